@@ -1,0 +1,129 @@
+"""Time every job that has a target. `run.py WORD` times only those whose name has the word.
+
+Muppet is not run: its times are the recorded yardsticks of ../shared. The exit status is 1 if
+a target is missed.
+"""
+
+import csv
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from timing import Timing, run_once, timed
+
+ROOT = Path(__file__).resolve().parents[1]
+CASES = ROOT.parent / "shared" / "muppet-cases"
+SAITHE = ROOT / "configs" / "saithe-2021.yaml"
+
+
+class Job(NamedTuple):
+    """A command, Muppet's time for the same work, and the most that muppy may take."""
+
+    name: str
+    arguments: list[object]
+    muppet: float | None  # yardsticks
+    repeat_target: float | None = None  # as a share of Muppet's time; else in yardsticks
+    first_target: float | None = None
+    megabytes: float | None = None
+    rounds: int = 5
+    warmed_by: list[object] | None = None  # another command that fills the cache
+
+
+def with_changed_data(folder: Path) -> list[object]:
+    """The saithe assessment with one survey value corrected."""
+    changed = folder / "survey.dat"
+    survey = (ROOT / "inputs" / "saithe-2021" / "survey.dat").read_text()
+    changed.write_text(survey.replace("2021\t5\t3.42", "2021\t5\t4.42"))
+    return ["assess", SAITHE, "--set", f"surveys.spring.data={changed}"]
+
+
+def jobs(folder: Path) -> Iterator[Job]:
+    """The jobs, in the order of a year's work."""
+    assess = ["assess", SAITHE]
+    yield Job("assess saithe", assess, 2.1, 0.5, 1.5, 600)
+    yield Job(
+        "assess saithe, data changed",
+        with_changed_data(folder),
+        2.1,
+        0.5,
+        None,
+        600,
+        warmed_by=assess,
+    )
+    if not CASES.is_dir():
+        print("../shared is absent, so Muppet's other stocks are not timed.", file=sys.stderr)
+    else:
+        with (CASES / "cases.csv").open() as file:
+            for case in csv.DictReader(file):
+                if muppet := case["muppet_time_in_yardsticks"]:
+                    targets = (0.3, 0.8) if case["case"] == "cod" else (1.0, None)
+                    arguments = ["assess", CASES / case["control_file"]]
+                    yield Job(
+                        f"assess {case['case']}, control file",
+                        arguments,
+                        float(muppet),
+                        *targets,
+                        rounds=3,
+                    )
+
+
+def report(job: Job, kind: str, timing: Timing, target: float | None) -> bool:
+    """Print one row, and say whether its targets hold."""
+    figure = timing.yardsticks / (job.muppet or 1)
+    holds = figure <= (target or figure) and timing.megabytes <= (job.megabytes or timing.megabytes)
+    ratio = f"{figure:.3f}" if job.muppet else ""
+    limit = f"{target:g}{' yardsticks' * (not job.muppet)}" if target else ""
+    cells = (
+        job.name,
+        kind,
+        f"{timing.seconds:.2f}",
+        f"{timing.yardsticks:.2f}",
+        ratio,
+        limit,
+        f"{timing.megabytes:.0f}",
+    )
+    print(f"| {' | '.join(cells)} |{' MISSED' * (not holds)}", flush=True)
+    return holds
+
+
+def measure(job: Job, folder: Path) -> bool:
+    """Time a job with an empty cache, and then with a full one."""
+    cache, out = folder / "cache", folder / "out"
+
+    def command(arguments: list[object]) -> list[str]:
+        return [sys.executable, "-m", "muppy", *map(str, arguments), "--out", str(out)]
+
+    def emptied() -> str:
+        shutil.rmtree(cache, ignore_errors=True)
+        shutil.rmtree(out, ignore_errors=True)
+        return str(cache)
+
+    def kept() -> str:
+        shutil.rmtree(out, ignore_errors=True)
+        return str(cache)
+
+    holds = True
+    if job.warmed_by:
+        run_once(command(job.warmed_by), emptied())
+    else:
+        first = timed(command(job.arguments), emptied, job.rounds if job.first_target else 1)
+        holds = report(job, "first", first, job.first_target)
+    repeat = timed(command(job.arguments), kept, job.rounds)
+    return report(job, "repeat", repeat, job.repeat_target) and holds
+
+
+def main() -> None:
+    """Print the table."""
+    print("| Job | Run | Seconds | Yardsticks | Share of Muppet's time | Target | Peak MB |")
+    print("|---|---|--:|--:|--:|--:|--:|")
+    with tempfile.TemporaryDirectory() as name:
+        chosen = [job for job in jobs(Path(name)) if all(word in job.name for word in sys.argv[1:])]
+        results = [measure(job, Path(name)) for job in chosen]
+    sys.exit(not all(results))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,28 @@
+"""Age-based fish stock assessment. What is exported here is the whole public interface."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from muppy.errors import InputError
+
+if TYPE_CHECKING:
+    from muppy.jobs.assess import assess
+    from muppy.jobs.check import check
+    from muppy.jobs.common import Result
+    from muppy.jobs.convert import convert
+    from muppy.jobs.forecast import forecast
+
+__version__ = "1.0.0"
+__all__ = ["InputError", "Result", "__version__", "assess", "check", "convert", "forecast"]
+
+
+def __getattr__(name: str) -> Any:
+    """Load each job on first use, so that `muppy --help` loads none."""
+    if name not in __all__:
+        raise AttributeError(f"module 'muppy' has no attribute '{name}'")
+    module = "common" if name == "Result" else name.split("_")[0]
+    return getattr(import_module(f"muppy.jobs.{module}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,1 @@
+"""What is worked out from fits: summaries, advice, retros, diagnostics, simulations, the VPA."""

@@ -1,0 +1,79 @@
+"""The advised TAC with the figures behind it, and the stock against its reference points."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from muppy.columns import Columns, from_rows
+from muppy.fitting.result import Fit
+from muppy.model import projection, rules
+
+
+class Advice(NamedTuple):
+    """The first decision that the rule makes. What the rule does not use is None."""
+
+    year: int  # in which the TAC is set
+    tac: float | None
+    is_given: bool
+    last_tac: float | None
+    ref_biomass: float | None = None
+    trigger: float | None = None
+    rate: float | None = None  # s₁·α
+    last_tac_weight: float | None = None  # β′
+    is_capped: bool = False
+
+
+def first_advice(fit: Fit) -> Advice:
+    """The TAC set in the first year after the known landings."""
+    settings, course = fit.settings, fit.problem.trajectory(fit.vector)
+    position = settings.years.last_known - settings.years.last
+    state, year = course.states[position], course.years[position]
+    decision = projection.decide(course.setting, state, year)
+    advice = Advice(
+        year=settings.years.last_known + 1,
+        tac=float(decision.tac) if decision.tac >= 0 else None,
+        is_given=decision.ref_biomass is not None and year.tac >= 0,
+        last_tac=settings.forecast.rule.last_tac,
+    )
+    if decision.ref_biomass is None or advice.tac is None:
+        return advice
+    rule, stock = course.setting.management.rule, float(decision.ref_biomass)
+    s = rules.trigger_ratio(rule, decision.trigger)
+    rate = float(rules.applied_rate(rule, stock, s))
+    return advice._replace(
+        ref_biomass=stock,
+        trigger=float(decision.trigger),
+        rate=rate,
+        last_tac_weight=float(rules.stabiliser_weight(rule, s, rate * stock, state.last_tac)),
+        is_capped=bool(advice.tac < rules.stabilised(rule, s, rate * stock, state.last_tac) - 1e-9),
+    )
+
+
+def status_table(fit: Fit, summary: Columns) -> Columns:
+    """SSB in the assessment year, and fishing pressure the year before, against each point."""
+    settings, row = fit.settings, fit.problem.n_fitted
+    rule = settings.forecast.rule
+    points = dict(settings.reference_points)
+    if (
+        rule.b_trigger
+        and rule.trigger_biomass is None
+        and rule.type.startswith(("harvest", "target"))
+    ):
+        points = {"b_trigger": rule.b_trigger} | points
+    rows = []
+    for name, point in points.items():
+        quantity = {"hr": "harvest_rate", "f": "fbar"}.get(name.split("_")[0], "ssb")
+        at = row if quantity == "ssb" else row - 1
+        value = summary[quantity][at]
+        if point is not None and np.isfinite(value):
+            rows.append(
+                {
+                    "quantity": quantity,
+                    "year": summary["year"][at],
+                    "value": value,
+                    "reference_point": name,
+                    "reference_value": point,
+                    "is_above": value > point,
+                }
+            )
+    return from_rows(rows)

@@ -1,0 +1,128 @@
+"""The ICES catch-options table: what each choice of catch in the advice year leads to."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from muppy.columns import Columns
+from muppy.fitting.future import build_years
+from muppy.fitting.result import Fit
+from muppy.fitting.uncertainty import with_cvs
+from muppy.model import population, projection
+from muppy.model.trajectory import Trajectory
+
+
+class Option(NamedTuple):
+    """One row: its label, and what it fixes."""
+
+    basis: str
+    kind: str  # "rule", "catch", "fbar", "last_fbar" or "ssb"
+    value: float = 0.0
+
+
+def _options(fit: Fit, catches: Sequence[float], fbars: Sequence[float]) -> list[Option]:
+    points = fit.settings.reference_points
+    agreed = {"Fmsy": points.f_msy, "Fpa": points.f_pa, "Flim": points.f_lim}
+    limits = {"Blim": points.b_lim, "Bpa": points.b_pa}
+    return [
+        Option("Rule", "rule"),
+        Option("Zero catch", "catch"),
+        Option(f"F = F{fit.settings.years.last}", "last_fbar"),
+        *(Option(f"F = {name}", "fbar", value) for name, value in agreed.items() if value),
+        *(Option(f"F = {value:g}", "fbar", value) for value in fbars),
+        *(Option(f"Catch = {value:g}", "catch", value) for value in catches),
+        *(Option(f"SSB = {name}", "ssb", value) for name, value in limits.items() if value),
+    ]
+
+
+class _AdviceYear:
+    """The advice year of a batch of trajectories, fished at any effort."""
+
+    def __init__(self, course: Trajectory, position: int) -> None:
+        self.course, self.setting = course, course.setting
+        self.state, self.year = course.states[position], course.years[position]
+        self.row = course.ssb.shape[-1] - len(course.years) + position
+        self.last_fitted = self.row - position - 1
+
+    def next_ssb(self, effort: np.ndarray) -> np.ndarray:
+        """SSB a year later, if the same F goes on until spawning."""
+        f = effort[..., None] * self.setting.selection
+        numbers = projection.next_stock(self.setting, self.state, self.year, f).numbers
+        return np.asarray(population.spawning_biomass(numbers, f, self.year.next_biology))
+
+    def effort_for_ssb(self, ssb: float) -> np.ndarray:
+        """Newton's method on log SSB, which falls almost in a straight line with effort."""
+        effort = np.zeros(self.course.ssb.shape[:-1])
+        for _ in range(12):
+            here, near = (np.log(self.next_ssb(effort + step) + 1e-300) for step in (0, 1e-6))
+            step = (here - np.log(ssb)) * 1e-6 / np.maximum(here - near, 1e-300)
+            effort = np.clip(effort + step, 0, self.setting.management.max_effort)
+            if abs(step).max() < 1e-12:
+                break
+        return effort
+
+    def outcome(self, option: Option) -> dict[str, np.ndarray]:
+        """Catch, F and next year's SSB under one option."""
+        course, setting, numbers = self.course, self.setting, self.state.numbers
+        if option.kind == "rule":
+            now, later = (..., self.row), (..., self.row + 1)
+            return {"catch": course.catch[now], "fbar": course.fbar[now], "ssb": course.ssb[later]}
+        if option.kind == "catch":
+            effort = projection.effort_for(setting, option.value, numbers, self.year.biology)
+        elif option.kind == "ssb":
+            effort = self.effort_for_ssb(option.value)
+        else:
+            fbar = (
+                course.fbar[..., self.last_fitted] if option.kind == "last_fbar" else option.value
+            )
+            effort = projection.effort_for_fbar(setting, fbar, numbers)
+        f = effort[..., None] * setting.selection
+        return {
+            "catch": population.landings(numbers, f, self.year.biology),
+            "fbar": population.mean_f(f, numbers, setting.management.fbar),
+            "ssb": self.next_ssb(effort),
+        }
+
+
+def _note(option: Option, catch: float, ssb: float) -> str:
+    if option.kind == "catch" and catch < option.value * (1 - 1e-6):
+        return "cut: the stock cannot yield this catch"
+    if option.kind == "ssb" and abs(ssb / option.value - 1) > 1e-4:
+        return (
+            "not reached, even at zero catch"
+            if ssb < option.value
+            else "not reached, even at the highest F"
+        )
+    return ""
+
+
+def catch_options(fit: Fit, catches: Sequence[float] = (), fbars: Sequence[float] = ()) -> Columns:
+    """One row for each basis, with CVs. Years before the advice year are the forecast's."""
+    settings, options = fit.settings, _options(fit, catches, fbars)
+    decided = settings.years.last_known - settings.years.last
+    position = decided + (settings.forecast.fishing_year != "autumn")
+    problem = fit.problem._replace(future=build_years(settings, fit.problem.stock, position + 3))
+
+    def outcomes(vector: np.ndarray) -> dict[str, np.ndarray]:
+        year = _AdviceYear(problem.trajectory(vector), position)
+        rows = [year.outcome(option) for option in options]
+        return {name: np.stack([row[name] for row in rows], axis=-1) for name in rows[0]}
+
+    results, course = with_cvs(outcomes, fit), problem.trajectory(fit.vector)
+    catch, ssb, row = results["catch"][0], results["ssb"][0], problem.n_fitted + position
+    advised = course.tac[problem.n_fitted + decided]
+    tac = np.append(catch[0] if np.isnan(advised) else advised, catch[1:])
+    last_tac = settings.forecast.rule.last_tac or course.catch[row - 1] or np.nan
+    notes = [_note(*cells) for cells in zip(options, catch, ssb, strict=True)]
+    notes[0] = "cut: the stock cannot yield this catch" * bool(course.is_cut[row])
+    return {
+        "basis": [option.basis for option in options],
+        "year": np.full(len(options), problem.years[row]),
+        "tac": tac,
+        **{name: value for name, (value, _) in results.items()},
+        "ssb_change_percent": 100 * (ssb / course.ssb[row] - 1),
+        "tac_change_percent": 100 * (tac / last_tac - 1),
+        **{f"{name}_cv": cv for name, (_, cv) in results.items()},
+        "note": notes,
+    }

@@ -1,0 +1,100 @@
+"""Data drawn from the model's own observation errors, for self-tests and the closed loop."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from muppy.fitting.observations import age_distances
+from muppy.fitting.problem import Problem
+from muppy.model.history import reporting_ratio
+from muppy.model.likelihood import evaluate
+from muppy.model.parameters import Parameters, SurveyParameters, unpack
+from muppy.model.population import biomass
+from muppy.model.tags import Tags, expected_recaptures
+from muppy.stock import Stock
+
+
+def perturbed(predicted: np.ndarray, epsilon: np.ndarray, residual: np.ndarray) -> np.ndarray:
+    """The observation that has this residual log((x + ε) / (predicted + ε)), but at least 0."""
+    return np.maximum((predicted + epsilon) * np.exp(residual) - epsilon, 0.0)
+
+
+def survey_deviates(
+    rng: np.random.Generator, distance: np.ndarray, parameters: SurveyParameters, n_years: int
+) -> np.ndarray:
+    """Standard normal deviates (years, n) with the correlation κ^D between ages."""
+    deviates = rng.standard_normal((n_years, len(distance)))
+    if parameters.correlation is None:
+        return deviates
+    return deviates @ np.linalg.cholesky(parameters.correlation**distance).T
+
+
+def _recaptures(
+    rng: np.random.Generator, tags: Tags, parameters: Parameters, numbers: np.ndarray
+) -> np.ndarray:
+    mean, size = (
+        expected_recaptures(tags._replace(pools=None), parameters, numbers),
+        parameters.tag_dispersion,
+    )
+    pools = np.eye(len(mean)) if tags.pools is None else tags.pools
+    if tags.lognormal:
+        return mean * (rng.lognormal(0, size, len(pools)) @ pools)
+    return rng.poisson(mean * (rng.gamma(size, 1 / size, len(pools)) @ pools)).astype(float)
+
+
+def _rows_replaced(
+    table: np.ndarray, first_row: int, used: np.ndarray, values: np.ndarray
+) -> np.ndarray:
+    result, rows = table.copy(), slice(first_row, first_row + len(used))
+    result[rows] = np.where(used > 0, values, table[rows])
+    return result
+
+
+def simulated_stock(
+    problem: Problem, vector: np.ndarray, rng: np.random.Generator, noise: float = 1.0
+) -> Stock:
+    """The stock with each fitted observation drawn anew around the model at `vector`.
+
+    Errors are normal, also where the fit has heavy tails, and `noise` scales them.
+    """
+    model, stock, n_fitted = problem.model, problem.stock, problem.n_fitted
+    result, parameters = evaluate(vector, model), unpack(vector, model.slots, model.fixed)
+    surveys = {}
+    for name, survey, fit, own in zip(
+        stock.surveys, model.surveys, result.surveys, parameters.surveys, strict=True
+    ):
+        distance = age_distances(
+            problem.settings.surveys[name].correlation_form, survey.index.shape[1]
+        )
+        residual = noise * fit.sigma * survey_deviates(rng, distance, own, len(survey.index))
+        index, old = perturbed(fit.predicted, survey.epsilon, residual), stock.surveys[name]
+        surveys[name] = old._replace(
+            values=_rows_replaced(old.values, survey.first_row, survey.observed, index)
+        )
+    stock = replace(stock, surveys=surveys)
+    if model.tags and stock.tags:
+        counts = _recaptures(rng, model.tags, parameters, result.past.numbers)
+        stock = replace(stock, tags=stock.tags._replace(recaptured=counts))
+    if not (model.catches and result.catch):
+        return stock  # the backward model takes its catch as exact
+
+    data, fitted = model.catches, result.catch
+    reported = fitted.predicted / reporting_ratio(parameters, model.dynamics.misreported)[:, None]
+    drawn = perturbed(
+        reported, data.epsilon, noise * fitted.sigma * rng.standard_normal(reported.shape)
+    )
+    catch = _rows_replaced(stock.catch, 0, data.counted[:n_fitted], drawn[:n_fitted])
+    weights = stock.biology.catch_weights[:n_fitted]
+    totals = biomass(reported[:n_fitted], weights) * rng.lognormal(
+        0, noise * data.landings_sigma, n_fitted
+    )
+    totals = np.where(
+        data.counted[:n_fitted].any(axis=1),
+        biomass(np.nan_to_num(catch[:n_fitted]), weights),
+        totals,
+    )
+    return replace(
+        stock,
+        catch=catch,
+        landings=_rows_replaced(stock.landings, 0, data.landings_counted[:n_fitted], totals),
+    )

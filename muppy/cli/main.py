@@ -1,0 +1,101 @@
+"""The `muppy` command."""
+
+import gc
+import io
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import muppy
+from muppy.cli import assessing, converting
+from muppy.cli.options import examples, run_job
+from muppy.errors import InputError
+
+if TYPE_CHECKING:
+    from muppy.jobs.common import Result
+
+_HARMLESS_ADMB_FLAGS = ("-nox", "-nohess", "-est")
+
+app = typer.Typer(
+    name="muppy",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog=examples("init demo", "assess demo/settings.yaml", "-ind icecod.dat.opt.final -nox"),
+)
+app.add_typer(assessing.commands)
+app.add_typer(converting.commands)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"muppy {muppy.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """Age-based fish stock assessment.
+
+    Exit status: 0 done, 2 bad input, 3 not converged (the results are written and say so).
+    """
+
+
+def _as_muppet(arguments: list[str]) -> "Result":
+    from muppy.jobs.assess import run_as_muppet
+
+    position = arguments.index("-ind")
+    named = arguments[position + 1 : position + 2]
+    if not named:
+        raise InputError("-ind needs a control file after it.")
+    for flag in arguments[:position] + arguments[position + 2 :]:
+        if flag not in _HARMLESS_ADMB_FLAGS:
+            remedy = (
+                "Use `muppy sample` and `muppy simulate`"
+                if flag.startswith("-mc")
+                else "Leave it out"
+            )
+            raise InputError(f"Muppet's option {flag} is not supported. {remedy}.")
+    return run_as_muppet(Path(named[0]))
+
+
+def _prepare_process() -> None:
+    # The matrices are small, and BLAS's own threads only compete with those of JAX.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("JAX_PLATFORMS", "cpu")
+    # Loading JAX makes a million lasting objects, and scanning them again and again takes a
+    # fifth of a run.
+    gc.set_threshold(1_000_000)
+    # A scheduler's stop signal gets the same clean-up as Ctrl-C.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def main() -> None:
+    """Run the command line."""
+    _prepare_process()
+    try:
+        if "-ind" in sys.argv:
+            run_job(lambda: _as_muppet(sys.argv[1:]), None)
+        else:
+            app(prog_name="muppy")
+    except typer.Exit as stop:
+        sys.exit(stop.exit_code)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    finally:
+        gc.freeze()  # spares the interpreter one last scan on its way out

@@ -1,0 +1,75 @@
+"""The arguments that several commands share, and how a job's result reaches the terminal."""
+
+import json
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from muppy.errors import InputError
+
+if TYPE_CHECKING:
+    from muppy.jobs.common import Result
+
+BAD_INPUT = 2
+NOT_CONVERGED = 3
+
+SettingsFile = Annotated[
+    Path, typer.Argument(metavar="SETTINGS", help="A YAML file or a Muppet control file.")
+]
+Run = Annotated[Path, typer.Argument(metavar="RUN", help="A folder that `muppy assess` wrote.")]
+Out = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Output folder. Default: runs/NAME, after the input."),
+]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY.PATH=VALUE", help="Change a setting. May be repeated."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print only the headline figures, as JSON.")]
+Seed = Annotated[
+    int, typer.Option(min=0, max=2**31 - 1, help="The same seed gives the same results.")
+]
+
+
+def examples(*commands: str) -> str:
+    """The end of a command's help."""
+    return "Examples:\n\n\b\n" + "\n".join(f"  muppy {command}" for command in commands)
+
+
+def default_folder(source: Path) -> Path:
+    """runs/NAME, after the file, or after its folder if the file is just called settings."""
+    name = source.stem if source.suffix.lower() in (".yaml", ".yml") else source.name
+    if name in ("settings", "", ".."):
+        name = source.resolve().parent.name if name == "settings" else source.resolve().name
+    return Path("runs", name)
+
+
+def number_list(text: str | None, option: str) -> list[float]:
+    """Numbers with commas between, or FIRST:LAST:STEP."""
+    from muppy.readers.numbers import number_list as parse
+
+    try:
+        return [] if text is None else parse(text)
+    except ValueError as error:
+        raise InputError(f"{option} {text}: {error}. Write 0.1,0.2 or FIRST:LAST:STEP.") from None
+
+
+def run_job(job: Callable[[], "Result"], out: Path | None, as_json: bool = False) -> None:
+    """Run a job, print its result, and exit with the status that scripts rely on."""
+    from muppy.outputs.panels import printable
+
+    try:
+        result = job()
+    except InputError as error:
+        print(f"muppy: error: {printable(str(error))}", file=sys.stderr)
+        raise typer.Exit(BAD_INPUT) from None
+    print(json.dumps(result.headline) if as_json else result, flush=True)
+    for warning in result.warnings:
+        print(f"muppy: warning: {printable(warning)}", file=sys.stderr)
+    if out is not None and sys.stderr.isatty():
+        print(f"Results are in {printable(str(out))}", file=sys.stderr)
+    if not result.converged:
+        raise typer.Exit(NOT_CONVERGED)

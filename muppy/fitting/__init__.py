@@ -1,0 +1,1 @@
+"""From settings and a Stock to estimates and their uncertainty."""

@@ -1,0 +1,147 @@
+"""Compiling with JAX once for each shape of model, and keeping the result on disk.
+
+Tracing and compiling cost more than a whole fit. So the finished executable is stored, under a
+key of everything that shapes it. The cache only ever saves time: on any doubt it is rebuilt.
+"""
+
+import hashlib
+import inspect
+import os
+import pickle
+import platform
+import sys
+import tempfile
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jax
+import numpy as np
+from jax.experimental import serialize_executable
+
+jax.config.update("jax_enable_x64", True)
+
+# These cut compiling to a third and leave the code no slower. Keeping the barriers in place is
+# what lets arrays.kept() act.
+_TUNED = {
+    "xla_cpu_use_fusion_emitters": False,
+    "xla_backend_optimization_level": 1,
+    "xla_disable_hlo_passes": "tree_reduction_rewriter,cse_barrier_expander",
+}
+# Each version of JAX knows other options, so these are tried in turn.
+_OPTIONS: tuple[dict[str, Any], ...] = (
+    _TUNED | {"xla_cpu_experimental_ynn_fusion_type": ""},
+    _TUNED,
+    {"xla_backend_optimization_level": 1},
+)
+_MOST_FILES = 300
+_DIGEST_BYTES = 32
+
+_loaded: dict[str, Any] = {}
+_lock = threading.Lock()
+
+
+def cache_folder() -> Path:
+    """The user's own cache folder, or MUPPY_CACHE_DIR."""
+    if moved := os.environ.get("MUPPY_CACHE_DIR"):
+        return Path(moved)
+    from platformdirs import user_cache_path
+
+    return user_cache_path("muppy", appauthor=False)
+
+
+def _is_data(leaf: object) -> bool:
+    return isinstance(leaf, float | np.ndarray | jax.Array)
+
+
+@cache
+def _surroundings(function: Callable[..., Any]) -> bytes:
+    """A digest of the code, the libraries and the processor that an executable is made for."""
+    import jaxlib.version
+
+    model = sorted((Path(__file__).parents[1] / "model").glob("*.py"))
+    sources = [*model, Path(__file__), Path(inspect.getfile(function))]
+    features = sys.modules["numpy._core._multiarray_umath"].__cpu_features__
+    versions = (jax.__version__, jaxlib.version.__version__, sys.version, platform.machine())
+    facts = (function.__qualname__, versions, features, os.environ.get("XLA_FLAGS"))
+    return hashlib.sha256(
+        b"".join(path.read_bytes() for path in sources) + repr(facts).encode()
+    ).digest()
+
+
+def _is_private(path: Path) -> bool:
+    """An executable is code, so one that somebody else could have written is never loaded."""
+    if not hasattr(os, "getuid"):
+        return True  # Windows keeps the user's cache folder private
+    status = path.stat()
+    return status.st_uid == os.getuid() and not status.st_mode & 0o022
+
+
+def _load(path: Path) -> Any:
+    with suppress(Exception):  # whatever is wrong with the file, compiling again mends it
+        content = path.read_bytes()
+        digest, payload = content[:_DIGEST_BYTES], content[_DIGEST_BYTES:]
+        if _is_private(path) and hashlib.sha256(path.name.encode() + payload).digest() == digest:
+            return serialize_executable.deserialize_and_load(*pickle.loads(payload))
+    return None
+
+
+def _store(path: Path, executable: Any) -> None:
+    with suppress(Exception):  # a cache that cannot be written only costs time
+        payload = pickle.dumps(serialize_executable.serialize(executable))
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+            draft = Path(folder, path.name)
+            draft.write_bytes(hashlib.sha256(path.name.encode() + payload).digest() + payload)
+            draft.chmod(0o600)
+            draft.replace(path)  # in one step, so that another run never sees half of it
+        by_age = sorted(path.parent.glob("*.muppy-xla"), key=lambda file: file.stat().st_mtime)
+        for old in by_age[:-_MOST_FILES]:
+            old.unlink()
+
+
+def _compile(function: Callable[..., Any], arguments: list[Any]) -> Any:
+    lowered = jax.jit(function).lower(*arguments)
+    for options in _OPTIONS:
+        with suppress(Exception):  # the type of this error varies with the version too
+            return lowered.compile(compiler_options=options)
+    return lowered.compile()
+
+
+def compiled(
+    function: Callable[[Any, Any], Any],
+    example: Any,
+    constants: Any,
+) -> Callable[[Any], Any]:
+    """``lambda x: function(x, constants)`` as an executable, for any x shaped like the example.
+
+    Floats and arrays among the constants are passed in at run time. Only their shapes and the
+    other values shape the executable, so new data never call for a new one.
+    """
+    tree: Any
+    leaves, tree = jax.tree.flatten(constants)
+    data = [np.asarray(leaf) for leaf in leaves if _is_data(leaf)]
+    outline = [
+        (np.shape(leaf), str(np.asarray(leaf).dtype)) if _is_data(leaf) else leaf for leaf in leaves
+    ]
+    inputs = jax.tree.map(lambda x: (np.shape(x), str(np.asarray(x).dtype)), example)
+    shape = repr((str(tree), outline, inputs)).encode()
+    key = hashlib.sha256(_surroundings(function) + shape).hexdigest()
+
+    def traced(x: Any, values: list[Any]) -> Any:
+        supply = iter(values)
+        return function(
+            x, tree.unflatten([next(supply) if _is_data(leaf) else leaf for leaf in leaves])
+        )
+
+    with _lock:
+        if key not in _loaded:
+            path = cache_folder() / f"{key}.muppy-xla"
+            if (executable := _load(path)) is None:
+                executable = _compile(traced, [example, data])
+                _store(path, executable)
+            _loaded[key] = executable
+    return lambda x: jax.tree.map(np.asarray, _loaded[key](x, data))

@@ -1,0 +1,171 @@
+"""Settings and data of the stock's past, as the model's arrays."""
+
+import numpy as np
+
+from muppy.errors import SettingError
+from muppy.fitting.grid import Grid, groups, picker
+from muppy.model.history import Backward, Dynamics
+from muppy.model.likelihood import Catches
+from muppy.model.population import Biology
+from muppy.model.recruitment import Recruitment
+from muppy.model.selection import Fishing
+from muppy.settings.assessment import Settings
+from muppy.settings.base import by_age
+from muppy.stock import Stock
+
+
+def own_f_ages(settings: Settings) -> tuple[np.ndarray, np.ndarray]:
+    """The ages with a selection or F of their own, and the ages (own, A) that each applies to."""
+    ages, flat = np.array(settings.ages.all), settings.flat_from_age
+    shared = flat if settings.selection.model == "random_walk" else -1
+    labels = np.where(ages < flat, ages, shared)
+    return groups(np.where(np.isin(ages, settings.ages.fished), labels, -1))
+
+
+def _fishing(settings: Settings, grid: Grid) -> Fishing:
+    ages, selection = np.array(settings.ages.all), settings.selection
+    own, own_ages = own_f_ages(settings)
+    years = np.minimum(grid.years, grid.last_fitted)
+    period = np.searchsorted(settings.period_ends, years)
+    fishing = Fishing(
+        form=selection.model,
+        ages=ages.astype(float),
+        fished=np.isin(ages, settings.ages.fished).astype(float),
+        own_ages=own_ages,
+        periods=picker(period, np.arange(len(selection.period_ends) + 1)),
+        effort_years=picker(years, grid.years[:-1]),
+    )
+    if selection.model != "random_walk":
+        return fishing
+    sigma = positive(by_age(selection.sigma or 0.0, own, "selection.sigma"), "selection.sigma")
+    return fishing._replace(walk_sigma=sigma, walk_correlation=selection.age_correlation)
+
+
+def positive(values: np.ndarray, key: str | tuple[str, ...]) -> np.ndarray:
+    """Values of σ, refused if any is zero."""
+    if not (values > 0).all():
+        raise SettingError(key, "every value must be above 0 at the ages in use.")
+    return values
+
+
+def _recruitment(settings: Settings) -> Recruitment:
+    given, scaling = settings.recruitment, settings.recruitment.sigma_by_ssb
+    limits = np.array([scaling.reference_ssb, scaling.lowest, scaling.highest]) if scaling else None
+    return Recruitment(
+        given.model, given.on_eggs, settings.ages.first, given.delay, given.corner_width, limits
+    )
+
+
+def _migrations(settings: Settings, grid: Grid) -> np.ndarray | None:
+    if not settings.migrations:
+        return None
+    arrivals = np.zeros((len(settings.migrations), len(grid.years), len(settings.ages.all)))
+    for cells, migration in zip(arrivals, settings.migrations, strict=True):
+        if migration.year <= grid.last_fitted:
+            cells[migration.year - grid.years[0], migration.age - settings.ages.first] = 1
+    return arrivals.reshape(len(arrivals), -1)
+
+
+def _backward(settings: Settings, stock: Stock, grid: Grid) -> Backward:
+    fished = np.isin(stock.ages, settings.ages.fished)
+    catch = np.where(fished & grid.fitted[:, None], grid.padded(stock.catch), 0.0)
+    for row, column in np.argwhere(np.isnan(catch))[:1]:
+        raise SettingError(
+            "direction",
+            f"the backward model needs every catch, but {grid.years[row]}, age "
+            f"{stock.ages[column]} is missing. Fill it in, or use the forward model.",
+        )
+    n_oldest = 2 if settings.ages.plus_group else 1
+    # Before the forward fit has supplied them, stand-ins let the settings be checked.
+    numbers, f = (
+        np.ones((1, 2)) if table is None else table
+        for table in (stock.oldest_numbers, stock.oldest_f)
+    )
+    return Backward(
+        catch,
+        np.maximum(grid.padded(numbers[:, -n_oldest:], 1.0), 1e-9),
+        grid.padded(f[:, -n_oldest:], 0.0),
+    )
+
+
+def modelled_biology(settings: Settings, stock: Stock, last_year: int) -> Biology:
+    """Biology up to a year, with none mature below the first spawning age."""
+    biology = stock.biology_to(last_year, settings.forecast.biology_years)
+    biology = biology._replace(
+        maturity=biology.maturity * np.isin(stock.ages, settings.ages.spawning)
+    )
+    if biology.f_before_spawning.any() or biology.m_before_spawning.any():
+        return biology
+    return biology._replace(f_before_spawning=None, m_before_spawning=None)  # less to compile
+
+
+def baseline_m(settings: Settings) -> np.ndarray:
+    """(A,) the part of M that its multiplier leaves alone."""
+    at_age = settings.natural_mortality.at_age if settings.m_by_year else None
+    return by_age(at_age or 0.0, settings.ages.all, "natural_mortality.at_age")
+
+
+def misreported(settings: Settings, years: np.ndarray) -> np.ndarray:
+    """1 in the years whose catch is misreported."""
+    given = settings.catch.misreporting
+    return (years <= (given.last_year if given else -1)).astype(float)
+
+
+def shifted(settings: Settings, year_classes: np.ndarray) -> np.ndarray:
+    """1 for the year classes born after the productivity shift."""
+    shift = settings.recruitment.productivity_shift
+    return (year_classes > (shift.after_year if shift else np.inf)).astype(float)
+
+
+def build_dynamics(settings: Settings, stock: Stock, grid: Grid) -> Dynamics:
+    """What the stock's history depends on."""
+    is_backward = settings.direction == "backward"
+    last_recruits = grid.last_fitted + settings.ages.first - settings.recruitment.delay
+    if is_backward:
+        last_recruits = int(np.clip(last_recruits, grid.last_fitted, grid.last_fitted + 1))
+    recruit_years = grid.years[0] + np.arange(len(grid.years) + settings.ages.first)
+    return Dynamics(
+        biology=modelled_biology(settings, stock, grid.years[-1]),
+        baseline_m=baseline_m(settings),
+        plus_group=settings.ages.plus_group,
+        fishing=_fishing(settings, grid),
+        recruitment=_recruitment(settings),
+        fitted=grid.fitted.astype(float),
+        misreported=misreported(settings, grid.years),
+        shifted=shifted(settings, grid.years),
+        estimated_recruits=(recruit_years <= last_recruits).astype(float),
+        migrations=None if is_backward else _migrations(settings, grid),
+        backward=_backward(settings, stock, grid) if is_backward else None,
+    )
+
+
+def build_catches(settings: Settings, stock: Stock, grid: Grid) -> Catches:
+    """The catch at age and landings that are fitted."""
+    given, fished = settings.catch, np.isin(stock.ages, settings.ages.fished)
+    catch = grid.padded(stock.catch)
+    landings = grid.padded(stock.landings)
+    landed = grid.fitted & (landings > 0)
+    counted = ~np.isnan(catch) & fished & landed[:, None]
+    total = np.where(counted, catch, 0).sum(axis=1, keepdims=True)
+    epsilon = given.epsilon * (np.ones_like(total) if given.heavy_tails else total)
+    for row, column in np.argwhere(counted & (catch + epsilon == 0))[:1]:
+        raise SettingError(
+            "catch.epsilon",
+            f"the catch of {grid.years[row]}, age {stock.ages[column]} is 0, which has no log. "
+            "Set epsilon above 0.",
+        )
+    pattern = np.ones(len(stock.ages))
+    key = "catch.sigma_pattern"
+    pattern[fished] = positive(by_age(given.sigma_pattern, settings.ages.fished, key), key)
+    return Catches(
+        numbers=np.where(counted, catch, 1.0),
+        counted=counted.astype(float),
+        epsilon=epsilon,
+        sigma_pattern=pattern,
+        heavy_tails=given.heavy_tails,
+        weight=given.weight,
+        landings=np.where(landed, landings, 1.0),
+        landings_counted=landed.astype(float),
+        landings_sigma=settings.landings.sigma,
+        landings_weight=settings.landings.weight,
+    )

@@ -1,0 +1,98 @@
+"""Fitting an assessment, with the fits that the backward model and reweighting need first."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from muppy.fitting.problem import Problem, build_problem
+from muppy.fitting.result import LOWER_BOUND, NO_INFORMATION, UPPER_BOUND, Fit
+from muppy.fitting.search import has_heavy_tails, search
+from muppy.fitting.uncertainty import curvature
+from muppy.model.parameters import unpack
+from muppy.settings.assessment import Settings
+from muppy.stock import Stock
+
+CONVERGED_GRADIENT = 1e-3
+
+
+def fit_problem(problem: Problem, start: np.ndarray | None = None, damping: float = 1.0) -> Fit:
+    """Fit one problem as it stands."""
+    with np.errstate(all="ignore"):  # a failed search shows as not converged
+        optimum = search(problem, problem.layout.start if start is None else start, damping)
+        covariance, status, is_minimum = curvature(optimum, problem.layout)
+    converged = is_minimum and optimum.max_gradient < CONVERGED_GRADIENT
+    fit = Fit(
+        problem, optimum.vector, covariance, status, optimum.value, optimum.max_gradient, converged
+    )
+    return replace(
+        fit, warnings=[*problem.stock.warnings, *problem.slip_warnings(), *_warnings(fit)]
+    )
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names[:12]) + f" and {len(names) - 12} more" * (len(names) > 12)
+
+
+def _warnings(fit: Fit) -> list[str]:
+    warnings = []
+    if not fit.converged:
+        cause = f"the largest gradient is {fit.max_gradient:.2g}"
+        if fit.max_gradient < CONVERGED_GRADIENT:
+            cause = "the search ended on a saddle"
+        warnings.append(
+            f"The fit did not converge: {cause}. Do not use these results. Look at `muppy check`, "
+            "fix weakly determined parameters, or raise fitting.max_iterations."
+        )
+    if names := fit.named(LOWER_BOUND, UPPER_BOUND):
+        warnings.append(f"On a bound, and held there for the CVs: {_listed(names)}.")
+    if names := fit.named(NO_INFORMATION):
+        warnings.append(f"Without information in the data, and held for the CVs: {_listed(names)}.")
+    if has_heavy_tails(fit.problem):
+        warnings.append(
+            "Heavy tails can give several optima. Check with `muppy diagnose --only jitter`."
+        )
+    return warnings
+
+
+def with_oldest_ages(stock: Stock, forward: Fit) -> Stock:
+    """The stock with N and F of its two oldest ages from a forward fit."""
+    course, rows = forward.problem.trajectory(forward.vector), forward.problem.n_fitted + 1
+    return replace(stock, oldest_numbers=course.numbers[:rows, -2:], oldest_f=course.f[:rows, -2:])
+
+
+def _reweighted(settings: Settings, backward: Fit) -> Settings:
+    """The settings with each survey's σ pattern as the backward model estimates it."""
+    model, surveys = backward.problem.model, dict(settings.surveys)
+    estimates = unpack(backward.vector, model.slots, model.fixed).surveys
+    for (name, survey), own in zip(settings.surveys.items(), estimates, strict=True):
+        if survey.kind == "at_age":
+            ages = backward.problem.stock.surveys[name].ages.tolist()
+            pattern = dict(zip(ages, own.sigma.tolist(), strict=True))
+            surveys[name] = survey.model_copy(
+                update={"sigma_pattern": pattern, "sigma_free_by_age": False}
+            )
+    return settings.changed(surveys=surveys, reweight=False)
+
+
+def fit_stock(settings: Settings, stock: Stock, like: Problem | None = None) -> Fit:
+    """Fit an assessment from muppy's own start values, on the shapes of `like` if given."""
+    earlier: dict[str, Fit] = {}
+
+    def run(direction: str, data: Stock) -> Fit:
+        earlier[direction] = fit_problem(
+            build_problem(settings.changed(direction=direction), data, like)
+        )
+        return earlier[direction]
+
+    if settings.reweight:
+        backward = run("backward", with_oldest_ages(stock, run("forward", stock)))
+        settings = _reweighted(settings, backward)
+    elif settings.direction == "backward" and stock.oldest_numbers is None:
+        stock = with_oldest_ages(stock, run("forward", stock))
+    fit = fit_problem(build_problem(settings, stock, like))
+    failed = [
+        f"The {name} fit that this one rests on did not converge."
+        for name, step in earlier.items()
+        if not step.converged
+    ]
+    return replace(fit, converged=fit.converged and not failed, warnings=failed + fit.warnings)

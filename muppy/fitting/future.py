@@ -1,0 +1,106 @@
+"""Settings of the forecast and the rule, as the model's arrays."""
+
+import numpy as np
+
+from muppy.errors import SettingError
+from muppy.fitting.dynamics import misreported, modelled_biology, shifted
+from muppy.fitting.grid import Grid, picker
+from muppy.model.population import Biomass, MeanF
+from muppy.model.projection import Management, Year
+from muppy.model.rules import AUTUMN_SHARE, Rule
+from muppy.settings import management
+from muppy.settings.assessment import Settings
+from muppy.settings.base import by_age
+from muppy.stock import Stock
+
+NOT_GIVEN = -1.0
+
+
+def biomass_definition(given: management.Biomass, settings: Settings) -> Biomass:
+    """How a biomass of the settings is summed."""
+    first = settings.ages.fished[0] if given.from_age is None else given.from_age
+    ages = (np.array(settings.ages.all) >= first).astype(float)
+    return Biomass(ages, given.weights == "catch", given.above_length)
+
+
+def build_rule(settings: Settings) -> Rule:
+    """The forecast's rule."""
+    given = settings.forecast.rule
+    upper, trigger = given.upper_level, given.trigger_biomass
+    return Rule(
+        kind=given.type,
+        stabiliser=given.stabiliser,
+        fishing_year=settings.forecast.fishing_year,
+        harvest_rate=given.harvest_rate or 0.0,
+        max_harvest_rate=given.max_harvest_rate,
+        b_trigger=given.b_trigger,
+        last_tac_weight=given.last_tac_weight,
+        max_change=given.max_change,
+        upper_level=upper and np.array([upper.harvest_rate, upper.from_biomass, upper.to_biomass]),
+        trigger=biomass_definition(trigger, settings) if trigger else None,
+    )
+
+
+def build_management(settings: Settings, grid: Grid) -> Management:
+    """How the stock is measured and managed from year T on."""
+    forecast, ages, first_year = (
+        settings.forecast,
+        np.array(settings.ages.all),
+        grid.last_fitted + 1,
+    )
+    in_fbar = (ages >= settings.fbar.first_age) & (ages <= settings.fbar.last_age)
+    selection = None
+    if forecast.selection is not None:
+        selection = by_age(forecast.selection, ages, "forecast.selection")
+        if not selection[in_fbar].any():
+            raise SettingError("forecast.selection", "it must be above 0 at some age of Fbar.")
+    recent = np.maximum(np.arange(-forecast.selection_years, 0) + first_year, grid.years[0])
+    last_tac = forecast.rule.last_tac or 0.0
+    left = forecast.rule.tac_left
+    return Management(
+        rule=build_rule(settings),
+        reference=biomass_definition(settings.reference_biomass, settings),
+        fbar=MeanF(in_fbar.astype(float), settings.fbar.weighted),
+        max_effort=forecast.max_fbar,
+        last_tac=last_tac,
+        tac_left=(1 - AUTUMN_SHARE) * last_tac if left is None else left,
+        first_row=(grid.years == first_year).astype(float),
+        recent_rows=picker(recent, grid.years),
+        young_rows=picker(grid.years, np.arange(first_year + 1 - settings.ages.first, first_year)),
+        selection=selection,
+    )
+
+
+def _listed(values: list[float], position: int) -> float:
+    """The value at a position of a list whose end repeats."""
+    return values[int(np.clip(position, 0, len(values) - 1))] if values else 0.0
+
+
+def build_years(settings: Settings, stock: Stock, count: int) -> list[Year]:
+    """What is given for each of `count` years from T."""
+    rule, first, last_known = settings.forecast.rule, settings.assessment_year, int(stock.years[-1])
+    biology = modelled_biology(settings, stock, first + count)
+    catches = [] if rule.type in management.RATE_RULES else rule.catches
+    years = []
+    for position, year in enumerate(range(first, first + count)):
+        row, is_observed = year - int(stock.years[0]), year <= last_known
+        catch = NOT_GIVEN
+        if is_observed:
+            catch = float(stock.landings[row])
+        elif position < len(catches) or rule.type == "catch":
+            catch = _listed(catches, position)
+        has_tac = rule.next_tac is not None and year == last_known + 1
+        years.append(
+            Year(
+                biology=biology.row(row),
+                next_biology=biology.row(row + 1),
+                catch=catch,
+                tac=rule.next_tac if has_tac else NOT_GIVEN,
+                target=_listed(rule.f, position - len(catches) + (rule.type == "target_f")),
+                is_observed=float(is_observed),
+                is_last=float(position == count - 1),
+                misreported=misreported(settings, np.array(year)) * is_observed,
+                shifted=shifted(settings, np.array(year + (settings.ages.first == 0))),
+            )
+        )
+    return years

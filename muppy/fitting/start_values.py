@@ -1,0 +1,56 @@
+"""Start values from a rough cohort analysis, so that no stock's scale is assumed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from muppy.model.population import Biology, biomass, mean_share_alive, pope_numbers
+from muppy.settings.assessment import Settings
+from muppy.stock import Stock
+
+_TERMINAL_F = 0.3
+
+
+class Sketch(NamedTuple):
+    """A rough picture of the stock from the first year to T."""
+
+    numbers: np.ndarray  # (years, A)
+    f: np.ndarray  # (years, A)
+    ssb: np.ndarray  # (years,)
+    recruits: float  # their geometric mean
+
+
+def _filled_catch(stock: Stock, n_years: int) -> np.ndarray:
+    """Catch (years, A) above zero everywhere; a gap gets the usual share of its year's landings."""
+    catch, landings = stock.catch[:n_years], stock.landings[:n_years, None]
+    per_tonne = catch / np.where(landings > 0, landings, np.nan)
+    known = np.maximum((~np.isnan(per_tonne)).sum(axis=0), 1)
+    usual = np.nansum(per_tonne, axis=0) / known * np.maximum(landings, 1e-3 * landings.max())
+    least = 0.05 * usual + 1e-6 * usual.max()
+    return np.maximum(np.where(np.isnan(catch), usual, catch), least)
+
+
+def sketch(settings: Settings, stock: Stock) -> Sketch:
+    """Pope's cohort analysis from a guessed F, with the youngest cohorts at mean strength."""
+    n_years, n_ages = settings.years.last - settings.years.first + 1, len(stock.ages)
+    biology = Biology(*(table[:n_years] for table in stock.biology))
+    catch, m = _filled_catch(stock, n_years), biology.natural_mortality
+    numbers = np.zeros((n_years + 1, n_ages))
+    f = np.full((n_years, n_ages), _TERMINAL_F)
+    for _ in range(4):  # each pass takes the F on the edges from inside the one before
+        edges = catch / (f * mean_share_alive(f + m))
+        numbers[:-1] = edges
+        for row in range(n_years - 2, -1, -1):
+            numbers[row, :-1] = pope_numbers(numbers[row + 1, 1:], catch[row, :-1], m[row, :-1])
+        inner = np.log(numbers[:-2, :-1] / numbers[1:-1, 1:]) - m[:-1, :-1]
+        f[:-1, :-1] = np.clip(inner, 1e-6, 2.0)
+        f[:-1, -1] = np.clip(np.median(f[:-1, -4:-1], axis=1), 0.05, 1.0)
+        f[-1] = np.exp(np.log(f[-5:-1]).mean(axis=0))
+    recruits = float(np.exp(np.log(numbers[: max(n_years - 4, 1), 0]).mean()))
+    n_young = min(settings.ages.fished[0] - settings.ages.first + 1, n_ages - 1)
+    for age in range(n_young):
+        rows = slice(max(n_years - n_young + age, 0), n_years)
+        numbers[rows, age] = recruits * np.exp(-m[-1, :age].sum())
+    numbers[-1] = [recruits, *(numbers[-2] * np.exp(-f[-1] - m[-1]))[:-1]]
+    ssb = biomass(numbers[:-1] * biology.maturity, biology.ssb_weights)
+    return Sketch(numbers, np.vstack([f, f[-1]]), np.append(ssb, ssb[-1]), recruits)

@@ -1,0 +1,84 @@
+"""`muppy assess`, and Muppet's own call."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from muppy.analysis.assessment import Assessment, assessment_of
+from muppy.jobs.common import PathLike, Result, finish, load
+from muppy.outputs.assessment_panels import history_panel, outlook_panels
+from muppy.outputs.folder import write_folder
+from muppy.outputs.muppet_files import file_name, oldest_age_files, result_files
+from muppy.outputs.panels import Panel
+from muppy.outputs.stored import FIT_FILE, fit_text
+
+
+def headline_of(assessment: Assessment) -> dict[str, Any]:
+    """The advice, and the stock in the assessment year with the fishing pressure a year before."""
+    fit, summary, options = (
+        assessment.fit,
+        assessment.tables["summary"],
+        assessment.tables["catch_options"],
+    )
+    row = fit.problem.n_fitted
+    stock = ("ref_biomass", "ref_biomass_cv", "ssb", "ssb_cv", "recruitment")
+    return {
+        "name": fit.settings.name,
+        "assessment_year": fit.settings.assessment_year,
+        "tac": assessment.advice.tac,
+        "advice_year": options["year"][0],
+        "advice_year_catch": options["catch"][0],
+        **{name: summary[name][row] for name in stock},
+        **{name: summary[name][row - 1] for name in ("fbar", "harvest_rate")},
+        "objective": fit.objective,
+        "max_gradient": fit.max_gradient,
+    }
+
+
+def _panels(assessment: Assessment) -> list[Panel]:
+    settings = assessment.fit.settings
+    title = Panel("", lines=[f"{settings.name}: assessment of {settings.assessment_year}"])
+    return [title, history_panel(assessment), *outlook_panels(assessment)]
+
+
+def assess(
+    settings: PathLike, *, out: PathLike | None = None, overrides: Sequence[str] = ()
+) -> Result:
+    """Fit a stock, with CVs, forecast and advised TAC.
+
+    `settings` is a YAML file or a Muppet control file, and each override is "key.path=value".
+    Files are written only if `out` names a folder.
+    """
+    loaded = load(settings, overrides, out)
+    assessment = assessment_of(loaded.fit())
+    fit, warnings, files = assessment.fit, list(assessment.warnings), {}
+    if out is not None:
+        with loaded.inputs.document.locating():
+            files = result_files(fit) | {FIT_FILE: fit_text(assessment, loaded.fingerprint)}
+    if file_name("", fit.settings) != file_name("", fit.settings, trusted=True):
+        warnings.append(
+            "Folders in the file prefix or suffix are left out: all results go to --out."
+        )
+    headline = headline_of(assessment)
+    return finish(
+        out,
+        loaded.inputs.files,
+        headline,
+        assessment.tables,
+        _panels(assessment),
+        warnings,
+        fit.converged,
+        files,
+    )
+
+
+def run_as_muppet(control: Path) -> Result:
+    """`muppy -ind FILE`: Muppet's tables in the working folder, and nothing else."""
+    loaded = load(control, ())
+    assessment = assessment_of(loaded.fit())
+    fit, files = assessment.fit, result_files(assessment.fit, trusted=True)
+    if fit.settings.direction == "forward":
+        files |= oldest_age_files(fit)
+    write_folder(Path(), files, loaded.inputs.files)
+    headline, panels = headline_of(assessment), _panels(assessment)
+    return finish(None, (), headline, assessment.tables, panels, assessment.warnings, fit.converged)

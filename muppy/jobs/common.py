@@ -1,0 +1,81 @@
+"""What all jobs share: reading an assessment, and the result that they return."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+from muppy.columns import Columns
+from muppy.fitting.problem import Problem, build_problem
+from muppy.fitting.result import Fit
+from muppy.outputs.csv_files import csv_files, plain_values
+from muppy.outputs.folder import Content, check_folder, write_folder
+from muppy.outputs.panels import Panel, terminal_text
+from muppy.outputs.stored import fingerprint
+from muppy.readers.stock_reader import Inputs, read_inputs
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Result:
+    """What a job found. ``print(result)`` shows what the command prints."""
+
+    headline: dict[str, Any]
+    """The figures that ``--json`` prints."""
+    tables: dict[str, Columns]
+    """Each CSV file, by its name without the ending, as columns that a data frame takes."""
+    warnings: list[str]
+    converged: bool
+    """False where the command would exit with status 3."""
+    _panels: Sequence[Panel] = field(repr=False)
+
+    def __str__(self) -> str:
+        return terminal_text(self._panels)
+
+
+def finish(
+    out: PathLike | None,
+    inputs: Iterable[Path],
+    headline: Mapping[str, Any],
+    tables: dict[str, Columns],
+    panels: Sequence[Panel],
+    warnings: Sequence[str] = (),
+    converged: bool = True,
+    files: Mapping[str, Content] | None = None,
+) -> Result:
+    """Write the tables and other files if there is an output folder, and return the result."""
+    if out is not None:
+        write_folder(Path(out), {**csv_files(tables), **(files or {})}, inputs)
+    notes = list(dict.fromkeys(warnings))
+    figures = plain_values({**headline, "converged": converged, "warnings": notes})
+    return Result(figures, tables, notes, converged, panels)
+
+
+class Loaded(NamedTuple):
+    """An assessment that has passed every check that needs no fit."""
+
+    inputs: Inputs
+    problem: Problem
+
+    @property
+    def fingerprint(self) -> str:
+        """Marks the results that belong together."""
+        return fingerprint(self.inputs.settings, self.inputs.stock)
+
+    def fit(self) -> Fit:
+        """Fit it. JAX is loaded only here, after any bad input has been refused."""
+        from muppy.fitting.fit import fit_stock
+
+        with self.inputs.document.locating():
+            return fit_stock(self.inputs.settings, self.inputs.stock)
+
+
+def load(settings: PathLike, overrides: Sequence[str], out: PathLike | None = None) -> Loaded:
+    """Read and check settings, data and the output folder."""
+    if out is not None:
+        check_folder(Path(out))
+    inputs = read_inputs(Path(settings), overrides)
+    with inputs.document.locating():
+        return Loaded(inputs, build_problem(inputs.settings, inputs.stock))

@@ -1,0 +1,116 @@
+"""`muppy forecast`: other futures from a stored fit."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from muppy.analysis.assessment import assessment_of
+from muppy.errors import InputError
+from muppy.fitting.problem import build_problem
+from muppy.jobs.assess import headline_of
+from muppy.jobs.common import PathLike, Result, finish
+from muppy.outputs.assessment_panels import outlook_panels
+from muppy.outputs.stored import read_fit
+from muppy.readers.yaml_files import with_overrides
+from muppy.settings.assessment import Settings, check_consistency
+from muppy.settings.document import Document, Origin
+from muppy.settings.management import RATE_RULES
+
+_CHANGEABLE = ("forecast", "reference_points", "reference_biomass", "report", "name")
+
+
+def _rule_overrides(
+    settings: Settings,
+    catches: Sequence[float],
+    fbars: Sequence[float],
+    harvest_rate: float | None,
+    tac: float | None,
+) -> list[str]:
+    """The options that change the rule, as changes to the settings."""
+    changes: dict[str, object] = {}
+    if catches or fbars:
+        if harvest_rate is not None or tac is not None:
+            raise InputError(
+                "--catches and --fbars replace the rule, so leave out --harvest-rate and --tac."
+            )
+        kind = "fbar" if fbars else "catch"
+        changes = {
+            "type": kind,
+            "catches": list(map(float, catches)),
+            "f": list(map(float, fbars)),
+            "max_change": "null",
+        }
+    has_rate_rule = settings.forecast.rule.type in RATE_RULES
+    if harvest_rate is not None:
+        changes |= {"harvest_rate": harvest_rate}
+        if not has_rate_rule:
+            changes |= {"type": "harvest_rate", "max_change": "null"}
+    if tac is not None:
+        if not has_rate_rule and harvest_rate is None:
+            raise InputError(
+                "--tac needs a harvest-rate rule, which this run lacks. Use --catches."
+            )
+        changes |= {"next_tac": tac}
+    return [f"forecast.rule.{key}={value}" for key, value in changes.items()]
+
+
+def forecast(
+    run: PathLike,
+    *,
+    out: PathLike | None = None,
+    overrides: Sequence[str] = (),
+    catches: Sequence[float] = (),
+    fbars: Sequence[float] = (),
+    harvest_rate: float | None = None,
+    tac: float | None = None,
+    years: int | None = None,
+    catch_options: Sequence[float] = (),
+    f_options: Sequence[float] = (),
+) -> Result:
+    """Project a stored fit again, without refitting.
+
+    `catches` (kt) and then `fbars` replace the rule, one value a year from the assessment year,
+    and the last repeats. `harvest_rate` and `tac` change the rule's rate and its next TAC.
+    `catch_options` and `f_options` add rows to the catch-options table.
+    """
+    stored = read_fit(Path(run))
+    if out is not None and Path(out).resolve() == stored.path.parent.resolve():
+        raise InputError(
+            f"{out}: this would overwrite the run's own forecast. Choose another --out."
+        )
+    for value in (*catches, *fbars, *catch_options, *f_options, harvest_rate or 0, tac or 0):
+        if not 0 <= value < math.inf:
+            raise InputError(
+                f"A catch, F or rate of {value:g} is asked for. Give a number of 0 or more."
+            )
+    for override in overrides:
+        if (
+            override.split("=")[0].split(".")[0].strip() not in _CHANGEABLE
+            or "use_later_rows" in override
+        ):
+            raise InputError(
+                f"--set {override}: this needs a new fit. Run `muppy assess` with it; a stored fit "
+                f"takes changes to {', '.join(_CHANGEABLE)}."
+            )
+    changes = _rule_overrides(stored.fit.settings, catches, fbars, harvest_rate, tac)
+    changes += [f"forecast.years={years}"] * (years is not None)
+    document = Document(stored.fit.settings.model_dump(), {(): Origin(str(stored.path), Path())})
+    document = with_overrides(document, [*changes, *overrides])
+    settings = document.validate(Settings)
+    with document.locating():
+        check_consistency(settings)
+        fit = replace(stored.fit, problem=build_problem(settings, stored.fit.problem.stock))
+    assessment = assessment_of(fit, catch_options, f_options)
+    names = ("summary", "forecast", "catch_options", "numbers", "fishing_mortality")
+    tables = {name: assessment.tables[name] for name in names}
+    panels = outlook_panels(assessment)
+    return finish(
+        out,
+        [stored.path],
+        headline_of(assessment),
+        tables,
+        panels,
+        assessment.warnings,
+        fit.converged,
+    )

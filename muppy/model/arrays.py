@@ -1,0 +1,124 @@
+"""Array operations that run in JAX on JAX arrays and in NumPy on everything else.
+
+The model is written once, against these. The fit traces it with JAX for exact derivatives.
+Whatever needs only values (tables, forecasts, the VPA) calls the same functions with NumPy
+arrays, and so waits neither for JAX to load nor for a compilation.
+"""
+
+import math
+import sys
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+Array: TypeAlias = Any
+"""A NumPy array, a JAX array or a float."""
+
+
+def _in_jax(values: Sequence[Any]) -> bool:
+    # If JAX is not loaded, or is still loading in another thread, no value can be its array.
+    array_type = getattr(sys.modules.get("jax"), "Array", None)
+    return array_type is not None and any(
+        _in_jax(value) if isinstance(value, list | tuple) else isinstance(value, array_type)
+        for value in values
+    )
+
+
+def _either(name: str) -> Callable[..., Array]:
+    def operation(*args: Any, **kwargs: Any) -> Array:
+        library = sys.modules["jax.numpy"] if _in_jax(args) else np
+        return getattr(library, name)(*args, **kwargs)
+
+    return operation
+
+
+broadcast_to = _either("broadcast_to")
+concatenate = _either("concatenate")
+exp = _either("exp")
+expm1 = _either("expm1")
+log = _either("log")
+maximum = _either("maximum")
+minimum = _either("minimum")
+moveaxis = _either("moveaxis")
+split = _either("split")
+sqrt = _either("sqrt")
+where = _either("where")
+
+
+def clip(x: Array, low: Array, high: Array) -> Array:
+    """x held between two limits."""
+    return minimum(maximum(x, low), high)
+
+
+def logistic(x: Array) -> Array:
+    """1 / (1 + e^(-x)), without overflow."""
+    return 1 / (1 + exp(-maximum(x, -200.0)))
+
+
+def log_gamma(x: Array) -> Array:
+    """log Γ(x)."""
+    if _in_jax([x]):
+        return sys.modules["jax"].lax.lgamma(x)
+    return np.vectorize(math.lgamma, otypes=[float])(x)
+
+
+def join(*parts: Array) -> Array:
+    """Concatenate along the last axis, broadcasting the others."""
+    batch = np.broadcast_shapes(*(part.shape[:-1] for part in parts))
+    return concatenate([broadcast_to(part, (*batch, part.shape[-1])) for part in parts], axis=-1)
+
+
+def scan_years(
+    step: Callable[..., tuple[Array, Array]], carry: Array, *tables: Array, reverse: bool = False
+) -> Array:
+    """Run ``carry, row = step(carry, *rows)`` down tables (..., Y, A) and stack the rows."""
+    by_year = [moveaxis(table, -2, 0) for table in tables]
+    if _in_jax([carry, *tables]):
+        scan = sys.modules["jax"].lax.scan
+        _, stacked = scan(lambda state, rows: step(state, *rows), carry, by_year, reverse=reverse)
+        return moveaxis(stacked, 0, -2)
+    direction = -1 if reverse else 1
+    results = []
+    for rows in zip(*(table[::direction] for table in by_year), strict=True):
+        carry, row = step(carry, *rows)
+        results.append(row)
+    return np.stack(np.broadcast_arrays(*results[::direction]), axis=-2)
+
+
+def constant(x: Any) -> Any:
+    """x, with its derivatives cut off."""
+    return sys.modules["jax"].lax.stop_gradient(x) if _in_jax([x]) else x
+
+
+def kept(x: Any) -> Any:
+    """x, and each of its derivatives, computed once and stored.
+
+    Left alone, the compiler repeats the whole chain behind a small array inside every loop over
+    a large one that uses it. Marking the few narrow points of the model halves the Hessian's cost.
+    """
+    return sys.modules["jax"].lax.optimization_barrier(x) if _in_jax([x]) else x
+
+
+def fixed_point(improve: Callable[[Array], Array], start: Array, traced: bool) -> Array:
+    """Repeat a quadratically convergent ``x = improve(x)`` until no element moves."""
+
+    def unfinished(state: tuple[Array, Array, Array]) -> Array:
+        x, previous, count = state
+        # The error left after a step is about the square of that step.
+        return (abs(x - previous) > 1e-6 * abs(x)).any() & (count < 50)
+
+    def advance(state: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
+        return improve(state[0]), state[0], state[2] + 1
+
+    state = (start, start + 1, 0)
+    if traced:
+        return sys.modules["jax"].lax.while_loop(unfinished, advance, state)[0]
+    while unfinished(state):
+        state = advance(state)
+    return state[0]
+
+
+def is_traced(*values: Any) -> bool:
+    """Whether any of the values belongs to JAX."""
+    return _in_jax(values)

@@ -1,0 +1,159 @@
+"""The objective: a weighted sum of negative log-likelihoods."""
+
+from typing import NamedTuple
+
+from muppy.model import arrays as xp
+from muppy.model import densities, population, projection
+from muppy.model.arrays import Array
+from muppy.model.history import Dynamics, History, history, reporting_ratio
+from muppy.model.parameters import Parameters, Slot, unpack
+from muppy.model.projection import Management, Setting, State, Year
+from muppy.model.recruitment import recruitment_sigma
+from muppy.model.surveys import Survey, SurveyFit, predicted_index, survey_fit
+from muppy.model.tags import Tags, tag_terms
+
+
+class Catches(NamedTuple):
+    """The fishery's data."""
+
+    numbers: Array  # (Y, A), 1 where missing
+    counted: Array  # (Y, A)
+    epsilon: Array  # (Y, 1) e_y
+    sigma_pattern: Array  # (A,)
+    heavy_tails: bool
+    weight: Array
+    landings: Array  # (Y,), 1 where missing
+    landings_counted: Array  # (Y,)
+    landings_sigma: Array
+    landings_weight: Array
+
+
+class Model(NamedTuple):
+    """An assessment as arrays. Floats and arrays are data; all else shapes the computation."""
+
+    slots: tuple[Slot, ...]
+    fixed: Parameters
+    dynamics: Dynamics
+    management: Management
+    first_year: Year | None  # year T, if a survey needs its F
+    catches: Catches | None
+    surveys: tuple[Survey, ...]
+    tags: Tags | None
+    counted_classes: Array  # (Y,) 1 for the year classes in the recruitment term
+    recruitment_weight: Array
+    pinned_biomass: Array = None  # holds B_ref in year T at this value, for a profile
+
+
+class CatchFit(NamedTuple):
+    """Catch at age (Y, A) and landings (Y,) against the model."""
+
+    predicted: Array
+    residual: Array
+    sigma: Array
+    landings_residual: Array
+
+
+class Evaluation(NamedTuple):
+    """The model at one parameter vector."""
+
+    components: dict[str, Array]  # weighted; surveys are "survey 0", "survey 1" and so on
+    past: History  # with year T's F from the forecast, if a survey needs it
+    catch: CatchFit | None
+    surveys: tuple[SurveyFit, ...]
+    class_residual: Array  # (Y,)
+    class_sigma: Array  # (Y,)
+
+
+def start_of_forecast(parameters: Parameters, past: History, model: Model) -> tuple[Setting, State]:
+    """The forecast's constants and its first state."""
+    relation, plus_group = model.dynamics.recruitment, model.dynamics.plus_group
+    return projection.starting_point(parameters, past, model.management, relation, plus_group)
+
+
+def _with_forecast_f(parameters: Parameters, past: History, model: Model, year: Year) -> History:
+    setting, state = start_of_forecast(parameters, past, model)
+    year = projection.as_estimated(year, parameters, model.dynamics.baseline_m)
+    effort = projection.realised_effort(
+        setting, state, year, projection.decide(setting, state, year)
+    )
+    f = xp.where(model.management.first_row[:, None] > 0, effort * setting.selection, past.f)
+    return past._replace(f=f, ssb=population.spawning_biomass(past.numbers, f, past.biology))
+
+
+def _catch_fit(parameters: Parameters, past: History, catches: Catches, ratio: Array) -> CatchFit:
+    predicted = xp.kept(
+        population.catch_numbers(past.numbers, past.f, past.biology.natural_mortality)
+    )
+    # With heavy tails e_y is a number of fish; otherwise it is a share of the corrected catch.
+    epsilon = catches.epsilon if catches.heavy_tails else catches.epsilon * ratio[:, None]
+    observed = catches.numbers * ratio[:, None] + epsilon
+    residual = xp.log(observed / xp.where(catches.counted > 0, predicted + epsilon, observed))
+    landed = population.biomass(predicted, past.biology.catch_weights)
+    sigma = parameters.catch_sigma * catches.sigma_pattern
+    return CatchFit(predicted, residual, sigma, xp.log(catches.landings * ratio / landed))
+
+
+def _catch_components(fit: CatchFit, catches: Catches) -> dict[str, Array]:
+    density = densities.heavy_tailed if catches.heavy_tails else densities.normal
+    landed = densities.normal(fit.landings_residual, catches.landings_sigma)
+    return {
+        "catch": catches.weight * (catches.counted * density(fit.residual, fit.sigma)).sum(),
+        "landings": catches.landings_weight * (catches.landings_counted * landed).sum(),
+    }
+
+
+def recruitment_fit(
+    parameters: Parameters, past: History, model: Model
+) -> tuple[Array, Array, Array]:
+    """The recruitment component (...,), and the residuals and σ (..., Y) behind it."""
+    residual = xp.kept(xp.log(past.year_classes / past.expected_classes))
+    sigma = xp.kept(recruitment_sigma(parameters, model.dynamics.recruitment, past.ssb))
+    rho = parameters.recruitment_autocorrelation[..., None]
+    terms = model.counted_classes * densities.autoregressive(residual, sigma, rho)
+    return model.recruitment_weight * terms.sum(axis=-1), residual, sigma
+
+
+def _random_walk(parameters: Parameters, dynamics: Dynamics) -> Array:
+    """Each year's change in log F is normal, with an AR(1) correlation between ages."""
+    log_f, fishing = xp.log(parameters.f_at_age), dynamics.fishing
+    steps = log_f[1:] - log_f[:-1]
+    terms = densities.autoregressive(steps, fishing.walk_sigma, fishing.walk_correlation)
+    return (dynamics.fitted[1:-1, None] * terms).sum()
+
+
+def evaluate(vector: Array, model: Model) -> Evaluation:
+    """Compare the model at a vector (n,) with all its data."""
+    parameters, dynamics = unpack(vector, model.slots, model.fixed), model.dynamics
+    separable = past = history(parameters, dynamics)
+    if model.first_year is not None:
+        past = _with_forecast_f(parameters, past, model, model.first_year)
+
+    components, catch = {}, None
+    if model.catches is not None:
+        ratio = reporting_ratio(parameters, dynamics.misreported)
+        catch = _catch_fit(parameters, separable, model.catches, ratio)
+        components.update(_catch_components(catch, model.catches))
+
+    components["recruitment"], residual, sigma = recruitment_fit(parameters, separable, model)
+
+    fits, m = [], past.biology.natural_mortality
+    for number, (survey, own) in enumerate(zip(model.surveys, parameters.surveys, strict=True)):
+        predicted = predicted_index(survey, own, past.numbers, past.f, m, past.ssb)
+        fits.append(survey_fit(survey, own, predicted))
+        components[f"survey {number}"] = survey.weight * fits[-1].terms.sum()
+
+    if model.tags is not None:
+        terms = tag_terms(model.tags, parameters, past.numbers)
+        components["tags"] = model.tags.weight * terms.sum()
+    if parameters.f_at_age is not None:
+        components["f_random_walk"] = _random_walk(parameters, dynamics)
+    if model.pinned_biomass is not None:
+        stock = population.reference_biomass(past.numbers, past.biology, model.management.reference)
+        miss = xp.log(model.management.first_row @ stock / model.pinned_biomass)
+        components["pin"] = (miss / 0.002) ** 2 / 2
+    return Evaluation(components, past, catch, tuple(fits), residual, sigma)
+
+
+def objective(vector: Array, model: Model) -> Array:
+    """The sum of all components."""
+    return sum(evaluate(vector, model).components.values())

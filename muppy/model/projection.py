@@ -1,0 +1,308 @@
+"""One year of the future: the rule decides, the fleet fishes and the stock moves on.
+
+The fit uses the first such year, the forecast a few, and the simulation many with noise.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from muppy.model import arrays as xp
+from muppy.model import population, rules
+from muppy.model.arrays import Array
+from muppy.model.history import History, with_estimated_m
+from muppy.model.parameters import Parameters
+from muppy.model.population import Biology, Biomass, MeanF
+from muppy.model.recruitment import (
+    Recruitment,
+    expected_recruits,
+    parent_stock,
+    recruitment_sigma,
+)
+from muppy.model.rules import Rule
+from muppy.model.smooth import TINY
+
+
+class Management(NamedTuple):
+    """How the stock is measured and managed from year T on."""
+
+    rule: Rule
+    reference: Biomass
+    fbar: MeanF
+    max_effort: Array  # a catch that needs a higher Fbar is cut
+    last_tac: Array
+    tac_left: Array
+    first_row: Array  # (Y,) 1 in year T
+    recent_rows: Array  # (n, Y) picks the last fitted years, for the selection
+    young_rows: Array  # (Y, recruitment age - 1) picks the classes born but not yet recruited
+    selection: Array = None  # (A,) if it is given
+
+
+class Year(NamedTuple):
+    """What is given for one year. A negative catch or TAC means that it is not given."""
+
+    biology: Biology
+    next_biology: Biology
+    catch: Array
+    tac: Array
+    target: Array  # the Fbar or multiplier of this year; under target_f, that of the next
+    is_observed: Array  # 1 if the catch is the observed landings
+    is_last: Array
+    misreported: Array
+    shifted: Array  # 1 if the class that the year adds is born after the productivity shift
+
+
+class Errors(NamedTuple):
+    """The noise of one simulated year: factors, but for a standard deviate of recruitment."""
+
+    assessment: Array = 1.0
+    assumed_weights: Array = 1.0  # the assessor's weights over the true ones
+    implementation: Array = 1.0
+    recruitment: Array = None
+
+
+class State(NamedTuple):
+    """The stock and its management on 1 January."""
+
+    numbers: Array  # (..., A)
+    young: Array  # (..., recruitment age - 1) the recruits of the coming years
+    last_f: Array  # (..., A)
+    last_m: Array  # (..., A)
+    last_tac: Array
+    tac_left: Array
+
+
+class Setting(NamedTuple):
+    """What stays the same in every projected year."""
+
+    parameters: Parameters
+    management: Management
+    recruitment: Recruitment
+    plus_group: bool
+    selection: Array  # (..., A) F at an effort of 1
+    recent_effort: Array
+
+
+class Decision(NamedTuple):
+    """A rule's answer. A negative catch leaves F to `effort`; a negative TAC means none."""
+
+    catch: Array
+    effort: Array
+    tac: Array
+    last_tac: Array  # as next year's rule will know it
+    tac_left: Array
+    ref_biomass: Array = None  # what the TAC was set from
+    trigger: Array = None
+
+
+class Outcome(NamedTuple):
+    """One projected year."""
+
+    numbers: Array
+    f: Array
+    ssb: Array
+    ref_biomass: Array
+    fbar: Array
+    catch: Array
+    tac: Array  # negative if none is set
+    is_cut: Array
+
+
+NO_ERRORS = Errors()
+
+
+def starting_point(
+    parameters: Parameters, past: History, management: Management, relation: Recruitment, plus: bool
+) -> tuple[Setting, State]:
+    """The projection's constants, and the stock on 1 January of year T."""
+    recent = management.recent_rows
+    f = recent @ past.f
+    fbar = population.mean_f(f, recent @ past.numbers, management.fbar)
+    selection = management.selection
+    if selection is None:
+        selection = xp.kept((f / (fbar[..., None] + TINY)).mean(axis=-2))
+    state = State(
+        numbers=management.first_row @ past.numbers,
+        young=past.year_classes @ management.young_rows,
+        last_f=f[..., -1, :],
+        last_m=recent[-1] @ past.biology.natural_mortality,
+        last_tac=management.last_tac,
+        tac_left=management.tac_left,
+    )
+    recent_effort = fbar.mean(axis=-1)
+    return Setting(parameters, management, relation, plus, selection, recent_effort), state
+
+
+def as_estimated(year: Year, parameters: Parameters, baseline_m: Array) -> Year:
+    """The year with M and misreported landings as the parameters have them."""
+    catch = year.catch
+    if parameters.misreporting is not None:
+        catch = catch * (1 + year.misreported * (parameters.misreporting - 1))
+    return year._replace(
+        biology=with_estimated_m(year.biology, parameters, baseline_m),
+        next_biology=with_estimated_m(year.next_biology, parameters, baseline_m),
+        catch=catch,
+    )
+
+
+def effort_for(setting: Setting, catch: Array, numbers: Array, biology: Biology) -> Array:
+    """The effort that takes a catch, within the highest allowed."""
+    most = setting.management.max_effort
+    return population.effort_for_catch(catch, numbers, setting.selection, biology, most)
+
+
+def effort_for_fbar(setting: Setting, fbar: Array, numbers: Array) -> Array:
+    """The effort that gives an Fbar."""
+    return fbar / (population.mean_f(setting.selection, numbers, setting.management.fbar) + TINY)
+
+
+def next_stock(
+    setting: Setting, state: State, year: Year, f: Array, deviate: Array = None
+) -> State:
+    """The state a year on; `deviate` is that of the year class that the step adds."""
+    relation, parameters = setting.recruitment, setting.parameters
+    m = year.biology.natural_mortality
+    older = population.survivors(state.numbers, xp.exp(-f - m), setting.plus_group)
+    # Fish that recruit at age 0 are spawned by next year's stock, whose own F is not yet set.
+    parents, biology = (state.numbers, year.biology) if relation.age else (older, year.next_biology)
+    ssb = population.spawning_biomass(parents, f, biology)
+    stock = parent_stock(relation, ssb, parents, f, biology)
+    born = expected_recruits(parameters, relation, stock[..., None], year.shifted)
+    if deviate is not None:
+        sigma = recruitment_sigma(parameters, relation, ssb[..., None])
+        born = born * xp.exp(sigma * deviate[..., None])
+    queue = xp.join(state.young, born)
+    numbers = population.with_recruits(older, queue[..., 0])
+    return state._replace(numbers=numbers, young=queue[..., 1:], last_f=f, last_m=m)
+
+
+def trigger_biomass(setting: Setting, state: State, year: Year) -> Array:
+    """SSB with last year's mortality before spawning, or the rule's own trigger biomass."""
+    trigger = setting.management.rule.trigger
+    if trigger is not None:
+        return population.reference_biomass(state.numbers, year.biology, trigger)
+    biology = year.biology._replace(natural_mortality=state.last_m)
+    return population.spawning_biomass(state.numbers, state.last_f, biology)
+
+
+def look_ahead(setting: Setting, state: State, year: Year, catch: Array) -> tuple[Array, Array]:
+    """Next 1 January after a catch: the numbers, and the trigger biomass on this year's biology."""
+    f = effort_for(setting, catch, state.numbers, year.biology)[..., None] * setting.selection
+    numbers = next_stock(setting, state, year, f).numbers
+    trigger = setting.management.rule.trigger
+    if trigger is not None:
+        return numbers, population.reference_biomass(numbers, year.next_biology, trigger)
+    return numbers, population.biomass(numbers * year.biology.maturity, year.biology.ssb_weights)
+
+
+def _set_tac(rule: Rule, state: State, year: Year, stock: Array, trigger: Array) -> Decision:
+    tac = rules.harvest_rate_tac(rule, stock, trigger, state.last_tac)
+    tac = xp.where(year.tac >= 0, year.tac, tac)
+    catch = rules.calendar_catch(rule, tac, state.last_tac, state.tac_left)
+    # While landings are known the rule waits: its last TAC is the one that follows them.
+    waits = year.is_observed > 0
+    return Decision(
+        catch=xp.where(waits, year.catch, catch),
+        effort=0.0,
+        tac=xp.where(waits, -1.0, tac),
+        last_tac=xp.where(waits, state.last_tac, tac),
+        tac_left=xp.where(waits, state.tac_left, (1 - rules.AUTUMN_SHARE) * tac),
+        ref_biomass=stock,
+        trigger=trigger,
+    )
+
+
+def _harvest_rate(setting: Setting, state: State, year: Year, errors: Errors) -> Decision:
+    rule = setting.management.rule
+    stock = population.reference_biomass(state.numbers, year.biology, setting.management.reference)
+    seen = stock * errors.assessment * errors.assumed_weights
+    trigger = trigger_biomass(setting, state, year) * errors.assessment
+    return _set_tac(rule, state, year, seen, trigger)
+
+
+def _as_seen(state: State, errors: Errors) -> State:
+    return state._replace(numbers=state.numbers * (errors.assessment + np.zeros(()))[..., None])
+
+
+def _next_year_rate(setting: Setting, state: State, year: Year, errors: Errors) -> Decision:
+    rule, seen = setting.management.rule, _as_seen(state, errors)
+    tac = state.last_tac
+    # Unless the TAC is for the next calendar year, part of it is caught before the stock that
+    # it depends on is counted, so the answer is iterated.
+    for _ in range(1 if rule.fishing_year == "calendar" else 3):
+        catch = rules.calendar_catch(rule, tac, state.last_tac, state.tac_left)
+        numbers, trigger = look_ahead(setting, seen, year, catch)
+        stock = population.reference_biomass(
+            numbers, year.next_biology, setting.management.reference
+        )
+        decision = _set_tac(rule, state, year, stock * errors.assumed_weights, trigger)
+        tac = decision.last_tac
+    ends = year.is_last > year.is_observed
+    return decision._replace(
+        catch=xp.where(ends, state.last_tac, decision.catch), tac=xp.where(ends, -1.0, decision.tac)
+    )
+
+
+def _target_f(setting: Setting, state: State, year: Year, errors: Errors) -> Decision:
+    rule = setting.management.rule
+    catch = xp.where(year.catch >= 0, year.catch, state.last_tac)
+    numbers, trigger = look_ahead(setting, _as_seen(state, errors), year, catch)
+    s = rules.trigger_ratio(rule, trigger)
+    effort = year.target * xp.minimum(s, 1.0)
+    advised = population.landings(numbers, effort[..., None] * setting.selection, year.biology)
+    advised = rules.limited_change(rule, s, rules.stabilised(rule, s, advised, catch), catch)
+    tac = advised
+    if rule.fishing_year != "calendar":
+        tac = rules.AUTUMN_SHARE * catch + (1 - rules.AUTUMN_SHARE) * advised
+    tac = xp.where(year.is_last > 0, -1.0, tac)
+    return Decision(catch, 0.0, tac, advised, state.tac_left, trigger=trigger)
+
+
+def _listed(setting: Setting, state: State, year: Year, errors: Errors) -> Decision:
+    kind = setting.management.rule.kind
+    effort = setting.recent_effort if kind == "status_quo" else year.target
+    if kind == "fbar":
+        effort = effort_for_fbar(setting, year.target, state.numbers)
+    return Decision(year.catch, effort * errors.assessment, -1.0, state.last_tac, state.tac_left)
+
+
+_DECIDERS = {
+    "harvest_rate": _harvest_rate,
+    "harvest_rate_next_year": _next_year_rate,
+    "target_f": _target_f,
+}
+
+
+def decide(setting: Setting, state: State, year: Year, errors: Errors = NO_ERRORS) -> Decision:
+    """Apply the rule to the stock as the assessor sees it."""
+    return _DECIDERS.get(setting.management.rule.kind, _listed)(setting, state, year, errors)
+
+
+def realised_effort(
+    setting: Setting, state: State, year: Year, decision: Decision, errors: Errors = NO_ERRORS
+) -> Array:
+    """The effort that a decision leads to in the true stock."""
+    catch = xp.kept(xp.where(decision.catch > 0, decision.catch, 0.0) * errors.implementation)
+    solved = effort_for(setting, catch, state.numbers, year.biology)
+    return xp.kept(xp.where(decision.catch >= 0, solved, decision.effort))
+
+
+def advance(
+    setting: Setting, state: State, year: Year, decision: Decision, errors: Errors = NO_ERRORS
+) -> tuple[State, Outcome]:
+    """Fish for a year as decided, and move the stock to the next 1 January."""
+    management, numbers, biology = setting.management, state.numbers, year.biology
+    effort = realised_effort(setting, state, year, decision, errors)
+    f = effort[..., None] * setting.selection
+    following = next_stock(setting, state, year, f, errors.recruitment)
+    outcome = Outcome(
+        numbers=numbers,
+        f=f,
+        ssb=population.spawning_biomass(numbers, f, biology),
+        ref_biomass=population.reference_biomass(numbers, biology, management.reference),
+        fbar=population.mean_f(f, numbers, management.fbar),
+        catch=population.landings(numbers, f, biology),
+        tac=decision.tac,
+        is_cut=(decision.catch > 0) & (effort >= management.max_effort),
+    )
+    return following._replace(last_tac=decision.last_tac, tac_left=decision.tac_left), outcome

@@ -1,0 +1,54 @@
+"""Expected recruitment and its spread, as functions of the spawning stock."""
+
+from typing import NamedTuple
+
+from muppy.model import arrays as xp
+from muppy.model.arrays import Array
+from muppy.model.parameters import Parameters
+from muppy.model.population import Biology, egg_production
+from muppy.model.smooth import cap, floor
+
+
+class Recruitment(NamedTuple):
+    """The stock-recruitment relation."""
+
+    form: str
+    on_eggs: bool
+    age: int
+    delay: int  # d: years from a year class's birth to its first observation
+    width: Array  # of the hockey stick's rounded corner
+    sigma_limits: Array = None  # (3,) SSB_ref, and the lowest and highest SSB / SSB_ref
+
+
+def expected_recruits(
+    parameters: Parameters, relation: Recruitment, stock: Array, shifted: Array
+) -> Array:
+    """R(S) for S of shape (..., n); `shifted` is 1 for classes born after the shift."""
+    r_max = parameters.r_max[..., None]
+    if parameters.productivity_drop is not None:
+        r_max = r_max * xp.exp(-parameters.productivity_drop[..., None] * shifted)
+    if relation.form == "constant":
+        return r_max + 0 * stock
+    relative = stock / parameters.breakpoint[..., None]
+    if relation.form == "beverton_holt":
+        return r_max * relative / (relative + 0.2)
+    if relation.form == "ricker":
+        return r_max * relative * xp.exp(1 - relative)
+    return r_max * cap(relative, 1.0, relation.width)
+
+
+def recruitment_sigma(parameters: Parameters, relation: Recruitment, ssb: Array) -> Array:
+    """σ_y = σ / floor(cap(SSB / SSB_ref, high), low)^γ, for SSB of shape (..., n)."""
+    sigma = parameters.recruitment_sigma[..., None]
+    if relation.sigma_limits is None:
+        return sigma + 0 * xp.constant(ssb)
+    reference, low, high = relation.sigma_limits
+    relative = floor(cap(ssb / reference, high), low)
+    return sigma * xp.exp(-parameters.sigma_power[..., None] * xp.log(relative))
+
+
+def parent_stock(
+    relation: Recruitment, ssb: Array, numbers: Array, f: Array, biology: Biology
+) -> Array:
+    """The S of R(S): SSB, or egg production."""
+    return egg_production(numbers, f, biology) if relation.on_eggs else ssb

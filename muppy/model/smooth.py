@@ -1,0 +1,18 @@
+"""Limits with a rounded corner, so that the objective keeps a continuous gradient."""
+
+from muppy.model import arrays as xp
+from muppy.model.arrays import Array
+
+TINY = 1e-12
+"""Keeps a ratio finite when a stock or a trigger is zero."""
+
+
+def cap(x: Array, limit: Array, width: Array = 0.01) -> Array:
+    """min(x, limit), with a parabola where x / limit is within width / 2 of 1."""
+    short = xp.maximum(1 + width / 2 - x / (limit + TINY), 0.0)
+    return xp.where(short >= width, x, limit * (1 - short**2 / (2 * width)))
+
+
+def floor(x: Array, limit: Array, width: Array = 0.01) -> Array:
+    """max(x, limit), with a parabola where x / limit is within width / 2 of 1."""
+    return x + limit - cap(x, limit, width)

@@ -1,0 +1,99 @@
+"""The stock's whole course, from the first year to the end of the forecast."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from muppy.model import population, projection, rules
+from muppy.model.arrays import Array
+from muppy.model.history import History, history, reporting_ratio
+from muppy.model.likelihood import Model, start_of_forecast
+from muppy.model.parameters import unpack
+from muppy.model.population import Biology
+from muppy.model.projection import Outcome, Setting, State, Year
+
+
+class Trajectory(NamedTuple):
+    """Fitted and forecast years: tables are (..., years, A) and series (..., years)."""
+
+    numbers: Array
+    f: Array
+    ssb: Array
+    ref_biomass: Array
+    fbar: Array
+    fitted_catch: Array
+    catch: Array  # observed landings, corrected for misreporting, where they are known
+    tac: Array  # NaN where none is set
+    is_cut: Array
+    past: History
+    setting: Setting
+    states: list[State]  # on 1 January of each forecast year
+    years: list[Year]  # of the forecast
+
+
+def trajectory(vector: Array, model: Model, future: Sequence[Year], landings: Array) -> Trajectory:
+    """History and forecast at vectors (..., n), given the observed landings of the fitted years."""
+    parameters = unpack(vector, model.slots, model.fixed)
+    past, management = history(parameters, model.dynamics), model.management
+    setting, state = start_of_forecast(parameters, past, model)
+    years = [
+        projection.as_estimated(year, parameters, model.dynamics.baseline_m) for year in future
+    ]
+    states, outcomes = [], []
+    for year in years:
+        states.append(state)
+        state, outcome = projection.advance(
+            setting, state, year, projection.decide(setting, state, year)
+        )
+        outcomes.append(outcome)
+
+    batch, n_fitted = vector.shape[:-1], len(landings)
+    ahead = Outcome(*zip(*outcomes, strict=True))
+
+    def table(fitted: Array, forecast: Sequence[Array]) -> Array:
+        rows = np.broadcast_to(fitted, (*batch, *fitted.shape[-2:]))[..., :n_fitted, :]
+        later = [np.broadcast_to(row, (*batch, rows.shape[-1]))[..., None, :] for row in forecast]
+        return np.concatenate([rows, *later], axis=-2)
+
+    def series(fitted: Array, forecast: Sequence[Array]) -> Array:
+        return table(fitted[..., None], [np.asarray(value)[..., None] for value in forecast])[
+            ..., 0
+        ]
+
+    ratio = reporting_ratio(parameters, model.dynamics.misreported)[..., :n_fitted]
+    tac = series(np.full(n_fitted, -1.0), ahead.tac)
+    reference = population.reference_biomass(past.numbers, past.biology, management.reference)
+    return Trajectory(
+        numbers=table(past.numbers, ahead.numbers),
+        f=table(past.f, ahead.f),
+        ssb=series(past.ssb, ahead.ssb),
+        ref_biomass=series(reference, ahead.ref_biomass),
+        fbar=series(population.mean_f(past.f, past.numbers, management.fbar), ahead.fbar),
+        fitted_catch=series(population.landings(past.numbers, past.f, past.biology), ahead.catch),
+        catch=series(landings * ratio, ahead.catch),
+        tac=np.where(tac >= 0, tac, np.nan),
+        is_cut=series(np.zeros(n_fitted, bool), ahead.is_cut),
+        past=past,
+        setting=setting,
+        states=states,
+        years=years,
+    )
+
+
+def biology_by_year(course: Trajectory) -> Biology:
+    """The biology (years, A) of the fitted and forecast years, for a single vector."""
+    n_fitted = len(course.ssb) - len(course.years)
+    later = zip(*(year.biology for year in course.years), strict=True)
+    pairs = zip(course.past.biology, later, strict=True)
+    return Biology(
+        *(None if past is None else np.vstack([past[:n_fitted], *rows]) for past, rows in pairs)
+    )
+
+
+def harvest_rate(catch: Array, ref_biomass: Array, by_fishing_year: bool) -> Array:
+    """Y_y / B_y, or (Y_y / 3 + 2·Y_(y+1) / 3) / B_y, which the last year lacks."""
+    if by_fishing_year:
+        following = np.concatenate([catch[..., 1:], np.nan * catch[..., :1]], axis=-1)
+        catch = rules.AUTUMN_SHARE * catch + (1 - rules.AUTUMN_SHARE) * following
+    return catch / np.maximum(ref_biomass, 1e-12)

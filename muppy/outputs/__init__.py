@@ -1,0 +1,1 @@
+"""Results as text, files and figures. Nothing here does the field's arithmetic."""

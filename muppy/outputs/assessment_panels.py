@@ -1,0 +1,177 @@
+"""An assessment in words and rounded tables."""
+
+from muppy.analysis.advice import Advice
+from muppy.analysis.assessment import Assessment
+from muppy.columns import rows_of, where
+from muppy.fitting.result import Fit
+from muppy.outputs.panels import Panel, Shown, formatted
+from muppy.outputs.rounding import amount, change, ices, percent, whole
+from muppy.settings.assessment import Settings
+from muppy.settings.management import Biomass
+
+POINT_NAMES = {
+    "b_lim": "Blim",
+    "b_pa": "Bpa",
+    "b_trigger": "Btrigger",
+    "msy_b_trigger": "MSY Btrigger",
+    "hr_msy": "HRmsy",
+    "hr_pa": "HRpa",
+    "hr_lim": "HRlim",
+    "f_msy": "Fmsy",
+    "f_pa": "Fpa",
+    "f_lim": "Flim",
+}
+
+
+def _biomass_label(biomass: Biomass, settings: Settings) -> str:
+    if biomass.above_length:
+        return f"B{biomass.above_length:g}cm+"
+    return f"B{settings.ages.fished[0] if biomass.from_age is None else biomass.from_age}+"
+
+
+def labels(settings: Settings) -> dict[str, str]:
+    """What the field calls each of the summary's quantities for this stock."""
+    return {
+        "ref_biomass": _biomass_label(settings.reference_biomass, settings),
+        "ssb": "SSB",
+        "recruitment": f"Recruitment (age {settings.recruitment_age})",
+        "catch": "Yield",
+        "fbar": f"F{settings.fbar.first_age}-{settings.fbar.last_age}",
+        "harvest_rate": "Harvest rate",
+        "tac": "TAC",
+    }
+
+
+def _summary_columns(settings: Settings) -> Shown:
+    names = labels(settings)
+    return {
+        "year": ("Year", whole),
+        "ref_biomass": (names["ref_biomass"], amount),
+        "ref_biomass_cv": (f"CV({names['ref_biomass']})", percent),
+        "ssb": ("SSB", amount),
+        "ssb_cv": ("CV(SSB)", percent),
+        "recruitment": (f"Recruits({settings.recruitment_age})", whole),
+        "catch": ("Yield", amount),
+        "fbar": (names["fbar"], ices),
+        "harvest_rate": ("Harvest rate", ices),
+        "tac": ("TAC", amount),
+    }
+
+
+def history_panel(assessment: Assessment) -> Panel:
+    """The fitted years."""
+    fit = assessment.fit
+    table = where(assessment.tables["summary"], slice(fit.problem.n_fitted))
+    units = "Biomass and yield in thousand tonnes; recruits in thousands."
+    return Panel("Stock summary", formatted(table, _summary_columns(fit.settings)), [units])
+
+
+def forecast_panel(assessment: Assessment) -> Panel:
+    """The short-term table."""
+    cells = formatted(assessment.tables["forecast"], _summary_columns(assessment.fit.settings))
+    note = ["Each TAC stands in the year in which it is set."] * ("TAC" in cells)
+    return Panel("Short-term forecast", cells, note)
+
+
+def options_panel(assessment: Assessment) -> Panel:
+    """The catch options."""
+    table, settings = assessment.tables["catch_options"], assessment.fit.settings
+    year = int(table["year"][0])
+    shown: Shown = {
+        "basis": ("Basis", str),
+        "catch": (f"Catch {year}", amount),
+        "catch_cv": ("CV(catch)", percent),
+        "fbar": (labels(settings)["fbar"], ices),
+        "fbar_cv": ("CV(F)", percent),
+        "ssb": (f"SSB {year + 1}", amount),
+        "ssb_cv": ("CV(SSB)", percent),
+        "ssb_change_percent": ("SSB change", change),
+        "tac_change_percent": ("TAC change", change),
+        "note": ("Note", str),
+    }
+    lines = [f"Catches are for the calendar year {year}."]
+    if settings.forecast.fishing_year == "september" and assessment.advice.tac is not None:
+        lines[0] += " The rule's TAC change is that of the fishing year."
+    if not settings.forecast.rule.last_tac:
+        lines[0] += f" With no last TAC given, its change is from the catch of {year - 1}."
+    return Panel("Catch options", formatted(table, shown), lines)
+
+
+def advice_sentence(assessment: Assessment) -> str:
+    """The advice in one line."""
+    advice, options = assessment.advice, assessment.tables["catch_options"]
+    if advice.tac is None:
+        return f"Catch in {options['year'][0]}: {amount(options['catch'][0])} kt"
+    period = f"{advice.year}/{advice.year + 1}"
+    if assessment.fit.settings.forecast.fishing_year == "calendar":
+        period = str(advice.year + 1)
+    return f"TAC for {period}: {amount(advice.tac)} kt"
+
+
+def _arithmetic(advice: Advice, settings: Settings) -> list[str]:
+    rule = settings.forecast.rule
+    if advice.is_given:
+        return ["This TAC is given in the settings, not computed."]
+    if advice.rate is None or advice.ref_biomass is None or advice.trigger is None:
+        kinds = {"status_quo": "F as in the last fitted years", "catch": "the catches given"}
+        if rule.type == "target_f":
+            return [
+                f"From a target F of {rule.f[0]:g}, reduced below Btrigger = {rule.b_trigger:g} kt."
+            ]
+        return [f"From {kinds.get(rule.type, 'the F values given')}; no harvest rule sets a TAC."]
+    year = advice.year + (rule.type == "harvest_rate_next_year")
+    weight, stock = advice.last_tac_weight or 0.0, f"{labels(settings)['ref_biomass']} in {year}"
+    terms = f"{advice.rate:.4g} x {amount(advice.ref_biomass)} ({stock})"
+    if weight:
+        terms = f"{1 - weight:.4g} x {terms} + {weight:.4g} x {advice.last_tac:g} (last TAC)"
+    lines = [f"= {terms}" + f", capped at {rule.max_harvest_rate:g} x {stock}" * advice.is_capped]
+    if rule.b_trigger:
+        name = _biomass_label(rule.trigger_biomass, settings) if rule.trigger_biomass else "SSB"
+        side = "above" if advice.trigger >= rule.b_trigger else "below"
+        effect = (
+            "applies in full"
+            if side == "above"
+            else f"of {rule.harvest_rate:g} is reduced in proportion"
+        )
+        lines.append(
+            f"{name} of {amount(advice.trigger)} kt is {side} Btrigger = {rule.b_trigger:g} kt, "
+            f"so the harvest rate {effect}."
+        )
+    return lines
+
+
+def advice_panel(assessment: Assessment) -> Panel:
+    """The TAC and the arithmetic behind it."""
+    lines = _arithmetic(assessment.advice, assessment.fit.settings)
+    warning = " (NOT CONVERGED: do not use)" * (not assessment.fit.converged)
+    return Panel("Advice", lines=[advice_sentence(assessment) + warning, *lines])
+
+
+def status_panel(assessment: Assessment) -> Panel:
+    """The stock against its reference points."""
+    names = labels(assessment.fit.settings)
+    sentences: dict[str, list[str]] = {}
+    for row in rows_of(assessment.status):
+        value = f"{amount(row['value'])} kt" if row["quantity"] == "ssb" else ices(row["value"])
+        point = f"{POINT_NAMES[row['reference_point']]} ({row['reference_value']:g})"
+        subject = f"{names[row['quantity']]} in {row['year']} is {value}"
+        sentences.setdefault(subject, []).append(
+            f"{'above' if row['is_above'] else 'below'} {point}"
+        )
+    lines = [f"{subject}: {', '.join(parts)}." for subject, parts in sentences.items()]
+    return Panel(
+        "Stock status", lines=lines or ["No reference points are given (see 'reference_points')."]
+    )
+
+
+def fit_panel(fit: Fit) -> Panel:
+    """Whether the fit converged."""
+    verdict = "Converged" if fit.converged else "NOT CONVERGED"
+    facts = f"objective {fit.objective:.3f}, largest gradient {fit.max_gradient:.1e}"
+    return Panel("Fit", lines=[f"{verdict}: {facts}, {fit.n_parameters} parameters."])
+
+
+def outlook_panels(assessment: Assessment) -> list[Panel]:
+    """All but the history, ending with what matters most."""
+    parts = (forecast_panel, options_panel, advice_panel, status_panel)
+    return [*(part(assessment) for part in parts), fit_panel(assessment.fit)]

@@ -1,0 +1,79 @@
+"""Writing a run's files: all of them or none, and never over an input."""
+
+import shutil
+import tempfile
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import TypeAlias
+
+from muppy.errors import InputError
+
+Content: TypeAlias = str | bytes | Iterable[str]
+"""A file's text, its bytes, or its text in pieces."""
+
+
+def check_folder(folder: Path) -> None:
+    """Refuse an output folder that cannot be one, before any long work is done."""
+    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not existing.is_dir():
+        raise InputError(
+            f"{existing} is a file, so it cannot hold the results. Choose another --out."
+        )
+
+
+def write_folder(folder: Path, files: Mapping[str, Content], inputs: Iterable[Path] = ()) -> None:
+    """Put files into a folder, leaving its other files alone.
+
+    All are first written in full to a hidden folder beside their places. Only then are they
+    moved in, and if a move fails or is interrupted, the files that were there are put back.
+    """
+    check_folder(folder)
+    inputs = [path for path in inputs if path.exists()]
+    for target in (folder / name for name in files):
+        if target.is_dir() or (target.exists() and any(target.samefile(path) for path in inputs)):
+            kind = "a folder" if target.is_dir() else "an input of this run"
+            raise InputError(f"{target} is {kind} and would be overwritten. Choose another --out.")
+    created = [path for path in (folder, *folder.parents) if not path.exists()]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        stage = Path(tempfile.mkdtemp(prefix=".muppy-", dir=folder))
+        try:
+            for number, content in enumerate(files.values()):
+                _write(stage / f"new-{number}", content)
+            _move_in(stage, [folder / name for name in files])
+        finally:
+            shutil.rmtree(stage, ignore_errors=True)
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot write the results ({error.strerror or error}). Earlier results are "
+            "unchanged. Free some space, or choose another --out."
+        ) from None
+    finally:
+        for path in created:
+            with suppress(OSError):  # removes only what a failure has left empty
+                path.rmdir()
+
+
+def _write(path: Path, content: Content) -> None:
+    if isinstance(content, bytes):
+        path.write_bytes(content)
+        return
+    with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
+        file.writelines([content] if isinstance(content, str) else content)
+
+
+def _move_in(stage: Path, targets: list[Path]) -> None:
+    try:
+        for number, target in enumerate(targets):
+            target.parent.mkdir(parents=True, exist_ok=True)
+            if target.exists():
+                target.replace(stage / f"old-{number}")
+            (stage / f"new-{number}").replace(target)
+    except BaseException:
+        for number, target in enumerate(targets):
+            if (stage / f"old-{number}").exists():
+                (stage / f"old-{number}").replace(target)
+            elif not (stage / f"new-{number}").exists():
+                target.unlink(missing_ok=True)
+        raise

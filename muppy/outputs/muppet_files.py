@@ -1,0 +1,53 @@
+"""Muppet's own file formats, for the scripts that already read them."""
+
+import re
+
+import numpy as np
+
+from muppy.analysis.muppet_tables import MuppetTables
+from muppy.columns import Columns
+from muppy.fitting.result import Fit
+from muppy.settings.assessment import Settings
+
+
+def _tab_separated(table: Columns) -> str:
+    rows = np.nan_to_num(np.column_stack(list(table.values())), nan=-1.0).tolist()
+    line = "\t".join(["%.10g"] * len(table)) + "\n"
+    return "\t".join(table) + "\n" + "".join(line % tuple(row) for row in rows)
+
+
+def file_name(stem: str, settings: Settings, trusted: bool = False) -> str:
+    """A name with the configured prefix and suffix, which name no other folder unless trusted."""
+    prefix, suffix = settings.muppet_tables.prefix, settings.muppet_tables.suffix
+    if not trusted:
+        prefix, suffix = (re.split(r"[/\\:]", part)[-1] for part in (prefix, suffix))
+    return f"{prefix}{stem}{suffix}"
+
+
+def result_files(fit: Fit, trusted: bool = False) -> dict[str, str]:
+    """resultsbyyear, resultsbyyearandage and resultsbyage."""
+    with np.errstate(all="ignore"):
+        tables = MuppetTables(fit)
+        named = {
+            "resultsbyyear": tables.by_year(),
+            "resultsbyyearandage": tables.by_year_and_age(),
+            "resultsbyage": tables.by_age(),
+        }
+    return {
+        file_name(stem, fit.settings, trusted): _tab_separated(table)
+        for stem, table in named.items()
+    }
+
+
+def number_rows(table: np.ndarray) -> str:
+    """Rows of numbers with spaces between and no header."""
+    return "".join(" ".join(map(repr, row)) + "\n" for row in table.tolist())
+
+
+def oldest_age_files(fit: Fit) -> dict[str, str]:
+    """Noldest.dat and Foldest.dat, which a forward run leaves for a backward one."""
+    course, rows = fit.problem.trajectory(fit.vector), len(fit.problem.stock.years) + 1
+    return {
+        "Noldest.dat": number_rows(course.numbers[:rows, -2:]),
+        "Foldest.dat": number_rows(course.f[:rows, -2:]),
+    }

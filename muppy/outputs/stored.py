@@ -1,0 +1,203 @@
+"""The versioned JSON files that later commands read: fit.json and the records of other jobs."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from muppy import __version__
+from muppy.analysis.assessment import Assessment
+from muppy.errors import InputError
+from muppy.fitting.problem import build_problem
+from muppy.fitting.result import Fit
+from muppy.fitting.uncertainty import error_directions
+from muppy.model.population import Biology
+from muppy.outputs.csv_files import json_text, plain_values
+from muppy.readers.text import read_text
+from muppy.settings.assessment import Settings
+from muppy.settings.document import validated
+from muppy.stock import Stock, SurveyData, TagData
+
+FORMAT_VERSION = 1
+FIT_FILE = "fit.json"
+_LARGEST_FILE = 1_000_000_000
+_PRESENTATION = {
+    "name",
+    "data",
+    "units",
+    "report",
+    "reference_points",
+    "simulation",
+    "muppet_tables",
+}
+
+
+class StoredFit(NamedTuple):
+    """A fit read back, and the fingerprint of the inputs that it was made from."""
+
+    fit: Fit
+    fingerprint: str
+    path: Path
+
+
+def record_text(values: Mapping[str, Any]) -> str:
+    """A JSON file with its format's version first."""
+    return json_text({"format_version": FORMAT_VERSION, **values})
+
+
+def check_version(version: object, path: Path) -> None:
+    """Refuse a stored file from a newer muppy, and fail on one without a version."""
+    if not isinstance(version, int) or version < 1:
+        raise ValueError("no format_version")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: format version {version} is from a newer muppy; this one reads up to "
+            f"{FORMAT_VERSION}. Install the newer muppy."
+        )
+
+
+@contextmanager
+def opened_record(path: Path, remedy: str) -> Iterator[dict[str, Any]]:
+    """A stored file's values. Any fault in them, met inside the block, becomes one clear error."""
+    text = read_text(path, _LARGEST_FILE)
+    try:
+        record = json.loads(text)
+        check_version(record.get("format_version"), path)
+        yield record
+    except (
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+        ArithmeticError,
+        RecursionError,
+    ) as error:
+        raise InputError(
+            f"{path}: the file is damaged ({type(error).__name__}: {error}). {remedy}"
+        ) from None
+
+
+def _stock_values(stock: Stock) -> dict[str, Any]:
+    return {field.name: getattr(stock, field.name) for field in fields(stock)}
+
+
+def _digest(values: Any) -> str:
+    return hashlib.sha256(json.dumps(plain_values(values), sort_keys=True).encode()).hexdigest()[
+        :16
+    ]
+
+
+def fingerprint(settings: Settings, stock: Stock) -> str:
+    """Equal for two runs whose model settings and data are equal, wherever their files lie."""
+    data_files = {"data", "additions"}
+    excluded: dict[str, Any] = dict.fromkeys(_PRESENTATION, True)
+    excluded |= {"surveys": {"__all__": data_files}, "tags": data_files}
+    excluded |= {"forecast": {"years", "rule"}}
+    model = settings.model_dump(mode="json", exclude=excluded, exclude_defaults=True)
+    return _digest([model, _stock_values(stock) | {"notes": [], "warnings": []}])
+
+
+def fit_text(assessment: Assessment, inputs_fingerprint: str) -> str:
+    """fit.json: the headline, and all that is needed to work from the fit again."""
+    import jax.version
+
+    fit, layout = assessment.fit, assessment.fit.problem.layout
+    return record_text(
+        {
+            "converged": fit.converged,
+            "objective": fit.objective,
+            "components": fit.problem.components(fit.vector),
+            "max_gradient": fit.max_gradient,
+            "tac": assessment.advice.tac,
+            "warnings": assessment.warnings,
+            "versions": {
+                "muppy": __version__,
+                "jax": jax.version.__version__,
+                "numpy": np.__version__,
+            },
+            "fingerprint": inputs_fingerprint,
+            "settings": fit.settings.model_dump(mode="json"),
+            "data": _stock_values(fit.problem.stock),
+            "estimates": {
+                "name": layout.names,
+                "value": fit.vector,
+                "logged": layout.logged,
+                "status": fit.status,
+            },
+            "covariance": fit.covariance,
+        }
+    )
+
+
+def _array(values: Any, kind: type = float) -> Any:
+    return None if values is None else np.array(values, kind)
+
+
+def _stock_from(values: dict[str, Any]) -> Stock:
+    def biology(tables: dict[str, Any]) -> Biology:
+        return Biology(
+            **{name: _array(rows).reshape(-1, len(values["ages"])) for name, rows in tables.items()}
+        )
+
+    def survey(own: dict[str, Any]) -> SurveyData:
+        tables = {name: _array(own[name]) for name in ("values", "cv", "weights", "all_ages")}
+        return SurveyData(_array(own["ages"], int), own["first_year"], own["last_year"], **tables)
+
+    tables = ("catch", "landings", "reported_landings", "oldest_numbers", "oldest_f")
+    return Stock(
+        years=_array(values["years"], int),
+        ages=_array(values["ages"], int),
+        biology=biology(values["biology"]),
+        future=biology(values["future"]),
+        surveys={name: survey(own) for name, own in values["surveys"].items()},
+        tags=values["tags"]
+        and TagData(**{name: np.array(rows) for name, rows in values["tags"].items()}),
+        notes=list(values["notes"]),
+        warnings=list(values["warnings"]),
+        **{name: _array(values[name]) for name in tables},
+    )
+
+
+def read_fit(run: Path) -> StoredFit:
+    """The fit in a run's folder, or in the file itself."""
+    path = run if run.is_file() else run / FIT_FILE
+    if not path.is_file():
+        raise InputError(
+            f"{run}: there is no {FIT_FILE} here. Name the folder that `muppy assess` wrote."
+        )
+    with opened_record(
+        path, "Give the folder that `muppy assess` wrote, or run that again."
+    ) as record:
+        try:
+            problem = build_problem(
+                validated(Settings, record["settings"]), _stock_from(record["data"])
+            )
+        except InputError as error:
+            raise ValueError(error) from None
+        estimates, size = record["estimates"], len(problem.layout.names)
+        if estimates["name"] != problem.layout.names:
+            raise ValueError("the estimates do not belong to the settings")
+        fit = Fit(
+            problem=problem,
+            vector=_array(estimates["value"]).reshape(size),
+            covariance=_array(record["covariance"]).reshape(size, size),
+            status=_array(estimates["status"], str).reshape(size),
+            objective=float(_array([record["objective"]])[0]),
+            max_gradient=float(_array([record["max_gradient"]])[0]),
+            converged=record["converged"] is True,
+            warnings=[str(text) for text in record["warnings"] if "forecast.max_fbar" not in text],
+        )
+        if not np.isfinite(error_directions(fit) + fit.vector).all():
+            raise ValueError("an estimate or a covariance is missing")
+        # An edit that leaves the file well-formed still shows in the objective.
+        if (
+            fit.converged
+            and not abs(sum(problem.components(fit.vector).values()) - fit.objective) < 0.01
+        ):
+            raise ValueError("the data and estimates do not give the stored objective")
+        return StoredFit(fit, str(record["fingerprint"]), path)

@@ -1,0 +1,263 @@
+"""Values by year and age, from a long table or from a table with one column an age."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NoReturn
+
+import numpy as np
+
+from muppy.errors import InputError, nearest, place
+from muppy.readers.table import (
+    AGE,
+    YEAR,
+    Names,
+    Table,
+    has_unknown_header,
+    headed_table,
+    matches,
+    open_sheet,
+    positional_table,
+)
+from muppy.settings.base import Source
+
+QUANTITIES: Names = {
+    "catch": ("cno", "cn", "oc", "canum", "catch_numbers", "catch_number", "catch_n", "obscno"),
+    "catch_weights": ("catch_weight", "cwt", "cwts", "cw", "weca", "catch_wt"),
+    "stock_weights": ("stock_weight", "swt", "swts", "sw", "west", "stock_wt"),
+    "maturity": ("mat", "mo", "matprop", "mature", "stock_maturity", "proportion_mature"),
+    "ssb_weights": ("ssb_weight", "ssbwt", "ssbwts", "ssbw", "ssb_wt"),
+    "natural_mortality": ("m", "nm", "natmor"),
+    "f_before_spawning": ("pf", "propf", "fprop"),
+    "m_before_spawning": ("pm", "propm", "mprop"),
+    "index": ("ind", "fj", "survey", "indices", "abundance"),
+    "cv": ("sampling_cv",),
+    "weight": ("weights", "wt", "mean_weight", "survey_weight"),
+    "landings": ("total_catch", "yield", "tonnes", "caton", "catch"),
+}
+_AGE_HEADER = re.compile(
+    r"(?:x|a|age[ _.]?)?(\d{1,3})(?:\.0)?\s*(\+|\.|plus|_plus)?", re.IGNORECASE
+)
+_NO_AGE = 0
+
+
+@dataclass(frozen=True)
+class AgeTable:
+    """One quantity's cells, each field (cells,), with at most one for a year and age."""
+
+    file: str
+    quantity: str
+    years: np.ndarray
+    ages: np.ndarray
+    values: np.ndarray  # NaN where missing
+    lines: np.ndarray
+    plus_age: int | None = None  # the age written as "12+"
+    has_ages: bool = True
+
+    def grid(self, years: Sequence[int], ages: Sequence[int], absent: float = np.nan) -> np.ndarray:
+        """The values (years, ages) on consecutive years and ages."""
+        grid = np.full((len(years), len(ages)), absent)
+        inside = self.within(years, ages)
+        if inside.any():
+            grid[self.years[inside] - years[0], self.ages[inside] - ages[0]] = self.values[inside]
+        return grid
+
+    def within(self, years: Sequence[int], ages: Sequence[int]) -> np.ndarray:
+        """Which cells lie on these years and ages."""
+        return np.isin(self.years, years) & np.isin(self.ages, ages)
+
+    def fail(self, year: int, age: int, problem: str) -> NoReturn:
+        """Refuse the table because of one cell, which may be absent."""
+        in_year = self.years == year
+        lines = self.lines[in_year & (self.ages == age)].tolist() or self.lines[in_year].tolist()
+        cell = f"{year}, age {age}" if self.has_ages else year
+        where = place(self.file, lines[0] if lines else None)
+        raise InputError(f"{where}: {self.quantity} for {cell} {problem}")
+
+    def require(self, holds: np.ndarray, expected: str) -> None:
+        """Refuse the first cell that has a value and breaks a condition."""
+        for cell in np.flatnonzero(~holds & ~np.isnan(self.values))[:1]:
+            self.fail(self.years[cell], self.ages[cell], f"is {self.values[cell]:g}. {expected}")
+
+
+def _is_long_header(cells: list[str]) -> bool:
+    return any(matches(cell, "year", YEAR) for cell in cells) and any(
+        matches(cell, "age", AGE) for cell in cells
+    )
+
+
+def _is_wide_header(cells: list[str]) -> bool:
+    named = [cell for cell in cells if cell]
+    labels = [cell for cell in named if not _AGE_HEADER.fullmatch(cell)]
+    ages = [int(found[1]) for cell in named if (found := _AGE_HEADER.fullmatch(cell))]
+    if any(map(_names_years, labels)):
+        return bool(ages) and 2 * len(labels) <= len(named) + 1
+    return len(ages) > 1 and len(labels) <= 1 and ages == list(range(ages[0], ages[0] + len(ages)))
+
+
+def _names_years(cell: str) -> bool:
+    return any(matches(word, "year", YEAR) for word in re.split(r"[/\\ ]", cell))
+
+
+def read_age_tables(
+    source: Source, quantities: Sequence[str], needed: int = 1, by_position: bool = False
+) -> dict[str, AgeTable]:
+    """The first `needed` of these quantities, and those of the rest that the file has.
+
+    A file without a header, or any file if `by_position`, has year, age and then the quantities.
+    """
+    sheet = open_sheet(source)
+
+    def is_header(cells: list[str]) -> bool:
+        return (
+            _is_long_header(cells)
+            or _is_wide_header(cells)
+            or (
+                len(cells) > 1
+                and len(cells) < 5
+                and matches(cells[0], "year", YEAR)
+                and bool(cells[1])
+            )
+        )
+
+    table = None if by_position else headed_table(sheet, source, is_header)
+    if table is None:
+        if not by_position and has_unknown_header(sheet):
+            raise InputError(
+                f"{sheet.name}: the header names no year and age. Expected year, age, "
+                f"{', '.join(quantities[: max(needed, 1)])}; or year and one column an age."
+            )
+        table = positional_table(sheet, source, ["year", "age", *quantities], 2 + max(needed, 1))
+    elif _is_wide_header(table.header):
+        if needed != 1:
+            raise InputError(
+                f"{sheet.name}: a table with one column an age holds one quantity, but "
+                f"{', '.join(quantities[: needed or None])} are read from it. Use a long table."
+            )
+        return {quantities[0]: _from_wide(table, quantities[0])}
+    else:
+        _identify_long(table, source, quantities, needed)
+    return _from_long(table, [quantity for quantity in quantities if quantity in table])
+
+
+def read_age_table(source: Source, quantity: str, by_position: bool = False) -> AgeTable:
+    """One quantity by year and age."""
+    return read_age_tables(source, [quantity], 1, by_position)[quantity]
+
+
+def read_year_table(source: Source, quantity: str, by_position: bool = False) -> AgeTable:
+    """One quantity by year, as a table whose only age is 0."""
+    sheet = open_sheet(source)
+    table = None
+    if not by_position:
+        table = headed_table(
+            sheet, source, lambda cells: any(matches(cell, "year", YEAR) for cell in cells)
+        )
+    if table is None:
+        table = positional_table(sheet, source, ["year", quantity], 2)
+    else:
+        _identify_long(table, source, [quantity], 1)
+    return _from_long(table, [quantity])[quantity]
+
+
+def _identify_long(table: Table, source: Source, quantities: Sequence[str], needed: int) -> None:
+    table.identify({"year": YEAR, "age": AGE, **{q: QUANTITIES.get(q, ()) for q in quantities}})
+    first = quantities[0]
+    if source.column is not None:
+        table.positions.pop(first, None)
+        table.identify({source.column: ()})
+        if source.column not in table:
+            raise InputError(
+                f"{table.name}: no column '{source.column}'. {nearest(source.column, table.header)}"
+            )
+        table.positions[first] = table.positions[source.column]
+    others = [
+        n for n, name in enumerate(table.header) if name and n not in table.positions.values()
+    ]
+    if needed and first not in table and len(others) == 1:
+        # The only column of values is the one meant, unless its name says that it is not.
+        header = table.header[others[0]]
+        meanings = {name for name, words in QUANTITIES.items() if matches(header, name, words)}
+        if not meanings or all("weight" in name for name in (first, *meanings)):
+            table.positions[first] = others[0]
+    table.need("year", *quantities[:needed])
+
+
+def _years(table: Table) -> np.ndarray:
+    """The year column, after dropping the rows from a year of 9999, which ends a table."""
+    written = table.texts("year")
+    if "9999" in written:
+        table.rows = table.rows[: written.index("9999")]
+    years = table.integers("year")
+    table.require((years >= 0) & (years < 9999), "year", "a calendar year")
+    return years
+
+
+def _from_long(table: Table, quantities: Sequence[str]) -> dict[str, AgeTable]:
+    years, has_ages = _years(table), "age" in table
+    ages, plus_age = np.full(len(table), _NO_AGE), None
+    if has_ages:
+        ages = table.integers("age", suffix="+")
+        table.require(
+            (ages >= 0) & (ages <= 200),
+            "age",
+            "an age from 0 to 200. Are year and age in this order?",
+        )
+        marked = [
+            age for age, text in zip(ages, table.texts("age"), strict=True) if text[-1] == "+"
+        ]
+        plus_age = int(min(marked)) if marked else None
+    lines = np.array(table.lines)
+    return {
+        name: _checked(
+            AgeTable(table.name, name, years, ages, table.numbers(name), lines, plus_age, has_ages)
+        )
+        for name in quantities
+    }
+
+
+def _from_wide(table: Table, quantity: str) -> AgeTable:
+    found = {n: m for n, name in enumerate(table.header) if (m := _AGE_HEADER.fullmatch(name))}
+    labels = [n for n in range(len(table.header)) if n not in found]
+    if not labels:
+        raise InputError(f"{table.name}: no column of years. Put one first, headed 'year'.")
+    year_column = next((n for n in labels if _names_years(table.header[n])), labels[0])
+    for n in labels:
+        if n != year_column and table.header[n]:
+            raise InputError(
+                f"{table.name}: the column '{table.header[n]}' is not an age. Remove or rename it."
+            )
+    table.positions = {"year": year_column}
+    years = _years(table)
+    columns = []
+    for n, match in found.items():
+        table.positions[f"age {match[1]}"] = n
+        columns.append(table.numbers(f"age {match[1]}"))
+    ages = [int(match[1]) for match in found.values()]
+    plus_age = next((int(match[1]) for match in found.values() if match[2]), None)
+    cells = np.tile(years, len(ages)), np.repeat(ages, len(years)), np.concatenate(columns)
+    return _checked(
+        AgeTable(table.name, quantity, *cells, np.tile(table.lines, len(ages)), plus_age)
+    )
+
+
+def _checked(table: AgeTable) -> AgeTable:
+    """The table with -1 as missing and repeats merged; two values for one cell are refused."""
+    values = np.where(table.values == -1, np.nan, table.values)
+    _, first, group = np.unique(
+        table.years * 1000 + table.ages, return_index=True, return_inverse=True
+    )
+    twin = first[group]
+    same = (values == values[twin]) | (np.isnan(values) & np.isnan(values[twin]))
+    for cell in np.flatnonzero(~same)[:1]:
+        problem = (
+            f"is {values[twin[cell]]:g} here and {values[cell]:g} on line {table.lines[cell]}."
+        )
+        table.fail(table.years[cell], table.ages[cell], f"{problem} Keep one of them.")
+    return replace(
+        table,
+        years=table.years[first],
+        ages=table.ages[first],
+        values=values[first],
+        lines=table.lines[first],
+    )

@@ -1,0 +1,1 @@
+"""Muppet's control and parameter files, in both layouts, as muppy's own settings."""

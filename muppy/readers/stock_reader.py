@@ -1,0 +1,122 @@
+"""Settings and their files, to a Stock."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from muppy.errors import InputError, SettingError
+from muppy.model.population import biomass
+from muppy.readers.age_tables import read_year_table
+from muppy.readers.stock_tables import Log, read_catch_and_biology
+from muppy.readers.survey_tables import read_survey, read_tags
+from muppy.readers.table import open_sheet, positional_table
+from muppy.readers.yaml_files import read_document, with_overrides
+from muppy.settings.assessment import Settings, check_consistency
+from muppy.settings.base import Source
+from muppy.settings.document import Document, sources
+from muppy.stock import Stock
+
+SUM_OF_PRODUCTS_TOLERANCE = 0.1
+
+
+class Inputs(NamedTuple):
+    """An assessment as it was read."""
+
+    settings: Settings
+    stock: Stock
+    document: Document  # knows the file and line of each setting
+
+    @property
+    def files(self) -> list[Path]:
+        """Every file that was read, so that none is overwritten."""
+        return self.document.files + [Path(source.file) for _, source in sources(self.settings)]
+
+
+def read_inputs(path: Path | str, overrides: Sequence[str] = ()) -> Inputs:
+    """Read YAML settings or a Muppet control file, and the data that they name."""
+    document = with_overrides(read_document(Path(path)), overrides)
+    settings = document.validate(Settings)
+    with document.locating():
+        check_consistency(settings)
+        for key, source in sources(settings):
+            if not Path(source.file).exists():
+                raise SettingError(key, f"there is no file {source.file}. Check the name.")
+        stock = read_stock(settings, Log(warnings=list(document.warnings)))
+    return Inputs(settings, stock, document)
+
+
+def read_stock(settings: Settings, log: Log) -> Stock:
+    """The data that validated settings name."""
+    years = range(settings.years.first, settings.years.last_known + 1)
+    catch, biology, future = read_catch_and_biology(settings, log)
+    reported = _reported_landings(settings, years, log)
+    has_ages = ~np.isnan(catch[:, np.isin(settings.ages.all, settings.ages.fished)]).all(axis=1)
+    products = biomass(np.nan_to_num(catch), biology.catch_weights)
+    landings = np.where(has_ages, products, reported)
+    for row in np.flatnonzero(np.isnan(landings))[:1]:
+        raise SettingError(
+            "data",
+            f"{years[row]} has neither catch at age nor landings. Add it to the catch table or "
+            "to the landings file, or narrow 'years'.",
+        )
+    _check_scale(products[has_ages], reported[has_ages], np.array(years)[has_ages], log)
+    stock = Stock(
+        np.array(years), np.array(settings.ages.all), catch, landings, reported, biology, future, {}
+    )
+    weights = stock.biology_to(years.stop, settings.forecast.biology_years).stock_weights
+    is_backward = settings.direction == "backward"
+    data = settings.data
+    return replace(
+        stock,
+        surveys={name: read_survey(name, settings, weights, log) for name in settings.surveys},
+        tags=read_tags(settings.tags, settings, log) if settings.tags else None,
+        oldest_numbers=_oldest(data.oldest_numbers, settings) if is_backward else None,
+        oldest_f=_oldest(data.oldest_f, settings) if is_backward else None,
+        notes=log.notes,
+        warnings=log.warnings,
+    )
+
+
+def _reported_landings(settings: Settings, years: range, log: Log) -> np.ndarray:
+    if settings.data.landings is None:
+        return np.full(len(years), np.nan)
+    table = read_year_table(settings.data.landings, "landings", settings.data.layout == "muppet")
+    table.require(table.values >= 0, "It cannot be negative; write -1 or NA if it is missing.")
+    log.left_out(table, table.within(years, [0]))
+    return table.grid(years, [0])[:, 0] * settings.units.to_kilotonnes
+
+
+def _check_scale(products: np.ndarray, reported: np.ndarray, years: np.ndarray, log: Log) -> None:
+    """Warn if catch times weight is far from the landings, as a wrong unit makes it."""
+    if not (products > 0).any():
+        raise SettingError("data", "no year has a catch at age with a weight. Check the tables.")
+    ratio = products / np.where(reported > 0, reported, np.nan)
+    far = np.flatnonzero(abs(ratio - 1) > SUM_OF_PRODUCTS_TOLERANCE)
+    if len(far):
+        worst = far[np.argmax(abs(ratio[far] - 1))]
+        log.warnings.append(
+            f"The sum of products is over {SUM_OF_PRODUCTS_TOLERANCE:.0%} from the landings in "
+            f"{len(far)} years: in {years[worst]} it is {products[worst]:.4g} kt against "
+            f"{reported[worst]:.4g} kt. Check the data and 'units'."
+        )
+
+
+def _oldest(source: Source | None, settings: Settings) -> np.ndarray | None:
+    """A table of the two oldest ages with one row a year, as in Muppet's Noldest.dat."""
+    if source is None:
+        return None
+    table = positional_table(open_sheet(source), source, ["second oldest", "oldest"], 2)
+    n_years = settings.assessment_year - settings.years.first + 1
+    if len(table) < n_years:
+        raise InputError(
+            f"{table.name}, line {table.lines[-1]}: {len(table)} rows, but expected one a year "
+            "from "
+            f"{settings.years.first} to {settings.assessment_year}. Run the forward model again, "
+            "or remove the file and muppy makes its own forward fit."
+        )
+    for name in table.header:
+        table.require(table.numbers(name) >= 0, name, "a number of 0 or more")
+    return np.column_stack([table.numbers(name) for name in table.header])[:n_years]

@@ -1,0 +1,217 @@
+"""Catch, weights, maturity and mortality: from the files that settings name to checked grids."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from muppy.errors import SettingError
+from muppy.model.population import Biology
+from muppy.readers.age_tables import AgeTable, read_age_table, read_age_tables
+from muppy.settings.assessment import Settings
+from muppy.settings.base import Source, by_age
+
+_MUPPET_COLUMNS = ("catch", "catch_weights", "stock_weights", "maturity", "ssb_weights")
+_SHARES = ("maturity", "f_before_spawning", "m_before_spawning")
+_STAND_INS = {"stock_weights": "catch_weights", "ssb_weights": "stock_weights"}
+
+
+@dataclass
+class Log:
+    """What reading left out or filled in (notes), and what deserves a look (warnings)."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def warn(self, warning: str) -> None:
+        """Add a warning, once."""
+        self.warnings += [warning] * (warning not in self.warnings)
+
+    def left_out(self, table: AgeTable, used: np.ndarray) -> None:
+        """Count a table's cells that the model does not use."""
+        if not used.all():
+            note = (
+                f"{table.file}: {(~used).sum()} of {len(used)} rows are outside the years and "
+                "ages in use"
+            )
+            self.notes += [note] * (note not in self.notes)
+
+
+def check_plus_group(table: AgeTable, settings: Settings, log: Log) -> None:
+    """Refuse a "12+" in the data where the model needs the ages apart."""
+    ages = settings.ages
+    if table.plus_age is not None and table.plus_age < ages.last:
+        raise SettingError(
+            "ages.last",
+            f"{table.file} ends in {table.plus_age}+, but the model runs to age {ages.last}. Set "
+            f"'last: {table.plus_age}' and 'plus_group: true', or split the group.",
+        )
+    if table.plus_age == ages.last and not ages.plus_group:
+        log.warn(f"{table.file} ends in {ages.last}+, but ages.plus_group is false.")
+
+
+def combined_tables(source: Source, settings: Settings, with_catch: bool) -> dict[str, AgeTable]:
+    """The quantities in a long table of Muppet's kind."""
+    columns = [*_MUPPET_COLUMNS[0 if with_catch else 1 :], "natural_mortality"]
+    if settings.data.layout == "muppet":
+        columns = columns if settings.natural_mortality.by_year else columns[:-1]
+        return read_age_tables(source, columns, len(columns), by_position=True)
+    tables = read_age_tables(source, [*columns, *_SHARES[1:]], needed=0)
+    if not tables:
+        raise SettingError("data", f"{source.file} has none of the columns {', '.join(columns)}.")
+    if not settings.m_by_year:
+        tables.pop("natural_mortality", None)
+    return tables
+
+
+def without_negatives(table: AgeTable) -> AgeTable:
+    """Muppet's convention: a negative catch is missing, and any other negative value is 0."""
+    blank = np.nan if table.quantity == "catch" else 0.0
+    return replace(table, values=np.where(table.values >= 0, table.values, blank))
+
+
+def _in_model_units(table: AgeTable, settings: Settings) -> AgeTable:
+    """The table checked for impossible values, and in thousands or grams."""
+    if not table.has_ages:
+        raise SettingError("data", f"{table.file} has no column 'age'. Add one.")
+    if settings.data.layout == "muppet":
+        table = without_negatives(table)
+    name, values = table.quantity, table.values
+    table.require(values >= 0, "It cannot be negative; write -1 or NA if it is missing.")
+    if name in _SHARES:
+        table.require(values <= 1 + 1e-6, "Give a share from 0 to 1, not a percentage.")
+    if name == "natural_mortality":
+        table.require(values <= 20, "Give a yearly rate, such as 0.2.")
+    table.require(values < 1e15, "That is too large to be right; check the value and its unit.")
+    if name == "catch":
+        return replace(table, values=values * settings.units.to_thousands)
+    return replace(table, values=values * settings.units.to_grams) if "weights" in name else table
+
+
+def _gather(settings: Settings) -> tuple[dict[str, AgeTable], dict[str, AgeTable]]:
+    """The tables of the past, and those of the forecast file."""
+    data = settings.data
+    past = combined_tables(data.catch_and_stock, settings, True) if data.catch_and_stock else {}
+    for name in ("catch", *Biology._fields):
+        if (source := getattr(data, name)) is not None:
+            past[name] = read_age_table(source, name)
+    future = combined_tables(data.forecast, settings, False) if data.forecast else {}
+    past, future = (
+        {name: _in_model_units(table, settings) for name, table in tables.items()}
+        for tables in (past, future)
+    )
+    for name in ("catch", "catch_weights", "maturity", *["natural_mortality"] * settings.m_by_year):
+        if name not in past:
+            raise SettingError(
+                "data", f"no {name} found. Name a file as 'data.{name}', or add the column."
+            )
+    for name, stand_in in _STAND_INS.items():
+        if name not in past:
+            past[name] = past[stand_in]
+            if stand_in in future:
+                future.setdefault(name, future[stand_in])
+    return past, future
+
+
+def _first_needed_age(name: str, settings: Settings) -> int:
+    """Younger ages may lack this quantity, since nothing depends on it there."""
+    ages = settings.ages
+    if name == "natural_mortality":
+        return ages.first
+    if name in ("ssb_weights", *_SHARES):
+        return ages.spawning[0]
+    needed = [ages.fished[0]]
+    for biomass in (settings.reference_biomass, settings.forecast.rule.trigger_biomass):
+        if biomass and biomass.from_age is not None and name.startswith(biomass.weights):
+            needed.append(biomass.from_age)
+    return min(needed)
+
+
+def _complete(table: AgeTable, name: str, years: range, settings: Settings) -> np.ndarray:
+    """A quantity (years, model ages), with no gap where it is needed."""
+    ages = settings.ages.all
+    grid = table.grid(years, ages)
+    gaps = np.isnan(grid) & (np.array(ages) >= _first_needed_age(name, settings))
+    for row, column in np.argwhere(gaps)[:1]:
+        table.fail(years[row], ages[column], "is missing. Add it, or narrow 'years' or 'ages'.")
+    return np.nan_to_num(grid)
+
+
+def _catch(table: AgeTable, years: range, oldest: range, settings: Settings) -> np.ndarray:
+    """Catch (years, model ages), with the ages from the last on summed."""
+    if settings.data.layout == "named" and table.ages.max() < settings.ages.last:
+        raise SettingError("ages.last", f"{table.file} ends at age {table.ages.max()}. Lower it.")
+    catch, older = table.grid(years, settings.ages.all), table.grid(years, oldest)
+    catch[:, -1] = np.where(np.isnan(older).all(axis=1), np.nan, np.nansum(older, axis=1))
+    return catch
+
+
+def _plus_mean(table: AgeTable, catch: AgeTable, years: range, oldest: range) -> np.ndarray:
+    """The plus group's value (years,): the mean over its ages by catch, else its youngest's."""
+    values = table.grid(years, oldest)
+    numbers = np.nan_to_num(catch.grid(years, oldest)) * ~np.isnan(values)
+    numbers[numbers.sum(axis=1) == 0, 0] = 1
+    return np.asarray((np.nan_to_num(values) * numbers).sum(axis=1) / numbers.sum(axis=1))
+
+
+def _from_settings(name: str, settings: Settings) -> np.ndarray:
+    """A quantity (A,) that has no table."""
+    ages = settings.ages
+    if name == "natural_mortality":
+        return by_age(
+            settings.natural_mortality.at_age or 0.0, ages.all, "natural_mortality.at_age"
+        )
+    key = name.removesuffix("_spawning")
+    shares = by_age(getattr(settings.spawning, key), ages.spawning, ("spawning", key))
+    return np.concatenate([np.zeros(len(ages.all) - len(shares)), shares])
+
+
+def read_catch_and_biology(settings: Settings, log: Log) -> tuple[np.ndarray, Biology, Biology]:
+    """Catch at age, the biology of the data's years, and the given rows of the years after."""
+    past, forecast = _gather(settings)
+    ages, last = settings.ages, settings.years.last_known
+    years = range(settings.years.first, last + 1)
+    top = (ages.last_in_data or int(past["catch"].ages.max())) if ages.plus_group else ages.last
+    oldest = range(ages.last, max(top, ages.last) + 1)
+    catch = _catch(past["catch"], years, oldest, settings)
+
+    known, future = {}, {}
+    for name in Biology._fields:
+        future[name] = np.zeros((0, len(ages.all)))
+        if name not in past:
+            known[name] = np.tile(_from_settings(name, settings), (len(years), 1))
+            continue
+        table = past[name]
+        known[name] = _complete(table, name, years, settings)
+        if len(oldest) > 1 and (name.endswith("weights") or name == "maturity"):
+            slips = name == "ssb_weights" and settings.muppet_slips.plus_group_ssb_weight_from_catch
+            merged = past["catch_weights"] if slips else table
+            known[name][:, -1] = _plus_mean(merged, past["catch"], years, oldest)
+        later = forecast.get(name, table if settings.forecast.use_later_rows else None)
+        if later is not None and later.years.max() >= last:
+            start = max(last + 1, later.years.min())
+            between = _complete(table, name, range(last + 1, start), settings)
+            given = _complete(later, name, range(start, later.years.max() + 1), settings)
+            future[name] = np.vstack([between, given])
+            if len(between):
+                log.warn(
+                    f"{later.file} starts in {start}, so the forecast before that uses the "
+                    "data's own rows."
+                )
+            if later is not table and last in later.years:  # Muppet's way to revise the last year
+                known[name][-1:] = _complete(later, name, years[-1:], settings)
+                future[name] = future[name] if len(future[name]) else known[name][-1:].copy()
+        elif name in forecast:
+            log.warn(f"{forecast[name].file} has no rows from {last} on; the forecast uses means.")
+
+    if len(oldest) > 1 and settings.muppet_slips.plus_group_ssb_weight_from_catch:
+        log.warnings.append(
+            "As in Muppet, the plus group's SSB weight is its merged catch weight. Correct it with "
+            "--set muppet_slips.plus_group_ssb_weight_from_catch=false."
+        )
+    for name, table in past.items():
+        check_plus_group(table, settings, log)
+        end = 9999 if settings.forecast.use_later_rows and name != "catch" else last + 1
+        log.left_out(table, table.within(range(years[0], end), range(ages.first, oldest.stop)))
+    for table in forecast.values():
+        log.left_out(table, table.within(range(last, 9999), ages.all))
+    return catch, Biology(**known), Biology(**future)

@@ -1,0 +1,1 @@
+"""The typed, validated settings, and the YAML that they are read from."""

@@ -1,0 +1,146 @@
+"""The settings of an assessment as a whole, and the checks that span its sections."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from muppy import limits
+from muppy.errors import Key, SettingError
+from muppy.settings.base import Section, by_age
+from muppy.settings.data import Ages, Data, Units, Years
+from muppy.settings.management import (
+    Biomass,
+    Fbar,
+    Forecast,
+    MuppetSlips,
+    MuppetTables,
+    ReferencePoints,
+    Report,
+)
+from muppy.settings.observations import Survey, Tags
+from muppy.settings.population import (
+    Catch,
+    Fitting,
+    Landings,
+    Migration,
+    NaturalMortality,
+    Recruitment,
+    Selection,
+    Spawning,
+)
+from muppy.settings.simulation import Simulation
+
+
+class Settings(Section):
+    """An assessment with its forecast."""
+
+    format_version: Literal[1] = 1
+    name: str = "Stock"
+    years: Years
+    ages: Ages
+    data: Data
+    units: Units = Field(default_factory=Units)
+    direction: Literal["forward", "backward"] = "forward"
+    reweight: bool = Field(False, description="Take survey σ patterns from the backward model.")
+    natural_mortality: NaturalMortality = Field(default_factory=NaturalMortality)
+    spawning: Spawning = Field(default_factory=Spawning)
+    migrations: list[Migration] = Field([], max_length=limits.PARAMETERS)
+    selection: Selection = Field(default_factory=Selection)
+    catch: Catch = Field(default_factory=Catch)
+    landings: Landings = Field(default_factory=Landings)
+    recruitment: Recruitment = Field(default_factory=Recruitment)
+    surveys: dict[str, Survey] = Field({}, max_length=limits.SURVEYS)
+    tags: Tags | None = None
+    fbar: Fbar
+    reference_biomass: Biomass = Field(default_factory=Biomass)
+    forecast: Forecast = Field(default_factory=Forecast)
+    reference_points: ReferencePoints = Field(default_factory=ReferencePoints)
+    report: Report = Field(default_factory=Report)
+    simulation: Simulation = Field(default_factory=Simulation)
+    fitting: Fitting = Field(default_factory=Fitting)
+    muppet_slips: MuppetSlips = Field(default_factory=MuppetSlips)
+    muppet_tables: MuppetTables = Field(default_factory=MuppetTables)
+
+    @property
+    def assessment_year(self) -> int:
+        """T, the year after the last fitted one."""
+        return self.years.last + 1
+
+    @property
+    def m_by_year(self) -> bool:
+        """Whether M comes from a table."""
+        return self.natural_mortality.by_year or self.data.natural_mortality is not None
+
+    @property
+    def recruitment_age(self) -> int:
+        """The age at which recruitment is reported."""
+        given = self.report.recruitment_age
+        return self.ages.fished[0] if given is None else given
+
+    @property
+    def harvest_rate_by_fishing_year(self) -> bool:
+        """Whether the harvest rate takes its catch from September to August."""
+        if self.report.harvest_rate_year is None:
+            return self.forecast.fishing_year == "september"
+        return self.report.harvest_rate_year == "fishing"
+
+    @property
+    def period_ends(self) -> list[int]:
+        """The last year of each selection period but the final one."""
+        return [end if end > 0 else self.years.last + end for end in self.selection.period_ends]
+
+    @property
+    def flat_from_age(self) -> int:
+        """The youngest of the ages that share one F."""
+        given = self.selection.flat_from_age
+        return max(self.ages.last - 1, self.ages.fished[0]) if given is None else given
+
+    def changed(self, **sections: object) -> "Settings":
+        """A copy with sections replaced; a dict changes only those keys of its section."""
+        updates = {
+            name: getattr(self, name).model_copy(update=value)
+            if isinstance(value, dict) and isinstance(getattr(self, name), Section)
+            else value
+            for name, value in sections.items()
+        }
+        return self.model_copy(update=updates)
+
+
+def check_consistency(settings: Settings) -> None:
+    """Refuse settings whose sections contradict each other."""
+    ages = settings.ages
+    trigger = settings.forecast.rule.trigger_biomass
+    named_ages: dict[Key, tuple[int | None, range]] = {
+        ("fbar", "first_age"): (settings.fbar.first_age, ages.all),
+        ("fbar", "last_age"): (
+            settings.fbar.last_age,
+            range(max(settings.fbar.first_age, ages.fished[0]), ages.last + 1),
+        ),
+        ("reference_biomass", "from_age"): (settings.reference_biomass.from_age, ages.all),
+        ("selection", "flat_from_age"): (settings.selection.flat_from_age, ages.fished),
+        ("report", "recruitment_age"): (settings.report.recruitment_age, ages.all),
+        ("forecast", "rule", "trigger_biomass"): (trigger.from_age if trigger else None, ages.all),
+    }
+    for number, migration in enumerate(settings.migrations):
+        named_ages["migrations", number, "age"] = (migration.age, ages.all)
+        if migration.year < settings.years.first:
+            raise SettingError(("migrations", number), "it is dated before the first year.")
+    for key, (age, allowed) in named_ages.items():
+        if age is not None and age not in allowed:
+            raise SettingError(key, f"{age} is outside the ages {allowed.start} to {ages.last}.")
+
+    if settings.period_ends != sorted(settings.period_ends):
+        raise SettingError("selection.period_ends", "the years must be in rising order.")
+    if settings.natural_mortality.at_age is None and not settings.m_by_year:
+        raise SettingError(
+            "natural_mortality",
+            "M is not given. Add 'natural_mortality: {at_age: 0.2}' or a table.",
+        )
+    for name in ("f_before", "m_before"):
+        key = ("spawning", name)
+        if by_age(getattr(settings.spawning, name), ages.spawning, key).max() > 1:
+            raise SettingError(key, "a share cannot be above 1.")
+    if (settings.direction == "backward" or settings.reweight) and not settings.surveys:
+        raise SettingError("surveys", "the backward model needs at least one survey.")
+    if settings.direction == "backward" and settings.reweight:
+        raise SettingError("reweight", "it ends in a forward fit. Set 'direction: forward'.")

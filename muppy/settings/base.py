@@ -1,0 +1,102 @@
+"""The kinds of value that all settings are built from."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, Self, TypeAlias
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from muppy.errors import Key, SettingError
+
+Positive = Annotated[float, Field(gt=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Correlation = Annotated[float, Field(gt=-1, lt=1)]
+Age = Annotated[int, Field(ge=0, le=200)]
+CalendarYear = Annotated[int, Field(ge=0, le=9998)]
+Count = Annotated[int, Field(ge=1)]
+
+ByAge: TypeAlias = NonNegative | list[NonNegative] | dict[int, NonNegative]
+"""One value for all ages, a list with one for each age, or a mapping from age to value."""
+
+
+class Section(BaseModel):
+    """A block of settings, which refuses keys that it does not know."""
+
+    model_config = ConfigDict(
+        extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True, defer_build=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_shorthand(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        values = dict(given)
+        for name, field in cls.model_fields.items():
+            if isinstance(values.get(name), bool) and field.annotation is not bool:
+                # Python would take true for 1, and a phase-like switch would pass unseen.
+                raise ValueError(f"'{name}' takes a value, not true or false")
+            if name in values and isinstance(field.default, Parameter):
+                values[name] = _over_default(values[name], field.default)
+        return values
+
+
+class Parameter(Section):
+    """A number holds the parameter fixed, 'estimate' frees it, and a mapping says more."""
+
+    value: float | None = Field(None, description="Fixed value, or start value if estimated.")
+    estimate: bool = False
+    bounds: tuple[float, float] | None = Field(None, description="On the natural scale.")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.estimate and self.bounds and self.bounds[0] >= self.bounds[1]:
+            raise ValueError("the lower bound must be below the upper one")
+        return self
+
+
+def parameter(
+    value: float | None, estimate: bool = False, bounds: tuple[float, float] | None = None
+) -> Parameter:
+    """A parameter's default."""
+    return Parameter.model_construct(value=value, estimate=estimate, bounds=bounds)
+
+
+def _over_default(given: Any, default: Parameter) -> Any:
+    if given == "estimate":
+        given = {"estimate": True}
+    elif isinstance(given, int | float):
+        given = {"value": given, "estimate": False}
+    return dict(default) | given if isinstance(given, dict) else given
+
+
+class Source(Section):
+    """A table: a file name, or a mapping that says more about the file."""
+
+    file: str = Field(min_length=1, description="Relative to the settings file that names it.")
+    sheet: str | None = Field(None, description="Needed if a workbook has several sheets.")
+    column: str | None = Field(None, description="The column of values, if its name is unusual.")
+    decimal: Literal[".", ","] | None = Field(None, description="Needed if 1,234 is ambiguous.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, given: Any) -> Any:
+        return {"file": given} if isinstance(given, str) else given
+
+
+def by_age(value: ByAge, ages: Sequence[int] | np.ndarray, key: Key | str) -> np.ndarray:
+    """A setting's value at each of these ages."""
+    span = f"ages {ages[0]} to {ages[-1]}" if len(ages) else "no ages"
+    if isinstance(value, dict):
+        absent = [str(age) for age in ages if age not in value]
+        if absent:
+            raise SettingError(key, f"no value for age {', '.join(absent)}. Give {span}.")
+        return np.array([value[age] for age in ages], float)
+    if isinstance(value, list) and len(value) != len(ages):
+        raise SettingError(
+            key,
+            f"{len(value)} values for {span}. Give {len(ages)} values, one number for all, "
+            "or a mapping from age to value.",
+        )
+    return np.broadcast_to(np.array(value, float), len(ages)).copy()

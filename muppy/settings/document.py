@@ -1,0 +1,175 @@
+"""Settings as plain nested values, with the place where each was written."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from muppy.errors import InputError, Key, SettingError, nearest
+from muppy.settings.base import Parameter, Source
+
+S = TypeVar("S", bound=BaseModel)
+
+
+class Origin(NamedTuple):
+    """Where a value was written, and the folder that its file names are relative to."""
+
+    place: str
+    folder: Path
+
+
+@dataclass
+class Document:
+    """Values that are not yet validated. The empty key holds the origin of the whole."""
+
+    values: dict[Any, Any]
+    origins: dict[Key, Origin]
+    files: list[Path] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def origin(self, key: Key) -> Origin:
+        """The origin of a key, or of the nearest section above it that has one."""
+        names = tuple(map(str, key))
+        return next(
+            self.origins[names[:n]] for n in range(len(key), -1, -1) if names[:n] in self.origins
+        )
+
+    def overlay(self, other: "Document") -> "Document":
+        """This document with another's values on top."""
+        origins = dict(self.origins)
+        for key in other.origins:
+            # A file name keeps its own folder when only its sheet changes, and loses it when
+            # the name is replaced.
+            new, old = _at(other.values, key), _at(self.values, key)
+            if isinstance(new, str):
+                origins.pop((*key, "file"), None)
+            elif isinstance(old, str) and key in self.origins:
+                origins[*key, "file"] = self.origins[key]
+        return Document(
+            merged(self.values, other.values),
+            origins | other.origins,
+            self.files + other.files,
+            self.warnings + other.warnings,
+        )
+
+    @contextmanager
+    def locating(self) -> Iterator[None]:
+        """Put file and line in front of any SettingError raised inside."""
+        try:
+            yield
+        except SettingError as error:
+            raise InputError(f"{self.origin(error.key).place}: {error}") from None
+
+    def validate(self, schema: type[S]) -> S:
+        """The typed settings, with each file name resolved."""
+        with self.locating():
+            settings = validated(schema, merged({}, self.values))
+        for key, source in sources(settings):
+            name = source.file.replace("\\", "/")  # settings travel between Windows and the rest
+            source.file = str(self.origin((*key, "file")).folder / Path(name).expanduser())
+        return settings
+
+
+def _at(values: Any, key: Key) -> Any:
+    for part in key:
+        values = values.get(part) if isinstance(values, dict) else None
+    return values
+
+
+def merged(base: dict[Any, Any], changes: dict[Any, Any]) -> dict[Any, Any]:
+    """Mappings merge key by key, other values replace, and null restores the default."""
+    result = dict(base)
+    for key, value in changes.items():
+        if value is None:
+            result.pop(key, None)
+        elif isinstance(value, dict):
+            result[key] = merged(_as_mapping(result.get(key), value), value)
+        else:
+            result[key] = value
+    return result
+
+
+def _as_mapping(old: Any, new: dict[Any, Any]) -> dict[Any, Any]:
+    """The long form of a shorthand value, so that a change to one key keeps the rest."""
+    if isinstance(old, dict):
+        return old
+    if new.keys() <= Parameter.model_fields.keys():
+        if old == "estimate":
+            return {"estimate": True}
+        if isinstance(old, int | float):
+            return {"value": old, "estimate": False}
+    return (
+        {"file": old} if isinstance(old, str) and new.keys() <= Source.model_fields.keys() else {}
+    )
+
+
+def sources(value: Any, key: Key = ()) -> Iterator[tuple[Key, Source]]:
+    """Every data file that validated settings name."""
+    if isinstance(value, Source):
+        yield key, value
+    elif isinstance(value, BaseModel | dict | list):
+        for name, inner in enumerate(value) if isinstance(value, list) else dict(value).items():
+            yield from sources(inner, (*key, name))
+
+
+def validated(schema: type[S], values: Any, under: Key = ()) -> S:
+    """Typed settings, or one plain SettingError about the first fault."""
+    try:
+        return schema.model_validate(values)
+    except ValidationError as failure:
+        errors = failure.errors()
+        # A misspelt key also makes the right one missing; the spelling is the better message.
+        # Among the forms that a value may take, the one that got furthest explains best.
+        first = next((error for error in errors if error["type"] == "extra_forbidden"), errors[0])
+        key, known = _resolve(schema, values, first["loc"])
+        rivals = [error for error in errors if error["loc"][: len(key)] == key] or [first]
+        best = min(rivals, key=lambda error: error["type"].endswith("_type"))
+        raise SettingError((*under, *key), _explain(best, key, known)) from None
+
+
+def _section_in(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_section_in, get_args(annotation))), None)
+
+
+def _resolve(schema: type[BaseModel], values: Any, location: Key) -> tuple[Key, list[str]]:
+    """The part of pydantic's location that the user wrote, and the keys known beside its end."""
+    section: type[BaseModel] | None = schema
+    key: list[str | int] = []
+    known: list[str] = []
+    for part in location:
+        is_field = section is not None and part in section.model_fields
+        is_written = (isinstance(values, dict) and part in values) or (
+            isinstance(values, list) and isinstance(part, int)
+        )
+        if not (is_field or is_written):
+            break
+        key.append(part)
+        known = list(section.model_fields) if section else []
+        values = values[part] if is_written else None
+        if section is not None and is_field:
+            section = _section_in(section.model_fields[str(part)].annotation)
+    return tuple(key), known
+
+
+def _explain(error: ErrorDetails, key: Key, known: list[str]) -> str:
+    kind, given = error["type"], error["input"]
+    if kind in ("extra_forbidden", "invalid_key"):
+        return f"unknown key. {nearest(str(key[-1]), known)}"
+    if kind == "missing":
+        return "this setting is required, or lacks a part. Add it."
+    if kind == "value_error":
+        return f"{error['ctx']['error']}."
+    if key == ("format_version",):
+        return f"this muppy reads version 1, not {given!r}. Install a newer muppy."
+    expected = error["msg"].replace("Input should be", "expected").split(", unable")[0]
+    if kind in ("model_type", "dict_type"):
+        is_parameter = error.get("ctx", {}).get("class_name") == "Parameter"
+        expected = f"expected {'a number, estimate, or ' * is_parameter}a block of keys"
+    hint = " Write decimals with a point." if "parsing" in kind and "," in str(given) else ""
+    return f"{expected}, but found {repr(given)[:60]}.{hint}"

@@ -1,0 +1,152 @@
+"""Settings of the forecast, the harvest rule and the figures that advice is given in."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from muppy import limits
+from muppy.settings.base import Age, ByAge, Count, NonNegative, Positive, Section, Share
+
+RATE_RULES = ("harvest_rate", "harvest_rate_next_year")
+
+
+class Biomass(Section):
+    """A biomass from an age, or above a length."""
+
+    from_age: Age | None = Field(None, description="Default: the first age in the catch.")
+    weights: Literal["stock", "catch"] = "stock"
+    above_length: Positive | None = Field(None, description="In cm, on stock weights.")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.above_length and (self.from_age is not None or self.weights == "catch"):
+            raise ValueError("'above_length' goes with neither 'from_age' nor catch weights")
+        return self
+
+
+class Fbar(Section):
+    """The ages over which F is averaged."""
+
+    first_age: Age
+    last_age: Age
+    weighted: bool = Field(False, description="By numbers at age.")
+
+
+class UpperLevel(Section):
+    """A second harvest rate, reached in a straight line between two reference biomasses."""
+
+    harvest_rate: NonNegative
+    from_biomass: NonNegative
+    to_biomass: Positive
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.to_biomass <= self.from_biomass:
+            raise ValueError("'to_biomass' must be above 'from_biomass'")
+        return self
+
+
+class Rule(Section):
+    """What sets each year's catch. Lists run from the assessment year and repeat their end."""
+
+    type: Literal[
+        "status_quo",
+        "catch",
+        "fbar",
+        "f_multiplier",
+        "harvest_rate",
+        "harvest_rate_next_year",
+        "target_f",
+    ] = "status_quo"
+    catches: list[NonNegative] = Field([], description="Under an F rule: the first years' catch.")
+    f: list[NonNegative] = Field([], description="F for the years that follow 'catches'.")
+    harvest_rate: NonNegative | None = None
+    max_harvest_rate: Positive = 0.75
+    upper_level: UpperLevel | None = None
+    b_trigger: NonNegative = 0.0
+    trigger_biomass: Biomass | None = Field(None, description="Default: SSB.")
+    stabiliser: Literal["gradual", "steep", "abrupt", "down_only", "up_only", "none"] = "gradual"
+    last_tac_weight: Share = 0.0
+    max_change: NonNegative | None = Field(None, description="Under target_f, as a share.")
+    last_tac: NonNegative | None = None
+    tac_left: NonNegative | None = Field(None, description="On 1 January. Default: two thirds.")
+    next_tac: NonNegative | None = Field(None, description="Replaces the first computed TAC.")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        needs = {
+            "catch": ["catches"],
+            "fbar": ["f"],
+            "f_multiplier": ["f"],
+            "target_f": ["catches", "f"],
+            **{name: ["harvest_rate", "last_tac"] for name in RATE_RULES},
+        }
+        for name in needs.get(self.type, []):
+            if getattr(self, name) in (None, []):
+                raise ValueError(f"a rule of type {self.type} needs '{name}'")
+        if self.type == "status_quo" and self.harvest_rate is not None:
+            raise ValueError("'harvest_rate' acts only with 'type: harvest_rate'")
+        if self.max_change is not None and self.type != "target_f":
+            raise ValueError("'max_change' acts only with 'type: target_f'")
+        return self
+
+
+class Forecast(Section):
+    """The years from the assessment year on."""
+
+    years: int = Field(6, ge=1, le=limits.FORECAST_YEARS)
+    selection_years: Count = Field(3, description="The last fitted years that are averaged.")
+    selection: ByAge | None = Field(None, description="Given, in place of that mean.")
+    biology_years: Count = Field(3, description="Averaged for weights and maturity not given.")
+    use_later_rows: bool = Field(False, description="Take weights and maturity from the tables.")
+    fishing_year: Literal["calendar", "september", "autumn"] = "calendar"
+    max_fbar: Positive = Field(5.0, description="A catch that needs more is cut.")
+    rule: Rule = Field(default_factory=Rule)
+
+
+class ReferencePoints(Section):
+    """Agreed reference points; biomass in thousand tonnes."""
+
+    b_lim: Positive | None = None
+    b_pa: Positive | None = None
+    msy_b_trigger: Positive | None = None
+    hr_msy: Positive | None = None
+    hr_pa: Positive | None = None
+    hr_lim: Positive | None = None
+    f_msy: Positive | None = None
+    f_pa: Positive | None = None
+    f_lim: Positive | None = None
+
+
+class Report(Section):
+    """How results are presented."""
+
+    recruitment_age: Age | None = Field(None, description="Default: the first age in the catch.")
+    harvest_rate_year: Literal["calendar", "fishing"] | None = Field(
+        None, description="Default: 'fishing' if the fishing year starts in September."
+    )
+    stock_code: str = Field("", description="For the ICES Standard Graphs file.")
+    contact: str = Field("", description="For the ICES Standard Graphs file.")
+
+
+class MuppetSlips(Section):
+    """Muppet's slips, kept so that its control files give its numbers."""
+
+    reuse_survey_residuals: bool = False
+    skip_last_tag_row: bool = False
+    plus_group_ssb_weight_from_catch: bool = False
+
+
+class MuppetTables(Section):
+    """The names and extra columns of Muppet's result tables."""
+
+    prefix: str = ""
+    suffix: str = ""
+    catchable_selection: ByAge | None = Field(None, description="CbioR. Default: 1 if fished.")
+    catchable_length: Positive | None = Field(None, description="CbioR above a length instead.")
+    catchable_mid_year: bool = True
+    ref_bio_1: Biomass | None = Field(None, description="Default: 'reference_biomass'.")
+    ref_bio_2: Biomass | None = Field(None, description="Default: 'reference_biomass'.")
+    simulation_files: list[
+        Literal["ssb", "n1st", "f", "fishyearcatch", "catch", "refbio1", "refbio2", "hcrrefbio"]
+    ] = []

@@ -1,0 +1,65 @@
+"""A stock's validated data on one year-by-age grid, in thousands, grams and thousand tonnes."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from muppy.model.population import Biology
+
+
+class SurveyData(NamedTuple):
+    """One survey. Rows run from the stock's first year to the year after its last."""
+
+    ages: np.ndarray  # (n,); one nominal age for an index of SSB
+    first_year: int
+    last_year: int
+    values: np.ndarray  # (Y + 1, n), NaN where missing
+    cv: np.ndarray | None = None  # (Y + 1, n)
+    weights: np.ndarray | None = None  # (Y + 1, A), if the survey has its own
+    all_ages: np.ndarray | None = None  # (Y + 1, A) the index, also where it is not fitted
+
+
+class TagData(NamedTuple):
+    """Releases and recaptures, each (rows,)."""
+
+    release_year: np.ndarray
+    recapture_year: np.ndarray
+    year_class: np.ndarray
+    scanned: np.ndarray
+    released: np.ndarray
+    recaptured: np.ndarray
+    series: np.ndarray
+
+
+@dataclass(frozen=True)
+class Stock:
+    """Tables are (Y, A), from the first year to the last with known landings."""
+
+    years: np.ndarray
+    ages: np.ndarray
+    catch: np.ndarray  # NaN where missing
+    landings: np.ndarray  # (Y,) Σ catch·weight, or reported landings without catch at age
+    reported_landings: np.ndarray  # (Y,) NaN where none are given
+    biology: Biology
+    future: Biology  # given rows for the following years; each field may have none
+    surveys: dict[str, SurveyData]
+    tags: TagData | None = None
+    oldest_numbers: np.ndarray | None = None  # (years to T, 2) for the backward model
+    oldest_f: np.ndarray | None = None
+    notes: list[str] = field(default_factory=list)  # rows left out and cells filled in
+    warnings: list[str] = field(default_factory=list)
+
+    def biology_to(self, last_year: int, mean_years: int) -> Biology:
+        """Biology from the first year to any later one.
+
+        Given rows follow the data, and their last repeats. Without any, weights and maturity
+        are the mean of the last years, and mortality is the last year's.
+        """
+        n_years = last_year - int(self.years[0]) + 1
+        tables = []
+        for name, known, given in zip(Biology._fields, self.biology, self.future, strict=True):
+            span = mean_years if name.endswith("weights") or name == "maturity" else 1
+            rows = np.vstack([known, given if len(given) else known[-span:].mean(axis=0)])
+            tables.append(rows[np.minimum(np.arange(n_years), len(rows) - 1)])
+        return Biology(*tables)

@@ -1,0 +1,33 @@
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+from hypothesis import settings
+from support import SAITHE, fitted
+
+import muppy
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_cache(tmp_path_factory):
+    """One fresh cache for the whole run, which the workers share."""
+    base = tmp_path_factory.getbasetemp()
+    os.environ["MUPPY_CACHE_DIR"] = str(
+        (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"
+    )
+
+
+@pytest.fixture(scope="session")
+def saithe():
+    return fitted(SAITHE)
+
+
+@pytest.fixture(scope="session")
+def saithe_run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("saithe") / "run"
+    muppy.assess(SAITHE, out=folder)
+    return folder

@@ -1,0 +1,126 @@
+"""Muppet's 24 runs, against Muppet's own results."""
+
+import numpy as np
+import pytest
+from muppet_estimates import muppet_vector
+from support import SHARED, columns, largest_miss, problem_of, shared
+
+import muppy
+from muppy.fitting.future import biomass_definition
+from muppy.model import projection
+from muppy.model.population import reference_biomass
+from muppy.model.trajectory import biology_by_year
+
+CASE_LIST = SHARED / "muppet-cases" / "cases.csv"
+CASES = columns(CASE_LIST)["case"].tolist() if CASE_LIST.exists() else ["absent"]
+BACKWARD = ("saithe-2021-vpa", "saithe-2021-vpa-plus")
+
+# Where muppy corrects Muppet; docs/muppet.md gives each cause.
+OBJECTIVE_LIMIT = {"saithe-2021-vpa-plus": 0.03}
+FORECAST_LIMIT = {"saithe-2021-vpa": 0.02, ("saithe-2021-robust-survey", "RefF"): 0.0125}
+WITHOUT_FORECAST = ("saithe-2021-vpa-plus",)  # Muppet's is worthless
+# Muppet ends in a poorer optimum, so the series are compared only at Muppet's estimates.
+LOWER_OPTIMUM = ("saithe-2021-robust-catch",)
+STOPS_SHORT = ("saithe-2021-robust-survey",)
+
+
+def case_of(name):
+    cases = columns(shared("muppet-cases", "cases.csv"))
+    row = cases["case"].tolist().index(name)
+    control = shared("muppet-cases", cases["control_file"][row])
+    return control, control.parent / "expected", cases["objective"][row]
+
+
+def test_every_case_is_run():
+    shared()
+    assert len(CASES) == 24
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_function_equals_muppets_at_muppets_estimates(name, monkeypatch):
+    control, expected, objective = case_of(name)
+    # With Muppet's slip put back, the rules that look a year ahead must agree as well.
+    look_ahead = projection.look_ahead
+    monkeypatch.setattr(
+        projection,
+        "look_ahead",
+        lambda setting, *rest: look_ahead(setting._replace(plus_group=True), *rest),
+    )
+    problem = problem_of(control)
+    vector = muppet_vector(expected / "muppet.par", problem)
+    assert sum(problem.components(vector).values()) == pytest.approx(
+        objective, abs=OBJECTIVE_LIMIT.get(name, 0.004)
+    )
+    course, theirs = problem.trajectory(vector), columns(expected / "resultsbyyear", "\t")
+    definition = biomass_definition(problem.settings.muppet_tables.ref_bio_2, problem.settings)
+    stock = reference_biomass(course.numbers, biology_by_year(course), definition)
+    rows = slice(problem.n_fitted if name in BACKWARD else None)
+    limit = 0.005 if name in BACKWARD else 0.0015
+    for ours, column in ((course.ssb, "Spawningstock"), (course.fbar, "RefF"), (stock, "RefBio2")):
+        assert largest_miss(ours[rows], theirs[column][rows]) < limit, column
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", CASES)
+def test_fit_from_own_start_values(name, tmp_path):
+    control, expected, objective = case_of(name)
+    result = muppy.assess(control, out=tmp_path)
+    assert result.converged
+    tables = {}
+    for table in ("resultsbyyear", "resultsbyyearandage", "resultsbyage"):
+        ours, theirs = tables[table] = [
+            columns(folder / table, "\t") for folder in (tmp_path, expected)
+        ]
+        assert list(ours) == list(theirs)
+        assert [len(column) for column in ours.values()] == [
+            len(column) for column in theirs.values()
+        ]
+    if name in LOWER_OPTIMUM:
+        assert result.headline["objective"] < objective
+        return
+    assert result.headline["objective"] == pytest.approx(
+        objective, abs=OBJECTIVE_LIMIT.get(name, 0.02)
+    )
+
+    ours, theirs = tables["resultsbyyear"]
+    fitted = ours["year"] < result.headline["assessment_year"]
+    for column in {"Spawningstock", "RefBio1", "RefBio2", "HCRrefbio", "RefF"} & set(theirs):
+        assert largest_miss(ours[column][fitted], theirs[column][fitted]) < 0.005, column
+        if name in WITHOUT_FORECAST:
+            continue
+        limit = FORECAST_LIMIT.get((name, column), FORECAST_LIMIT.get(name, 0.01))
+        assert largest_miss(ours[column][~fitted], theirs[column][~fitted]) < limit, column
+    if name not in BACKWARD + STOPS_SHORT:
+        for ours, theirs in tables.values():
+            assert_columns_agree(ours, theirs)
+
+
+def assert_columns_agree(ours, theirs):
+    """Every column, but for the cells where Muppet prints what its arrays happened to hold."""
+    for name, expected in theirs.items():
+        cells = np.ones(len(expected), bool)
+        if name.startswith(("SurveylnQ", "ObsCno", "ObsSurvey")):
+            cells = (ours[name] != -1) | (name.startswith("ObsSurveyB") & (expected > 0))
+        elif name.endswith(("Weights", "Maturity")):
+            cells = expected != -1
+        is_residual = name.startswith(("CatchDiff", "SurveyResiduals"))
+        np.testing.assert_allclose(
+            ours[name][cells],
+            expected[cells],
+            rtol=0.012,
+            atol=0.01 if is_residual else 1e-9,
+            err_msg=name,
+        )
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_converted_settings_have_the_same_objective(name, tmp_path):
+    control, expected, _ = case_of(name)
+    muppy.convert(control, out=tmp_path)
+    original, converted = problem_of(control), problem_of(tmp_path / "settings.yaml")
+    assert converted.layout.names == original.layout.names
+    for field in ("start", "lower", "upper"):
+        assert getattr(converted.layout, field) == pytest.approx(getattr(original.layout, field))
+    vector = muppet_vector(expected / "muppet.par", original)
+    assert converted.components(vector) == pytest.approx(original.components(vector), abs=1e-7)
+    assert converted.trajectory(vector).catch == pytest.approx(original.trajectory(vector).catch)

@@ -1,0 +1,109 @@
+"""The saithe assessments, against Muppet and against the reports."""
+
+import json
+
+import numpy as np
+import pytest
+from support import CONFIGS, SAITHE, columns, fitted, largest_miss, saithe_case, shared
+
+import muppy
+from muppy.analysis.summary import point_summary
+
+
+def test_2021_gives_muppets_numbers(saithe_run):
+    expected = saithe_case().parent / "expected"
+    record = json.loads((saithe_run / "fit.json").read_text())
+    assert record["converged"]
+    assert record["objective"] == pytest.approx(-751.33, abs=0.02)
+    assert sum(record["components"].values()) == pytest.approx(record["objective"])
+    assert round(record["tac"], 1) == 77.2
+    summary, by_year = (
+        columns(saithe_run / "summary.csv"),
+        columns(expected / "resultsbyyear", "\t"),
+    )
+    for ours, theirs in (("ssb", "Spawningstock"), ("ref_biomass", "HCRrefbio"), ("fbar", "RefF")):
+        assert largest_miss(summary[ours], by_year[theirs]) < 0.002
+    cells = columns(expected / "resultsbyyearandage", "\t")
+    for file, column in (("numbers.csv", "N"), ("fishing_mortality.csv", "F")):
+        table = columns(saithe_run / file)
+        assert list(table) == ["year", *map(str, range(1, 15))]
+        values = np.column_stack(list(table.values())[1:]).ravel()
+        assert values == pytest.approx(cells[column], rel=0.002)
+
+
+def test_2021_gives_muppets_standard_errors(saithe_run):
+    rows = [
+        line.split()
+        for line in (saithe_case().parent / "expected" / "muppet.std").read_text().splitlines()
+    ]
+    errors = [float(row[3]) for row in rows if row[1] == "Spawningstock"]
+    summary = columns(saithe_run / "summary.csv")
+    assert largest_miss(summary["ssb"] * summary["ssb_cv"], errors) < 0.1
+    assert summary["ref_biomass_cv"][summary["year"] == 2021] == pytest.approx(0.16, abs=0.01)
+    assert (summary["ssb_lo"] < summary["ssb"]).all()
+    assert (summary["ssb"] < summary["ssb_hi"]).all()
+
+
+@pytest.mark.parametrize(("year", "limit"), [(2021, 0.035), (2015, 0.015)])
+def test_agrees_with_the_report(year, limit):
+    published = columns(shared("published", f"saithe-{year}", "result_summary.csv"))
+    summary = point_summary(fitted(CONFIGS / f"saithe-{year}.yaml"))
+    rows = np.flatnonzero(published["year"] >= 1985)
+    assert largest_miss(summary["ref_biomass"][rows], published["b4plus"][rows]) < limit
+    assert largest_miss(summary["ssb"][rows], published["ssb"][rows]) < limit
+
+
+@pytest.mark.slow
+def test_cvs_come_where_muppets_hessian_fails():
+    cut = ["years.last=2011", "data.forecast=null", "recruitment.autocorrelation=estimate"]
+    result = muppy.assess(CONFIGS / "saithe-2015.yaml", overrides=cut)
+    assert result.converged
+    assert any(
+        "Without information" in text and "recruitment.breakpoint" in text
+        for text in result.warnings
+    )
+    assert any("On a bound" in text and "selection[1,8]" in text for text in result.warnings)
+    assert (result.tables["summary"]["ssb_cv"] > 0.03).all()
+    assert (result.tables["summary"]["ssb_cv"] < 0.3).all()
+
+
+def test_a_selection_period_without_years_is_named():
+    fit = fitted(SAITHE, "selection.period_ends=[1996, 2020]")
+    assert fit.converged
+    assert "selection[3,3]" in fit.named("no_information")
+
+
+@pytest.mark.slow
+def test_backward_model_makes_its_own_forward_fit():
+    summary = point_summary(fitted(CONFIGS / "saithe-2021-backward.yaml"))
+    assert summary["ref_biomass"][summary["year"] == 2021] == pytest.approx(
+        331.1, rel=0.002
+    )  # Muppet's
+
+
+@pytest.mark.slow
+def test_reweighting_takes_the_pattern_from_the_backward_model():
+    backward, reweighted = (
+        fitted(CONFIGS / f"saithe-2021-{run}.yaml") for run in ("backward", "reweighted")
+    )
+    names = backward.problem.layout.names
+    sigmas = {
+        age: np.exp(backward.vector[names.index(f"surveys.spring.sigma[{age}]")])
+        for age in range(2, 11)
+    }
+    assert reweighted.settings.surveys["spring"].sigma_pattern == pytest.approx(sigmas)
+    assert "surveys.spring.sigma_multiplier" in reweighted.named("estimated")
+    assert reweighted.objective < fitted(SAITHE).objective
+
+
+@pytest.mark.slow
+def test_random_walk_follows_its_sigma():
+    def roughness(sigma):
+        walk = "selection={model: random_walk, age_correlation: 0.8, flat_from_age: 9}"
+        fit = fitted(SAITHE, walk, f"selection.sigma={sigma}")
+        assert fit.converged
+        f = fit.problem.trajectory(fit.vector).f[: fit.problem.n_fitted, 2:]
+        assert np.ptp(f[:, 0] / f[:, 5]) > 0.01  # not separable
+        return np.diff(np.log(f), axis=0).std()
+
+    assert roughness(0.05) < 0.7 * roughness(0.3)
