@@ -104,7 +104,14 @@ def _store(path: Path, executable: Any) -> None:
 
 
 def _compile(function: Callable[..., Any], arguments: list[Any]) -> Any:
-    lowered = jax.jit(function).lower(*arguments)
+    # The source line of each operation is of no use here, and slows compiling and loading.
+    setting = "jax_traceback_in_locations_limit"
+    usual = getattr(jax.config, setting)
+    jax.config.update(setting, 0)
+    try:
+        lowered = jax.jit(function).lower(*arguments)
+    finally:
+        jax.config.update(setting, usual)
     for options in _OPTIONS:
         with suppress(Exception):  # the type of this error varies with the version too
             return lowered.compile(compiler_options=options)

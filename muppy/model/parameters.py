@@ -73,5 +73,5 @@ def unpack(vector: Array, slots: tuple[Slot, ...], fixed: Parameters) -> Paramet
     parts = xp.split(vector, [slot.offset for slot in slots[1:]], axis=-1)
     for slot, part in zip(slots, parts, strict=True):
         value = (xp.exp(part) if slot.logged else part).reshape(vector.shape[:-1] + slot.shape)
-        parameters = with_value(parameters, slot.field, slot.survey, xp.kept(value))
+        parameters = with_value(parameters, slot.field, slot.survey, value)
     return parameters
