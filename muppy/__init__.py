@@ -9,11 +9,27 @@ if TYPE_CHECKING:
     from muppy.jobs.assess import assess
     from muppy.jobs.check import check
     from muppy.jobs.common import Result
+    from muppy.jobs.compare import compare
     from muppy.jobs.convert import convert
+    from muppy.jobs.diagnose import diagnose
     from muppy.jobs.forecast import forecast
+    from muppy.jobs.report import report
+    from muppy.jobs.retro import retro
 
 __version__ = "1.0.0"
-__all__ = ["InputError", "Result", "__version__", "assess", "check", "convert", "forecast"]
+__all__ = [
+    "InputError",
+    "Result",
+    "__version__",
+    "assess",
+    "check",
+    "compare",
+    "convert",
+    "diagnose",
+    "forecast",
+    "report",
+    "retro",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -121,7 +121,7 @@ def test_optimiser_keeps_bounds_and_fixed_values(upper, free, answer):
         np.full(2, float(upper)),
         np.array(free),
     )
-    assert best.vector == pytest.approx(answer, abs=1e-5)
+    assert best.vector == pytest.approx(answer, abs=1e-4)
 
 
 def test_optimiser_reports_an_objective_that_is_not_finite():

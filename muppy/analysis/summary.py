@@ -12,7 +12,8 @@ from muppy.model.parameters import unpack
 from muppy.model.population import biomass
 from muppy.model.trajectory import Trajectory, harvest_rate
 
-QUANTITIES = ("ref_biomass", "ssb", "recruitment", "catch", "fbar", "harvest_rate", "tac")
+# How many years before the assessment year each quantity is last estimated.
+LAGS = {"ref_biomass": 0, "ssb": 0, "recruitment": 0, "fbar": 1, "harvest_rate": 1}
 
 
 def yearly_series(problem: Problem, course: Trajectory) -> dict[str, np.ndarray]:
@@ -39,6 +40,12 @@ def point_summary(fit: Fit) -> Columns:
     """The summary without its uncertainty."""
     problem = fit.problem
     return {"year": problem.years} | yearly_series(problem, problem.trajectory(fit.vector))
+
+
+def terminal_values(fit: Fit) -> dict[str, float]:
+    """The stock in the assessment year, and the fishing pressure in the year before."""
+    summary = point_summary(fit)
+    return {name: float(summary[name][fit.problem.n_fitted - lag]) for name, lag in LAGS.items()}
 
 
 def summary_table(fit: Fit) -> Columns:

@@ -28,11 +28,19 @@ commands = typer.Typer()
     )
 )
 def assess(
-    settings: SettingsFile, out: Out = None, overrides: Overrides = None, as_json: AsJson = False
+    settings: SettingsFile,
+    report: Annotated[bool, typer.Option("--report", help="Also write the HTML report.")] = False,
+    out: Out = None,
+    overrides: Overrides = None,
+    as_json: AsJson = False,
 ) -> None:
     """Fit the stock, with CVs, forecast and advised TAC."""
     folder = out or default_folder(settings)
-    run_job(lambda: muppy.assess(settings, out=folder, overrides=overrides or ()), folder, as_json)
+    run_job(
+        lambda: muppy.assess(settings, out=folder, overrides=overrides or (), report=report),
+        folder,
+        as_json,
+    )
 
 
 @commands.command(

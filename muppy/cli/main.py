@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import muppy
-from muppy.cli import assessing, converting
+from muppy.cli import assessing, converting, evaluating, reviewing
 from muppy.cli.options import examples, run_job
 from muppy.errors import InputError
 
@@ -29,6 +29,8 @@ app = typer.Typer(
     epilog=examples("init demo", "assess demo/settings.yaml", "-ind icecod.dat.opt.final -nox"),
 )
 app.add_typer(assessing.commands)
+app.add_typer(reviewing.commands)
+app.add_typer(evaluating.commands)
 app.add_typer(converting.commands)
 
 

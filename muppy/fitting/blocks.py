@@ -106,14 +106,17 @@ def _fishing_blocks(
     full = np.quantile(typical[fished], 0.75)
     log_effort = full + np.median((log_f - typical)[:, fished & (typical > full - 1)], axis=1)
     selection = np.exp(typical - full)
+    # A year without any catch has no residuals to tell F from, so its F is held at nothing.
+    is_open = ~np.isin(years, rough.closed_years)
+    effort, fitted = np.where(is_open, np.exp(log_effort), _F_BOUNDS[0]), fitted & is_open
     own = own_f_ages(settings)[0]
     own_selection = selection[own - settings.ages.first]
     if given.model == "random_walk":
         labels = [f"{year},{age}" for year in years for age in own]
-        start = np.outer(np.exp(log_effort), own_selection)
+        start = np.outer(effort, own_selection)
         yield Block("f_at_age", "f", start, _F_BOUNDS, labels, in_use=fitted[:, None])
         return
-    yield Block("effort", "effort", np.exp(log_effort), _F_BOUNDS, list(years), in_use=fitted)
+    yield Block("effort", "effort", effort, _F_BOUNDS, list(years), in_use=fitted)
     half = int(np.argmax(fished & (selection > 0.5)))
     if given.model == "by_age":
         periods = range(1, fishing.periods.shape[1] + 1)

@@ -149,6 +149,6 @@ def compiled(
             path = cache_folder() / f"{key}.muppy-xla"
             if (executable := _load(path)) is None:
                 executable = _compile(traced, [example, data])
-                _store(path, executable)
+                threading.Thread(target=_store, args=(path, executable)).start()
             _loaded[key] = executable
     return lambda x: jax.tree.map(np.asarray, _loaded[key](x, data))

@@ -22,7 +22,7 @@ def own_f_ages(settings: Settings) -> tuple[np.ndarray, np.ndarray]:
     return groups(np.where(np.isin(ages, settings.ages.fished), labels, -1))
 
 
-def _fishing(settings: Settings, grid: Grid) -> Fishing:
+def _fishing(settings: Settings, stock: Stock, grid: Grid) -> Fishing:
     ages, selection = np.array(settings.ages.all), settings.selection
     own, own_ages = own_f_ages(settings)
     years = np.minimum(grid.years, grid.last_fitted)
@@ -38,7 +38,8 @@ def _fishing(settings: Settings, grid: Grid) -> Fishing:
     if selection.model != "random_walk":
         return fishing
     sigma = positive(by_age(selection.sigma or 0.0, own, "selection.sigma"), "selection.sigma")
-    return fishing._replace(walk_sigma=sigma, walk_correlation=selection.age_correlation)
+    is_open = grid.fitted & (grid.padded(stock.landings) > 0)
+    return fishing._replace(walk_steps=(is_open[1:-1] & is_open[:-2]).astype(float), walk_sigma=sigma, walk_correlation=selection.age_correlation)
 
 
 def positive(values: np.ndarray, key: str | tuple[str, ...]) -> np.ndarray:
@@ -128,7 +129,7 @@ def build_dynamics(settings: Settings, stock: Stock, grid: Grid) -> Dynamics:
         biology=modelled_biology(settings, stock, grid.years[-1]),
         baseline_m=baseline_m(settings),
         plus_group=settings.ages.plus_group,
-        fishing=_fishing(settings, grid),
+        fishing=_fishing(settings, stock, grid),
         recruitment=_recruitment(settings),
         fitted=grid.fitted.astype(float),
         misreported=misreported(settings, grid.years),

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from muppy.fitting.optimiser import COLD_DAMPING
 from muppy.fitting.problem import Problem, build_problem
 from muppy.fitting.result import LOWER_BOUND, NO_INFORMATION, UPPER_BOUND, Fit
 from muppy.fitting.search import has_heavy_tails, search
@@ -15,7 +16,9 @@ from muppy.stock import Stock
 CONVERGED_GRADIENT = 1e-3
 
 
-def fit_problem(problem: Problem, start: np.ndarray | None = None, damping: float = 1.0) -> Fit:
+def fit_problem(
+    problem: Problem, start: np.ndarray | None = None, damping: float = COLD_DAMPING
+) -> Fit:
     """Fit one problem as it stands."""
     with np.errstate(all="ignore"):  # a failed search shows as not converged
         optimum = search(problem, problem.layout.start if start is None else start, damping)

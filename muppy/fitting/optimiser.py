@@ -8,8 +8,10 @@ import numpy as np
 Derivatives = Callable[[np.ndarray], tuple[float, np.ndarray, np.ndarray]]
 """From a vector (n,) to the value, the gradient (n,) and the Hessian (n, n)."""
 
-GRADIENT_GOAL = 1e-5
-_LONGEST_STEP = 2.0
+GRADIENT_GOAL = 1e-4
+COLD_DAMPING = 10.0
+WARM_DAMPING = 0.1
+_LONGEST_STEP = 4.0
 
 
 class Optimum(NamedTuple):
@@ -58,7 +60,7 @@ def minimise(
     upper: np.ndarray,
     free: np.ndarray,
     max_iterations: int = 300,
-    damping: float = 1.0,
+    damping: float = COLD_DAMPING,
 ) -> Optimum:
     """The minimum over the `free` parameters. A start near it needs little `damping`."""
     scale = parameter_scale(lower, upper)

@@ -3,13 +3,16 @@
 import numpy as np
 
 from muppy.fitting.derivatives import derivatives
-from muppy.fitting.optimiser import Optimum, minimise
+from muppy.fitting.optimiser import COLD_DAMPING, WARM_DAMPING, Optimum, minimise
 from muppy.fitting.problem import Problem
 from muppy.model.history import history
 from muppy.model.likelihood import recruitment_fit
 from muppy.model.parameters import unpack
+from muppy.model.recruitment import expected_recruits, parent_stock
 
 _BREAKPOINT = "recruitment.breakpoint"
+_R_MAX = "recruitment.r_max"
+_WORTH_A_LOOK = 2.0  # a rise in the objective that the other parameters might win back
 
 
 def has_heavy_tails(problem: Problem) -> bool:
@@ -18,7 +21,7 @@ def has_heavy_tails(problem: Problem) -> bool:
     return bool(catches and catches.heavy_tails) or any(survey.heavy_tails for survey in surveys)
 
 
-def search(problem: Problem, start: np.ndarray, damping: float = 1.0) -> Optimum:
+def search(problem: Problem, start: np.ndarray, damping: float = COLD_DAMPING) -> Optimum:
     """Minimise the objective from a start."""
     layout, function = problem.layout, derivatives(problem.model)
 
@@ -36,22 +39,42 @@ def search(problem: Problem, start: np.ndarray, damping: float = 1.0) -> Optimum
         wide = np.where(is_sigma, np.minimum(start + 0.5, layout.upper), start)
         settled = descend(wide, layout.in_use & ~is_sigma)
         best = min(best, descend(settled.vector), key=lambda optimum: optimum.value)
-    if (moved := _better_breakpoint(problem, best)) is not None:
-        best = min(best, descend(moved, damping=0.01), key=lambda optimum: optimum.value)
+    for trial in _other_breakpoints(problem, best):
+        # One step of the other parameters shows whether this valley is the lower one.
+        others = layout.in_use & (np.array(layout.names) != _BREAKPOINT)
+        probe = minimise(function, trial, layout.lower, layout.upper, others, 1, WARM_DAMPING)
+        if probe.value < best.value - 1e-3:
+            best = descend(probe.vector, damping=WARM_DAMPING)
     return best
 
 
-def _better_breakpoint(problem: Problem, optimum: Optimum) -> np.ndarray | None:
-    """The vector with a hockey stick's break moved to a lower valley, if a scan finds one."""
+def _other_breakpoints(problem: Problem, optimum: Optimum) -> list[np.ndarray]:
+    """The vector with a hockey stick's break moved to where another valley may lie.
+
+    Those places are the two ends of its range, where the stick is flat or a straight line, and
+    the best point of a scan with the stock held as it is.
+    """
     layout, model = problem.layout, problem.model
     if problem.settings.recruitment.model != "hockey_stick" or _BREAKPOINT not in layout.names:
-        return None
+        return []
     position = layout.names.index(_BREAKPOINT)
-    if not layout.in_use[position] or not np.isfinite(optimum.value):
-        return None
-    trials = np.tile(optimum.vector, (17, 1))
-    trials[1:, position] = np.linspace(layout.upper[position], layout.lower[position], 16)
-    parameters = unpack(trials, model.slots, model.fixed)
-    values = recruitment_fit(parameters, history(parameters, model.dynamics), model)[0]
-    best = int(np.argmin(values))
-    return trials[best] if values[best] < values[0] - 1e-3 else None
+    if not layout.in_use[position] or not optimum.max_gradient < 1:
+        return []
+    trials = np.tile(optimum.vector, (13, 1))
+    trials[1:, position] = np.linspace(layout.lower[position], layout.upper[position], 12)
+    past = history(unpack(optimum.vector, model.slots, model.fixed), model.dynamics)
+    stock = parent_stock(model.dynamics.recruitment, past.ssb, past.numbers, past.f, past.biology)
+
+    def scan() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        parameters = unpack(trials, model.slots, model.fixed)
+        expected = expected_recruits(
+            parameters, model.dynamics.recruitment, stock, model.dynamics.shifted
+        )
+        return recruitment_fit(parameters, past._replace(expected_classes=expected), model)
+
+    if _R_MAX in layout.names and layout.in_use[level := layout.names.index(_R_MAX)]:
+        trials[1:, level] += np.average(scan()[1][1:], axis=1, weights=model.counted_classes)
+    values = scan()[0]
+    rise = values - values[0]
+    chosen = sorted({1, len(trials) - 1, int(np.argmin(rise))})
+    return [trials[n] for n in chosen if abs(rise[n]) > 1e-6 and rise[n] < _WORTH_A_LOOK]

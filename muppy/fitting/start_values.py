@@ -18,6 +18,7 @@ class Sketch(NamedTuple):
     f: np.ndarray  # (years, A)
     ssb: np.ndarray  # (years,)
     recruits: float  # their geometric mean
+    closed_years: np.ndarray  # those without any catch
 
 
 def _filled_catch(stock: Stock, n_years: int) -> np.ndarray:
@@ -53,4 +54,5 @@ def sketch(settings: Settings, stock: Stock) -> Sketch:
         numbers[rows, age] = recruits * np.exp(-m[-1, :age].sum())
     numbers[-1] = [recruits, *(numbers[-2] * np.exp(-f[-1] - m[-1]))[:-1]]
     ssb = biomass(numbers[:-1] * biology.maturity, biology.ssb_weights)
-    return Sketch(numbers, np.vstack([f, f[-1]]), np.append(ssb, ssb[-1]), recruits)
+    closed = stock.years[stock.landings == 0]
+    return Sketch(numbers, np.vstack([f, f[-1]]), np.append(ssb, ssb[-1]), recruits, closed)

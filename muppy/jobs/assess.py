@@ -7,7 +7,7 @@ from typing import Any
 from muppy.analysis.assessment import Assessment, assessment_of
 from muppy.jobs.common import PathLike, Result, finish, load
 from muppy.outputs.assessment_panels import history_panel, outlook_panels
-from muppy.outputs.folder import write_folder
+from muppy.outputs.folder import Content, write_folder
 from muppy.outputs.muppet_files import file_name, oldest_age_files, result_files
 from muppy.outputs.panels import Panel
 from muppy.outputs.stored import FIT_FILE, fit_text
@@ -42,19 +42,28 @@ def _panels(assessment: Assessment) -> list[Panel]:
 
 
 def assess(
-    settings: PathLike, *, out: PathLike | None = None, overrides: Sequence[str] = ()
+    settings: PathLike,
+    *,
+    out: PathLike | None = None,
+    overrides: Sequence[str] = (),
+    report: bool = False,
 ) -> Result:
     """Fit a stock, with CVs, forecast and advised TAC.
 
     `settings` is a YAML file or a Muppet control file, and each override is "key.path=value".
-    Files are written only if `out` names a folder.
+    Files are written only if `out` names a folder; `report` adds those of `muppy report`.
     """
     loaded = load(settings, overrides, out)
     assessment = assessment_of(loaded.fit())
-    fit, warnings, files = assessment.fit, list(assessment.warnings), {}
+    fit, warnings = assessment.fit, list(assessment.warnings)
+    files: dict[str, Content] = {}
     if out is not None:
         with loaded.inputs.document.locating():
-            files = result_files(fit) | {FIT_FILE: fit_text(assessment, loaded.fingerprint)}
+            files |= result_files(fit) | {FIT_FILE: fit_text(assessment, loaded.fingerprint)}
+        if report:
+            from muppy.jobs.report import report_files
+
+            files |= report_files(assessment, loaded.fingerprint, Path(out), warnings)
     if file_name("", fit.settings) != file_name("", fit.settings, trusted=True):
         warnings.append(
             "Folders in the file prefix or suffix are left out: all results go to --out."

@@ -12,7 +12,7 @@ from muppy.fitting.result import Fit
 from muppy.outputs.csv_files import csv_files, plain_values
 from muppy.outputs.folder import Content, check_folder, write_folder
 from muppy.outputs.panels import Panel, terminal_text
-from muppy.outputs.stored import fingerprint
+from muppy.outputs.stored import fingerprint, record_text
 from muppy.readers.stock_reader import Inputs, read_inputs
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -70,6 +70,29 @@ class Loaded(NamedTuple):
 
         with self.inputs.document.locating():
             return fit_stock(self.inputs.settings, self.inputs.stock)
+
+
+def finish_with_record(
+    job: str,
+    loaded: Loaded,
+    out: PathLike | None,
+    headline: Mapping[str, Any],
+    tables: dict[str, Columns],
+    panels: Sequence[Panel],
+    warnings: Sequence[str],
+    converged: bool,
+    files: Mapping[str, Content] | None = None,
+) -> Result:
+    """As `finish`, and leave JOB.json for the report to pick up."""
+    record = {
+        "fingerprint": loaded.fingerprint,
+        "headline": dict(headline),
+        "warnings": list(warnings),
+        "panels": panels,
+        "tables": tables,
+    }
+    files = {**(files or {}), f"{job}.json": record_text(record)}
+    return finish(out, loaded.inputs.files, headline, tables, panels, warnings, converged, files)
 
 
 def load(settings: PathLike, overrides: Sequence[str], out: PathLike | None = None) -> Loaded:

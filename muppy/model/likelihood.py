@@ -118,7 +118,7 @@ def _random_walk(parameters: Parameters, dynamics: Dynamics) -> Array:
     log_f, fishing = xp.log(parameters.f_at_age), dynamics.fishing
     steps = log_f[1:] - log_f[:-1]
     terms = densities.autoregressive(steps, fishing.walk_sigma, fishing.walk_correlation)
-    return (dynamics.fitted[1:-1, None] * terms).sum()
+    return (fishing.walk_steps[:, None] * terms).sum()
 
 
 def evaluate(vector: Array, model: Model) -> Evaluation:

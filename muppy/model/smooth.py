@@ -9,8 +9,9 @@ TINY = 1e-12
 
 def cap(x: Array, limit: Array, width: Array = 0.01) -> Array:
     """min(x, limit), with a parabola where x / limit is within width / 2 of 1."""
-    short = xp.maximum(1 + width / 2 - x / (limit + TINY), 0.0)
-    return xp.where(short >= width, x, limit * (1 - short**2 / (2 * width)))
+    short = 1 + width / 2 - x / (limit + TINY)
+    bend = xp.where(short > 0, 0.5 / width, 0.0)
+    return xp.where(short >= width, x, limit * (1 - bend * short**2))
 
 
 def floor(x: Array, limit: Array, width: Array = 0.01) -> Array:

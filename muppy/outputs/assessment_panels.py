@@ -127,6 +127,7 @@ def _arithmetic(advice: Advice, settings: Settings) -> list[str]:
     lines = [f"= {terms}" + f", capped at {rule.max_harvest_rate:g} x {stock}" * advice.is_capped]
     if rule.b_trigger:
         name = _biomass_label(rule.trigger_biomass, settings) if rule.trigger_biomass else "SSB"
+        name = f"For the rule, {name}"
         side = "above" if advice.trigger >= rule.b_trigger else "below"
         effect = (
             "applies in full"
@@ -134,7 +135,7 @@ def _arithmetic(advice: Advice, settings: Settings) -> list[str]:
             else f"of {rule.harvest_rate:g} is reduced in proportion"
         )
         lines.append(
-            f"{name} of {amount(advice.trigger)} kt is {side} Btrigger = {rule.b_trigger:g} kt, "
+            f"{name} is {amount(advice.trigger)} kt, {side} Btrigger = {rule.b_trigger:g} kt, "
             f"so the harvest rate {effect}."
         )
     return lines
@@ -159,9 +160,14 @@ def status_panel(assessment: Assessment) -> Panel:
             f"{'above' if row['is_above'] else 'below'} {point}"
         )
     lines = [f"{subject}: {', '.join(parts)}." for subject, parts in sentences.items()]
-    return Panel(
-        "Stock status", lines=lines or ["No reference points are given (see 'reference_points')."]
-    )
+    if not lines:
+        summary, row = assessment.tables["summary"], assessment.fit.problem.n_fitted
+        lines = [
+            f"SSB in {summary['year'][row]} is {amount(summary['ssb'][row])} kt, and {names['fbar']} in "
+            f"{summary['year'][row - 1]} is {ices(summary['fbar'][row - 1])}.",
+            "No reference points are given.",
+        ]
+    return Panel("Stock status", lines=lines)
 
 
 def fit_panel(fit: Fit) -> Panel:

@@ -50,7 +50,7 @@ def plain_values(value: Any) -> Any:
         return value.tolist() if is_clean else plain_values(value.tolist())
     if hasattr(value, "_asdict"):
         value = value._asdict()
-    if isinstance(value, dict):
+    if isinstance(value, Mapping):
         return {name: plain_values(inner) for name, inner in value.items()}
     if isinstance(value, list | tuple):
         return [plain_values(inner) for inner in value]

@@ -46,3 +46,8 @@ def general(value: object) -> str:
     if not isinstance(value, float):
         return str(value)
     return whole(value) if abs(value) >= 1000 or not math.isfinite(value) else f"{value:.4g}"
+
+
+def three_decimals(value: float) -> str:
+    """A statistic, such as Mohn's ρ."""
+    return f"{value:.3f}" if math.isfinite(value) else ""

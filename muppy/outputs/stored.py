@@ -12,12 +12,14 @@ import numpy as np
 
 from muppy import __version__
 from muppy.analysis.assessment import Assessment
+from muppy.columns import Columns
 from muppy.errors import InputError
 from muppy.fitting.problem import build_problem
 from muppy.fitting.result import Fit
 from muppy.fitting.uncertainty import error_directions
 from muppy.model.population import Biology
 from muppy.outputs.csv_files import json_text, plain_values
+from muppy.outputs.panels import Panel
 from muppy.readers.text import read_text
 from muppy.settings.assessment import Settings
 from muppy.settings.document import validated
@@ -43,6 +45,16 @@ class StoredFit(NamedTuple):
     fit: Fit
     fingerprint: str
     path: Path
+
+
+class Record(NamedTuple):
+    """What retro, diagnose or simulate left for the report."""
+
+    fingerprint: str
+    headline: dict[str, Any]
+    warnings: list[str]
+    panels: list[Panel]
+    tables: dict[str, Columns]
 
 
 def record_text(values: Mapping[str, Any]) -> str:
@@ -80,6 +92,21 @@ def opened_record(path: Path, remedy: str) -> Iterator[dict[str, Any]]:
         raise InputError(
             f"{path}: the file is damaged ({type(error).__name__}: {error}). {remedy}"
         ) from None
+
+
+def read_record(path: Path) -> Record:
+    """The record of a job."""
+
+    def column(cells: list[Any]) -> np.ndarray:
+        return np.array([np.nan if cell is None else cell for cell in cells])
+
+    with opened_record(path, f"Run `muppy {path.stem}` again, or remove the file.") as record:
+        tables = {
+            name: {key: column(cells) for key, cells in table.items()}
+            for name, table in record["tables"].items()
+        }
+        panels = [Panel(**panel) for panel in record["panels"]]
+        return Record(record["fingerprint"], record["headline"], record["warnings"], panels, tables)
 
 
 def _stock_values(stock: Stock) -> dict[str, Any]:

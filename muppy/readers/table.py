@@ -201,9 +201,17 @@ def open_sheet(source: Source) -> Sheet:
 
 
 def read_table(
-    source: Source, required: Names, optional: Names | None = None, by_position: bool = False
+    source: Source,
+    required: Names,
+    optional: Names | None = None,
+    by_position: bool = False,
+    row_names: str | None = None,
 ) -> Table:
-    """A table with named columns; with `by_position`, a file without a header will do too."""
+    """A table with named columns.
+
+    With `by_position`, a file without a header will do too. `row_names` is the column that R's
+    row names stand for, if the header lacks it.
+    """
     sheet, names = open_sheet(source), {**required, **(optional or {})}
 
     def is_header(cells: list[str]) -> bool:
@@ -218,6 +226,8 @@ def read_table(
             )
         return positional_table(sheet, source, list(names), len(required))
     table.identify(names)
+    if row_names and not table.header[0]:
+        table.positions.setdefault(row_names, 0)
     table.need(*required)
     return table
 

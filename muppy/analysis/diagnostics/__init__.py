@@ -1,0 +1,19 @@
+"""Checks of a fit. Each gives a table and a verdict."""
+
+from typing import NamedTuple
+
+from muppy.columns import Columns
+
+
+class Diagnostic(NamedTuple):
+    """One check. The first table is short enough to show; all are written to files."""
+
+    title: str
+    tables: dict[str, Columns]
+    passed: bool | None  # None if there is nothing to judge
+    finding: str
+
+    @property
+    def verdict(self) -> str:
+        """The finding in one line, led by OK, CHECK or NOTE."""
+        return f"{ {True: 'OK', False: 'CHECK', None: 'NOTE'}[self.passed] }: {self.finding}"

@@ -1,0 +1,153 @@
+"""The commands that examine and present a fit."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import muppy
+from muppy.cli.options import (
+    AsJson,
+    Out,
+    Overrides,
+    Run,
+    Seed,
+    SettingsFile,
+    default_folder,
+    examples,
+    number_list,
+    run_job,
+)
+from muppy.errors import InputError
+
+commands = typer.Typer()
+
+
+def _span(text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    if not (found := re.fullmatch(r"(\d{1,4})[:-](\d{1,4})", text)):
+        raise InputError(f"--span {text}: expected FIRST:LAST, two assessment years.")
+    return int(found[1]), int(found[2])
+
+
+@commands.command(epilog=examples("retro configs/saithe-2021.yaml --peels 21 --span 2000:2017"))
+def retro(
+    settings: SettingsFile,
+    peels: Annotated[int, typer.Option(help="How many years to take off, one at a time.")] = 5,
+    rho_peels: Annotated[int, typer.Option(help="Mohn's rho is over this many of them.")] = 5,
+    span: Annotated[
+        str | None,
+        typer.Option(metavar="FIRST:LAST", help="Assessment years for bias and CV. Default: all."),
+    ] = None,
+    out: Out = None,
+    overrides: Overrides = None,
+    as_json: AsJson = False,
+) -> None:
+    """Retrospective peels, Mohn's rho, bias and CV."""
+    folder = out or default_folder(settings)
+    run_job(
+        lambda: muppy.retro(
+            settings,
+            out=folder,
+            overrides=overrides or (),
+            peels=peels,
+            rho_peels=rho_peels,
+            span=_span(span),
+        ),
+        folder,
+        as_json,
+    )
+
+
+def _profiles(requests: list[str]) -> dict[str, list[float]]:
+    parts = (request.partition("=") for request in requests)
+    return {name: number_list(values or None, "--profile") for name, _, values in parts}
+
+
+@commands.command(
+    epilog=examples(
+        "diagnose configs/saithe-2021.yaml",
+        "diagnose configs/saithe-2021.yaml --only profile --profile M=0.1:0.4:0.05",
+    )
+)
+def diagnose(
+    settings: SettingsFile,
+    only: Annotated[
+        str | None,
+        typer.Option(
+            metavar="PART,PART",
+            help=(
+                "From: jitter, leave-one-out, profile, self-test, hindcast, residuals, "
+                "consistency, sop. Default: all."
+            ),
+        ),
+    ] = None,
+    profile: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME[=VALUES]",
+            help=(
+                "M, ref_biomass or a parameter, with values as 1,2 or FIRST:LAST:STEP. May be "
+                "repeated. Default: M and ref_biomass."
+            ),
+        ),
+    ] = None,
+    jitters: Annotated[int, typer.Option(help="How many jittered starts.")] = 20,
+    self_tests: Annotated[int, typer.Option(help="How many simulated data sets.")] = 50,
+    peels: Annotated[int, typer.Option(help="How many years to hindcast.")] = 5,
+    seed: Seed = 1,
+    out: Out = None,
+    overrides: Overrides = None,
+    as_json: AsJson = False,
+) -> None:
+    """Jitter, leave-one-out, profiles, self-test, hindcast and checks of the data."""
+    folder = out or default_folder(settings)
+    run_job(
+        lambda: muppy.diagnose(
+            settings,
+            out=folder,
+            overrides=overrides or (),
+            only=only.replace(" ", "").split(",") if only else (),
+            profiles=_profiles(profile or []),
+            jitters=jitters,
+            self_tests=self_tests,
+            peels=peels,
+            seed=seed,
+        ),
+        folder,
+        as_json,
+    )
+
+
+@commands.command(
+    epilog=examples("compare runs/2021 runs/backward", "compare runs/2021 sam.csv --tonnes")
+)
+def compare(
+    runs: Annotated[
+        list[Path],
+        typer.Argument(metavar="RUN...", help="Output folders, or other models' summary tables."),
+    ],
+    tonnes: Annotated[
+        bool, typer.Option("--tonnes", help="The tables are in tonnes, not thousand tonnes.")
+    ] = False,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Output folder.")] = Path(
+        "runs/comparison"
+    ),
+    as_json: AsJson = False,
+) -> None:
+    """Set runs side by side."""
+    run_job(lambda: muppy.compare(runs, out=out, tonnes=tonnes), out, as_json)
+
+
+@commands.command(epilog=examples("report runs/2021"))
+def report(
+    run: Run,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Output folder. Default: RUN.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Write one HTML page, its figures, and the ICES Standard Graphs file."""
+    run_job(lambda: muppy.report(run, out=out), None, as_json)

@@ -1,0 +1,75 @@
+"""`muppy compare`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from muppy.analysis.comparison import Run, comparison_table, scale_warnings, trajectory_table
+from muppy.analysis.summary import point_summary
+from muppy.columns import rows_of, where
+from muppy.errors import InputError
+from muppy.jobs.common import PathLike, Result, finish
+from muppy.outputs.panels import Panel, Shown, formatted
+from muppy.outputs.rounding import amount, general, ices, three_decimals, whole
+from muppy.outputs.stored import FIT_FILE, read_fit
+from muppy.readers.summaries import read_summary
+from muppy.settings.base import Source
+
+_SHOWN: Shown = {
+    "run": ("Run", str),
+    "year": ("Year", whole),
+    "ref_biomass": ("Ref. biomass", amount),
+    "ssb": ("SSB", amount),
+    "recruitment": ("Recruitment", general),
+    "fbar": ("Fbar", ices),
+    "harvest_rate": ("Harvest rate", ices),
+    "objective": ("Objective", three_decimals),
+    "parameters": ("Parameters", whole),
+    "data_group": ("Data", whole),
+    "aic": ("AIC", three_decimals),
+    "delta_aic": ("dAIC", three_decimals),
+}
+_NOTE = (
+    "Each value is the run's last estimate; for muppy, F and harvest rate are a year earlier. "
+    "AIC is given only for runs that share observations and weights with another."
+)
+
+
+def _read(path: Path, name: str, tonnes: bool) -> tuple[Run, Path]:
+    if path.name == FIT_FILE or (path / FIT_FILE).is_file():
+        stored = read_fit(path)
+        summary = where(point_summary(stored.fit), slice(stored.fit.problem.n_fitted + 1))
+        return Run(name, summary, stored.fit), stored.path
+    file = path / "summary.csv" if path.is_dir() else path
+    scale = 1e-3 if tonnes and not path.is_dir() else 1.0
+    return Run(name, read_summary(Source(file=str(file)), scale)), file
+
+
+def compare(
+    runs: Sequence[PathLike], *, out: PathLike | None = None, tonnes: bool = False
+) -> Result:
+    """Set runs side by side: output folders, or other models' summary tables.
+
+    `tonnes` says that those tables give biomass and catch in tonnes, not thousand tonnes.
+    """
+    paths = [Path(run) for run in runs]
+    if not paths:
+        raise InputError("Name at least one run to compare.")
+    names = [path.resolve().name if path.is_dir() else path.stem for path in paths]
+    if len(set(names)) < len(names):
+        names = [f"{number}: {path}" for number, path in enumerate(paths, start=1)]
+    read, inputs = zip(
+        *(_read(path, name, tonnes) for path, name in zip(paths, names, strict=True)), strict=True
+    )
+    tables = {"comparison": comparison_table(read), "trajectories": trajectory_table(read)}
+    warnings = scale_warnings(read) + [
+        f"{run.name} did not converge." for run in read if run.fit and not run.fit.converged
+    ]
+    files = {}
+    if out is not None:
+        from muppy.outputs.figures import review, style
+
+        files = style.figure_files({"comparison": review.comparison(tables["trajectories"])})
+    panel = Panel("Comparison", formatted(tables["comparison"], _SHOWN), [_NOTE])
+    return finish(
+        out, inputs, {"runs": rows_of(tables["comparison"])}, tables, [panel], warnings, files=files
+    )

@@ -1,0 +1,96 @@
+"""`muppy diagnose`."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+
+from muppy import limits
+from muppy.analysis.diagnostics import Diagnostic
+from muppy.errors import InputError, nearest
+from muppy.jobs.common import PathLike, Result, finish_with_record, load
+from muppy.outputs.panels import Panel, formatted
+
+PARTS = (
+    "jitter",
+    "leave-one-out",
+    "profile",
+    "self-test",
+    "hindcast",
+    "residuals",
+    "consistency",
+    "sop",
+)
+
+
+def _panel(diagnostic: Diagnostic) -> Panel:
+    cells = formatted(next(iter(diagnostic.tables.values()))) if diagnostic.tables else {}
+    return Panel(diagnostic.title, cells, [diagnostic.verdict])
+
+
+def diagnose(
+    settings: PathLike,
+    *,
+    out: PathLike | None = None,
+    overrides: Sequence[str] = (),
+    only: Sequence[str] = (),
+    profiles: Mapping[str, Sequence[float]] | None = None,
+    jitters: int = 20,
+    self_tests: int = 50,
+    peels: int = 5,
+    seed: int = 1,
+) -> Result:
+    """Check a fit. `only` picks parts by name; by default all are run.
+
+    `profiles` maps "M", "ref_biomass" or a parameter's name to the values to hold it at, or to
+    no values for a range around the fit. By default the first two are profiled.
+    """
+    for part in only:
+        if part not in PARTS:
+            raise InputError(f"--only {part}: there is no such part. {nearest(part, PARTS)}")
+    for option, count in (("--jitters", jitters), ("--self-tests", self_tests), ("--peels", peels)):
+        if not 1 <= count <= limits.REFITS:
+            raise InputError(f"{option} {count}: give a number from 1 to {limits.REFITS}.")
+    loaded = load(settings, overrides, out)
+    from muppy.analysis.diagnostics import hindcast, patterns, refits
+    from muppy.analysis.diagnostics import profiles as profiling
+
+    wanted = dict(profiles or {profiling.M: (), profiling.BIOMASS: ()})
+    for name in wanted:
+        profiling.check_name(loaded.problem, name)
+    fit = cache(loaded.fit)
+    checks: dict[str, Callable[[], Diagnostic]] = {
+        "jitter": lambda: refits.jitter(fit(), jitters, seed),
+        "leave-one-out": lambda: refits.leave_one_out(fit()),
+        "profile": lambda: profiling.profiles(fit(), wanted),
+        "self-test": lambda: refits.self_test(fit(), self_tests, seed),
+        "hindcast": lambda: hindcast.hindcast(loaded.problem, peels),
+        "residuals": lambda: patterns.residual_runs(fit()),
+        "consistency": lambda: patterns.cohort_signals(loaded.problem),
+        "sop": lambda: patterns.sum_of_products(loaded.problem),
+    }
+    chosen = {*only, *["profile"] * bool(profiles)} if only else PARTS
+    with loaded.inputs.document.locating():
+        found = {part: check() for part, check in checks.items() if part in chosen}
+    verdicts = {part: diagnostic.verdict for part, diagnostic in found.items()}
+    tables = {
+        name: table for diagnostic in found.values() for name, table in diagnostic.tables.items()
+    }
+    tables["verdicts"] = {"part": list(verdicts), "verdict": list(verdicts.values())}
+    overview = Panel("Verdicts", lines=[f"{d.title}. {d.verdict}" for d in found.values()])
+    panels = [*map(_panel, found.values()), *[overview] * (len(found) > 1)]
+    was_fitted = fit.cache_info().currsize > 0
+    warnings = fit().warnings if was_fitted else loaded.problem.stock.warnings
+    headline = {
+        "passed": {part: d.passed for part, d in found.items()},
+        "verdicts": verdicts,
+        "seed": seed,
+    }
+    return finish_with_record(
+        "diagnose",
+        loaded,
+        out,
+        headline,
+        tables,
+        panels,
+        warnings,
+        not was_fitted or fit().converged,
+    )

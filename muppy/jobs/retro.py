@@ -1,0 +1,97 @@
+"""`muppy retro`."""
+
+from collections.abc import Sequence
+
+from muppy.columns import Columns, rows_of
+from muppy.errors import InputError
+from muppy.jobs.common import PathLike, Result, finish_with_record, load
+from muppy.outputs.assessment_panels import labels
+from muppy.outputs.panels import Panel, Shown, formatted
+from muppy.outputs.rounding import amount, ices, three_decimals, whole
+
+
+def _panels(tables: dict[str, Columns], names: dict[str, str]) -> list[Panel]:
+    terminal: Shown = {
+        "assessment_year": ("Assessment", whole),
+        "objective": ("Objective", three_decimals),
+        "ref_biomass": (names["ref_biomass"], amount),
+        "ssb": ("SSB", amount),
+        "recruitment": (names["recruitment"], whole),
+        "fbar": (names["fbar"], ices),
+        "harvest_rate": ("Harvest rate", ices),
+        "note": ("Note", str),
+    }
+    statistics: Shown = {
+        "quantity": ("Quantity", names.__getitem__),
+        "rho": ("Mohn's rho", three_decimals),
+        "bias": ("Bias", three_decimals),
+        "cv": ("CV", three_decimals),
+        "autocorrelation": ("Autocorrelation", three_decimals),
+        "peels": ("Peels", whole),
+    }
+    error = tables["assessment_error"]
+    note = "Biomass and recruitment in the assessment year; F and harvest rate in the year before."
+    return [
+        Panel(
+            "Terminal estimates of each assessment",
+            formatted(tables["retro_peels"], terminal),
+            [note],
+        ),
+        Panel("Mohn's rho", formatted(tables["mohn_rho"], statistics)),
+        Panel(
+            f"Assessment error, {error['first_year'][0]}-{error['last_year'][0]}",
+            formatted(error, statistics),
+            ["Mean, standard deviation and autocorrelation of log(peel / base)."],
+        ),
+    ]
+
+
+def retro(
+    settings: PathLike,
+    *,
+    out: PathLike | None = None,
+    overrides: Sequence[str] = (),
+    peels: int = 5,
+    rho_peels: int = 5,
+    span: tuple[int, int] | None = None,
+) -> Result:
+    """Refit with the last years taken off, one at a time.
+
+    Mohn's ρ is over the first `rho_peels`. Bias, CV and autocorrelation are over the
+    assessment years of `span`, by default all.
+    """
+    loaded = load(settings, overrides, out)
+    year = loaded.problem.settings.assessment_year
+    first, last = span or (year - peels, year - 1)
+    if span and not year - peels <= first <= last < year:
+        raise InputError(
+            f"--span {first}:{last}: {peels} peels cover the assessments of {year - peels} to "
+            f"{year - 1}. "
+            "Narrow the span, or ask for more peels."
+        )
+    if rho_peels < 1:
+        raise InputError(f"--rho-peels {rho_peels}: give 1 or more.")
+    from muppy.analysis import retro as analysis
+
+    with loaded.inputs.document.locating():
+        runs = analysis.fit_peels(loaded.problem, peels)
+    tables = {
+        "retro": analysis.retro_table(runs),
+        "retro_peels": analysis.peel_table(runs),
+        "mohn_rho": analysis.mohn_rho(runs, rho_peels),
+        "assessment_error": analysis.assessment_error(runs, first, last),
+    }
+    failed = [run for run in runs if run.fit is None]
+    warnings = list(runs[0].fit.warnings if runs[0].fit else [])
+    warnings += [
+        f"The assessment of {run.assessment_year} is left out: {run.problem}." for run in failed
+    ]
+    headline = {
+        "rho": {row["quantity"]: row["rho"] for row in rows_of(tables["mohn_rho"])},
+        "error": {row.pop("quantity"): row for row in rows_of(tables["assessment_error"])},
+        "failed": [run.assessment_year for run in failed],
+    }
+    panels = _panels(tables, labels(loaded.problem.settings))
+    return finish_with_record(
+        "retro", loaded, out, headline, tables, panels, warnings, not runs[0].problem
+    )

@@ -1,0 +1,247 @@
+"""The figures of one fit."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from muppy.analysis import curves
+from muppy.analysis.assessment import Assessment
+from muppy.columns import Columns, where
+from muppy.fitting.result import Fit
+from muppy.outputs.assessment_panels import POINT_NAMES, labels
+from muppy.outputs.figures import style
+from muppy.outputs.figures.style import BLUE, GREY, INK, RED, Picture
+
+_POINTS = {
+    "ssb": ("b_lim", "b_pa", "msy_b_trigger"),
+    "fbar": ("f_msy", "f_pa", "f_lim"),
+    "harvest_rate": ("hr_msy", "hr_pa", "hr_lim"),
+}
+
+
+def _with_interval(panel: Axes, table: Columns, name: str, scale: float, last_row: int) -> None:
+    years, value = table["year"], table[name] * scale
+    panel.fill_between(
+        years,
+        table[f"{name}_lo"] * scale,
+        table[f"{name}_hi"] * scale,
+        color=BLUE,
+        alpha=0.2,
+        linewidth=0,
+    )
+    panel.plot(years[: last_row + 1], value[: last_row + 1], color=BLUE)
+    panel.plot(years[last_row:], value[last_row:], color=BLUE, linestyle="--")
+    panel.set_ylim(0, min(panel.get_ylim()[1], 2 * np.nanmax(value)))
+
+
+def summary(assessment: Assessment) -> Picture:
+    """The six standard panels."""
+    settings, table, row = (
+        assessment.fit.settings,
+        assessment.tables["summary"],
+        assessment.fit.problem.n_fitted,
+    )
+    names = labels(settings)
+    titles = {
+        "catch": "Yield (kt)",
+        "recruitment": f"Recruitment at age {settings.recruitment_age} (millions)",
+        "ref_biomass": f"{names['ref_biomass']} (kt)",
+        "ssb": "SSB (kt)",
+        "harvest_rate": "Harvest rate",
+        "fbar": names["fbar"],
+    }
+    figure, axes = style.panels(list(titles.values()), height=2.5)
+    for panel, name in zip(axes, titles, strict=True):
+        panel.axvspan(table["year"][row] - 0.5, table["year"][-1] + 0.5, color="#f0f0f0", zorder=0)
+        if name == "catch":
+            panel.bar(
+                table["year"],
+                table[name],
+                color=np.where(table["year"] < table["year"][row], BLUE, style.SKY),
+            )
+        else:
+            is_rate = name in ("fbar", "harvest_rate")
+            _with_interval(panel, table, name, 1e-3 if name == "recruitment" else 1, row - is_rate)
+        points = {
+            POINT_NAMES[key]: getattr(settings.reference_points, key)
+            for key in _POINTS.get(name, ())
+        }
+        if name == "ssb" and "b_trigger" in assessment.status.get("reference_point", ()):
+            points["Btrigger"] = settings.forecast.rule.b_trigger
+        style.reference_lines(panel, points)
+        panel.set_ylim(0, 1.08 * max([panel.get_ylim()[1], *filter(None, points.values())]))
+        panel.set_xlim(table["year"][0] - 1, table["year"][-1] + 0.5)
+        style.legend(panel)
+    return Picture(figure, "Estimates with 95% intervals. The shaded years are the forecast, whose intervals leave out the variation of future recruitment.")
+
+
+def selection(fit: Fit) -> Picture:
+    """F at age relative to Fbar."""
+    figure, (panel,) = style.panels(["Selection: F at age over Fbar"])
+    for number, (period, values) in enumerate(curves.selection_by_period(fit).items()):
+        panel.plot(
+            fit.problem.stock.ages,
+            values,
+            marker="o",
+            markersize=3,
+            color=style.colour(number),
+            label=period,
+        )
+    panel.set_xlabel("Age")
+    style.from_zero(panel)
+    style.legend(panel)
+    return Picture(figure, "The fishery's selection in each period.")
+
+
+def survey_biomass(fit: Fit) -> Picture:
+    """Observed and fitted totals."""
+    totals = curves.survey_totals(fit)
+    figure, axes = style.panels([f"Survey {name}" for name in totals])
+    for panel, table in zip(axes, totals.values(), strict=True):
+        panel.plot(
+            table["year"], table["observed"], "o", color=INK, markersize=3.5, label="observed"
+        )
+        panel.plot(table["year"], table["fitted"], color=BLUE, label="fitted")
+        style.from_zero(panel)
+    style.legend(axes[0])
+    return Picture(
+        figure, "Survey biomass: the index times weight in kg, summed over the fitted ages."
+    )
+
+
+def residuals(table: Columns) -> Picture:
+    """Bubbles by year and age."""
+    sources = [
+        name
+        for name in dict.fromkeys(table["source"].tolist())
+        if name not in ("landings", "recruitment")
+    ]
+    figure, axes = style.panels([name[0].upper() + name[1:] for name in sources], columns=1)
+    for panel, source in zip(axes, sources, strict=True):
+        own = where(table, table["source"] == source)
+        z, colours = own["standardised"], np.where(own["standardised"] > 0, BLUE, RED)
+        if len(np.unique(np.nan_to_num(own["age"]))) == 1:
+            panel.bar(own["year"], z, color=colours)
+            panel.set_ylabel("Residual")
+        else:
+            panel.scatter(
+                own["year"],
+                own["age"],
+                s=np.minimum(abs(z), 6) * 35,
+                c=colours,
+                alpha=0.65,
+                linewidths=0,
+            )
+            panel.yaxis.set_major_locator(MaxNLocator(integer=True))
+            panel.set_ylabel("Age")
+            panel.margins(y=0.08)
+        panel.set_xlim(table["year"].min() - 1, table["year"].max() + 1)
+    for z in (-2, -1, 1, 2):
+        axes[0].scatter(
+            [],
+            [],
+            s=abs(z) * 35,
+            color=BLUE if z > 0 else RED,
+            alpha=0.65,
+            linewidths=0,
+            label=f"{z:+}",
+        )
+    style.shared_legend(figure, axes[0])
+    return Picture(
+        figure, "Standardised log residuals. Blue: more was observed than fitted. Area shows size."
+    )
+
+
+def stock_and_recruitment(fit: Fit) -> Picture:
+    """Year classes against their parents."""
+    points, curve = curves.stock_and_recruits(fit)
+    figure, (panel,) = style.panels(
+        [f"Recruits at age {fit.settings.ages.first} (millions)"], height=3.6
+    )
+    shift = fit.settings.recruitment.productivity_shift
+    panel.plot(
+        curve["stock"],
+        curve["before"] / 1000,
+        color=BLUE,
+        label=f"born up to {shift.after_year}" if shift else None,
+    )
+    if shift:
+        panel.plot(curve["stock"], curve["after"] / 1000, color=RED, label="born later")
+    panel.plot(points["stock"], points["recruits"] / 1000, "o", color=INK, markersize=3)
+    for year, stock, recruits in zip(*points.values(), strict=True):
+        panel.annotate(
+            f"{year % 100:02}",
+            (stock, recruits / 1000),
+            (2, 2),
+            textcoords="offset points",
+            fontsize=7,
+            color=GREY,
+        )
+    panel.set_xlabel("Egg production (kt)" if fit.settings.recruitment.on_eggs else "SSB (kt)")
+    panel.set_xlim(left=0)
+    style.from_zero(panel)
+    style.legend(panel)
+    return Picture(figure, "Stock and recruitment, by year class, with the fitted relation.")
+
+
+def catchability(tables: dict[str, Columns]) -> Picture:
+    """q by age, and the powers if any differ from 1."""
+    has_power = any((table["power"] != 1).any() for table in tables.values())
+    figure, axes = style.panels(["Catchability, relative to its highest", *["Power"] * has_power])
+    for number, (name, table) in enumerate(tables.items()):
+        for panel, values in zip(
+            axes, (table["q"] / table["q"].max(), table["power"]), strict=False
+        ):
+            panel.plot(
+                table["age"],
+                values,
+                marker="o",
+                markersize=3,
+                color=style.colour(number),
+                label=style.text(name),
+            )
+            panel.set_xlabel("Age")
+    style.from_zero(*axes)
+    style.legend(axes[0])
+    return Picture(
+        figure, "Survey catchability by age. With a power, it is that at average numbers."
+    )
+
+
+def biology(fit: Fit) -> Picture:
+    """Weights and maturity by age."""
+    stock, ages = fit.problem.stock, np.array(fit.settings.ages.fished)
+    tables = {
+        "Catch weight (kg)": stock.biology.catch_weights / 1000,
+        "Maturity": stock.biology.maturity,
+    }
+    if not np.array_equal(
+        stock.biology.stock_weights[:, -len(ages) :], stock.biology.catch_weights[:, -len(ages) :]
+    ):
+        tables = {"Stock weight (kg)": stock.biology.stock_weights / 1000} | tables
+    figure, axes = style.panels(list(tables), columns=3, height=3.4)
+    for panel, table in zip(axes, tables.values(), strict=True):
+        for age, shade in zip(ages, style.shades(len(ages)), strict=True):
+            panel.plot(
+                stock.years,
+                table[:, age - stock.ages[0]],
+                color=shade,
+                linewidth=1,
+                label=f"age {age}",
+            )
+        style.from_zero(panel)
+    style.shared_legend(figure, axes[0])
+    return Picture(figure, "Weights and maturity at age.")
+
+
+def fit_pictures(assessment: Assessment) -> dict[str, Picture]:
+    """All figures of the fit, by file name."""
+    fit = assessment.fit
+    pictures = {"summary": summary(assessment), "selection": selection(fit)}
+    if fit.settings.surveys:
+        pictures["survey_biomass"] = survey_biomass(fit)
+    pictures["residuals"] = residuals(assessment.tables["residuals"])
+    pictures["stock_recruitment"] = stock_and_recruitment(fit)
+    if tables := curves.catchabilities(fit):
+        pictures["catchability"] = catchability(tables)
+    return pictures | {"weights_maturity": biology(fit)}
