@@ -5,6 +5,7 @@ a target is missed.
 """
 
 import csv
+import json
 import shutil
 import sys
 import tempfile
@@ -30,6 +31,7 @@ class Job(NamedTuple):
     megabytes: float | None = None
     rounds: int = 5
     warmed_by: list[object] | None = None  # another command that fills the cache
+    needs: list[object] | None = None  # a command that makes its input
 
 
 def with_changed_data(folder: Path) -> list[object]:
@@ -53,6 +55,8 @@ def jobs(folder: Path) -> Iterator[Job]:
         600,
         warmed_by=assess,
     )
+    yield Job("retro saithe, 21 peels", ["retro", SAITHE, "--peels", 21], 24, 0.1)
+    yield from simulation_jobs(folder)
     if not CASES.is_dir():
         print("../shared is absent, so Muppet's other stocks are not timed.", file=sys.stderr)
     else:
@@ -70,12 +74,46 @@ def jobs(folder: Path) -> Iterator[Job]:
                     )
 
 
+def simulation_jobs(folder: Path) -> Iterator[Job]:
+    """Sampling, and simulations from stored draws."""
+    # Muppet takes 200 yardsticks for an effective sample size of 430.
+    yield Job(
+        "sample saithe, for as many effective draws",
+        ["sample", SAITHE, "--json"],
+        200 / 430,
+        1 / 30,
+        rounds=3,
+    )
+    draws = ["sample", SAITHE, "--out", folder / "draws"]
+    simulate = ["simulate", SAITHE, "--draws", folder / "draws"]
+    rates = [*simulate, "--harvest-rates", "0.15:0.25:0.01", "--iterations"]
+    yield Job(
+        "simulate 11 rates x 2,500 x 60 years", [*rates, 2500], 45, 0.07, None, 2000, needs=draws
+    )
+    yield Job(
+        "simulate ten times the iterations", [*rates, 25000], 450, None, None, 2000, 1, needs=draws
+    )
+    closed = [*simulate, "--closed-loop", "--iterations", 100, "--years", 20]
+    warm_up = [*simulate, "--closed-loop", "--iterations", 1, "--years", 20]
+    yield Job(
+        "simulate a closed loop, 100 x 20 years",
+        closed,
+        None,
+        150,
+        rounds=1,
+        needs=draws,
+        warmed_by=warm_up,
+    )
+
+
 def report(job: Job, kind: str, timing: Timing, target: float | None) -> bool:
     """Print one row, and say whether its targets hold."""
     figure = timing.yardsticks / (job.muppet or 1)
+    if job.arguments[0] == "sample":
+        figure /= json.loads(timing.output)["ssb"]["ess"]
     holds = figure <= (target or figure) and timing.megabytes <= (job.megabytes or timing.megabytes)
     ratio = f"{figure:.3f}" if job.muppet else ""
-    limit = f"{target:g}{' yardsticks' * (not job.muppet)}" if target else ""
+    limit = f"{target:.3g}{' yardsticks' * (not job.muppet)}" if target else ""
     cells = (
         job.name,
         kind,
@@ -94,7 +132,8 @@ def measure(job: Job, folder: Path) -> bool:
     cache, out = folder / "cache", folder / "out"
 
     def command(arguments: list[object]) -> list[str]:
-        return [sys.executable, "-m", "muppy", *map(str, arguments), "--out", str(out)]
+        folder = [] if "--out" in arguments else ["--out", out]
+        return [sys.executable, "-m", "muppy", *map(str, [*arguments, *folder])]
 
     def emptied() -> str:
         shutil.rmtree(cache, ignore_errors=True)
@@ -106,6 +145,8 @@ def measure(job: Job, folder: Path) -> bool:
         return str(cache)
 
     holds = True
+    if job.needs and not Path(str(job.needs[-1])).exists():
+        run_once(command(job.needs), str(cache))
     if job.warmed_by:
         run_once(command(job.warmed_by), emptied())
     else:

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from muppy.jobs.forecast import forecast
     from muppy.jobs.report import report
     from muppy.jobs.retro import retro
+    from muppy.jobs.sample import sample
+    from muppy.jobs.simulate import simulate
 
 __version__ = "1.0.0"
 __all__ = [
@@ -29,6 +31,8 @@ __all__ = [
     "forecast",
     "report",
     "retro",
+    "sample",
+    "simulate",
 ]
 
 

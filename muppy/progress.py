@@ -11,8 +11,8 @@ R = TypeVar("R")
 
 
 def tracked(items: Iterable[T], label: str, total: int) -> Iterator[T]:
-    """The items, counted off on standard error if that is a terminal."""
-    if not sys.stderr.isatty():
+    """The items, counted off on standard error if that is a terminal and they have a label."""
+    if not label or not sys.stderr.isatty():
         yield from items
         return
     from rich.console import Console
@@ -27,7 +27,7 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def in_threads(work: Callable[[T], R], items: Sequence[T], label: str) -> Iterator[R]:
+def in_threads(work: Callable[[T], R], items: Sequence[T], label: str = "") -> Iterator[R]:
     """The results in order. Threads will do, since compiled code runs without Python's lock."""
     pool = ThreadPoolExecutor(min(cores(), 8))
     try:

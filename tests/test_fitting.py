@@ -51,6 +51,7 @@ def test_delta_method_agrees_with_automatic_derivatives(saithe):
     def ssb_next_year(vector):
         parameters = unpack(vector, model.slots, model.fixed)
         setting, state = start_of_forecast(parameters, history(parameters, model.dynamics), model)
+        setting = setting._replace(needs_derivatives=True)
         for year in saithe.problem.future[:2]:
             state, outcome = projection.advance(
                 setting, state, year, projection.decide(setting, state, year)

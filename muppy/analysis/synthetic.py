@@ -14,7 +14,9 @@ from muppy.model.tags import Tags, expected_recaptures
 from muppy.stock import Stock
 
 
-def perturbed(predicted: np.ndarray, epsilon: np.ndarray, residual: np.ndarray) -> np.ndarray:
+def perturbed(
+    predicted: np.ndarray, epsilon: np.ndarray | float, residual: np.ndarray
+) -> np.ndarray:
     """The observation that has this residual log((x + ε) / (predicted + ε)), but at least 0."""
     return np.maximum((predicted + epsilon) * np.exp(residual) - epsilon, 0.0)
 

@@ -39,7 +39,11 @@ def _fishing(settings: Settings, stock: Stock, grid: Grid) -> Fishing:
         return fishing
     sigma = positive(by_age(selection.sigma or 0.0, own, "selection.sigma"), "selection.sigma")
     is_open = grid.fitted & (grid.padded(stock.landings) > 0)
-    return fishing._replace(walk_steps=(is_open[1:-1] & is_open[:-2]).astype(float), walk_sigma=sigma, walk_correlation=selection.age_correlation)
+    return fishing._replace(
+        walk_steps=(is_open[1:-1] & is_open[:-2]).astype(float),
+        walk_sigma=sigma,
+        walk_correlation=selection.age_correlation,
+    )
 
 
 def positive(values: np.ndarray, key: str | tuple[str, ...]) -> np.ndarray:

@@ -72,6 +72,7 @@ def start_of_forecast(parameters: Parameters, past: History, model: Model) -> tu
 
 def _with_forecast_f(parameters: Parameters, past: History, model: Model, year: Year) -> History:
     setting, state = start_of_forecast(parameters, past, model)
+    setting = setting._replace(needs_derivatives=True)
     year = projection.as_estimated(year, parameters, model.dynamics.baseline_m)
     effort = projection.realised_effort(
         setting, state, year, projection.decide(setting, state, year)

@@ -59,7 +59,7 @@ def with_recruits(numbers: Array, recruits: Array) -> Array:
 def mean_share_alive(z: Array) -> Array:
     """(1 - e^(-Z)) / Z: the year's mean numbers as a share of those on 1 January."""
     z = z + TINY
-    return -xp.expm1(-z) / z
+    return (1 - xp.exp(-z)) / z
 
 
 def catch_numbers(numbers: Array, f: Array, m: Array) -> Array:
@@ -121,43 +121,47 @@ def effort_for_catch(
     catch: Array, numbers: Array, selection: Array, biology: Biology, most: Array
 ) -> Array:
     """The E (...,) at which F = E·selection yields a catch, or `most` if none below it does."""
-    stock = numbers * selection * biology.catch_weights * KILOTONNES
-    inputs = (catch, stock, selection, biology.natural_mortality, most)
-    effort, slope = _solve_effort(*xp.constant(inputs))
-    if not xp.is_traced(*inputs):
-        return effort
-    # The search above carries no derivatives. Two chord steps from its root leave the value
-    # as it is and give the exact first and second derivatives of the implicit function.
-    refined = effort
-    for _ in range(2):
-        excess = landings(numbers, refined[..., None] * selection, biology) - catch
-        refined = refined - excess / slope
-    return xp.where(effort < most, refined, most)
-
-
-def _solve_effort(
-    catch: Array, stock: Array, selection: Array, m: Array, most: Array
-) -> tuple[Array, Array]:
-    """The root of E·y(E) = catch, with y the yield per unit effort, and the slope there."""
-
-    def yield_per_effort(effort: Array) -> tuple[Array, Array]:
-        z = effort[..., None] * selection + m + TINY
-        share = mean_share_alive(z)
-        change = (1 - share * z - share) / z * selection
-        return (stock * share).sum(axis=-1) + TINY, (stock * change).sum(axis=-1)
+    stock, m = numbers * selection * biology.catch_weights * KILOTONNES, biology.natural_mortality
+    is_traced = xp.is_traced(catch, stock, m, most)
 
     def improve(effort: Array) -> Array:
-        # 1 / y is almost a straight line in E, so solving E = catch / y on its tangent
-        # takes about three steps where Newton's method on the yield takes six.
-        value, change = yield_per_effort(effort)
+        # With y the yield per unit effort, 1 / y is almost a straight line in E. Solving
+        # E = catch / y on its tangent takes three steps where Newton's method takes six.
+        value, change = _yield_per_effort(effort, stock, selection, m)
         rise = -change / value**2
         room = xp.maximum(1 - catch * rise, TINY)
         return xp.clip(catch * (1 / value - rise * effort) / room, 0.0, most)
 
     start = xp.minimum(catch / (0.8 * (stock + 0 * m).sum(axis=-1) + TINY), most)
-    traced = xp.is_traced(catch, stock, selection, m, most)
-    effort = xp.fixed_point(improve, start, traced)
-    if not traced:
-        return effort, None
-    value, change = yield_per_effort(effort)
-    return effort, value + effort * change
+    return xp.fixed_point(improve, start, is_traced)
+
+
+def differentiable_effort(
+    catch: Array, numbers: Array, selection: Array, biology: Biology, most: Array
+) -> Array:
+    """The same E, with its exact first and second derivatives.
+
+    The search carries none. Two chord steps from its root leave the value as it is, and each
+    makes one more order of derivatives right.
+    """
+    inputs = xp.constant((catch, numbers, selection, biology, most))
+    effort = refined = effort_for_catch(*inputs)
+    stock = numbers * selection * biology.catch_weights * KILOTONNES
+    m = biology.natural_mortality
+    value, change = _yield_per_effort(effort, *xp.constant((stock, selection, m)))
+    for _ in range(2):
+        share = mean_share_alive(refined[..., None] * selection + m)
+        refined = refined - (refined * (stock * share).sum(axis=-1) - catch) / (
+            value + effort * change
+        )
+    return xp.where(effort < most, refined, most)
+
+
+def _yield_per_effort(
+    effort: Array, stock: Array, selection: Array, m: Array
+) -> tuple[Array, Array]:
+    """The yield divided by E, and its slope in E; `stock` is N·selection·w."""
+    z = effort[..., None] * selection + m + TINY
+    share = mean_share_alive(z)
+    change = (1 - share * z - share) / z * selection
+    return (stock * share).sum(axis=-1) + TINY, (stock * change).sum(axis=-1)

@@ -81,6 +81,7 @@ class Setting(NamedTuple):
     plus_group: bool
     selection: Array  # (..., A) F at an effort of 1
     recent_effort: Array
+    needs_derivatives: bool = False
 
 
 class Decision(NamedTuple):
@@ -148,7 +149,12 @@ def as_estimated(year: Year, parameters: Parameters, baseline_m: Array) -> Year:
 def effort_for(setting: Setting, catch: Array, numbers: Array, biology: Biology) -> Array:
     """The effort that takes a catch, within the highest allowed."""
     most = setting.management.max_effort
-    return population.effort_for_catch(catch, numbers, setting.selection, biology, most)
+    solve = (
+        population.differentiable_effort
+        if setting.needs_derivatives
+        else population.effort_for_catch
+    )
+    return solve(catch, numbers, setting.selection, biology, most)
 
 
 def effort_for_fbar(setting: Setting, fbar: Array, numbers: Array) -> Array:

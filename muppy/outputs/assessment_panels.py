@@ -161,10 +161,11 @@ def status_panel(assessment: Assessment) -> Panel:
         )
     lines = [f"{subject}: {', '.join(parts)}." for subject, parts in sentences.items()]
     if not lines:
-        summary, row = assessment.tables["summary"], assessment.fit.problem.n_fitted
+        summary, at = assessment.tables["summary"], assessment.fit.problem.n_fitted
         lines = [
-            f"SSB in {summary['year'][row]} is {amount(summary['ssb'][row])} kt, and {names['fbar']} in "
-            f"{summary['year'][row - 1]} is {ices(summary['fbar'][row - 1])}.",
+            f"SSB in {summary['year'][at]} is {amount(summary['ssb'][at])} kt, and "
+            f"{names['fbar']} in "
+            f"{summary['year'][at - 1]} is {ices(summary['fbar'][at - 1])}.",
             "No reference points are given.",
         ]
     return Panel("Stock status", lines=lines)

@@ -40,5 +40,6 @@ class Simulation(Section):
     long_term_years: Count = Field(10, description="The last years, which are summarised.")
     spr: float = Field(0.35, gt=0, lt=1, description="The spawning potential ratio of F_SPR.")
     rules: dict[str, dict[str, Any]] = Field(
-        {}, description="Rules to compare, by name, each as changes to 'forecast.rule' or a start_ssb."
+        {},
+        description="Rules to compare, by name, each as changes to 'forecast.rule' or a start_ssb.",
     )

@@ -72,7 +72,11 @@ def summary(assessment: Assessment) -> Picture:
         panel.set_ylim(0, 1.08 * max([panel.get_ylim()[1], *filter(None, points.values())]))
         panel.set_xlim(table["year"][0] - 1, table["year"][-1] + 0.5)
         style.legend(panel)
-    return Picture(figure, "Estimates with 95% intervals. The shaded years are the forecast, whose intervals leave out the variation of future recruitment.")
+    return Picture(
+        figure,
+        "Estimates with 95% intervals. The shaded years are the forecast, whose intervals leave "
+        "out the variation of future recruitment.",
+    )
 
 
 def selection(fit: Fit) -> Picture:

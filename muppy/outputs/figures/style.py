@@ -59,7 +59,9 @@ def panels(
     """A figure with one titled panel for each title."""
     columns = min(columns, len(titles))
     rows = math.ceil(len(titles) / columns)
-    figure = Figure(figsize=(_WIDTH, 0.2 + rows * height), layout=ConstrainedLayoutEngine(h_pad=0.08))
+    figure = Figure(
+        figsize=(_WIDTH, 0.2 + rows * height), layout=ConstrainedLayoutEngine(h_pad=0.08)
+    )
     axes = [figure.add_subplot(rows, columns, number + 1) for number in range(len(titles))]
     for panel, title in zip(axes, titles, strict=True):
         panel.set_title(text(title), loc="left", fontsize=10, fontweight="bold", color=INK)

@@ -1,0 +1,20 @@
+# The evaluation behind ICES' advice of 2013 on the saithe rule. The advice does not print its
+# noise settings, so these are the ones that the 2021 settings hold.
+extends: saithe-2015.yaml
+name: Icelandic saithe, evaluation of 2013
+
+years: {last: 2011}
+data: {forecast: null} # weights and maturity are the mean of the last three years
+recruitment: {autocorrelation: estimate}
+
+forecast:
+  # The landings of 2011 stand in for the TAC of 2011/2012.
+  rule: {b_trigger: 65, last_tac: 51}
+reference_points: {b_lim: 61}
+
+simulation:
+  rules:
+    continuous: {stabiliser: gradual}
+    abrupt: {stabiliser: abrupt}
+    no_stabiliser: {stabiliser: none, b_trigger: 0} # as in the advice, without a trigger too
+    recovery: {start_ssb: 30.5} # the continuous rule, from half of B_lim

@@ -1,0 +1,52 @@
+"""Running the closed loop for `muppy simulate`, with its checkpoint."""
+
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from muppy.analysis.mse.noise import Experiment
+from muppy.analysis.mse.scenarios import Scenario
+from muppy.analysis.mse.series import SeriesStore
+from muppy.analysis.mse.workers import Task, run_tasks
+from muppy.outputs.checkpoint import Checkpoint
+
+
+def checkpoint_for(
+    experiment: Experiment, scenarios: Sequence[Scenario], fingerprint: str, folder: Path | None
+) -> Checkpoint:
+    """The checkpoint of these data, rules, noise, draws, years and seed."""
+    sections = {"forecast", "simulation", "muppet_tables"}
+    rules = [
+        (scenario.name, scenario.settings.model_dump_json(include=sections))
+        for scenario in scenarios
+    ]
+    facts = repr((fingerprint, rules, experiment.years, experiment.seed)).encode()
+    return Checkpoint(folder, hashlib.sha256(facts + experiment.draws.tobytes()).hexdigest()[:16])
+
+
+def run_closed_loop(
+    experiment: Experiment,
+    scenarios: Sequence[Scenario],
+    store: SeriesStore,
+    checkpoint: Checkpoint,
+    scheduler: str | None,
+) -> int:
+    """Run the iterations that the checkpoint lacks, and return how many it had."""
+    iterations = range(experiment.iterations)
+    tasks = [
+        Task(scenario.name, level, n)
+        for scenario in scenarios
+        for level in scenario.levels
+        for n in iterations
+    ]
+    done = {Task(*task): series for task, series in checkpoint.finished()}
+    waiting = [task for task in tasks if task not in done]
+    settings = {scenario.name: scenario.settings for scenario in scenarios}
+    for task, series in run_tasks(waiting, experiment, settings, scheduler):
+        checkpoint.add(task, series)
+        done[task] = series
+    for task in tasks:
+        store.add(task[:2], {name: np.array(values) for name, values in done[task].items()})
+    return len(tasks) - len(waiting)

@@ -1,0 +1,173 @@
+"""`muppy simulate`."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from muppy import limits
+from muppy.analysis.mse.scenarios import scenarios_of
+from muppy.analysis.mse.series import series_store
+from muppy.columns import Columns, rows_of
+from muppy.errors import InputError
+from muppy.fitting.result import Fit
+from muppy.jobs.common import Loaded, PathLike, Result, finish_with_record, load
+from muppy.jobs.sample import Plan, drawn
+from muppy.outputs.draws_file import DRAWS_FILE, StoredDraws, draws_bytes, read_draws
+from muppy.outputs.folder import Content
+from muppy.outputs.simulation_panels import simulation_panels
+from muppy.outputs.stored import opened_record
+
+
+def _noise_overrides(retro: Path) -> list[str]:
+    """The assessment error that a retro found in the reference biomass, as settings."""
+    path = retro if retro.is_file() else retro / "retro.json"
+    with opened_record(path, "Run `muppy retro` again.") as record:
+        error = record["headline"]["error"]["ref_biomass"]
+        values = {
+            "sigma": error["cv"],
+            "autocorrelation": error["autocorrelation"],
+            "bias": error["bias"],
+        }
+    if None in values.values():
+        raise InputError(
+            f"{path}: too few peels to estimate the assessment error. Run `muppy retro` with more."
+        )
+    return [f"simulation.assessment.{key}={value}" for key, value in values.items()]
+
+
+def _given_draws(path: Path, loaded: Loaded) -> StoredDraws:
+    stored = read_draws(path)
+    if stored.fingerprint != loaded.fingerprint or stored.names != loaded.problem.layout.names:
+        raise InputError(
+            f"{path}: these draws are from other data or model settings. Run `muppy sample` again."
+        )
+    return stored
+
+
+def _own_draws(
+    loaded: Loaded, fit: Fit, plan: Plan, out: PathLike | None
+) -> tuple[StoredDraws, dict[str, Content]]:
+    """New draws, unless the output folder has the very ones that would be made."""
+    path = Path(out or "", DRAWS_FILE)
+    if out is not None:
+        with suppress(InputError):
+            if (stored := _given_draws(path, loaded)).recipe == plan.recipe(fit):
+                return stored, {}
+    stored = drawn(loaded, fit, plan)[0]
+    # Draws that `muppy sample` left there may have taken long, so they are not replaced.
+    return stored, {} if path.exists() else {DRAWS_FILE: draws_bytes(stored, fit.problem.layout)}
+
+
+def _check_sizes(loaded: Loaded, iterations: int, years: int, closed_loop: bool) -> None:
+    known = loaded.problem.settings.years.last_known - loaded.problem.settings.years.last
+    if not 1 <= iterations <= limits.ITERATIONS:
+        raise InputError(f"--iterations {iterations}: give a number from 1 to {limits.ITERATIONS}.")
+    if not known + 2 <= years <= limits.FORECAST_YEARS:
+        raise InputError(
+            f"--years {years}: give a number from {known + 2} to {limits.FORECAST_YEARS}."
+        )
+    if closed_loop and (iterations > limits.REFITS or known):
+        raise InputError(
+            f"The closed loop takes at most {limits.REFITS} iterations, and no years.last_landings."
+        )
+
+
+def _warnings(loaded: Loaded, tables: dict[str, Columns]) -> list[str]:
+    warnings = []
+    if loaded.problem.settings.reference_points.b_lim is None:
+        warnings.append(
+            "No B_lim is given, so risk is judged against B_loss. Give it with --b-lim."
+        )
+    if "closed_loop" in tables and (failed := tables["closed_loop"]["failed_refits"].sum()):
+        warnings.append(
+            f"{failed} of {tables['closed_loop']['refits'].sum()} refits failed; there the last "
+            "TAC stood for another year."
+        )
+    return warnings
+
+
+def simulate(
+    settings: PathLike,
+    *,
+    out: PathLike | None = None,
+    overrides: Sequence[str] = (),
+    harvest_rates: Sequence[float] = (),
+    fbars: Sequence[float] = (),
+    iterations: int | None = None,
+    years: int = 60,
+    seed: int = 1,
+    b_lim: float | None = None,
+    draws: PathLike | None = None,
+    method: str = "nuts",
+    noise_from: PathLike | None = None,
+    closed_loop: bool = False,
+    scheduler: str | None = None,
+) -> Result:
+    """Evaluate harvest rules at these `harvest_rates`, or rules on F at these `fbars`.
+
+    `draws` is the output of `sample`; without it they are made by `method`. `noise_from` is the
+    output of `retro`. `iterations` is 1000 by default, and 100 in a closed loop.
+    """
+    plan, iterations = (
+        Plan(method, seed=seed),
+        (100 if closed_loop else 1000) if iterations is None else iterations,
+    )
+    plan.check()
+    if scheduler and not closed_loop:
+        raise InputError("--scheduler is for the closed loop. Add --closed-loop.")
+    noise = _noise_overrides(Path(noise_from)) if noise_from else []
+    loaded = load(
+        settings,
+        [*noise, *overrides, *[f"reference_points.b_lim={b_lim}"] * (b_lim is not None)],
+        out,
+    )
+    _check_sizes(loaded, iterations, years, closed_loop)
+    with loaded.inputs.document.locating():
+        scenarios_of(loaded.problem.settings, harvest_rates, fbars)
+    given = draws and _given_draws(
+        Path(draws) if Path(draws).is_file() else Path(draws, DRAWS_FILE), loaded
+    )
+    fit = loaded.fit()
+    stored, files = (given, {}) if given else _own_draws(loaded, fit, plan, out)
+
+    from muppy.analysis.mse.evaluation import evaluation_tables
+    from muppy.analysis.mse.noise import Experiment
+    from muppy.analysis.mse.open_loop import run_open_loop
+    from muppy.jobs.closed_loop import checkpoint_for, run_closed_loop
+    from muppy.outputs.mcmc_files import mcmc_files
+
+    experiment, resumed = Experiment(fit, stored.draws.flat, iterations, years, seed), 0
+    scenarios = scenarios_of(fit.settings, harvest_rates, fbars)
+    checkpoint = checkpoint_for(
+        experiment, scenarios, loaded.fingerprint, Path(out) if out and closed_loop else None
+    )
+    with series_store(years) as store, loaded.inputs.document.locating():
+        if closed_loop:
+            resumed = run_closed_loop(experiment, scenarios, store, checkpoint, scheduler)
+        else:
+            run_open_loop(experiment, scenarios, store)
+        tables = evaluation_tables(experiment, scenarios, store, closed_loop)
+        points = {row["name"]: row["value"] for row in rows_of(tables["reference_points"])}
+        headline = {
+            "iterations": iterations,
+            "years": years,
+            "seed": seed,
+            "resumed": resumed,
+            "reference_points": points,
+            "long_term": rows_of(tables["long_term"]),
+        }
+        description = (
+            f"The last {min(fit.settings.simulation.long_term_years, years)} of {years} years, "
+            f"in {iterations} "
+            f"iterations of {'a closed' if closed_loop else 'an open'} loop from "
+            f"{len(experiment.draws)} draws "
+            f"({stored.draws.method}), seed {seed}. Risk is of SSB below {points['B_lim']:.4g} kt."
+        )
+        files |= mcmc_files(experiment, store, (scenarios[0].name, scenarios[0].own_level))
+        warnings = fit.warnings + stored.warnings + _warnings(loaded, tables)
+        panels = simulation_panels(tables, description)
+        result = finish_with_record(
+            "simulate", loaded, out, headline, tables, panels, warnings, fit.converged, files
+        )
+    checkpoint.remove()
+    return result

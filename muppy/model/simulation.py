@@ -1,0 +1,89 @@
+"""The forecast's year with noise in it."""
+
+from typing import NamedTuple
+
+from muppy.model import arrays as xp
+from muppy.model import population, projection
+from muppy.model.arrays import Array
+from muppy.model.population import Biology, Biomass
+from muppy.model.projection import Errors, Outcome, Setting, State, Year
+
+
+class Growth(NamedTuple):
+    """Factors (...,) on one year's biology."""
+
+    catch_weights: Array
+    stock_weights: Array  # and SSB weights
+    maturity_odds: Array
+
+
+class NoisyYear(NamedTuple):
+    """One simulated year of a batch of iterations."""
+
+    year: Year
+    errors: Errors
+    growth: Growth
+    next_growth: Growth
+
+
+class Batch(NamedTuple):
+    """Iterations that are ready to run: each array in `years` has one row a year."""
+
+    setting: Setting
+    state: State
+    years: NoisyYear
+    baseline_m: Array
+    extra_biomasses: dict[str, Biomass]
+
+
+def grown(biology: Biology, growth: Growth) -> Biology:
+    """The biology with its weights scaled, and its maturity moved on the logit scale."""
+    stock, mature = (
+        growth.stock_weights[..., None],
+        biology.maturity * growth.maturity_odds[..., None],
+    )
+    return biology._replace(
+        catch_weights=biology.catch_weights * growth.catch_weights[..., None],
+        stock_weights=biology.stock_weights * stock,
+        ssb_weights=biology.ssb_weights * stock,
+        maturity=mature / (mature + xp.maximum(1 - biology.maturity, 0.0)),
+    )
+
+
+def true_year(batch: Batch, noisy: NoisyYear, level: Array) -> Year:
+    """The year as it turns out; a `level` of 0 or more replaces its target F."""
+    year = projection.as_estimated(noisy.year, batch.setting.parameters, batch.baseline_m)
+    return year._replace(
+        biology=grown(year.biology, noisy.growth),
+        next_biology=grown(year.next_biology, noisy.next_growth),
+        target=xp.where(level >= 0, level, year.target),
+    )
+
+
+def at_level(setting: Setting, level: Array) -> Setting:
+    """The setting with `level` as its rule's harvest rate."""
+    rule = setting.management.rule._replace(harvest_rate=level)
+    return setting._replace(management=setting.management._replace(rule=rule))
+
+
+def recorded(batch: Batch, year: Year, outcome: Outcome) -> dict[str, Array]:
+    """The series that a simulation keeps of a year."""
+    series = {
+        name: getattr(outcome, name) for name in ("ssb", "ref_biomass", "catch", "fbar", "tac")
+    }
+    series["recruits"] = outcome.numbers[..., 0]
+    for name, definition in batch.extra_biomasses.items():
+        series[name] = population.reference_biomass(outcome.numbers, year.biology, definition)
+    return series
+
+
+def open_loop_year(
+    batch: Batch, level: Array, state: State, noisy: NoisyYear
+) -> tuple[State, dict[str, Array]]:
+    """One year in which the assessment is the true stock times an error."""
+    setting, year = at_level(batch.setting, level), true_year(batch, noisy, level)
+    decision = projection.decide(setting, state, year, noisy.errors)
+    following, outcome = projection.advance(setting, state, year, decision, noisy.errors)
+    # A loop in JAX must keep its shapes, also where all iterations have one value.
+    parts = (xp.broadcast_to(new, old.shape) for new, old in zip(following, state, strict=True))
+    return State(*parts), recorded(batch, year, outcome)

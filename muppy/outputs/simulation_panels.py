@@ -1,0 +1,48 @@
+"""A harvest-rule evaluation in rounded tables."""
+
+from muppy.columns import Columns, rows_of
+from muppy.outputs.panels import Panel, Shown, formatted
+from muppy.outputs.rounding import amount, general, ices, three_decimals
+
+_LONG_TERM: Shown = {
+    "rule": ("Rule", str),
+    "harvest_rate": ("Rate", general),
+    "target_f": ("F", general),
+    "risk1": ("Risk 1", three_decimals),
+    "risk2": ("Risk 2", three_decimals),
+    "risk3": ("Risk 3", three_decimals),
+    "precautionary": ("Precautionary", general),
+    "ssb_p05": ("SSB 5%", amount),
+    "ssb_p50": ("SSB", amount),
+    "ref_biomass_p50": ("Ref. biomass", amount),
+    "catch_p50": ("Catch", amount),
+    "mean_abs_catch_change": ("Change", amount),
+}
+
+
+def simulation_panels(tables: dict[str, Columns], description: str) -> list[Panel]:
+    """The long term, the reference points, and any closed loop's assessments."""
+    rows = rows_of(tables["reference_points"])
+    points = {
+        "Point": [row["name"] for row in rows],
+        "Value": [(amount if row["name"].startswith("B") else ices)(row["value"]) for row in rows],
+        "Basis": [row["basis"] for row in rows],
+    }
+    note = "Medians in thousand tonnes; Change is the mean yearly change in catch."
+    first_rule = tables["long_term"]["rule"][0]
+    several = len(set(tables["long_term"]["rule"])) > 1
+    panels = [
+        Panel("Long term", formatted(tables["long_term"], _LONG_TERM), [description, note]),
+        Panel(
+            "Reference points",
+            points,
+            [f"The simulated points are those of {first_rule}."] * several,
+        ),
+    ]
+    if "closed_loop" in tables:
+        note = (
+            "Bias and CV are of log(assessed / true) reference biomass. After a failed refit "
+            "the last TAC stands."
+        )
+        panels.append(Panel("Simulated assessments", formatted(tables["closed_loop"]), [note]))
+    return panels
