@@ -65,31 +65,35 @@ def peeled(settings: Settings, stock: Stock, years: int) -> tuple[Settings, Stoc
 
 
 def fit_peels(problem: Problem, count: int) -> list[Peel]:
-    """The base run and `count` peels, each from its own start values, on one compiled function."""
+    """The base run and `count` peels, all on one compiled function."""
     most = problem.n_fitted - 3
     if not 1 <= count <= most:
         raise InputError(f"--peels {count}: these data allow 1 to {most} peels.")
 
+    def up_to_assessment_year(fit: Fit) -> Columns:
+        with np.errstate(all="ignore"):
+            return where(summary_table(fit), slice(fit.problem.n_fitted + 1))
+
     def fit_one(years: int) -> Peel:
-        inputs = (
-            peeled(problem.settings, problem.stock, years)
-            if years
-            else (problem.settings, problem.stock)
-        )
-        year = inputs[0].assessment_year
+        year = problem.settings.assessment_year - years
         try:
-            with np.errstate(all="ignore"):
-                fit = fit_stock(*inputs, like=problem)
-                summary = where(summary_table(fit), slice(fit.problem.n_fitted + 1))
+            fit = fit_stock(
+                *peeled(problem.settings, problem.stock, years), like=problem, near=base
+            )
+            if fit.converged:
+                return Peel(year, fit, up_to_assessment_year(fit))
         except (InputError, np.linalg.LinAlgError) as error:
-            if not years:
-                raise
             return Peel(year, None, {}, str(error))
-        if fit.converged or not years:
-            return Peel(year, fit, summary, "" if fit.converged else "did not converge")
         return Peel(year, None, {}, f"did not converge (largest gradient {fit.max_gradient:.2g})")
 
-    return list(in_threads(fit_one, range(count + 1), "Peels"))
+    base = fit_stock(problem.settings, problem.stock)
+    first = Peel(
+        problem.settings.assessment_year,
+        base,
+        up_to_assessment_year(base),
+        "did not converge" * (not base.converged),
+    )
+    return [first, *in_threads(fit_one, range(1, count + 1), "Peels")]
 
 
 def retro_table(peels: list[Peel]) -> Columns:

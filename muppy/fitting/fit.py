@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from muppy.fitting.optimiser import COLD_DAMPING
+from muppy.fitting.optimiser import COLD_DAMPING, WARM_DAMPING
 from muppy.fitting.problem import Problem, build_problem
 from muppy.fitting.result import LOWER_BOUND, NO_INFORMATION, UPPER_BOUND, Fit
 from muppy.fitting.search import has_heavy_tails, search
@@ -77,8 +77,13 @@ def _reweighted(settings: Settings, backward: Fit) -> Settings:
     return settings.changed(surveys=surveys, reweight=False)
 
 
-def fit_stock(settings: Settings, stock: Stock, like: Problem | None = None) -> Fit:
-    """Fit an assessment from muppy's own start values, on the shapes of `like` if given."""
+def fit_stock(
+    settings: Settings, stock: Stock, like: Problem | None = None, near: Fit | None = None
+) -> Fit:
+    """Fit an assessment, on the shapes of `like` if given.
+
+    Starting `near` another fit saves steps. If that fails, muppy's own start values are tried.
+    """
     earlier: dict[str, Fit] = {}
 
     def run(direction: str, data: Stock) -> Fit:
@@ -92,7 +97,12 @@ def fit_stock(settings: Settings, stock: Stock, like: Problem | None = None) -> 
         settings = _reweighted(settings, backward)
     elif settings.direction == "backward" and stock.oldest_numbers is None:
         stock = with_oldest_ages(stock, run("forward", stock))
-    fit = fit_problem(build_problem(settings, stock, like))
+    problem = build_problem(settings, stock, like)
+    fit = near and fit_problem(
+        problem, problem.layout.start_from(near.problem.layout, near.vector), WARM_DAMPING
+    )
+    if not (fit and fit.converged):
+        fit = fit_problem(problem)
     failed = [
         f"The {name} fit that this one rests on did not converge."
         for name, step in earlier.items()

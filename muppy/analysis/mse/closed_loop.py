@@ -68,17 +68,8 @@ def _managed(
 
 def _refit(problem: Problem, earlier: Assessed) -> Assessed | None:
     """Search from last year's estimates, and if that fails from muppy's own start values."""
-    layout, known = problem.layout, earlier.problem.layout
-    estimates = {
-        name: value
-        for name, value, used in zip(known.names, earlier.vector, known.in_use, strict=True)
-        if used
-    }
-    warm = np.where(
-        layout.in_use,
-        [estimates.get(*pair) for pair in zip(layout.names, layout.start, strict=True)],
-        layout.start,
-    )
+    layout = problem.layout
+    warm = layout.start_from(earlier.problem.layout, earlier.vector)
     function, most = derivatives(problem.model), problem.settings.fitting.max_iterations
     for start, damping in ((warm, WARM_DAMPING), (layout.start, COLD_DAMPING)):
         optimum = minimise(
