@@ -13,10 +13,18 @@ if TYPE_CHECKING:
     from muppy.jobs.convert import convert
     from muppy.jobs.diagnose import diagnose
     from muppy.jobs.forecast import forecast
+    from muppy.jobs.prepare import (
+        prepare_catch,
+        prepare_cpue,
+        prepare_maturity,
+        prepare_survey,
+        prepare_weights,
+    )
     from muppy.jobs.report import report
     from muppy.jobs.retro import retro
     from muppy.jobs.sample import sample
     from muppy.jobs.simulate import simulate
+    from muppy.jobs.vpa import vpa
 
 __version__ = "1.0.0"
 __all__ = [
@@ -29,10 +37,16 @@ __all__ = [
     "convert",
     "diagnose",
     "forecast",
+    "prepare_catch",
+    "prepare_cpue",
+    "prepare_maturity",
+    "prepare_survey",
+    "prepare_weights",
     "report",
     "retro",
     "sample",
     "simulate",
+    "vpa",
 ]
 
 

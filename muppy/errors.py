@@ -34,3 +34,8 @@ def nearest(word: str, known: Iterable[str]) -> str:
     known = list(known)
     close = get_close_matches(word.lower(), known, n=1, cutoff=0.5)
     return f"Did you mean '{close[0]}'?" if close else f"Choose from: {', '.join(known)}."
+
+
+def some(names: list[str], most: int = 5) -> str:
+    """The first few of a list, and how long it is."""
+    return "; ".join(names[:most]) + f" ({len(names)} in all)" * (len(names) > most)

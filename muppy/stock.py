@@ -51,15 +51,20 @@ class Stock:
     warnings: list[str] = field(default_factory=list)
 
     def biology_to(self, last_year: int, mean_years: int) -> Biology:
-        """Biology from the first year to any later one.
-
-        Given rows follow the data, and their last repeats. Without any, weights and maturity
-        are the mean of the last years, and mortality is the last year's.
-        """
+        """Biology from the first year to any later one."""
         n_years = last_year - int(self.years[0]) + 1
-        tables = []
-        for name, known, given in zip(Biology._fields, self.biology, self.future, strict=True):
-            span = mean_years if name.endswith("weights") or name == "maturity" else 1
-            rows = np.vstack([known, given if len(given) else known[-span:].mean(axis=0)])
-            tables.append(rows[np.minimum(np.arange(n_years), len(rows) - 1)])
-        return Biology(*tables)
+        return extended_biology(self.biology, self.future, n_years, mean_years)
+
+
+def extended_biology(past: Biology, future: Biology, n_years: int, mean_years: int) -> Biology:
+    """Biology for this many years from the first.
+
+    Given rows follow the data, and their last repeats. Without any, weights and maturity are
+    the mean of the last years, and mortality is the last year's.
+    """
+    tables = []
+    for name, known, given in zip(Biology._fields, past, future, strict=True):
+        span = mean_years if name.endswith("weights") or name == "maturity" else 1
+        rows = np.vstack([known, given if len(given) else known[-span:].mean(axis=0)])
+        tables.append(rows[np.minimum(np.arange(n_years), len(rows) - 1)])
+    return Biology(*tables)

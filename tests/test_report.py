@@ -124,7 +124,8 @@ def test_compare(saithe_run, tmp_path):
         muppy.assess(SAITHE, out=tmp_path / name, overrides=[change])
     sam = tmp_path / "sam.csv"
     sam.write_text(
-        '"","R(age 3)","Low","High","SSB","Low","High","Fbar(4-9)"\n"2020",4,3,5,190000,1,2,0.18\n"2021",5,3,7,200000,1,2,NA\n'
+        '"","R(age 3)","Low","High","SSB","Low","High","Fbar(4-9)"\n'
+        '"2020",4,3,5,190000,1,2,0.18\n"2021",5,3,7,200000,1,2,NA\n'
     )
     result = muppy.compare(
         [saithe_run, tmp_path / "ricker", tmp_path / "lighter", sam],

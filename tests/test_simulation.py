@@ -67,7 +67,7 @@ def test_simulation_agrees_with_muppets(draws, maturity_noise, tmp_path):
     assert ((ours["risk1"] <= ours["risk3"]) & (ours["risk3"] <= ours["risk2"])).all()
 
     ssb = columns(tmp_path / "ssb.mcmc", " ")
-    assert (list(ssb)[0], list(ssb)[-1], len(ssb["Spawningstock.1980"])) == (
+    assert (next(iter(ssb)), list(ssb)[-1], len(ssb["Spawningstock.1980"])) == (
         "Spawningstock.1980",
         "Spawningstock.2080",
         2500,
@@ -213,7 +213,8 @@ def test_rates_share_their_luck_and_give_the_reference_points(saithe_run, tmp_pa
 def test_noise_from_a_retro_and_stale_draws(tmp_path):
     error = muppy.retro(SAITHE, out=tmp_path, peels=6).headline["error"]["ref_biomass"]
     by_hand = [
-        f"simulation.assessment={{sigma: {error['cv']}, bias: {error['bias']}, autocorrelation: {error['autocorrelation']}}}"
+        f"simulation.assessment={{sigma: {error['cv']}, bias: {error['bias']}, "
+        f"autocorrelation: {error['autocorrelation']}}}"
     ]
     first = muppy.simulate(SAITHE, out=tmp_path, noise_from=tmp_path, **QUICK)
     assert (

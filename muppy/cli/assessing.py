@@ -102,6 +102,24 @@ def forecast(
     )
 
 
+@commands.command(
+    epilog=examples(
+        "vpa configs/saithe-vpa.yaml --set vpa.method=pope", "vpa configs/arctic-cod-1971.yaml"
+    )
+)
+def vpa(
+    settings: Annotated[
+        Path, typer.Argument(metavar="SETTINGS", help="A YAML file with a 'vpa' block.")
+    ],
+    out: Out = None,
+    overrides: Overrides = None,
+    as_json: AsJson = False,
+) -> None:
+    """Classical virtual population analysis, and two years of catch options."""
+    folder = out or default_folder(settings)
+    run_job(lambda: muppy.vpa(settings, out=folder, overrides=overrides or ()), folder, as_json)
+
+
 @commands.command(epilog=examples("check configs/saithe-2021.yaml"))
 def check(
     settings: SettingsFile,

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import muppy
-from muppy.cli import assessing, converting, evaluating, reviewing
+from muppy.cli import assessing, converting, evaluating, preparing, reviewing
 from muppy.cli.options import examples, run_job
 from muppy.errors import InputError
 
@@ -32,6 +32,7 @@ app.add_typer(assessing.commands)
 app.add_typer(reviewing.commands)
 app.add_typer(evaluating.commands)
 app.add_typer(converting.commands)
+app.add_typer(preparing.commands)
 
 
 def _print_version(wanted: bool) -> None:

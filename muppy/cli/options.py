@@ -1,6 +1,7 @@
 """The arguments that several commands share, and how a job's result reaches the terminal."""
 
 import json
+import re
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -55,6 +56,15 @@ def number_list(text: str | None, option: str) -> list[float]:
         return [] if text is None else parse(text)
     except ValueError as error:
         raise InputError(f"{option} {text}: {error}. Write 0.1,0.2 or FIRST:LAST:STEP.") from None
+
+
+def span_of(text: str | None, option: str) -> tuple[int, int] | None:
+    """FIRST:LAST, of years or ages."""
+    if text is None:
+        return None
+    if not (found := re.fullmatch(r"(\d{1,4})[:-](\d{1,4})", text)):
+        raise InputError(f"{option} {text}: expected FIRST:LAST, two whole numbers.")
+    return int(found[1]), int(found[2])
 
 
 def run_job(job: Callable[[], "Result"], out: Path | None, as_json: bool = False) -> None:

@@ -1,6 +1,5 @@
 """The commands that examine and present a fit."""
 
-import re
 from pathlib import Path
 from typing import Annotated
 
@@ -18,18 +17,10 @@ from muppy.cli.options import (
     examples,
     number_list,
     run_job,
+    span_of,
 )
-from muppy.errors import InputError
 
 commands = typer.Typer()
-
-
-def _span(text: str | None) -> tuple[int, int] | None:
-    if text is None:
-        return None
-    if not (found := re.fullmatch(r"(\d{1,4})[:-](\d{1,4})", text)):
-        raise InputError(f"--span {text}: expected FIRST:LAST, two assessment years.")
-    return int(found[1]), int(found[2])
 
 
 @commands.command(epilog=examples("retro configs/saithe-2021.yaml --peels 21 --span 2000:2017"))
@@ -54,7 +45,7 @@ def retro(
             overrides=overrides or (),
             peels=peels,
             rho_peels=rho_peels,
-            span=_span(span),
+            span=span_of(span, "--span"),
         ),
         folder,
         as_json,

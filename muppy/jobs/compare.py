@@ -12,6 +12,7 @@ from muppy.outputs.panels import Panel, Shown, formatted
 from muppy.outputs.rounding import amount, general, ices, three_decimals, whole
 from muppy.outputs.stored import FIT_FILE, read_fit
 from muppy.readers.summaries import read_summary
+from muppy.readers.yaml_files import source_named
 from muppy.settings.base import Source
 
 _SHOWN: Shown = {
@@ -34,14 +35,15 @@ _NOTE = (
 )
 
 
-def _read(path: Path, name: str, tonnes: bool) -> tuple[Run, Path]:
+def _read(source: Source, name: str, tonnes: bool) -> tuple[Run, Path]:
+    path = Path(source.file)
     if path.name == FIT_FILE or (path / FIT_FILE).is_file():
         stored = read_fit(path)
         summary = where(point_summary(stored.fit), slice(stored.fit.problem.n_fitted + 1))
         return Run(name, summary, stored.fit), stored.path
-    file = path / "summary.csv" if path.is_dir() else path
+    source = Source(file=str(path / "summary.csv")) if path.is_dir() else source
     scale = 1e-3 if tonnes and not path.is_dir() else 1.0
-    return Run(name, read_summary(Source(file=str(file)), scale)), file
+    return Run(name, read_summary(source, scale)), Path(source.file)
 
 
 def compare(
@@ -51,14 +53,16 @@ def compare(
 
     `tonnes` says that those tables give biomass and catch in tonnes, not thousand tonnes.
     """
-    paths = [Path(run) for run in runs]
+    sources = [source_named(run) for run in runs]
+    paths = [Path(source.file) for source in sources]
     if not paths:
         raise InputError("Name at least one run to compare.")
     names = [path.resolve().name if path.is_dir() else path.stem for path in paths]
     if len(set(names)) < len(names):
         names = [f"{number}: {path}" for number, path in enumerate(paths, start=1)]
     read, inputs = zip(
-        *(_read(path, name, tonnes) for path, name in zip(paths, names, strict=True)), strict=True
+        *(_read(source, name, tonnes) for source, name in zip(sources, names, strict=True)),
+        strict=True,
     )
     tables = {"comparison": comparison_table(read), "trajectories": trajectory_table(read)}
     warnings = scale_warnings(read) + [

@@ -33,12 +33,22 @@ QUANTITIES: Names = {
     "index": ("ind", "fj", "survey", "indices", "abundance"),
     "cv": ("sampling_cv",),
     "weight": ("weights", "wt", "mean_weight", "survey_weight"),
+    "survey_weights": (
+        "survey_weight",
+        "stock_weight",
+        "stock_weights",
+        "swt",
+        "swts",
+        "sw",
+        "west",
+    ),
     "landings": ("total_catch", "yield", "tonnes", "caton", "catch"),
 }
 _AGE_HEADER = re.compile(
     r"(?:x|a|age[ _.]?)?(\d{1,3})(?:\.0)?\s*(\+|\.|plus|_plus)?", re.IGNORECASE
 )
 _NO_AGE = 0
+NOT_NEGATIVE = "It cannot be negative; write -1 or NA if it is missing."
 
 
 @dataclass(frozen=True)
@@ -109,16 +119,12 @@ def read_age_tables(
     sheet = open_sheet(source)
 
     def is_header(cells: list[str]) -> bool:
-        return (
-            _is_long_header(cells)
-            or _is_wide_header(cells)
-            or (
-                len(cells) > 1
-                and len(cells) < 5
-                and matches(cells[0], "year", YEAR)
-                and bool(cells[1])
-            )
+        by_year_alone = (
+            1 < len(cells) < (np.inf if source.column else 5)
+            and any(matches(cell, "year", YEAR) for cell in cells)
+            and sum(map(bool, cells)) > 1
         )
+        return _is_long_header(cells) or _is_wide_header(cells) or by_year_alone
 
     table = None if by_position else headed_table(sheet, source, is_header)
     if table is None:

@@ -9,14 +9,14 @@ import numpy as np
 
 from muppy.errors import InputError, SettingError
 from muppy.model.population import biomass
-from muppy.readers.age_tables import read_year_table
+from muppy.readers.age_tables import NOT_NEGATIVE, read_year_table
 from muppy.readers.stock_tables import Log, read_catch_and_biology
 from muppy.readers.survey_tables import read_survey, read_tags
 from muppy.readers.table import open_sheet, positional_table
 from muppy.readers.yaml_files import read_document, with_overrides
 from muppy.settings.assessment import Settings, check_consistency
 from muppy.settings.base import Source
-from muppy.settings.document import Document, sources
+from muppy.settings.document import Document
 from muppy.stock import Stock
 
 SUM_OF_PRODUCTS_TOLERANCE = 0.1
@@ -32,18 +32,17 @@ class Inputs(NamedTuple):
     @property
     def files(self) -> list[Path]:
         """Every file that was read, so that none is overwritten."""
-        return self.document.files + [Path(source.file) for _, source in sources(self.settings)]
+        return self.document.files_read(self.settings)
 
 
 def read_inputs(path: Path | str, overrides: Sequence[str] = ()) -> Inputs:
     """Read YAML settings or a Muppet control file, and the data that they name."""
     document = with_overrides(read_document(Path(path)), overrides)
+    if document.values.get("vpa") is not None:
+        raise InputError(f"{path}: these settings have a 'vpa' block. Run `muppy vpa` on them.")
     settings = document.validate(Settings)
     with document.locating():
         check_consistency(settings)
-        for key, source in sources(settings):
-            if not Path(source.file).exists():
-                raise SettingError(key, f"there is no file {source.file}. Check the name.")
         stock = read_stock(settings, Log(warnings=list(document.warnings)))
     return Inputs(settings, stock, document)
 
@@ -84,7 +83,7 @@ def _reported_landings(settings: Settings, years: range, log: Log) -> np.ndarray
     if settings.data.landings is None:
         return np.full(len(years), np.nan)
     table = read_year_table(settings.data.landings, "landings", settings.data.layout == "muppet")
-    table.require(table.values >= 0, "It cannot be negative; write -1 or NA if it is missing.")
+    table.require(table.values >= 0, NOT_NEGATIVE)
     log.left_out(table, table.within(years, [0]))
     return table.grid(years, [0])[:, 0] * settings.units.to_kilotonnes
 

@@ -1,14 +1,18 @@
 """Catch, weights, maturity and mortality: from the files that settings name to checked grids."""
 
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from muppy.errors import SettingError
 from muppy.model.population import Biology
-from muppy.readers.age_tables import AgeTable, read_age_table, read_age_tables
+from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_table, read_age_tables
 from muppy.settings.assessment import Settings
 from muppy.settings.base import Source, by_age
+
+if TYPE_CHECKING:
+    from muppy.settings.vpa import VpaSettings
 
 _MUPPET_COLUMNS = ("catch", "catch_weights", "stock_weights", "maturity", "ssb_weights")
 _SHARES = ("maturity", "f_before_spawning", "m_before_spawning")
@@ -76,7 +80,7 @@ def _in_model_units(table: AgeTable, settings: Settings) -> AgeTable:
     if settings.data.layout == "muppet":
         table = without_negatives(table)
     name, values = table.quantity, table.values
-    table.require(values >= 0, "It cannot be negative; write -1 or NA if it is missing.")
+    table.require(values >= 0, NOT_NEGATIVE)
     if name in _SHARES:
         table.require(values <= 1 + 1e-6, "Give a share from 0 to 1, not a percentage.")
     if name == "natural_mortality":
@@ -87,7 +91,9 @@ def _in_model_units(table: AgeTable, settings: Settings) -> AgeTable:
     return replace(table, values=values * settings.units.to_grams) if "weights" in name else table
 
 
-def _gather(settings: Settings) -> tuple[dict[str, AgeTable], dict[str, AgeTable]]:
+def _gather(
+    settings: Settings, needs_biology: bool
+) -> tuple[dict[str, AgeTable], dict[str, AgeTable]]:
     """The tables of the past, and those of the forecast file."""
     data = settings.data
     past = combined_tables(data.catch_and_stock, settings, True) if data.catch_and_stock else {}
@@ -99,13 +105,14 @@ def _gather(settings: Settings) -> tuple[dict[str, AgeTable], dict[str, AgeTable
         {name: _in_model_units(table, settings) for name, table in tables.items()}
         for tables in (past, future)
     )
-    for name in ("catch", "catch_weights", "maturity", *["natural_mortality"] * settings.m_by_year):
+    needed = ["catch", *["catch_weights", "maturity"] * needs_biology]
+    for name in needed + ["natural_mortality"] * settings.m_by_year:
         if name not in past:
             raise SettingError(
                 "data", f"no {name} found. Name a file as 'data.{name}', or add the column."
             )
     for name, stand_in in _STAND_INS.items():
-        if name not in past:
+        if name not in past and stand_in in past:
             past[name] = past[stand_in]
             if stand_in in future:
                 future.setdefault(name, future[stand_in])
@@ -153,9 +160,11 @@ def _plus_mean(table: AgeTable, catch: AgeTable, years: range, oldest: range) ->
     return np.asarray((np.nan_to_num(values) * numbers).sum(axis=1) / numbers.sum(axis=1))
 
 
-def _from_settings(name: str, settings: Settings) -> np.ndarray:
-    """A quantity (A,) that has no table."""
+def biology_from_settings(name: str, settings: "Settings | VpaSettings") -> np.ndarray:
+    """A quantity (A,) that has no table; NaN if settings cannot give it."""
     ages = settings.ages
+    if name.endswith("weights") or name == "maturity":
+        return np.full(len(ages.all), np.nan)
     if name == "natural_mortality":
         return by_age(
             settings.natural_mortality.at_age or 0.0, ages.all, "natural_mortality.at_age"
@@ -165,9 +174,11 @@ def _from_settings(name: str, settings: Settings) -> np.ndarray:
     return np.concatenate([np.zeros(len(ages.all) - len(shares)), shares])
 
 
-def read_catch_and_biology(settings: Settings, log: Log) -> tuple[np.ndarray, Biology, Biology]:
+def read_catch_and_biology(
+    settings: Settings, log: Log, needs_biology: bool = True
+) -> tuple[np.ndarray, Biology, Biology]:
     """Catch at age, the biology of the data's years, and the given rows of the years after."""
-    past, forecast = _gather(settings)
+    past, forecast = _gather(settings, needs_biology)
     ages, last = settings.ages, settings.years.last_known
     years = range(settings.years.first, last + 1)
     top = (ages.last_in_data or int(past["catch"].ages.max())) if ages.plus_group else ages.last
@@ -178,7 +189,7 @@ def read_catch_and_biology(settings: Settings, log: Log) -> tuple[np.ndarray, Bi
     for name in Biology._fields:
         future[name] = np.zeros((0, len(ages.all)))
         if name not in past:
-            known[name] = np.tile(_from_settings(name, settings), (len(years), 1))
+            known[name] = np.tile(biology_from_settings(name, settings), (len(years), 1))
             continue
         table = past[name]
         known[name] = _complete(table, name, years, settings)

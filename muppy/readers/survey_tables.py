@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from muppy.errors import InputError, SettingError
-from muppy.readers.age_tables import AgeTable, read_age_table, read_age_tables
+from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_table, read_age_tables
 from muppy.readers.stock_tables import Log, check_plus_group
 from muppy.readers.table import Names, open_sheet, positional_table, read_table
 from muppy.settings.assessment import Settings
@@ -33,9 +33,7 @@ def survey_tables(survey: Survey, settings: Settings) -> dict[str, AgeTable]:
         if is_muppet:
             tables[name] = replace(table, values=np.where(table.values < 0, np.nan, table.values))
         else:
-            table.require(
-                table.values >= 0, "It cannot be negative; write -1 or NA if it is missing."
-            )
+            table.require(table.values >= 0, NOT_NEGATIVE)
         table.require(table.values < 1e30, "That is too large to be right; check the value.")
     return tables
 

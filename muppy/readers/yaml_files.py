@@ -4,6 +4,7 @@ Values are built from the parser's events and never by a loader. So no tag can r
 key keeps its line, and the limits act before a crafted file costs anything.
 """
 
+import os
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -14,7 +15,8 @@ import yaml
 from muppy import limits
 from muppy.errors import InputError, Key, place
 from muppy.readers.text import read_text
-from muppy.settings.document import Document, Origin
+from muppy.settings.base import Source
+from muppy.settings.document import Document, Origin, existing
 
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
@@ -109,8 +111,8 @@ class _Builder:
 
 
 def _key(text: str, under: Key) -> str | int:
-    """Ages are numbers; the names of surveys and rules are text even if they look like one."""
-    is_name = under[-1:] in (("surveys",), ("rules",))
+    """Ages are numbers; the names of surveys and the like are text even if they look like one."""
+    is_name = under[-1:] in (("surveys",), ("rules",), ("closures",))
     return int(text) if _INTEGER.fullmatch(text) and not is_name else text
 
 
@@ -136,9 +138,8 @@ def read_yaml(path: Path, extended_by: tuple[Path, ...] = ()) -> Document:
     where, chain = document.origin(("extends",)).place, (*extended_by, path.resolve())
     if not isinstance(parent, str):
         raise InputError(f"{where}: extends: expected one file name.")
-    target = path.parent / parent.replace("\\", "/")
-    if not target.is_file():
-        raise InputError(f"{where}: extends: there is no file {target}. Check the name.")
+    with document.locating():
+        target = existing(path.parent, parent, ("extends",))
     if target.resolve() in chain or len(chain) > limits.EXTENDS_DEPTH:
         names = " -> ".join(file.name for file in (*chain, target))
         raise InputError(f"{where}: extends: a loop, or too long a chain ({names}). Remove a link.")
@@ -156,6 +157,15 @@ def read_document(path: Path, extended_by: tuple[Path, ...] = ()) -> Document:
     from muppy.readers.muppet.control import read_control
 
     return read_control(path)
+
+
+def source_named(name: str | os.PathLike[str]) -> Source:
+    """The table that a command names: a file, or "{file: ..., sheet: ...}" as in settings."""
+    text = os.fspath(name)
+    if not text.startswith("{"):
+        return Source.model_construct(file=text)
+    values = _Builder(text, text, Path(), numbered=False).document()
+    return Document(values, {(): Origin(text, Path())}).validate(Source)
 
 
 def with_overrides(document: Document, overrides: Sequence[str]) -> Document:

@@ -1,7 +1,7 @@
 """Settings as plain nested values, with the place where each was written."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, get_args
@@ -68,10 +68,23 @@ class Document:
         """The typed settings, with each file name resolved."""
         with self.locating():
             settings = validated(schema, merged({}, self.values))
-        for key, source in sources(settings):
-            name = source.file.replace("\\", "/")  # settings travel between Windows and the rest
-            source.file = str(self.origin((*key, "file")).folder / Path(name).expanduser())
+            for key, source in sources(settings):
+                source.file = str(existing(self.origin((*key, "file")).folder, source.file, key))
         return settings
+
+    def files_read(self, settings: BaseModel) -> list[Path]:
+        """The settings files and the data that they name, so that none is overwritten."""
+        return self.files + [Path(source.file) for _, source in sources(settings)]
+
+
+def existing(folder: Path, name: str, key: Key) -> Path:
+    """The file that a setting names. Its slashes may lean either way, since settings travel."""
+    path = folder / name.replace("\\", "/")
+    with suppress(OSError, RuntimeError):  # too long a name, or the ~ of an unknown user
+        path = folder / Path(name.replace("\\", "/")).expanduser()
+        if path.exists():
+            return path
+    raise SettingError(key, f"there is no file {path}. Check the name.")
 
 
 def _at(values: Any, key: Key) -> Any:

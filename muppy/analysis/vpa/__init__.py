@@ -1,0 +1,1 @@
+"""Virtual population analysis, and the classical calculations around it."""

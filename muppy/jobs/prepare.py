@@ -1,0 +1,180 @@
+"""`muppy prepare`. A table is a file name, or "{file: NAME, sheet: NAME, decimal: ','}"."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from muppy.errors import InputError
+from muppy.jobs.common import PathLike, Result, finish
+from muppy.outputs.panels import Panel, formatted, terminal_text
+from muppy.prepare import Prepared
+from muppy.prepare.catch import Method, catch_at_age
+from muppy.prepare.cpue import cpue_indices
+from muppy.prepare.maturity import smoothed_maturity
+from muppy.prepare.survey import survey_indices
+from muppy.prepare.weights import predicted_weights
+from muppy.readers import samples
+from muppy.readers.yaml_files import source_named
+from muppy.settings.base import Source
+
+Span = tuple[int, int]
+_LONGEST_SHOWN = 60
+
+
+def _require(holds: bool, option: str, value: object, expected: str) -> None:
+    if not holds:
+        raise InputError(f"{option} {value}: give {expected}.")
+
+
+def _range(span: Span | None, option: str, highest: int) -> range | None:
+    if span is None:
+        return None
+    expected = f"FIRST:LAST in rising order, from 0 to {highest}"
+    _require(0 <= span[0] <= span[1] <= highest, option, f"{span[0]}:{span[1]}", expected)
+    return range(span[0], span[1] + 1)
+
+
+def _finish(prepared: Prepared, out: PathLike | None, read: Sequence[Source], use: str) -> Result:
+    name = next(iter(prepared.tables))
+    panels = [
+        Panel(f"{own}.csv", formatted(table))
+        for own, table in list(prepared.tables.items())[:2]
+        if len(next(iter(table.values()))) <= _LONGEST_SHOWN
+    ]
+    panels.append(Panel("Account", lines=[*prepared.account, f"In the settings: {use}"]))
+    account = terminal_text([*panels, Panel("Warnings", lines=prepared.warnings or ["None."])])
+    files, inputs = {f"{name}_account.txt": account + "\n"}, [Path(own.file) for own in read]
+    return finish(
+        out, inputs, prepared.figures, prepared.tables, panels, prepared.warnings, files=files
+    )
+
+
+def prepare_weights(
+    weights: PathLike,
+    *,
+    out: PathLike | None = None,
+    surveys: Sequence[PathLike] = (),
+    year: int | None = None,
+    ages: Span | None = None,
+    first_year: int | None = None,
+    mean_years: int = 3,
+) -> Result:
+    """Predict the catch weights of `year`, by default the one after the last in `weights`.
+
+    The regression is over `ages`, from `first_year`. Survey weights come from `weights` itself
+    and from `surveys`.
+    """
+    _require(mean_years >= 1, "--mean-years", mean_years, "1 or more")
+    read = [source_named(file) for file in (weights, *surveys)]
+    tables = samples.read_weights(read[0], read[1:])
+    prepared = predicted_weights(*tables, year, _range(ages, "--ages", 200), first_year, mean_years)
+    return _finish(prepared, out, read, "data: {forecast: weights.csv}")
+
+
+def prepare_maturity(
+    fish: PathLike,
+    *,
+    df: int,
+    out: PathLike | None = None,
+    ages: Span | None = None,
+    all_ages: Span | None = None,
+    first_year: int | None = None,
+    early_mean: Span | None = None,
+) -> Result:
+    """Smooth the maturity at `ages` with a spline in year of `df` degrees of freedom.
+
+    The table covers `all_ages`. Years from `first_year` that are before the samples get the
+    mean of the years `early_mean`.
+    """
+    _require(first_year is None or 0 <= first_year < 9999, "--first-year", first_year, "a year")
+    if early_mean and first_year is None:
+        raise InputError("--early-mean needs --first-year, the year at which the table begins.")
+    source = source_named(fish)
+    prepared = smoothed_maturity(
+        samples.read_maturity(source),
+        df,
+        _range(ages, "--ages", 200),
+        _range(all_ages, "--all-ages", 200),
+        first_year,
+        _range(early_mean, "--early-mean", 9998),
+    )
+    return _finish(prepared, out, [source], "data: {maturity: maturity.csv}")
+
+
+def prepare_catch(
+    *,
+    lengths: PathLike,
+    ages: PathLike,
+    landings: PathLike,
+    length_weight: Sequence[float],
+    out: PathLike | None = None,
+    cells: Sequence[str] | None = None,
+    bins: Sequence[float] = (5,),
+    borrow: float = 0.01,
+) -> Result:
+    """Work out catch and mean weight at age from samples, and `landings` in tonnes.
+
+    `length_weight` is (a, b) of grams = a·length^b. `bins` is one width, or the lengths at which
+    groups begin. `cells` names columns; by default, those of gear, area and season in `landings`.
+    """
+    is_relation = (
+        len(length_weight) == 2 and 0 < length_weight[0] < 1e6 and 0 < length_weight[1] < 9
+    )
+    _require(is_relation, "--length-weight", length_weight, "a,b of grams = a x length^b")
+    is_rising = len(bins) > 0 and bins[-1] > 1e-3 and bool((np.diff(bins) > 0).all())
+    _require(is_rising, "--bins", bins, "one width, or rising lengths at which groups begin")
+    _require(0 < borrow <= 1, "--borrow", borrow, "a weight above 0 and at most 1")
+    read = [source_named(file) for file in (lengths, ages, landings)]
+    landed, names = samples.read_landings(read[2], cells)
+    grouping = np.array(bins) if len(bins) > 1 else float(bins[0])
+    prepared = catch_at_age(
+        samples.read_fish(read[0], names, aged=False),
+        samples.read_fish(read[1], names, aged=True),
+        landed,
+        Method((length_weight[0], length_weight[1]), grouping, borrow),
+    )
+    prepared.account.insert(0, f"A cell is a year and its {', '.join(names) or 'whole catch'}.")
+    use = "data: {catch_and_stock: catch.csv, landings: catch_landings.csv}"
+    return _finish(prepared, out, read, use)
+
+
+def prepare_survey(
+    stations: PathLike,
+    *,
+    strata: PathLike,
+    out: PathLike | None = None,
+    winsorise: int = 0,
+    winsorise_years: Sequence[int] = (),
+) -> Result:
+    """Work out stratified indices at age with their CVs.
+
+    The `winsorise` largest hauls of a year are scaled down to the next largest, in
+    `winsorise_years` or else in all.
+    """
+    expected = "how many hauls a year to scale down"
+    _require(winsorise >= bool(winsorise_years), "--winsorise", winsorise, expected)
+    read = [source_named(stations), source_named(strata)]
+    hauls = samples.read_stations(read[0])
+    for year in winsorise_years:
+        _require(year in hauls.columns["year"], "--winsorise-year", year, "a year of the survey")
+    prepared = survey_indices(hauls, samples.read_strata(read[1]), winsorise, winsorise_years)
+    return _finish(prepared, out, read, "surveys: {NAME: {data: survey.csv, sampling_cv: true}}")
+
+
+def prepare_cpue(
+    hauls: PathLike,
+    *,
+    out: PathLike | None = None,
+    min_share: float | None = None,
+    factors: Sequence[str] = (),
+) -> Result:
+    """Work out yearly indices from the hauls in which the species is above `min_share` of all.
+
+    `factors` are further columns for the log-linear model.
+    """
+    _require(0 <= (min_share or 0) < 1, "--min-share", min_share, "a share from 0 to below 1")
+    source = source_named(hauls)
+    prepared = cpue_indices(samples.read_hauls(source, factors, min_share is not None), min_share)
+    use = "surveys: {NAME: {kind: ssb, data: {file: cpue.csv, column: log_linear}}}"
+    return _finish(prepared, out, [source], use)

@@ -1,0 +1,131 @@
+"""Stratified survey indices at age, with their sampling CVs."""
+
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from muppy.columns import Columns, from_rows, stacked, where
+from muppy.errors import InputError, nearest, place, some
+from muppy.prepare import Prepared
+from muppy.readers.samples import Samples
+
+
+class Stations(NamedTuple):
+    """One year's stations. Numbers and biomass are (stations, ages), for a unit of area."""
+
+    names: np.ndarray
+    strata: np.ndarray
+    numbers: np.ndarray
+    biomass: np.ndarray
+
+
+def _stations(rows: Columns, ages: range, file: str) -> Stations:
+    keys, first, station = np.unique(
+        np.column_stack([rows["stratum"], rows["station"]]),
+        axis=0,
+        return_index=True,
+        return_inverse=True,
+    )
+    for row in np.flatnonzero(rows["swept_area"] != rows["swept_area"][first][station])[:1]:
+        raise InputError(
+            f"{place(file, rows['line'][row])}: the station has another swept area on line "
+            f"{rows['line'][first[station[row]]]}. Give each station one."
+        )
+    caught = np.flatnonzero(rows["number"] > 0)
+    cell = station[caught] * len(ages) + rows["age"][caught].astype(int) - ages[0]
+    for row in np.delete(caught, np.unique(cell, return_index=True)[1])[:1]:
+        raise InputError(
+            f"{place(file, rows['line'][row])}: a second row for this year, station and age. Add "
+            "them up, or give the stations different names."
+        )
+    density = (rows["number"] / rows["swept_area"])[caught]
+    weights = rows["weight"][caught] if "weight" in rows else 1.0
+    numbers, biomass = (
+        np.bincount(cell, values, len(keys) * len(ages)).reshape(len(keys), -1)
+        for values in (density, density * weights)
+    )
+    return Stations(keys[:, 1], keys[:, 0], numbers, biomass)
+
+
+def winsorising_factors(sizes: np.ndarray, count: int) -> np.ndarray:
+    """Factors that scale the `count` largest down to the next largest, if that has any fish."""
+    cap = np.sort(sizes)[::-1][min(count, len(sizes) - 1)]
+    return cap / np.maximum(sizes, cap) if cap else np.ones(len(sizes))
+
+
+def stratified(
+    values: np.ndarray, strata: np.ndarray, areas: Mapping[str, float]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Σ area·mean, and its variance Σ area²·s²/n. A lone station has s equal to its value."""
+    total, variance = np.zeros((2, values.shape[1]))
+    for name in np.unique(strata):
+        own = areas[name] * values[strata == name]
+        total += own.mean(axis=0)
+        variance += own.var(axis=0, ddof=1) / len(own) if len(own) > 1 else own[0] ** 2
+    return total, variance
+
+
+def survey_indices(
+    samples: Samples, areas: Mapping[str, float], winsorise: int, in_years: Collection[int]
+) -> Prepared:
+    """Indices by year and age. Hauls are winsorised `in_years`, or in all if none is given."""
+    rows = samples.columns
+    for row in np.flatnonzero(~np.isin(rows["stratum"], list(areas)))[:1]:
+        raise InputError(
+            f"{place(samples.file, rows['line'][row])}: the stratum '{rows['stratum'][row]}' has "
+            "no "
+            f"area. Add it to the strata. {nearest(rows['stratum'][row], areas)}"
+        )
+    caught = rows["age"][rows["number"] > 0]
+    if not len(caught):
+        raise InputError(f"{samples.file}: no station has any fish. Check the column 'number'.")
+    ages = range(int(caught.min()), int(caught.max()) + 1)
+    indices, overview, scaled, lone, empty = [], [], [], [], []
+    for year in np.unique(rows["year"]):
+        stations = _stations(where(rows, rows["year"] == year), ages, samples.file)
+        count = winsorise if year in in_years or not in_years else 0
+        factors = winsorising_factors(stations.biomass.sum(axis=1), count)[:, None]
+        index, variance = stratified(stations.numbers * factors, stations.strata, areas)
+        divisor = np.where(index > 0, index, np.nan)
+        table = {"year": np.full(len(ages), year), "age": np.array(ages), "index": index}
+        table["cv"] = np.sqrt(variance) / divisor
+        if "weight" in rows:
+            biomass = stratified(stations.biomass * factors, stations.strata, areas)[0]
+            table["survey_weight"] = biomass / divisor
+        indices.append(table)
+        names, counts = np.unique(stations.strata, return_counts=True)
+        overview.append(
+            {
+                "year": year,
+                "stations": len(factors),
+                "empty_stations": int((~stations.numbers.any(axis=1)).sum()),
+                "share_of_area": sum(areas[name] for name in names) / sum(areas.values()),
+                "total_index": index.sum(),
+                "unwinsorised": stratified(stations.numbers, stations.strata, areas)[0].sum(),
+            }
+        )
+        scaled += [
+            f"{year} station {name} to {factor:.1%}"
+            for name, factor in zip(stations.names, factors[:, 0], strict=True)
+            if factor < 1
+        ]
+        lone += [f"{year} {name}" for name in names[counts == 1]]
+        empty += [f"{year} {name}" for name in areas if name not in names]
+    tables = {"survey": stacked(indices), "survey_years": from_rows(overview)}
+    median_cv = np.nanmedian(tables["survey"]["cv"])
+    account = [
+        f"The index is the sum over {len(areas)} strata of area x mean number for a unit of swept "
+        f"area. The median CV is {median_cv:.2f}. A station has no fish at the ages it lacks."
+    ]
+    if winsorise:
+        measure = "biomass" if "weight" in rows else "numbers"
+        account.append(f"Hauls scaled down, by {measure}: {some(scaled, 10) or 'none'}.")
+    findings = {
+        "A stratum with one station gets a CV of 100%": lone,
+        "A stratum without stations adds nothing, so that year's index is too low": empty,
+    }
+    warnings = [f"{text}: {some(names)}." for text, names in findings.items() if names]
+    if not tables["survey_years"]["empty_stations"].any():
+        warnings.append("Every station has fish. List any without, with the number 0.")
+    return Prepared(tables, {"years": len(overview), "median_cv": median_cv}, account, warnings)

@@ -1,0 +1,134 @@
+"""The settings of `muppy vpa`, and their data on the ages in the catch."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from muppy.errors import SettingError
+from muppy.model.population import Biology
+from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_table
+from muppy.readers.stock_tables import Log, biology_from_settings, read_catch_and_biology
+from muppy.readers.yaml_files import read_document, with_overrides
+from muppy.settings.assessment import Settings, check_consistency
+from muppy.settings.base import by_age
+from muppy.settings.document import Document
+from muppy.settings.management import Fbar, Forecast
+from muppy.settings.vpa import GivenStock, VpaSettings
+from muppy.stock import extended_biology
+
+LATER_YEARS = 3  # the two of the table, and the one after
+
+
+class VpaInputs(NamedTuple):
+    """Tables are (Y, A) on the fished ages. Weights and maturity are NaN if they are not given."""
+
+    settings: VpaSettings
+    document: Document
+    years: np.ndarray  # those with a catch; none if the stock is given
+    catch: np.ndarray
+    biology: Biology  # (Y + LATER_YEARS, A)
+    oldest_f: np.ndarray | None  # (Y - 1,) if it is given
+    national_catch: np.ndarray | None
+    cpue: AgeTable | None
+    log: Log
+
+
+def _fbar(settings: VpaSettings) -> Fbar:
+    return settings.fbar or Fbar(first_age=settings.ages.fished[0], last_age=settings.ages.last)
+
+
+def _as_assessment(settings: VpaSettings) -> Settings:
+    """The same stock as the table readers know it."""
+    shared = {name: value for name, value in settings if name != "vpa"}
+    forecast = Forecast(biology_years=settings.vpa.biology_years)
+    assessment = Settings(**shared | {"fbar": _fbar(settings), "forecast": forecast})
+    check_consistency(assessment)
+    return assessment
+
+
+def _given_biology(settings: VpaSettings, stock: GivenStock) -> Biology:
+    ages = settings.ages.fished
+    weights = by_age(stock.weights, ages, "vpa.stock.weights") * settings.units.to_grams
+    maturity = np.full(len(ages), np.nan)
+    if stock.maturity is not None:
+        maturity = by_age(stock.maturity, ages, "vpa.stock.maturity")
+        if maturity.max() > 1:
+            raise SettingError("vpa.stock.maturity", "give shares from 0 to 1, not percentages.")
+    mortality = (
+        biology_from_settings(name, settings)[-len(ages) :] for name in Biology._fields[-3:]
+    )
+    rows = (weights, weights, weights, maturity, *mortality)
+    return Biology(*(np.tile(row, (LATER_YEARS, 1)) for row in rows))
+
+
+def _oldest_f(settings: VpaSettings, years: range) -> np.ndarray | None:
+    given, age = settings.vpa.oldest_f, settings.ages.last - settings.ages.plus_group
+    if given is None or given.mean_of:
+        return None
+    if given.data:
+        table = read_age_table(given.data, "f")
+        table.require(table.values >= 0, NOT_NEGATIVE)
+        age *= table.has_ages
+        values = table.grid(years, [age])[:, 0]
+        for row in np.flatnonzero(np.isnan(values))[:1]:
+            table.fail(years[row], age, "is missing. Give it for all years but the last.")
+        return values
+    by_year = given.value if isinstance(given.value, dict) else dict.fromkeys(years, given.value)
+    if absent := [year for year in years if year not in by_year]:
+        raise SettingError("vpa.oldest_f", f"no F for {absent[0]}. Give all years but the last.")
+    return np.array([by_year[year] for year in years])
+
+
+def _national_catch(settings: VpaSettings, years: range) -> np.ndarray | None:
+    if settings.vpa.raising is None:
+        return None
+    table, ages = read_age_table(settings.vpa.raising.national_catch, "catch"), settings.ages
+    table.require(table.values >= 0, NOT_NEGATIVE)
+    catch = table.grid(years, ages.fished)
+    if ages.plus_group:
+        catch[:, -1] += np.nansum(table.grid(years, range(ages.last + 1, 201)), axis=1)
+    return catch * settings.units.to_thousands
+
+
+def _cpue(settings: VpaSettings) -> AgeTable | None:
+    if settings.vpa.cpue is None:
+        return None
+    table = read_age_table(settings.vpa.cpue, "index")
+    table.require(table.values >= 0, NOT_NEGATIVE)
+    if not table.has_ages:
+        raise SettingError("vpa.cpue", f"{table.file} has no ages. Add them.")
+    return table
+
+
+def read_vpa_inputs(path: Path, overrides: Sequence[str] = ()) -> VpaInputs:
+    """Read the settings, which may extend an assessment's, and the data that they name."""
+    document = with_overrides(read_document(path), overrides)
+    for name in Settings.model_fields.keys() - VpaSettings.model_fields.keys():
+        document.values.pop(name, None)
+    settings, log = document.validate(VpaSettings), Log()
+    settings.fbar, fished = _fbar(settings), slice(-len(settings.ages.fished), None)
+    with document.locating():
+        if stock := settings.vpa.stock:
+            years, catch = range(0), np.zeros((0, len(settings.ages.all)))
+            biology = _given_biology(settings, stock)
+        else:
+            assessment = _as_assessment(settings)
+            years = range(assessment.years.first, assessment.assessment_year)
+            catch, known, future = read_catch_and_biology(assessment, log, needs_biology=False)
+            tables = extended_biology(
+                known, future, len(years) + LATER_YEARS, settings.vpa.biology_years
+            )
+            biology = Biology(*(table[:, fished] for table in tables))
+        return VpaInputs(
+            settings,
+            document,
+            np.array(years, int),
+            catch[: len(years), fished],
+            biology,
+            _oldest_f(settings, years[:-1]),
+            _national_catch(settings, years),
+            _cpue(settings),
+            log,
+        )
