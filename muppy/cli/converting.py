@@ -11,13 +11,30 @@ from muppy.cli.options import AsJson, Out, Overrides, default_folder, examples, 
 commands = typer.Typer()
 
 
-@commands.command(epilog=examples("convert icecod.dat.opt.final --out cod"))
+@commands.command(
+    epilog=examples(
+        "convert icecod.dat.opt.final --out cod",
+        "convert plaice/index.txt --out plaice-muppy",
+        "convert configs/saithe-2021.yaml --to lowestoft --out sam",
+    )
+)
 def convert(
-    source: Annotated[Path, typer.Argument(metavar="SOURCE", help="A Muppet control file.")],
+    source: Annotated[
+        Path,
+        typer.Argument(
+            metavar="SOURCE",
+            help="A Muppet control file, a Lowestoft folder or index file, or YAML settings.",
+        ),
+    ],
+    to: Annotated[
+        str, typer.Option(metavar="yaml|lowestoft", help="The format to write.")
+    ] = "yaml",
     out: Out = None,
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
-    """Turn Muppet files into one commented YAML file and its data."""
+    """Turn Muppet or Lowestoft files into YAML and CSV, or write Lowestoft files for SAM."""
     folder = out or default_folder(source)
-    run_job(lambda: muppy.convert(source, out=folder, overrides=overrides or ()), folder, as_json)
+    run_job(
+        lambda: muppy.convert(source, out=folder, overrides=overrides or (), to=to), folder, as_json
+    )

@@ -1,32 +1,67 @@
-"""`muppy convert`: other programs' files to muppy's."""
+"""`muppy convert`: between muppy's files and other programs'."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from muppy.errors import InputError
 from muppy.jobs.common import PathLike, Result, finish, load
-from muppy.outputs.converted import SETTINGS_FILE, converted_files
+from muppy.outputs.folder import write_folder
+from muppy.outputs.from_lowestoft import files_from_lowestoft
+from muppy.outputs.from_muppet import SETTINGS_FILE, files_from_muppet
 from muppy.outputs.panels import Panel
+from muppy.outputs.to_lowestoft import left_behind, lowestoft_files
+from muppy.readers.lowestoft.folder import index_entries
+from muppy.readers.lowestoft.stock import read_lowestoft
+from muppy.readers.stock_tables import Log
 
 
-def convert(source: PathLike, *, out: PathLike, overrides: Sequence[str] = ()) -> Result:
-    """Write a Muppet control file as YAML settings and CSV data."""
+def _finish(out: Path, inputs: Sequence[Path], files: Mapping[str, str], log: Log) -> Result:
+    settings = str(out / SETTINGS_FILE) if SETTINGS_FILE in files else None
+    panels = [Panel("Written", lines=[str(out / name) for name in files])]
+    if log.notes:
+        panels.append(Panel("Notes", lines=[f"{note}." for note in log.notes]))
+    if settings:
+        panels.append(Panel("", lines=[f"Next: muppy assess {settings}"]))
+    headline = {"settings": settings, "files": list(files), "notes": log.notes}
+    return finish(out, inputs, headline, {}, panels, log.warnings, files=files)
+
+
+def _check(files: Mapping[str, str], out: Path, log: Log) -> None:
+    """Read the new files back. They are written whatever is found, so that they can be mended."""
+    with TemporaryDirectory() as name:
+        write_folder(Path(name), files)
+        try:
+            findings = load(Path(name, SETTINGS_FILE), ()).inputs.stock.warnings
+        except InputError as error:
+            findings = [f"`muppy assess` will refuse the files until this is mended: {error}"]
+    log.warnings += [finding.replace(name, str(out)) for finding in findings]
+
+
+def convert(
+    source: PathLike, *, out: PathLike, overrides: Sequence[str] = (), to: str = "yaml"
+) -> Result:
+    """Write Muppet or Lowestoft files as "yaml" and CSV, or any settings' data as "lowestoft".
+
+    `source` is a control file, a settings file, or a Lowestoft folder or index file.
+    """
+    source, out, log = Path(source), Path(out), Log()
+    if to not in ("yaml", "lowestoft"):
+        raise InputError(f"--to {to}: choose yaml or lowestoft.")
+    if to == "yaml" and (source.is_dir() or index_entries(source)):
+        stock = read_lowestoft(source, log)
+        files = files_from_lowestoft(stock, source, overrides, log)
+        _check(files, out, log)
+        return _finish(out, stock.paths, files, log)
     loaded = load(source, overrides, out)
-    if loaded.inputs.settings.data.layout != "muppet":
-        raise InputError(f"{source}: these are muppy's own settings already.")
-    files = converted_files(loaded.inputs, Path(source).name)
-    path = Path(out, SETTINGS_FILE)
-    panel = Panel(
-        "Converted",
-        lines=[*(f"Wrote {Path(out, name)}" for name in files), f"Next: muppy assess {path}"],
-    )
-    warnings = loaded.inputs.stock.warnings + loaded.problem.slip_warnings()
-    return finish(
-        out,
-        loaded.inputs.files,
-        {"settings": str(path), "files": list(files)},
-        {},
-        [panel],
-        warnings,
-        files=files,
-    )
+    settings, data = loaded.inputs.settings, loaded.inputs.stock
+    if to == "lowestoft":
+        files, warnings = lowestoft_files(settings, data), left_behind(settings, data)
+    elif settings.data.layout == "muppet":
+        files, warnings = (
+            files_from_muppet(loaded.inputs, source.name),
+            loaded.problem.slip_warnings(),
+        )
+    else:
+        raise InputError(f"{source}: these are muppy's own settings. For SAM, add --to lowestoft.")
+    return _finish(out, loaded.inputs.files, files, Log(warnings=data.warnings + warnings))

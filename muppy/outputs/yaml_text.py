@@ -41,25 +41,23 @@ def _short_form(value: Any, default: Any) -> Any:
     return "estimate" if changes == {"estimate": True} else changes | {"estimate": value.estimate}
 
 
-def _changed(section: BaseModel) -> Iterator[tuple[str, Any, str | None]]:
+def _changed(section: BaseModel) -> Iterator[tuple[str, Any, str]]:
     for name, field in type(section).model_fields.items():
         value, default = getattr(section, name), field.get_default(call_default_factory=True)
         is_default = (
             dict(value) == dict(default) if isinstance(default, BaseModel) else value == default
         )
         if not is_default or name == "format_version":
-            comment = (
-                field.description if not (field.description or "").startswith("Default") else None
-            )
+            comment = (field.description or "").partition("Default")[0].strip()
             yield name, _short_form(value, default), comment
 
 
-def _lines(name: str, value: Any, comment: str | None, indent: str) -> Iterator[str]:
+def _lines(name: str, value: Any, comment: str, indent: str) -> Iterator[str]:
     head = f"{indent}{_flow(name)}:"
     if isinstance(value, BaseModel) and (entries := list(_changed(value))):
         yield f"{head} # {comment or (value.__doc__ or '').splitlines()[0]}"
     elif isinstance(value, dict) and any(isinstance(inner, BaseModel) for inner in value.values()):
-        entries = [(key, inner, None) for key, inner in value.items()]
+        entries = [(key, inner, "") for key, inner in value.items()]
         yield head
     else:
         text, entries = f"{head} {_flow(value)}", []

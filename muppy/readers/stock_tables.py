@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from muppy.settings.vpa import VpaSettings
 
 _MUPPET_COLUMNS = ("catch", "catch_weights", "stock_weights", "maturity", "ssb_weights")
-_SHARES = ("maturity", "f_before_spawning", "m_before_spawning")
+SHARES = ("maturity", "f_before_spawning", "m_before_spawning")
 _STAND_INS = {"stock_weights": "catch_weights", "ssb_weights": "stock_weights"}
 
 
@@ -59,7 +59,7 @@ def combined_tables(source: Source, settings: Settings, with_catch: bool) -> dic
     if settings.data.layout == "muppet":
         columns = columns if settings.natural_mortality.by_year else columns[:-1]
         return read_age_tables(source, columns, len(columns), by_position=True)
-    tables = read_age_tables(source, [*columns, *_SHARES[1:]], needed=0)
+    tables = read_age_tables(source, [*columns, *SHARES[1:]], needed=0)
     if not tables:
         raise SettingError("data", f"{source.file} has none of the columns {', '.join(columns)}.")
     if not settings.m_by_year:
@@ -73,19 +73,25 @@ def without_negatives(table: AgeTable) -> AgeTable:
     return replace(table, values=np.where(table.values >= 0, table.values, blank))
 
 
+def check_values(table: AgeTable) -> None:
+    """Refuse a value that its quantity cannot have."""
+    values = table.values
+    table.require(values >= 0, NOT_NEGATIVE)
+    if table.quantity in SHARES:
+        table.require(values <= 1 + 1e-6, "Give a share from 0 to 1, not a percentage.")
+    if table.quantity == "natural_mortality":
+        table.require(values <= 20, "Give a yearly rate, such as 0.2.")
+    table.require(values < 1e15, "That is too large to be right; check the value and its unit.")
+
+
 def _in_model_units(table: AgeTable, settings: Settings) -> AgeTable:
     """The table checked for impossible values, and in thousands or grams."""
     if not table.has_ages:
         raise SettingError("data", f"{table.file} has no column 'age'. Add one.")
     if settings.data.layout == "muppet":
         table = without_negatives(table)
+    check_values(table)
     name, values = table.quantity, table.values
-    table.require(values >= 0, NOT_NEGATIVE)
-    if name in _SHARES:
-        table.require(values <= 1 + 1e-6, "Give a share from 0 to 1, not a percentage.")
-    if name == "natural_mortality":
-        table.require(values <= 20, "Give a yearly rate, such as 0.2.")
-    table.require(values < 1e15, "That is too large to be right; check the value and its unit.")
     if name == "catch":
         return replace(table, values=values * settings.units.to_thousands)
     return replace(table, values=values * settings.units.to_grams) if "weights" in name else table
@@ -124,7 +130,7 @@ def _first_needed_age(name: str, settings: Settings) -> int:
     ages = settings.ages
     if name == "natural_mortality":
         return ages.first
-    if name in ("ssb_weights", *_SHARES):
+    if name in ("ssb_weights", *SHARES):
         return ages.spawning[0]
     needed = [ages.fished[0]]
     for biomass in (settings.reference_biomass, settings.forecast.rule.trigger_biomass):

@@ -148,14 +148,24 @@ def read_yaml(path: Path, extended_by: tuple[Path, ...] = ()) -> Document:
 
 def read_document(path: Path, extended_by: tuple[Path, ...] = ()) -> Document:
     """YAML settings or a Muppet control file, told apart by their content."""
+    if path.is_dir():
+        raise InputError(
+            f"{path}: this is a folder. Name the settings file; or, if it holds Lowestoft files, "
+            "run `muppy convert` on it."
+        )
     lines = (
         line.split("#")[0].strip() for line in read_text(path, limits.SETTINGS_BYTES).split("\n")
     )
     first = next(filter(None, lines), "")
     if path.suffix.lower() in (".yaml", ".yml") or re.match(r"---|[{%]|\w+:(\s|$)", first):
         return read_yaml(path, extended_by)
+    from muppy.readers.lowestoft.folder import index_entries
     from muppy.readers.muppet.control import read_control
 
+    if index_entries(path)[3:]:
+        raise InputError(
+            f"{path}: this is a Lowestoft index file. Run `muppy convert` on it first."
+        )
     return read_control(path)
 
 

@@ -29,7 +29,7 @@ def _long_table(tables: dict[str, AgeTable]) -> Columns:
     return keys | {name: table.values for name, table in tables.items()}
 
 
-def converted_files(inputs: Inputs, origin: str) -> dict[str, str]:
+def files_from_muppet(inputs: Inputs, origin: str) -> dict[str, str]:
     """The settings file and its data, for inputs that were read in Muppet's layout."""
     old, stock = inputs.settings, inputs.stock
     new, files = old.model_copy(deep=True), {}

@@ -1,0 +1,57 @@
+"""A stock from Lowestoft files, as one YAML file and a CSV file for each table."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from muppy.columns import Columns, by_year_and_age
+from muppy.outputs.csv_files import csv_text
+from muppy.outputs.from_muppet import SETTINGS_FILE, safe_name
+from muppy.outputs.yaml_text import settings_yaml
+from muppy.readers.lowestoft.starting_settings import NOTES, starting_settings, survey_settings
+from muppy.readers.lowestoft.stock import LowestoftStock
+from muppy.readers.stock_tables import Log
+from muppy.readers.yaml_files import with_overrides
+from muppy.settings.assessment import Settings
+from muppy.settings.document import Document, Origin, merged, validated
+
+
+def files_from_lowestoft(
+    stock: LowestoftStock, source: Path, overrides: Sequence[str], log: Log
+) -> dict[str, str]:
+    """The settings file and its data."""
+    files: dict[str, str] = {}
+
+    def saved(name: str, table: Columns) -> str:
+        files[f"data/{name}.csv"] = csv_text(table)
+        return f"data/{name}.csv"
+
+    ages = [*stock.ages[:-1], f"{stock.ages[-1]}+"]
+    data = {
+        name: saved(name, by_year_and_age(range(stock.years[0], 9999)[: len(table)], ages, table))
+        for name, table in stock.tables.items()
+    }
+    if stock.tonnes is not None:
+        data["landings"] = saved("landings", {"year": stock.years, "landings": stock.tonnes})
+    surveys: dict[str, Any] = {}
+    for number, fleet in enumerate(stock.fleets, start=1):
+        name = safe_name(fleet.name) or "fleet"
+        name += f"_{number}" * (name in surveys)
+        table = {"year": fleet.years, "index": fleet.values[:, 0]}
+        if fleet.ages:
+            table = by_year_and_age(fleet.years, fleet.ages, fleet.values)
+        file = saved(f"survey_{number}_{name}", table)
+        if keys := survey_settings(fleet, stock, log):
+            surveys[name] = {"data": file} | keys
+    if not surveys:
+        log.warn("No survey was found, and catch alone says little of the last years.")
+    folder = (source if source.is_dir() else source.parent).resolve().name
+    values = starting_settings(stock, folder, log) | {"data": data, "surveys": surveys}
+    document = with_overrides(Document(values, {(): Origin(str(source), Path())}), overrides)
+    with document.locating():
+        settings = validated(Settings, merged({}, document.values))
+    heading = (
+        f"Converted from the Lowestoft files in {folder}. These settings are a start, chosen from "
+        "the data: review them with `muppy diagnose` before giving advice."
+    )
+    return {SETTINGS_FILE: settings_yaml(settings, heading, NOTES), **files}

@@ -1,0 +1,89 @@
+"""A stock's data as Lowestoft files, under the names that SAM reads."""
+
+import numpy as np
+
+from muppy.fitting.dynamics import modelled_biology
+from muppy.settings.assessment import Settings
+from muppy.stock import Stock
+
+
+def _rows(table: np.ndarray) -> list[str]:
+    return ["\t".join(f"{value:.12g}" for value in row) for row in np.nan_to_num(table, nan=-1)]
+
+
+def _one_line(name: str) -> str:
+    return " ".join(name.replace("#", "").split())
+
+
+def _tuning_lines(settings: Settings, stock: Stock) -> list[str]:
+    lines = [f"Surveys of {_one_line(settings.name)}", str(100 + len(stock.surveys))]
+    for name, data in stock.surveys.items():
+        given, first = settings.surveys[name], settings.years.first
+        values = data.values[data.first_year - first : data.last_year - first + 1]
+        lines += [
+            _one_line(name if any(map(str.isalpha, name)) else f"survey {name}"),
+            f"{data.first_year} {data.last_year}",
+            f"1 1 {given.m_before:g} {given.m_before:g}",
+            "-1 -1" if given.kind == "ssb" else f"{data.ages[0]} {data.ages[-1]}",
+            *_rows(np.column_stack([np.ones(len(values)), values])),
+        ]
+    return lines
+
+
+def lowestoft_files(settings: Settings, stock: Stock) -> dict[str, str]:
+    """From the youngest age with data; biology runs to the assessment year."""
+    surveyed = [d.ages[0] for n, d in stock.surveys.items() if settings.surveys[n].kind != "ssb"]
+    biology = modelled_biology(settings, stock, settings.assessment_year)
+    spawning = stock.ages[(biology.maturity * biology.ssb_weights).any(axis=0)]
+    youngest = min([settings.ages.fished[0], *spawning, *surveyed])
+    catch = np.where(np.isin(stock.ages, settings.ages.fished), stock.catch, np.nan)
+    catch, weights = catch[: len(biology.maturity) - 1], biology.catch_weights[:-1] / 1e3
+    none = np.zeros(biology.maturity.shape)
+    tables = {
+        "la": ("Catch (tonnes)", 1, 1e3 * stock.landings[: len(catch), None]),
+        "cn": ("Catch (thousands)", 2, catch),
+        "cw": ("Catch weights (kg)", 3, weights),
+        "lw": ("Landed weights (kg)", 3, weights),
+        "dw": ("Discard weights (kg)", 23, weights),
+        "lf": ("Landed share", 2, np.ones(catch.shape)),
+        "sw": ("SSB weights (kg)", 4, biology.ssb_weights / 1e3),
+        "nm": ("Natural mortality", 5, biology.natural_mortality),
+        "mo": ("Maturity", 6, biology.maturity),
+        "pf": ("Share of F before spawning", 7, biology.f_before_spawning),
+        "pm": ("Share of M before spawning", 8, biology.m_before_spawning),
+    }
+    files = {"survey": _tuning_lines(settings, stock)} if stock.surveys else {}
+    for name, (title, code, given) in tables.items():
+        table = (none if given is None else given)[:, youngest - settings.ages.last - 1 :]
+        files[name] = [
+            f"{title} of {_one_line(settings.name)}",
+            f"1 {code}",
+            f"{settings.years.first} {settings.years.first + len(table) - 1}",
+            f"{youngest} {settings.ages.last}",
+            "5" if name == "la" else "1",
+            *_rows(table),
+        ]
+    return {f"{name}.dat": "\n".join(lines) + "\n" for name, lines in files.items()}
+
+
+def left_behind(settings: Settings, stock: Stock) -> list[str]:
+    """A warning for each part of the data that the format cannot hold."""
+    surveys = settings.surveys.values()
+    lost = {
+        "SAM takes the last age as a plus group by default, but here it is not one": (
+            not settings.ages.plus_group
+        ),
+        "sw.dat has the SSB weights; the stock weights differ, and are left out": not np.allclose(
+            stock.biology.stock_weights, stock.biology.ssb_weights
+        ),
+        "Years with landings but no catch at age have -1 in cn.dat": (
+            np.isnan(stock.catch).all(axis=1).any()
+        ),
+        "A survey's season is its m_before; its f_before differs, and is left out": any(
+            survey.f_before != survey.m_before for survey in surveys
+        ),
+        "Sampling CVs are left out": any(survey.sampling_cv for survey in surveys),
+        "Tags are left out": stock.tags is not None,
+        "Migrations are left out": bool(settings.migrations),
+    }
+    return [f"{text}." for text, applies in lost.items() if applies]

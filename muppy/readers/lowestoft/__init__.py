@@ -1,0 +1,1 @@
+"""The Lowestoft format of the CEFAS VPA suite, in which ICES exchanges data."""

@@ -1,0 +1,197 @@
+"""One Lowestoft file: a table by year and age, or the fleets of a tuning file.
+
+Headers are found by their pattern, since titles may be blank, absent or look like a comment.
+"""
+
+from itertools import takewhile
+from pathlib import Path
+from typing import NamedTuple, NoReturn
+
+import numpy as np
+
+from muppy import limits
+from muppy.errors import InputError, place
+from muppy.readers.age_tables import AgeTable
+from muppy.readers.cells import Row, read_sheet
+from muppy.readers.numbers import MISSING, NumberStyle, looks_numeric
+from muppy.readers.stock_tables import Log
+
+_LINES_OF_TITLE = 10
+_BY_YEAR_AND_AGE, _BY_AGE, _ONE_VALUE, _BY_YEAR = 1, 2, 3, 5
+
+
+class Fleet(NamedTuple):
+    """One index. `ages` is None for an index of SSB."""
+
+    name: str
+    years: range
+    ages: range | None
+    timing: float  # the middle of its season, as a share of the year
+    values: np.ndarray  # (years, ages) divided by effort, NaN where missing
+
+
+def _values(row: Row) -> list[str]:
+    """The cells up to any note in words at the row's end."""
+    cells = list(takewhile(lambda cell: looks_numeric(cell) or cell.lower() in MISSING, row.cells))
+    return cells[: max((n + 1 for n, cell in enumerate(cells) if cell), default=0)]
+
+
+def _whole_numbers(row: Row) -> list[int]:
+    cells = takewhile(lambda cell: cell.removeprefix("-").isdecimal(), _values(row))
+    return [int(cell[:9]) for cell in cells]
+
+
+class LowestoftFile:
+    """The rows of a file that may be in the format."""
+
+    def __init__(self, path: Path) -> None:
+        sheet, self.path = read_sheet(path), path
+        self.rows = [row for row in sheet.rows if not row.is_comment]
+        if sheet.delimiter == "\t":  # a tab at the start of a line only indents
+            self.rows = [
+                row._replace(
+                    cells=row.cells[next(n for n, c in enumerate([*row.cells, "0"]) if c) :]
+                )
+                for row in self.rows
+            ]
+        cells = (cell for row in self.rows for cell in _values(row))
+        self._style = NumberStyle(cells, sheet.delimiter)
+        starts = [n for n in range(len(self.rows) - 2) if self._starts_header(n)]
+        self._fleets = [n for n in starts if len(_values(self.rows[n + 1])) >= 4]
+        self._start = next((n for n in starts[:1] if n <= _LINES_OF_TITLE), None)
+
+    def _starts_header(self, number: int) -> bool:
+        """Two years; then two ages and a shape, or a season and two ages."""
+        years, second, third = self.rows[number : number + 3]
+        if len(_values(years)) != 2 or sum(year >= 1000 for year in _whole_numbers(years)) != 2:
+            return False
+        is_season = len(_values(second)) >= 4
+        ages, shape = (third, years) if is_season else (second, third)
+        return len(_whole_numbers(ages)) >= 2 and bool(_whole_numbers(shape))
+
+    @property
+    def is_tuning(self) -> bool:
+        """Whether it begins as a tuning file does."""
+        return self._start in self._fleets
+
+    @property
+    def content_code(self) -> int | None:
+        """What a data file says that it holds."""
+        codes = _whole_numbers(self.rows[self._start - 1]) if self._start else []
+        return codes[1] if len(codes) > 1 and not self.is_tuning else None
+
+    def _fail(self, row: Row, problem: str) -> NoReturn:
+        raise InputError(f"{place(self.path, row.line)}: {problem}")
+
+    def _numbers(self, row: Row) -> list[float]:
+        try:
+            return [self._style.parse(cell) for cell in _values(row)]
+        except ValueError as error:
+            self._fail(row, f"{str(error).partition(', or name the file')[0]}.")
+
+    def _span(self, row: Row, what: str, most: int, highest: int) -> range:
+        first, last = _whole_numbers(row)[:2]
+        if not (0 <= first <= last <= highest and last - first < most):
+            self._fail(row, f"expected the first and last {what}, at most {most} apart.")
+        return range(first, last + 1)
+
+    def _block(
+        self, rows: list[Row], header: Row, years: range, width: int, log: Log
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """A record of `width` values for each year, with its line. A record may span lines."""
+        records: list[list[float]] = []
+        lines, surplus, remaining = [], 0, iter(rows)
+        for _ in years:
+            if (row := next(remaining, None)) is None:
+                self._fail(
+                    (rows or [header])[-1],
+                    f"{len(records)} rows of values, but the header from line {header.line} "
+                    f"promises {len(years)}. Add rows, or correct the header.",
+                )
+            values = own = self._numbers(row)
+            while len(values) < width and own and (more := next(remaining, None)):
+                values = values + self._numbers(more)
+            if len(own) < width != len(values):
+                found = row.cells[len(own) :]
+                self._fail(
+                    row,
+                    f"{len(own)} values{f' before {found[0]!r}' if any(found) else ''}, but "
+                    f"expected {width}. Write -1 for a missing value.",
+                )
+            surplus += any(value > 0 for value in values[width:])
+            records.append(values[:width])
+            lines.append(row.line)
+        if len(years) > 1 and [record[0] for record in records] == list(years):
+            self._fail(rows[0], "each row begins with its year, which the format lacks. Remove it.")
+        if surplus:
+            log.warn(
+                f"{self.path}: {surplus} rows have more than {width} values; the rest is left out."
+            )
+        if extra := [row for row in remaining if any(map(looks_numeric, _values(row)))]:
+            log.warn(f"{place(self.path, extra[0].line)}: rows beyond the header's are left out.")
+        values_read = np.array(records)
+        return np.where(values_read >= 0, values_read, np.nan), np.array(lines)
+
+    def table(self, quantity: str, log: Log, constant_over: range = range(0)) -> AgeTable:
+        """A data file's values. One that is the same in all years also covers `constant_over`."""
+        if self._start is None or self.is_tuning:
+            raise InputError(
+                f"{place(self.path, 1)}: expected a title and four lines: the sex and content "
+                "codes, the first and last year, the first and last age, and the shape code."
+            )
+        header, age_row, shape_row, *rows = self.rows[self._start :]
+        years = self._span(header, "year", limits.YEARS, 9998)
+        ages, shape = self._span(age_row, "age", limits.AGES, 200), _whole_numbers(shape_row)[0]
+        if shape not in (_BY_YEAR_AND_AGE, _BY_AGE, _ONE_VALUE, _BY_YEAR):
+            self._fail(shape_row, f"the shape code is {shape}. Expected 1, 2, 3 or 5.")
+        if shape == _BY_YEAR and sum(len(_values(row)) for row in rows) == len(years):
+            rows = [row._replace(cells=[cell]) for row in rows for cell in _values(row)]
+        is_constant = shape in (_BY_AGE, _ONE_VALUE)
+        width = len(ages) if shape in (_BY_YEAR_AND_AGE, _BY_AGE) else 1
+        values, lines = self._block(rows, header, years[:1] if is_constant else years, width, log)
+        all_years = np.union1d(years, constant_over).astype(int) if is_constant else years
+        cells = np.broadcast_arrays(np.array(all_years)[:, None], ages, values, lines[:, None])
+        year, age, value, line = (cell.ravel() for cell in cells)
+        return AgeTable(str(self.path), quantity, year, age, value, line)
+
+    def fleets(self, log: Log) -> list[Fleet]:
+        """A tuning file's fleets. Their stated number is often wrong, so they are counted."""
+        if not self.is_tuning:
+            raise InputError(
+                f"{place(self.path, 1)}: expected a title, a number, and for each fleet its name, "
+                "two years, two flags and its season, two ages, and a row a year."
+            )
+        fleets: list[Fleet] = []
+        for start, end in zip(self._fleets, [*self._fleets[1:], len(self.rows)], strict=True):
+            before = self.rows[start - 1]
+            name = " ".join(filter(None, before.cells)) if _is_name(before) else ""
+            rows = self.rows[start:end]
+            rows = rows[:-1] if len(rows) > 3 and _is_name(rows[-1]) else rows
+            if fleet := self._fleet(name or f"fleet {len(fleets) + 1}", rows, log):
+                fleets.append(fleet)
+        return fleets
+
+    def _fleet(self, name: str, rows: list[Row], log: Log) -> Fleet | None:
+        header, season, age_row, *rows = rows
+        years, (start, end) = (
+            self._span(header, "year", limits.YEARS, 9998),
+            self._numbers(season)[2:4],
+        )
+        if not 0 <= start <= end <= 1:
+            self._fail(season, "expected two flags, and a start and end as shares of the year.")
+        first, last = _whole_numbers(age_row)[:2]
+        if first < 0 and last != -1:
+            log.warn(f"Fleet {name} is left out: its ages, {first} {last}, mark no index of SSB.")
+            return None
+        ages = None if first < 0 else self._span(age_row, "age", limits.AGES, 200)
+        values = self._block(rows, header, years, 1 + len(ages or [0]), log)[0]
+        effort = np.where(values[:, :1] > 0, values[:, :1], np.nan)
+        if lost := int((np.isnan(effort[:, 0]) & (values[:, 1:] > 0).any(axis=1)).sum()):
+            log.warn(f"Fleet {name} has values but no effort in {lost} years, which are left out.")
+        return Fleet(name, years, ages, (start + end) / 2, values[:, 1:] / effort)
+
+
+def _is_name(row: Row) -> bool:
+    """Whether a row is words; a name may begin with a year."""
+    count = len(_values(row))
+    return count <= 1 and any(row.cells[count:])
