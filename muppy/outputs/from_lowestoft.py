@@ -13,7 +13,7 @@ from muppy.readers.lowestoft.stock import LowestoftStock
 from muppy.readers.stock_tables import Log
 from muppy.readers.yaml_files import with_overrides
 from muppy.settings.assessment import Settings
-from muppy.settings.document import Document, Origin, merged, validated
+from muppy.settings.document import Document, Origin
 
 
 def files_from_lowestoft(
@@ -48,8 +48,7 @@ def files_from_lowestoft(
     folder = (source if source.is_dir() else source.parent).resolve().name
     values = starting_settings(stock, folder, log) | {"data": data, "surveys": surveys}
     document = with_overrides(Document(values, {(): Origin(str(source), Path())}), overrides)
-    with document.locating():
-        settings = validated(Settings, merged({}, document.values))
+    settings = document.validate(Settings)
     heading = (
         f"Converted from the Lowestoft files in {folder}. These settings are a start, chosen from "
         "the data: review them with `muppy diagnose` before giving advice."

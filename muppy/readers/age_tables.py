@@ -3,11 +3,13 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile, zip_longest
 from typing import NoReturn
 
 import numpy as np
 
 from muppy.errors import InputError, nearest, place
+from muppy.readers.cells import WHITESPACE, Row, Sheet
 from muppy.readers.table import (
     AGE,
     YEAR,
@@ -15,9 +17,11 @@ from muppy.readers.table import (
     Table,
     has_unknown_header,
     headed_table,
+    is_data,
     matches,
     open_sheet,
     positional_table,
+    trimmed,
 )
 from muppy.settings.base import Source
 
@@ -47,6 +51,8 @@ QUANTITIES: Names = {
 _AGE_HEADER = re.compile(
     r"(?:x|a|age[ _.]?)?(\d{1,3})(?:\.0)?\s*(\+|\.|plus|_plus)?", re.IGNORECASE
 )
+_YEAR_HEADER = re.compile(r"[xXyY]?[12][0-9]{3}")
+_LINES_OF_TITLE = 10
 _NO_AGE = 0
 NOT_NEGATIVE = "It cannot be negative; write -1 or NA if it is missing."
 
@@ -109,6 +115,47 @@ def _names_years(cell: str) -> bool:
     return any(matches(word, "year", YEAR) for word in re.split(r"[/\\ ]", cell))
 
 
+def _with_years_down(sheet: Sheet) -> Sheet:
+    """The sheet, turned round if it has a column for each year and a row for each age."""
+    rows = [row._replace(cells=trimmed(row.cells)) for row in sheet.rows if not row.is_comment]
+    for number, header in enumerate(rows[:_LINES_OF_TITLE]):
+        years = list(takewhile(_YEAR_HEADER.fullmatch, header.cells[::-1]))[::-1]
+        if len(years) < 3 or len(header.cells) > len(years) + 1:
+            continue
+        body, first = rows[number + 1 :], int(years[0][-4:])
+        if [int(year[-4:]) for year in years] != list(range(first, first + len(years))):
+            break
+        for row in body:
+            is_short = len(row.cells) <= len(years) and sheet.delimiter == WHITESPACE
+            if (
+                is_short
+                or len(row.cells) > len(years) + 1
+                or not _AGE_HEADER.fullmatch(row.cells[0])
+            ):
+                raise InputError(
+                    f"{place(sheet.name, row.line)}: expected an age and a value for each of "
+                    f"{len(years)} years. Write NA for a missing value."
+                )
+        columns = zip_longest(
+            ["year", *(y[-4:] for y in years)], *(r.cells for r in body), fillvalue=""
+        )
+        return sheet._replace(rows=[Row(header.line, list(cells)) for cells in columns])
+    return sheet
+
+
+def _header_decides(sheet: Sheet, columns: Sequence[str]) -> bool:
+    """Whether a Muppet file's header names these columns, in a form that Muppet could not read.
+
+    Muppet goes by position, so a commented header of the right shape is only a comment.
+    """
+    names = {**QUANTITIES, "year": YEAR, "age": AGE}
+    for row in takewhile(lambda row: not is_data(row), sheet.rows):
+        cells = trimmed(row.cells)
+        if all(any(matches(cell, name, names.get(name, ())) for cell in cells) for name in columns):
+            return not (row.is_comment and len(cells) == len(columns) and _names_years(cells[0]))
+    return False
+
+
 def read_age_tables(
     source: Source, quantities: Sequence[str], needed: int = 1, by_position: bool = False
 ) -> dict[str, AgeTable]:
@@ -116,7 +163,8 @@ def read_age_tables(
 
     A file without a header, or any file if `by_position`, has year, age and then the quantities.
     """
-    sheet = open_sheet(source)
+    sheet = _with_years_down(open_sheet(source))
+    by_position = by_position and not _header_decides(sheet, ["year", "age", *quantities])
 
     def is_header(cells: list[str]) -> bool:
         by_year_alone = (
@@ -155,7 +203,7 @@ def read_year_table(source: Source, quantity: str, by_position: bool = False) ->
     """One quantity by year, as a table whose only age is 0."""
     sheet = open_sheet(source)
     table = None
-    if not by_position:
+    if not by_position or _header_decides(sheet, ["year", quantity]):
         table = headed_table(
             sheet, source, lambda cells: any(matches(cell, "year", YEAR) for cell in cells)
         )
@@ -229,9 +277,13 @@ def _from_wide(table: Table, quantity: str) -> AgeTable:
         raise InputError(f"{table.name}: no column of years. Put one first, headed 'year'.")
     year_column = next((n for n in labels if _names_years(table.header[n])), labels[0])
     for n in labels:
-        if n != year_column and table.header[n]:
+        # Without a header, a first column holds R's row names and an empty one is a margin.
+        if n != year_column and (
+            table.header[n] or (n and any(row.cells[n] for row in table.rows))
+        ):
             raise InputError(
-                f"{table.name}: the column '{table.header[n]}' is not an age. Remove or rename it."
+                f"{table.name}: column {n + 1} is headed '{table.header[n]}', which is not an age. "
+                "Remove or rename it."
             )
     table.positions = {"year": year_column}
     years = _years(table)

@@ -133,15 +133,12 @@ def _chosen_sheet(book: Any, path: Path, name: str | None) -> str:
         if name not in book.sheetnames:
             raise InputError(f"{path}: no sheet '{name}'. {nearest(name, book.sheetnames)}")
         return name
-    filled = [
-        sheet.title
-        for sheet in book.worksheets
-        if any(
-            cell is not None
-            for row in sheet.iter_rows(max_row=200, values_only=True)
-            for cell in row
-        )
-    ]
+
+    def has_numbers(sheet: Any) -> bool:
+        rows = sheet.iter_rows(max_row=200, values_only=True)
+        return sum(any(looks_numeric(_cell_text(cell)) for cell in row) for row in rows) > 1
+
+    filled = [sheet.title for sheet in book.worksheets if has_numbers(sheet)]  # not those of notes
     if len(filled) > 1:
         raise InputError(
             f"{path}: it has the sheets {', '.join(filled)}. Name one: {{file: ..., sheet: ...}}."

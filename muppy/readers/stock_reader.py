@@ -40,7 +40,7 @@ def read_inputs(path: Path | str, overrides: Sequence[str] = ()) -> Inputs:
     document = with_overrides(read_document(Path(path)), overrides)
     if document.values.get("vpa") is not None:
         raise InputError(f"{path}: these settings have a 'vpa' block. Run `muppy vpa` on them.")
-    settings = document.validate(Settings)
+    settings = document.resolve(Settings)
     with document.locating():
         check_consistency(settings)
         stock = read_stock(settings, Log(warnings=list(document.warnings)))

@@ -110,7 +110,8 @@ class Table:
         return values.astype(int)
 
 
-def _trimmed(cells: list[str]) -> list[str]:
+def trimmed(cells: list[str]) -> list[str]:
+    """The cells without the empty ones at the end."""
     return cells[: max((n + 1 for n, cell in enumerate(cells) if cell), default=0)]
 
 
@@ -127,15 +128,15 @@ def headed_table(
     header = None
     for number, row in enumerate(sheet.rows):
         if is_header(row.cells):
-            header, start = _trimmed(row.cells), number + 1
+            header, start = trimmed(row.cells), number + 1
             if not row.is_comment:
                 break
-        elif is_data(row) and len(_trimmed(row.cells)) > 1:
+        elif is_data(row) and len(trimmed(row.cells)) > 1:
             break
     if header is None:
         return None
     body = [
-        row for row in sheet.rows[start:] if not row.is_comment and _trimmed(row.cells) != header
+        row for row in sheet.rows[start:] if not row.is_comment and trimmed(row.cells) != header
     ]
     if not body:
         raise InputError(f"{sheet.name}: there are no rows under the header. Add the data.")
@@ -143,7 +144,7 @@ def headed_table(
         header = ["", *header]
     rows = []
     for row in body:
-        cells = _trimmed(row.cells)
+        cells = trimmed(row.cells)
         # A spreadsheet leaves out empty cells at a row's end; in text that hides a lost value.
         is_short = len(row.cells) < len(header) and sheet.delimiter != ""
         if len(cells) > len(header) or is_short:
@@ -171,7 +172,7 @@ def positional_table(sheet: Sheet, source: Source, columns: Sequence[str], neede
     As in Muppet, line breaks may fall anywhere if exactly these columns are needed, and a first
     value of 9999 ends the table.
     """
-    rows = [row._replace(cells=_trimmed(row.cells)) for row in sheet.rows if not row.is_comment]
+    rows = [row._replace(cells=trimmed(row.cells)) for row in sheet.rows if not row.is_comment]
     rows = rows[next((n for n, row in enumerate(rows) if is_data(row)), len(rows)) :]
     rows = rows[: next((n for n, row in enumerate(rows) if row.cells[0] == "9999"), len(rows))]
     if not rows:
@@ -236,4 +237,4 @@ def has_unknown_header(sheet: Sheet) -> bool:
     """Whether a row of words as wide as the data stands above them: order is then unknown."""
     rows = [row for row in sheet.rows if not row.is_comment]
     start = next((n for n, row in enumerate(rows) if is_data(row)), 0)
-    return start > 0 and len(_trimmed(rows[start - 1].cells)) == len(_trimmed(rows[start].cells))
+    return start > 0 and len(trimmed(rows[start - 1].cells)) == len(trimmed(rows[start].cells))

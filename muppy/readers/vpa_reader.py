@@ -107,7 +107,7 @@ def read_vpa_inputs(path: Path, overrides: Sequence[str] = ()) -> VpaInputs:
     document = with_overrides(read_document(path), overrides)
     for name in Settings.model_fields.keys() - VpaSettings.model_fields.keys():
         document.values.pop(name, None)
-    settings, log = document.validate(VpaSettings), Log()
+    settings, log = document.resolve(VpaSettings), Log()
     settings.fbar, fished = _fbar(settings), slice(-len(settings.ages.fished), None)
     with document.locating():
         if stock := settings.vpa.stock:

@@ -175,7 +175,7 @@ def source_named(name: str | os.PathLike[str]) -> Source:
     if not text.startswith("{"):
         return Source.model_construct(file=text)
     values = _Builder(text, text, Path(), numbered=False).document()
-    return Document(values, {(): Origin(text, Path())}).validate(Source)
+    return Document(values, {(): Origin(text, Path())}).resolve(Source)
 
 
 def with_overrides(document: Document, overrides: Sequence[str]) -> Document:

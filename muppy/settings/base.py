@@ -1,7 +1,7 @@
 """The kinds of value that all settings are built from."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal, Self, TypeAlias
+from typing import Annotated, Any, Literal, Self, TypeAlias, get_args, get_origin
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
@@ -37,6 +37,12 @@ class Section(BaseModel):
             if isinstance(values.get(name), bool) and field.annotation is not bool:
                 # Python would take true for 1, and a phase-like switch would pass unseen.
                 raise ValueError(f"'{name}' takes a value, not true or false")
+            if (
+                isinstance(word := values.get(name), str)
+                and get_origin(field.annotation) is Literal
+            ):
+                choices = {str(choice): choice for choice in get_args(field.annotation)}
+                values[name] = choices.get(word.lower(), word)
             if name in values and isinstance(field.default, Parameter):
                 values[name] = _over_default(values[name], field.default)
         return values

@@ -65,9 +65,14 @@ class Document:
             raise InputError(f"{self.origin(error.key).place}: {error}") from None
 
     def validate(self, schema: type[S]) -> S:
-        """The typed settings, with each file name resolved."""
+        """The typed settings, with file names as they were written."""
         with self.locating():
-            settings = validated(schema, merged({}, self.values))
+            return validated(schema, merged({}, self.values))
+
+    def resolve(self, schema: type[S]) -> S:
+        """The typed settings, with each file found."""
+        settings = self.validate(schema)
+        with self.locating():
             for key, source in sources(settings):
                 source.file = str(existing(self.origin((*key, "file")).folder, source.file, key))
         return settings

@@ -15,6 +15,7 @@ from muppy.readers.age_tables import AgeTable
 from muppy.readers.cells import Row, read_sheet
 from muppy.readers.numbers import MISSING, NumberStyle, looks_numeric
 from muppy.readers.stock_tables import Log
+from muppy.readers.table import trimmed
 
 _LINES_OF_TITLE = 10
 _BY_YEAR_AND_AGE, _BY_AGE, _ONE_VALUE, _BY_YEAR = 1, 2, 3, 5
@@ -32,8 +33,7 @@ class Fleet(NamedTuple):
 
 def _values(row: Row) -> list[str]:
     """The cells up to any note in words at the row's end."""
-    cells = list(takewhile(lambda cell: looks_numeric(cell) or cell.lower() in MISSING, row.cells))
-    return cells[: max((n + 1 for n, cell in enumerate(cells) if cell), default=0)]
+    return trimmed(list(takewhile(lambda c: looks_numeric(c) or c.lower() in MISSING, row.cells)))
 
 
 def _whole_numbers(row: Row) -> list[int]:

@@ -1,0 +1,172 @@
+"""What must hold for any input."""
+
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+from support import columns, saithe_copy, shared, writable_copy
+
+import muppy
+from muppy.columns import by_year_and_age
+from muppy.model import population, rules
+from muppy.outputs.csv_files import csv_text
+from muppy.readers.age_tables import read_age_table
+from muppy.settings.base import Source
+
+WORDS = [
+    *[
+        "0",
+        "1",
+        "2",
+        "-1",
+        "-3",
+        "5",
+        "1.5",
+        "0,5",
+        "1e400",
+        "1e-320",
+        "9999",
+        "2000",
+        "2021",
+        "99999999999999999999",
+        "12+",
+        "NA",
+        "x",
+        "²",
+        "year",
+        "age",
+    ],
+    *["#", '"', ":", ",", ";", "[", "}", "*a", "-", "null", "true", "{}", "[]", "~"],
+    *("", "\n", "\t", "\0"),
+]
+EDITS = st.lists(st.tuples(st.floats(0, 1), st.sampled_from(WORDS)), min_size=1, max_size=3)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return saithe_copy(tmp_path_factory.mktemp("properties")).parent
+
+
+def survives(path, edits, job):
+    """Replace some words of a file, more often near its start; only an InputError may follow."""
+    original = path.read_bytes()
+    words = original.decode().replace("\n", " \n ").replace("\t", " ").split(" ")
+    filled = [n for n, word in enumerate(words) if word.strip()]
+    for position, word in edits:
+        words[filled[int(position**2 * (len(filled) - 1))]] = word
+    path.write_bytes(" ".join(words).replace(" \n ", "\n").encode())
+    try:
+        with suppress(muppy.InputError):
+            job()
+    finally:
+        path.write_bytes(original)
+
+
+@given(
+    st.binary(max_size=60)
+    | st.lists(st.sampled_from([*WORDS, " "])).map(lambda w: " ".join(w).encode())
+)
+def test_any_bytes_end_in_a_result_or_an_input_error(folder, content):
+    path = folder / "any"
+    path.write_bytes(content)
+    for job in (
+        lambda: read_age_table(Source(file=str(path)), "catch"),
+        lambda: muppy.check(path),
+        lambda: muppy.vpa(path),
+        lambda: muppy.compare([path]),
+        lambda: muppy.prepare_cpue(path),
+    ):
+        with suppress(muppy.InputError):
+            job()
+
+
+@given(st.sampled_from(["settings.yaml", "data/survey.dat", "data/catch_and_stock.dat"]), EDITS)
+def test_damaged_settings_and_tables(folder, name, edits):
+    survives(folder / name, edits, lambda: muppy.check(folder / "settings.yaml"))
+
+
+@pytest.fixture(scope="module")
+def foreign(tmp_path_factory):
+    root = tmp_path_factory.mktemp("foreign")
+    writable_copy(shared("muppet-cases", "saithe-2021", "base"), root / "muppet")
+    writable_copy(shared("lowestoft", "nscod"), root / "lowestoft")
+    return root
+
+
+@given(st.sampled_from(["saithe.dat.opt", "prognosis.dat", "surveypar.dat", "optim.dat"]), EDITS)
+def test_damaged_muppet_files(foreign, name, edits):
+    folder = foreign / "muppet"
+    survives(folder / name, edits, lambda: muppy.check(folder / "saithe.dat.opt"))
+
+
+@given(st.sampled_from(["cn.dat", "cw.dat", "mo.dat", "survey.dat"]), EDITS)
+def test_damaged_lowestoft_files(foreign, name, edits):
+    folder = foreign / "lowestoft"
+    survives(folder / name, edits, lambda: muppy.convert(folder, out=foreign / "out"))
+
+
+@given(
+    arrays(
+        float,
+        st.tuples(st.integers(1, 5), st.integers(1, 5)),
+        elements=st.floats(0, 1e18) | st.just(np.nan),
+    )
+)
+def test_a_table_written_and_read_back_is_unchanged(folder, values):
+    years, ages = range(1990, 1990 + len(values)), range(values.shape[1])
+    (folder / "table.csv").write_text(csv_text(by_year_and_age(years, ages, values)))
+    table = read_age_table(Source(file=str(folder / "table.csv")), "catch")
+    np.testing.assert_array_equal(table.grid(years, ages), values)
+
+
+@given(
+    *(
+        arrays(float, 6, elements=st.floats(low, high))
+        for low, high in ((0, 1e9), (0, 5), (0.01, 2))
+    )
+)
+def test_fish_are_conserved(numbers, f, m):
+    caught = population.catch_numbers(numbers, f, m)
+    died = population.catch_numbers(numbers, m, f)
+    alive = population.survivors(numbers, np.exp(-f - m), plus_group=True)
+    assert alive.sum() + caught.sum() + died.sum() == pytest.approx(numbers.sum(), rel=1e-8)
+
+
+@given(
+    st.sampled_from(["gradual", "steep", "abrupt", "down_only", "up_only", "none"]),
+    *(st.floats(0, most) for most in (0.6, 0.5, 200, 200, 200)),
+)
+def test_the_tac_never_falls_as_biomass_rises(stabiliser, rate, weight, trigger, ssb, last_tac):
+    rule = rules.Rule("harvest_rate", stabiliser, "calendar", rate, 0.75, trigger, weight)
+    biomass = np.linspace(0, 1000, 500)
+    assert np.diff(rules.harvest_rate_tac(rule, biomass, np.array(ssb), last_tac)).min() > -1e-9
+    # A stabiliser that sets in at the trigger may by design pull the TAC down to a low last one.
+    if stabiliser in ("gradual", "none"):
+        tacs = rules.harvest_rate_tac(rule, biomass, biomass / 2, last_tac)
+        assert np.diff(tacs).min() > -1e-9
+
+
+@pytest.mark.parametrize(
+    ("units", "per_thousand", "per_gram", "per_tonne"),
+    [
+        ("{numbers: numbers, weight: kg}", 1e3, 1e-3, 1),
+        ("{numbers: millions, landings: kt}", 1e-3, 1, 1e-3),
+    ],
+)
+def test_changing_units_changes_nothing(
+    saithe_run, tmp_path, units, per_thousand, per_gram, per_tonne
+):
+    settings = saithe_copy(tmp_path)
+    factors = {"catch": per_thousand, "catch_weight": per_gram, "landings": per_tonne}
+    for path in (tmp_path / "data").iterdir():
+        table = {
+            name: values * factors.get(name, 1) for name, values in columns(path, "\t").items()
+        }
+        path.write_text(csv_text(table))
+    result = muppy.assess(settings, overrides=[f"units={units}"])
+    for name, expected in columns(saithe_run / "summary.csv").items():
+        np.testing.assert_allclose(result.tables["summary"][name], expected, rtol=1e-4, atol=1e-6)
+    assert not any("sum of products" in warning for warning in result.warnings)
