@@ -240,8 +240,8 @@ def _identify_long(table: Table, source: Source, quantities: Sequence[str], need
 def _years(table: Table) -> np.ndarray:
     """The year column, after dropping the rows from a year of 9999, which ends a table."""
     written = table.texts("year")
-    if "9999" in written:
-        table.rows = table.rows[: written.index("9999")]
+    if "9999" in written[1:]:
+        table.rows = table.rows[: written.index("9999", 1)]
     years = table.integers("year")
     table.require((years >= 0) & (years < 9999), "year", "a calendar year")
     return years

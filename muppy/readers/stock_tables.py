@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _MUPPET_COLUMNS = ("catch", "catch_weights", "stock_weights", "maturity", "ssb_weights")
 SHARES = ("maturity", "f_before_spawning", "m_before_spawning")
+_HIGHEST_M = 15
 _STAND_INS = {"stock_weights": "catch_weights", "ssb_weights": "stock_weights"}
 
 
@@ -80,7 +81,7 @@ def check_values(table: AgeTable) -> None:
     if table.quantity in SHARES:
         table.require(values <= 1 + 1e-6, "Give a share from 0 to 1, not a percentage.")
     if table.quantity == "natural_mortality":
-        table.require(values <= 20, "Give a yearly rate, such as 0.2.")
+        table.require(values <= _HIGHEST_M, "Give a yearly rate, such as 0.2.")
     table.require(values < 1e15, "That is too large to be right; check the value and its unit.")
 
 
@@ -172,9 +173,10 @@ def biology_from_settings(name: str, settings: "Settings | VpaSettings") -> np.n
     if name.endswith("weights") or name == "maturity":
         return np.full(len(ages.all), np.nan)
     if name == "natural_mortality":
-        return by_age(
-            settings.natural_mortality.at_age or 0.0, ages.all, "natural_mortality.at_age"
-        )
+        m = by_age(settings.natural_mortality.at_age or 0.0, ages.all, "natural_mortality.at_age")
+        if m.max() > _HIGHEST_M:
+            raise SettingError("natural_mortality.at_age", "give yearly rates, such as 0.2.")
+        return m
     key = name.removesuffix("_spawning")
     shares = by_age(getattr(settings.spawning, key), ages.spawning, ("spawning", key))
     return np.concatenate([np.zeros(len(ages.all) - len(shares)), shares])

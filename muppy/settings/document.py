@@ -163,7 +163,7 @@ def _resolve(schema: type[BaseModel], values: Any, location: Key) -> tuple[Key, 
     for part in location:
         is_field = section is not None and part in section.model_fields
         is_written = (isinstance(values, dict) and part in values) or (
-            isinstance(values, list) and isinstance(part, int)
+            isinstance(values, list) and part in range(len(values))
         )
         if not (is_field or is_written):
             break

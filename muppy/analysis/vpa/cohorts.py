@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 
 from muppy.errors import SettingError
 from muppy.model.population import catch_numbers, pope_numbers, survivors
+from muppy.model.smooth import TINY
 
 Step = Callable[[float, float, float], float]
 """F from the next year's numbers, the catch and M."""
@@ -15,12 +16,12 @@ Step = Callable[[float, float, float], float]
 
 def exact_f(next_numbers: float, catch: float, m: float) -> float:
     """Gulland: the F that solves C = N'·e^Z·(F/Z)·(1 - e^(-Z))."""
-    without_m = np.log1p(catch / next_numbers)  # M can only lower the root
+    without_m = np.log1p(catch / next_numbers) + TINY  # M can only lower the root
 
     def excess(f: float) -> float:
         return float(catch_numbers(next_numbers * np.exp(f + m), f, m)) - catch
 
-    return float(brentq(excess, 0.0, 2 * without_m, xtol=1e-14 * without_m))
+    return float(brentq(excess, 0.0, 2 * without_m, xtol=1e-15))
 
 
 def pope_f(next_numbers: float, catch: float, m: float) -> float:
@@ -62,7 +63,7 @@ def back_calculate(
     def assume(row: int, age: int, assumed: float, key: str) -> None:
         if not catch[row, age]:
             return
-        if not assumed > 0:
+        if not assumed > TINY:
             raise SettingError(
                 ("vpa", key),
                 f"{first[0] + row} has a catch at age {first[1] + age}, which an F of 0 cannot "
