@@ -18,6 +18,7 @@ from muppy.errors import InputError
 if TYPE_CHECKING:
     from muppy.jobs.common import Result
 
+_FITTING_COMMANDS = ("assess", "retro", "diagnose", "sample", "simulate")
 _HARMLESS_ADMB_FLAGS = ("-nox", "-nohess", "-est")
 
 app = typer.Typer(
@@ -88,10 +89,19 @@ def _prepare_process() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
+def _will_fit(arguments: list[str]) -> bool:
+    fits = "-ind" in arguments or (len(arguments) > 1 and arguments[0] in _FITTING_COMMANDS)
+    return fits and not {"-h", "--help"} & set(arguments)
+
+
 def main() -> None:
     """Run the command line."""
     _prepare_process()
     try:
+        if _will_fit(sys.argv[1:]):
+            from muppy.fitting.derivatives import preload_derivatives
+
+            preload_derivatives()
         if "-ind" in sys.argv:
             run_job(lambda: _as_muppet(sys.argv[1:]), None)
         else:

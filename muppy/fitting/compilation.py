@@ -19,10 +19,17 @@ from pathlib import Path
 from typing import Any
 
 import jax
+import jaxlib.version
 import numpy as np
 from jax.experimental import serialize_executable
 
 jax.config.update("jax_enable_x64", True)
+jax.config.update("jax_cpu_enable_async_dispatch", False)  # or threads would queue for one worker
+
+# Unrolling loops takes a fifth of the compile time and gains nothing here. Only the environment
+# can switch it off, and a flag unknown to JAX is fatal, hence the newest version tried.
+if jaxlib.version.__version_info__ < (0, 11):
+    os.environ.setdefault("XLA_FLAGS", "--xla_backend_extra_options=xla_cpu_disable_loop_unrolling")
 
 # These cut compiling to a third and leave the code no slower. Keeping the barriers in place is
 # what lets arrays.kept() act.
@@ -37,6 +44,7 @@ _OPTIONS: tuple[dict[str, Any], ...] = (
     _TUNED,
     {"xla_backend_optimization_level": 1},
 )
+_SUFFIX = ".muppy-xla"
 _MOST_FILES = 300
 _DIGEST_BYTES = 32
 
@@ -58,10 +66,8 @@ def _is_data(leaf: object) -> bool:
 
 
 @cache
-def _surroundings(function: Callable[..., Any]) -> bytes:
+def _surroundings(function: Callable[..., Any]) -> str:
     """A digest of the code, the libraries and the processor that an executable is made for."""
-    import jaxlib.version
-
     model = sorted((Path(__file__).parents[1] / "model").glob("*.py"))
     sources = [*model, Path(__file__), Path(inspect.getfile(function))]
     features = sys.modules["numpy._core._multiarray_umath"].__cpu_features__
@@ -69,7 +75,7 @@ def _surroundings(function: Callable[..., Any]) -> bytes:
     facts = (function.__qualname__, versions, features, os.environ.get("XLA_FLAGS"))
     return hashlib.sha256(
         b"".join(path.read_bytes() for path in sources) + repr(facts).encode()
-    ).digest()
+    ).hexdigest()[:32]
 
 
 def _is_private(path: Path) -> bool:
@@ -78,6 +84,12 @@ def _is_private(path: Path) -> bool:
         return True  # Windows keeps the user's cache folder private
     status = path.stat()
     return status.st_uid == os.getuid() and not status.st_mode & 0o022
+
+
+def _by_age(folder: Path, prefix: str = "") -> list[Path]:
+    with suppress(OSError):  # another run may be tidying the folder
+        return sorted(folder.glob(f"{prefix}*{_SUFFIX}"), key=lambda file: file.stat().st_mtime)
+    return []
 
 
 def _load(path: Path) -> Any:
@@ -98,8 +110,7 @@ def _store(path: Path, executable: Any) -> None:
             draft.write_bytes(hashlib.sha256(path.name.encode() + payload).digest() + payload)
             draft.chmod(0o600)
             draft.replace(path)  # in one step, so that another run never sees half of it
-        by_age = sorted(path.parent.glob("*.muppy-xla"), key=lambda file: file.stat().st_mtime)
-        for old in by_age[:-_MOST_FILES]:
+        for old in _by_age(path.parent)[:-_MOST_FILES]:
             old.unlink()
 
 
@@ -136,7 +147,7 @@ def compiled(
     ]
     inputs = jax.tree.map(lambda x: (np.shape(x), str(np.asarray(x).dtype)), example)
     shape = repr((str(tree), outline, inputs)).encode()
-    key = hashlib.sha256(_surroundings(function) + shape).hexdigest()
+    name = f"{_surroundings(function)}-{hashlib.sha256(shape).hexdigest()[:32]}{_SUFFIX}"
 
     def traced(x: Any, values: list[Any]) -> Any:
         supply = iter(values)
@@ -145,10 +156,23 @@ def compiled(
         )
 
     with _lock:
-        if key not in _loaded:
-            path = cache_folder() / f"{key}.muppy-xla"
+        if _loaded.get(name) is None:
+            path = cache_folder() / name
             if (executable := _load(path)) is None:
                 executable = _compile(traced, [example, data])
                 threading.Thread(target=_store, args=(path, executable)).start()
-            _loaded[key] = executable
-    return lambda x: jax.tree.map(np.asarray, _loaded[key](x, data))
+            _loaded[name] = executable
+            with suppress(OSError):
+                os.utime(path)  # the most recently used stay longest, and are preloaded
+    return lambda x: jax.tree.map(np.asarray, _loaded[name](x, data))
+
+
+def preload(function: Callable[..., Any]) -> None:
+    """Start loading the executable that this function last ran as, in case it is wanted again."""
+
+    def load(path: Path) -> None:
+        with _lock:
+            _loaded[path.name] = _load(path)
+
+    for path in _by_age(cache_folder(), _surroundings(function))[-1:]:
+        threading.Thread(target=load, args=(path,)).start()

@@ -11,7 +11,7 @@ from muppy.fitting.result import ESTIMATED, LOWER_BOUND, NO_INFORMATION, UNUSED,
 
 _LEAST_CURVATURE = 1e-3  # a standard error above 30 on the log scale is no information
 _STEP = 1e-6  # in standard errors
-_BATCH = 64
+_BATCH = 160
 Z_95 = 1.959964
 
 

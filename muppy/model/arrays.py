@@ -19,10 +19,13 @@ Array: TypeAlias = Any
 def _in_jax(values: Sequence[Any]) -> bool:
     # If JAX is not loaded, or is still loading in another thread, no value can be its array.
     array_type = getattr(sys.modules.get("jax"), "Array", None)
-    return array_type is not None and any(
-        _in_jax(value) if isinstance(value, list | tuple) else isinstance(value, array_type)
-        for value in values
-    )
+    if array_type is not None:
+        for value in values:
+            if type(value) in (np.ndarray, float):  # most calls, and far the quickest test
+                continue
+            if _in_jax(value) if isinstance(value, list | tuple) else isinstance(value, array_type):
+                return True
+    return False
 
 
 def _either(name: str) -> Callable[..., Array]:
