@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/python -m pytest -n 2 --dist loadfile
 
-.PHONY: assess install test quick lint bench
+.PHONY: assess install test quick lint bench check-install
 
 assess: install
 	$(BIN)/muppy assess configs/saithe-2021.yaml
@@ -19,6 +19,9 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+check-install:
+	$(PYTHON) .ci/check_install.py
 
 bench: install
 	$(BIN)/python benchmarks/run.py

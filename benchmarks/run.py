@@ -38,8 +38,29 @@ def with_changed_data(folder: Path) -> list[object]:
     """The saithe assessment with one survey value corrected."""
     changed = folder / "survey.dat"
     survey = (ROOT / "inputs" / "saithe-2021" / "survey.dat").read_text()
-    changed.write_text(survey.replace("2021\t5\t3.42", "2021\t5\t4.42"))
+    if (corrected := survey.replace("2021\t5\t3.42", "2021\t5\t4.42")) == survey:
+        raise SystemExit("The survey value that the benchmark changes is gone.")
+    changed.write_text(corrected)
     return ["assess", SAITHE, "--set", f"surveys.spring.data={changed}"]
+
+
+def with_long_series(folder: Path) -> list[object]:
+    """The saithe assessment with its 41 years of data laid end to end ten times."""
+    arguments: list[object] = ["assess", SAITHE, "--set", f"years.first={1980 - 9 * 41}"]
+    for name, key in (
+        ("catch_and_stock", "data.catch_and_stock"),
+        ("survey", "surveys.spring.data"),
+    ):
+        header, *rows = (ROOT / "inputs" / "saithe-2021" / f"{name}.dat").read_text().splitlines()
+        earlier = [
+            f"{int(row[:4]) - 41 * n}{row[4:]}"
+            for n in range(1, 10)
+            for row in rows
+            if row < "2021"
+        ]
+        (folder / f"long_{name}.dat").write_text("\n".join([header, *earlier, *rows]))
+        arguments += ["--set", f"{key}={folder / f'long_{name}.dat'}"]
+    return arguments
 
 
 def jobs(folder: Path) -> Iterator[Job]:
@@ -55,6 +76,7 @@ def jobs(folder: Path) -> Iterator[Job]:
         600,
         warmed_by=assess,
     )
+    yield Job("assess ten times saithe's years", with_long_series(folder), None, rounds=1)
     yield Job("retro saithe, 21 peels", ["retro", SAITHE, "--peels", 21], 24, 0.1)
     yield from simulation_jobs(folder)
     if not CASES.is_dir():

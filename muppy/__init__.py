@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from muppy.jobs.convert import convert
     from muppy.jobs.diagnose import diagnose
     from muppy.jobs.forecast import forecast
+    from muppy.jobs.init import init
     from muppy.jobs.prepare import (
         prepare_catch,
         prepare_cpue,
@@ -37,6 +38,7 @@ __all__ = [
     "convert",
     "diagnose",
     "forecast",
+    "init",
     "prepare_catch",
     "prepare_cpue",
     "prepare_maturity",

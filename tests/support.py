@@ -10,7 +10,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import typer
 
+from muppy.cli.main import app
 from muppy.jobs.common import load
 
 ROOT = Path(__file__).parents[1]
@@ -91,3 +93,12 @@ def command(*arguments, cwd=None, env=None):
     )
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def commands(group=None, path=""):
+    """Every command and group of them, by the words that call it."""
+    group = group or typer.main.get_command(app)
+    found = {path: group}
+    for name, own in getattr(group, "commands", {}).items():
+        found |= commands(own, f"{path} {name}".strip())
+    return found

@@ -43,7 +43,7 @@ def assessment_of(
     if forecast["catch_cut"].any():
         warnings.append(
             "The stock cannot yield the catch of "
-            f"{', '.join(map(str, forecast['year'][forecast['catch_cut']]))}: "
-            f"it is cut to that at forecast.max_fbar = {fit.settings.forecast.max_fbar:g}."
+            f"{', '.join(map(str, forecast['year'][forecast['catch_cut']]))}: it is cut to that at "
+            f"forecast.max_fbar = {fit.settings.forecast.max_fbar:g}."
         )
     return Assessment(fit, advice, status_table(fit, summary), tables, warnings)

@@ -85,7 +85,7 @@ def scale_warnings(runs: Sequence[Run]) -> list[str]:
             if not levels[0][1] / 100 < level < 100 * levels[0][1]:
                 warnings.append(
                     f"{name} is about {level:.3g} in {other} and {levels[0][1]:.3g} in "
-                    f"{levels[0][0]}. "
-                    "Tables must be in thousands of fish, and in thousand tonnes or with --tonnes."
+                    f"{levels[0][0]}. Tables must be in thousands of fish, and in thousand tonnes "
+                    "or with --tonnes."
                 )
     return warnings

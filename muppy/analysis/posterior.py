@@ -52,14 +52,12 @@ def sampling_warnings(draws: Draws, table: Columns) -> list[str]:
     if not table["r_hat"][worst] <= _HIGHEST_R_HAT:
         warnings.append(
             f"The chains disagree: R-hat is {table['r_hat'][worst]:.2f} for "
-            f"{table['name'][worst]}. "
-            "Run `muppy sample` with more --warmup and --draws."
+            f"{table['name'][worst]}. Run `muppy sample` with more --warmup and --draws."
         )
     if not table["ess"][fewest] >= _LEAST_EFFECTIVE:
         warnings.append(
             f"The effective sample size is only {table['ess'][fewest]:.0f} for "
-            f"{table['name'][fewest]}. "
-            "Run `muppy sample` with more --draws."
+            f"{table['name'][fewest]}. Run `muppy sample` with more --draws."
         )
     if draws.divergences:
         warnings.append(

@@ -115,7 +115,7 @@ def vpa(
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
-    """Classical virtual population analysis, and two years of catch options."""
+    """Classical VPA, and two years of catch options."""
     folder = out or default_folder(settings)
     run_job(lambda: muppy.vpa(settings, out=folder, overrides=overrides or ()), folder, as_json)
 
@@ -129,5 +129,5 @@ def check(
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
-    """Validate settings and data without fitting, and print what was understood."""
+    """Say what the settings and data hold, without fitting."""
     run_job(lambda: muppy.check(settings, out=out, overrides=overrides or ()), out, as_json)

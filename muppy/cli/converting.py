@@ -11,6 +11,19 @@ from muppy.cli.options import AsJson, Out, Overrides, default_folder, examples, 
 commands = typer.Typer()
 
 
+@commands.command(epilog=examples("init demo", "init my-stock --schema-only"))
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put it.")] = Path("demo"),
+    schema_only: Annotated[
+        bool, typer.Option("--schema-only", help="Write only the JSON Schema, for an editor.")
+    ] = False,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="The same as DIR.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Write a working example to edit."""
+    run_job(lambda: muppy.init(out or folder, schema_only=schema_only), None, as_json)
+
+
 @commands.command(
     epilog=examples(
         "convert icecod.dat.opt.final --out cod",
@@ -33,7 +46,7 @@ def convert(
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
-    """Turn Muppet or Lowestoft files into YAML and CSV, or write Lowestoft files for SAM."""
+    """Turn Muppet or Lowestoft files into YAML, or back for SAM."""
     folder = out or default_folder(source)
     run_job(
         lambda: muppy.convert(source, out=folder, overrides=overrides or (), to=to), folder, as_json

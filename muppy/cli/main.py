@@ -29,10 +29,10 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog=examples("init demo", "assess demo/settings.yaml", "-ind icecod.dat.opt.final -nox"),
 )
+app.add_typer(converting.commands)
 app.add_typer(assessing.commands)
 app.add_typer(reviewing.commands)
 app.add_typer(evaluating.commands)
-app.add_typer(converting.commands)
 app.add_typer(preparing.commands)
 
 

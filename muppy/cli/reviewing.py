@@ -93,7 +93,7 @@ def diagnose(
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
-    """Jitter, leave-one-out, profiles, self-test, hindcast and checks of the data."""
+    """Test a fit: jitter, profiles, self-test, hindcast and more."""
     folder = out or default_folder(settings)
     run_job(
         lambda: muppy.diagnose(
@@ -140,5 +140,5 @@ def report(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Write one HTML page, its figures, and the ICES Standard Graphs file."""
+    """Write one HTML page, its figures, and the ICES file."""
     run_job(lambda: muppy.report(run, out=out), None, as_json)

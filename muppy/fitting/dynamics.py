@@ -156,8 +156,8 @@ def build_catches(settings: Settings, stock: Stock, grid: Grid) -> Catches:
     for row, column in np.argwhere(counted & (catch + epsilon == 0))[:1]:
         raise SettingError(
             "catch.epsilon",
-            f"the catch of {grid.years[row]}, age {stock.ages[column]} is 0, which has no log. "
-            "Set epsilon above 0.",
+            f"the catch of {grid.years[row]}, age {stock.ages[column]} is 0, which has no log. Set "
+            "epsilon above 0.",
         )
     pattern = np.ones(len(stock.ages))
     key = "catch.sigma_pattern"

@@ -58,8 +58,8 @@ class Problem(NamedTuple):
         ]
         if self.model.tags and self.settings.muppet_slips.skip_last_tag_row:
             warnings.append(
-                "As in Muppet, the last tag row is not used. Correct it with "
-                "--set muppet_slips.skip_last_tag_row=false."
+                "As in Muppet, the last tag row is not used. Correct it with --set "
+                "muppet_slips.skip_last_tag_row=false."
             )
         return warnings
 

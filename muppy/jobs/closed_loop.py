@@ -19,7 +19,7 @@ def checkpoint_for(
     """The checkpoint of these data, rules, noise, draws, years and seed."""
     sections = {"forecast", "simulation", "muppet_tables"}
     rules = [
-        (scenario.name, scenario.settings.model_dump_json(include=sections))
+        (scenario.name, scenario.settings.model_dump_json(include=sections, exclude_defaults=True))
         for scenario in scenarios
     ]
     facts = repr((fingerprint, rules, experiment.years, experiment.seed)).encode()

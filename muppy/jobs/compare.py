@@ -30,8 +30,8 @@ _SHOWN: Shown = {
     "delta_aic": ("dAIC", three_decimals),
 }
 _NOTE = (
-    "Each value is the run's last estimate; for muppy, F and harvest rate are a year earlier. "
-    "AIC is given only for runs that share observations and weights with another."
+    "Each value is the run's last estimate; for muppy, F and harvest rate are a year earlier. AIC "
+    "is given only for runs that share observations and weights with another."
 )
 
 

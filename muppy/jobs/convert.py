@@ -11,9 +11,9 @@ from muppy.outputs.from_lowestoft import files_from_lowestoft
 from muppy.outputs.from_muppet import SETTINGS_FILE, files_from_muppet
 from muppy.outputs.panels import Panel
 from muppy.outputs.to_lowestoft import left_behind, lowestoft_files
+from muppy.readers.log import Log
 from muppy.readers.lowestoft.folder import index_entries
 from muppy.readers.lowestoft.stock import read_lowestoft
-from muppy.readers.stock_tables import Log
 
 
 def _finish(out: Path, inputs: Sequence[Path], files: Mapping[str, str], log: Log) -> Result:

@@ -66,8 +66,7 @@ def retro(
     if span and not year - peels <= first <= last < year:
         raise InputError(
             f"--span {first}:{last}: {peels} peels cover the assessments of {year - peels} to "
-            f"{year - 1}. "
-            "Narrow the span, or ask for more peels."
+            f"{year - 1}. Narrow the span, or ask for more peels."
         )
     if rho_peels < 1:
         raise InputError(f"--rho-peels {rho_peels}: give 1 or more.")

@@ -157,11 +157,10 @@ def simulate(
             "long_term": rows_of(tables["long_term"]),
         }
         description = (
-            f"The last {min(fit.settings.simulation.long_term_years, years)} of {years} years, "
-            f"in {iterations} "
-            f"iterations of {'a closed' if closed_loop else 'an open'} loop from "
-            f"{len(experiment.draws)} draws "
-            f"({stored.draws.method}), seed {seed}. Risk is of SSB below {points['B_lim']:.4g} kt."
+            f"The last {min(fit.settings.simulation.long_term_years, years)} of {years} years, in "
+            f"{iterations} iterations of {'a closed' if closed_loop else 'an open'} loop from "
+            f"{len(experiment.draws)} draws ({stored.draws.method}), seed {seed}. Risk is of SSB "
+            f"below {points['B_lim']:.4g} kt."
         )
         files |= mcmc_files(experiment, store, (scenarios[0].name, scenarios[0].own_level))
         warnings = fit.warnings + stored.warnings + _warnings(loaded, tables)

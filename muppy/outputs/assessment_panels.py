@@ -135,8 +135,8 @@ def _arithmetic(advice: Advice, settings: Settings) -> list[str]:
             else f"of {rule.harvest_rate:g} is reduced in proportion"
         )
         lines.append(
-            f"{name} is {amount(advice.trigger)} kt, {side} Btrigger = {rule.b_trigger:g} kt, "
-            f"so the harvest rate {effect}."
+            f"{name} is {amount(advice.trigger)} kt, {side} Btrigger = {rule.b_trigger:g} kt, so "
+            f"the harvest rate {effect}."
         )
     return lines
 
@@ -163,9 +163,8 @@ def status_panel(assessment: Assessment) -> Panel:
     if not lines:
         summary, at = assessment.tables["summary"], assessment.fit.problem.n_fitted
         lines = [
-            f"SSB in {summary['year'][at]} is {amount(summary['ssb'][at])} kt, and "
-            f"{names['fbar']} in "
-            f"{summary['year'][at - 1]} is {ices(summary['fbar'][at - 1])}.",
+            f"SSB in {summary['year'][at]} is {amount(summary['ssb'][at])} kt, and {names['fbar']} "
+            f"in {summary['year'][at - 1]} is {ices(summary['fbar'][at - 1])}.",
             "No reference points are given.",
         ]
     return Panel("Stock status", lines=lines)

@@ -8,9 +8,9 @@ from muppy.columns import Columns, by_year_and_age
 from muppy.outputs.csv_files import csv_text
 from muppy.outputs.from_muppet import SETTINGS_FILE, safe_name
 from muppy.outputs.yaml_text import settings_yaml
+from muppy.readers.log import Log
 from muppy.readers.lowestoft.starting_settings import NOTES, starting_settings, survey_settings
 from muppy.readers.lowestoft.stock import LowestoftStock
-from muppy.readers.stock_tables import Log
 from muppy.readers.yaml_files import with_overrides
 from muppy.settings.assessment import Settings
 from muppy.settings.document import Document, Origin

@@ -41,8 +41,8 @@ def simulation_panels(tables: dict[str, Columns], description: str) -> list[Pane
     ]
     if "closed_loop" in tables:
         note = (
-            "Bias and CV are of log(assessed / true) reference biomass. After a failed refit "
-            "the last TAC stands."
+            "Bias and CV are of log(assessed / true) reference biomass. After a failed refit the "
+            "last TAC stands."
         )
         panels.append(Panel("Simulated assessments", formatted(tables["closed_loop"]), [note]))
     return panels

@@ -114,9 +114,17 @@ def _stock_values(stock: Stock) -> dict[str, Any]:
 
 
 def _digest(values: Any) -> str:
-    return hashlib.sha256(json.dumps(plain_values(values), sort_keys=True).encode()).hexdigest()[
-        :16
-    ]
+    text = json.dumps(plain_values(values), sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def _rounded(values: Any) -> Any:
+    """Each array as a digest of its first seven digits, since the last vary with the processor."""
+    if isinstance(values, np.ndarray) and values.dtype.kind == "f":
+        return hashlib.sha256(np.nan_to_num(values, nan=-1).astype("<f4").tobytes()).hexdigest()
+    if isinstance(values, dict):
+        return {name: _rounded(inner) for name, inner in values.items()}
+    return _rounded(values._asdict()) if hasattr(values, "_asdict") else values
 
 
 def fingerprint(settings: Settings, stock: Stock) -> str:
@@ -126,7 +134,7 @@ def fingerprint(settings: Settings, stock: Stock) -> str:
     excluded |= {"surveys": {"__all__": data_files}, "tags": data_files}
     excluded |= {"forecast": {"years", "rule"}}
     model = settings.model_dump(mode="json", exclude=excluded, exclude_defaults=True)
-    return _digest([model, _stock_values(stock) | {"notes": [], "warnings": []}])
+    return _digest([model, _rounded(_stock_values(stock)) | {"notes": [], "warnings": []}])
 
 
 def fit_text(assessment: Assessment, inputs_fingerprint: str) -> str:

@@ -164,8 +164,8 @@ def catch_at_age(lengths: Samples, aged: Samples, landings: Samples, method: Met
     for name, fish in (("measured", measured), ("aged", otoliths)):
         if (spare := fish["count"].sum() - cells[name].sum()) > 1e-6:
             warnings.append(
-                f"{spare:.0f} {name} fish are from cells without landings, and count only in "
-                "their year's pool. Check the spelling of the cells."
+                f"{spare:.0f} {name} fish are from cells without landings, and count only in their "
+                "year's pool. Check the spelling of the cells."
             )
     figures = {"landings_tonnes": totals.sum(), "sum_of_products_tonnes": tonnes.sum()}
     return Prepared(tables, figures, account, warnings)

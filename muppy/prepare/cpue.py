@@ -45,9 +45,8 @@ def cpue_indices(samples: Samples, min_share: float | None) -> Prepared:
     except UndeterminedError:
         raise InputError(
             f"{samples.file}: the {len(positive['year'])} hauls in use cannot tell years, hours "
-            "and "
-            "factors apart. Hours must vary within a year, and a factor's levels must overlap in "
-            "time. Lower --min-share, or drop a --factor."
+            "and factors apart. Hours must vary within a year, and a factor's levels must overlap "
+            "in time. Lower --min-share, or drop a --factor."
         ) from None
     fitted = np.unique(positive["year"])
     size = len(fitted)

@@ -74,8 +74,7 @@ def survey_indices(
     for row in np.flatnonzero(~np.isin(rows["stratum"], list(areas)))[:1]:
         raise InputError(
             f"{place(samples.file, rows['line'][row])}: the stratum '{rows['stratum'][row]}' has "
-            "no "
-            f"area. Add it to the strata. {nearest(rows['stratum'][row], areas)}"
+            f"no area. Add it to the strata. {nearest(rows['stratum'][row], areas)}"
         )
     caught = rows["age"][rows["number"] > 0]
     if not len(caught):

@@ -1,58 +1,33 @@
 """Values by year and age, from a long table or from a table with one column an age."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import takewhile, zip_longest
 from typing import NoReturn
 
 import numpy as np
 
 from muppy.errors import InputError, nearest, place
-from muppy.readers.cells import WHITESPACE, Row, Sheet
+from muppy.readers.headers import (
+    AGE_HEADER,
+    QUANTITIES,
+    header_decides,
+    is_long_header,
+    is_wide_header,
+    names_years,
+    with_years_down,
+)
 from muppy.readers.table import (
     AGE,
     YEAR,
-    Names,
     Table,
     has_unknown_header,
     headed_table,
-    is_data,
     matches,
     open_sheet,
     positional_table,
-    trimmed,
 )
 from muppy.settings.base import Source
 
-QUANTITIES: Names = {
-    "catch": ("cno", "cn", "oc", "canum", "catch_numbers", "catch_number", "catch_n", "obscno"),
-    "catch_weights": ("catch_weight", "cwt", "cwts", "cw", "weca", "catch_wt"),
-    "stock_weights": ("stock_weight", "swt", "swts", "sw", "west", "stock_wt"),
-    "maturity": ("mat", "mo", "matprop", "mature", "stock_maturity", "proportion_mature"),
-    "ssb_weights": ("ssb_weight", "ssbwt", "ssbwts", "ssbw", "ssb_wt"),
-    "natural_mortality": ("m", "nm", "natmor"),
-    "f_before_spawning": ("pf", "propf", "fprop"),
-    "m_before_spawning": ("pm", "propm", "mprop"),
-    "index": ("ind", "fj", "survey", "indices", "abundance"),
-    "cv": ("sampling_cv",),
-    "weight": ("weights", "wt", "mean_weight", "survey_weight"),
-    "survey_weights": (
-        "survey_weight",
-        "stock_weight",
-        "stock_weights",
-        "swt",
-        "swts",
-        "sw",
-        "west",
-    ),
-    "landings": ("total_catch", "yield", "tonnes", "caton", "catch"),
-}
-_AGE_HEADER = re.compile(
-    r"(?:x|a|age[ _.]?)?(\d{1,3})(?:\.0)?\s*(\+|\.|plus|_plus)?", re.IGNORECASE
-)
-_YEAR_HEADER = re.compile(r"[xXyY]?[12][0-9]{3}")
-_LINES_OF_TITLE = 10
 _NO_AGE = 0
 NOT_NEGATIVE = "It cannot be negative; write -1 or NA if it is missing."
 
@@ -96,66 +71,6 @@ class AgeTable:
             self.fail(self.years[cell], self.ages[cell], f"is {self.values[cell]:g}. {expected}")
 
 
-def _is_long_header(cells: list[str]) -> bool:
-    return any(matches(cell, "year", YEAR) for cell in cells) and any(
-        matches(cell, "age", AGE) for cell in cells
-    )
-
-
-def _is_wide_header(cells: list[str]) -> bool:
-    named = [cell for cell in cells if cell]
-    labels = [cell for cell in named if not _AGE_HEADER.fullmatch(cell)]
-    ages = [int(found[1]) for cell in named if (found := _AGE_HEADER.fullmatch(cell))]
-    if any(map(_names_years, labels)):
-        return bool(ages) and 2 * len(labels) <= len(named) + 1
-    return len(ages) > 1 and len(labels) <= 1 and ages == list(range(ages[0], ages[0] + len(ages)))
-
-
-def _names_years(cell: str) -> bool:
-    return any(matches(word, "year", YEAR) for word in re.split(r"[/\\ ]", cell))
-
-
-def _with_years_down(sheet: Sheet) -> Sheet:
-    """The sheet, turned round if it has a column for each year and a row for each age."""
-    rows = [row._replace(cells=trimmed(row.cells)) for row in sheet.rows if not row.is_comment]
-    for number, header in enumerate(rows[:_LINES_OF_TITLE]):
-        years = list(takewhile(_YEAR_HEADER.fullmatch, header.cells[::-1]))[::-1]
-        if len(years) < 3 or len(header.cells) > len(years) + 1:
-            continue
-        body, first = rows[number + 1 :], int(years[0][-4:])
-        if [int(year[-4:]) for year in years] != list(range(first, first + len(years))):
-            break
-        for row in body:
-            is_short = len(row.cells) <= len(years) and sheet.delimiter == WHITESPACE
-            if (
-                is_short
-                or len(row.cells) > len(years) + 1
-                or not _AGE_HEADER.fullmatch(row.cells[0])
-            ):
-                raise InputError(
-                    f"{place(sheet.name, row.line)}: expected an age and a value for each of "
-                    f"{len(years)} years. Write NA for a missing value."
-                )
-        columns = zip_longest(
-            ["year", *(y[-4:] for y in years)], *(r.cells for r in body), fillvalue=""
-        )
-        return sheet._replace(rows=[Row(header.line, list(cells)) for cells in columns])
-    return sheet
-
-
-def _header_decides(sheet: Sheet, columns: Sequence[str]) -> bool:
-    """Whether a Muppet file's header names these columns, in a form that Muppet could not read.
-
-    Muppet goes by position, so a commented header of the right shape is only a comment.
-    """
-    names = {**QUANTITIES, "year": YEAR, "age": AGE}
-    for row in takewhile(lambda row: not is_data(row), sheet.rows):
-        cells = trimmed(row.cells)
-        if all(any(matches(cell, name, names.get(name, ())) for cell in cells) for name in columns):
-            return not (row.is_comment and len(cells) == len(columns) and _names_years(cells[0]))
-    return False
-
-
 def read_age_tables(
     source: Source, quantities: Sequence[str], needed: int = 1, by_position: bool = False
 ) -> dict[str, AgeTable]:
@@ -163,8 +78,8 @@ def read_age_tables(
 
     A file without a header, or any file if `by_position`, has year, age and then the quantities.
     """
-    sheet = _with_years_down(open_sheet(source))
-    by_position = by_position and not _header_decides(sheet, ["year", "age", *quantities])
+    sheet = with_years_down(open_sheet(source))
+    by_position = by_position and not header_decides(sheet, ["year", "age", *quantities])
 
     def is_header(cells: list[str]) -> bool:
         by_year_alone = (
@@ -172,7 +87,7 @@ def read_age_tables(
             and any(matches(cell, "year", YEAR) for cell in cells)
             and sum(map(bool, cells)) > 1
         )
-        return _is_long_header(cells) or _is_wide_header(cells) or by_year_alone
+        return is_long_header(cells) or is_wide_header(cells) or by_year_alone
 
     table = None if by_position else headed_table(sheet, source, is_header)
     if table is None:
@@ -182,7 +97,7 @@ def read_age_tables(
                 f"{', '.join(quantities[: max(needed, 1)])}; or year and one column an age."
             )
         table = positional_table(sheet, source, ["year", "age", *quantities], 2 + max(needed, 1))
-    elif _is_wide_header(table.header):
+    elif is_wide_header(table.header):
         if needed != 1:
             raise InputError(
                 f"{sheet.name}: a table with one column an age holds one quantity, but "
@@ -203,7 +118,7 @@ def read_year_table(source: Source, quantity: str, by_position: bool = False) ->
     """One quantity by year, as a table whose only age is 0."""
     sheet = open_sheet(source)
     table = None
-    if not by_position or _header_decides(sheet, ["year", quantity]):
+    if not by_position or header_decides(sheet, ["year", quantity]):
         table = headed_table(
             sheet, source, lambda cells: any(matches(cell, "year", YEAR) for cell in cells)
         )
@@ -271,11 +186,11 @@ def _from_long(table: Table, quantities: Sequence[str]) -> dict[str, AgeTable]:
 
 
 def _from_wide(table: Table, quantity: str) -> AgeTable:
-    found = {n: m for n, name in enumerate(table.header) if (m := _AGE_HEADER.fullmatch(name))}
+    found = {n: m for n, name in enumerate(table.header) if (m := AGE_HEADER.fullmatch(name))}
     labels = [n for n in range(len(table.header)) if n not in found]
     if not labels:
         raise InputError(f"{table.name}: no column of years. Put one first, headed 'year'.")
-    year_column = next((n for n in labels if _names_years(table.header[n])), labels[0])
+    year_column = next((n for n in labels if names_years(table.header[n])), labels[0])
     for n in labels:
         # Without a header, a first column holds R's row names and an empty one is a margin.
         if n != year_column and (

@@ -66,8 +66,8 @@ class NumberStyle:
             if self.decimal is None or (mark != self.decimal and not self.grouped):
                 raise ValueError(
                     f"'{cell}' could be {cell.replace(mark, '')} or "
-                    f"{float(cell.replace(',', '.'))}. "
-                    "Remove marks between thousands and write decimals with a point, or name the "
+                    f"{float(cell.replace(',', '.'))}. Remove marks between thousands and write "
+                    "decimals with a point, or name the "
                     "file with its decimal mark: {file: ..., decimal: ','}"
                 )
         for mark in self.decimal or ".,":

@@ -7,7 +7,8 @@ import numpy as np
 
 from muppy.columns import Columns
 from muppy.errors import InputError
-from muppy.readers.age_tables import NOT_NEGATIVE, QUANTITIES, AgeTable, read_age_tables
+from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_tables
+from muppy.readers.headers import QUANTITIES
 from muppy.readers.table import AGE, YEAR, Names, Table, read_table
 from muppy.settings.base import Source
 

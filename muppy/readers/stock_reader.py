@@ -10,7 +10,8 @@ import numpy as np
 from muppy.errors import InputError, SettingError
 from muppy.model.population import biomass
 from muppy.readers.age_tables import NOT_NEGATIVE, read_year_table
-from muppy.readers.stock_tables import Log, read_catch_and_biology
+from muppy.readers.log import Log
+from muppy.readers.stock_tables import read_catch_and_biology
 from muppy.readers.survey_tables import read_survey, read_tags
 from muppy.readers.table import open_sheet, positional_table
 from muppy.readers.yaml_files import read_document, with_overrides
@@ -58,8 +59,8 @@ def read_stock(settings: Settings, log: Log) -> Stock:
     for row in np.flatnonzero(np.isnan(landings))[:1]:
         raise SettingError(
             "data",
-            f"{years[row]} has neither catch at age nor landings. Add it to the catch table or "
-            "to the landings file, or narrow 'years'.",
+            f"{years[row]} has neither catch at age nor landings. Add it to the catch table or to "
+            "the landings file, or narrow 'years'.",
         )
     _check_scale(products[has_ages], reported[has_ages], np.array(years)[has_ages], log)
     stock = Stock(
@@ -112,9 +113,8 @@ def _oldest(source: Source | None, settings: Settings) -> np.ndarray | None:
     if len(table) < n_years:
         raise InputError(
             f"{table.name}, line {table.lines[-1]}: {len(table)} rows, but expected one a year "
-            "from "
-            f"{settings.years.first} to {settings.assessment_year}. Run the forward model again, "
-            "or remove the file and muppy makes its own forward fit."
+            f"from {settings.years.first} to {settings.assessment_year}. Run the forward model "
+            "again, or remove the file and muppy makes its own forward fit."
         )
     for name in table.header:
         table.require(table.numbers(name) >= 0, name, "a number of 0 or more")

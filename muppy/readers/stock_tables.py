@@ -1,6 +1,6 @@
 """Catch, weights, maturity and mortality: from the files that settings name to checked grids."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from muppy.errors import SettingError
 from muppy.model.population import Biology
 from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_table, read_age_tables
+from muppy.readers.log import Log
 from muppy.settings.assessment import Settings
 from muppy.settings.base import Source, by_age
 
@@ -18,27 +19,6 @@ _MUPPET_COLUMNS = ("catch", "catch_weights", "stock_weights", "maturity", "ssb_w
 SHARES = ("maturity", "f_before_spawning", "m_before_spawning")
 _HIGHEST_M = 15
 _STAND_INS = {"stock_weights": "catch_weights", "ssb_weights": "stock_weights"}
-
-
-@dataclass
-class Log:
-    """What reading left out or filled in (notes), and what deserves a look (warnings)."""
-
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-    def warn(self, warning: str) -> None:
-        """Add a warning, once."""
-        self.warnings += [warning] * (warning not in self.warnings)
-
-    def left_out(self, table: AgeTable, used: np.ndarray) -> None:
-        """Count a table's cells that the model does not use."""
-        if not used.all():
-            note = (
-                f"{table.file}: {(~used).sum()} of {len(used)} rows are outside the years and "
-                "ages in use"
-            )
-            self.notes += [note] * (note not in self.notes)
 
 
 def check_plus_group(table: AgeTable, settings: Settings, log: Log) -> None:
@@ -213,8 +193,8 @@ def read_catch_and_biology(
             future[name] = np.vstack([between, given])
             if len(between):
                 log.warn(
-                    f"{later.file} starts in {start}, so the forecast before that uses the "
-                    "data's own rows."
+                    f"{later.file} starts in {start}, so the forecast before that uses the data's "
+                    "own rows."
                 )
             if later is not table and last in later.years:  # Muppet's way to revise the last year
                 known[name][-1:] = _complete(later, name, years[-1:], settings)
@@ -224,8 +204,8 @@ def read_catch_and_biology(
 
     if len(oldest) > 1 and settings.muppet_slips.plus_group_ssb_weight_from_catch:
         log.warnings.append(
-            "As in Muppet, the plus group's SSB weight is its merged catch weight. Correct it with "
-            "--set muppet_slips.plus_group_ssb_weight_from_catch=false."
+            "As in Muppet, the plus group's SSB weight is its merged catch weight. Correct it "
+            "with --set muppet_slips.plus_group_ssb_weight_from_catch=false."
         )
     for name, table in past.items():
         check_plus_group(table, settings, log)

@@ -6,7 +6,8 @@ import numpy as np
 
 from muppy.errors import InputError, SettingError
 from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_table, read_age_tables
-from muppy.readers.stock_tables import Log, check_plus_group
+from muppy.readers.log import Log
+from muppy.readers.stock_tables import check_plus_group
 from muppy.readers.table import Names, open_sheet, positional_table, read_table
 from muppy.settings.assessment import Settings
 from muppy.settings.base import by_age

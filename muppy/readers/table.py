@@ -82,8 +82,8 @@ class Table:
             if column not in self:
                 raise InputError(
                     f"{self.name}: no column '{column}' among "
-                    f"{', '.join(filter(None, self.header))}. "
-                    "Add it, or rename the column that holds it."
+                    f"{', '.join(filter(None, self.header))}. Add it, or rename the column that "
+                    "holds it."
                 )
 
     def texts(self, column: str) -> list[str]:
@@ -151,8 +151,7 @@ def headed_table(
             hint = "Write NA for a missing value" if is_short else "Check the decimal marks"
             raise InputError(
                 f"{place(sheet.name, row.line)}: {len(row.cells if is_short else cells)} values "
-                "under a header of "
-                f"{len(header)} columns. {hint}, and start any note with #."
+                f"under a header of {len(header)} columns. {hint}, and start any note with #."
             )
         rows.append(row._replace(cells=cells + [""] * (len(header) - len(cells))))
     return Table(sheet, header, rows, source)

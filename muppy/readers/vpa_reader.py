@@ -9,7 +9,8 @@ import numpy as np
 from muppy.errors import SettingError
 from muppy.model.population import Biology
 from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_table
-from muppy.readers.stock_tables import Log, biology_from_settings, read_catch_and_biology
+from muppy.readers.log import Log
+from muppy.readers.stock_tables import biology_from_settings, read_catch_and_biology
 from muppy.readers.yaml_files import read_document, with_overrides
 from muppy.settings.assessment import Settings, check_consistency
 from muppy.settings.base import by_age

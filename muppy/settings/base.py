@@ -102,7 +102,7 @@ def by_age(value: ByAge, ages: Sequence[int] | np.ndarray, key: Key | str) -> np
     if isinstance(value, list) and len(value) != len(ages):
         raise SettingError(
             key,
-            f"{len(value)} values for {span}. Give {len(ages)} values, one number for all, "
-            "or a mapping from age to value.",
+            f"{len(value)} values for {span}. Give {len(ages)} values, one number for all, or a "
+            "mapping from age to value.",
         )
     return np.broadcast_to(np.array(value, float), len(ages)).copy()

@@ -9,6 +9,7 @@ from muppy.columns import Columns, from_rows, stacked, where
 from muppy.fitting.fit import fit_problem, fit_stock
 from muppy.fitting.optimiser import parameter_scale
 from muppy.fitting.result import Fit
+from muppy.model.trajectory import harvest_rate
 from muppy.progress import in_threads
 
 JITTER_SPREAD = 0.3
@@ -88,8 +89,7 @@ def leave_one_out(fit: Fit) -> Diagnostic:
     inside = bool(((table["ref_biomass"] > low) & (table["ref_biomass"] < high)).all())
     finding = (
         f"the reference biomass moves most without {table['left_out'][worst]}, by "
-        f"{change[worst]:+.0%}, "
-        f"which is {'inside' if inside else 'outside'} its 95% interval."
+        f"{change[worst]:+.0%}, which is {'inside' if inside else 'outside'} its 95% interval."
     )
     if failed := [name for name, run in runs.items() if not run.converged]:
         finding += f" No convergence without {', '.join(failed)}."
@@ -113,6 +113,10 @@ def self_test(fit: Fit, count: int, seed: int) -> Diagnostic:
     if not runs:
         return Diagnostic("Self-test", {}, False, f"none of {count} refits converged.")
     truth, rows = point_summary(fit), []
+    # The new landings scatter around the fitted catch, and not around the real landings.
+    truth["harvest_rate"] = harvest_rate(
+        truth["fitted_catch"], truth["ref_biomass"], fit.settings.harvest_rate_by_fishing_year
+    )
     for quantity, lag in LAGS.items():
         years = slice(fit.problem.n_fitted + 1 - lag)
         value, low, high = (
@@ -132,9 +136,8 @@ def self_test(fit: Fit, count: int, seed: int) -> Diagnostic:
         )
     bias, coverage = rows[0]["terminal_bias"], rows[0]["terminal_coverage"]
     finding = (
-        f"in {len(runs)} converged refits of {count}, the last reference biomass has a median "
-        "bias of "
-        f"{bias:+.1%}, and its 95% interval holds the truth in {coverage:.0%}."
+        f"in {len(runs)} converged refits of {count}, the last reference biomass has a median bias "
+        f"of {bias:+.1%}, and its 95% interval holds the truth in {coverage:.0%}."
     )
     passed = abs(bias) < 0.1 and coverage >= 0.8 and len(runs) >= 0.9 * count
     return Diagnostic("Self-test", {"self_test": from_rows(rows)}, bool(passed), finding)

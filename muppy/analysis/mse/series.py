@@ -26,8 +26,8 @@ class SeriesStore:
                     file.write(values.astype(np.float32).tobytes())
             except OSError as error:
                 raise InputError(
-                    f"{self._folder}: cannot keep the simulated series ({error.strerror}). "
-                    "Free some space, or set TMPDIR to a folder with more."
+                    f"{self._folder}: cannot keep the simulated series ({error.strerror}). Free "
+                    "some space, or set TMPDIR to a folder with more."
                 ) from None
 
     def get(self, run: Hashable, name: str) -> np.ndarray:

@@ -49,8 +49,8 @@ def run_tasks(
         client.wait_for_workers(1, timeout=120)
     except (OSError, ValueError) as error:
         raise InputError(
-            f"--scheduler {scheduler}: no Dask cluster with a worker answers ({error}). Check "
-            "the address."
+            f"--scheduler {scheduler}: no Dask cluster with a worker answers ({error}). Check the "
+            "address."
         ) from None
     with client:
         # Dask would take tuples apart to look for tasks in them, so the work travels as a function.

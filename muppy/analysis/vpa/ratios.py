@@ -28,8 +28,8 @@ def raised_catch(
         for column in np.flatnonzero(np.isnan(total[row]))[:1]:
             raise SettingError(
                 key,
-                f"age {ages[column]} cannot be raised in {years[row]}: the national catch lacks "
-                f"it then, or in all of the last {count} years of the total. Add it.",
+                f"age {ages[column]} cannot be raised in {years[row]}: the national catch lacks it "
+                f"then, or in all of the last {count} years of the total. Add it.",
             )
         rows += [
             {"year": years[row], "age": age, "national": own, "factor": k, "years": n, "catch": c}

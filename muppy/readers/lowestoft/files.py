@@ -13,8 +13,8 @@ from muppy import limits
 from muppy.errors import InputError, place
 from muppy.readers.age_tables import AgeTable
 from muppy.readers.cells import Row, read_sheet
+from muppy.readers.log import Log
 from muppy.readers.numbers import MISSING, NumberStyle, looks_numeric
-from muppy.readers.stock_tables import Log
 from muppy.readers.table import trimmed
 
 _LINES_OF_TITLE = 10

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from muppy import limits
 from muppy.errors import InputError, place, some
+from muppy.readers.log import Log
 from muppy.readers.lowestoft.files import LowestoftFile
-from muppy.readers.stock_tables import Log
 from muppy.readers.text import read_text
 
 # Each role's content code, and the name that its file traditionally ends in.

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from muppy.readers.log import Log
 from muppy.readers.lowestoft.files import Fleet
 from muppy.readers.lowestoft.stock import LowestoftStock
-from muppy.readers.stock_tables import Log
 
 _YEARS_A_PERIOD = 12
 _FEWEST_SURVEY_YEARS = 3
@@ -16,7 +16,7 @@ NOTES = {
     "selection": f"Periods of about {_YEARS_A_PERIOD} years. End them where the fishery changed.",
     "catch": "The pattern is the scatter of log catch around year, age and year-class effects.",
     "fbar": "The ages that give most of the catch. Put in the agreed range.",
-    "forecast": "Last year's F goes on. Add a 'rule' and 'reference_points' to get advice.",
+    "forecast": "The recent F goes on. Add a 'rule' and 'reference_points' to get advice.",
 }
 
 

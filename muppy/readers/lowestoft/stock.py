@@ -7,9 +7,10 @@ import numpy as np
 
 from muppy.errors import InputError
 from muppy.readers.age_tables import AgeTable
+from muppy.readers.log import Log
 from muppy.readers.lowestoft.files import Fleet, LowestoftFile
 from muppy.readers.lowestoft.folder import find_files
-from muppy.readers.stock_tables import SHARES, Log, check_values
+from muppy.readers.stock_tables import SHARES, check_values
 
 _NEEDED = {"natural_mortality": "nm.dat, or code 5", "maturity": "mo.dat, or code 6"}
 

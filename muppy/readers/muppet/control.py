@@ -71,8 +71,8 @@ def read_control(path: Path) -> Document:
 def _read_head(control: Values, out: Translation, current: bool) -> str:
     if current and control.switch("the closed-loop switch"):
         control.fail(
-            "Muppet's closed loop is not supported. Set this to 0 and use "
-            "`muppy simulate --closed-loop`."
+            "Muppet's closed loop is not supported. Set this to 0 and use `muppy simulate "
+            "--closed-loop`."
         )
     out.put("data.layout", "muppet", control)
     out.put("data.catch_and_stock", control.file("the catch-and-stock file"), control)

@@ -1,0 +1,118 @@
+"""The documentation says what muppy does."""
+
+import json
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import jsonschema
+import pytest
+import samples
+import yaml
+from support import CONFIGS, ROOT, SAITHE, command, commands, edit
+
+import muppy
+from muppy.columns import stacked
+from muppy.outputs.csv_files import csv_text
+from muppy.settings.schema import settings_schema
+
+PAGES = {
+    path.name: path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+}
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", PAGES[page], re.S)
+
+
+def write_samples(folder):
+    tables = samples.catch_samples()[0]
+    tables = {
+        name: stacked([table | {"year": table["year"] + n} for n in range(3)])
+        for name, table in tables.items()
+    }
+    stations, strata, _ = samples.stations()
+    tables |= {"otoliths": tables.pop("ages"), "stations": stations, "strata": strata}
+    tables |= {"fish": samples.maturity_samples(), "hauls": samples.hauls()[0]}
+    for name, table in tables.items():
+        (folder / f"{name}.csv").write_text(csv_text(table))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", sorted(page for page in PAGES if blocks(page, "(?:sh|python)")))
+def test_every_command_runs(page, tmp_path):
+    for name in ("configs", "inputs", "examples"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    write_samples(tmp_path)
+    for name, text in re.findall(r"as `(\S+)`:\n\n```yaml\n(.*?)```", PAGES[page], re.S):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    for line in "".join(blocks(page, "sh")).splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        if program == "muppy":
+            done = command(*arguments, cwd=tmp_path)
+            assert done.returncode == 0, f"{line}\n{done.stderr}"
+        elif program == "make":  # CI runs these for real, around the tests
+            subprocess.run(["make", "--dry-run", *arguments], cwd=ROOT, check=True)
+        else:
+            assert line == "pip install ."  # as .ci/check_install.py does
+    for code in blocks(page, "python"):
+        subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
+
+
+@pytest.mark.slow
+def test_the_guides_selection_form_works(tmp_path):
+    shutil.copytree(ROOT / "muppy", tmp_path / "muppy")
+    for part in blocks("architecture.md", "diff")[0].split("--- ")[1:]:
+        name, *lines = part.splitlines()
+        old, new = ("\n".join(line[1:] for line in lines if line[0] == sign) for sign in "-+")
+        edit(tmp_path / name, old, new)
+    done = command("assess", SAITHE, "--set", "selection.model=dome", cwd=tmp_path)
+    assert done.returncode == 0
+
+
+def test_links_lead_somewhere():
+    for page, text in PAGES.items():
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+            path = (ROOT if page == "README.md" else ROOT / "docs") / (target or page)
+            assert path.exists(), f"{page}: {target}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", PAGES[path.name].lower(), re.M)
+                assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_every_setting_is_documented():
+    words = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", "".join(PAGES.values())))))
+    schema = settings_schema()
+    sections = [schema, *(s.get("anyOf", [s])[-1] for s in schema["$defs"].values())]
+    assert {key for section in sections for key in section["properties"]} - words == set()
+
+
+def test_each_help_has_examples_with_real_options():
+    for path, own in commands().items():
+        assert "Examples" in own.epilog, path
+        if path and not hasattr(own, "commands"):
+            for line in own.epilog.split("  muppy ")[1:]:
+                own.make_context(path, shlex.split(line.removeprefix(path)))
+
+
+def test_version_and_completion():
+    assert command("--version").stdout == f"muppy {muppy.__version__}\n"
+    asking = {"_MUPPY_COMPLETE": "complete_bash", "COMP_WORDS": "muppy sim", "COMP_CWORD": "1"}
+    assert command(env=asking).stdout.split() == ["simulate"]
+
+
+def test_the_example_and_the_schema(saithe_run, tmp_path):
+    muppy.init(tmp_path)
+    expected = json.loads((saithe_run / "fit.json").read_text("utf-8"))["tac"]
+    assert muppy.assess(tmp_path / "settings.yaml").headline["tac"] == pytest.approx(expected)
+    with pytest.raises(muppy.InputError, match="is there already"):
+        muppy.init(tmp_path)
+    schema = json.loads((tmp_path / "settings.schema.json").read_text())
+    jsonschema.Draft202012Validator.check_schema(schema)
+    validator = jsonschema.Draft202012Validator(schema)
+    for path in (tmp_path / "settings.yaml", *CONFIGS.iterdir()):
+        validator.validate(json.loads(json.dumps(yaml.safe_load(path.read_text("utf-8")))))
+    for wrong in ({"selection": {"modle": "by_age"}}, {"catch": {"epsilon": "small"}}):
+        assert not validator.is_valid(wrong)
