@@ -9,6 +9,7 @@ Derivatives = Callable[[np.ndarray], tuple[float, np.ndarray, np.ndarray]]
 """From a vector (n,) to the value, the gradient (n,) and the Hessian (n, n)."""
 
 GRADIENT_GOAL = 1e-4
+_POLISHED = 1e-6
 COLD_DAMPING = 10.0
 WARM_DAMPING = 0.1
 _LONGEST_STEP = 4.0
@@ -61,17 +62,25 @@ def minimise(
     free: np.ndarray,
     max_iterations: int = 300,
     damping: float = COLD_DAMPING,
+    polishing_steps: int = 0,
 ) -> Optimum:
-    """The minimum over the `free` parameters. A start near it needs little `damping`."""
+    """The minimum over the `free` parameters. A start near it needs little `damping`.
+
+    Steps beyond the goal no longer change the stock, but they settle its weakest year classes.
+    """
     scale = parameter_scale(lower, upper)
     vector = np.where(free, np.clip(start, lower, upper), start)
     value, gradient, hessian = current = derivatives(vector)
-    evaluations, max_gradient = 1, np.inf
+    evaluations, settled, max_gradient = 1, 0, np.inf
     while _is_finite(current):
         held = ((vector <= lower) & (gradient > 0)) | ((vector >= upper) & (gradient < 0))
         moving = np.flatnonzero(free & ~held)
         max_gradient = float(abs(gradient * scale)[moving].max(initial=0))
-        if max_gradient < GRADIENT_GOAL or evaluations > max_iterations or damping > 1e12:
+        if max_gradient < GRADIENT_GOAL:
+            settled = settled or evaluations
+            if max_gradient < _POLISHED or evaluations >= settled + polishing_steps:
+                break
+        if evaluations > max_iterations or damping > 1e12:
             break
         slope, curvature = gradient[moving], hessian[moving][:, moving]
         damped = curvature + np.diag(damping / scale[moving] ** 2)

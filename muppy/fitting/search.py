@@ -12,6 +12,7 @@ from muppy.model.recruitment import expected_recruits, parent_stock
 
 _BREAKPOINT = "recruitment.breakpoint"
 _R_MAX = "recruitment.r_max"
+_POLISHING_STEPS = 4
 _WORTH_A_LOOK = 2.0  # a rise in the objective that the other parameters might win back
 
 
@@ -24,12 +25,13 @@ def has_heavy_tails(problem: Problem) -> bool:
 def search(problem: Problem, start: np.ndarray, damping: float = COLD_DAMPING) -> Optimum:
     """Minimise the objective from a start."""
     layout, function = problem.layout, derivatives(problem.model)
+    polish = _POLISHING_STEPS if damping == COLD_DAMPING else 0  # warm refits come by the dozen
 
     def descend(
         vector: np.ndarray, free: np.ndarray = layout.in_use, damping: float = damping
     ) -> Optimum:
         most = problem.settings.fitting.max_iterations
-        return minimise(function, vector, layout.lower, layout.upper, free, most, damping)
+        return minimise(function, vector, layout.lower, layout.upper, free, most, damping, polish)
 
     best = descend(start)
     if has_heavy_tails(problem):
