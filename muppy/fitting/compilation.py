@@ -28,21 +28,21 @@ jax.config.update("jax_cpu_enable_async_dispatch", False)  # or threads would qu
 
 # Unrolling loops takes a fifth of the compile time and gains nothing here. Only the environment
 # can switch it off, and a flag unknown to JAX is fatal, hence the newest version tried.
-if jaxlib.version.__version_info__ < (0, 11):
+if jaxlib.version.__version_info__ < (0, 13):
     os.environ.setdefault("XLA_FLAGS", "--xla_backend_extra_options=xla_cpu_disable_loop_unrolling")
 
 # These cut compiling to a third and leave the code no slower. Keeping the barriers in place is
 # what lets arrays.kept() act.
 _TUNED = {
-    "xla_cpu_use_fusion_emitters": False,
     "xla_backend_optimization_level": 1,
     "xla_disable_hlo_passes": "tree_reduction_rewriter,cse_barrier_expander",
 }
 # Each version of JAX knows other options, so these are tried in turn.
 _OPTIONS: tuple[dict[str, Any], ...] = (
+    _TUNED | {"xla_cpu_experimental_ynn_fusion_type": "", "xla_cpu_use_fusion_emitters": False},
     _TUNED | {"xla_cpu_experimental_ynn_fusion_type": ""},
+    _TUNED | {"xla_cpu_use_fusion_emitters": False},
     _TUNED,
-    {"xla_backend_optimization_level": 1},
 )
 _SUFFIX = ".muppy-xla"
 _MOST_FILES = 300
