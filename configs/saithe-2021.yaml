@@ -27,6 +27,9 @@ catch:
 
 recruitment:
   model: hockey_stick
+  # The bounds are those of the adopted Muppet run. In sampling they are the priors' limits.
+  r_max: {estimate: true, bounds: [22026, 3269017]}
+  sigma: {estimate: true, bounds: [0.1353, 1.105]}
   breakpoint: {value: 70, estimate: true, bounds: [33.1, 200.3]}
   autocorrelation: 0.1
   sigma_by_ssb: {power: 0.01, reference_ssb: 120, lowest: 0.2, highest: 1.7}

@@ -5,7 +5,8 @@ name: Icelandic saithe, evaluation of 2013
 
 years: {last: 2011}
 data: {forecast: null} # weights and maturity are the mean of the last three years
-recruitment: {autocorrelation: estimate}
+recruitment:
+  autocorrelation: {estimate: true, bounds: [0.0498, 0.7047]} # the adopted run's bounds
 
 forecast:
   # The landings of 2011 stand in for the TAC of 2011/2012.
