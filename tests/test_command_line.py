@@ -50,6 +50,11 @@ def test_bad_input_exits_2_with_one_line_and_no_folder(tmp_path):
     assert not (tmp_path / "out").exists()
 
 
+def test_a_path_that_the_system_refuses_is_bad_input():
+    done = command("check", "a" * 5000)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+
+
 @pytest.mark.parametrize("arguments", [["--help"], ["assess", "--help"], ["check", str(SAITHE)]])
 def test_jax_is_not_loaded_without_a_fit(arguments):
     done = subprocess.run(

@@ -94,14 +94,25 @@ def _will_fit(arguments: list[str]) -> bool:
     return fits and not {"-h", "--help"} & set(arguments)
 
 
+def _preload() -> None:
+    # An exception while JAX's extensions load would crash Python. Nothing needs cleaning up yet,
+    # so until they have loaded a signal simply ends the process.
+    handlers = {
+        stop: signal.signal(stop, signal.SIG_DFL) for stop in (signal.SIGINT, signal.SIGTERM)
+    }
+    from muppy.fitting.derivatives import preload_derivatives
+
+    for stop, handler in handlers.items():
+        signal.signal(stop, handler)
+    preload_derivatives()
+
+
 def main() -> None:
     """Run the command line."""
     _prepare_process()
     try:
         if _will_fit(sys.argv[1:]):
-            from muppy.fitting.derivatives import preload_derivatives
-
-            preload_derivatives()
+            _preload()
         if "-ind" in sys.argv:
             run_job(lambda: _as_muppet(sys.argv[1:]), None)
         else:

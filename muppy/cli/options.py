@@ -4,6 +4,7 @@ import json
 import re
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -73,10 +74,14 @@ def run_job(job: Callable[[], "Result"], out: Path | None, as_json: bool = False
 
     try:
         result = job()
-    except InputError as error:
-        print(f"muppy: error: {printable(str(error))}", file=sys.stderr)
+        with suppress(BrokenPipeError):  # `| head` has seen enough
+            print(json.dumps(result.headline) if as_json else result, flush=True)
+    except (InputError, OSError) as error:
+        remedy = (
+            "" if isinstance(error, InputError) else ". Check the path, its rights and the disk."
+        )
+        print(f"muppy: error: {printable(str(error))}{remedy}", file=sys.stderr)
         raise typer.Exit(BAD_INPUT) from None
-    print(json.dumps(result.headline) if as_json else result, flush=True)
     for warning in result.warnings:
         print(f"muppy: warning: {printable(warning)}", file=sys.stderr)
     if out is not None and sys.stderr.isatty():
