@@ -106,3 +106,22 @@ def test_there_and_back(tmp_path):
         np.testing.assert_allclose(back, there[:, 1:])
     assert new.future.maturity[0].tolist() == old.future.maturity[0, 1:].tolist()
     assert "Migrations are left out." in warnings
+
+
+def test_copied_fleets_grams_and_commas(small):
+    (small / "old.txt").write_text(SMALL["e.txt"])
+    (small / "b.txt").write_text("Title\n1,3\n2000,2003\n1,3\n2\n1000 2000 3000\n")
+    problem, result = converted(small, small / "out")
+    assert list(problem.stock.surveys) == ["2001_survey"]
+    assert problem.stock.biology.catch_weights[0].tolist() == [1000, 2000, 3000]
+    for words in ("repeats an earlier one", "taken to be grams"):
+        assert words in " ".join(result.warnings)
+
+
+def test_age_0_in_the_assessment_year_is_left_out(small):
+    for name in "abcd":
+        edit(small / f"{name}.txt", "2003\n1 3", "2003\n0 2")
+    edit(small / "e.txt", "0.4\n1 2", "0.4\n0 1")
+    problem, result = converted(small, small / "out")
+    np.testing.assert_array_equal(problem.stock.surveys["2001_survey"].values[-1], [np.nan, 2])
+    assert "has 6 at age 0 in 2004" in result.warnings[0]

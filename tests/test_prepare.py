@@ -110,7 +110,7 @@ def test_gaps_in_the_samples_lose_no_tonne(saved):
     assert table["catch"] @ table["catch_weight"] / 1000 == pytest.approx(111)
     assert table["catch"][2] == pytest.approx(6)  # those of 30 cm join those of 20
     assert "74 t have no length samples" in warnings
-    assert "81 t are of lengths with no aged fish" in warnings
+    assert "81.0 t are of lengths with no aged fish" in warnings
     assert "2 aged fish are from cells without landings" in warnings
     with pytest.raises(muppy.InputError, match=r"t\.csv, line 3: 2001 has landings"):
         small_catch(saved, "2000,trawl,1|2001,trawl,1")
@@ -214,3 +214,9 @@ def test_assess_reads_what_prepare_writes(saved, tmp_path):
     assert stock.biology.maturity[0, 5] == written["maturity"]["maturity"][5]
     assert stock.future.catch_weights[0, 2] == columns(out / "weights.csv")["catch_weight"][0]
     assert "Account" in (out / "survey_account.txt").read_text()
+
+
+def test_a_column_that_may_be_the_absent_one_draws_a_warning(saved):
+    rows = saved("s.csv", STATIONS.replace("swept_area", "distance"))
+    warning = muppy.prepare_survey(rows, strata=saved("a.csv", STRATA)).warnings[-1]
+    assert "all tows count alike; the columns distance are not used" in warning

@@ -30,6 +30,8 @@ SPELLINGS = {
     "a repeated row": LONG + "2000,3,1.5\n",
     "as printed": "Table 3\nYear/Age   3    4+\n2000     1.5  2000\n2001      -1  0.25\n",
     "an R matrix": '"X3" "X4."\n"2000" 1.5 2000\n"2001" NA 0.25\n',
+    "as XSA prints": "YEAR 3 +gp\n2000 1.5 2000\n2001 NA 0.25\n",
+    "an FLR frame": "age,year,unit,data\n3,2000,unique,1.5\n4,2000,unique,2e3\n4,2001,unique,.25",
     "years across": "age,2000,2001,2002\n3,1.5,,1\n4+,2000,0.25,1\n",
 }
 
@@ -128,3 +130,28 @@ def test_odd_folder_names_in_any_locale(tmp_path):
     done = command("check", settings, "--set", "name=Þorskur", env={"LC_ALL": "C"})
     assert done.returncode == 0
     assert "Þorskur" in done.stdout
+
+
+def test_units_that_contradict_each_other(tmp_path):
+    settings = saithe_copy(tmp_path)
+    rows = "".join(f"{year} {age} 5\n" for year in range(1980, 2021) for age in range(3, 15))
+    (tmp_path / "kg.dat").write_text(rows)
+    (warning,) = muppy.check(settings, overrides=[f"data.stock_weights={tmp_path}/kg.dat"]).warnings
+    assert "must be in one unit" in warning
+    edit(tmp_path / "data" / "forecast.dat", "catch_weight", "catch_weight (kg)")
+    with pytest.raises(muppy.InputError, match=r"units.weight: it is g, but .* in kg"):
+        muppy.check(settings)
+
+
+def test_forecast_weights_are_merged_into_a_plus_group():
+    old = problem_of(SAITHE).stock
+    plus = ("ages={last: 12, plus_group: true}", "selection.flat_from_age=11")
+    merged = np.average(old.future.catch_weights[0, 11:], weights=old.catch[-3:, 11:].sum(axis=0))
+    lower = problem_of(SAITHE, *plus, "ages.last=11").stock.future.catch_weights[0, -1]
+    assert problem_of(SAITHE, *plus).stock.future.catch_weights[0, -1] == pytest.approx(merged)
+    assert old.future.catch_weights[0, 10] < lower < merged
+
+
+def test_an_index_of_a_year_class_that_is_not_estimated():
+    (warning,) = muppy.check(SAITHE, overrides=["recruitment.delay=2"]).warnings
+    assert "age 2 in 2021 is not estimated" in warning

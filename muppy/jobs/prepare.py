@@ -35,6 +35,13 @@ def _range(span: Span | None, option: str, highest: int) -> range | None:
     return range(span[0], span[1] + 1)
 
 
+def _with_notes(prepared: Prepared, *tables: samples.Samples) -> Prepared:
+    return prepared._replace(
+        account=prepared.account + [note for table in tables for note in table.notes],
+        warnings=prepared.warnings + [warning for table in tables for warning in table.warnings],
+    )
+
+
 def _finish(prepared: Prepared, out: PathLike | None, read: Sequence[Source], use: str) -> Result:
     name = next(iter(prepared.tables))
     panels = [
@@ -91,15 +98,16 @@ def prepare_maturity(
     if early_mean and first_year is None:
         raise InputError("--early-mean needs --first-year, the year at which the table begins.")
     source = source_named(fish)
+    examined = samples.read_maturity(source)
     prepared = smoothed_maturity(
-        samples.read_maturity(source),
+        examined,
         df,
         _range(ages, "--ages", 200),
         _range(all_ages, "--all-ages", 200),
         first_year,
         _range(early_mean, "--early-mean", 9998),
     )
-    return _finish(prepared, out, [source], "data: {maturity: maturity.csv}")
+    return _finish(_with_notes(prepared, examined), out, [source], "data: {maturity: maturity.csv}")
 
 
 def prepare_catch(
@@ -128,12 +136,12 @@ def prepare_catch(
     read = [source_named(file) for file in (lengths, ages, landings)]
     landed, names = samples.read_landings(read[2], cells)
     grouping = np.array(bins) if len(bins) > 1 else float(bins[0])
-    prepared = catch_at_age(
+    fish = (
         samples.read_fish(read[0], names, aged=False),
         samples.read_fish(read[1], names, aged=True),
-        landed,
-        Method((length_weight[0], length_weight[1]), grouping, borrow),
     )
+    method = Method((length_weight[0], length_weight[1]), grouping, borrow)
+    prepared = _with_notes(catch_at_age(*fish, landed, method), *fish, landed)
     prepared.account.insert(0, f"A cell is a year and its {', '.join(names) or 'whole catch'}.")
     use = "data: {catch_and_stock: catch.csv, landings: catch_landings.csv}"
     return _finish(prepared, out, read, use)
@@ -159,7 +167,12 @@ def prepare_survey(
     for year in winsorise_years:
         _require(year in hauls.columns["year"], "--winsorise-year", year, "a year of the survey")
     prepared = survey_indices(hauls, samples.read_strata(read[1]), winsorise, winsorise_years)
-    return _finish(prepared, out, read, "surveys: {NAME: {data: survey.csv, sampling_cv: true}}")
+    return _finish(
+        _with_notes(prepared, hauls),
+        out,
+        read,
+        "surveys: {NAME: {data: survey.csv, sampling_cv: true}}",
+    )
 
 
 def prepare_cpue(
@@ -175,6 +188,7 @@ def prepare_cpue(
     """
     _require(0 <= (min_share or 0) < 1, "--min-share", min_share, "a share from 0 to below 1")
     source = source_named(hauls)
-    prepared = cpue_indices(samples.read_hauls(source, factors, min_share is not None), min_share)
+    logbook = samples.read_hauls(source, factors, min_share is not None)
+    prepared = _with_notes(cpue_indices(logbook, min_share), logbook)
     use = "surveys: {NAME: {kind: ssb, data: {file: cpue.csv, column: log_linear}}}"
     return _finish(prepared, out, [source], use)

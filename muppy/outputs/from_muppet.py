@@ -1,10 +1,10 @@
-"""A Muppet folder as one YAML file and tidy CSV files, with every row kept."""
+"""A Muppet folder as one YAML file and tidy CSV files, also with the rows that are not fitted."""
 
 import re
 
 import numpy as np
 
-from muppy.columns import Columns
+from muppy.columns import Columns, where
 from muppy.outputs.csv_files import csv_text
 from muppy.outputs.muppet_files import number_rows
 from muppy.outputs.yaml_text import settings_yaml
@@ -42,7 +42,10 @@ def files_from_muppet(inputs: Inputs, origin: str) -> dict[str, str]:
         if source := getattr(old.data, key):
             tables = combined_tables(source, old, with_catch=key != "forecast")
             cleaned = {name: without_negatives(table) for name, table in tables.items()}
-            setattr(new.data, key, saved(f"{key}.csv", _long_table(cleaned)))
+            table = _long_table(cleaned)
+            if key == "forecast" and old.ages.plus_group:  # Muppet does not merge these ages
+                table = where(table, table["age"] <= old.ages.last)
+            setattr(new.data, key, saved(f"{key}.csv", table))
     if old.data.landings:
         landings = read_year_table(old.data.landings, "landings", by_position=True)
         new.data.landings = saved("landings.csv", _long_table({"landings": landings}))

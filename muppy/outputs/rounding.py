@@ -28,10 +28,11 @@ def percent(share: float) -> str:
 
 
 def amount(value: float) -> str:
-    """Biomass or catch in thousand tonnes: one decimal, or more for a small stock."""
+    """Biomass or catch in thousand tonnes: one decimal, or three figures for a small stock."""
     if not math.isfinite(value):
         return ""
-    return f"{value:.{1 if abs(value) >= 10 or value == 0 else 2 if abs(value) >= 1 else 3}f}"
+    decimals = 2 - math.floor(math.log10(abs(value))) if abs(value) > 1e-7 else 1
+    return f"{value:.{max(decimals, 1)}f}"
 
 
 def whole(value: float) -> str:

@@ -103,13 +103,13 @@ def _warnings(cells: Columns, mean_grams: float) -> Iterator[str]:
         if chosen.any():
             own = where(cells, chosen)
             names = [f"{year} {cell}" for year, cell in zip(own["year"], own["cell"], strict=True)]
-            yield f"Cells with {own['landings'].sum():.6g} t have {text}: {some(names)}."
+            yield f"Cells with {own['landings'].sum():.8g} t have {text}: {some(names)}."
     if tonnes := cells["tonnes_on_nearest_length"].sum():
         yield (
-            f"{tonnes:.4g} t are of lengths with no aged fish in their year, and take the ages of "
+            f"{tonnes:.1f} t are of lengths with no aged fish in their year, and take the ages of "
             "the nearest length group."
         )
-    if not 1 < mean_grams < 100_000:
+    if not 5 < mean_grams < 100_000:
         yield f"The mean fish weighs {mean_grams:.3g} g. Check --length-weight, which gives grams."
 
 
@@ -152,10 +152,10 @@ def catch_at_age(lengths: Samples, aged: Samples, landings: Samples, method: Met
         "catch_landings": {"year": years, "landings": totals / 1e3},
     }
     account = [
-        f"{totals.sum():.6g} t in {len(landed['year'])} rows and {len(cells['cell'])} cells make "
-        f"{numbers.sum() / 1e3:.6g} thousand fish. Their sum of products is {tonnes.sum():.6g} t.",
+        f"{totals.sum():.8g} t in {len(landed['year'])} rows and {len(cells['cell'])} cells make "
+        f"{numbers.sum() / 1e3:.8g} thousand fish. Their sum of products is {tonnes.sum():.8g} t.",
         f"Each key has the whole year's aged fish at a weight of {method.borrow:g}; "
-        f"{cells['tonnes_on_borrowed_ages'].sum():.4g} t rest on those alone.",
+        f"{cells['tonnes_on_borrowed_ages'].sum():.1f} t rest on those alone.",
         f"{aged.columns['count'].sum() - otoliths['count'].sum():.0f} fish have no age and are not "
         f"in the keys. {(numbers == 0).sum()} cells of the table have no catch, and get the age's "
         "mean weight.",

@@ -44,6 +44,7 @@ class AgeTable:
     lines: np.ndarray
     plus_age: int | None = None  # the age written as "12+"
     has_ages: bool = True
+    unit: str | None = None  # as its header has it
 
     def grid(self, years: Sequence[int], ages: Sequence[int], absent: float = np.nan) -> np.ndarray:
         """The values (years, ages) on consecutive years and ages."""
@@ -140,16 +141,18 @@ def _identify_long(table: Table, source: Source, quantities: Sequence[str], need
                 f"{table.name}: no column '{source.column}'. {nearest(source.column, table.header)}"
             )
         table.positions[first] = table.positions[source.column]
-    others = [
-        n for n, name in enumerate(table.header) if name and n not in table.positions.values()
-    ]
+    # FLR's data frames have columns of labels beside the one called data.
+    others = [name for name in table.unused if name.lower() in ("data", "value")] or table.unused
     if needed and first not in table and len(others) == 1:
         # The only column of values is the one meant, unless its name says that it is not.
-        header = table.header[others[0]]
+        header = others[0]
         meanings = {name for name, words in QUANTITIES.items() if matches(header, name, words)}
         if not meanings or all("weight" in name for name in (first, *meanings)):
-            table.positions[first] = others[0]
-    table.need("year", *quantities[:needed])
+            table.positions[first] = table.header.index(header)
+    table.need("year")
+    table.need(
+        *quantities[:needed], hint=", or name that: {file: ..., column: ...}" * (needed == 1)
+    )
 
 
 def _years(table: Table) -> np.ndarray:
@@ -179,13 +182,26 @@ def _from_long(table: Table, quantities: Sequence[str]) -> dict[str, AgeTable]:
     lines = np.array(table.lines)
     return {
         name: _checked(
-            AgeTable(table.name, name, years, ages, table.numbers(name), lines, plus_age, has_ages)
+            AgeTable(
+                table.name,
+                name,
+                years,
+                ages,
+                table.numbers(name),
+                lines,
+                plus_age,
+                has_ages,
+                table.unit(name),
+            )
         )
         for name in quantities
     }
 
 
 def _from_wide(table: Table, quantity: str) -> AgeTable:
+    before = AGE_HEADER.fullmatch(table.header[-2]) if len(table.header) > 1 else None
+    if before and table.header[-1].lower() in ("+gp", "plusgp", "plusgroup", "+"):  # as XSA prints
+        table.header[-1] = f"{int(before[1]) + 1}+"
     found = {n: m for n, name in enumerate(table.header) if (m := AGE_HEADER.fullmatch(name))}
     labels = [n for n in range(len(table.header)) if n not in found]
     if not labels:

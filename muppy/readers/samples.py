@@ -27,6 +27,8 @@ class Samples(NamedTuple):
 
     file: str
     columns: Columns
+    notes: list[str]  # on columns that are absent or not used
+    warnings: list[str]
 
 
 def _amounts(table: Table, column: str, positive: bool = False, gaps: bool = False) -> np.ndarray:
@@ -54,10 +56,15 @@ def _labels(table: Table, column: str) -> np.ndarray:
     return labels
 
 
-def _samples(table: Table, **columns: np.ndarray) -> Samples:
+def _samples(table: Table, absent: str = "", **columns: np.ndarray) -> Samples:
     years = table.integers("year")
     table.require((years >= 0) & (years < 9999), "year", "a calendar year")
-    return Samples(table.name, {"line": np.array(table.lines), "year": years, **columns})
+    unused = f"the columns {', '.join(table.unused)} are not used" * bool(table.unused)
+    said = [f"{table.name}: {'; '.join(filter(None, (absent, unused)))}."] * bool(absent or unused)
+    # One of the unused columns may be the absent one under another name.
+    notes, warnings = ([], said) if absent and unused else (said, [])
+    keys = {"line": np.array(table.lines), "year": years}
+    return Samples(table.name, keys | columns, notes, warnings)
 
 
 def _cell_names(names: Sequence[str]) -> Names:
@@ -74,6 +81,8 @@ def read_landings(source: Source, cells: Sequence[str] | None) -> tuple[Samples,
     """Landings by year and cell, and the columns that make a cell: by default those it has."""
     required = {"year": YEAR, "landings": QUANTITIES["landings"], **_cell_names(cells or ())}
     table = read_table(source, required, CELL_COLUMNS if cells is None else {})
+    if (unit := table.unit("landings")) not in (None, "t"):
+        raise InputError(f"{table.name}: the landings are in {unit}. Give them in tonnes.")
     names = [name for name in CELL_COLUMNS if name in table] if cells is None else list(cells)
     return _samples(table, cell=_cells(table, names), landings=_amounts(table, "landings")), names
 
@@ -85,6 +94,7 @@ def read_fish(source: Source, cells: Sequence[str], aged: bool) -> Samples:
     lengths = _amounts(table, "length", positive=True)
     return _samples(
         table,
+        "without a column 'count', each row is one fish" * ("count" not in table),
         cell=_cells(table, cells),
         length=lengths,
         count=_amounts(table, "count") if "count" in table else np.ones(len(table)),
@@ -131,6 +141,7 @@ def read_stations(source: Source) -> Samples:
         table.require((weights["weight"] > 0) | (number == 0), "weight", "the fish's mean weight")
     return _samples(
         table,
+        "without a column 'swept_area', all tows count alike" * ("swept_area" not in table),
         stratum=_labels(table, "stratum"),
         station=_labels(table, "station"),
         age=ages,
@@ -166,7 +177,7 @@ def read_hauls(source: Source, factors: Sequence[str], with_total: bool) -> Samp
     if with_total:
         fits = ~(columns["catch"] > columns["total_catch"] * (1 + 1e-9))
         table.require(fits, "total_catch", "at least the species' own catch")
-    return _samples(table, **columns, **{f"factor {n}": _labels(table, n) for n in factors})
+    return _samples(table, "", **columns, **{f"factor {n}": _labels(table, n) for n in factors})
 
 
 def read_weights(source: Source, surveys: Sequence[Source]) -> tuple[AgeTable, list[AgeTable]]:

@@ -11,7 +11,7 @@ from muppy.errors import InputError, SettingError
 from muppy.model.population import biomass
 from muppy.readers.age_tables import NOT_NEGATIVE, read_year_table
 from muppy.readers.log import Log
-from muppy.readers.stock_tables import read_catch_and_biology
+from muppy.readers.stock_tables import check_unit, read_catch_and_biology
 from muppy.readers.survey_tables import read_survey, read_tags
 from muppy.readers.table import open_sheet, positional_table
 from muppy.readers.yaml_files import read_document, with_overrides
@@ -85,6 +85,7 @@ def _reported_landings(settings: Settings, years: range, log: Log) -> np.ndarray
         return np.full(len(years), np.nan)
     table = read_year_table(settings.data.landings, "landings", settings.data.layout == "muppet")
     table.require(table.values >= 0, NOT_NEGATIVE)
+    check_unit(table, settings, "landings")
     log.left_out(table, table.within(years, [0]))
     return table.grid(years, [0])[:, 0] * settings.units.to_kilotonnes
 
@@ -99,7 +100,7 @@ def _check_scale(products: np.ndarray, reported: np.ndarray, years: np.ndarray, 
         worst = far[np.argmax(abs(ratio[far] - 1))]
         log.warnings.append(
             f"The sum of products is over {SUM_OF_PRODUCTS_TOLERANCE:.0%} from the landings in "
-            f"{len(far)} years: in {years[worst]} it is {products[worst]:.4g} kt against "
+            f"{len(far)} of the years: in {years[worst]} it is {products[worst]:.4g} kt against "
             f"{reported[worst]:.4g} kt. Check the data and 'units'."
         )
 

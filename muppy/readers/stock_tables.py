@@ -1,7 +1,7 @@
 """Catch, weights, maturity and mortality: from the files that settings name to checked grids."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -65,6 +65,16 @@ def check_values(table: AgeTable) -> None:
     table.require(values < 1e15, "That is too large to be right; check the value and its unit.")
 
 
+def check_unit(table: AgeTable, settings: Settings, key: str) -> None:
+    """Refuse a header whose unit in brackets is not the declared one."""
+    if table.unit not in (None, declared := getattr(settings.units, key)):
+        raise SettingError(
+            ("units", key),
+            f"it is {declared}, but {table.file} has its {table.quantity} in {table.unit}. Make "
+            "them agree.",
+        )
+
+
 def _in_model_units(table: AgeTable, settings: Settings) -> AgeTable:
     """The table checked for impossible values, and in thousands or grams."""
     if not table.has_ages:
@@ -73,6 +83,8 @@ def _in_model_units(table: AgeTable, settings: Settings) -> AgeTable:
         table = without_negatives(table)
     check_values(table)
     name, values = table.quantity, table.values
+    if name == "catch" or "weights" in name:
+        check_unit(table, settings, "numbers" if name == "catch" else "weight")
     if name == "catch":
         return replace(table, values=values * settings.units.to_thousands)
     return replace(table, values=values * settings.units.to_grams) if "weights" in name else table
@@ -139,10 +151,9 @@ def _catch(table: AgeTable, years: range, oldest: range, settings: Settings) -> 
     return catch
 
 
-def _plus_mean(table: AgeTable, catch: AgeTable, years: range, oldest: range) -> np.ndarray:
+def _plus_mean(values: np.ndarray, catch: np.ndarray) -> np.ndarray:
     """The plus group's value (years,): the mean over its ages by catch, else its youngest's."""
-    values = table.grid(years, oldest)
-    numbers = np.nan_to_num(catch.grid(years, oldest)) * ~np.isnan(values)
+    numbers = np.nan_to_num(catch) * ~np.isnan(values)
     numbers[numbers.sum(axis=1) == 0, 0] = 1
     return np.asarray((np.nan_to_num(values) * numbers).sum(axis=1) / numbers.sum(axis=1))
 
@@ -162,6 +173,72 @@ def biology_from_settings(name: str, settings: "Settings | VpaSettings") -> np.n
     return np.concatenate([np.zeros(len(ages.all) - len(shares)), shares])
 
 
+class _Rows(NamedTuple):
+    """Reads a table's rows on the model's ages, with the oldest ages merged."""
+
+    settings: Settings
+    oldest: range  # the ages of the last column
+    catch: np.ndarray  # (Y, oldest)
+
+    def past(self, table: AgeTable, name: str, years: range) -> np.ndarray:
+        """The years of the data."""
+        return self._merged(table, name, years, self.catch)
+
+    def later(self, table: AgeTable, name: str, years: range) -> np.ndarray:
+        """Years without a catch take the ages' recent shares. Muppet takes the youngest alone."""
+        if self.settings.data.layout == "muppet":
+            return _complete(table, name, years, self.settings)
+        recent = np.nansum(self.catch[-self.settings.forecast.biology_years :], axis=0)
+        return self._merged(table, name, years, recent)
+
+    def _merged(self, table: AgeTable, name: str, years: range, catch: np.ndarray) -> np.ndarray:
+        rows = _complete(table, name, years, self.settings)
+        if len(self.oldest) > 1 and (name.endswith("weights") or name == "maturity"):
+            rows[:, -1] = _plus_mean(table.grid(years, self.oldest), catch)
+        return rows
+
+
+def _with_future(
+    table: AgeTable, given: AgeTable | None, name: str, years: range, rows: _Rows, log: Log
+) -> tuple[np.ndarray, np.ndarray]:
+    """One quantity in the data's years, and in those after them that have rows."""
+    known, last = rows.past(table, name, years), years[-1]
+    later = given or (table if rows.settings.forecast.use_later_rows else None)
+    if later is None or later.years.max() < last:
+        if given:
+            log.warn(f"{given.file} has no rows from {last} on; the forecast uses means.")
+        return known, known[:0]
+    start = max(last + 1, later.years.min())
+    if start > last + 1:
+        log.warn(
+            f"{later.file} starts in {start}, so the forecast before that uses the data's own rows."
+        )
+    future = np.vstack(
+        [
+            rows.later(table, name, range(last + 1, start)),
+            rows.later(later, name, range(start, later.years.max() + 1)),
+        ]
+    )
+    if given and last in given.years:  # Muppet's way to revise the last year
+        known[-1:] = rows.later(given, name, years[-1:])
+        future = future if len(future) else known[-1:].copy()
+    return known, future
+
+
+def _check_weight_units(biology: Biology, settings: Settings, log: Log) -> None:
+    catch = biology.catch_weights.max()
+    for name in _STAND_INS:
+        if not catch / 30 <= (heaviest := getattr(biology, name).max()) <= catch * 30:
+            if np.isfinite(heaviest + catch):
+                log.warn(
+                    f"The {name.replace('_', ' ')} reach {heaviest:.5g} g, and the catch weights "
+                    f"{catch:.5g} g. All weights must be in one unit."
+                )
+            break
+    if catch < 50 and "weight" not in settings.units.model_fields_set:
+        log.warn(f"No fish weighs over {catch:.3g} g. Set 'units.weight' to kg or g to say which.")
+
+
 def read_catch_and_biology(
     settings: Settings, log: Log, needs_biology: bool = True
 ) -> tuple[np.ndarray, Biology, Biology]:
@@ -172,45 +249,32 @@ def read_catch_and_biology(
     top = (ages.last_in_data or int(past["catch"].ages.max())) if ages.plus_group else ages.last
     oldest = range(ages.last, max(top, ages.last) + 1)
     catch = _catch(past["catch"], years, oldest, settings)
+    rows = _Rows(settings, oldest, past["catch"].grid(years, oldest))
 
     known, future = {}, {}
     for name in Biology._fields:
-        future[name] = np.zeros((0, len(ages.all)))
-        if name not in past:
-            known[name] = np.tile(biology_from_settings(name, settings), (len(years), 1))
-            continue
-        table = past[name]
-        known[name] = _complete(table, name, years, settings)
-        if len(oldest) > 1 and (name.endswith("weights") or name == "maturity"):
-            slips = name == "ssb_weights" and settings.muppet_slips.plus_group_ssb_weight_from_catch
-            merged = past["catch_weights"] if slips else table
-            known[name][:, -1] = _plus_mean(merged, past["catch"], years, oldest)
-        later = forecast.get(name, table if settings.forecast.use_later_rows else None)
-        if later is not None and later.years.max() >= last:
-            start = max(last + 1, later.years.min())
-            between = _complete(table, name, range(last + 1, start), settings)
-            given = _complete(later, name, range(start, later.years.max() + 1), settings)
-            future[name] = np.vstack([between, given])
-            if len(between):
-                log.warn(
-                    f"{later.file} starts in {start}, so the forecast before that uses the data's "
-                    "own rows."
-                )
-            if later is not table and last in later.years:  # Muppet's way to revise the last year
-                known[name][-1:] = _complete(later, name, years[-1:], settings)
-                future[name] = future[name] if len(future[name]) else known[name][-1:].copy()
-        elif name in forecast:
-            log.warn(f"{forecast[name].file} has no rows from {last} on; the forecast uses means.")
-
+        if name in past:
+            pair = _with_future(past[name], forecast.get(name), name, years, rows, log)
+        else:
+            row = biology_from_settings(name, settings)
+            pair = np.tile(row, (len(years), 1)), np.zeros((0, len(row)))
+        known[name], future[name] = pair
     if len(oldest) > 1 and settings.muppet_slips.plus_group_ssb_weight_from_catch:
-        log.warnings.append(
-            "As in Muppet, the plus group's SSB weight is its merged catch weight. Correct it "
-            "with --set muppet_slips.plus_group_ssb_weight_from_catch=false."
+        is_revised = "ssb_weights" in forecast and last in forecast["ssb_weights"].years
+        own = slice(-1 if is_revised else None)
+        known["ssb_weights"][own, -1] = known["catch_weights"][own, -1]
+        log.warn(
+            "As in Muppet, the plus group's SSB weight is its merged catch weight. Correct it with "
+            "--set muppet_slips.plus_group_ssb_weight_from_catch=false."
         )
+
+    used_ages = range(ages.first, oldest.stop)
     for name, table in past.items():
         check_plus_group(table, settings, log)
         end = 9999 if settings.forecast.use_later_rows and name != "catch" else last + 1
-        log.left_out(table, table.within(range(years[0], end), range(ages.first, oldest.stop)))
+        log.left_out(table, table.within(range(years[0], end), used_ages))
     for table in forecast.values():
-        log.left_out(table, table.within(range(last, 9999), ages.all))
+        is_muppet = settings.data.layout == "muppet"
+        log.left_out(table, table.within(range(last, 9999), ages.all if is_muppet else used_ages))
+    _check_weight_units(Biology(**known), settings, log)
     return catch, Biology(**known), Biology(**future)

@@ -130,6 +130,14 @@ def _check_cells(
     for row, column in np.argwhere(data.values + epsilon == 0)[:1]:
         problem = f"is 0, which has no log. Set surveys.{name}.epsilon above 0, or write NA."
         table.fail(first_year + row, ages[column], problem)
+    born = first_year + np.arange(len(data.values))[:, None] - data.ages
+    is_late = born > settings.years.last - settings.recruitment.delay
+    for row, column in np.argwhere(is_late & ~np.isnan(data.values))[:1]:
+        log.warn(
+            f"survey {name}: the year class at age {ages[column]} in {first_year + row} is not "
+            "estimated, so that value bends the stock-recruitment curve instead. Write NA there"
+            f"{', or lower recruitment.delay' * bool(settings.recruitment.delay)}."
+        )
     if ages[-1] >= (table.plus_age or np.inf):
         check_plus_group(table, settings, log)
     top = 200 if settings.ages.plus_group and ages[-1] == settings.ages.last else ages[-1]

@@ -17,6 +17,8 @@ Names = Mapping[str, Sequence[str]]
 
 YEAR = ("yr", "y", "years", "ár", "ar", "år", "aar")
 AGE = ("ages", "aldur", "alder", "agegroup")
+_UNITS = {unit: unit for unit in ("g", "kg", "t", "kt", "thousands", "millions")}
+_UNITS |= {"grams": "g", "tonnes": "t", "tonn": "t", "1000 t": "kt"}
 
 
 def normalised(header: str) -> str:
@@ -76,15 +78,27 @@ class Table:
             if found:
                 self.positions[name] = (exact or found)[0]
 
-    def need(self, *columns: str) -> None:
+    def need(self, *columns: str, hint: str = "") -> None:
         """Refuse the table if it lacks any of these columns."""
         for column in columns:
             if column not in self:
                 raise InputError(
                     f"{self.name}: no column '{column}' among "
                     f"{', '.join(filter(None, self.header))}. Add it, or rename the column that "
-                    "holds it."
+                    f"holds it{hint}."
                 )
+
+    def unit(self, column: str) -> str | None:
+        """The unit that a column's header has in brackets, if it is a known one."""
+        found = re.search(r"[(\[]\s*(.*?)\s*[)\]]", self.header[self.positions[column]].lower())
+        return _UNITS.get(found[1]) if found else None
+
+    @property
+    def unused(self) -> list[str]:
+        """The headers of the columns that have not been identified."""
+        return [
+            name for n, name in enumerate(self.header) if name and n not in self.positions.values()
+        ]
 
     def texts(self, column: str) -> list[str]:
         """A column as it is written."""

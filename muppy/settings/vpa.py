@@ -50,7 +50,7 @@ class Vpa(Section):
     """The back-calculation, and what is worked out from it."""
 
     method: Literal["exact", "pope"] = "exact"
-    terminal_f: ByAge | None = Field(None, description="In the last year, times any 'selection'.")
+    terminal_f: ByAge | None = Field(None, description="By age, or one F times 'selection'.")
     selection: ByAge | None = Field(None, description="Default: the last year's F over its Fbar.")
     oldest_f: OldestF | None = Field(None, description="Default: the mean of three ages below.")
     stock: GivenStock | None = None

@@ -169,8 +169,8 @@ def profiles(fit: Fit, wanted: dict[str, Sequence[float]]) -> Diagnostic:
         if gain > 0.02:
             edge = " (the end of the range)" * (best in (0, len(table["value"]) - 1))
             finding = (
-                f"{name} fits best at {table['value'][best]:.4g}{edge}, {gain:.2f} below the fit "
-                f"at {axis.current:.4g}"
+                f"{name} fits best at {table['value'][best]:.4g}{edge}, where the objective "
+                f"is {gain:.2f} lower than at the fit's {axis.current:.4g}"
             )
         findings.append(finding)
         passed &= bool(gain < _RISE_95)

@@ -19,8 +19,9 @@ _YOUNGER_AGES = 3
 
 def _terminal_f(settings: VpaSettings) -> np.ndarray:
     vpa, ages = settings.vpa, settings.ages.fished
-    selection = 1.0 if vpa.selection is None else by_age(vpa.selection, ages, "vpa.selection")
-    f = by_age(vpa.terminal_f or 0.0, ages, "vpa.terminal_f") * selection
+    f = by_age(vpa.terminal_f or 0.0, ages, "vpa.terminal_f")
+    if vpa.selection is not None and not isinstance(vpa.terminal_f, list | dict):
+        f *= by_age(vpa.selection, ages, "vpa.selection")
     if f.max() > 20:
         raise SettingError("vpa.terminal_f", f"it gives an F of {f.max():g}. Give yearly rates.")
     return f

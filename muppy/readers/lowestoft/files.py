@@ -3,6 +3,7 @@
 Headers are found by their pattern, since titles may be blank, absent or look like a comment.
 """
 
+import re
 from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple, NoReturn
@@ -52,6 +53,12 @@ class LowestoftFile:
                 row._replace(
                     cells=row.cells[next(n for n, c in enumerate([*row.cells, "0"]) if c) :]
                 )
+                for row in self.rows
+            ]
+        if any(re.fullmatch(r"\d{4},\d{4},?", row.cells[0]) for row in self.rows if row.cells):
+            # The header shows that commas separate values here, as Fortran allows.
+            self.rows = [
+                row._replace(cells=",".join(cell.rstrip(",") for cell in row.cells).split(","))
                 for row in self.rows
             ]
         cells = (cell for row in self.rows for cell in _values(row))
@@ -159,7 +166,7 @@ class LowestoftFile:
         if not self.is_tuning:
             raise InputError(
                 f"{place(self.path, 1)}: expected a title, a number, and for each fleet its name, "
-                "two years, two flags and its season, two ages, and a row a year."
+                "two years of four digits, two flags and its season, two ages, and a row a year."
             )
         fleets: list[Fleet] = []
         for start, end in zip(self._fleets, [*self._fleets[1:], len(self.rows)], strict=True):

@@ -88,6 +88,8 @@ def _role_by_name(path: Path) -> str | None:
     traditional = (role for role, (_, name) in _ROLES.items() if stem.endswith(name))
     if path.suffix.lower() not in ("", ".dat", ".txt", ".csv"):
         return None
+    if stem.endswith(("fleet", "fleets", "tun", "tuning")):
+        return TUNING
     return SAM_NAMES.get(stem) or next(traditional, None)
 
 
@@ -133,6 +135,9 @@ def find_files(source: Path, log: Log) -> Found:
                 )
             found.tables[role] = file if _role_by_name(path) else rival
     _demote_landings(found.tables)
+    if {"total numbers", "total weights"} <= found.tables.keys():
+        for role in ("landed numbers", "landed weights", "discarded numbers", "discarded weights"):
+            found.tables.pop(role, None)
     used = {file.path for file in (*found.tables.values(), *found.tuning)}
     if unused := [path.name for path in opened if path not in used]:
         log.notes.append(f"Not used: {some(unused, 20)}")

@@ -10,6 +10,7 @@ from muppy.readers.lowestoft.stock import LowestoftStock
 
 _YEARS_A_PERIOD = 12
 _FEWEST_SURVEY_YEARS = 3
+_HEAVIEST_KG = 400
 _FBAR_SHARE = 0.9
 NOTES = {
     "ages": "The last age is taken as a plus group, as is usual in Lowestoft files.",
@@ -46,6 +47,9 @@ def _units(stock: LowestoftStock, log: Log) -> dict[str, str]:
     """Thousands of fish, unless the reported tonnes show another unit."""
     units = {"weight": "kg", "numbers": "thousands", "landings": "t"}
     products = np.nansum(stock.tables["catch"] * stock.tables["catch_weights"], axis=1)
+    if (heaviest := stock.tables["catch_weights"].max()) > _HEAVIEST_KG:
+        log.warn(f"Weights reach {heaviest:g}, so they are taken to be grams. Check 'units'.")
+        units["weight"], products = "g", products / 1e3
     if stock.tonnes is None or not (known := (stock.tonnes > 0) & (products > 0)).any():
         log.notes.append("No file has the tonnes landed, so check that the catch is in thousands")
         return units
@@ -53,7 +57,8 @@ def _units(stock: LowestoftStock, log: Log) -> dict[str, str]:
     for name, factor in (("numbers", 1e3), ("millions", 1e-3)):
         if 0.5 < ratio / factor < 2:
             log.warn(
-                f"The catch is taken to be in {name}, which the tonnes agree with. Check 'units'."
+                f"The catch is taken to be in {name}, which the tonnes agree with if the weights "
+                f"are in {units['weight']}. Check 'units'."
             )
             units["numbers"] = name
     return units

@@ -122,6 +122,27 @@ def _tonnes(
     return given["landed"] + np.nan_to_num(discarded)
 
 
+def _fleets(files: list[LowestoftFile], assessment_year: int, log: Log) -> list[Fleet]:
+    if len(files) > 1:
+        names = ", ".join(file.path.name for file in files)
+        log.warn(f"The fleets of {names} are all used. Remove any that are old copies.")
+    fleets: list[Fleet] = []
+    for fleet in (fleet for file in files for fleet in file.fleets(log)):
+        if any(np.array_equal(fleet.values, own.values, equal_nan=True) for own in fleets):
+            log.warn(f"Fleet {fleet.name} repeats an earlier one, and is left out.")
+            continue
+        if fleet.ages and fleet.ages[0] == 0 and assessment_year in fleet.years:
+            newborn = fleet.values[fleet.years.index(assessment_year), :1]
+            if np.isfinite(newborn[0]):
+                log.warn(
+                    f"Fleet {fleet.name} has {newborn[0]:g} at age 0 in {assessment_year}, which "
+                    "is left out: the model does not estimate that year class."
+                )
+                newborn[0] = np.nan
+        fleets.append(fleet)
+    return fleets
+
+
 def read_lowestoft(source: Path, log: Log) -> LowestoftStock:
     """The stock in a folder, or in the files that an index file lists."""
     files, tuning, paths = find_files(source, log)
@@ -140,5 +161,5 @@ def read_lowestoft(source: Path, log: Log) -> LowestoftStock:
     catch, weights, products = _catch(files, numbers, years, ages, log)
     tables = {"catch": catch, "catch_weights": weights}
     tables |= {name: _biology(table, years, ages) for name, table in biology.items()}
-    fleets = [fleet for file in tuning for fleet in file.fleets(log)]
+    fleets = _fleets(tuning, years.stop, log)
     return LowestoftStock(years, ages, tables, _tonnes(files, products, years, log), fleets, paths)
