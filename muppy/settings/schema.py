@@ -5,6 +5,7 @@ from typing import Any
 from pydantic.json_schema import models_json_schema
 
 from muppy.settings.assessment import Settings
+from muppy.settings.base import Parameter
 from muppy.settings.vpa import VpaSettings
 
 _SHORT_FORMS: dict[str, list[dict[str, Any]]] = {
@@ -16,6 +17,7 @@ _SHORT_FORMS: dict[str, list[dict[str, Any]]] = {
 
 def settings_schema() -> dict[str, Any]:
     """Of assessments and VPAs. No key is required, since a file may extend another."""
+    Parameter.model_rebuild(force=True)  # older pydantic cannot write its defaults until then
     models = models_json_schema([(Settings, "validation"), (VpaSettings, "validation")])[1]
     sections = models["$defs"]
     for name, section in sections.items():
