@@ -69,6 +69,19 @@ def test_workbooks(tmp_path):
             values(path, sheet=name)
 
 
+def test_text_among_a_workbooks_numbers(tmp_path):
+    book, path = openpyxl.Workbook(), tmp_path / "book.xlsx"
+    for row in [["year", 3, 4], [2000, 1.5, "2.000"], [2001, None, 0.25]]:
+        book.active.append(row)
+    book.save(path)
+    with pytest.raises(muppy.InputError, match=r"line 2: age 4: '2.000' could be 2000 or 2.0"):
+        values(path)
+    np.testing.assert_array_equal(values(path, decimal=","), EXPECTED)
+    book.active["C2"] = "2000,0"
+    book.save(path)
+    np.testing.assert_array_equal(values(path), EXPECTED)
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

@@ -12,6 +12,7 @@ LOWER_BOUND = "lower_bound"
 UPPER_BOUND = "upper_bound"
 NO_INFORMATION = "no_information"
 UNUSED = "unused"  # lies beyond the data, and is there only to keep the shapes
+STATUSES = frozenset({ESTIMATED, LOWER_BOUND, UPPER_BOUND, NO_INFORMATION, UNUSED})
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class Fit:
     problem: Problem
     vector: np.ndarray  # (n,)
     covariance: np.ndarray  # (n, n), 0 for all but the ESTIMATED
-    status: np.ndarray  # (n,) one of the words above
+    status: np.ndarray  # (n,) each one of STATUSES
     objective: float
     max_gradient: float
     converged: bool

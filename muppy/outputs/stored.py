@@ -15,7 +15,7 @@ from muppy.analysis.assessment import Assessment
 from muppy.columns import Columns
 from muppy.errors import InputError
 from muppy.fitting.problem import build_problem
-from muppy.fitting.result import Fit
+from muppy.fitting.result import ESTIMATED, STATUSES, Fit
 from muppy.fitting.uncertainty import error_directions
 from muppy.model.population import Biology
 from muppy.outputs.csv_files import json_text, plain_values
@@ -227,6 +227,9 @@ def read_fit(run: Path) -> StoredFit:
             converged=record["converged"] is True,
             warnings=[str(text) for text in record["warnings"] if "forecast.max_fbar" not in text],
         )
+        has_variance = fit.covariance.diagonal() != 0
+        if set(fit.status) - STATUSES or (has_variance != (fit.status == ESTIMATED)).any():
+            raise ValueError("a parameter's status is unknown, or does not match its variance")
         if not np.isfinite(error_directions(fit) + fit.vector).all():
             raise ValueError("an estimate or a covariance is missing")
         # An edit that leaves the file well-formed still shows in the objective.

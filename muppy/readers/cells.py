@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from muppy import limits
 from muppy.errors import InputError, nearest, place
-from muppy.readers.numbers import is_grouped, looks_numeric
+from muppy.readers.numbers import is_grouped, looks_numeric, stored_text
 from muppy.readers.text import decode, plain, read_bytes
 
 _BEFORE_COMMENT = re.compile(r'(?:"[^"]*"|#N/A|#[A-Z/0]+[!?]|[^#])*')
@@ -169,6 +169,5 @@ def _workbook_rows(values: Any, formulas: Any, label: str) -> list[Row]:
 
 def _cell_text(value: object) -> str:
     if isinstance(value, float):
-        # An exponent keeps a stored 1.234 from looking like a thousand with a mark in it.
-        return str(int(value)) if value.is_integer() else f"{value:.17e}"
+        return stored_text(value)
     return "" if value is None else plain(str(value)).strip()

@@ -14,6 +14,12 @@ _GROUPED = {
     ",": re.compile(r"[-+]?[1-9][0-9]{0,2}([. '][0-9]{3})+(,[0-9]*)?"),
 }
 _OTHER = {".": ",", ",": "."}
+_STORED = re.compile(r"-?[0-9]\.[0-9]{17}e[-+][0-9]{2}")
+
+
+def stored_text(value: float) -> str:
+    """A workbook's stored number, in a form that no decimal mark of its text cells affects."""
+    return str(int(value)) if value.is_integer() else f"{value:.17e}"
 
 
 def looks_numeric(cell: str) -> bool:
@@ -39,13 +45,18 @@ class NumberStyle:
     """How one file writes numbers, from what it declares or else from its unambiguous cells."""
 
     def __init__(
-        self, cells: Iterable[str], delimiter: str = "", declared: str | None = None
+        self, cells: Iterable[str], delimiter: str = " ", declared: str | None = None
     ) -> None:
         self.declared = declared
         shown: set[str] = set()
         self.grouped = False  # whether some cell beyond doubt has a mark between thousands
         marks: set[str] = set()
-        for cell in {cell for cell in cells if "," in cell or ("." in cell and delimiter == ";")}:
+        # A point is in doubt only where it often marks thousands: between semicolons, and in
+        # the text cells of a workbook, which has no delimiter.
+        doubts_points = delimiter in (";", "")
+        for cell in {cell for cell in cells if "," in cell or ("." in cell and doubts_points)}:
+            if _STORED.fullmatch(cell):
+                continue
             readings = [mark for mark in ".," if _convert(cell, mark) is not None]
             marks.update(mark for mark in ".," if mark in cell and readings)
             if len(readings) == 1:
@@ -61,6 +72,8 @@ class NumberStyle:
         """A cell's value, NaN if it is marked missing; a ValueError says what is wrong."""
         if cell.lower() in MISSING:
             return math.nan
+        if _STORED.fullmatch(cell):
+            return float(cell)
         if not self.declared and _THOUSAND_OR_DECIMAL.fullmatch(cell):
             mark = cell[-4]
             if self.decimal is None or (mark != self.decimal and not self.grouped):
