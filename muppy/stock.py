@@ -7,6 +7,8 @@ import numpy as np
 
 from muppy.model.population import Biology
 
+WEIGHTS_AND_MATURITY = ("catch_weights", "stock_weights", "ssb_weights", "maturity")
+
 
 class SurveyData(NamedTuple):
     """One survey. Rows run from the stock's first year to the year after its last."""
@@ -64,7 +66,7 @@ def extended_biology(past: Biology, future: Biology, n_years: int, mean_years: i
     """
     tables = []
     for name, known, given in zip(Biology._fields, past, future, strict=True):
-        span = mean_years if name.endswith("weights") or name == "maturity" else 1
+        span = mean_years if name in WEIGHTS_AND_MATURITY else 1
         rows = np.vstack([known, given if len(given) else known[-span:].mean(axis=0)])
         tables.append(rows[np.minimum(np.arange(n_years), len(rows) - 1)])
     return Biology(*tables)

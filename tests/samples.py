@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.special import expit
 
+from muppy.outputs.csv_files import csv_text
+
 
 def grid(*axes):
     return (values.ravel() for values in np.meshgrid(*axes, indexing="ij"))
@@ -66,3 +68,14 @@ def hauls():
         "total_catch": catch / random.uniform(0.1, 1, len(year)),
         "frozen": np.where(frozen, "yes", "no"),
     }, abundance
+
+
+def write_all(folder, catch_tables):
+    """These tables of catch samples and one of every other kind, as CSV files by name."""
+    rows, strata, _ = stations()
+    tables = catch_tables | {"stations": rows, "strata": strata}
+    tables |= {"fish": maturity_samples(), "hauls": hauls()[0]}
+    paths = {name: folder / f"{name}.csv" for name in tables}
+    for name, table in tables.items():
+        paths[name].write_text(csv_text(table))
+    return paths

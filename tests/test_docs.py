@@ -15,7 +15,6 @@ from support import CONFIGS, ROOT, SAITHE, command, commands, edit
 
 import muppy
 from muppy.columns import stacked
-from muppy.outputs.csv_files import csv_text
 from muppy.settings.schema import settings_schema
 
 PAGES = {
@@ -33,11 +32,8 @@ def write_samples(folder):
         name: stacked([table | {"year": table["year"] + n} for n in range(3)])
         for name, table in tables.items()
     }
-    stations, strata, _ = samples.stations()
-    tables |= {"otoliths": tables.pop("ages"), "stations": stations, "strata": strata}
-    tables |= {"fish": samples.maturity_samples(), "hauls": samples.hauls()[0]}
-    for name, table in tables.items():
-        (folder / f"{name}.csv").write_text(csv_text(table))
+    tables["otoliths"] = tables.pop("ages")
+    samples.write_all(folder, tables)
 
 
 @pytest.mark.slow

@@ -52,7 +52,7 @@ def test_function_equals_muppets_at_muppets_estimates(name, monkeypatch):
         objective, abs=OBJECTIVE_LIMIT.get(name, 0.004)
     )
     course, theirs = problem.trajectory(vector), columns(expected / "resultsbyyear", "\t")
-    definition = biomass_definition(problem.settings.muppet_tables.ref_bio_2, problem.settings)
+    definition = biomass_definition(problem.settings.muppet_tables.ref_bio_2, problem.settings.ages)
     stock = reference_biomass(course.numbers, biology_by_year(course), definition)
     rows = slice(problem.n_fitted if name in BACKWARD else None)
     limit = 0.005 if name in BACKWARD else 0.0015

@@ -8,7 +8,6 @@ import samples
 from support import CONFIGS, ROOT, commands
 
 import muppy
-from muppy.outputs.csv_files import csv_text
 from muppy.settings.schema import settings_schema
 
 RELEASED = ROOT / "tests" / "released"
@@ -49,12 +48,7 @@ def setting_keys(section, sections, prefix=""):
 
 def results(run):
     """A result of every job, each with its own output folder."""
-    settings, (stations, strata, _) = run / "settings.yaml", samples.stations()
-    tables = samples.catch_samples()[0] | {"stations": stations, "strata": strata}
-    tables |= {"fish": samples.maturity_samples(), "hauls": samples.hauls()[0]}
-    csv = {name: run / f"{name}.csv" for name in tables}
-    for name, table in tables.items():
-        csv[name].write_text(csv_text(table))
+    settings, csv = run / "settings.yaml", samples.write_all(run, samples.catch_samples()[0])
     saithe = ROOT / "inputs" / "saithe-2021"
     vpa = ["vpa.closures={a: 0.5}", f"vpa.cpue={saithe}/survey.dat"]
     catch = {name: csv[name] for name in ("lengths", "ages", "landings")}

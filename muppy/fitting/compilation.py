@@ -86,7 +86,7 @@ def _is_private(path: Path) -> bool:
     return status.st_uid == os.getuid() and not status.st_mode & 0o022
 
 
-def _by_age(folder: Path, prefix: str = "") -> list[Path]:
+def _oldest_first(folder: Path, prefix: str = "") -> list[Path]:
     with suppress(OSError):  # another run may be tidying the folder
         return sorted(folder.glob(f"{prefix}*{_SUFFIX}"), key=lambda file: file.stat().st_mtime)
     return []
@@ -110,7 +110,7 @@ def _store(path: Path, executable: Any) -> None:
             draft.write_bytes(hashlib.sha256(path.name.encode() + payload).digest() + payload)
             draft.chmod(0o600)
             draft.replace(path)  # in one step, so that another run never sees half of it
-        for old in _by_age(path.parent)[:-_MOST_FILES]:
+        for old in _oldest_first(path.parent)[:-_MOST_FILES]:
             old.unlink()
 
 
@@ -156,7 +156,7 @@ def compiled(
         )
 
     with _lock:
-        if _loaded.get(name) is None:
+        if name not in _loaded:
             path = cache_folder() / name
             if (executable := _load(path)) is None:
                 executable = _compile(traced, [example, data])
@@ -172,7 +172,8 @@ def preload(function: Callable[..., Any]) -> None:
 
     def load(path: Path) -> None:
         with _lock:
-            _loaded[path.name] = _load(path)
+            if path.name not in _loaded and (executable := _load(path)) is not None:
+                _loaded[path.name] = executable
 
-    for path in _by_age(cache_folder(), _surroundings(function))[-1:]:
+    for path in _oldest_first(cache_folder(), _surroundings(function))[-1:]:
         threading.Thread(target=load, args=(path,)).start()

@@ -11,16 +11,17 @@ from muppy.model.rules import AUTUMN_SHARE, Rule
 from muppy.settings import management
 from muppy.settings.assessment import Settings
 from muppy.settings.base import by_age
+from muppy.settings.data import Ages
 from muppy.stock import Stock
 
 NOT_GIVEN = -1.0
 
 
-def biomass_definition(given: management.Biomass, settings: Settings) -> Biomass:
-    """How a biomass of the settings is summed."""
-    first = settings.ages.fished[0] if given.from_age is None else given.from_age
-    ages = (np.array(settings.ages.all) >= first).astype(float)
-    return Biomass(ages, given.weights == "catch", given.above_length)
+def biomass_definition(given: management.Biomass, ages: Ages) -> Biomass:
+    """How a biomass of the settings is summed, over all ages."""
+    first = ages.fished[0] if given.from_age is None else given.from_age
+    counted = (np.array(ages.all) >= first).astype(float)
+    return Biomass(counted, given.weights == "catch", given.above_length)
 
 
 def build_rule(settings: Settings) -> Rule:
@@ -37,7 +38,7 @@ def build_rule(settings: Settings) -> Rule:
         last_tac_weight=given.last_tac_weight,
         max_change=given.max_change,
         upper_level=upper and np.array([upper.harvest_rate, upper.from_biomass, upper.to_biomass]),
-        trigger=biomass_definition(trigger, settings) if trigger else None,
+        trigger=biomass_definition(trigger, settings.ages) if trigger else None,
     )
 
 
@@ -59,7 +60,7 @@ def build_management(settings: Settings, grid: Grid) -> Management:
     left = forecast.rule.tac_left
     return Management(
         rule=build_rule(settings),
-        reference=biomass_definition(settings.reference_biomass, settings),
+        reference=biomass_definition(settings.reference_biomass, settings.ages),
         fbar=MeanF(in_fbar.astype(float), settings.fbar.weighted),
         max_effort=forecast.max_fbar,
         last_tac=last_tac,

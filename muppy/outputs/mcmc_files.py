@@ -39,7 +39,7 @@ def _fitted_years(experiment: Experiment, batch: int) -> dict[str, np.ndarray]:
         "catch": population.landings(past.numbers, past.f, past.biology),
     }
     for name, given in biomasses.items():
-        definition = biomass_definition(given or settings.reference_biomass, settings)
+        definition = biomass_definition(given or settings.reference_biomass, settings.ages)
         series[name] = population.reference_biomass(past.numbers, past.biology, definition)
     return {name: values[:, : problem.n_fitted] for name, values in series.items()}
 

@@ -135,8 +135,10 @@ def catch_at_age(lengths: Samples, aged: Samples, landings: Samples, method: Met
     ages = range(int(in_use.min()), int(in_use.max()) + 1)
     by_year = []
     for year in years:
-        own = (where(rows, rows["year"] == year) for rows in (landed, measured, otoliths))
-        by_year.append(list(_cell_catches(next(own), next(own), next(own), ages, method)))
+        own_landed, own_measured, own_aged = (
+            where(rows, rows["year"] == year) for rows in (landed, measured, otoliths)
+        )
+        by_year.append(list(_cell_catches(own_landed, own_measured, own_aged, ages, method)))
     numbers = np.array([sum(cell.numbers for cell in cells) for cells in by_year])
     tonnes = np.array([sum(cell.tonnes for cell in cells) for cells in by_year])
     cells = from_rows(cell.facts for cells in by_year for cell in cells)

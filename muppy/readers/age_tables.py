@@ -160,9 +160,7 @@ def _years(table: Table) -> np.ndarray:
     written = table.texts("year")
     if "9999" in written[1:]:
         table.rows = table.rows[: written.index("9999", 1)]
-    years = table.integers("year")
-    table.require((years >= 0) & (years < 9999), "year", "a calendar year")
-    return years
+    return table.years()
 
 
 def _from_long(table: Table, quantities: Sequence[str]) -> dict[str, AgeTable]:

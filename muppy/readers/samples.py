@@ -57,13 +57,11 @@ def _labels(table: Table, column: str) -> np.ndarray:
 
 
 def _samples(table: Table, absent: str = "", **columns: np.ndarray) -> Samples:
-    years = table.integers("year")
-    table.require((years >= 0) & (years < 9999), "year", "a calendar year")
     unused = f"the columns {', '.join(table.unused)} are not used" * bool(table.unused)
     said = [f"{table.name}: {'; '.join(filter(None, (absent, unused)))}."] * bool(absent or unused)
     # One of the unused columns may be the absent one under another name.
     notes, warnings = ([], said) if absent and unused else (said, [])
-    keys = {"line": np.array(table.lines), "year": years}
+    keys = {"line": np.array(table.lines), "year": table.years()}
     return Samples(table.name, keys | columns, notes, warnings)
 
 

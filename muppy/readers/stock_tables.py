@@ -11,6 +11,7 @@ from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_table, rea
 from muppy.readers.log import Log
 from muppy.settings.assessment import Settings
 from muppy.settings.base import Source, by_age
+from muppy.stock import WEIGHTS_AND_MATURITY
 
 if TYPE_CHECKING:
     from muppy.settings.vpa import VpaSettings
@@ -82,12 +83,13 @@ def _in_model_units(table: AgeTable, settings: Settings) -> AgeTable:
     if settings.data.layout == "muppet":
         table = without_negatives(table)
     check_values(table)
-    name, values = table.quantity, table.values
-    if name == "catch" or "weights" in name:
-        check_unit(table, settings, "numbers" if name == "catch" else "weight")
-    if name == "catch":
-        return replace(table, values=values * settings.units.to_thousands)
-    return replace(table, values=values * settings.units.to_grams) if "weights" in name else table
+    if table.quantity == "catch":
+        check_unit(table, settings, "numbers")
+        return replace(table, values=table.values * settings.units.to_thousands)
+    if "weights" in table.quantity:
+        check_unit(table, settings, "weight")
+        return replace(table, values=table.values * settings.units.to_grams)
+    return table
 
 
 def _gather(
@@ -161,7 +163,7 @@ def _plus_mean(values: np.ndarray, catch: np.ndarray) -> np.ndarray:
 def biology_from_settings(name: str, settings: "Settings | VpaSettings") -> np.ndarray:
     """A quantity (A,) that has no table; NaN if settings cannot give it."""
     ages = settings.ages
-    if name.endswith("weights") or name == "maturity":
+    if name in WEIGHTS_AND_MATURITY:
         return np.full(len(ages.all), np.nan)
     if name == "natural_mortality":
         m = by_age(settings.natural_mortality.at_age or 0.0, ages.all, "natural_mortality.at_age")
@@ -193,7 +195,7 @@ class _Rows(NamedTuple):
 
     def _merged(self, table: AgeTable, name: str, years: range, catch: np.ndarray) -> np.ndarray:
         rows = _complete(table, name, years, self.settings)
-        if len(self.oldest) > 1 and (name.endswith("weights") or name == "maturity"):
+        if len(self.oldest) > 1 and name in WEIGHTS_AND_MATURITY:
             rows[:, -1] = _plus_mean(table.grid(years, self.oldest), catch)
         return rows
 

@@ -123,6 +123,12 @@ class Table:
         self.require((values == np.round(values)) & (abs(values) < 1e15), column, "a whole number")
         return values.astype(int)
 
+    def years(self) -> np.ndarray:
+        """The column of calendar years."""
+        years = self.integers("year")
+        self.require((years >= 0) & (years < 9999), "year", "a calendar year")
+        return years
+
 
 def trimmed(cells: list[str]) -> list[str]:
     """The cells without the empty ones at the end."""

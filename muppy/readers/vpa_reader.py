@@ -13,7 +13,7 @@ from muppy.readers.log import Log
 from muppy.readers.stock_tables import biology_from_settings, read_catch_and_biology
 from muppy.readers.yaml_files import read_document, with_overrides
 from muppy.settings.assessment import Settings, check_consistency
-from muppy.settings.base import by_age
+from muppy.settings.base import Source, by_age
 from muppy.settings.document import Document
 from muppy.settings.management import Fbar, Forecast
 from muppy.settings.vpa import GivenStock, VpaSettings
@@ -36,15 +36,17 @@ class VpaInputs(NamedTuple):
     log: Log
 
 
-def _fbar(settings: VpaSettings) -> Fbar:
-    return settings.fbar or Fbar(first_age=settings.ages.fished[0], last_age=settings.ages.last)
+def _not_negative(source: Source, quantity: str) -> AgeTable:
+    table = read_age_table(source, quantity)
+    table.require(table.values >= 0, NOT_NEGATIVE)
+    return table
 
 
 def _as_assessment(settings: VpaSettings) -> Settings:
     """The same stock as the table readers know it."""
     shared = {name: value for name, value in settings if name != "vpa"}
     forecast = Forecast(biology_years=settings.vpa.biology_years)
-    assessment = Settings(**shared | {"fbar": _fbar(settings), "forecast": forecast})
+    assessment = Settings(**shared | {"forecast": forecast})
     check_consistency(assessment)
     return assessment
 
@@ -69,8 +71,7 @@ def _oldest_f(settings: VpaSettings, years: range) -> np.ndarray | None:
     if given is None or given.mean_of:
         return None
     if given.data:
-        table = read_age_table(given.data, "f")
-        table.require(table.values >= 0, NOT_NEGATIVE)
+        table = _not_negative(given.data, "f")
         age *= table.has_ages
         values = table.grid(years, [age])[:, 0]
         for row in np.flatnonzero(np.isnan(values))[:1]:
@@ -85,8 +86,7 @@ def _oldest_f(settings: VpaSettings, years: range) -> np.ndarray | None:
 def _national_catch(settings: VpaSettings, years: range) -> np.ndarray | None:
     if settings.vpa.raising is None:
         return None
-    table, ages = read_age_table(settings.vpa.raising.national_catch, "catch"), settings.ages
-    table.require(table.values >= 0, NOT_NEGATIVE)
+    table, ages = _not_negative(settings.vpa.raising.national_catch, "catch"), settings.ages
     catch = table.grid(years, ages.fished)
     if ages.plus_group:
         catch[:, -1] += np.nansum(table.grid(years, range(ages.last + 1, 201)), axis=1)
@@ -96,8 +96,7 @@ def _national_catch(settings: VpaSettings, years: range) -> np.ndarray | None:
 def _cpue(settings: VpaSettings) -> AgeTable | None:
     if settings.vpa.cpue is None:
         return None
-    table = read_age_table(settings.vpa.cpue, "index")
-    table.require(table.values >= 0, NOT_NEGATIVE)
+    table = _not_negative(settings.vpa.cpue, "index")
     if not table.has_ages:
         raise SettingError("vpa.cpue", f"{table.file} has no ages. Add them.")
     return table
@@ -109,7 +108,9 @@ def read_vpa_inputs(path: Path, overrides: Sequence[str] = ()) -> VpaInputs:
     for name in Settings.model_fields.keys() - VpaSettings.model_fields.keys():
         document.values.pop(name, None)
     settings, log = document.resolve(VpaSettings), Log()
-    settings.fbar, fished = _fbar(settings), slice(-len(settings.ages.fished), None)
+    ages = settings.ages.fished
+    settings.fbar = settings.fbar or Fbar(first_age=ages[0], last_age=settings.ages.last)
+    fished = slice(-len(ages), None)
     with document.locating():
         if stock := settings.vpa.stock:
             years, catch = range(0), np.zeros((0, len(settings.ages.all)))

@@ -188,7 +188,7 @@ def prepared(experiment: Experiment, settings: Settings, batch: int) -> Batch:
     tables = settings.muppet_tables
     extras = {"refbio1": tables.ref_bio_1, "refbio2": tables.ref_bio_2}
     extra: dict[str, Biomass] = {
-        name: biomass_definition(own or settings.reference_biomass, settings)
+        name: biomass_definition(own or settings.reference_biomass, settings.ages)
         for name, own in extras.items()
         if name in tables.simulation_files
     }

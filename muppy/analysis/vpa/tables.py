@@ -7,8 +7,9 @@ from muppy.analysis.vpa import outlook, ratios
 from muppy.analysis.vpa.cohorts import STEPS, Assumptions, Cohorts, back_calculate
 from muppy.columns import Columns, by_year_and_age
 from muppy.errors import SettingError, some
+from muppy.fitting.future import biomass_definition
 from muppy.model import population
-from muppy.model.population import Biomass, MeanF
+from muppy.model.population import MeanF
 from muppy.readers.vpa_reader import LATER_YEARS, VpaInputs
 from muppy.settings.base import by_age
 from muppy.settings.vpa import VpaSettings
@@ -70,11 +71,9 @@ def _cohorts(inputs: VpaInputs) -> Cohorts:
 
 def _summary(inputs: VpaInputs, cohorts: Cohorts) -> Columns:
     settings, numbers = inputs.settings, cohorts.numbers[:-1]
-    biology, ages = inputs.biology.row(slice(len(numbers))), np.array(settings.ages.fished)
-    given = settings.reference_biomass
-    reference = Biomass(
-        1.0 * (ages >= (given.from_age or 0)), given.weights == "catch", given.above_length
-    )
+    biology = inputs.biology.row(slice(len(numbers)))
+    reference = biomass_definition(settings.reference_biomass, settings.ages)
+    reference = reference._replace(ages=reference.ages[-len(settings.ages.fished) :])
     stock = population.reference_biomass(numbers, biology, reference)
     catch = population.biomass(inputs.catch, biology.catch_weights)
     return {
@@ -121,7 +120,8 @@ def _cpue_table(inputs: VpaInputs) -> dict[str, Columns]:
     years = range(cpue.years.min(), cpue.years.max() + 1)
     inputs.log.left_out(cpue, cpue.within(years, true_ages))
     m = inputs.biology.natural_mortality
-    rows = np.clip(np.array(years) - inputs.years[:1].sum(), 0, len(m) - 1)
+    first_year = inputs.years[0] if len(inputs.years) else 0  # a given stock has one M throughout
+    rows = np.clip(np.array(years) - first_year, 0, len(m) - 1)
     grid = cpue.grid(years, true_ages)
     return {
         "cpue_mortality": ratios.cpue_mortality(grid, m[rows, : len(true_ages)], years, true_ages)
