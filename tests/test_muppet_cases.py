@@ -17,7 +17,9 @@ BACKWARD = ("saithe-2021-vpa", "saithe-2021-vpa-plus")
 
 # Where muppy corrects Muppet; docs/muppet.md gives each cause.
 OBJECTIVE_LIMIT = {"saithe-2021-vpa-plus": 0.03}
-FORECAST_LIMIT = {"saithe-2021-vpa": 0.02, ("saithe-2021-robust-survey", "RefF"): 0.0125}
+FORECAST_LIMIT = {"saithe-2021-vpa": 0.02}
+# Misses of the 1% target, held here so that they do not grow; the target is tested on its own.
+KNOWN_MISSES = {("saithe-2021-robust-survey", "RefF"): 0.0125}
 WITHOUT_FORECAST = ("saithe-2021-vpa-plus",)  # Muppet's is worthless
 # Muppet ends in a poorer optimum, so the series are compared only at Muppet's estimates.
 LOWER_OPTIMUM = ("saithe-2021-robust-catch",)
@@ -88,11 +90,22 @@ def test_fit_from_own_start_values(name, tmp_path):
         assert largest_miss(ours[column][fitted], theirs[column][fitted]) < 0.005, column
         if name in WITHOUT_FORECAST:
             continue
-        limit = FORECAST_LIMIT.get((name, column), FORECAST_LIMIT.get(name, 0.01))
+        limit = KNOWN_MISSES.get((name, column), FORECAST_LIMIT.get(name, 0.01))
         assert largest_miss(ours[column][~fitted], theirs[column][~fitted]) < limit, column
     if name not in BACKWARD + STOPS_SHORT:
         for ours, theirs in tables.values():
             assert_columns_agree(ours, theirs)
+
+
+@pytest.mark.slow
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="two slips of Muppet's are corrected")
+@pytest.mark.parametrize(("name", "column"), KNOWN_MISSES)
+def test_forecast_of_a_known_miss_is_within_one_percent(name, column, tmp_path):
+    control, expected, _ = case_of(name)
+    year = muppy.assess(control, out=tmp_path).headline["assessment_year"]
+    ours, theirs = (columns(folder / "resultsbyyear", "\t") for folder in (tmp_path, expected))
+    forecast = ours["year"] >= year
+    assert largest_miss(ours[column][forecast], theirs[column][forecast]) < 0.01
 
 
 def assert_columns_agree(ours, theirs):
