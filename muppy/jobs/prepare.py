@@ -37,8 +37,8 @@ def _range(span: Span | None, option: str, highest: int) -> range | None:
 
 def _with_notes(prepared: Prepared, *tables: samples.Samples) -> Prepared:
     return prepared._replace(
-        account=prepared.account + [note for table in tables for note in table.notes],
-        warnings=prepared.warnings + [warning for table in tables for warning in table.warnings],
+        account=prepared.account + [note for table in tables for note in table.log.notes],
+        warnings=prepared.warnings + [text for table in tables for text in table.log.warnings],
     )
 
 

@@ -9,6 +9,7 @@ from muppy.columns import Columns
 from muppy.errors import InputError
 from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_tables
 from muppy.readers.headers import QUANTITIES
+from muppy.readers.log import Log
 from muppy.readers.table import AGE, YEAR, Names, Table, read_table
 from muppy.settings.base import Source
 
@@ -27,8 +28,7 @@ class Samples(NamedTuple):
 
     file: str
     columns: Columns
-    notes: list[str]  # on columns that are absent or not used
-    warnings: list[str]
+    log: Log  # on columns that are absent or not used
 
 
 def _amounts(table: Table, column: str, positive: bool = False, gaps: bool = False) -> np.ndarray:
@@ -56,13 +56,15 @@ def _labels(table: Table, column: str) -> np.ndarray:
     return labels
 
 
-def _samples(table: Table, absent: str = "", **columns: np.ndarray) -> Samples:
-    unused = f"the columns {', '.join(table.unused)} are not used" * bool(table.unused)
-    said = [f"{table.name}: {'; '.join(filter(None, (absent, unused)))}."] * bool(absent or unused)
-    # One of the unused columns may be the absent one under another name.
-    notes, warnings = ([], said) if absent and unused else (said, [])
-    keys = {"line": np.array(table.lines), "year": table.years()}
-    return Samples(table.name, keys | columns, notes, warnings)
+def _samples(table: Table, absent: str = "", /, **columns: np.ndarray) -> Samples:
+    log, unused = Log(), f"the columns {', '.join(table.unused)} are not used"
+    if absent and table.unused:  # one of them may be the absent one under another name
+        log.warn(f"{table.name}: {absent}; {unused}.")
+    elif absent or table.unused:
+        log.notes.append(f"{table.name}: {absent or unused}.")
+    return Samples(
+        table.name, {"line": np.array(table.lines), "year": table.years(), **columns}, log
+    )
 
 
 def _cell_names(names: Sequence[str]) -> Names:
@@ -175,7 +177,7 @@ def read_hauls(source: Source, factors: Sequence[str], with_total: bool) -> Samp
     if with_total:
         fits = ~(columns["catch"] > columns["total_catch"] * (1 + 1e-9))
         table.require(fits, "total_catch", "at least the species' own catch")
-    return _samples(table, "", **columns, **{f"factor {n}": _labels(table, n) for n in factors})
+    return _samples(table, **columns, **{f"factor {n}": _labels(table, n) for n in factors})
 
 
 def read_weights(source: Source, surveys: Sequence[Source]) -> tuple[AgeTable, list[AgeTable]]:

@@ -230,12 +230,12 @@ def _with_future(
 def _check_weight_units(biology: Biology, settings: Settings, log: Log) -> None:
     catch = biology.catch_weights.max()
     for name in _STAND_INS:
-        if not catch / 30 <= (heaviest := getattr(biology, name).max()) <= catch * 30:
-            if np.isfinite(heaviest + catch):
-                log.warn(
-                    f"The {name.replace('_', ' ')} reach {heaviest:.5g} g, and the catch weights "
-                    f"{catch:.5g} g. All weights must be in one unit."
-                )
+        heaviest = getattr(biology, name).max()
+        if heaviest < catch / 30 or heaviest > catch * 30:  # false for a VPA without weights
+            log.warn(
+                f"The {name.replace('_', ' ')} reach {heaviest:.5g} g, and the catch weights "
+                f"{catch:.5g} g. All weights must be in one unit."
+            )
             break
     if catch < 50 and "weight" not in settings.units.model_fields_set:
         log.warn(f"No fish weighs over {catch:.3g} g. Set 'units.weight' to kg or g to say which.")
@@ -275,8 +275,9 @@ def read_catch_and_biology(
         check_plus_group(table, settings, log)
         end = 9999 if settings.forecast.use_later_rows and name != "catch" else last + 1
         log.left_out(table, table.within(range(years[0], end), used_ages))
+    forecast_ages = ages.all if settings.data.layout == "muppet" else used_ages
     for table in forecast.values():
-        is_muppet = settings.data.layout == "muppet"
-        log.left_out(table, table.within(range(last, 9999), ages.all if is_muppet else used_ages))
-    _check_weight_units(Biology(**known), settings, log)
-    return catch, Biology(**known), Biology(**future)
+        log.left_out(table, table.within(range(last, 9999), forecast_ages))
+    biology = Biology(**known)
+    _check_weight_units(biology, settings, log)
+    return catch, biology, Biology(**future)
