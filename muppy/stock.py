@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.model.population import Biology
+from muppy.notices import Notice
 
 WEIGHTS_AND_MATURITY = ("catch_weights", "stock_weights", "ssb_weights", "maturity")
 
@@ -20,6 +21,7 @@ class SurveyData(NamedTuple):
     cv: np.ndarray | None = None  # (Y + 1, n)
     weights: np.ndarray | None = None  # (Y + 1, A), if the survey has its own
     all_ages: np.ndarray | None = None  # (Y + 1, A) the index, also where it is not fitted
+    plus_group: bool | None = None  # True if its last age holds the model's older ages too
 
 
 class TagData(NamedTuple):
@@ -41,7 +43,7 @@ class Stock:
     years: np.ndarray
     ages: np.ndarray
     catch: np.ndarray  # NaN where missing
-    landings: np.ndarray  # (Y,) Σ catch·weight, or reported landings without catch at age
+    landings: np.ndarray  # (Y,) Σ catch·weight, or reported landings without catch at age, or NaN
     reported_landings: np.ndarray  # (Y,) NaN where none are given
     biology: Biology
     future: Biology  # given rows for the following years; each field may have none
@@ -49,8 +51,9 @@ class Stock:
     tags: TagData | None = None
     oldest_numbers: np.ndarray | None = None  # (years to T, 2) for the backward model
     oldest_f: np.ndarray | None = None
+    catch_plus_ages: np.ndarray | None = None  # (Y,) its catch holds the older ages, left NaN
     notes: list[str] = field(default_factory=list)  # rows left out and cells filled in
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
 
     def biology_to(self, last_year: int, mean_years: int) -> Biology:
         """Biology from the first year to any later one."""

@@ -14,9 +14,9 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session", autouse=True)
 def own_cache(tmp_path_factory):
-    """One fresh cache for the whole run, which the workers share."""
+    """One fresh cache for the whole run, which the workers share; or MUPPY_TEST_CACHE."""
     base = tmp_path_factory.getbasetemp()
-    os.environ["MUPPY_CACHE_DIR"] = str(
+    os.environ["MUPPY_CACHE_DIR"] = os.environ.get("MUPPY_TEST_CACHE") or str(
         (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"
     )
 

@@ -10,6 +10,7 @@ from muppy.analysis.catch_options import catch_options
 from muppy.analysis.summary import forecast_table, parameter_table, residual_table, summary_table
 from muppy.columns import Columns, by_year_and_age
 from muppy.fitting.result import Fit
+from muppy.notices import Code, Notice
 
 
 class Assessment(NamedTuple):
@@ -19,7 +20,7 @@ class Assessment(NamedTuple):
     advice: Advice
     status: Columns
     tables: dict[str, Columns]
-    warnings: list[str]
+    warnings: list[Notice]
 
 
 def assessment_of(
@@ -42,8 +43,11 @@ def assessment_of(
     warnings = list(fit.warnings)
     if forecast["catch_cut"].any():
         warnings.append(
-            "The stock cannot yield the catch of "
-            f"{', '.join(map(str, forecast['year'][forecast['catch_cut']]))}: it is cut to that at "
-            f"forecast.max_fbar = {fit.settings.forecast.max_fbar:g}."
+            Notice(
+                Code.CATCH_CUT,
+                "The stock cannot yield the catch of "
+                f"{', '.join(map(str, forecast['year'][forecast['catch_cut']]))}: it is cut to "
+                f"that at forecast.max_fbar = {fit.settings.forecast.max_fbar:g}.",
+            )
         )
     return Assessment(fit, advice, status_table(fit, summary), tables, warnings)

@@ -8,6 +8,7 @@ import numpy as np
 from muppy.analysis.summary import LAGS
 from muppy.columns import Columns, from_rows, rows_of
 from muppy.fitting.result import Fit
+from muppy.notices import Code, Notice
 
 
 class Run(NamedTuple):
@@ -72,7 +73,7 @@ def trajectory_table(runs: Sequence[Run]) -> Columns:
     )
 
 
-def scale_warnings(runs: Sequence[Run]) -> list[str]:
+def scale_warnings(runs: Sequence[Run]) -> list[Notice]:
     """A warning for each series so far from the first run's that its unit must differ."""
     warnings = []
     for name in ("ref_biomass", "ssb", "recruitment", "catch"):
@@ -84,8 +85,11 @@ def scale_warnings(runs: Sequence[Run]) -> list[str]:
         for other, level in levels[1:]:
             if not levels[0][1] / 100 < level < 100 * levels[0][1]:
                 warnings.append(
-                    f"{name} is about {level:.3g} in {other} and {levels[0][1]:.3g} in "
-                    f"{levels[0][0]}. Tables must be in thousands of fish, and in thousand tonnes "
-                    "or with --tonnes."
+                    Notice(
+                        Code.UNIT_IN_DOUBT,
+                        f"{name} is about {level:.3g} in {other} and {levels[0][1]:.3g} in "
+                        f"{levels[0][0]}. Tables must be in thousands of fish, and in thousand "
+                        "tonnes or with --tonnes.",
+                    )
                 )
     return warnings

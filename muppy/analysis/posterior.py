@@ -8,6 +8,7 @@ from muppy.columns import Columns
 from muppy.fitting.draws import Draws
 from muppy.fitting.result import Fit
 from muppy.fitting.sampling import mixing
+from muppy.notices import Code, Notice
 
 _HIGHEST_R_HAT = 1.05
 _LEAST_EFFECTIVE = 100
@@ -45,23 +46,32 @@ def posterior_tables(fit: Fit, draws: Draws) -> dict[str, Columns]:
     }
 
 
-def sampling_warnings(draws: Draws, table: Columns) -> list[str]:
+def sampling_warnings(draws: Draws, table: Columns) -> list[Notice]:
     """Reasons to doubt the draws."""
     warnings = []
     worst, fewest = np.argmax(table["r_hat"]), np.argmin(table["ess"])
     if not table["r_hat"][worst] <= _HIGHEST_R_HAT:
         warnings.append(
-            f"The chains disagree: R-hat is {table['r_hat'][worst]:.2f} for "
-            f"{table['name'][worst]}. Run `muppy sample` with more --warmup and --draws."
+            Notice(
+                Code.POOR_SAMPLING,
+                f"The chains disagree: R-hat is {table['r_hat'][worst]:.2f} for "
+                f"{table['name'][worst]}. Run `muppy sample` with more --warmup and --draws.",
+            )
         )
     if not table["ess"][fewest] >= _LEAST_EFFECTIVE:
         warnings.append(
-            f"The effective sample size is only {table['ess'][fewest]:.0f} for "
-            f"{table['name'][fewest]}. Run `muppy sample` with more --draws."
+            Notice(
+                Code.POOR_SAMPLING,
+                f"The effective sample size is only {table['ess'][fewest]:.0f} for "
+                f"{table['name'][fewest]}. Run `muppy sample` with more --draws.",
+            )
         )
     if draws.divergences:
         warnings.append(
-            f"{draws.divergences} of {len(draws.flat)} steps diverged, so the tails may be missed. "
-            "If they are many, fix or bound the weakly determined parameters."
+            Notice(
+                Code.POOR_SAMPLING,
+                f"{draws.divergences} of {len(draws.flat)} steps diverged, so the tails may be "
+                "missed. If they are many, fix or bound the weakly determined parameters.",
+            )
         )
     return warnings

@@ -12,6 +12,7 @@ from muppy.cli.options import (
     Overrides,
     Run,
     SettingsFile,
+    Strict,
     default_folder,
     examples,
     number_list,
@@ -32,12 +33,15 @@ def assess(
     report: Annotated[bool, typer.Option("--report", help="Also write the HTML report.")] = False,
     out: Out = None,
     overrides: Overrides = None,
+    strict: Strict = False,
     as_json: AsJson = False,
 ) -> None:
     """Fit the stock, with CVs, forecast and advised TAC."""
     folder = out or default_folder(settings)
     run_job(
-        lambda: muppy.assess(settings, out=folder, overrides=overrides or (), report=report),
+        lambda: muppy.assess(
+            settings, out=folder, strict=strict, overrides=overrides or (), report=report
+        ),
         folder,
         as_json,
     )
@@ -80,6 +84,7 @@ def forecast(
         Path | None, typer.Option(metavar="DIR", help="Output folder. Default: RUN/forecast.")
     ] = None,
     overrides: Overrides = None,
+    strict: Strict = False,
     as_json: AsJson = False,
 ) -> None:
     """Project a stored fit again, and write the catch-options table."""
@@ -88,6 +93,7 @@ def forecast(
         lambda: muppy.forecast(
             run,
             out=folder,
+            strict=strict,
             overrides=overrides or (),
             catches=number_list(catches, "--catches"),
             fbars=number_list(fbars, "--fbars"),
@@ -113,11 +119,16 @@ def vpa(
     ],
     out: Out = None,
     overrides: Overrides = None,
+    strict: Strict = False,
     as_json: AsJson = False,
 ) -> None:
     """Classical VPA, and two years of catch options."""
     folder = out or default_folder(settings)
-    run_job(lambda: muppy.vpa(settings, out=folder, overrides=overrides or ()), folder, as_json)
+    run_job(
+        lambda: muppy.vpa(settings, out=folder, strict=strict, overrides=overrides or ()),
+        folder,
+        as_json,
+    )
 
 
 @commands.command(epilog=examples("check configs/saithe-2021.yaml"))
@@ -127,7 +138,12 @@ def check(
         Path | None, typer.Option(metavar="DIR", help="Also write the tables here.")
     ] = None,
     overrides: Overrides = None,
+    strict: Strict = False,
     as_json: AsJson = False,
 ) -> None:
     """Say what the settings and data hold, without fitting."""
-    run_job(lambda: muppy.check(settings, out=out, overrides=overrides or ()), out, as_json)
+    run_job(
+        lambda: muppy.check(settings, out=out, strict=strict, overrides=overrides or ()),
+        out,
+        as_json,
+    )

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import muppy
-from muppy.cli.options import AsJson, Out, Overrides, default_folder, examples, run_job
+from muppy.cli.options import AsJson, Out, Overrides, Strict, default_folder, examples, run_job
 
 commands = typer.Typer()
 
@@ -44,10 +44,13 @@ def convert(
     ] = "yaml",
     out: Out = None,
     overrides: Overrides = None,
+    strict: Strict = False,
     as_json: AsJson = False,
 ) -> None:
     """Turn Muppet or Lowestoft files into YAML, or back for SAM."""
     folder = out or default_folder(source)
     run_job(
-        lambda: muppy.convert(source, out=folder, overrides=overrides or (), to=to), folder, as_json
+        lambda: muppy.convert(source, out=folder, strict=strict, overrides=overrides or (), to=to),
+        folder,
+        as_json,
     )

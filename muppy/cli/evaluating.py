@@ -12,6 +12,7 @@ from muppy.cli.options import (
     Overrides,
     Seed,
     SettingsFile,
+    Strict,
     default_folder,
     examples,
     number_list,
@@ -37,6 +38,7 @@ def sample(
     seed: Seed = 1,
     out: Out = None,
     overrides: Overrides = None,
+    strict: Strict = False,
     as_json: AsJson = False,
 ) -> None:
     """Draw parameters from the posterior, and store them."""
@@ -45,6 +47,7 @@ def sample(
         lambda: muppy.sample(
             settings,
             out=folder,
+            strict=strict,
             overrides=overrides or (),
             method=method,
             chains=chains,
@@ -102,6 +105,7 @@ def simulate(
     ] = None,
     out: Out = None,
     overrides: Overrides = None,
+    strict: Strict = False,
     as_json: AsJson = False,
 ) -> None:
     """Evaluate harvest rules, and work out reference points."""
@@ -110,6 +114,7 @@ def simulate(
         lambda: muppy.simulate(
             settings,
             out=folder,
+            strict=strict,
             overrides=overrides or (),
             harvest_rates=number_list(harvest_rates, "--harvest-rates"),
             fbars=number_list(fbars, "--fbars"),

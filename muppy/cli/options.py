@@ -31,6 +31,10 @@ Overrides = Annotated[
     typer.Option("--set", metavar="KEY.PATH=VALUE", help="Change a setting. May be repeated."),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print only the headline figures, as JSON.")]
+Strict = Annotated[
+    bool,
+    typer.Option("--strict", help="Stop with status 2 on a warning that can change the advice."),
+]
 Seed = Annotated[
     int, typer.Option(min=0, max=2**31 - 1, help="The same seed gives the same results.")
 ]
@@ -83,7 +87,7 @@ def run_job(job: Callable[[], "Result"], out: Path | None, as_json: bool = False
         print(f"muppy: error: {printable(str(error))}{remedy}", file=sys.stderr)
         raise typer.Exit(BAD_INPUT) from None
     for warning in result.warnings:
-        print(f"muppy: warning: {printable(warning)}", file=sys.stderr)
+        print(f"muppy: warning: {printable(f'{warning} [{warning.label}]')}", file=sys.stderr)
     if out is not None and sys.stderr.isatty():
         print(f"Results are in {printable(str(out))}", file=sys.stderr)
     if not result.converged:

@@ -13,6 +13,7 @@ from muppy.cli.options import (
     Run,
     Seed,
     SettingsFile,
+    Strict,
     default_folder,
     examples,
     number_list,
@@ -34,6 +35,7 @@ def retro(
     ] = None,
     out: Out = None,
     overrides: Overrides = None,
+    strict: Strict = False,
     as_json: AsJson = False,
 ) -> None:
     """Retrospective peels, Mohn's rho, bias and CV."""
@@ -42,6 +44,7 @@ def retro(
         lambda: muppy.retro(
             settings,
             out=folder,
+            strict=strict,
             overrides=overrides or (),
             peels=peels,
             rho_peels=rho_peels,
@@ -91,6 +94,7 @@ def diagnose(
     seed: Seed = 1,
     out: Out = None,
     overrides: Overrides = None,
+    strict: Strict = False,
     as_json: AsJson = False,
 ) -> None:
     """Test a fit: jitter, profiles, self-test, hindcast and more."""
@@ -99,6 +103,7 @@ def diagnose(
         lambda: muppy.diagnose(
             settings,
             out=folder,
+            strict=strict,
             overrides=overrides or (),
             only=only.replace(" ", "").split(",") if only else (),
             profiles=_profiles(profile or []),
@@ -138,7 +143,8 @@ def report(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Output folder. Default: RUN.")
     ] = None,
+    strict: Strict = False,
     as_json: AsJson = False,
 ) -> None:
     """Write one HTML page, its figures, and the ICES file."""
-    run_job(lambda: muppy.report(run, out=out), None, as_json)
+    run_job(lambda: muppy.report(run, out=out, strict=strict), None, as_json)

@@ -10,6 +10,7 @@ from muppy.fitting.result import LOWER_BOUND, NO_INFORMATION, UPPER_BOUND, Fit
 from muppy.fitting.search import has_heavy_tails, search
 from muppy.fitting.uncertainty import curvature
 from muppy.model.parameters import unpack
+from muppy.notices import Code, Notice
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
@@ -36,23 +37,36 @@ def _listed(names: list[str]) -> str:
     return ", ".join(names[:12]) + f" and {len(names) - 12} more" * (len(names) > 12)
 
 
-def _warnings(fit: Fit) -> list[str]:
+def _warnings(fit: Fit) -> list[Notice]:
     warnings = []
     if not fit.converged:
         cause = f"the largest gradient is {fit.max_gradient:.2g}"
         if fit.max_gradient < CONVERGED_GRADIENT:
             cause = "the search ended on a saddle"
         warnings.append(
-            f"The fit did not converge: {cause}. Do not use these results. Look at `muppy check`, "
-            "fix weakly determined parameters, or raise fitting.max_iterations."
+            Notice(
+                Code.NOT_CONVERGED,
+                f"The fit did not converge: {cause}. Do not use these results. Look at `muppy "
+                "check`, fix weakly determined parameters, or raise fitting.max_iterations.",
+            )
         )
     if names := fit.named(LOWER_BOUND, UPPER_BOUND):
-        warnings.append(f"On a bound, and held there for the CVs: {_listed(names)}.")
+        warnings.append(
+            Notice(Code.ON_BOUND, f"On a bound, and held there for the CVs: {_listed(names)}.")
+        )
     if names := fit.named(NO_INFORMATION):
-        warnings.append(f"Without information in the data, and held for the CVs: {_listed(names)}.")
+        warnings.append(
+            Notice(
+                Code.NO_INFORMATION,
+                f"Without information in the data, and held for the CVs: {_listed(names)}.",
+            )
+        )
     if has_heavy_tails(fit.problem):
         warnings.append(
-            "Heavy tails can give several optima. Check with `muppy diagnose --only jitter`."
+            Notice(
+                Code.SEVERAL_OPTIMA,
+                "Heavy tails can give several optima. Check with `muppy diagnose --only jitter`.",
+            )
         )
     return warnings
 
@@ -104,7 +118,7 @@ def fit_stock(
     if not (fit and fit.converged):
         fit = fit_problem(problem)
     failed = [
-        f"The {name} fit that this one rests on did not converge."
+        Notice(Code.NOT_CONVERGED, f"The {name} fit that this one rests on did not converge.")
         for name, step in earlier.items()
         if not step.converged
     ]

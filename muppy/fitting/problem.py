@@ -14,6 +14,7 @@ from muppy.fitting.start_values import sketch
 from muppy.model.likelihood import Model, evaluate
 from muppy.model.projection import Year
 from muppy.model.trajectory import Trajectory, trajectory
+from muppy.notices import Code, Notice
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
@@ -48,18 +49,24 @@ class Problem(NamedTuple):
         parts = evaluate(vector, self.model).components
         return {names.get(part, part): float(value) for part, value in parts.items()}
 
-    def slip_warnings(self) -> list[str]:
+    def slip_warnings(self) -> list[Notice]:
         """One warning for each kept slip of Muppet's that changes this fit."""
         warnings = [
-            f"As in Muppet, each missing cell of survey {name} reuses its age's last residual. "
-            "Correct it with --set muppet_slips.reuse_survey_residuals=false."
+            Notice(
+                Code.MUPPET_SLIP,
+                f"As in Muppet, each missing cell of survey {name} reuses its age's last residual. "
+                "Correct it with --set muppet_slips.reuse_survey_residuals=false.",
+            )
             for name, survey in zip(self.settings.surveys, self.model.surveys, strict=True)
             if survey.stand_ins is not None
         ]
         if self.model.tags and self.settings.muppet_slips.skip_last_tag_row:
             warnings.append(
-                "As in Muppet, the last tag row is not used. Correct it with --set "
-                "muppet_slips.skip_last_tag_row=false."
+                Notice(
+                    Code.MUPPET_SLIP,
+                    "As in Muppet, the last tag row is not used. Correct it with --set "
+                    "muppet_slips.skip_last_tag_row=false.",
+                )
             )
         return warnings
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from muppy.fitting.problem import Problem
+from muppy.notices import Notice
 from muppy.settings.assessment import Settings
 
 ESTIMATED = "estimated"
@@ -26,7 +27,7 @@ class Fit:
     objective: float
     max_gradient: float
     converged: bool
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
 
     @property
     def settings(self) -> Settings:

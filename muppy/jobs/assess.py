@@ -6,6 +6,7 @@ from typing import Any
 
 from muppy.analysis.assessment import Assessment, assessment_of
 from muppy.jobs.common import PathLike, Result, finish, load
+from muppy.notices import Code, Notice
 from muppy.outputs.assessment_panels import history_panel, outlook_panels
 from muppy.outputs.folder import Content, write_folder
 from muppy.outputs.muppet_files import file_name, oldest_age_files, result_files
@@ -47,13 +48,14 @@ def assess(
     out: PathLike | None = None,
     overrides: Sequence[str] = (),
     report: bool = False,
+    strict: bool = False,
 ) -> Result:
     """Fit a stock, with CVs, forecast and advised TAC.
 
     `settings` is a YAML file or a Muppet control file, and each override is "key.path=value".
     Files are written only if `out` names a folder; `report` adds those of `muppy report`.
     """
-    loaded = load(settings, overrides, out)
+    loaded = load(settings, overrides, out, strict)
     assessment = assessment_of(loaded.fit())
     fit, warnings = assessment.fit, list(assessment.warnings)
     files: dict[str, Content] = {}
@@ -66,7 +68,10 @@ def assess(
             files |= report_files(assessment, loaded.fingerprint, Path(out), warnings)
     if file_name("", fit.settings) != file_name("", fit.settings, trusted=True):
         warnings.append(
-            "Folders in the file prefix or suffix are left out: all results go to --out."
+            Notice(
+                Code.MUPPET_FILE,
+                "Folders in the file prefix or suffix are left out: all results go to --out.",
+            )
         )
     headline = headline_of(assessment)
     return finish(
@@ -78,6 +83,7 @@ def assess(
         warnings,
         fit.converged,
         files,
+        loaded.gate,
     )
 
 

@@ -71,10 +71,14 @@ def _model_lines(problem: Problem) -> list[str]:
 
 
 def check(
-    settings: PathLike, *, out: PathLike | None = None, overrides: Sequence[str] = ()
+    settings: PathLike,
+    *,
+    out: PathLike | None = None,
+    overrides: Sequence[str] = (),
+    strict: bool = False,
 ) -> Result:
     """Validate settings and data without fitting, and say what was understood."""
-    loaded = load(settings, overrides, out)
+    loaded = load(settings, overrides, out, strict)
     problem, layout = loaded.problem, loaded.problem.layout
     counts = Counter(
         name.split("[")[0] for name, used in zip(layout.names, layout.in_use, strict=True) if used
@@ -103,4 +107,4 @@ def check(
         "fingerprint": loaded.fingerprint,
     }
     warnings = problem.stock.warnings + problem.slip_warnings()
-    return finish(out, loaded.inputs.files, headline, tables, panels, warnings)
+    return finish(out, loaded.inputs.files, headline, tables, panels, warnings, gate=loaded.gate)

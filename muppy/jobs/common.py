@@ -6,9 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
+from muppy.checks.plausibility import implausible_values
+from muppy.checks.unused_settings import unused_settings
 from muppy.columns import Columns
 from muppy.fitting.problem import Problem, build_problem
 from muppy.fitting.result import Fit
+from muppy.notices import Gate, Notice
 from muppy.outputs.csv_files import csv_files, plain_values
 from muppy.outputs.folder import Content, check_folder, write_folder
 from muppy.outputs.panels import Panel, terminal_text
@@ -26,7 +29,7 @@ class Result:
     """The figures that ``--json`` prints."""
     tables: dict[str, Columns]
     """Each CSV file, by its name without the ending, as columns that a data frame takes."""
-    warnings: list[str]
+    warnings: list[Notice]
     converged: bool
     """False where the command would exit with status 3."""
     _panels: Sequence[Panel] = field(repr=False)
@@ -41,16 +44,24 @@ def finish(
     headline: Mapping[str, Any],
     tables: dict[str, Columns],
     panels: Sequence[Panel],
-    warnings: Sequence[str] = (),
+    warnings: Sequence[Notice] = (),
     converged: bool = True,
     files: Mapping[str, Content] | None = None,
+    gate: Gate | None = None,
 ) -> Result:
     """Write the tables and other files if there is an output folder, and return the result."""
+    gate = gate or Gate()
+    gate.check(warnings)
     if out is not None:
         write_folder(Path(out), {**csv_files(tables), **(files or {})}, inputs)
-    notes = list(dict.fromkeys(warnings))
-    figures = plain_values({**headline, "converged": converged, "warnings": notes})
-    return Result(figures, tables, notes, converged, panels)
+    standing, accepted = gate.sorted(warnings)
+    said = {
+        "warnings": list(map(str, standing)),
+        "warning_details": [notice.details() for notice in standing],
+        "accepted_warnings": [notice.details() for notice in accepted],
+    }
+    figures = plain_values({**headline, "converged": converged, **said})
+    return Result(figures, tables, standing, converged, panels)
 
 
 class Loaded(NamedTuple):
@@ -58,6 +69,7 @@ class Loaded(NamedTuple):
 
     inputs: Inputs
     problem: Problem
+    gate: Gate
 
     @property
     def fingerprint(self) -> str:
@@ -79,7 +91,7 @@ def finish_with_record(
     headline: Mapping[str, Any],
     tables: dict[str, Columns],
     panels: Sequence[Panel],
-    warnings: Sequence[str],
+    warnings: Sequence[Notice],
     converged: bool,
     files: Mapping[str, Content] | None = None,
 ) -> Result:
@@ -88,17 +100,26 @@ def finish_with_record(
         "fingerprint": loaded.fingerprint,
         "headline": dict(headline),
         "warnings": list(warnings),
+        "warning_details": [notice.details() for notice in warnings],
         "panels": panels,
         "tables": tables,
     }
     files = {**(files or {}), f"{job}.json": record_text(record)}
-    return finish(out, loaded.inputs.files, headline, tables, panels, warnings, converged, files)
+    return finish(
+        out, loaded.inputs.files, headline, tables, panels, warnings, converged, files, loaded.gate
+    )
 
 
-def load(settings: PathLike, overrides: Sequence[str], out: PathLike | None = None) -> Loaded:
+def load(
+    settings: PathLike, overrides: Sequence[str], out: PathLike | None = None, strict: bool = False
+) -> Loaded:
     """Read and check settings, data and the output folder."""
     if out is not None:
         check_folder(Path(out))
     inputs = read_inputs(Path(settings), overrides)
     with inputs.document.locating():
-        return Loaded(inputs, build_problem(inputs.settings, inputs.stock))
+        problem = build_problem(inputs.settings, inputs.stock)
+    inputs.stock.warnings.extend([*implausible_values(inputs), *unused_settings(inputs)])
+    gate = Gate(inputs.settings.accept_warnings, strict)
+    gate.check(inputs.stock.warnings)  # before any long work
+    return Loaded(inputs, problem, gate)

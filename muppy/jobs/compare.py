@@ -8,6 +8,7 @@ from muppy.analysis.summary import point_summary
 from muppy.columns import rows_of, where
 from muppy.errors import InputError
 from muppy.jobs.common import PathLike, Result, finish
+from muppy.notices import Code, Notice
 from muppy.outputs.panels import Panel, Shown, formatted
 from muppy.outputs.rounding import amount, general, ices, three_decimals, whole
 from muppy.outputs.stored import FIT_FILE, read_fit
@@ -66,7 +67,9 @@ def compare(
     )
     tables = {"comparison": comparison_table(read), "trajectories": trajectory_table(read)}
     warnings = scale_warnings(read) + [
-        f"{run.name} did not converge." for run in read if run.fit and not run.fit.converged
+        Notice(Code.NOT_CONVERGED, f"{run.name} did not converge.")
+        for run in read
+        if run.fit and not run.fit.converged
     ]
     files = {}
     if out is not None:

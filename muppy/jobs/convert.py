@@ -6,6 +6,7 @@ from tempfile import TemporaryDirectory
 
 from muppy.errors import InputError
 from muppy.jobs.common import PathLike, Result, finish, load
+from muppy.notices import Code, Gate, Notice
 from muppy.outputs.folder import write_folder
 from muppy.outputs.from_lowestoft import files_from_lowestoft
 from muppy.outputs.from_muppet import SETTINGS_FILE, files_from_muppet
@@ -16,7 +17,9 @@ from muppy.readers.lowestoft.folder import index_entries
 from muppy.readers.lowestoft.stock import read_lowestoft
 
 
-def _finish(out: Path, inputs: Sequence[Path], files: Mapping[str, str], log: Log) -> Result:
+def _finish(
+    out: Path, inputs: Sequence[Path], files: Mapping[str, str], log: Log, gate: Gate
+) -> Result:
     settings = str(out / SETTINGS_FILE) if SETTINGS_FILE in files else None
     panels = [Panel("Written", lines=[str(out / name) for name in files])]
     if log.notes:
@@ -24,7 +27,7 @@ def _finish(out: Path, inputs: Sequence[Path], files: Mapping[str, str], log: Lo
     if settings:
         panels.append(Panel("", lines=[f"Next: muppy assess {settings}"]))
     headline = {"settings": settings, "files": list(files), "notes": log.notes}
-    return finish(out, inputs, headline, {}, panels, log.warnings, files=files)
+    return finish(out, inputs, headline, {}, panels, log.warnings, files=files, gate=gate)
 
 
 def _check(files: Mapping[str, str], out: Path, log: Log) -> None:
@@ -34,12 +37,22 @@ def _check(files: Mapping[str, str], out: Path, log: Log) -> None:
         try:
             findings = load(Path(name, SETTINGS_FILE), ()).inputs.stock.warnings
         except InputError as error:
-            findings = [f"`muppy assess` will refuse the files until this is mended: {error}"]
-    log.warnings += [finding.replace(name, str(out)) for finding in findings]
+            findings = [
+                Notice(
+                    Code.WILL_BE_REFUSED,
+                    f"`muppy assess` will refuse the files until this is mended: {error}",
+                )
+            ]
+    log.warnings += [finding.reworded(finding.replace(name, str(out))) for finding in findings]
 
 
 def convert(
-    source: PathLike, *, out: PathLike, overrides: Sequence[str] = (), to: str = "yaml"
+    source: PathLike,
+    *,
+    out: PathLike,
+    overrides: Sequence[str] = (),
+    to: str = "yaml",
+    strict: bool = False,
 ) -> Result:
     """Write Muppet or Lowestoft files as "yaml" and CSV, or any settings' data as "lowestoft".
 
@@ -52,8 +65,8 @@ def convert(
         stock = read_lowestoft(source, log)
         files = files_from_lowestoft(stock, source, overrides, log)
         _check(files, out, log)
-        return _finish(out, stock.paths, files, log)
-    loaded = load(source, overrides, out)
+        return _finish(out, stock.paths, files, log, Gate(strict=strict))
+    loaded = load(source, overrides, out, strict)
     settings, data = loaded.inputs.settings, loaded.inputs.stock
     if to == "lowestoft":
         files, warnings = lowestoft_files(settings, data), left_behind(settings, data)
@@ -64,4 +77,6 @@ def convert(
         )
     else:
         raise InputError(f"{source}: these are muppy's own settings. For SAM, add --to lowestoft.")
-    return _finish(out, loaded.inputs.files, files, Log(warnings=data.warnings + warnings))
+    return _finish(
+        out, loaded.inputs.files, files, Log(warnings=data.warnings + warnings), loaded.gate
+    )

@@ -37,6 +37,7 @@ def diagnose(
     self_tests: int = 50,
     peels: int = 5,
     seed: int = 1,
+    strict: bool = False,
 ) -> Result:
     """Check a fit. `only` picks parts by name; by default all are run.
 
@@ -49,7 +50,7 @@ def diagnose(
     for option, count in (("--jitters", jitters), ("--self-tests", self_tests), ("--peels", peels)):
         if not 1 <= count <= limits.REFITS:
             raise InputError(f"{option} {count}: give a number from 1 to {limits.REFITS}.")
-    loaded = load(settings, overrides, out)
+    loaded = load(settings, overrides, out, strict)
     from muppy.analysis.diagnostics import hindcast, patterns, refits
     from muppy.analysis.diagnostics import profiles as profiling
 

@@ -10,6 +10,7 @@ from muppy.errors import InputError
 from muppy.fitting.problem import build_problem
 from muppy.jobs.assess import headline_of
 from muppy.jobs.common import PathLike, Result, finish
+from muppy.notices import Gate
 from muppy.outputs.assessment_panels import outlook_panels
 from muppy.outputs.stored import read_fit
 from muppy.readers.yaml_files import with_overrides
@@ -17,7 +18,14 @@ from muppy.settings.assessment import Settings, check_consistency
 from muppy.settings.document import Document, Origin
 from muppy.settings.management import RATE_RULES
 
-_CHANGEABLE = ("forecast", "reference_points", "reference_biomass", "report", "name")
+_CHANGEABLE = (
+    "forecast",
+    "reference_points",
+    "reference_biomass",
+    "report",
+    "name",
+    "accept_warnings",
+)
 
 
 def _rule_overrides(
@@ -67,6 +75,7 @@ def forecast(
     years: int | None = None,
     catch_options: Sequence[float] = (),
     f_options: Sequence[float] = (),
+    strict: bool = False,
 ) -> Result:
     """Project a stored fit again, without refitting.
 
@@ -113,4 +122,5 @@ def forecast(
         panels,
         assessment.warnings,
         fit.converged,
+        gate=Gate(settings.accept_warnings, strict),
     )

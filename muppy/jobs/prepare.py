@@ -7,6 +7,7 @@ import numpy as np
 
 from muppy.errors import InputError
 from muppy.jobs.common import PathLike, Result, finish
+from muppy.notices import Code, Notice
 from muppy.outputs.panels import Panel, formatted, terminal_text
 from muppy.prepare import Prepared
 from muppy.prepare.catch import Method, catch_at_age
@@ -51,10 +52,9 @@ def _finish(prepared: Prepared, out: PathLike | None, read: Sequence[Source], us
     ]
     panels.append(Panel("Account", lines=[*prepared.account, f"In the settings: {use}"]))
     account = terminal_text([*panels, Panel("Warnings", lines=prepared.warnings or ["None."])])
+    warnings = [Notice(Code.SAMPLES, text) for text in prepared.warnings]
     files, inputs = {f"{name}_account.txt": account + "\n"}, [Path(own.file) for own in read]
-    return finish(
-        out, inputs, prepared.figures, prepared.tables, panels, prepared.warnings, files=files
-    )
+    return finish(out, inputs, prepared.figures, prepared.tables, panels, warnings, files=files)
 
 
 def prepare_weights(

@@ -6,6 +6,7 @@ import numpy as np
 
 from muppy.analysis.assessment import Assessment, assessment_of
 from muppy.jobs.common import PathLike, Result, finish
+from muppy.notices import Code, Gate, Notice
 from muppy.outputs.assessment_panels import advice_panel, status_panel
 from muppy.outputs.panels import Panel
 from muppy.outputs.report_page import ADDITIONS, page_and_figures
@@ -13,7 +14,7 @@ from muppy.outputs.standard_graphs import standard_graphs_xml
 from muppy.outputs.stored import Record, read_fit, read_record
 
 
-def _records(run: Path, fingerprint: str, warnings: list[str]) -> dict[str, Record]:
+def _records(run: Path, fingerprint: str, warnings: list[Notice]) -> dict[str, Record]:
     """What other jobs left in the run's folder, or in one just below it, for the same inputs."""
     records: dict[str, Record] = {}
     for job in ADDITIONS:
@@ -23,14 +24,17 @@ def _records(run: Path, fingerprint: str, warnings: list[str]) -> dict[str, Reco
                 records.setdefault(job, record)
             else:
                 warnings.append(
-                    f"{path} is from other data or settings and is left out. Run `muppy {job}` "
-                    "again."
+                    Notice(
+                        Code.OTHER_RUN,
+                        f"{path} is from other data or settings and is left out. Run `muppy {job}` "
+                        "again.",
+                    )
                 )
     return records
 
 
 def report_files(
-    assessment: Assessment, fingerprint: str, run: Path, warnings: list[str]
+    assessment: Assessment, fingerprint: str, run: Path, warnings: list[Notice]
 ) -> dict[str, str | bytes]:
     """The page, its figures and the ICES file. What had to be left out is added to `warnings`."""
     records = _records(run, fingerprint, warnings)
@@ -39,7 +43,7 @@ def report_files(
     return files | {"standard_graphs.xml": standard_graphs_xml(assessment)}
 
 
-def report(run: PathLike, *, out: PathLike | None = None) -> Result:
+def report(run: PathLike, *, out: PathLike | None = None, strict: bool = False) -> Result:
     """Write the HTML report of a stored fit, into `out` or else the run's own folder."""
     stored = read_fit(Path(run))
     assessment, folder = assessment_of(stored.fit), Path(out or stored.path.parent)
@@ -53,5 +57,13 @@ def report(run: PathLike, *, out: PathLike | None = None) -> Result:
     ]
     headline = {"report": str(page), "tac": assessment.advice.tac}
     return finish(
-        folder, [stored.path], headline, {}, panels, warnings, stored.fit.converged, files
+        folder,
+        [stored.path],
+        headline,
+        {},
+        panels,
+        warnings,
+        stored.fit.converged,
+        files,
+        Gate(stored.fit.settings.accept_warnings, strict),
     )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from muppy.columns import Columns, rows_of
 from muppy.errors import InputError
 from muppy.jobs.common import PathLike, Result, finish_with_record, load
+from muppy.notices import Code, Notice
 from muppy.outputs.assessment_panels import labels
 from muppy.outputs.panels import Panel, Shown, formatted
 from muppy.outputs.rounding import amount, ices, three_decimals, whole
@@ -54,13 +55,14 @@ def retro(
     peels: int = 5,
     rho_peels: int = 5,
     span: tuple[int, int] | None = None,
+    strict: bool = False,
 ) -> Result:
     """Refit with the last years taken off, one at a time.
 
     Mohn's ρ is over the first `rho_peels`. Bias, CV and autocorrelation are over the
     assessment years of `span`, by default all.
     """
-    loaded = load(settings, overrides, out)
+    loaded = load(settings, overrides, out, strict)
     year = loaded.problem.settings.assessment_year
     first, last = span or (year - peels, year - 1)
     if span and not year - peels <= first <= last < year:
@@ -83,7 +85,11 @@ def retro(
     failed = [run for run in runs if run.fit is None]
     warnings = list(runs[0].fit.warnings if runs[0].fit else [])
     warnings += [
-        f"The assessment of {run.assessment_year} is left out: {run.problem}." for run in failed
+        Notice(
+            Code.FAILED_REFITS,
+            f"The assessment of {run.assessment_year} is left out: {run.problem}.",
+        )
+        for run in failed
     ]
     headline = {
         "rho": {row["quantity"]: row["rho"] for row in rows_of(tables["mohn_rho"])},

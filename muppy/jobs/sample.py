@@ -39,7 +39,9 @@ class Plan(NamedTuple):
 
     def recipe(self, fit: Fit) -> str:
         """All that decides the draws, besides the fingerprint."""
-        return f"{__version__} {self} {fit.settings.forecast.rule.model_dump_json()}"
+        rule = fit.settings.forecast.rule
+        unused = None if rule.tacs else {"tacs"}  # which keeps the recipes of format 1 valid
+        return f"{__version__} {self} {rule.model_dump_json(exclude=unused)}"
 
 
 def drawn(loaded: Loaded, fit: Fit, plan: Plan) -> tuple[StoredDraws, dict[str, Columns]]:
@@ -68,11 +70,12 @@ def sample(
     draws: int = 750,
     warmup: int = 200,
     seed: int = 1,
+    strict: bool = False,
 ) -> Result:
     """Draw parameters from the posterior ("nuts") or its "normal" approximation."""
     plan = Plan(method, chains, draws, warmup, seed)
     plan.check()
-    loaded = load(settings, overrides, out)
+    loaded = load(settings, overrides, out, strict)
     fit = loaded.fit()
     stored, tables = drawn(loaded, fit, plan)
     table, divergences = tables["sampling"], stored.draws.divergences
@@ -100,4 +103,5 @@ def sample(
         fit.warnings + stored.warnings,
         fit.converged,
         files,
+        loaded.gate,
     )

@@ -12,6 +12,7 @@ from muppy.errors import InputError
 from muppy.fitting.result import Fit
 from muppy.jobs.common import Loaded, PathLike, Result, finish_with_record, load
 from muppy.jobs.sample import Plan, drawn
+from muppy.notices import Code, Notice
 from muppy.outputs.draws_file import DRAWS_FILE, StoredDraws, draws_bytes, read_draws
 from muppy.outputs.folder import Content
 from muppy.outputs.simulation_panels import simulation_panels
@@ -72,16 +73,22 @@ def _check_sizes(loaded: Loaded, iterations: int, years: int, closed_loop: bool)
         )
 
 
-def _warnings(loaded: Loaded, tables: dict[str, Columns]) -> list[str]:
+def _warnings(loaded: Loaded, tables: dict[str, Columns]) -> list[Notice]:
     warnings = []
     if loaded.problem.settings.reference_points.b_lim is None:
         warnings.append(
-            "No B_lim is given, so risk is judged against B_loss. Give it with --b-lim."
+            Notice(
+                Code.NO_B_LIM,
+                "No B_lim is given, so risk is judged against B_loss. Give it with --b-lim.",
+            )
         )
     if "closed_loop" in tables and (failed := tables["closed_loop"]["failed_refits"].sum()):
         warnings.append(
-            f"{failed} of {tables['closed_loop']['refits'].sum()} refits failed; there the last "
-            "TAC stood for another year."
+            Notice(
+                Code.FAILED_REFITS,
+                f"{failed} of {tables['closed_loop']['refits'].sum()} refits failed; there the "
+                "last TAC stood for another year.",
+            )
         )
     return warnings
 
@@ -102,6 +109,7 @@ def simulate(
     noise_from: PathLike | None = None,
     closed_loop: bool = False,
     scheduler: str | None = None,
+    strict: bool = False,
 ) -> Result:
     """Evaluate harvest rules at these `harvest_rates`, or rules on F at these `fbars`.
 
@@ -120,6 +128,7 @@ def simulate(
         settings,
         [*noise, *overrides, *[f"reference_points.b_lim={b_lim}"] * (b_lim is not None)],
         out,
+        strict,
     )
     _check_sizes(loaded, iterations, years, closed_loop)
     with loaded.inputs.document.locating():

@@ -9,6 +9,7 @@ from muppy.analysis.vpa.tables import vpa_tables
 from muppy.columns import Columns, rows_of
 from muppy.errors import InputError
 from muppy.jobs.common import PathLike, Result, finish
+from muppy.notices import Gate
 from muppy.outputs.panels import Panel, Shown, formatted
 from muppy.outputs.rounding import amount, general, ices, whole
 from muppy.outputs.stored import FIT_FILE
@@ -73,7 +74,11 @@ def _figures(tables: dict[str, Columns], year: int) -> dict[str, bytes]:
 
 
 def vpa(
-    settings: PathLike, *, out: PathLike | None = None, overrides: Sequence[str] = ()
+    settings: PathLike,
+    *,
+    out: PathLike | None = None,
+    overrides: Sequence[str] = (),
+    strict: bool = False,
 ) -> Result:
     """Run a virtual population analysis, or start from given numbers at age."""
     if out is not None and Path(out, FIT_FILE).exists():
@@ -95,4 +100,13 @@ def vpa(
         panels.append(Panel("Notes", lines=[f"{note}." for note in inputs.log.notes]))
     files = {} if out is None else _figures(tables, year)
     read = inputs.document.files_read(given)
-    return finish(out, read, headline, tables, panels, inputs.log.warnings, files=files)
+    return finish(
+        out,
+        read,
+        headline,
+        tables,
+        panels,
+        inputs.log.warnings,
+        files=files,
+        gate=Gate(given.accept_warnings, strict),
+    )

@@ -10,6 +10,7 @@ import numpy as np
 from muppy.errors import InputError
 from muppy.fitting.draws import Draws
 from muppy.fitting.layout import Layout
+from muppy.notices import Code, Notice
 from muppy.outputs.stored import FORMAT_VERSION, check_version
 
 DRAWS_FILE = "draws.npz"
@@ -22,7 +23,7 @@ class StoredDraws(NamedTuple):
     names: list[str]
     fingerprint: str
     recipe: str  # all else that decides them: method, sizes, seed and rule
-    warnings: list[str]
+    warnings: list[Notice]
 
 
 def draws_bytes(stored: StoredDraws, layout: Layout) -> bytes:
@@ -51,7 +52,10 @@ def read_draws(path: Path) -> StoredDraws:
             draws = Draws(
                 archive["values"].astype(float), str(archive["method"]), int(archive["divergences"])
             )
-            names, warnings = archive["names"].tolist(), archive["warnings"].tolist()
+            names, warnings = (
+                archive["names"].tolist(),
+                [Notice(Code.POOR_SAMPLING, text) for text in archive["warnings"].tolist()],
+            )
             if (
                 draws.values.shape[2:] != (len(names),)
                 or not draws.values.size

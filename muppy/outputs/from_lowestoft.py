@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from muppy.columns import Columns, by_year_and_age
+from muppy.notices import Code
 from muppy.outputs.csv_files import csv_text
 from muppy.outputs.from_muppet import SETTINGS_FILE, safe_name
 from muppy.outputs.yaml_text import settings_yaml
@@ -44,7 +45,9 @@ def files_from_lowestoft(
         if keys := survey_settings(fleet, stock, log):
             surveys[name] = {"data": file} | keys
     if not surveys:
-        log.warn("No survey was found, and catch alone says little of the last years.")
+        log.warn(
+            Code.NO_SURVEY, "No survey was found, and catch alone says little of the last years."
+        )
     folder = (source if source.is_dir() else source.parent).resolve().name
     values = starting_settings(stock, folder, log) | {"data": data, "surveys": surveys}
     document = with_overrides(Document(values, {(): Origin(str(source), Path())}), overrides)

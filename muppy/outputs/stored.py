@@ -18,6 +18,7 @@ from muppy.fitting.problem import build_problem
 from muppy.fitting.result import ESTIMATED, STATUSES, Fit
 from muppy.fitting.uncertainty import error_directions
 from muppy.model.population import Biology
+from muppy.notices import Notice, restored
 from muppy.outputs.csv_files import json_text, plain_values
 from muppy.outputs.panels import Panel
 from muppy.readers.text import read_text
@@ -28,8 +29,11 @@ from muppy.stock import Stock, SurveyData, TagData
 FORMAT_VERSION = 1
 FIT_FILE = "fit.json"
 _LARGEST_FILE = 1_000_000_000
+# Fields that format 1 lacks enter a fingerprint only when in use, so that its fingerprints hold.
+_ADDED_FIELDS = {"plus_group", "catch_plus_ages"}
 _PRESENTATION = {
     "name",
+    "accept_warnings",
     "data",
     "units",
     "report",
@@ -52,7 +56,7 @@ class Record(NamedTuple):
 
     fingerprint: str
     headline: dict[str, Any]
-    warnings: list[str]
+    warnings: list[Notice]
     panels: list[Panel]
     tables: dict[str, Columns]
 
@@ -94,6 +98,10 @@ def opened_record(path: Path, remedy: str) -> Iterator[dict[str, Any]]:
         ) from None
 
 
+def _warnings(record: dict[str, Any]) -> list[Notice]:
+    return restored(record["warnings"], record.get("warning_details", ()))
+
+
 def read_record(path: Path) -> Record:
     """The record of a job."""
 
@@ -106,7 +114,7 @@ def read_record(path: Path) -> Record:
             for name, table in record["tables"].items()
         }
         panels = [Panel(**panel) for panel in record["panels"]]
-        return Record(record["fingerprint"], record["headline"], record["warnings"], panels, tables)
+        return Record(record["fingerprint"], record["headline"], _warnings(record), panels, tables)
 
 
 def _stock_values(stock: Stock) -> dict[str, Any]:
@@ -123,7 +131,11 @@ def _rounded(values: Any) -> Any:
     if isinstance(values, np.ndarray) and values.dtype.kind == "f":
         return hashlib.sha256(np.nan_to_num(values, nan=-1).astype("<f4").tobytes()).hexdigest()
     if isinstance(values, dict):
-        return {name: _rounded(inner) for name, inner in values.items()}
+        return {
+            name: _rounded(inner)
+            for name, inner in values.items()
+            if inner is not None or name not in _ADDED_FIELDS
+        }
     return _rounded(values._asdict()) if hasattr(values, "_asdict") else values
 
 
@@ -150,6 +162,7 @@ def fit_text(assessment: Assessment, inputs_fingerprint: str) -> str:
             "max_gradient": fit.max_gradient,
             "tac": assessment.advice.tac,
             "warnings": assessment.warnings,
+            "warning_details": [notice.details() for notice in assessment.warnings],
             "versions": {
                 "muppy": __version__,
                 "jax": jax.version.__version__,
@@ -173,7 +186,7 @@ def _array(values: Any, kind: type = float) -> Any:
     return None if values is None else np.array(values, kind)
 
 
-def _stock_from(values: dict[str, Any]) -> Stock:
+def _stock_from(values: dict[str, Any], details: list[dict[str, Any]]) -> Stock:
     def biology(tables: dict[str, Any]) -> Biology:
         return Biology(
             **{name: _array(rows).reshape(-1, len(values["ages"])) for name, rows in tables.items()}
@@ -181,7 +194,13 @@ def _stock_from(values: dict[str, Any]) -> Stock:
 
     def survey(own: dict[str, Any]) -> SurveyData:
         tables = {name: _array(own[name]) for name in ("values", "cv", "weights", "all_ages")}
-        return SurveyData(_array(own["ages"], int), own["first_year"], own["last_year"], **tables)
+        return SurveyData(
+            _array(own["ages"], int),
+            own["first_year"],
+            own["last_year"],
+            **tables,
+            plus_group=own.get("plus_group"),
+        )
 
     tables = ("catch", "landings", "reported_landings", "oldest_numbers", "oldest_f")
     return Stock(
@@ -193,7 +212,8 @@ def _stock_from(values: dict[str, Any]) -> Stock:
         tags=values["tags"]
         and TagData(**{name: np.array(rows) for name, rows in values["tags"].items()}),
         notes=list(values["notes"]),
-        warnings=list(values["warnings"]),
+        warnings=restored(values["warnings"], details),
+        catch_plus_ages=_array(values.get("catch_plus_ages"), int),
         **{name: _array(values[name]) for name in tables},
     )
 
@@ -210,7 +230,8 @@ def read_fit(run: Path) -> StoredFit:
     ) as record:
         try:
             problem = build_problem(
-                validated(Settings, record["settings"]), _stock_from(record["data"])
+                validated(Settings, record["settings"]),
+                _stock_from(record["data"], record.get("warning_details", [])),
             )
         except InputError as error:
             raise ValueError(error) from None
@@ -225,7 +246,7 @@ def read_fit(run: Path) -> StoredFit:
             objective=float(_array([record["objective"]])[0]),
             max_gradient=float(_array([record["max_gradient"]])[0]),
             converged=record["converged"] is True,
-            warnings=[str(text) for text in record["warnings"] if "forecast.max_fbar" not in text],
+            warnings=[text for text in _warnings(record) if "forecast.max_fbar" not in text],
         )
         has_variance = fit.covariance.diagonal() != 0
         if set(fit.status) - STATUSES or (has_variance != (fit.status == ESTIMATED)).any():

@@ -3,6 +3,7 @@
 import numpy as np
 
 from muppy.fitting.dynamics import modelled_biology
+from muppy.notices import Code, Notice
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
@@ -66,7 +67,7 @@ def lowestoft_files(settings: Settings, stock: Stock) -> dict[str, str]:
     return {f"{name}.dat": "\n".join(lines) + "\n" for name, lines in files.items()}
 
 
-def left_behind(settings: Settings, stock: Stock) -> list[str]:
+def left_behind(settings: Settings, stock: Stock) -> list[Notice]:
     """A warning for each part of the data that the format cannot hold."""
     surveys = settings.surveys.values()
     lost = {
@@ -86,4 +87,4 @@ def left_behind(settings: Settings, stock: Stock) -> list[str]:
         "Tags are left out": stock.tags is not None,
         "Migrations are left out": bool(settings.migrations),
     }
-    return [f"{text}." for text, applies in lost.items() if applies]
+    return [Notice(Code.NOT_EXPORTED, f"{text}.") for text, applies in lost.items() if applies]

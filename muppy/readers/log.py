@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from muppy.notices import Code, Notice
 from muppy.readers.age_tables import AgeTable
 
 
@@ -12,11 +13,12 @@ class Log:
     """What reading left out or filled in (notes), and what deserves a look (warnings)."""
 
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
 
-    def warn(self, warning: str) -> None:
+    def warn(self, code: Code, text: str, subject: str = "") -> None:
         """Add a warning, once."""
-        self.warnings += [warning] * (warning not in self.warnings)
+        if text not in self.warnings:
+            self.warnings.append(Notice(code, text, subject))
 
     def left_out(self, table: AgeTable, used: np.ndarray) -> None:
         """Count a table's cells that the model does not use."""

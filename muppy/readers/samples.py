@@ -7,6 +7,7 @@ import numpy as np
 
 from muppy.columns import Columns
 from muppy.errors import InputError
+from muppy.notices import Code
 from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_tables
 from muppy.readers.headers import QUANTITIES
 from muppy.readers.log import Log
@@ -59,7 +60,7 @@ def _labels(table: Table, column: str) -> np.ndarray:
 def _samples(table: Table, absent: str = "", /, **columns: np.ndarray) -> Samples:
     log, unused = Log(), f"the columns {', '.join(table.unused)} are not used"
     if absent and table.unused:  # one of them may be the absent one under another name
-        log.warn(f"{table.name}: {absent}; {unused}.")
+        log.warn(Code.SAMPLES, f"{table.name}: {absent}; {unused}.")
     elif absent or table.unused:
         log.notes.append(f"{table.name}: {absent or unused}.")
     return Samples(

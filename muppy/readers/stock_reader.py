@@ -9,6 +9,7 @@ import numpy as np
 
 from muppy.errors import InputError, SettingError
 from muppy.model.population import biomass
+from muppy.notices import Code
 from muppy.readers.age_tables import NOT_NEGATIVE, read_year_table
 from muppy.readers.log import Log
 from muppy.readers.stock_tables import check_unit, read_catch_and_biology
@@ -98,10 +99,11 @@ def _check_scale(products: np.ndarray, reported: np.ndarray, years: np.ndarray, 
     far = np.flatnonzero(abs(ratio - 1) > SUM_OF_PRODUCTS_TOLERANCE)
     if len(far):
         worst = far[np.argmax(abs(ratio[far] - 1))]
-        log.warnings.append(
+        log.warn(
+            Code.SUM_OF_PRODUCTS,
             f"The sum of products is over {SUM_OF_PRODUCTS_TOLERANCE:.0%} from the landings in "
             f"{len(far)} of the years: in {years[worst]} it is {products[worst]:.4g} kt against "
-            f"{reported[worst]:.4g} kt. Check the data and 'units'."
+            f"{reported[worst]:.4g} kt. Check the data and 'units'.",
         )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from muppy.errors import SettingError
 from muppy.model.population import Biology
+from muppy.notices import Code
 from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_table, read_age_tables
 from muppy.readers.log import Log
 from muppy.settings.assessment import Settings
@@ -32,7 +33,9 @@ def check_plus_group(table: AgeTable, settings: Settings, log: Log) -> None:
             f"'last: {table.plus_age}' and 'plus_group: true', or split the group.",
         )
     if table.plus_age == ages.last and not ages.plus_group:
-        log.warn(f"{table.file} ends in {ages.last}+, but ages.plus_group is false.")
+        log.warn(
+            Code.PLUS_GROUP, f"{table.file} ends in {ages.last}+, but ages.plus_group is false."
+        )
 
 
 def combined_tables(source: Source, settings: Settings, with_catch: bool) -> dict[str, AgeTable]:
@@ -208,12 +211,16 @@ def _with_future(
     later = given or (table if rows.settings.forecast.use_later_rows else None)
     if later is None or later.years.max() < last:
         if given:
-            log.warn(f"{given.file} has no rows from {last} on; the forecast uses means.")
+            log.warn(
+                Code.STALE_FORECAST,
+                f"{given.file} has no rows from {last} on; the forecast uses means.",
+            )
         return known, known[:0]
     start = max(last + 1, later.years.min())
     if start > last + 1:
         log.warn(
-            f"{later.file} starts in {start}, so the forecast before that uses the data's own rows."
+            Code.STALE_FORECAST,
+            f"{later.file} starts in {start}, so earlier forecast years use the data's own rows.",
         )
     future = np.vstack(
         [
@@ -233,12 +240,16 @@ def _check_weight_units(biology: Biology, settings: Settings, log: Log) -> None:
         heaviest = getattr(biology, name).max()
         if heaviest < catch / 30 or heaviest > catch * 30:  # false for a VPA without weights
             log.warn(
+                Code.UNIT_IN_DOUBT,
                 f"The {name.replace('_', ' ')} reach {heaviest:.5g} g, and the catch weights "
-                f"{catch:.5g} g. All weights must be in one unit."
+                f"{catch:.5g} g. All weights must be in one unit.",
             )
             break
     if catch < 50 and "weight" not in settings.units.model_fields_set:
-        log.warn(f"No fish weighs over {catch:.3g} g. Set 'units.weight' to kg or g to say which.")
+        log.warn(
+            Code.UNIT_IN_DOUBT,
+            f"No fish weighs over {catch:.3g} g. Set 'units.weight' to kg or g to say which.",
+        )
 
 
 def read_catch_and_biology(
@@ -266,8 +277,9 @@ def read_catch_and_biology(
         own = slice(-1 if is_revised else None)
         known["ssb_weights"][own, -1] = known["catch_weights"][own, -1]
         log.warn(
+            Code.MUPPET_SLIP,
             "As in Muppet, the plus group's SSB weight is its merged catch weight. Correct it with "
-            "--set muppet_slips.plus_group_ssb_weight_from_catch=false."
+            "--set muppet_slips.plus_group_ssb_weight_from_catch=false.",
         )
 
     used_ages = range(ages.first, oldest.stop)

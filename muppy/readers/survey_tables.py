@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from muppy.errors import InputError, SettingError
+from muppy.notices import Code
 from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_table, read_age_tables
 from muppy.readers.log import Log
 from muppy.readers.stock_tables import check_plus_group
@@ -125,7 +126,10 @@ def _check_cells(
         message = f"survey {name}: {filled} cells have no row and count as zero"
         log.notes.append(message)
         if survey.absent_rows is None:
-            log.warnings.append(f"{message}. Set 'absent_rows' to zero or missing to say which.")
+            log.warn(
+                Code.DATA_FILLED_IN,
+                f"{message}. Set 'absent_rows' to zero or missing to say which.",
+            )
     epsilon = by_age(survey.epsilon, ages, ("surveys", name, "epsilon"))
     for row, column in np.argwhere(data.values + epsilon == 0)[:1]:
         problem = f"is 0, which has no log. Set surveys.{name}.epsilon above 0, or write NA."
@@ -134,9 +138,10 @@ def _check_cells(
     is_late = born > settings.years.last - settings.recruitment.delay
     for row, column in np.argwhere(is_late & ~np.isnan(data.values))[:1]:
         log.warn(
+            Code.UNESTIMATED_YEAR_CLASS,
             f"survey {name}: the year class at age {ages[column]} in {first_year + row} is not "
             "estimated, so that value bends the stock-recruitment curve instead. Write NA there"
-            f"{', or lower recruitment.delay' * bool(settings.recruitment.delay)}."
+            f"{', or lower recruitment.delay' * bool(settings.recruitment.delay)}.",
         )
     if ages[-1] >= (table.plus_age or np.inf):
         check_plus_group(table, settings, log)

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from muppy import limits
 from muppy.errors import Key, SettingError
-from muppy.settings.base import Section, by_age
+from muppy.settings.base import Accepted, Section, by_age
 from muppy.settings.data import Ages, Data, Units, Years
 from muppy.settings.management import (
     Biomass,
@@ -58,6 +58,7 @@ class Settings(Section):
     report: Report = Field(default_factory=Report)
     simulation: Simulation = Field(default_factory=Simulation)
     fitting: Fitting = Field(default_factory=Fitting)
+    accept_warnings: list[Accepted] = Field([], description="Codes or cells that are as meant.")
     muppet_slips: MuppetSlips = Field(default_factory=MuppetSlips)
     muppet_tables: MuppetTables = Field(default_factory=MuppetTables)
 
@@ -65,6 +66,17 @@ class Settings(Section):
     def assessment_year(self) -> int:
         """T, the year after the last fitted one."""
         return self.years.last + 1
+
+    @property
+    def tac_year(self) -> int:
+        """The year in which the TAC in force began, which is its key in 'tacs'."""
+        return self.years.last_known + (self.forecast.fishing_year == "calendar")
+
+    @property
+    def last_tac(self) -> float | None:
+        """The TAC in force when the rule first acts."""
+        rule = self.forecast.rule
+        return rule.tacs.get(self.tac_year, rule.last_tac)
 
     @property
     def m_by_year(self) -> bool:

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self, TypeAlias, get_args, get_origin
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
-from muppy.errors import Key, SettingError
+from muppy.errors import Key, SettingError, nearest
+from muppy.notices import Code
 
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
@@ -18,6 +19,18 @@ Count = Annotated[int, Field(ge=1)]
 
 ByAge: TypeAlias = NonNegative | list[NonNegative] | dict[int, NonNegative]
 """One value for all ages, a list with one for each age, or a mapping from age to value."""
+
+
+def _acceptable(entry: str) -> str:
+    """A word with hyphens is meant as a code, since subjects are keys and tables."""
+    code = entry.partition(":")[0]
+    if "-" in code and not set(code) & set("./") and code not in set(Code):
+        raise ValueError(f"no warning has the code '{code}'. {nearest(code, Code)[:-1]}")
+    return entry
+
+
+Accepted = Annotated[str, Field(min_length=1), AfterValidator(_acceptable)]
+"""A warning's code, its subject, or "code:subject"."""
 
 
 class Section(BaseModel):
@@ -34,7 +47,7 @@ class Section(BaseModel):
             return given
         values = dict(given)
         for name, field in cls.model_fields.items():
-            if isinstance(values.get(name), bool) and field.annotation is not bool:
+            if isinstance(values.get(name), bool) and field.annotation not in (bool, bool | None):
                 # Python would take true for 1, and a phase-like switch would pass unseen.
                 raise ValueError(f"'{name}' takes a value, not true or false")
             if (

@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from muppy.errors import InputError, Key, SettingError, nearest
+from muppy.notices import Notice
 from muppy.settings.base import Parameter, Source
 
 S = TypeVar("S", bound=BaseModel)
@@ -29,7 +30,7 @@ class Document:
     values: dict[Any, Any]
     origins: dict[Key, Origin]
     files: list[Path] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
 
     def origin(self, key: Key) -> Origin:
         """The origin of a key, or of the nearest section above it that has one."""

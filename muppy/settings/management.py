@@ -5,7 +5,16 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from muppy import limits
-from muppy.settings.base import Age, ByAge, Count, NonNegative, Positive, Section, Share
+from muppy.settings.base import (
+    Age,
+    ByAge,
+    CalendarYear,
+    Count,
+    NonNegative,
+    Positive,
+    Section,
+    Share,
+)
 
 RATE_RULES = ("harvest_rate", "harvest_rate_next_year")
 
@@ -69,6 +78,7 @@ class Rule(Section):
     last_tac_weight: Share = 0.0
     max_change: NonNegative | None = Field(None, description="Under target_f, as a share.")
     last_tac: NonNegative | None = None
+    tacs: dict[CalendarYear, NonNegative] = Field({}, description="By the year each began in.")
     tac_left: NonNegative | None = Field(None, description="On 1 January. Default: two thirds.")
     next_tac: NonNegative | None = Field(None, description="Replaces the first computed TAC.")
 
@@ -135,6 +145,7 @@ class MuppetSlips(Section):
     reuse_survey_residuals: bool = False
     skip_last_tag_row: bool = False
     plus_group_ssb_weight_from_catch: bool = False
+    unestimated_age_0: bool = False
 
 
 class MuppetTables(Section):

@@ -54,11 +54,15 @@ class Survey(Section):
     """One survey."""
 
     data: Source
-    kind: Literal["at_age", "ssb"] = "at_age"
+    kind: Literal["at_age", "ssb", "total_biomass", "fishable_biomass", "total_numbers"] = "at_age"
     first_year: CalendarYear | None = Field(None, description="Default: as the data.")
     last_year: CalendarYear | None = Field(None, description="Default: as the data.")
     first_age: Age | None = Field(None, description="Default: as the data.")
     last_age: Age | None = Field(None, description="Default: as the data.")
+    plus_group: bool | None = Field(
+        None,
+        description="Whether its last age holds all older fish. Default: as its header.",
+    )
     in_assessment_year: bool = Field(False, description="Whether it is ready in time for that.")
     f_before: Share = Field(0.0, description="The share of the year's F before the survey.")
     m_before: Share = Field(0.0, description="The share of the year's M before the survey.")

@@ -71,6 +71,14 @@ class Misreporting(Section):
     ratio: Parameter = parameter(1.0, True, (exp(-1), exp(1)))
 
 
+class PlusGroup(Section):
+    """Years in which the catch at one age holds all older fish too."""
+
+    age: Age
+    first_year: CalendarYear | None = Field(None, description="Default: the first of all.")
+    last_year: CalendarYear | None = Field(None, description="Default: the last of all.")
+
+
 class Catch(Section):
     """The likelihood of catch at age."""
 
@@ -80,6 +88,7 @@ class Catch(Section):
     heavy_tails: bool = False
     weight: NonNegative = 1.0
     misreporting: Misreporting | None = None
+    plus_groups: list[PlusGroup] = Field([], description="Where the data end below 'ages.last'.")
 
 
 class Landings(Section):

@@ -5,7 +5,16 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from muppy import limits
-from muppy.settings.base import ByAge, CalendarYear, Count, NonNegative, Positive, Section, Source
+from muppy.settings.base import (
+    Accepted,
+    ByAge,
+    CalendarYear,
+    Count,
+    NonNegative,
+    Positive,
+    Section,
+    Source,
+)
 from muppy.settings.data import Ages, Data, Units, Years
 from muppy.settings.management import Biomass, Fbar
 from muppy.settings.population import NaturalMortality, Spawning
@@ -81,6 +90,7 @@ class VpaSettings(Section):
     fbar: Fbar | None = Field(None, description="Default: all ages in the catch.")
     reference_biomass: Biomass = Field(default_factory=Biomass)
     vpa: Vpa
+    accept_warnings: list[Accepted] = Field([], description="Codes or cells that are as meant.")
 
     @model_validator(mode="after")
     def _check(self) -> Self:

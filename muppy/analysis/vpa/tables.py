@@ -10,6 +10,7 @@ from muppy.errors import SettingError, some
 from muppy.fitting.future import biomass_definition
 from muppy.model import population
 from muppy.model.population import MeanF
+from muppy.notices import Code
 from muppy.readers.vpa_reader import LATER_YEARS, VpaInputs
 from muppy.settings.base import by_age
 from muppy.settings.vpa import VpaSettings
@@ -65,7 +66,7 @@ def _cohorts(inputs: VpaInputs) -> Cohorts:
     }
     for finding, found in findings.items():
         if cells := [f"{years[row]} age {ages.fished[age]}" for row, age in np.argwhere(found)]:
-            inputs.log.warn(f"{finding}: {some(cells)}.")
+            inputs.log.warn(Code.DATA_FILLED_IN, f"{finding}: {some(cells)}.")
     return cohorts
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from muppy import limits
 from muppy.errors import InputError, place
+from muppy.notices import Code
 from muppy.readers.age_tables import AgeTable
 from muppy.readers.cells import Row, read_sheet
 from muppy.readers.log import Log
@@ -132,10 +133,14 @@ class LowestoftFile:
             self._fail(rows[0], "each row begins with its year, which the format lacks. Remove it.")
         if surplus:
             log.warn(
-                f"{self.path}: {surplus} rows have more than {width} values; the rest is left out."
+                Code.DATA_LEFT_OUT,
+                f"{self.path}: {surplus} rows have more than {width} values; the rest is left out.",
             )
         if extra := [row for row in remaining if any(map(looks_numeric, _values(row)))]:
-            log.warn(f"{place(self.path, extra[0].line)}: rows beyond the header's are left out.")
+            log.warn(
+                Code.DATA_LEFT_OUT,
+                f"{place(self.path, extra[0].line)}: rows beyond the header's are left out.",
+            )
         values_read = np.array(records)
         return np.where(values_read >= 0, values_read, np.nan), np.array(lines)
 
@@ -188,13 +193,19 @@ class LowestoftFile:
             self._fail(season, "expected two flags, and a start and end as shares of the year.")
         first, last = _whole_numbers(age_row)[:2]
         if first < 0 and last != -1:
-            log.warn(f"Fleet {name} is left out: its ages, {first} {last}, mark no index of SSB.")
+            log.warn(
+                Code.DATA_LEFT_OUT,
+                f"Fleet {name} is left out: its ages, {first} {last}, mark no index of SSB.",
+            )
             return None
         ages = None if first < 0 else self._span(age_row, "age", limits.AGES, 200)
         values = self._block(rows, header, years, 1 + len(ages or [0]), log)[0]
         effort = np.where(values[:, :1] > 0, values[:, :1], np.nan)
         if lost := int((np.isnan(effort[:, 0]) & (values[:, 1:] > 0).any(axis=1)).sum()):
-            log.warn(f"Fleet {name} has values but no effort in {lost} years, which are left out.")
+            log.warn(
+                Code.DATA_LEFT_OUT,
+                f"Fleet {name} has values but no effort in {lost} years, which are left out.",
+            )
         return Fleet(name, years, ages, (start + end) / 2, values[:, 1:] / effort)
 
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from muppy.notices import Code
 from muppy.readers.log import Log
 from muppy.readers.lowestoft.files import Fleet
 from muppy.readers.lowestoft.stock import LowestoftStock
@@ -48,7 +49,10 @@ def _units(stock: LowestoftStock, log: Log) -> dict[str, str]:
     units = {"weight": "kg", "numbers": "thousands", "landings": "t"}
     products = np.nansum(stock.tables["catch"] * stock.tables["catch_weights"], axis=1)
     if (heaviest := stock.tables["catch_weights"].max()) > _HEAVIEST_KG:
-        log.warn(f"Weights reach {heaviest:g}, so they are taken to be grams. Check 'units'.")
+        log.warn(
+            Code.UNIT_IN_DOUBT,
+            f"Weights reach {heaviest:g}, so they are taken to be grams. Check 'units'.",
+        )
         units["weight"], products = "g", products / 1e3
     if stock.tonnes is None or not (known := (stock.tonnes > 0) & (products > 0)).any():
         log.notes.append("No file has the tonnes landed, so check that the catch is in thousands")
@@ -57,8 +61,9 @@ def _units(stock: LowestoftStock, log: Log) -> dict[str, str]:
     for name, factor in (("numbers", 1e3), ("millions", 1e-3)):
         if 0.5 < ratio / factor < 2:
             log.warn(
+                Code.UNIT_IN_DOUBT,
                 f"The catch is taken to be in {name}, which the tonnes agree with if the weights "
-                f"are in {units['weight']}. Check 'units'."
+                f"are in {units['weight']}. Check 'units'.",
             )
             units["numbers"] = name
     return units
@@ -72,8 +77,9 @@ def survey_settings(fleet: Fleet, stock: LowestoftStock, log: Log) -> dict[str, 
     found = index > 0
     if found.any(axis=1).sum() < _FEWEST_SURVEY_YEARS or ages[0] > stock.ages[-1]:
         log.warn(
+            Code.DATA_LEFT_OUT,
             f"Fleet {fleet.name} is left out: it has under {_FEWEST_SURVEY_YEARS} years of values "
-            "within the years and ages of the catch."
+            "within the years and ages of the catch.",
         )
         return None
     last_year = np.array(fleet.years)[in_time][found.any(axis=1)][-1]

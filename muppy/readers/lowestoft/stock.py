@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.errors import InputError
+from muppy.notices import Code
 from muppy.readers.age_tables import AgeTable
 from muppy.readers.log import Log
 from muppy.readers.lowestoft.files import Fleet, LowestoftFile
@@ -76,9 +77,15 @@ def _catch(
         for row, age in np.argwhere((caught[part] > 0) & np.isnan(weights[part]))[:1]:
             own.fail(years[row], ages[age], "is missing, though fish were caught. Add it.")
         if count := int(((caught[part] > 0) & (weights[part] == 0)).sum()):
-            log.warn(f"{own.file}: the weight is 0 in {count} cells with a catch.")
+            log.warn(
+                Code.IMPLAUSIBLE_VALUE,
+                f"{own.file}: the weight is 0 in {count} cells with a catch.",
+            )
         if len(numbers) > 1 and (count := len(np.setdiff1d(years, table.years))):
-            log.warn(f"{table.file} lacks {count} years of the catch; it adds nothing in those.")
+            log.warn(
+                Code.DATA_FILLED_IN,
+                f"{table.file} lacks {count} years of the catch; it adds nothing in those.",
+            )
     catch = np.sum(list(caught.values()), axis=0)
     products = {part: np.nan_to_num(caught[part] * weights[part]) for part in numbers}
     known = np.nansum(list(caught.values()), axis=0)
@@ -125,18 +132,24 @@ def _tonnes(
 def _fleets(files: list[LowestoftFile], assessment_year: int, log: Log) -> list[Fleet]:
     if len(files) > 1:
         names = ", ".join(file.path.name for file in files)
-        log.warn(f"The fleets of {names} are all used. Remove any that are old copies.")
+        log.warn(
+            Code.DATA_REINTERPRETED,
+            f"The fleets of {names} are all used. Remove any that are old copies.",
+        )
     fleets: list[Fleet] = []
     for fleet in (fleet for file in files for fleet in file.fleets(log)):
         if any(np.array_equal(fleet.values, own.values, equal_nan=True) for own in fleets):
-            log.warn(f"Fleet {fleet.name} repeats an earlier one, and is left out.")
+            log.warn(
+                Code.DATA_LEFT_OUT, f"Fleet {fleet.name} repeats an earlier one, and is left out."
+            )
             continue
         if fleet.ages and fleet.ages[0] == 0 and assessment_year in fleet.years:
             newborn = fleet.values[fleet.years.index(assessment_year), :1]
             if np.isfinite(newborn[0]):
                 log.warn(
+                    Code.DATA_LEFT_OUT,
                     f"Fleet {fleet.name} has {newborn[0]:g} at age 0 in {assessment_year}, which "
-                    "is left out: the model does not estimate that year class."
+                    "is left out: the model does not estimate that year class.",
                 )
                 newborn[0] = np.nan
         fleets.append(fleet)
@@ -156,7 +169,10 @@ def read_lowestoft(source: Path, log: Log) -> LowestoftStock:
     }
     start = max(int(table.years.min()) for table in biology.values())
     if years[0] < start <= years[-1]:
-        log.warn(f"The catch before {start} is left out, since the biology starts then.")
+        log.warn(
+            Code.DATA_LEFT_OUT,
+            f"The catch before {start} is left out, since the biology starts then.",
+        )
         years = range(start, years.stop)
     catch, weights, products = _catch(files, numbers, years, ages, log)
     tables = {"catch": catch, "catch_weights": weights}

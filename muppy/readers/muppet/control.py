@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from muppy import limits
+from muppy.notices import Code, Notice
 from muppy.readers.muppet import parameter_files as files
 from muppy.readers.muppet.parameter_files import Layout, SurveyEntry
 from muppy.readers.muppet.prognosis import read_prognosis
@@ -81,8 +82,11 @@ def _read_head(control: Values, out: Translation, current: bool) -> str:
     name = out.put("name", name if current else control.path.name.split(".")[0], control)
     if control.switch("whether to start from a pin file"):
         out.document.warnings.append(
-            f"{control.place}: a pin file is asked for. muppy uses its own start values, which "
-            "does not change the answer."
+            Notice(
+                Code.MUPPET_FILE,
+                f"{control.place}: a pin file is asked for. muppy uses its own start values, which "
+                "does not change the answer.",
+            )
         )
     if control.switch("0 for the forward model or 1 for the backward"):
         out.put("direction", "backward", control)

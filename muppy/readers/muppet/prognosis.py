@@ -4,6 +4,7 @@ from copy import deepcopy
 
 from muppy import limits
 from muppy.errors import InputError
+from muppy.notices import Code, Notice
 from muppy.readers.muppet.parameter_files import signed_age_biomass
 from muppy.readers.muppet.values import Translation, Values
 
@@ -36,7 +37,11 @@ def read_prognosis(file: Values, out: Translation, current: bool, is_autumn: boo
         if file.remaining and current:
             raise long_error from None
         out.document.warnings.append(
-            f"{file.path} is read in the older short form, without bias and implementation error."
+            Notice(
+                Code.MUPPET_FILE,
+                f"{file.path} is read in the older short form, without bias and "
+                "implementation error.",
+            )
         )
 
 
