@@ -1,5 +1,6 @@
 """`muppy report`."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -34,10 +35,17 @@ def _records(run: Path, fingerprint: str, warnings: list[Notice]) -> dict[str, R
 
 
 def report_files(
-    assessment: Assessment, fingerprint: str, run: Path, warnings: list[Notice]
+    assessment: Assessment,
+    fingerprint: str,
+    run: Path,
+    warnings: list[Notice],
+    fresh: Mapping[str, Record] | None = None,
 ) -> dict[str, str | bytes]:
-    """The page, its figures and the ICES file. What had to be left out is added to `warnings`."""
-    records = _records(run, fingerprint, warnings)
+    """The page, its figures and the ICES file. What had to be left out is added to `warnings`.
+
+    `fresh` are records that are not yet in the run's folder.
+    """
+    records = _records(run, fingerprint, warnings) | dict(fresh or {})
     with np.errstate(all="ignore"):  # an unconverged fit is reported too
         files = page_and_figures(assessment, records, warnings)
     return files | {"standard_graphs.xml": standard_graphs_xml(assessment)}
