@@ -2,12 +2,14 @@ import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import jax
 import pytest
 from hypothesis import settings
 from support import SAITHE, fitted
 
 import muppy
 
+jax.config.update("jax_enable_x64", True)  # for the tests that call JAX themselves
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 

@@ -12,8 +12,8 @@ import platform
 import sys
 import tempfile
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -23,7 +23,6 @@ import jaxlib.version
 import numpy as np
 from jax.experimental import serialize_executable
 
-jax.config.update("jax_enable_x64", True)
 jax.config.update("jax_cpu_enable_async_dispatch", False)  # or threads would queue for one worker
 
 # Unrolling loops takes a fifth of the compile time and gains nothing here. Only the environment
@@ -92,6 +91,19 @@ def _oldest_first(folder: Path, prefix: str = "") -> list[Path]:
     return []
 
 
+@contextmanager
+def _own_modes() -> Iterator[None]:
+    """64-bit floats and NumPy's rules in this thread, whatever a host program has chosen."""
+    with (
+        jax.enable_x64(True),
+        jax.debug_nans(False),
+        jax.numpy_rank_promotion("allow"),
+        jax.numpy_dtype_promotion("standard"),
+    ):
+        yield
+
+
+@_own_modes()
 def _load(path: Path) -> Any:
     with suppress(Exception):  # whatever is wrong with the file, compiling again mends it
         content = path.read_bytes()
@@ -114,6 +126,7 @@ def _store(path: Path, executable: Any) -> None:
             old.unlink()
 
 
+@_own_modes()
 def _compile(function: Callable[..., Any], arguments: list[Any]) -> Any:
     # The source line of each operation is of no use here, and slows compiling and loading.
     setting = "jax_traceback_in_locations_limit"
@@ -164,7 +177,12 @@ def compiled(
             _loaded[name] = executable
             with suppress(OSError):
                 os.utime(path)  # the most recently used stay longest, and are preloaded
-    return lambda x: jax.tree.map(np.asarray, _loaded[name](x, data))
+
+    def run(x: Any) -> Any:
+        with jax.enable_x64(True), jax.debug_nans(False):
+            return jax.tree.map(np.asarray, _loaded[name](x, data))
+
+    return run
 
 
 def preload(function: Callable[..., Any]) -> None:
