@@ -37,7 +37,10 @@ def _data_table(problem: Problem) -> Columns:
     ]
     rows.append(_series_row("landings (kt)", stock.years.tolist(), "", stock.landings))
     for name, data in stock.surveys.items():
-        ages = "SSB" if settings.surveys[name].kind == "ssb" else f"{data.ages[0]}-{data.ages[-1]}"
+        kind, ages = settings.surveys[name].kind, f"{data.ages[0]}-{data.ages[-1]}"
+        ages = (
+            ages + "+" * bool(data.plus_group) if kind == "at_age" else kind.replace("ssb", "SSB")
+        )
         values = data.values[data.first_year - first : data.last_year - first + 1]
         rows.append(_series_row(f"survey {name}", [data.first_year, data.last_year], ages, values))
     if stock.tags and (tags := problem.model.tags):

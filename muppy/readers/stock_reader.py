@@ -9,8 +9,9 @@ import numpy as np
 
 from muppy.errors import InputError, SettingError
 from muppy.model.population import biomass
-from muppy.notices import Code
+from muppy.notices import Code, cell
 from muppy.readers.age_tables import NOT_NEGATIVE, read_year_table
+from muppy.readers.catch_gaps import catch_plus_ages
 from muppy.readers.log import Log
 from muppy.readers.stock_tables import check_unit, read_catch_and_biology
 from muppy.readers.survey_tables import read_survey, read_tags
@@ -57,12 +58,6 @@ def read_stock(settings: Settings, log: Log) -> Stock:
     has_ages = ~np.isnan(catch[:, np.isin(settings.ages.all, settings.ages.fished)]).all(axis=1)
     products = biomass(np.nan_to_num(catch), biology.catch_weights)
     landings = np.where(has_ages, products, reported)
-    for row in np.flatnonzero(np.isnan(landings))[:1]:
-        raise SettingError(
-            "data",
-            f"{years[row]} has neither catch at age nor landings. Add it to the catch table or to "
-            "the landings file, or narrow 'years'.",
-        )
     _check_scale(products[has_ages], reported[has_ages], np.array(years)[has_ages], log)
     stock = Stock(
         np.array(years), np.array(settings.ages.all), catch, landings, reported, biology, future, {}
@@ -70,8 +65,9 @@ def read_stock(settings: Settings, log: Log) -> Stock:
     weights = stock.biology_to(years.stop, settings.forecast.biology_years).stock_weights
     is_backward = settings.direction == "backward"
     data = settings.data
-    return replace(
+    stock = replace(
         stock,
+        catch_plus_ages=catch_plus_ages(settings),
         surveys={name: read_survey(name, settings, weights, log) for name in settings.surveys},
         tags=read_tags(settings.tags, settings, log) if settings.tags else None,
         oldest_numbers=_oldest(data.oldest_numbers, settings) if is_backward else None,
@@ -79,6 +75,25 @@ def read_stock(settings: Settings, log: Log) -> Stock:
         notes=log.notes,
         warnings=log.warnings,
     )
+    _check_years_without_catch(stock, settings, log)
+    return stock
+
+
+def _check_years_without_catch(stock: Stock, settings: Settings, log: Log) -> None:
+    """A year's F can do without any catch data only if it is fitted and a survey shows it."""
+    for year in stock.years[np.isnan(stock.landings)]:
+        if year > settings.years.last or not stock.surveys:
+            raise SettingError(
+                "data",
+                f"{year} has neither catch at age nor landings. Add it to the catch table or to "
+                "the landings file, or narrow 'years'.",
+            )
+        log.warn(
+            Code.DATA_FILLED_IN,
+            f"{year} has neither catch at age nor landings, so its F rests on the surveys and the "
+            "other years. If nothing was caught, write 0.",
+            cell("catch", year),
+        )
 
 
 def _reported_landings(settings: Settings, years: range, log: Log) -> np.ndarray:

@@ -9,6 +9,16 @@ from muppy.errors import SettingError
 from muppy.model.population import Biology
 from muppy.notices import Code
 from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_table, read_age_tables
+from muppy.readers.catch_gaps import (
+    catch_plus_ages,
+    check_catch_ends,
+    group_mean,
+    group_total,
+    grouped_biology,
+    grouped_catch,
+    unset_plus_groups,
+    with_unfished_years,
+)
 from muppy.readers.log import Log
 from muppy.settings.assessment import Settings
 from muppy.settings.base import Source, by_age
@@ -26,11 +36,14 @@ _STAND_INS = {"stock_weights": "catch_weights", "ssb_weights": "stock_weights"}
 def check_plus_group(table: AgeTable, settings: Settings, log: Log) -> None:
     """Refuse a "12+" in the data where the model needs the ages apart."""
     ages = settings.ages
-    if table.plus_age is not None and table.plus_age < ages.last:
+    grouped = catch_plus_ages(settings)
+    youngest = ages.last if grouped is None else grouped.min()
+    if table.plus_age is not None and table.plus_age < youngest:
         raise SettingError(
             "ages.last",
             f"{table.file} ends in {table.plus_age}+, but the model runs to age {ages.last}. Set "
-            f"'last: {table.plus_age}' and 'plus_group: true', or split the group.",
+            f"'last: {table.plus_age}' and 'plus_group: true', or give the group's age and years "
+            "in 'catch.plus_groups'.",
         )
     if table.plus_age == ages.last and not ages.plus_group:
         log.warn(
@@ -115,6 +128,9 @@ def _gather(
             raise SettingError(
                 "data", f"no {name} found. Name a file as 'data.{name}', or add the column."
             )
+    if "catch_weights" in past:
+        years = range(settings.years.first, settings.years.last_known + 1)
+        past["catch_weights"] = with_unfished_years(past["catch_weights"], past["catch"], years)
     for name, stand_in in _STAND_INS.items():
         if name not in past and stand_in in past:
             past[name] = past[stand_in]
@@ -137,30 +153,15 @@ def _first_needed_age(name: str, settings: Settings) -> int:
     return min(needed)
 
 
-def _complete(table: AgeTable, name: str, years: range, settings: Settings) -> np.ndarray:
-    """A quantity (years, model ages), with no gap where it is needed."""
-    ages = settings.ages.all
-    grid = table.grid(years, ages)
-    gaps = np.isnan(grid) & (np.array(ages) >= _first_needed_age(name, settings))
-    for row, column in np.argwhere(gaps)[:1]:
-        table.fail(years[row], ages[column], "is missing. Add it, or narrow 'years' or 'ages'.")
-    return np.nan_to_num(grid)
-
-
 def _catch(table: AgeTable, years: range, oldest: range, settings: Settings) -> np.ndarray:
     """Catch (years, model ages), with the ages from the last on summed."""
-    if settings.data.layout == "named" and table.ages.max() < settings.ages.last:
+    grouped = catch_plus_ages(settings)
+    needed = settings.ages.last if grouped is None else grouped.max()
+    if settings.data.layout == "named" and table.ages.max() < needed:
         raise SettingError("ages.last", f"{table.file} ends at age {table.ages.max()}. Lower it.")
-    catch, older = table.grid(years, settings.ages.all), table.grid(years, oldest)
-    catch[:, -1] = np.where(np.isnan(older).all(axis=1), np.nan, np.nansum(older, axis=1))
+    catch = table.grid(years, settings.ages.all)
+    catch[:, -1] = group_total(table.grid(years, oldest))
     return catch
-
-
-def _plus_mean(values: np.ndarray, catch: np.ndarray) -> np.ndarray:
-    """The plus group's value (years,): the mean over its ages by catch, else its youngest's."""
-    numbers = np.nan_to_num(catch) * ~np.isnan(values)
-    numbers[numbers.sum(axis=1) == 0, 0] = 1
-    return np.asarray((np.nan_to_num(values) * numbers).sum(axis=1) / numbers.sum(axis=1))
 
 
 def biology_from_settings(name: str, settings: "Settings | VpaSettings") -> np.ndarray:
@@ -183,24 +184,44 @@ class _Rows(NamedTuple):
 
     settings: Settings
     oldest: range  # the ages of the last column
-    catch: np.ndarray  # (Y, oldest)
+    oldest_catch: np.ndarray  # (Y, oldest)
+    catch: np.ndarray  # (Y, A)
 
     def past(self, table: AgeTable, name: str, years: range) -> np.ndarray:
         """The years of the data."""
-        return self._merged(table, name, years, self.catch)
+        rows, ages = self._merged(table, name, years, self.oldest_catch), self.settings.ages
+        if (grouped := catch_plus_ages(self.settings)) is not None:
+            filled = grouped_biology(rows, name, self.catch, grouped - ages.first)
+            rows = np.where(np.isnan(rows) & (ages.all <= grouped[:, None]), np.nan, filled)
+        return self._complete(rows, table, name, years)
 
     def later(self, table: AgeTable, name: str, years: range) -> np.ndarray:
         """Years without a catch take the ages' recent shares. Muppet takes the youngest alone."""
-        if self.settings.data.layout == "muppet":
-            return _complete(table, name, years, self.settings)
-        recent = np.nansum(self.catch[-self.settings.forecast.biology_years :], axis=0)
-        return self._merged(table, name, years, recent)
+        rows = table.grid(years, self.settings.ages.all)
+        if self.settings.data.layout == "named":
+            recent = np.nansum(self.oldest_catch[-self.settings.forecast.biology_years :], axis=0)
+            rows = self._merged(table, name, years, recent)
+        return self._complete(rows, table, name, years)
 
     def _merged(self, table: AgeTable, name: str, years: range, catch: np.ndarray) -> np.ndarray:
-        rows = _complete(table, name, years, self.settings)
+        rows = table.grid(years, self.settings.ages.all)
         if len(self.oldest) > 1 and name in WEIGHTS_AND_MATURITY:
-            rows[:, -1] = _plus_mean(table.grid(years, self.oldest), catch)
+            mean = group_mean(table.grid(years, self.oldest), catch)
+            rows[:, -1] = np.where(np.isnan(rows[:, -1]), np.nan, mean)
         return rows
+
+    def _complete(self, rows: np.ndarray, table: AgeTable, name: str, years: range) -> np.ndarray:
+        """The rows, if they have no gap where a value is needed."""
+        ages = self.settings.ages.all
+        gaps = np.isnan(rows) & (np.array(ages) >= _first_needed_age(name, self.settings))
+        for row, column in np.argwhere(gaps)[:1]:
+            remedy = "Add it, or narrow 'years' or 'ages'."
+            if groups := unset_plus_groups(self.catch, self.settings):
+                remedy += (
+                    f" If the catch ends in a plus group, write 'catch: {{plus_groups: {groups}}}'."
+                )
+            table.fail(years[row], ages[column], f"is missing. {remedy}")
+        return np.nan_to_num(rows)
 
 
 def _with_future(
@@ -262,7 +283,10 @@ def read_catch_and_biology(
     top = (ages.last_in_data or int(past["catch"].ages.max())) if ages.plus_group else ages.last
     oldest = range(ages.last, max(top, ages.last) + 1)
     catch = _catch(past["catch"], years, oldest, settings)
-    rows = _Rows(settings, oldest, past["catch"].grid(years, oldest))
+    rows = _Rows(settings, oldest, past["catch"].grid(years, oldest), catch)
+    check_catch_ends(past["catch"], catch, settings, log)
+    if (grouped := catch_plus_ages(settings)) is not None:
+        catch = grouped_catch(catch, grouped - ages.first)
 
     known, future = {}, {}
     for name in Biology._fields:

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from muppy.errors import InputError, SettingError
-from muppy.notices import Code
+from muppy.notices import Code, cell
 from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_table, read_age_tables
+from muppy.readers.catch_gaps import group_total
 from muppy.readers.log import Log
-from muppy.readers.stock_tables import check_plus_group
 from muppy.readers.table import Names, open_sheet, positional_table, read_table
 from muppy.settings.assessment import Settings
 from muppy.settings.base import by_age
@@ -26,7 +26,7 @@ _TAG_COLUMNS: Names = {
 }
 
 
-def survey_tables(survey: Survey, settings: Settings) -> dict[str, AgeTable]:
+def _as_written(survey: Survey, settings: Settings) -> dict[str, AgeTable]:
     """The index, and its CVs and weights if it has them, as the file gives them."""
     columns = ["index", *["cv"] * survey.sampling_cv, *["weight"] * survey.own_weights]
     is_muppet = settings.data.layout == "muppet"
@@ -40,6 +40,25 @@ def survey_tables(survey: Survey, settings: Settings) -> dict[str, AgeTable]:
     return tables
 
 
+def _additions(survey: Survey, settings: Settings) -> AgeTable | None:
+    if survey.additions is None:
+        return None
+    added = read_age_table(survey.additions, "addition", settings.data.layout == "muppet")
+    # Here -1 is an amount like any other, though the table reader took it for a gap.
+    return replace(added, values=np.nan_to_num(added.values, nan=-1.0))
+
+
+def survey_tables(survey: Survey, settings: Settings) -> dict[str, AgeTable]:
+    """The index, and its CVs and weights if it has them, as the named layout would give them."""
+    tables = _as_written(survey, settings)
+    if settings.data.layout == "muppet":
+        index, added = tables["index"], _additions(survey, settings)
+        with_fish = [table.years[table.values > 0] for table in (index, added) if table]
+        was_made = np.isin(index.years, np.concatenate(with_fish))
+        tables["index"] = replace(index, values=np.where(was_made, index.values, np.nan))
+    return tables
+
+
 def _span(given: tuple[int | None, int | None], found: np.ndarray, allowed: range) -> range:
     """The years or ages to use: as given, else as the data have them, within the model's."""
     first = int(found.min()) if given[0] is None else given[0]
@@ -48,19 +67,68 @@ def _span(given: tuple[int | None, int | None], found: np.ndarray, allowed: rang
 
 
 def _index_grid(table: AgeTable, survey: Survey, years: range, settings: Settings) -> np.ndarray:
-    """The index (years, model ages), with older ages added into a plus group."""
+    """The index (years, ages from the model's first), NaN in a year without a value."""
     ages = settings.ages
     span = range(ages.first, max(ages.last, int(table.ages.max())) + 1)
     grid = table.grid(years, span, absent=np.nan if survey.absent_rows == "missing" else 0.0)
-    if survey.additions is not None:
-        added = read_age_table(survey.additions, "addition", settings.data.layout == "muppet")
-        # Here -1 is an amount like any other, though the table reader took it for a gap.
-        grid = np.maximum(grid + np.nan_to_num(added.grid(years, span, absent=0.0), nan=-1.0), 0)
-    index = grid[:, : len(ages.all)]
-    if ages.plus_group:
-        index[:, -1] += np.nansum(grid[:, len(ages.all) :], axis=1)
-    index[~(index > 0).any(axis=1)] = np.nan  # a year without a single fish had no survey
+    if added := _additions(survey, settings):
+        grid = np.maximum(grid + added.grid(years, span, absent=0.0), 0)
+    grid[np.isnan(table.grid(years, span)).all(axis=1) & ~(grid > 0).any(axis=1)] = np.nan
+    return grid
+
+
+def _on_model_ages(grid: np.ndarray, plus_age: int | None, settings: Settings) -> np.ndarray:
+    """The index (years, model ages), with older ages added into a plus group."""
+    index = grid[:, : len(settings.ages.all)].copy()
+    if plus_age is not None:
+        column = plus_age - settings.ages.first
+        index[:, column] += np.nansum(grid[:, column + 1 :], axis=1)
+        index[:, column + 1 :] = np.nan
     return index
+
+
+def _ages(name: str, table: AgeTable, settings: Settings, log: Log) -> tuple[range, int | None]:
+    """The ages in use, and the age that the file's older ones are added into."""
+    survey, model = settings.surveys[name], settings.ages
+    ages = _span((survey.first_age, survey.last_age), table.ages, model.all)
+    is_marked = table.plus_age in ages and survey.plus_group is not False
+    if is_marked and table.plus_age is not None:
+        ages = range(ages.start, table.plus_age + 1)
+    if not ages:
+        raise SettingError(
+            ("surveys", name), f"none of its ages is among {model.first} to {model.last}."
+        )
+    is_group = is_marked or survey.plus_group
+    if ages[-1] < model.last and is_group:
+        return ages, ages[-1]
+    is_said = is_group or survey.plus_group is False
+    if ages[-1] == model.last and is_said and bool(is_group) != model.plus_group:
+        log.warn(
+            Code.PLUS_GROUP,
+            f"{table.file} ends in {model.last}{'+' * bool(is_group)}, but ages.plus_group is "
+            f"{str(model.plus_group).lower()}. Make them agree, or lower its 'last_age'.",
+            f"surveys.{name}.plus_group",
+        )
+    return ages, model.last if model.plus_group else None
+
+
+def _empty_years(
+    name: str, values: np.ndarray, ages: range, settings: Settings, log: Log
+) -> np.ndarray:
+    """Which rows have zeros alone and are not fitted: in Muppet's layout, or for want of a log."""
+    empty = np.asarray((values == 0).any(axis=1) & ~(values > 0).any(axis=1))
+    if settings.data.layout == "muppet":
+        return empty
+    has_log = by_age(settings.surveys[name].epsilon, ages, ("surveys", name, "epsilon")).all()
+    for year in (settings.years.first + np.flatnonzero(empty)).tolist():
+        log.warn(
+            Code.DATA_REINTERPRETED if has_log else Code.DATA_LEFT_OUT,
+            f"survey {name} has no fish at all in {year}, which is "
+            + ("fitted as 0." if has_log else "left out, as 0 has no log. Set 'epsilon' to fit it.")
+            + " If there was no survey, write NA.",
+            cell(f"surveys.{name}", year),
+        )
+    return empty & ~has_log
 
 
 def _has_row(table: AgeTable, years: range, ages: range) -> np.ndarray:
@@ -70,7 +138,7 @@ def _has_row(table: AgeTable, years: range, ages: range) -> np.ndarray:
 def read_survey(name: str, settings: Settings, stock_weights: np.ndarray, log: Log) -> SurveyData:
     """One survey on the stock's grid; `stock_weights` run to the year after the last."""
     survey, key = settings.surveys[name], ("surveys", name)
-    tables = survey_tables(survey, settings)
+    tables = _as_written(survey, settings)
     table, model_ages = tables["index"], settings.ages.all
     grid_years = range(settings.years.first, settings.years.last_known + 2)
     allowed = range(grid_years[0], settings.years.last + survey.in_assessment_year + 1)
@@ -90,26 +158,32 @@ def read_survey(name: str, settings: Settings, stock_weights: np.ndarray, log: L
             np.nan_to_num(tables["weight"].grid(grid_years, model_ages)) * settings.units.to_grams
         )
 
-    if survey.kind == "ssb":
-        total = table.grid(grid_years, [0])
+    if survey.kind != "at_age":
+        total, nominal = table.grid(grid_years, [0]), model_ages[:1]
         if table.has_ages:
-            index = np.nan_to_num(_index_grid(table, survey, grid_years, settings))
-            total = (index * (stock_weights if weights is None else weights)).sum(axis=1)[:, None]
+            ages, plus_age = _ages(name, table, settings, log)
+            grid = _index_grid(table, survey, grid_years, settings)
+            index = _on_model_ages(grid, plus_age, settings)
+            if survey.kind != "total_numbers":
+                index *= stock_weights if weights is None else weights
+            total = group_total(np.where(np.isin(model_ages, ages), index, np.nan))[:, None]
         log.left_out(table, np.isin(table.years, years))
-        values = np.where(outside | ~(total > 0), np.nan, total)
-        data = SurveyData(np.array(model_ages[:1]), years[0], years[-1], values)
+        values = np.where(outside, np.nan, total)
+        values[_empty_years(name, values, nominal, settings, log)] = np.nan
+        data = SurveyData(np.array(nominal), years[0], years[-1], values)
     else:
         if not table.has_ages:
-            raise SettingError(key, f"{table.file} has no ages. Add them, or set 'kind: ssb'.")
-        ages = _span((survey.first_age, survey.last_age), table.ages, model_ages)
-        if not ages:
-            raise SettingError(
-                key, f"none of its ages is among {model_ages[0]} to {model_ages[-1]}."
-            )
-        index = _index_grid(table, survey, grid_years, settings)
+            raise SettingError(key, f"{table.file} has no ages. Add them, or set its 'kind'.")
+        ages, plus_age = _ages(name, table, settings, log)
+        index = _on_model_ages(_index_grid(table, survey, grid_years, settings), plus_age, settings)
+        unfitted = _empty_years(name, np.where(outside, np.nan, index), ages, settings, log)
+        index[unfitted | (outside[:, 0] & ~(index > 0).any(axis=1))] = np.nan
         values = np.where(outside, np.nan, index[:, np.isin(model_ages, ages)])
         cv = np.nan_to_num(tables["cv"].grid(grid_years, ages)) if survey.sampling_cv else None
-        data = SurveyData(np.array(ages), years[0], years[-1], values, cv, weights, index)
+        is_group = plus_age == ages[-1] < model_ages[-1]
+        data = SurveyData(
+            np.array(ages), years[0], years[-1], values, cv, weights, index, is_group or None
+        )
         _check_cells(name, table, data, settings, log)
     if np.isnan(data.values).all():
         raise SettingError(key, f"{table.file} has no value in the years and ages in use.")
@@ -135,17 +209,18 @@ def _check_cells(
         problem = f"is 0, which has no log. Set surveys.{name}.epsilon above 0, or write NA."
         table.fail(first_year + row, ages[column], problem)
     born = first_year + np.arange(len(data.values))[:, None] - data.ages
-    is_late = born > settings.years.last - settings.recruitment.delay
+    delay = settings.recruitment.delay
+    is_late = (born > settings.years.last - delay) & (delay > 0)
     for row, column in np.argwhere(is_late & ~np.isnan(data.values))[:1]:
         log.warn(
             Code.UNESTIMATED_YEAR_CLASS,
             f"survey {name}: the year class at age {ages[column]} in {first_year + row} is not "
-            "estimated, so that value bends the stock-recruitment curve instead. Write NA there"
-            f"{', or lower recruitment.delay' * bool(settings.recruitment.delay)}.",
+            "estimated, so that value bends the stock-recruitment curve instead. Write NA there, "
+            "or lower recruitment.delay.",
+            cell(f"surveys.{name}", first_year + row, ages[column]),
         )
-    if ages[-1] >= (table.plus_age or np.inf):
-        check_plus_group(table, settings, log)
-    top = 200 if settings.ages.plus_group and ages[-1] == settings.ages.last else ages[-1]
+    is_group = data.plus_group or (settings.ages.plus_group and ages[-1] == settings.ages.last)
+    top = 200 if is_group else ages[-1]
     years = range(data.first_year, data.last_year + 1)
     log.left_out(table, table.within(years, range(ages[0], top + 1)))
 
