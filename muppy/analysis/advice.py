@@ -33,7 +33,7 @@ def first_advice(fit: Fit) -> Advice:
         year=settings.years.last_known + 1,
         tac=float(decision.tac) if decision.tac >= 0 else None,
         is_given=decision.ref_biomass is not None and year.tac >= 0,
-        last_tac=settings.forecast.rule.last_tac,
+        last_tac=settings.last_tac,
     )
     if decision.ref_biomass is None or advice.tac is None:
         return advice

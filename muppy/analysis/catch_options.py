@@ -113,7 +113,7 @@ def catch_options(fit: Fit, catches: Sequence[float] = (), fbars: Sequence[float
     catch, ssb, row = results["catch"][0], results["ssb"][0], problem.n_fitted + position
     advised = course.tac[problem.n_fitted + decided]
     tac = np.append(catch[0] if np.isnan(advised) else advised, catch[1:])
-    last_tac = settings.forecast.rule.last_tac or course.catch[row - 1] or np.nan
+    last_tac = settings.last_tac or course.catch[row - 1] or np.nan
     notes = [_note(*cells) for cells in zip(options, catch, ssb, strict=True)]
     notes[0] = "cut: the stock cannot yield this catch" * bool(course.is_cut[row])
     return {

@@ -56,7 +56,7 @@ def build_management(settings: Settings, grid: Grid) -> Management:
         if not selection[in_fbar].any():
             raise SettingError("forecast.selection", "it must be above 0 at some age of Fbar.")
     recent = np.maximum(np.arange(-forecast.selection_years, 0) + first_year, grid.years[0])
-    last_tac = forecast.rule.last_tac or 0.0
+    last_tac = settings.last_tac or 0.0
     left = forecast.rule.tac_left
     return Management(
         rule=build_rule(settings),

@@ -92,7 +92,7 @@ def options_panel(assessment: Assessment) -> Panel:
     lines = [f"Catches are for the calendar year {year}."]
     if settings.forecast.fishing_year == "september" and assessment.advice.tac is not None:
         lines[0] += " The rule's TAC change is that of the fishing year."
-    if not settings.forecast.rule.last_tac:
+    if not settings.last_tac:
         lines[0] += f" With no last TAC given, its change is from the catch of {year - 1}."
     return Panel("Catch options", formatted(table, shown), lines)
 

@@ -76,7 +76,10 @@ class Settings(Section):
     def last_tac(self) -> float | None:
         """The TAC in force when the rule first acts."""
         rule = self.forecast.rule
-        return rule.tacs.get(self.tac_year, rule.last_tac)
+        if not rule.tacs:
+            return rule.last_tac
+        # A user's settings must have the very year. Those of a peel or a simulated year need not.
+        return rule.tacs[min(rule.tacs, key=lambda year: abs(year - self.tac_year))]
 
     @property
     def m_by_year(self) -> bool:
@@ -118,6 +121,28 @@ class Settings(Section):
         return self.model_copy(update=updates)
 
 
+def _check_tacs(settings: Settings) -> None:
+    rule, year = settings.forecast.rule, settings.tac_year
+    if not rule.tacs:
+        return
+    period = {
+        "calendar": f"the calendar year {year}",
+        "september": f"the fishing year from September {year} to August {year + 1}",
+        "autumn": f"the fishery that began in the autumn of {year}",
+    }[settings.forecast.fishing_year]
+    if year not in rule.tacs:
+        raise SettingError(
+            "forecast.rule.tacs",
+            f"the TAC in force is missing. Add '{year}: KT', the TAC for {period}.",
+        )
+    if rule.last_tac not in (None, rule.tacs[year]):
+        raise SettingError(
+            "forecast.rule.last_tac",
+            f"it is {rule.last_tac:g}, but 'tacs' has {rule.tacs[year]:g} for {period}. Remove "
+            "'last_tac', and keep the TACs in 'tacs'.",
+        )
+
+
 def check_consistency(settings: Settings) -> None:
     """Refuse settings whose sections contradict each other."""
     ages = settings.ages
@@ -141,6 +166,7 @@ def check_consistency(settings: Settings) -> None:
         if age is not None and age not in allowed:
             raise SettingError(key, f"{age} is outside the ages {allowed.start} to {ages.last}.")
 
+    _check_tacs(settings)
     if settings.period_ends != sorted(settings.period_ends):
         raise SettingError("selection.period_ends", "the years must be in rising order.")
     if settings.natural_mortality.at_age is None and not settings.m_by_year:

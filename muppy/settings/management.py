@@ -89,11 +89,13 @@ class Rule(Section):
             "fbar": ["f"],
             "f_multiplier": ["f"],
             "target_f": ["catches", "f"],
-            **{name: ["harvest_rate", "last_tac"] for name in RATE_RULES},
+            **{name: ["harvest_rate"] for name in RATE_RULES},
         }
         for name in needs.get(self.type, []):
             if getattr(self, name) in (None, []):
                 raise ValueError(f"a rule of type {self.type} needs '{name}'")
+        if self.type in RATE_RULES and self.last_tac is None and not self.tacs:
+            raise ValueError(f"a rule of type {self.type} needs 'last_tac', or 'tacs' by year")
         if self.type == "status_quo" and self.harvest_rate is not None:
             raise ValueError("'harvest_rate' acts only with 'type: harvest_rate'")
         if self.max_change is not None and self.type != "target_f":
