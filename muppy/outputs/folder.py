@@ -22,8 +22,13 @@ def check_folder(folder: Path) -> None:
         )
 
 
-def write_folder(folder: Path, files: Mapping[str, Content], inputs: Iterable[Path] = ()) -> None:
-    """Put files into a folder, leaving its other files alone.
+def write_folder(
+    folder: Path,
+    files: Mapping[str, Content],
+    inputs: Iterable[Path] = (),
+    moves: Mapping[str, str] | None = None,
+) -> None:
+    """Put files into a folder, leaving its other files alone but for `moves` within it.
 
     All are first written in full to a hidden folder beside their places. Only then are they
     moved in, and if a move fails or is interrupted, the files that were there are put back.
@@ -41,7 +46,12 @@ def write_folder(folder: Path, files: Mapping[str, Content], inputs: Iterable[Pa
         try:
             for number, content in enumerate(files.values()):
                 _write(stage / f"new-{number}", content)
-            _move_in(stage, [folder / name for name in files])
+            renames = [(folder / old, folder / new) for old, new in (moves or {}).items()]
+            for number, name in enumerate(files):
+                if (folder / name).exists() and name not in (moves or {}):
+                    renames.append((folder / name, stage / f"old-{number}"))
+                renames.append((stage / f"new-{number}", folder / name))
+            _rename_all(renames)
         finally:
             shutil.rmtree(stage, ignore_errors=True)
     except OSError as error:
@@ -55,25 +65,25 @@ def write_folder(folder: Path, files: Mapping[str, Content], inputs: Iterable[Pa
                 path.rmdir()
 
 
+def as_bytes(content: str | bytes) -> bytes:
+    """What is written for a text."""
+    return content if isinstance(content, bytes) else content.encode("utf-8", errors="replace")
+
+
 def _write(path: Path, content: Content) -> None:
-    if isinstance(content, bytes):
-        path.write_bytes(content)
-        return
-    with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
-        file.writelines([content] if isinstance(content, str) else content)
+    with path.open("wb") as file:
+        file.writelines(map(as_bytes, [content] if isinstance(content, str | bytes) else content))
 
 
-def _move_in(stage: Path, targets: list[Path]) -> None:
+def _rename_all(renames: list[tuple[Path, Path]]) -> None:
+    begun = []
     try:
-        for number, target in enumerate(targets):
+        for source, target in renames:
             target.parent.mkdir(parents=True, exist_ok=True)
-            if target.exists():
-                target.replace(stage / f"old-{number}")
-            (stage / f"new-{number}").replace(target)
+            begun.append((source, target))
+            source.replace(target)
     except BaseException:
-        for number, target in enumerate(targets):
-            if (stage / f"old-{number}").exists():
-                (stage / f"old-{number}").replace(target)
-            elif not (stage / f"new-{number}").exists():
-                target.unlink(missing_ok=True)
+        for source, target in reversed(begun):
+            if not source.exists() and target.exists():
+                target.replace(source)
         raise
