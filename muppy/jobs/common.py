@@ -15,6 +15,8 @@ from muppy.notices import Gate, Notice
 from muppy.outputs.csv_files import csv_files, plain_values
 from muppy.outputs.folder import Content, check_folder, write_folder
 from muppy.outputs.panels import Panel, terminal_text
+from muppy.outputs.provenance import FIT, Work, advice_basis, simulation_basis
+from muppy.outputs.set_aside import Update
 from muppy.outputs.stored import fingerprint, record_text
 from muppy.readers.stock_reader import Inputs, read_inputs
 
@@ -48,12 +50,23 @@ def finish(
     converged: bool = True,
     files: Mapping[str, Content] | None = None,
     gate: Gate | None = None,
+    work: Work | None = None,
 ) -> Result:
-    """Write the tables and other files if there is an output folder, and return the result."""
+    """Write the tables and other files if there is an output folder, and return the result.
+
+    `work` says what the files rest on, so that earlier ones which contradict them are set aside.
+    """
     gate = gate or Gate()
     gate.check(warnings)
     if out is not None:
-        write_folder(Path(out), {**csv_files(tables), **(files or {})}, inputs)
+        files = {**csv_files(tables), **(files or {})}
+        if work is None:
+            write_folder(Path(out), files, inputs)
+        else:
+            update = Update(Path(out), work, files, inputs)
+            gate.check(update.warnings)
+            update.write()
+            warnings = [*warnings, *update.warnings]
     standing, accepted = gate.sorted(warnings)
     said = {
         "warnings": list(map(str, standing)),
@@ -76,6 +89,13 @@ class Loaded(NamedTuple):
         """Marks the results that belong together."""
         return fingerprint(self.inputs.settings, self.inputs.stock)
 
+    def work(self, job: str) -> Work:
+        """A job on these inputs, with what its results rest on."""
+        bases = {"assess": advice_basis, "simulate": simulation_basis}
+        if job in bases:
+            return Work(job, bases[job](self.fingerprint, self.inputs.settings))
+        return Work(job, {FIT: self.fingerprint})
+
     def fit(self) -> Fit:
         """Fit it. JAX is loaded only here, after any bad input has been refused."""
         from muppy.fitting.fit import fit_stock
@@ -96,8 +116,10 @@ def finish_with_record(
     files: Mapping[str, Content] | None = None,
 ) -> Result:
     """As `finish`, and leave JOB.json for the report to pick up."""
+    work = loaded.work(job)
     record = {
         "fingerprint": loaded.fingerprint,
+        "basis": work.basis,
         "headline": dict(headline),
         "warnings": list(warnings),
         "warning_details": [notice.details() for notice in warnings],
@@ -106,7 +128,16 @@ def finish_with_record(
     }
     files = {**(files or {}), f"{job}.json": record_text(record)}
     return finish(
-        out, loaded.inputs.files, headline, tables, panels, warnings, converged, files, loaded.gate
+        out,
+        loaded.inputs.files,
+        headline,
+        tables,
+        panels,
+        warnings,
+        converged,
+        files,
+        loaded.gate,
+        work,
     )
 
 

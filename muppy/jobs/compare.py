@@ -10,6 +10,7 @@ from muppy.errors import InputError
 from muppy.jobs.common import PathLike, Result, finish
 from muppy.notices import Code, Notice
 from muppy.outputs.panels import Panel, Shown, formatted
+from muppy.outputs.provenance import Basis, Work, advice_basis
 from muppy.outputs.rounding import amount, general, ices, three_decimals, whole
 from muppy.outputs.stored import FIT_FILE, read_fit
 from muppy.readers.summaries import read_summary
@@ -36,15 +37,19 @@ _NOTE = (
 )
 
 
-def _read(source: Source, name: str, tonnes: bool) -> tuple[Run, Path]:
+def _read(source: Source, name: str, tonnes: bool) -> tuple[Run, Path, Basis]:
     path = Path(source.file)
     if path.name == FIT_FILE or (path / FIT_FILE).is_file():
         stored = read_fit(path)
         summary = where(point_summary(stored.fit), slice(stored.fit.problem.n_fitted + 1))
-        return Run(name, summary, stored.fit), stored.path
+        return (
+            Run(name, summary, stored.fit),
+            stored.path,
+            advice_basis(stored.fingerprint, stored.fit.settings),
+        )
     source = Source(file=str(path / "summary.csv")) if path.is_dir() else source
     scale = 1e-3 if tonnes and not path.is_dir() else 1.0
-    return Run(name, read_summary(source, scale)), Path(source.file)
+    return Run(name, read_summary(source, scale)), Path(source.file), {}
 
 
 def compare(
@@ -61,7 +66,7 @@ def compare(
     names = [path.resolve().name if path.is_dir() else path.stem for path in paths]
     if len(set(names)) < len(names):
         names = [f"{number}: {path}" for number, path in enumerate(paths, start=1)]
-    read, inputs = zip(
+    read, inputs, bases = zip(
         *(_read(source, name, tonnes) for source, name in zip(sources, names, strict=True)),
         strict=True,
     )
@@ -77,6 +82,17 @@ def compare(
 
         files = style.figure_files({"comparison": review.comparison(tables["trajectories"])})
     panel = Panel("Comparison", formatted(tables["comparison"], _SHOWN), [_NOTE])
+    work = Work(
+        "compare",
+        runs={str(path.parent): own for path, own in zip(inputs, bases, strict=True) if own},
+    )
     return finish(
-        out, inputs, {"runs": rows_of(tables["comparison"])}, tables, [panel], warnings, files=files
+        out,
+        inputs,
+        {"runs": rows_of(tables["comparison"])},
+        tables,
+        [panel],
+        warnings,
+        files=files,
+        work=work,
     )

@@ -10,28 +10,26 @@ from muppy.jobs.common import PathLike, Result, finish
 from muppy.notices import Code, Gate, Notice
 from muppy.outputs.assessment_panels import advice_panel, status_panel
 from muppy.outputs.panels import Panel
+from muppy.outputs.provenance import FIT, Basis, Work, advice_basis, difference, works_in
 from muppy.outputs.report_page import ADDITIONS, page_and_figures
+from muppy.outputs.set_aside import places_of
 from muppy.outputs.standard_graphs import standard_graphs_xml
 from muppy.outputs.stored import Record, read_fit, read_record
 
 
-def _records(run: Path, fingerprint: str, warnings: list[Notice]) -> dict[str, Record]:
-    """What other jobs left in the run's folder, or in one just below it, for the same inputs."""
-    records: dict[str, Record] = {}
-    for job in ADDITIONS:
-        for path in [*run.glob(f"{job}.json"), *sorted(run.glob(f"*/{job}.json"))]:
-            record = read_record(path)
-            if record.fingerprint == fingerprint:
-                records.setdefault(job, record)
-            else:
-                warnings.append(
-                    Notice(
-                        Code.OTHER_RUN,
-                        f"{path} is from other data or settings and is left out. Run `muppy {job}` "
-                        "again.",
-                    )
-                )
-    return records
+def _record(job: str, run: Path, basis: Basis, warnings: list[Notice]) -> Record | None:
+    """What a job left for this fit and rule: in the run's folder, just below it, or set aside."""
+    name, rejected = f"{job}.json", []
+    for path in filter(Path.is_file, [*places_of(run, name), *sorted(run.glob(f"*/{name}"))]):
+        record, work = read_record(path), works_in(path.parent).get(job)
+        changed = difference(work.basis if work else {FIT: record.fingerprint}, basis)
+        if changed is None:
+            return record
+        rejected.append(f"{path} is left out, as it is from before the {changed} changed.")
+    warnings += [
+        Notice(Code.OTHER_RUN, f"{text} Run `muppy {job}` again.") for text in rejected[:1]
+    ]
+    return None
 
 
 def report_files(
@@ -45,7 +43,10 @@ def report_files(
 
     `fresh` are records that are not yet in the run's folder.
     """
-    records = _records(run, fingerprint, warnings) | dict(fresh or {})
+    basis, records = advice_basis(fingerprint, assessment.fit.settings), dict(fresh or {})
+    for job in ADDITIONS:
+        if job not in records and (record := _record(job, run, basis, warnings)):
+            records[job] = record
     with np.errstate(all="ignore"):  # an unconverged fit is reported too
         files = page_and_figures(assessment, records, warnings)
     return files | {"standard_graphs.xml": standard_graphs_xml(assessment)}
@@ -57,6 +58,7 @@ def report(run: PathLike, *, out: PathLike | None = None, strict: bool = False) 
     assessment, folder = assessment_of(stored.fit), Path(out or stored.path.parent)
     warnings = list(assessment.warnings)
     files = report_files(assessment, stored.fingerprint, stored.path.parent, warnings)
+    basis = advice_basis(stored.fingerprint, stored.fit.settings)
     page = folder / "report.html"
     panels = [
         advice_panel(assessment),
@@ -74,4 +76,5 @@ def report(run: PathLike, *, out: PathLike | None = None, strict: bool = False) 
         stored.fit.converged,
         files,
         Gate(stored.fit.settings.accept_warnings, strict),
+        Work("report", basis, {str(stored.path.parent): basis}),
     )
