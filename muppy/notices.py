@@ -69,6 +69,14 @@ _REMARKS = frozenset(
         Code.UNCODED,
     }
 )
+# These come from other commands than `assess`, or with some of its options only.
+_OCCASIONAL = _REMARKS | {
+    Code.STALE_TAC,
+    Code.NO_B_LIM,
+    Code.NO_ASSESSMENT_ERROR,
+    Code.SHORT_SIMULATION,
+    Code.POOR_SAMPLING,
+}
 
 
 class Notice(str):
@@ -152,6 +160,19 @@ class Gate(NamedTuple):
             is_accepted = any(accepts(entry, notice) for entry in self.accepted)
             (accepted if is_accepted else standing).append(notice)
         return standing, accepted
+
+    def idle(self, warnings: Sequence[Notice]) -> list[Notice]:
+        """A warning for each entry that accepts none of an assessment's warnings."""
+        return [
+            Notice(
+                Code.NOTHING_ACCEPTED,
+                f"accept_warnings: {entry} accepts nothing. Remove it.",
+                entry,
+            )
+            for entry in self.accepted
+            if entry.partition(":")[0] not in _OCCASIONAL
+            and not any(accepts(entry, notice) for notice in warnings)
+        ]
 
     def check(self, warnings: Iterable[Notice]) -> None:
         """Under `--strict`, refuse to go on past a warning that can change the advice."""
