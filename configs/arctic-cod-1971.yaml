@@ -14,6 +14,5 @@ vpa:
     weights: [0.43, 0.84, 1.36, 2.00, 2.92, 3.87, 5.25, 6.50, 8.23, 9.43, 10.6, 11.8, 12.8]
     maturity: [0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1] # the group's index: age 7 and older
   selection: [0.05, 0.15, 0.25, 0.5, 0.65, 0.8, 1, 1, 1, 1, 1, 1, 1]
-  terminal_f: 1.12 # in 1970, at full selection
   recruits: 1000
-  f_options: [0.53, 0.8, 1.12, 1.5]
+  f_options: [0.53, 0.8, 1.12, 1.5] # at full selection; 1.12 is the F of 1970

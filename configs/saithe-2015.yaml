@@ -6,6 +6,7 @@ data:
   catch_and_stock: ../inputs/saithe-2015/catch_and_stock.dat
   forecast: ../inputs/saithe-2015/forecast.dat
   landings: null
+units: {landings: null}
 surveys:
   spring: {data: ../inputs/saithe-2015/survey.dat}
 

@@ -14,6 +14,7 @@ forecast:
 reference_points: {b_lim: 61}
 
 simulation:
+  recruitment_autocorrelation: null # each draw has its own estimate
   rules:
     continuous: {stabiliser: gradual}
     abrupt: {stabiliser: abrupt}

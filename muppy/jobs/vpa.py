@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from muppy.analysis.vpa.tables import vpa_tables
+from muppy.checks.unused_settings import unused_in_vpa
 from muppy.columns import Columns, rows_of
 from muppy.errors import InputError
 from muppy.jobs.common import PathLike, Result, finish
@@ -106,7 +107,7 @@ def vpa(
         headline,
         tables,
         panels,
-        inputs.log.warnings,
+        [*unused_in_vpa(inputs), *inputs.log.warnings],
         files=files,
         gate=Gate(given.accept_warnings, strict),
     )

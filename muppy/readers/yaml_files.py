@@ -7,6 +7,7 @@ key keeps its line, and the limits act before a crafted file costs anything.
 import os
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -131,8 +132,9 @@ def read_yaml(path: Path, extended_by: tuple[Path, ...] = ()) -> Document:
     values = builder.document()
     if not isinstance(values, dict):
         raise InputError(f"{path}: expected settings as 'key: value' lines. See `muppy init`.")
-    document = Document(values, builder.origins | {(): Origin(str(path), path.parent)}, [path])
     parent = values.pop("extends", None)
+    origins = builder.origins | {(): Origin(str(path), path.parent)}
+    document = Document(values, origins, [path], layers=[dict(values)])
     if parent is None:
         return document
     where, chain = document.origin(("extends",)).place, (*extended_by, path.resolve())
@@ -180,6 +182,7 @@ def source_named(name: str | os.PathLike[str]) -> Source:
 
 def with_overrides(document: Document, overrides: Sequence[str]) -> Document:
     """The document after `key.path=value` changes; file names in them count from here."""
+    written: dict[Any, Any] = {}
     for override in overrides:
         name, equals, text = override.partition("=")
         key: Key = ()
@@ -196,4 +199,13 @@ def with_overrides(document: Document, overrides: Sequence[str]) -> Document:
             names[:n]: origin for n in range(1, len(key)) if names[:n] not in document.origins
         }
         document = document.overlay(Document(value, origins | {names: origin} | builder.origins))
-    return document
+        written = _joined(written, value)
+    # The options are one layer, so that their order has no say in what is warned of.
+    return replace(document, layers=[*document.layers, written])
+
+
+def _joined(old: Any, new: Any) -> Any:
+    """Blocks merged key by key. Unlike in `merged`, a null stays."""
+    if not (isinstance(old, dict) and isinstance(new, dict)):
+        return new
+    return old | {name: _joined(old.get(name), value) for name, value in new.items()}

@@ -14,6 +14,7 @@ from muppy.notices import Notice
 from muppy.settings.base import Parameter, Source
 
 S = TypeVar("S", bound=BaseModel)
+_ABSENT = object()
 
 
 class Origin(NamedTuple):
@@ -31,6 +32,26 @@ class Document:
     origins: dict[Key, Origin]
     files: list[Path] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
+    layers: list[dict[Any, Any]] = field(default_factory=list)
+    """What the user wrote: each YAML file from the first extended, and then all of `--set`.
+    A control file is no layer, since its positions force a value for every key."""
+
+    def written_in(self, key: Key) -> int:
+        """The last layer that has a key, or -1."""
+        return max((n for n, _ in self._versions(key)), default=-1)
+
+    def changed_in(self, key: Key) -> int:
+        """The last layer that gives a key another value, or that opens its block; or -1."""
+        layer, old = -1, _ABSENT
+        for n, value in self._versions(key):
+            if value != old and not (isinstance(value, dict) and isinstance(old, dict)):
+                layer = n
+            old = value
+        return layer
+
+    def _versions(self, key: Key) -> list[tuple[int, Any]]:
+        values = enumerate(_at(layer, key) for layer in self.layers)
+        return [(n, value) for n, value in values if value is not _ABSENT]
 
     def origin(self, key: Key) -> Origin:
         """The origin of a key, or of the nearest section above it that has one."""
@@ -55,6 +76,7 @@ class Document:
             origins | other.origins,
             self.files + other.files,
             self.warnings + other.warnings,
+            self.layers + other.layers,
         )
 
     @contextmanager
@@ -95,7 +117,8 @@ def existing(folder: Path, name: str, key: Key) -> Path:
 
 def _at(values: Any, key: Key) -> Any:
     for part in key:
-        values = values.get(part) if isinstance(values, dict) else None
+        members = dict(enumerate(values)) if isinstance(values, list) else values
+        values = members.get(part, _ABSENT) if isinstance(members, dict) else _ABSENT
     return values
 
 

@@ -1,0 +1,231 @@
+"""Idle keys of the forecast, the harvest rule and the simulation."""
+
+from muppy.checks.idle.data import columns_of, with_own_file
+from muppy.checks.idle.rows import Case, Row, Table
+from muppy.settings.management import RATE_RULES
+from muppy.stock import WEIGHTS_AND_MATURITY
+
+_TAC_RULES = (*RATE_RULES, "target_f")
+_TYPE = {
+    "causes": "forecast.rule.type",
+    "since": "the rule's type is {settings.forecast.rule.type}",
+}
+
+
+def _type(case: Case) -> str:
+    return str(case.settings.forecast.rule.type)
+
+
+def _forecast_file_has_all(case: Case) -> bool:
+    data = case.settings.data
+    tables = with_own_file(case) | columns_of(data.catch_and_stock, case)
+    return tables - {"catch"} <= columns_of(data.forecast, case)
+
+
+def _has_known_landings(case: Case) -> bool:
+    """Whether an entry of 'catches' is for such a year, and is not the one that repeats."""
+    years, rule, position = case.settings.years, case.settings.forecast.rule, int(case.key[-1])
+    repeats = rule.type == "catch" and position == len(rule.catches) - 1
+    return position < years.last_known - years.last and not repeats
+
+
+FORECAST: Table = (
+    Row(
+        "forecast",
+        "use_later_rows",
+        lambda c: c.settings.data.forecast and _forecast_file_has_all(c),
+        causes="data.forecast",
+        since="data.forecast gives the coming years, in {settings.data.forecast.file}",
+        remedy="add --set data.forecast=null, or remove that key",
+    ),
+    Row(
+        "forecast",
+        "use_later_rows",
+        lambda c: not any(map(len, c.stock.future)),
+        causes="years.last years.last_landings",
+        since="the tables have no rows after {settings.years.last_known}",
+        remedy="add the coming year's weights or maturity to them",
+    ),
+    Row(
+        "forecast",
+        "biology_years",
+        lambda c: (
+            all(len(getattr(c.stock.future, name)) for name in WEIGHTS_AND_MATURITY)
+            and not c.settings.ages.plus_group
+        ),
+        causes="data.forecast forecast.use_later_rows",
+        since="the coming years' weights and maturity are given, and their last row repeats",
+        remedy="remove data.forecast and forecast.use_later_rows",
+    ),
+)
+
+RULE: Table = (
+    Row(
+        "forecast",
+        "selection_years",
+        lambda c: c.it.selection is not None and _type(c) != "status_quo",
+        causes="forecast.selection forecast.rule.type",
+        since="forecast.selection is given",
+        remedy="remove that",
+    ),
+    Row(
+        "forecast.rule",
+        "catches",
+        lambda c: c.it.type in RATE_RULES,
+        **_TYPE,
+        remedy="choose a rule on catch or F; or give this rule's 'last_tac' or 'next_tac'",
+    ),
+    Row(
+        "forecast.rule.catches.*",
+        "",
+        _has_known_landings,
+        causes="years.last years.last_landings",
+        since="the list begins in {settings.assessment_year}, and landings are known to "
+        "{settings.years.last_known}",
+        remedy="lower years.last_landings",
+    ),
+    Row(
+        "forecast.rule",
+        "f",
+        lambda c: c.it.type in ("status_quo", "catch", *RATE_RULES),
+        **_TYPE,
+        remedy="set 'type' to fbar, f_multiplier or target_f",
+    ),
+    Row(
+        "forecast.rule",
+        "harvest_rate max_harvest_rate upper_level tac_left next_tac",
+        lambda c: c.it.type not in RATE_RULES,
+        **_TYPE,
+        remedy="set 'type' to harvest_rate or harvest_rate_next_year",
+    ),
+    Row(
+        "forecast.rule",
+        "b_trigger trigger_biomass stabiliser last_tac_weight",
+        lambda c: c.it.type not in _TAC_RULES,
+        **_TYPE,
+        remedy="set 'type: target_f', which lowers F below the trigger, or a harvest-rate rule",
+    ),
+    Row(
+        "forecast.rule",
+        "tac_left",
+        lambda c: c.settings.forecast.fishing_year != "september",
+        causes="forecast.fishing_year",
+        since="with 'fishing_year: {settings.forecast.fishing_year}' no TAC runs past 1 January",
+        remedy="set 'forecast.fishing_year: september'",
+    ),
+    Row(
+        "forecast.rule",
+        "trigger_biomass",
+        lambda c: not c.it.b_trigger,
+        causes="forecast.rule.b_trigger",
+        since="the rule has no trigger",
+        remedy="give 'b_trigger'",
+    ),
+    Row(
+        "forecast.rule",
+        "stabiliser",
+        lambda c: not c.it.last_tac_weight and c.it.stabiliser != "none",
+        causes="forecast.rule.last_tac_weight",
+        since="the last TAC has no weight",
+        remedy="give 'last_tac_weight'",
+    ),
+    Row(
+        "forecast.rule",
+        "stabiliser",
+        lambda c: not c.it.b_trigger and c.it.stabiliser in ("steep", "abrupt"),
+        causes="forecast.rule.b_trigger",
+        since="it differs from the default only near the trigger, and the rule has none",
+        remedy="give 'b_trigger'",
+    ),
+    Row(
+        "forecast.rule",
+        "last_tac_weight",
+        lambda c: c.it.stabiliser == "none",
+        causes="forecast.rule.stabiliser",
+        since="the stabiliser is none",
+        remedy="choose another 'stabiliser'",
+    ),
+    Row(
+        "simulation",
+        "assessment.autocorrelation assessment.bias assessed_ssb",
+        lambda c: _type(c) == "catch",
+        causes="forecast.rule.type",
+        since="a fixed catch does not depend on the assessment",
+        remedy="choose another forecast.rule.type",
+    ),
+    Row(
+        "simulation",
+        "assessment.sigma",
+        lambda c: _type(c) == "catch" and not c.it.start_error,
+        causes="forecast.rule.type",
+        since="a fixed catch does not depend on the assessment",
+        remedy="choose another forecast.rule.type",
+    ),
+    Row(
+        "simulation",
+        "assessor_weight_years",
+        lambda c: c.closed_loop is False and _type(c) not in RATE_RULES,
+        **_TYPE,
+        remedy="choose a harvest-rate rule, or add --closed-loop",
+    ),
+)
+"""Rows that depend on the rule. A key acts if it does so under any of 'simulation.rules'."""
+
+_OWN_ERRORS = {
+    "causes": "",
+    "since": "the closed loop's errors come from its own assessments",
+    "remedy": "leave out --closed-loop",
+}
+
+SIMULATION: Table = (
+    Row(
+        "simulation",
+        "recruitment_autocorrelation",
+        lambda c: c.settings.recruitment.autocorrelation.estimate,
+        causes="recruitment.autocorrelation recruitment.autocorrelation.estimate",
+        since="recruitment.autocorrelation is estimated, and each draw has its own",
+        remedy="fix that at a number",
+    ),
+    Row(
+        "simulation",
+        "recruitment_autocorrelation",
+        lambda c: not c.it.recruitment_noise,
+        causes="simulation.recruitment_noise",
+        since="recruitment has no noise",
+        remedy="set 'recruitment_noise: true'",
+    ),
+    *(
+        Row(
+            f"simulation.{noise}",
+            "autocorrelation",
+            lambda c: not c.it.sigma,
+            causes=f"simulation.{noise}.sigma",
+            since="its σ is 0",
+            remedy="give 'sigma'",
+        )
+        for noise in ("assessment", "implementation", "weights")
+    ),
+    Row(
+        "simulation",
+        "start_error assessed_ssb",
+        lambda c: not c.it.assessment.sigma,
+        causes="simulation.assessment.sigma",
+        since="the assessment error's σ is 0",
+        remedy="give simulation.assessment.sigma",
+    ),
+    Row(
+        "simulation",
+        "assessor_weight_years",
+        lambda c: c.closed_loop is False and not c.it.weights.sigma,
+        causes="simulation.weights.sigma",
+        since="the weights have no noise",
+        remedy="give simulation.weights.sigma",
+    ),
+    Row("simulation", "assessed_ssb", lambda c: c.closed_loop, **_OWN_ERRORS),
+    Row(
+        "simulation",
+        "assessment",
+        lambda c: c.closed_loop and not c.it.start_error,
+        **_OWN_ERRORS,
+    ),
+)

@@ -1,0 +1,122 @@
+"""Idle keys of a VPA."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from muppy.checks.idle.rows import Case, Entries, Idle, Row, Table
+from muppy.readers.vpa_reader import LATER_YEARS
+from muppy.settings.assessment import Settings
+from muppy.settings.vpa import VpaSettings
+
+_NOT_READ = {"since": "a VPA does not read it", "remedy": "run `muppy assess` without 'vpa'"}
+_FISHED = {
+    "causes": "ages.first ages.first_catch ages.last",
+    "since": "the fished ages are {settings.ages.fished.start} to {settings.ages.last}",
+}
+
+
+def _lacks(quantity: str, case: Case) -> bool:
+    return bool(np.isnan(getattr(case.stock.biology, quantity)).all())
+
+
+def assessment_sections() -> Iterator[Idle]:
+    """The sections that are dropped before a VPA's settings are validated."""
+    for name in Settings.model_fields:
+        if name not in VpaSettings.model_fields:
+            yield Idle((name,), [("vpa",)], _NOT_READ["since"], _NOT_READ["remedy"])
+
+
+VPA: Table = (
+    Row(
+        "",
+        "data.landings data.oldest_numbers data.oldest_f units.landings",
+        lambda c: True,
+        causes="vpa",
+        **_NOT_READ,
+    ),
+    Row(
+        "",
+        "years reference_biomass natural_mortality.by_year vpa.method vpa.biology_years "
+        "vpa.catch_ratio_years ages.last_in_data fbar.weighted",
+        lambda c: c.it.vpa.stock,
+        causes="vpa.stock",
+        since="vpa.stock gives the numbers, and nothing is calculated back",
+        remedy="give 'data' in place of vpa.stock",
+    ),
+    Row(
+        "",
+        "fbar",
+        # The reader has filled in the default.
+        lambda c: (
+            c.it.vpa.stock
+            and (c.it.fbar.first_age, c.it.fbar.last_age) != (c.it.ages.fished[0], c.it.ages.last)
+        ),
+        causes="vpa.stock",
+        since="with vpa.stock, F is that at a vpa.selection of 1",
+        remedy="give 'data' in place of vpa.stock",
+    ),
+    Row(
+        "vpa",
+        "terminal_f",
+        lambda c: c.it.stock and not c.it.closures,
+        causes="vpa.stock vpa.closures",
+        since="with vpa.stock only the closures start from it",
+        remedy="add vpa.closures; or put it among vpa.f_options",
+    ),
+    Row(
+        "vpa",
+        "recruits",
+        lambda c: not c.it.f_options,
+        causes="vpa.f_options",
+        since="there is no two-year table",
+        remedy="give vpa.f_options",
+    ),
+    Row(
+        "vpa.recruits.*",
+        "",
+        lambda c: int(c.key[-1]) >= LATER_YEARS - bool(c.settings.vpa.stock),
+        causes="vpa.stock",
+        since="the two-year table ends before these fish recruit",
+        remedy="put it earlier in the list",
+    ),
+    Row(
+        "vpa",
+        "selection",
+        lambda c: isinstance(c.it.terminal_f, list | dict) and _lacks("catch_weights", c),
+        causes="vpa.terminal_f data.catch_weights",
+        since="terminal_f is by age, and without weights there are no yields",
+        remedy="give one number as terminal_f, or add data.catch_weights",
+    ),
+    Row(
+        "",
+        "units.weight reference_biomass vpa.biology_years",
+        lambda c: _lacks("catch_weights", c) and _lacks("stock_weights", c),
+        causes="data.catch_weights",
+        since="there are no weights",
+        remedy="add data.catch_weights",
+    ),
+    Row(
+        "",
+        "spawning ages.first_spawning",
+        lambda c: _lacks("maturity", c),
+        causes="data.maturity vpa.stock.maturity",
+        since="without a maturity there is no SSB",
+        remedy="give one",
+    ),
+    Entries(
+        "vpa",
+        "terminal_f selection stock.numbers stock.weights stock.maturity",
+        lambda c: c.settings.ages.fished,
+        **_FISHED,
+    ),
+    Entries("vpa.closures.*", "", lambda c: c.settings.ages.fished, **_FISHED),
+    Entries(
+        "vpa.oldest_f",
+        "value",
+        lambda c: c.stock.years[:-1].tolist(),
+        causes="years.first years.last",
+        since="it serves from {settings.years.first} until terminal_f takes over in "
+        "{settings.years.last}",
+    ),
+)
