@@ -220,3 +220,62 @@ def test_a_column_that_may_be_the_absent_one_draws_a_warning(saved):
     rows = saved("s.csv", STATIONS.replace("swept_area", "distance"))
     warning = muppy.prepare_survey(rows, strata=saved("a.csv", STRATA)).warnings[-1]
     assert "all tows count alike; the columns distance are not used" in warning
+
+
+@pytest.mark.parametrize("count", [3, 9])
+def test_winsorising_most_hauls_is_refused(saved, count):
+    files = {"stations": saved("s.csv", STATIONS), "strata": saved("a.csv", STRATA)}
+    with pytest.raises(muppy.InputError, match=r"4 hauls in 2000.*at most 2"):
+        muppy.prepare_survey(**files, winsorise=count)
+
+
+@pytest.mark.parametrize(("count", "message"), [(2, "most hauls with fish"), (3, "does nothing")])
+def test_winsorising_among_empty_hauls(saved, count, message):
+    stations = saved("s.csv", f"{STATIONS}|2000,south,5,NA,0,1|2000,south,6,NA,0,1")
+    result = muppy.prepare_survey(stations, strata=saved("a.csv", STRATA), winsorise=count)
+    assert any(message in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"df": 30}, "hardly smooths 37 years"),
+        ({"ages": (3, 13)}, "extrapolated to 12; 13"),
+        ({"ages": (3, 6), "all_ages": (3, 7)}, "Age 7 is outside --ages"),
+        ({"all_ages": (3, 10)}, "out of the table: 11"),
+        ({"first_year": 1990, "early_mean": (1985, 1990)}, "--early-mean has no effect"),
+    ],
+)
+def test_maturity_options_that_the_samples_cannot_bear(saved, options, message):
+    fish = saved("fish.csv", maturity_samples())
+    assert muppy.prepare_maturity(fish, df=3).warnings == []
+    (warning,) = muppy.prepare_maturity(fish, **{"df": 3} | options).warnings
+    assert message in warning
+
+
+def test_a_maturity_table_is_never_empty(saved):
+    with pytest.raises(muppy.InputError, match="after the samples, which end in 2021"):
+        muppy.prepare_maturity(saved("fish.csv", maturity_samples()), df=3, first_year=2030)
+
+
+def test_cpue_options_that_the_hauls_cannot_bear(saved):
+    logbook = saved("hauls.csv", hauls()[0] | {"gear": np.full(6000, "trawl")})
+    thinned, idle = muppy.prepare_cpue(logbook, min_share=0.985, factors=["gear"]).warnings[-2:]
+    assert "--min-share leaves very few hauls" in thinned
+    assert "--factor gear has no effect" in idle
+
+
+def test_length_groups_too_wide_for_a_key(saved):
+    files = {name: saved(f"{name}.csv", table) for name, table in catch_samples()[0].items()}
+    result = muppy.prepare_catch(**files, length_weight=(0.0245, 2.757), bins=[500])
+    assert "too few to tell 4 ages apart" in result.warnings[0]
+
+
+def test_too_few_weights(saved):
+    rows = [
+        f"{2000 + y},{a},{a * 100 + y**3},{a * 90 + 7 * y}" for y in range(4) for a in (2, 3, 4)
+    ]
+    weights = saved("w.csv", "|".join(["year,age,catch_weight,survey_weight", *rows]))
+    few, short = muppy.prepare_weights(weights, year=2003, mean_years=9).warnings
+    assert "4 weights are few" in few
+    assert "only 3 years" in short

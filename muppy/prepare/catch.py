@@ -163,6 +163,12 @@ def catch_at_age(lengths: Samples, aged: Samples, landings: Samples, method: Met
         "mean weight.",
     ]
     warnings = list(_warnings(cells, _GRAMS_PER_TONNE * tonnes.sum() / numbers.sum()))
+    if (n_groups := len(np.unique(measured["group"]))) < min(len(ages), 3):
+        warnings.append(
+            f"--bins puts lengths of {measured['length'].min():g} to {measured['length'].max():g} "
+            f"in {n_groups} group(s), too few to tell {len(ages)} ages apart. Give narrower ones, "
+            "in the unit of the lengths."
+        )
     for name, fish in (("measured", measured), ("aged", otoliths)):
         if (spare := fish["count"].sum() - cells[name].sum()) > 1e-6:
             warnings.append(

@@ -9,6 +9,8 @@ from muppy.prepare import Prepared
 from muppy.prepare.regression import Regression, UndeterminedError, least_squares
 from muppy.readers.samples import Samples
 
+_FEWEST_HAULS = 5  # that make a year's index
+
 
 def _log_linear(hauls: Columns) -> tuple[Regression, list[str]]:
     """log C = δ_year + γ·log T + δ of each factor, whose first level has 0. Years come first."""
@@ -78,5 +80,17 @@ def cpue_indices(samples: Samples, min_share: float | None) -> Prepared:
     ]
     lost = [str(year) for year in np.setdiff1d(given["year"], fitted)]
     warnings = [f"No haul in use has a catch in {some(lost)}."] if lost else []
+    thinned = [
+        f"{row['year']} ({row['hauls']})"
+        for row in rows
+        if row["hauls"] < _FEWEST_HAULS <= (usable & (given["year"] == row["year"])).sum()
+    ]
+    if thinned:
+        warnings.append(f"--min-share leaves very few hauls in {some(thinned)}. Lower it.")
+    warnings += [
+        f"--{name} has no effect, since all hauls in use have the same."
+        for name, levels in positive.items()
+        if name.startswith("factor ") and (levels == levels[0]).all()
+    ]
     tables = {"cpue": from_rows(rows), "cpue_fit": fit.table(terms)}
     return Prepared(tables, {"hauls": chosen.sum(), "power": power}, account, warnings)

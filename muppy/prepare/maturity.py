@@ -1,14 +1,18 @@
 """Maturity at age, smoothed over the years."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import expit
 
-from muppy.columns import where
-from muppy.errors import InputError
+from muppy.columns import Columns, where
+from muppy.errors import InputError, some
 from muppy.prepare import Prepared
 from muppy.prepare.regression import UndeterminedError, logistic
 from muppy.readers.samples import Samples
+
+_FEWEST_FISH = 20  # of an age, to contradict what it is taken to be
 
 
 def natural_spline(years: np.ndarray, sampled: np.ndarray, df: int) -> np.ndarray:
@@ -30,6 +34,22 @@ def _early_rows(
             f"which years of {years[0]}-{years[-1]} are averaged for it."
         )
     return np.tile(ogives[np.isin(years, early_mean)].mean(axis=0), (years[0] - first_year, 1))
+
+
+def _age_warnings(fish: Columns, ages: range, all_ages: range) -> Iterator[str]:
+    """Where the choice of ages goes beyond the samples, or against them."""
+    if beyond := [str(age) for age in ages if not fish["age"].min() <= age <= fish["age"].max()]:
+        yield f"--ages goes beyond the samples, so the curve is extrapolated to {some(beyond)}."
+    if lost := [str(age) for age in ages if age not in all_ages]:
+        yield f"--all-ages leaves fitted ages out of the table: {some(lost)}."
+    for age in sorted(set(all_ages) - set(ages)):
+        mature, examined = (fish[name][fish["age"] == age].sum() for name in ("mature", "examined"))
+        taken = int(age > ages[-1])
+        if examined >= _FEWEST_FISH and abs(mature / examined - taken) > 0.25:
+            yield (
+                f"Age {age} is outside --ages and gets a maturity of {taken}, but "
+                f"{mature / examined:.0%} of its {examined:.0f} fish are mature. Widen --ages."
+            )
 
 
 def smoothed_maturity(
@@ -73,6 +93,11 @@ def smoothed_maturity(
     fitted = expit(design(year, age) @ fit.estimates)
     ogives = np.where(np.isin(age, ages), fitted, age > ages[-1]).reshape(len(years), -1)
     first_year = years[0] if first_year is None else first_year
+    if first_year > years[-1]:
+        raise InputError(
+            f"--first-year {first_year} is after the samples, which end in {years[-1]}, so the "
+            "table would be empty. Give an earlier year."
+        )
     early = _early_rows(ogives, years, first_year, early_mean)
     years = range(years[0] - len(early), years.stop)
     table = {
@@ -107,4 +132,11 @@ def smoothed_maturity(
         },
     }
     figures = {"n": examined.sum(), "explained": fit.explained, "dispersion": fit.dispersion}
-    return Prepared(tables, figures, account, [])
+    warnings = list(_age_warnings(known, ages, all_ages))
+    if early_mean and not len(early):
+        warnings.append(f"--early-mean has no effect, since the samples begin in {sampled[0]}.")
+    if df > max(len(sampled) / 2, 1):
+        warnings.append(
+            f"--df {df} hardly smooths {len(sampled)} years. Give at most half as many."
+        )
+    return Prepared(tables, figures, account, warnings)

@@ -54,6 +54,14 @@ def winsorising_factors(sizes: np.ndarray, count: int) -> np.ndarray:
     return cap / np.maximum(sizes, cap) if cap else np.ones(len(sizes))
 
 
+def _require_enough_hauls(count: int, n_hauls: int, year: int, file: str) -> None:
+    if 2 * count > n_hauls:
+        raise InputError(
+            f"--winsorise {count}: {file} has {n_hauls} hauls in {year}, so most would be scaled "
+            f"down. Give at most {n_hauls // 2}, or choose other years with --winsorise-year."
+        )
+
+
 def stratified(
     values: np.ndarray, strata: np.ndarray, areas: Mapping[str, float]
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -81,10 +89,16 @@ def survey_indices(
         raise InputError(f"{samples.file}: no station has any fish. Check the column 'number'.")
     ages = range(int(caught.min()), int(caught.max()) + 1)
     indices, overview, scaled, lone, empty = [], [], [], [], []
+    uncapped: list[str] = []
+    flattened: list[str] = []
     for year in np.unique(rows["year"]):
         stations = _stations(where(rows, rows["year"] == year), ages, samples.file)
         count = winsorise if year in in_years or not in_years else 0
-        factors = winsorising_factors(stations.biomass.sum(axis=1), count)[:, None]
+        sizes = stations.biomass.sum(axis=1)
+        _require_enough_hauls(count, len(sizes), year, samples.file)
+        if 2 * count > (n_caught := np.count_nonzero(sizes)):
+            (uncapped if count >= n_caught else flattened).append(str(year))
+        factors = winsorising_factors(sizes, count)[:, None]
         index, variance = stratified(stations.numbers * factors, stations.strata, areas)
         divisor = np.where(index > 0, index, np.nan)
         table = {"year": np.full(len(ages), year), "age": np.array(ages), "index": index}
@@ -123,6 +137,8 @@ def survey_indices(
     findings = {
         "A stratum with one station gets a CV of 100%": lone,
         "A stratum without stations adds nothing, so that year's index is too low": empty,
+        "--winsorise does nothing where no further haul has fish": uncapped,
+        "--winsorise scales down most hauls with fish, so the index is too low": flattened,
     }
     warnings = [f"{text}: {some(names)}." for text, names in findings.items() if names]
     if not tables["survey_years"]["empty_stations"].any():

@@ -9,6 +9,7 @@ from muppy.prepare import Prepared
 from muppy.prepare.regression import UndeterminedError, least_squares
 from muppy.readers.age_tables import AgeTable
 
+_FEWEST_WEIGHTS = 9  # three for each term
 _TERMS = ["intercept", "log catch weight a year younger", "log survey weight"]
 
 
@@ -85,4 +86,18 @@ def predicted_weights(
         f"The other ages have their mean of the last {len(recent)} years.",
     ]
     figures = {"year": year, "n": used.sum(), "r_squared": fit.explained}
-    return Prepared({"weights": table, "weights_fit": fit.table(_TERMS)}, figures, account, [])
+    warnings = []
+    if used.sum() < _FEWEST_WEIGHTS:
+        warnings.append(
+            f"{used.sum()} weights are few for a regression with {len(_TERMS)} terms. Widen "
+            "--ages, or give an earlier --first-year."
+        )
+    if not chosen[known].all() and mean_years > len(recent):
+        warnings.append(f"--mean-years is {mean_years}, but only {len(recent)} years have weights.")
+    if len(unfitted := np.flatnonzero(chosen & ~used.any(axis=0))):
+        warnings.append(
+            "The regression is carried over to ages that have no earlier weights in it: "
+            f"{', '.join(map(str, unfitted))}. Narrow --ages to give them their mean."
+        )
+    tables = {"weights": table, "weights_fit": fit.table(_TERMS)}
+    return Prepared(tables, figures, account, warnings)
