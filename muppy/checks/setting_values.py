@@ -1,0 +1,218 @@
+"""Settings that do not suit the stock's scale, or the usual range of their kind."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+from pydantic import ValidationError
+
+from muppy.checks.slips import figure, likely_slip, span
+from muppy.errors import Key
+from muppy.fitting.start_values import sketch
+from muppy.model.population import biomass
+from muppy.notices import Code, Notice
+from muppy.settings.assessment import Settings
+from muppy.settings.base import Parameter
+from muppy.settings.document import Document, merged
+from muppy.settings.management import Biomass, Rule
+from muppy.stock import Stock
+
+_RECENT_YEARS = 5
+_RISING = (
+    ("b_lim", "b_pa"),
+    ("b_lim", "msy_b_trigger"),
+    ("hr_msy", "hr_lim"),
+    ("hr_pa", "hr_lim"),
+    ("f_msy", "f_lim"),
+    ("f_pa", "f_lim"),
+)
+
+
+class Range(NamedTuple):
+    """What a setting may be without remark."""
+
+    low: float
+    high: float
+    typical: float
+    reason: str
+    unit: str = ""
+
+    def widened(self, down: float, up: float = 1) -> "Range":
+        """With more room below and above."""
+        return self._replace(low=self.low / down, high=self.high * up)
+
+    def doubt(self, value: float) -> str | None:
+        """Why a value is unlikely. A 0 is never a slip of scale."""
+        if value == 0 or self.low <= value <= self.high:
+            return None
+        ratio = value / self.typical
+        if self.unit == " kt" and 200 < ratio < 2e4:
+            slip = "It looks like tonnes; settings are in thousand tonnes."
+        elif not self.unit and self.low <= value / 100 <= self.high and value >= 5:
+            slip = f"It looks like a percentage; write {value / 100:g}."
+        else:
+            slip = likely_slip(10.0 ** round(math.log10(ratio)))
+        return f"is {value:.10g}{self.unit}, but {self.reason}. {slip}"
+
+
+_HARVEST_RATE = Range(0.01, 0.9, 0.2, "a harvest rate is usually from 0.05 to 0.5")
+_F = Range(0.01, 2.0, 0.3, "F is usually from 0.05 to 1.5")
+_M = Range(0.025, 1.9, 0.2, "M is usually from 0.05 to 1.5")
+_MULTIPLIER = Range(0, 5, 1, "a multiplier is usually below 3")
+_CHANGE = Range(0, 1, 0.2, "such a share is usually from 0.1 to 0.5")
+_ERROR = Range(0, 1.5, 0.2, "on the log scale it is usually below 0.5")
+
+Doubts = Iterator[tuple[Key, str | None]]
+
+
+def _around(values: np.ndarray, down: float, up: float, what: str, unit: str = " kt") -> Range:
+    values = values[values > 0]
+    if not len(values):
+        return Range(0, np.inf, 1, "")
+    low, high, typical = values.min() / down, values.max() * up, float(np.median(values))
+    return Range(low, high, typical, f"{what} {span(values)}{unit}", unit)
+
+
+class _Scale:
+    """The size of the stock and of its catches, without a fit."""
+
+    def __init__(self, settings: Settings, stock: Stock) -> None:
+        self.stock, self.first_fished = stock, settings.ages.fished[0]
+        with np.errstate(all="ignore"):  # it is rough, and the data may have slips of their own
+            self.rough = sketch(settings, stock)
+        self.ssb = _around(self.rough.ssb, 5, 2, "a rough cohort analysis puts SSB at")
+        recruits = np.array([self.rough.recruits])
+        self.recruits = _around(recruits, 8, 8, "recruitment is roughly", " thousand")
+
+    def catch(self, year: int = 9999) -> Range:
+        """From the last years with a catch, up to this one."""
+        caught = self.stock.landings > 0
+        n_years = max((self.stock.years[caught] <= year).sum(), _RECENT_YEARS)
+        recent = self.stock.landings[caught][:n_years][-_RECENT_YEARS:]
+        return _around(recent, 4, 4, "the nearest years' catches are")
+
+    def biomass(self, kind: Biomass | None) -> Range:
+        """Of a biomass from an age, or of SSB."""
+        if kind is None:
+            return self.ssb
+        numbers = self.rough.numbers[:-1] * (
+            self.stock.ages >= (kind.from_age or self.first_fished)
+        )
+        weights = getattr(self.stock.biology, f"{kind.weights}_weights")[: len(numbers)]
+        what = "a rough cohort analysis puts that biomass at"
+        return _around(biomass(numbers, weights), 20 if kind.above_length else 5, 2, what)
+
+
+def _rule_doubts(rule: Rule, settings: Settings, scale: _Scale) -> Doubts:
+    catch = scale.catch()
+    ranges = {
+        "b_trigger": scale.biomass(rule.trigger_biomass),
+        "last_tac": catch,
+        "next_tac": catch,
+        "tac_left": catch.widened(25),
+        "harvest_rate": _HARVEST_RATE,
+        "max_harvest_rate": _HARVEST_RATE.widened(1, 2),
+        "max_change": _CHANGE,
+    }
+    for name, usual in ranges.items():
+        yield (name,), usual.doubt(getattr(rule, name) or 0)
+    # A small catch or F is a fair question to ask of a forecast.
+    rates = _MULTIPLIER if rule.type == "f_multiplier" else _F.widened(10)
+    for name, usual in (("catches", catch.widened(25)), ("f", rates)):
+        yield (name,), next(filter(None, map(usual.doubt, getattr(rule, name))), None)
+    for year, tac in rule.tacs.items():
+        yield ("tacs", year), scale.catch(year + 2).doubt(tac)
+    if level := rule.upper_level:
+        yield ("upper_level", "harvest_rate"), _HARVEST_RATE.doubt(level.harvest_rate)
+        usual = scale.biomass(settings.reference_biomass).widened(1, 2)
+        for name in ("from_biomass", "to_biomass"):
+            yield ("upper_level", name), usual.doubt(getattr(level, name))
+    whole = rule.tacs.get(settings.tac_year, rule.last_tac)
+    if whole and not catch.doubt(whole) and (rule.tac_left or 0) > 1.5 * whole:
+        text = f"is {rule.tac_left:g} kt, but the whole TAC is {whole:g} kt. Check both."
+        yield ("tac_left",), text
+
+
+def _reference_point_doubts(settings: Settings, scale: _Scale) -> Doubts:
+    points = {name: value for name, value in settings.reference_points if value is not None}
+    for name, value in list(points.items()):
+        usual = {"hr": _HARVEST_RATE, "f": _F}.get(name.split("_")[0], scale.ssb)
+        if doubt := usual.doubt(value):
+            yield (name,), doubt
+            del points[name]
+    for lower, upper in _RISING:
+        if points.get(lower, 0) > points.get(upper, np.inf):
+            text = f"is {points[lower]:g}, above {upper}, {points[upper]:g}. Are they swapped?"
+            yield (lower,), text
+
+
+def _parameter_doubt(parameter: Parameter, usual: Range) -> str | None:
+    """A start value does no harm, but a fixed one does, and bounds that shut out the usual."""
+    if not parameter.estimate:
+        return usual.doubt(parameter.value or 0)
+    low, high = parameter.bounds or (0, np.inf)
+    doubt = usual.doubt(low if low > usual.high else high if high < usual.low else 0)
+    return doubt and f"has a bound that {doubt}"
+
+
+def _numbers(value: Any) -> list[float]:
+    """Of a setting by age."""
+    return list(np.ravel(list(value.values()) if isinstance(value, Mapping) else value or 0))
+
+
+def _stock_doubts(settings: Settings, scale: _Scale) -> Doubts:
+    recruitment, simulation = settings.recruitment, settings.simulation
+    m = _numbers(settings.natural_mortality.at_age)
+    yield ("natural_mortality", "at_age"), _M.doubt(min(m)) or _M.doubt(m[-1])
+    for younger, older in combinations(m[1:], 2):
+        if younger * older > 0 and not 1 / 8 < older / younger < 8:
+            text = f"has both {figure(younger)} and {figure(older)}. Is a point misplaced?"
+            yield ("natural_mortality", "at_age"), text
+    # Beverton and Holt's curve may level off far above the recruitment that was seen.
+    usual = scale.recruits.widened(1, 10 if recruitment.model == "beverton_holt" else 1)
+    yield ("recruitment", "r_max"), _parameter_doubt(recruitment.r_max, usual)
+    if not recruitment.on_eggs and recruitment.model != "constant":
+        usual = scale.ssb.widened(1 if recruitment.model == "hockey_stick" else 20, 2)
+        yield ("recruitment", "breakpoint"), _parameter_doubt(recruitment.breakpoint, usual)
+    if by_ssb := recruitment.sigma_by_ssb:
+        key = ("recruitment", "sigma_by_ssb", "reference_ssb")
+        yield key, scale.ssb.widened(4, 4).doubt(by_ssb.reference_ssb)
+    for name in ("start_ssb", "assessed_ssb"):
+        yield ("simulation", name), scale.ssb.doubt(getattr(simulation, name) or 0)
+    yield ("simulation", "start_scaler"), _MULTIPLIER.doubt(simulation.start_scaler)
+    for name in ("assessment", "implementation", "weights"):
+        for part in ("sigma", "bias"):
+            size = abs(getattr(getattr(simulation, name), part, 0))
+            yield ("simulation", name, part), _ERROR.doubt(size)
+
+
+def _doubts(settings: Settings, scale: _Scale) -> Doubts:
+    def under(section: Key, doubts: Doubts) -> Doubts:
+        return (((*section, *key), doubt) for key, doubt in doubts)
+
+    rule = settings.forecast.rule
+    yield from under(("forecast", "rule"), _rule_doubts(rule, settings, scale))
+    yield from under(("reference_points",), _reference_point_doubts(settings, scale))
+    yield from _stock_doubts(settings, scale)
+    for name, given in settings.simulation.rules.items():
+        section, changes = ("simulation", "rules", name), dict(given)
+        if isinstance(start := changes.pop("start_ssb", None), int | float) and start > 0:
+            yield (*section, "start_ssb"), scale.ssb.doubt(start)
+        with suppress(ValidationError):  # `simulate` refuses it, and says why
+            own = Rule.model_validate(merged(rule.model_dump(), changes))
+            doubts = _rule_doubts(own, settings, scale)
+            yield from under(section, (doubt for doubt in doubts if doubt[0][0] in changes))
+
+
+def implausible_settings(settings: Settings, document: Document, stock: Stock) -> Iterator[Notice]:
+    """A warning for each key, with its place, the usual range and the likely slip."""
+    named = set()
+    for key, doubt in _doubts(settings, _Scale(settings, stock)):
+        if doubt and key not in named:
+            named.add(key)
+            name = ".".join(map(str, key))
+            text = f"{document.origin(key).place}: {name} {doubt}"
+            yield Notice(Code.IMPLAUSIBLE_SETTING, text, name)
