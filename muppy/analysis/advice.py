@@ -18,9 +18,10 @@ class Advice(NamedTuple):
     last_tac: float | None
     ref_biomass: float | None = None
     trigger: float | None = None
-    rate: float | None = None  # s₁·α
+    rate: float | None = None  # s₁·α, or the reduced target F
     last_tac_weight: float | None = None  # β′
-    is_capped: bool = False
+    is_capped: bool = False  # by the highest harvest rate, or by the limit on change
+    unstabilised: float | None = None  # under target_f, the TAC that the F alone would give
 
 
 def first_advice(fit: Fit) -> Advice:
@@ -32,20 +33,27 @@ def first_advice(fit: Fit) -> Advice:
     advice = Advice(
         year=settings.years.last_known + 1,
         tac=float(decision.tac) if decision.tac >= 0 else None,
-        is_given=decision.ref_biomass is not None and year.tac >= 0,
+        is_given=decision.trigger is not None and year.tac >= 0,
         last_tac=settings.last_tac,
     )
-    if decision.ref_biomass is None or advice.tac is None:
+    if decision.trigger is None or advice.tac is None:
         return advice
-    rule, stock = course.setting.management.rule, float(decision.ref_biomass)
+    rule, tac = course.setting.management.rule, advice.tac
     s = rules.trigger_ratio(rule, decision.trigger)
-    rate = float(rules.applied_rate(rule, stock, s))
+    if rule.kind == "target_f":
+        rate, plain, last = float(year.target * min(s, 1)), decision.unstabilised, state.last_tac
+        advice = advice._replace(unstabilised=float(plain))
+        if not rule.knows_last_tac:  # this year's catch stands in for it
+            last = decision.catch
+    else:
+        rate = float(rules.applied_rate(rule, decision.ref_biomass, s))
+        plain, last = rate * decision.ref_biomass, state.last_tac
+        advice = advice._replace(ref_biomass=float(decision.ref_biomass))
     return advice._replace(
-        ref_biomass=stock,
         trigger=float(decision.trigger),
         rate=rate,
-        last_tac_weight=float(rules.stabiliser_weight(rule, s, rate * stock, state.last_tac)),
-        is_capped=bool(advice.tac < rules.stabilised(rule, s, rate * stock, state.last_tac) - 1e-9),
+        last_tac_weight=float(rules.stabiliser_weight(rule, s, plain, last)),
+        is_capped=bool(abs(tac - rules.stabilised(rule, s, plain, last)) > 1e-9 * (1 + tac)),
     )
 
 

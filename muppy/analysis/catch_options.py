@@ -63,11 +63,16 @@ class _AdviceYear:
         return effort
 
     def outcome(self, option: Option) -> dict[str, np.ndarray]:
-        """Catch, F and next year's SSB under one option."""
+        """Catch, F, and SSB in this year and the next, under one option."""
         course, setting, numbers = self.course, self.setting, self.state.numbers
         if option.kind == "rule":
             now, later = (..., self.row), (..., self.row + 1)
-            return {"catch": course.catch[now], "fbar": course.fbar[now], "ssb": course.ssb[later]}
+            return {
+                "catch": course.catch[now],
+                "fbar": course.fbar[now],
+                "ssb": course.ssb[later],
+                "own_ssb": course.ssb[now],
+            }
         if option.kind == "catch":
             effort = projection.effort_for(setting, option.value, numbers, self.year.biology)
         elif option.kind == "ssb":
@@ -82,6 +87,7 @@ class _AdviceYear:
             "catch": population.landings(numbers, f, self.year.biology),
             "fbar": population.mean_f(f, numbers, setting.management.fbar),
             "ssb": self.next_ssb(effort),
+            "own_ssb": population.spawning_biomass(numbers, f, self.year.biology),
         }
 
 
@@ -111,9 +117,12 @@ def catch_options(fit: Fit, catches: Sequence[float] = (), fbars: Sequence[float
 
     results, course = with_cvs(outcomes, fit), problem.trajectory(fit.vector)
     catch, ssb, row = results["catch"][0], results["ssb"][0], problem.n_fitted + position
+    own_ssb = results.pop("own_ssb")[0]  # with F before spawning, it differs between the rows
     advised = course.tac[problem.n_fitted + decided]
     tac = np.append(catch[0] if np.isnan(advised) else advised, catch[1:])
-    last_tac = settings.last_tac or course.catch[row - 1] or np.nan
+    last_tac = settings.last_tac
+    if last_tac is None:
+        last_tac = course.catch[row - 1] * (course.fbar[row - 1] > projection.CLOSED_FBAR)
     notes = [_note(*cells) for cells in zip(options, catch, ssb, strict=True)]
     notes[0] = "cut: the stock cannot yield this catch" * bool(course.is_cut[row])
     return {
@@ -121,8 +130,8 @@ def catch_options(fit: Fit, catches: Sequence[float] = (), fbars: Sequence[float
         "year": np.full(len(options), problem.years[row]),
         "tac": tac,
         **{name: value for name, (value, _) in results.items()},
-        "ssb_change_percent": 100 * (ssb / course.ssb[row] - 1),
-        "tac_change_percent": 100 * (tac / last_tac - 1),
+        "ssb_change_percent": 100 * (ssb / own_ssb - 1),
+        "tac_change_percent": 100 * (tac / (last_tac or np.nan) - 1),  # none from a closure
         **{f"{name}_cv": cv for name, (_, cv) in results.items()},
         "note": notes,
     }

@@ -15,6 +15,9 @@ from muppy.settings.data import Ages
 from muppy.stock import Stock
 
 NOT_GIVEN = -1.0
+# The advice rests on the year in which the TAC is set, the year it is for, and the SSB after that.
+# None of them is treated as the forecast's last, so that its length never changes the advice.
+_ADVICE_YEARS = 3
 
 
 def biomass_definition(given: management.Biomass, ages: Ages) -> Biomass:
@@ -39,6 +42,7 @@ def build_rule(settings: Settings) -> Rule:
         max_change=given.max_change,
         upper_level=upper and np.array([upper.harvest_rate, upper.from_biomass, upper.to_biomass]),
         trigger=biomass_definition(trigger, settings.ages) if trigger else None,
+        knows_last_tac=given.type != "target_f" or settings.last_tac is not None,
     )
 
 
@@ -58,6 +62,8 @@ def build_management(settings: Settings, grid: Grid) -> Management:
     recent = np.maximum(np.arange(-forecast.selection_years, 0) + first_year, grid.years[0])
     last_tac = settings.last_tac or 0.0
     left = forecast.rule.tac_left
+    if forecast.rule.type == "target_f":
+        left = forecast.rule.catches[0] if settings.last_tac is None else last_tac
     return Management(
         rule=build_rule(settings),
         reference=biomass_definition(settings.reference_biomass, settings.ages),
@@ -77,6 +83,15 @@ def _listed(values: list[float], position: int) -> float:
     return values[int(np.clip(position, 0, len(values) - 1))] if values else 0.0
 
 
+def _given_tac(settings: Settings, year: int, last_known: int) -> float:
+    """The TAC set in a year, if the settings have it and not the rule."""
+    rule = settings.forecast.rule
+    if rule.type == "target_f":
+        following = year + 1 - settings.assessment_year
+        return rule.catches[following] if following < len(rule.catches) else NOT_GIVEN
+    return rule.next_tac if rule.next_tac is not None and year == last_known + 1 else NOT_GIVEN
+
+
 def build_years(settings: Settings, stock: Stock, count: int) -> list[Year]:
     """What is given for each of `count` years from T."""
     rule, first, last_known = settings.forecast.rule, settings.assessment_year, int(stock.years[-1])
@@ -87,19 +102,18 @@ def build_years(settings: Settings, stock: Stock, count: int) -> list[Year]:
         row, is_observed = year - int(stock.years[0]), year <= last_known
         catch = NOT_GIVEN
         if is_observed:
-            catch = float(stock.landings[row])
+            catch = float(np.nan_to_num(stock.landings[row], nan=NOT_GIVEN))
         elif position < len(catches) or rule.type == "catch":
             catch = _listed(catches, position)
-        has_tac = rule.next_tac is not None and year == last_known + 1
         years.append(
             Year(
                 biology=biology.row(row),
                 next_biology=biology.row(row + 1),
                 catch=catch,
-                tac=rule.next_tac if has_tac else NOT_GIVEN,
+                tac=_given_tac(settings, year, last_known),
                 target=_listed(rule.f, position - len(catches) + (rule.type == "target_f")),
                 is_observed=float(is_observed),
-                is_last=float(position == count - 1),
+                is_last=float(position == count - 1 and year > last_known + _ADVICE_YEARS),
                 misreported=misreported(settings, np.array(year)) * is_observed,
                 shifted=shifted(settings, np.array(year + (settings.ages.first == 0))),
             )

@@ -33,7 +33,7 @@ class Management(NamedTuple):
     last_tac: Array
     tac_left: Array
     first_row: Array  # (Y,) 1 in year T
-    recent_rows: Array  # (n, Y) picks the last fitted years, for the selection
+    recent_rows: Array  # (n, Y) picks the last fitted years
     young_rows: Array  # (Y, recruitment age - 1) picks the classes born but not yet recruited
     selection: Array = None  # (A,) if it is given
 
@@ -44,9 +44,9 @@ class Year(NamedTuple):
     biology: Biology
     next_biology: Biology
     catch: Array
-    tac: Array
+    tac: Array  # under target_f, the catch of the next year
     target: Array  # the Fbar or multiplier of this year; under target_f, that of the next
-    is_observed: Array  # 1 if the catch is the observed landings
+    is_observed: Array  # 1 up to the last year with known landings
     is_last: Array
     misreported: Array
     shifted: Array  # 1 if the class that the year adds is born after the productivity shift
@@ -69,7 +69,7 @@ class State(NamedTuple):
     last_f: Array  # (..., A)
     last_m: Array  # (..., A)
     last_tac: Array
-    tac_left: Array
+    tac_left: Array  # under target_f, the whole of this year's catch
 
 
 class Setting(NamedTuple):
@@ -94,6 +94,7 @@ class Decision(NamedTuple):
     tac_left: Array
     ref_biomass: Array = None  # what the TAC was set from
     trigger: Array = None
+    unstabilised: Array = None  # under target_f, the TAC that the F alone would give
 
 
 class Outcome(NamedTuple):
@@ -110,6 +111,18 @@ class Outcome(NamedTuple):
 
 
 NO_ERRORS = Errors()
+CLOSED_FBAR = 1e-4
+"""Below this Fbar a year had no fishery, and says nothing of the selection."""
+
+
+def _fished_rows(past: History, management: Management) -> Array:
+    """(..., n, Y) picks the last fitted years that had a fishery."""
+    fbar = population.mean_f(xp.constant(past.f), xp.constant(past.numbers), management.fbar)
+    fished = (fbar > CLOSED_FBAR) & (management.first_row.cumsum() == 0)
+    counted = fished.cumsum(axis=-1)[..., None, :]
+    back = np.arange(len(management.recent_rows))[::-1, None]
+    wanted = xp.maximum(counted[..., -1:] - back, 1)
+    return xp.kept(1.0 * (fished[..., None, :] & (counted == wanted)))
 
 
 def starting_point(
@@ -121,7 +134,10 @@ def starting_point(
     fbar = population.mean_f(f, recent @ past.numbers, management.fbar)
     selection = management.selection
     if selection is None:
-        selection = xp.kept((f / (fbar[..., None] + TINY)).mean(axis=-2))
+        rows = _fished_rows(past, management)
+        fished = rows @ past.f
+        level = population.mean_f(fished, rows @ past.numbers, management.fbar)
+        selection = xp.kept((fished / (level[..., None] + TINY)).mean(axis=-2))
     state = State(
         numbers=management.first_row @ past.numbers,
         young=past.year_classes @ management.young_rows,
@@ -251,17 +267,31 @@ def _next_year_rate(setting: Setting, state: State, year: Year, errors: Errors) 
 
 def _target_f(setting: Setting, state: State, year: Year, errors: Errors) -> Decision:
     rule = setting.management.rule
-    catch = xp.where(year.catch >= 0, year.catch, state.last_tac)
+    catch = xp.where(year.catch >= 0, year.catch, state.tac_left)
     numbers, trigger = look_ahead(setting, _as_seen(state, errors), year, catch)
     s = rules.trigger_ratio(rule, trigger)
     effort = year.target * xp.minimum(s, 1.0)
-    advised = population.landings(numbers, effort[..., None] * setting.selection, year.biology)
-    advised = rules.limited_change(rule, s, rules.stabilised(rule, s, advised, catch), catch)
-    tac = advised
-    if rule.fishing_year != "calendar":
-        tac = rules.AUTUMN_SHARE * catch + (1 - rules.AUTUMN_SHARE) * advised
-    tac = xp.where(year.is_last > 0, -1.0, tac)
-    return Decision(catch, 0.0, tac, advised, state.tac_left, trigger=trigger)
+    at_f = population.landings(numbers, effort[..., None] * setting.selection, year.biology)
+    # A fishing year's TAC is a share of this year's catch and the rest of the next year's.
+    share = 0.0 if rule.fishing_year == "calendar" else rules.AUTUMN_SHARE
+    unstabilised = share * catch + (1 - share) * at_f
+    if rule.knows_last_tac:
+        held = rules.held_back(rule, s, unstabilised, state.last_tac)
+        following = xp.maximum(held - share * catch, 0.0) / (1 - share)
+    else:
+        following = rules.held_back(rule, s, at_f, catch)
+    following = xp.where(year.tac >= 0, year.tac, following)
+    tac = share * catch + (1 - share) * following
+    waits = (year.is_observed > 0) & rule.knows_last_tac  # as in `_set_tac`
+    return Decision(
+        catch=catch,
+        effort=0.0,
+        tac=xp.where(waits | (year.is_last > 0), -1.0, tac),
+        last_tac=xp.where(waits, state.last_tac, tac),
+        tac_left=xp.where(waits, state.tac_left, following),
+        trigger=trigger,
+        unstabilised=unstabilised,
+    )
 
 
 def _listed(setting: Setting, state: State, year: Year, errors: Errors) -> Decision:
@@ -281,7 +311,20 @@ _DECIDERS = {
 
 def decide(setting: Setting, state: State, year: Year, errors: Errors = NO_ERRORS) -> Decision:
     """Apply the rule to the stock as the assessor sees it."""
-    return _DECIDERS.get(setting.management.rule.kind, _listed)(setting, state, year, errors)
+    decision = _DECIDERS.get(setting.management.rule.kind, _listed)(setting, state, year, errors)
+    # No rule acts in a year that is past. If its catch is unknown, F stays as it lately was.
+    is_unknown = (year.is_observed > 0) & (year.catch < 0)
+    return decision._replace(
+        catch=xp.where(is_unknown, -1.0, decision.catch),
+        effort=xp.where(is_unknown, setting.recent_effort, decision.effort),
+    )
+
+
+def as_catch(setting: Setting, state: State, year: Year, decision: Decision) -> Array:
+    """The catch that a decision stands for, also if it is on F."""
+    f = decision.effort[..., None] * setting.selection
+    at_f = population.landings(state.numbers, f, year.biology)
+    return xp.where(decision.catch >= 0, decision.catch, at_f)
 
 
 def realised_effort(

@@ -24,6 +24,7 @@ class Rule(NamedTuple):
     max_change: Array = None
     upper_level: Array = None  # (3,) α₂, and the biomasses between which α rises to it
     trigger: Biomass | None = None  # None for SSB
+    knows_last_tac: bool = True  # if not, target_f holds its catch near the year before's
 
 
 def trigger_ratio(rule: Rule, trigger_biomass: Array) -> Array:
@@ -77,6 +78,11 @@ def limited_change(rule: Rule, s: Array, tac: Array, last_tac: Array) -> Array:
     return xp.where(
         (s > 1) & (last_tac > 0), xp.clip(tac, last_tac / factor, last_tac * factor), tac
     )
+
+
+def held_back(rule: Rule, s: Array, tac: Array, last_tac: Array) -> Array:
+    """The stabiliser, and then the limit on change."""
+    return limited_change(rule, s, stabilised(rule, s, tac, last_tac), last_tac)
 
 
 def calendar_catch(rule: Rule, tac: Array, last_tac: Array, tac_left: Array) -> Array:

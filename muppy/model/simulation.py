@@ -8,6 +8,8 @@ from muppy.model.arrays import Array
 from muppy.model.population import Biology, Biomass
 from muppy.model.projection import Errors, Outcome, Setting, State, Year
 
+F_RULES = ("status_quo", "fbar", "f_multiplier")
+
 
 class Growth(NamedTuple):
     """Factors (...,) on one year's biology."""
@@ -83,6 +85,11 @@ def open_loop_year(
     """One year in which the assessment is the true stock times an error."""
     setting, year = at_level(batch.setting, level), true_year(batch, noisy, level)
     decision = projection.decide(setting, state, year, noisy.errors)
+    if setting.management.rule.kind in F_RULES:
+        # The fleet misses the catch that the F stands for. Without an error, F stays exact.
+        catch = projection.as_catch(setting, state, year, decision)
+        is_missed = noisy.errors.implementation != 1
+        decision = decision._replace(catch=xp.where(is_missed, catch, decision.catch))
     following, outcome = projection.advance(setting, state, year, decision, noisy.errors)
     # A loop in JAX must keep its shapes, also where all iterations have one value.
     parts = (xp.broadcast_to(new, old.shape) for new, old in zip(following, state, strict=True))

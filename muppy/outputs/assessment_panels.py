@@ -92,8 +92,10 @@ def options_panel(assessment: Assessment) -> Panel:
     lines = [f"Catches are for the calendar year {year}."]
     if settings.forecast.fishing_year == "september" and assessment.advice.tac is not None:
         lines[0] += " The rule's TAC change is that of the fishing year."
-    if not settings.last_tac:
+    if settings.last_tac is None:
         lines[0] += f" With no last TAC given, its change is from the catch of {year - 1}."
+    elif not settings.last_tac:
+        lines[0] += " The last TAC was 0, so there is no change in per cent."
     return Panel("Catch options", formatted(table, shown), lines)
 
 
@@ -108,42 +110,74 @@ def advice_sentence(assessment: Assessment) -> str:
     return f"TAC for {period}: {amount(advice.tac)} kt"
 
 
-def _arithmetic(advice: Advice, settings: Settings) -> list[str]:
+def _harvest_rate_terms(advice: Advice, settings: Settings) -> str:
     rule = settings.forecast.rule
-    if advice.is_given:
-        return ["This TAC is given in the settings, not computed."]
-    if advice.rate is None or advice.ref_biomass is None or advice.trigger is None:
-        kinds = {"status_quo": "F as in the last fitted years", "catch": "the catches given"}
-        if rule.type == "target_f":
-            return [
-                f"From a target F of {rule.f[0]:g}, reduced below Btrigger = {rule.b_trigger:g} kt."
-            ]
-        return [f"From {kinds.get(rule.type, 'the F values given')}; no harvest rule sets a TAC."]
     year = advice.year + (rule.type == "harvest_rate_next_year")
     weight, stock = advice.last_tac_weight or 0.0, f"{labels(settings)['ref_biomass']} in {year}"
-    terms = f"{advice.rate:.4g} x {amount(advice.ref_biomass)} ({stock})"
+    terms = f"{advice.rate:.4g} x {amount(advice.ref_biomass or 0.0)} ({stock})"
     if weight:
         terms = f"{1 - weight:.4g} x {terms} + {weight:.4g} x {advice.last_tac:g} (last TAC)"
-    lines = [f"= {terms}" + f", capped at {rule.max_harvest_rate:g} x {stock}" * advice.is_capped]
-    if rule.b_trigger:
-        name = _biomass_label(rule.trigger_biomass, settings) if rule.trigger_biomass else "SSB"
-        name = f"For the rule, {name}"
-        side = "above" if advice.trigger >= rule.b_trigger else "below"
-        effect = (
-            "applies in full"
-            if side == "above"
-            else f"of {rule.harvest_rate:g} is reduced in proportion"
-        )
+    return f"= {terms}" + f", capped at {rule.max_harvest_rate:g} x {stock}" * advice.is_capped
+
+
+def _target_f_terms(advice: Advice, settings: Settings) -> str:
+    last = f"the catch of {advice.year}"
+    if advice.last_tac is not None:
+        last = f"the last TAC ({advice.last_tac:g} kt)"
+    terms = [
+        f"F = {advice.rate:.4g} in {advice.year + 1} gives {amount(advice.unstabilised or 0.0)} kt."
+    ]
+    if advice.last_tac_weight:
+        terms.append(f"The stabiliser gives {last} a weight of {advice.last_tac_weight:.4g}.")
+    if advice.is_capped and (most := settings.forecast.rule.max_change) is not None:
+        terms.append(f"The change from {last} is held to a factor of {1 + most:g}.")
+    return " ".join(terms)
+
+
+def _trigger_lines(assessment: Assessment, trigger: float) -> list[str]:
+    """The biomass that the rule read, beside the SSB of the tables where that is another."""
+    settings, forecast = assessment.fit.settings, assessment.tables["forecast"]
+    rule = settings.forecast.rule
+    year = assessment.advice.year + (rule.type != "harvest_rate")
+    if rule.trigger_biomass:
+        name = f"{_biomass_label(rule.trigger_biomass, settings)} on 1 January {year}"
+    elif rule.type == "harvest_rate":
+        name = f"SSB in {year}, with the mortality of {year - 1} before spawning"
+    else:
+        name = f"SSB on 1 January {year}, with the weights and maturity of {year - 1}"
+    is_above, is_on_f = trigger >= rule.b_trigger, rule.type == "target_f"
+    effect = "applies in full" if is_above else "is reduced in proportion"
+    level = "target F" if is_on_f else f"harvest rate of {rule.harvest_rate:g}"
+    lines = [
+        f"The rule reads {name}: {amount(trigger)} kt. That is {'above' if is_above else 'below'} "
+        f"Btrigger = {rule.b_trigger:g} kt, so the {level} {effect}."
+    ]
+    printed = forecast["ssb"][forecast["year"] == year]
+    if len(printed) and not rule.trigger_biomass and amount(printed[0]) != amount(trigger):
         lines.append(
-            f"{name} is {amount(advice.trigger)} kt, {side} Btrigger = {rule.b_trigger:g} kt, so "
-            f"the harvest rate {effect}."
+            f"The tables give SSB at spawning time in {year}, with that year's own mortality, "
+            f"weights and maturity: {amount(printed[0])} kt."
         )
     return lines
 
 
+def _arithmetic(assessment: Assessment) -> list[str]:
+    advice, settings = assessment.advice, assessment.fit.settings
+    rule = settings.forecast.rule
+    if advice.is_given:
+        key = "catches" if rule.type == "target_f" else "next_tac"
+        return [f"This TAC is given in the settings (forecast.rule.{key}), not computed."]
+    if advice.trigger is None:
+        kinds = {"status_quo": "F as in the last fitted years", "catch": "the catches given"}
+        return [f"From {kinds.get(rule.type, 'the F values given')}; no harvest rule sets a TAC."]
+    terms = _target_f_terms if rule.type == "target_f" else _harvest_rate_terms
+    trigger = _trigger_lines(assessment, advice.trigger) if rule.b_trigger else []
+    return [terms(advice, settings), *trigger]
+
+
 def advice_panel(assessment: Assessment) -> Panel:
     """The TAC and the arithmetic behind it."""
-    lines = _arithmetic(assessment.advice, assessment.fit.settings)
+    lines = _arithmetic(assessment)
     warning = " (NOT CONVERGED: do not use)" * (not assessment.fit.converged)
     return Panel("Advice", lines=[advice_sentence(assessment) + warning, *lines])
 

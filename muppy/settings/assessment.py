@@ -76,8 +76,8 @@ class Settings(Section):
     def last_tac(self) -> float | None:
         """The TAC in force when the rule first acts."""
         rule = self.forecast.rule
-        if not rule.tacs:
-            return rule.last_tac
+        if not rule.tacs or rule.last_tac is not None:
+            return rule.tacs.get(self.tac_year, rule.last_tac)
         # A user's settings must have the very year. Those of a peel or a simulated year need not.
         return rule.tacs[min(rule.tacs, key=lambda year: abs(year - self.tac_year))]
 

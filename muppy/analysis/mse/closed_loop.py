@@ -106,9 +106,7 @@ def _advice(assessed: Assessed) -> tuple[Decision, float]:
     )
     decision = projection.decide(setting, state, year)
     if decision.catch < 0:
-        catch = population.landings(
-            state.numbers, decision.effort * setting.selection, year.biology
-        )
+        catch = projection.as_catch(setting, state, year, decision)
         decision = decision._replace(catch=catch, last_tac=catch)
     return decision, float(
         population.reference_biomass(state.numbers, year.biology, model.management.reference)
@@ -117,15 +115,13 @@ def _advice(assessed: Assessed) -> tuple[Decision, float]:
 
 def _rolled_over(rule: rules.Rule, state: State, year: Year) -> Decision:
     """The fallback: the last TAC stands for another year."""
-    tac = state.last_tac
-    catch = (
-        rules.calendar_catch(rule, tac, tac, state.tac_left)
-        if rule.kind.startswith("harvest")
-        else tac
-    )
-    return Decision(
-        year.catch if year.catch >= 0 else catch, 0.0, tac, tac, (1 - rules.AUTUMN_SHARE) * tac
-    )
+    catch = left = tac = state.last_tac
+    if rule.kind == "target_f":
+        catch = state.tac_left
+    elif rule.kind.startswith("harvest"):
+        catch = rules.calendar_catch(rule, tac, tac, state.tac_left)
+        left = (1 - rules.AUTUMN_SHARE) * tac
+    return Decision(year.catch if year.catch >= 0 else catch, 0.0, tac, tac, left)
 
 
 def closed_loop_iteration(
