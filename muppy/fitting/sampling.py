@@ -201,13 +201,23 @@ def _mixing(values: Array, _: None) -> tuple[Array, Array]:
     return diagnostics.potential_scale_reduction(halves), diagnostics.effective_sample_size(halves)
 
 
-def mixing(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Split R-hat and effective sample size (k,) of draws (chains, draws, k), on their ranks.
-
-    Ranks make both hold for skewed and heavy-tailed posteriors (Vehtari and others, 2021).
-    """
+def _normal_scores(values: np.ndarray) -> np.ndarray:
+    """Draws (chains, draws, k) as the normal quantiles of their ranks."""
     flat = values.reshape(-1, values.shape[-1])
     quantiles = (np.arange(len(flat)) + 0.625) / (len(flat) + 0.25)
     scores, ranked = np.array([NormalDist().inv_cdf(p) for p in quantiles]), np.empty_like(flat)
     np.put_along_axis(ranked, flat.argsort(axis=0), scores[:, None], axis=0)
-    return compiled(_mixing, values, None)(ranked.reshape(values.shape))
+    return ranked.reshape(values.shape)
+
+
+def mixing(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Split R-hat and effective sample size (k,) of draws (chains, draws, k), on their ranks.
+
+    Ranks make both hold for skewed and heavy-tailed posteriors. R-hat is the larger of that of the
+    draws and that of their distances from the median, which tells chains of different widths
+    apart (Vehtari and others, 2021).
+    """
+    run = compiled(_mixing, values, None)
+    r_hat, effective = run(_normal_scores(values))
+    folded, _ = run(_normal_scores(abs(values - np.median(values, axis=(0, 1)))))
+    return np.maximum(r_hat, folded), effective
