@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from muppy import limits
+from muppy.analysis.mse.doubts import doubts
 from muppy.analysis.mse.scenarios import scenarios_of
 from muppy.analysis.mse.series import series_store
 from muppy.columns import Columns, rows_of
@@ -132,7 +133,9 @@ def simulate(
     )
     _check_sizes(loaded, iterations, years, closed_loop)
     with loaded.inputs.document.locating():
-        scenarios_of(loaded.problem.settings, harvest_rates, fbars)
+        planned = scenarios_of(loaded.problem.settings, harvest_rates, fbars)
+    doubted = doubts(planned, years, closed_loop)
+    loaded.gate.check(doubted)  # before any long work
     given = draws and _given_draws(
         Path(draws) if Path(draws).is_file() else Path(draws, DRAWS_FILE), loaded
     )
@@ -172,7 +175,7 @@ def simulate(
             f"below {points['B_lim']:.4g} kt."
         )
         files |= mcmc_files(experiment, store, (scenarios[0].name, scenarios[0].own_level))
-        warnings = fit.warnings + stored.warnings + _warnings(loaded, tables)
+        warnings = fit.warnings + stored.warnings + _warnings(loaded, tables) + doubted
         panels = simulation_panels(tables, description)
         result = finish_with_record(
             "simulate", loaded, out, headline, tables, panels, warnings, fit.converged, files

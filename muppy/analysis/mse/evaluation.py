@@ -37,7 +37,7 @@ def evaluation_tables(
     b_lim = next(value for name, value, _ in biomasses if name == "B_lim")
     tables = result_tables(experiment, scenarios, store, b_lim)
     tables["reference_points"] = reference_table(
-        experiment, scenarios[0], tables["long_term"], biomasses, b_lim
+        experiment, scenarios[0], tables["long_term"], biomasses, b_lim, closed_loop
     )
     if shapes := rule_shapes(scenarios, 3 * b_lim):
         tables["rule_shapes"] = shapes

@@ -1,10 +1,13 @@
 """Reference points from the fit, the simulation and yield per recruit."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
+from scipy.optimize import brentq
 
+from muppy.analysis.mse.doubts import lacks_assessment_error, years_needed
 from muppy.analysis.mse.noise import BATCH, Experiment
 from muppy.analysis.mse.open_loop import runner
 from muppy.analysis.mse.scenarios import AS_GIVEN, Scenario
@@ -20,7 +23,8 @@ from muppy.settings.simulation import BiasedNoise
 Point = tuple[str, float, str]
 _PA_FACTOR = 1.4
 _SEARCH_BATCHES = 2
-_SEARCH_STEPS = 8
+_SEARCH_YEARS = 60  # at least, where the run itself is too short
+_CLOSE_ENOUGH = 0.01  # of log SSB
 
 
 def biomass_points(fit: Fit) -> list[Point]:
@@ -58,12 +62,16 @@ def _pair(
         yield f"F_{name}", level, basis
 
 
-def _from_the_grid(scenario: Scenario, table: Columns) -> Iterator[Point]:
+def _from_the_grid(
+    scenario: Scenario, table: Columns, years: int, closed_loop: bool
+) -> Iterator[Point]:
     levels = scenario.levels
+    unsettled = f"; not settled in {years} years" * (years < years_needed(scenario.settings))
+    exact = lacks_assessment_error(scenario, closed_loop)
 
     def pair(name: str, row: int, basis: str) -> Iterator[Point]:
         values = {key: column[row] if row >= 0 else np.nan for key, column in table.items()}
-        return _pair(name, scenario, levels[row] if row >= 0 else np.nan, values, basis)
+        return _pair(name, scenario, levels[row] if row >= 0 else np.nan, values, basis + unsettled)
 
     best, safe = (
         int(np.argmax(table["catch_p50"])),
@@ -77,21 +85,53 @@ def _from_the_grid(scenario: Scenario, table: Columns) -> Iterator[Point]:
     yield from pair(
         "p05", safe, basis if safe >= 0 else "no rate in the range has risk 3 at most 0.05"
     )
-    yield from pair("pa", safe, "the p05 point (ICES since 2021)")
+    basis = (
+        ", but without the assessment error that ICES requires" if exact else " (ICES since 2021)"
+    )
+    yield from pair("pa", safe, "the p05 point" + basis)
+
+
+def falling_root(miss: Callable[[float], float], guess: float, highest: float) -> float | None:
+    """Where a falling function of a level from 0 to `highest` passes 0, if it does.
+
+    A stock that is near collapse makes the function a cliff, so the root is bracketed first.
+    """
+
+    def rounded(level: float) -> float:
+        return 0.0 if abs(value := miss(level)) < _CLOSE_ENOUGH else value
+
+    low = high = min(guess, highest)
+    while rounded(high) > 0:
+        if high == highest:
+            return None
+        low, high = high, min(1.3 * high, highest)
+    while rounded(low) < 0:
+        if low == 0:
+            return None
+        low, high = low / 1.3 if low > guess / 4 else 0.0, low
+    return low if low == high else float(brentq(rounded, low, high, xtol=1e-5))
 
 
 def _limit_points(experiment: Experiment, scenario: Scenario, b_lim: float) -> list[Point]:
-    """The level that puts the median SSB at B_lim, without assessment error or trigger."""
+    """The level that puts the median SSB at B_lim, without errors of management or a trigger."""
     rule = scenario.settings.forecast.rule.model_copy(
         update={"b_trigger": 0.0, "upper_level": None}
     )
     plain = scenario.settings.changed(
         forecast={"rule": rule},
-        simulation={"assessment": BiasedNoise(), "assessor_weight_years": 0, "start_ssb": None},
+        simulation={
+            "assessment": BiasedNoise(),
+            "implementation": BiasedNoise(),
+            "assessor_weight_years": 0,
+            "start_ssb": None,
+        },
     )
+    if experiment.years < (needed := years_needed(plain)):
+        experiment = experiment._replace(years=max(needed, _SEARCH_YEARS))
     batches = experiment.batches[:_SEARCH_BATCHES]
     runners = [runner(experiment, plain, batch) for batch in batches]
 
+    @cache
     def medians(level: float) -> dict[str, float]:
         parts = list(in_threads(lambda run: run(level), runners))
         series = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
@@ -103,31 +143,23 @@ def _limit_points(experiment: Experiment, scenario: Scenario, b_lim: float) -> l
             for name, values in series.items()
         }
 
-    # Secant steps on log SSB, which falls almost in a straight line, inside a shrinking bracket.
-    low, high = 0.0, rule.max_harvest_rate if scenario.by_rate else plain.forecast.max_fbar
-    level, earlier = min(1.4 * max(np.median(scenario.levels), 0.1), 0.9 * high), None
-    for _ in range(_SEARCH_STEPS):
-        row = medians(level)
-        miss = np.log(max(row["ssb_p50"], 1e-3 * b_lim) / b_lim)
-        if abs(miss) < 0.01:
-            count = min(experiment.iterations, len(batches) * BATCH)
-            basis = f"median SSB at B_lim, without assessment error or trigger; {count} iterations"
-            points = list(_pair("lim", scenario, level, row, basis))
-            return points + [
-                (
-                    name.replace("lim", "pa_2019"),
-                    value / _PA_FACTOR,
-                    f"{name} / 1.4 (ICES until 2021)",
-                )
-                for name, value, _ in points
-            ]
-        low, high = (level, high) if miss > 0 else (low, level)
-        slope = (miss - earlier[1]) / (level - earlier[0]) if earlier else -2 / level
-        earlier, guess = (level, miss), level - miss / min(slope, -1e-9)
-        level = guess if low < guess < high else (low + high) / 2
-    return [
-        (name, np.nan, "no rate was found that puts the median SSB at B_lim")
-        for name in ("HR_lim", "F_lim")
+    def miss(level: float) -> float:
+        return float(np.log(max(medians(level)["ssb_p50"], 1e-3 * b_lim) / b_lim))
+
+    highest = rule.max_harvest_rate if scenario.by_rate else plain.forecast.max_fbar
+    level = falling_root(miss, 1.4 * max(float(np.median(scenario.levels)), 0.1), highest)
+    if level is None:
+        side = f"above B_lim even at {highest:g}" if miss(0.0) > 0 else "below B_lim even unfished"
+        return [(name, np.nan, f"the median SSB is {side}") for name in ("HR_lim", "F_lim")]
+    count = min(experiment.iterations, len(batches) * BATCH)
+    basis = (
+        f"median SSB at B_lim, without assessment error or trigger; {count} iterations of "
+        f"{experiment.years} years"
+    )
+    points = list(_pair("lim", scenario, level, medians(level), basis))
+    return points + [
+        (name.replace("lim", "pa_2019"), value / _PA_FACTOR, f"{name} / 1.4 (ICES until 2021)")
+        for name, value, _ in points
     ]
 
 
@@ -159,11 +191,13 @@ def reference_table(
     long_terms: Columns,
     biomasses: list[Point],
     b_lim: float,
+    closed_loop: bool,
 ) -> Columns:
     """All points; those from the simulation are for one scenario."""
     points = list(biomasses)
     if len(scenario.levels) > 1:
-        points += _from_the_grid(scenario, where(long_terms, long_terms["rule"] == scenario.name))
+        own = where(long_terms, long_terms["rule"] == scenario.name)
+        points += _from_the_grid(scenario, own, experiment.years, closed_loop)
     if scenario.levels != [AS_GIVEN]:
         points += _limit_points(experiment, scenario, b_lim)
     points += _per_recruit_points(experiment.fit)
