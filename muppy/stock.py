@@ -14,7 +14,7 @@ WEIGHTS_AND_MATURITY = ("catch_weights", "stock_weights", "ssb_weights", "maturi
 class SurveyData(NamedTuple):
     """One survey. Rows run from the stock's first year to the year after its last."""
 
-    ages: np.ndarray  # (n,); one nominal age for an index of SSB
+    ages: np.ndarray  # (n,); one nominal age for an index without ages
     first_year: int
     last_year: int
     values: np.ndarray  # (Y + 1, n), NaN where missing
@@ -52,7 +52,7 @@ class Stock:
     oldest_numbers: np.ndarray | None = None  # (years to T, 2) for the backward model
     oldest_f: np.ndarray | None = None
     catch_plus_ages: np.ndarray | None = None  # (Y,) its catch holds the older ages, left NaN
-    notes: list[str] = field(default_factory=list)  # rows left out and cells filled in
+    notes: list[str] = field(default_factory=list)  # the ledger, in sentences
     warnings: list[Notice] = field(default_factory=list)
 
     def biology_to(self, last_year: int, mean_years: int) -> Biology:

@@ -1,9 +1,12 @@
 """Tables as people save them give the clean file's values, or an error that says where and why."""
 
+import re
+from zipfile import ZipFile
+
 import numpy as np
 import openpyxl
 import pytest
-from support import SAITHE, command, edit, problem_of, saithe_copy
+from support import SAITHE, command, edit, problem_of, saithe_copy, shared
 
 import muppy
 from muppy.readers.age_tables import read_age_table
@@ -82,6 +85,38 @@ def test_text_among_a_workbooks_numbers(tmp_path):
     np.testing.assert_array_equal(values(path), EXPECTED)
 
 
+@pytest.mark.parametrize("error", ["#REF!", "#DIV/0!", "#NAME?", "#SPILL!", "#¡VALOR!"])
+@pytest.mark.parametrize(("cell", "column"), [("A3", 0), ("C3", 2)])
+@pytest.mark.parametrize("mark", ["", ",", ";", "\t", " "])
+def test_an_error_value_is_refused_by_its_cell(tmp_path, error, cell, column, mark):
+    rows, path = [["year", 3, 4], [2000, 1, 2], [2001, 3, 4]], tmp_path / "catch"
+    rows[2][column] = error
+    if mark:
+        path.write_text("\n".join(mark.join(map(str, row)) for row in rows), encoding="utf-8")
+    else:
+        book = openpyxl.Workbook()
+        for row in rows:
+            book.active.append(row)
+        book.save(path)
+    with pytest.raises(muppy.InputError, match=f"cell {cell} holds the error {re.escape(error)}"):
+        values(path)
+
+
+def test_a_loud_comment_is_no_error_and_excels_na_is_missing(tmp_path):
+    (tmp_path / "catch.csv").write_text("#NB! revised\n" + LONG.replace("NA", "#N/A"))
+    np.testing.assert_array_equal(values(tmp_path / "catch.csv"), EXPECTED)
+
+
+def test_formulas_that_were_never_calculated(tmp_path):
+    source = shared("faults", "surveys", "formulas.xlsx")
+    with pytest.raises(muppy.InputError, match=r"C326 was never calculated. Open .* and save it"):
+        problem_of(SAITHE, f"surveys.spring.data={source}")
+    with ZipFile(source) as old, ZipFile(tmp_path / "saved.xlsx", "w") as new:
+        for name in old.namelist():  # a spreadsheet program drops the request when it saves
+            new.writestr(name, old.read(name).replace(b'fullCalcOnLoad="1"', b""))
+    assert read_age_table(Source(file=str(tmp_path / "saved.xlsx")), "index").values[-1] == 0
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -128,7 +163,7 @@ def test_impossible_values(tmp_path, old, new, message):
 
 def test_a_wrong_unit_draws_a_warning():
     assert muppy.check(SAITHE).warnings == []
-    (warning,) = muppy.check(SAITHE, overrides=["units.weight=kg"]).warnings
+    warning, *_ = muppy.check(SAITHE, overrides=["units.weight=kg"]).warnings
     assert "sum of products" in warning
 
 
@@ -149,7 +184,9 @@ def test_units_that_contradict_each_other(tmp_path):
     settings = saithe_copy(tmp_path)
     rows = "".join(f"{year} {age} 5\n" for year in range(1980, 2021) for age in range(3, 15))
     (tmp_path / "kg.dat").write_text(rows)
-    (warning,) = muppy.check(settings, overrides=[f"data.stock_weights={tmp_path}/kg.dat"]).warnings
+    warning, *_ = muppy.check(
+        settings, overrides=[f"data.stock_weights={tmp_path}/kg.dat"]
+    ).warnings
     assert "must be in one unit" in warning
     edit(tmp_path / "data" / "forecast.dat", "catch_weight", "catch_weight (kg)")
     with pytest.raises(muppy.InputError, match=r"units.weight: it is g, but .* in kg"):

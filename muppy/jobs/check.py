@@ -10,6 +10,7 @@ from muppy.fitting.problem import Problem
 from muppy.jobs.common import PathLike, Result, finish, load
 from muppy.outputs.assessment_panels import labels
 from muppy.outputs.panels import Panel, formatted
+from muppy.readers.ledger import ledger_table
 
 
 def _series_row(
@@ -90,12 +91,16 @@ def check(
         "check_data": _data_table(problem),
         "check_biology": _biology_table(problem),
         "check_parameters": {"parameter": list(counts), "count": list(counts.values())},
+        "check_ledger": ledger_table(loaded.inputs.ledger),
     }
     panels = [
         Panel(problem.settings.name, lines=_model_lines(problem)),
         Panel("Data", formatted(tables["check_data"])),
         Panel("Mean biology (weights in grams)", formatted(tables["check_biology"])),
-        Panel("Rows ignored or filled in", lines=problem.stock.notes or ["None."]),
+        Panel(
+            "Ledger: values that are not fitted as written",
+            lines=[f"- {note}." for note in problem.stock.notes] or ["None."],
+        ),
         Panel(
             f"Parameters to be estimated: {counts.total()}", formatted(tables["check_parameters"])
         ),

@@ -1,8 +1,8 @@
 """Values by year and age, from a long table or from a table with one column an age."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import NoReturn
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from muppy.readers.headers import (
     names_years,
     with_years_down,
 )
+from muppy.readers.numbers import looks_numeric
 from muppy.readers.table import (
     AGE,
     YEAR,
@@ -32,6 +33,15 @@ _NO_AGE = 0
 NOT_NEGATIVE = "It cannot be negative; write -1 or NA if it is missing."
 
 
+class Origin(NamedTuple):
+    """What else a table's file holds."""
+
+    column: str = ""  # the table's own header, in a long table
+    columns: tuple[tuple[str, int], ...] = ()  # each header of values, with its count of numbers
+    repeats: int = 0
+    rows_after_end: int = 0
+
+
 @dataclass(frozen=True)
 class AgeTable:
     """One quantity's cells, each field (cells,), with at most one for a year and age."""
@@ -41,10 +51,11 @@ class AgeTable:
     years: np.ndarray
     ages: np.ndarray
     values: np.ndarray  # NaN where missing
-    lines: np.ndarray
+    lines: np.ndarray  # 0 for a cell that was filled in
     plus_age: int | None = None  # the age written as "12+"
     has_ages: bool = True
     unit: str | None = None  # as its header has it
+    origin: Origin = field(default_factory=Origin)
 
     def grid(self, years: Sequence[int], ages: Sequence[int], absent: float = np.nan) -> np.ndarray:
         """The values (years, ages) on consecutive years and ages."""
@@ -159,7 +170,8 @@ def _years(table: Table) -> np.ndarray:
     """The year column, after dropping the rows from a year of 9999, which ends a table."""
     written = table.texts("year")
     if "9999" in written[1:]:
-        table.rows = table.rows[: written.index("9999", 1)]
+        end = written.index("9999", 1)
+        table.rows, table.rows_after_end = table.rows[:end], len(table) - end - 1
     return table.years()
 
 
@@ -177,7 +189,12 @@ def _from_long(table: Table, quantities: Sequence[str]) -> dict[str, AgeTable]:
             age for age, text in zip(ages, table.texts("age"), strict=True) if text[-1] == "+"
         ]
         plus_age = int(min(marked)) if marked else None
-    lines = np.array(table.lines)
+    lines, keys = np.array(table.lines), [table.positions.get(key) for key in ("year", "age")]
+    columns = tuple(
+        (header, sum(looks_numeric(row.cells[n]) for row in table.rows))
+        for n, header in enumerate(table.header)
+        if header and n not in keys
+    )
     return {
         name: _checked(
             AgeTable(
@@ -190,6 +207,7 @@ def _from_long(table: Table, quantities: Sequence[str]) -> dict[str, AgeTable]:
                 plus_age,
                 has_ages,
                 table.unit(name),
+                Origin(table.header[table.positions[name]], columns, 0, table.rows_after_end),
             )
         )
         for name in quantities
@@ -223,9 +241,8 @@ def _from_wide(table: Table, quantity: str) -> AgeTable:
     ages = [int(match[1]) for match in found.values()]
     plus_age = next((int(match[1]) for match in found.values() if match[2]), None)
     cells = np.tile(years, len(ages)), np.repeat(ages, len(years)), np.concatenate(columns)
-    return _checked(
-        AgeTable(table.name, quantity, *cells, np.tile(table.lines, len(ages)), plus_age)
-    )
+    lines, origin = np.tile(table.lines, len(ages)), Origin(rows_after_end=table.rows_after_end)
+    return _checked(AgeTable(table.name, quantity, *cells, lines, plus_age, origin=origin))
 
 
 def _checked(table: AgeTable) -> AgeTable:
@@ -247,4 +264,5 @@ def _checked(table: AgeTable) -> AgeTable:
         ages=table.ages[first],
         values=values[first],
         lines=table.lines[first],
+        origin=table.origin._replace(repeats=len(values) - len(first)),
     )

@@ -13,7 +13,10 @@ from muppy.errors import InputError, nearest, place
 from muppy.readers.numbers import is_grouped, looks_numeric, stored_text
 from muppy.readers.text import decode, plain, read_bytes
 
-_BEFORE_COMMENT = re.compile(r'(?:"[^"]*"|#N/A|#[A-Z/0]+[!?]|[^#])*')
+# A spreadsheet's error values, also as other languages spell them. #N/A is its word for missing.
+_ERROR = re.compile(r"#[¡¿]?[A-ZÀ-Þ][A-ZÀ-Þ/0_.]*[!?]|#GETTING_DATA|Err:\d{3}")
+_BEFORE_COMMENT = re.compile(rf'(?:"[^"]*"|#N/A|{_ERROR.pattern}|[^#])*')
+_STARTS_WITH_ERROR = re.compile(rf'[\s"]*(?:{_ERROR.pattern})"?(?:\s*[,;|\t]|\s+[-#\d]|\s+NA\b)')
 _WORD = re.compile(r"""\"([^"]*)"|'([^']*)'|(\S+)""")
 WHITESPACE = " "
 
@@ -49,7 +52,9 @@ def read_sheet(path: Path, sheet: str | None = None) -> Sheet:
 def _text_sheet(text: str, path: Path) -> Sheet:
     lines = []
     for number, line in enumerate(text.split("\n"), start=1):
-        is_comment = line.lstrip(' \t"').startswith("#") and not line.startswith("#N/A")
+        is_comment = line.lstrip(' \t"').startswith("#") and not (
+            line.lstrip(' \t"').startswith("#N/A") or _STARTS_WITH_ERROR.match(line)
+        )
         line = re.sub(r"#+", "", line, count=1) if is_comment else line
         kept = _BEFORE_COMMENT.match(line) if "#" in line else None
         line = kept.group() if kept else line
@@ -64,8 +69,25 @@ def _text_sheet(text: str, path: Path) -> Sheet:
             raise InputError(
                 f"{place(path, number)}: {error}. Check the quotation marks."
             ) from None
+        if not is_comment and _ERROR.search(line):
+            _refuse_errors(cells, str(path), number)
         rows.append(Row(number, cells, is_comment))
     return Sheet(str(path), rows, delimiter)
+
+
+def _cell_name(column: int, line: int) -> str:
+    from openpyxl.utils import get_column_letter
+
+    return f"{get_column_letter(min(column + 1, 16384))}{line}"
+
+
+def _refuse_errors(cells: list[str], name: str, line: int) -> None:
+    for column, cell in enumerate(cells):
+        if _ERROR.fullmatch(cell):
+            raise InputError(
+                f"{place(name, line)}: cell {_cell_name(column, line)} holds the error {cell}. "
+                "Mend its formula, or write the value, or NA if it is missing."
+            )
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -107,7 +129,8 @@ def _workbook_sheet(content: bytes, path: Path, name: str | None) -> Sheet:
     import openpyxl
 
     try:
-        unpacked = sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(content)).infolist())
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        unpacked = sum(item.file_size for item in archive.infolist())
         if unpacked > 4 * limits.FILE_BYTES:
             raise InputError(
                 f"{path}: the workbook unpacks to more than the limit. Save less in it."
@@ -119,13 +142,20 @@ def _workbook_sheet(content: bytes, path: Path, name: str | None) -> Sheet:
             )
             name = _chosen_sheet(values, path, name)
             label = f"{path}, sheet {name}"
-            return Sheet(label, _workbook_rows(values[name], formulas[name], label), "")
+            rows = _workbook_rows(values[name], formulas[name], label, _is_uncalculated(archive))
+            return Sheet(label, rows, "")
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
         raise InputError(
             f"{path}: not a readable workbook ({error}). Save it again as .xlsx."
         ) from None
+
+
+def _is_uncalculated(archive: zipfile.ZipFile) -> bool:
+    """Libraries that cannot calculate store 0 for a formula, and ask that it be done on opening."""
+    parts = [archive.read(name) for name in archive.namelist() if name.endswith("/workbook.xml")]
+    return any(re.search(rb"fullCalcOnLoad=.(1|true)", part) for part in parts)
 
 
 def _chosen_sheet(book: Any, path: Path, name: str | None) -> str:
@@ -146,23 +176,28 @@ def _chosen_sheet(book: Any, path: Path, name: str | None) -> str:
     return str((filled or book.sheetnames)[0])
 
 
-def _workbook_rows(values: Any, formulas: Any, label: str) -> list[Row]:
+def _workbook_rows(values: Any, formulas: Any, label: str, is_uncalculated: bool) -> list[Row]:
     rows = []
     for sheet in (values, formulas):
         sheet.reset_dimensions()  # some programs store a wrong size
-    pairs = zip(
-        values.iter_rows(values_only=True), formulas.iter_rows(values_only=True), strict=True
-    )
+    pairs = zip(values.iter_rows(values_only=True), formulas.iter_rows(), strict=True)
     for number, (shown, written) in enumerate(pairs, start=1):
-        if any(v is None and str(w).startswith("=") for v, w in zip(shown, written, strict=True)):
-            raise InputError(
-                f"{place(label, number)}: a formula has no stored value. Open the workbook in a "
-                "spreadsheet program and save it."
-            )
+        for column, (value, cell) in enumerate(zip(shown, written, strict=True)):
+            if cell.data_type == "f" and (value is None or (is_uncalculated and value == 0)):
+                raise InputError(
+                    f"{place(label, number)}: a formula has no stored value: that in cell "
+                    f"{_cell_name(column, number)} was never calculated. Open the workbook in a "
+                    "spreadsheet program and save it."
+                )
         cells = [_cell_text(value) for value in shown]
+        _refuse_errors(cells, label, number)
         if any(cells):
             is_comment = cells[0].startswith("#") and cells[0] != "#N/A"
-            rows.append(Row(number, [cells[0].lstrip("# "), *cells[1:]], is_comment))
+            rows.append(
+                Row(
+                    number, [cells[0].lstrip("# "), *cells[1:]] if is_comment else cells, is_comment
+                )
+            )
     margin = min((next((n for n, c in enumerate(row.cells) if c), 0) for row in rows), default=0)
     return [row._replace(cells=row.cells[margin:]) for row in rows]
 

@@ -12,13 +12,18 @@ from muppy.model.population import biomass
 from muppy.notices import Code, cell
 from muppy.readers.age_tables import NOT_NEGATIVE, read_year_table
 from muppy.readers.catch_gaps import catch_plus_ages
+from muppy.readers.ledger import Action, Entry, sentences
 from muppy.readers.log import Log
-from muppy.readers.stock_tables import check_unit, read_catch_and_biology
-from muppy.readers.survey_tables import read_survey, read_tags
+from muppy.readers.next_year import check_last_year
+from muppy.readers.stock_accounts import account_for_landings
+from muppy.readers.stock_grids import read_catch_and_biology
+from muppy.readers.stock_tables import check_unit
+from muppy.readers.survey_tables import read_survey
 from muppy.readers.table import open_sheet, positional_table
+from muppy.readers.tag_tables import read_tags
+from muppy.readers.unread import account_for_files
 from muppy.readers.yaml_files import read_document, with_overrides
 from muppy.settings.assessment import Settings, check_consistency
-from muppy.settings.base import Source
 from muppy.settings.document import Document
 from muppy.stock import Stock
 
@@ -31,6 +36,7 @@ class Inputs(NamedTuple):
     settings: Settings
     stock: Stock
     document: Document  # knows the file and line of each setting
+    ledger: Sequence[Entry] = ()
 
     @property
     def files(self) -> list[Path]:
@@ -44,18 +50,19 @@ def read_inputs(path: Path | str, overrides: Sequence[str] = ()) -> Inputs:
     if document.values.get("vpa") is not None:
         raise InputError(f"{path}: these settings have a 'vpa' block. Run `muppy vpa` on them.")
     settings = document.resolve(Settings)
+    log = Log(warnings=list(document.warnings))
     with document.locating():
         check_consistency(settings)
-        stock = read_stock(settings, Log(warnings=list(document.warnings)))
-    return Inputs(settings, stock, document)
+        stock = read_stock(settings, log)
+    return Inputs(settings, stock, document, log.ledger)
 
 
 def read_stock(settings: Settings, log: Log) -> Stock:
     """The data that validated settings name."""
     years = range(settings.years.first, settings.years.last_known + 1)
     catch, biology, future = read_catch_and_biology(settings, log)
-    reported = _reported_landings(settings, years, log)
     has_ages = ~np.isnan(catch[:, np.isin(settings.ages.all, settings.ages.fished)]).all(axis=1)
+    reported = _reported_landings(settings, years, has_ages, log)
     products = biomass(np.nan_to_num(catch), biology.catch_weights)
     landings = np.where(has_ages, products, reported)
     _check_scale(products[has_ages], reported[has_ages], np.array(years)[has_ages], log)
@@ -64,45 +71,43 @@ def read_stock(settings: Settings, log: Log) -> Stock:
     )
     weights = stock.biology_to(years.stop, settings.forecast.biology_years).stock_weights
     is_backward = settings.direction == "backward"
-    data = settings.data
     stock = replace(
         stock,
         catch_plus_ages=catch_plus_ages(settings),
         surveys={name: read_survey(name, settings, weights, log) for name in settings.surveys},
         tags=read_tags(settings.tags, settings, log) if settings.tags else None,
-        oldest_numbers=_oldest(data.oldest_numbers, settings) if is_backward else None,
-        oldest_f=_oldest(data.oldest_f, settings) if is_backward else None,
-        notes=log.notes,
-        warnings=log.warnings,
+        oldest_numbers=_oldest("oldest_numbers", settings, log) if is_backward else None,
+        oldest_f=_oldest("oldest_f", settings, log) if is_backward else None,
     )
     _check_years_without_catch(stock, settings, log)
-    return stock
+    check_last_year(stock, settings, log)
+    account_for_files(settings, log)
+    return replace(stock, notes=log.notes + sentences(log.ledger), warnings=log.warnings)
 
 
 def _check_years_without_catch(stock: Stock, settings: Settings, log: Log) -> None:
     """A year's F can do without any catch data only if it is fitted and a survey shows it."""
-    for year in stock.years[np.isnan(stock.landings)]:
+    for year in stock.years[np.isnan(stock.landings)].tolist():
         if year > settings.years.last or not stock.surveys:
             raise SettingError(
                 "data",
                 f"{year} has neither catch at age nor landings. Add it to the catch table or to "
                 "the landings file, or narrow 'years'.",
             )
-        log.warn(
-            Code.DATA_FILLED_IN,
-            f"{year} has neither catch at age nor landings, so its F rests on the surveys and the "
-            "other years. If nothing was caught, write 0.",
-            cell("catch", year),
-        )
+        why = "as is the catch at age, so the year's F rests on the surveys"
+        remedy = "If nothing was caught, write 0." * (year < settings.years.last)
+        log.enter(Entry("landings", str(year), 1, Action.MISSING, why), remedy, cell("catch", year))
 
 
-def _reported_landings(settings: Settings, years: range, log: Log) -> np.ndarray:
+def _reported_landings(
+    settings: Settings, years: range, has_ages: np.ndarray, log: Log
+) -> np.ndarray:
     if settings.data.landings is None:
         return np.full(len(years), np.nan)
     table = read_year_table(settings.data.landings, "landings", settings.data.layout == "muppet")
     table.require(table.values >= 0, NOT_NEGATIVE)
     check_unit(table, settings, "landings")
-    log.left_out(table, table.within(years, [0]))
+    account_for_landings(table, has_ages, settings, log)
     return table.grid(years, [0])[:, 0] * settings.units.to_kilotonnes
 
 
@@ -122,9 +127,9 @@ def _check_scale(products: np.ndarray, reported: np.ndarray, years: np.ndarray, 
         )
 
 
-def _oldest(source: Source | None, settings: Settings) -> np.ndarray | None:
+def _oldest(name: str, settings: Settings, log: Log) -> np.ndarray | None:
     """A table of the two oldest ages with one row a year, as in Muppet's Noldest.dat."""
-    if source is None:
+    if (source := getattr(settings.data, name)) is None:
         return None
     table = positional_table(open_sheet(source), source, ["second oldest", "oldest"], 2)
     n_years = settings.assessment_year - settings.years.first + 1
@@ -134,6 +139,11 @@ def _oldest(source: Source | None, settings: Settings) -> np.ndarray | None:
             f"from {settings.years.first} to {settings.assessment_year}. Run the forward model "
             "again, or remove the file and muppy makes its own forward fit."
         )
-    for name in table.header:
-        table.require(table.numbers(name) >= 0, name, "a number of 0 or more")
-    return np.column_stack([table.numbers(name) for name in table.header])[:n_years]
+    for age in table.header:
+        table.require(table.numbers(age) >= 0, age, "a number of 0 or more")
+    n_later = 2 * (len(table) - n_years)
+    log.enter(Entry(name, "the last rows", n_later, Action.LEFT_OUT, "after the assessment year"))
+    if not settings.ages.plus_group:
+        why = "as only a plus group needs two ages"
+        log.enter(Entry(name, "the first column", n_years, Action.LEFT_OUT, why))
+    return np.column_stack([table.numbers(age) for age in table.header])[:n_years]

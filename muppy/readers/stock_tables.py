@@ -1,7 +1,7 @@
-"""Catch, weights, maturity and mortality: from the files that settings name to checked grids."""
+"""Catch, weights, maturity and mortality: from the files that settings name to checked tables."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,26 +11,24 @@ from muppy.notices import Code
 from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_table, read_age_tables
 from muppy.readers.catch_gaps import (
     catch_plus_ages,
-    check_catch_ends,
-    group_mean,
-    group_total,
-    grouped_biology,
-    grouped_catch,
-    unset_plus_groups,
     with_unfished_years,
 )
-from muppy.readers.log import Log
+from muppy.readers.ledger import Action
+from muppy.readers.log import Account, Log
 from muppy.settings.assessment import Settings
-from muppy.settings.base import Source, by_age
-from muppy.stock import WEIGHTS_AND_MATURITY
-
-if TYPE_CHECKING:
-    from muppy.settings.vpa import VpaSettings
+from muppy.settings.base import Source
 
 _MUPPET_COLUMNS = ("catch", "catch_weights", "stock_weights", "maturity", "ssb_weights")
 SHARES = ("maturity", "f_before_spawning", "m_before_spawning")
-_HIGHEST_M = 15
-_STAND_INS = {"stock_weights": "catch_weights", "ssb_weights": "stock_weights"}
+HIGHEST_M = 15
+STAND_INS = {"stock_weights": "catch_weights", "ssb_weights": "stock_weights"}
+
+
+class Tables(NamedTuple):
+    """Each quantity that has a table, in the model's units. A stand-in is the same object."""
+
+    past: dict[str, AgeTable]
+    forecast: dict[str, AgeTable]
 
 
 def check_plus_group(table: AgeTable, settings: Settings, log: Log) -> None:
@@ -47,7 +45,9 @@ def check_plus_group(table: AgeTable, settings: Settings, log: Log) -> None:
         )
     if table.plus_age == ages.last and not ages.plus_group:
         log.warn(
-            Code.PLUS_GROUP, f"{table.file} ends in {ages.last}+, but ages.plus_group is false."
+            Code.PLUS_GROUP,
+            f"{table.file} ends in {ages.last}+, but ages.plus_group is false.",
+            "ages.plus_group",
         )
 
 
@@ -78,7 +78,7 @@ def check_values(table: AgeTable) -> None:
     if table.quantity in SHARES:
         table.require(values <= 1 + 1e-6, "Give a share from 0 to 1, not a percentage.")
     if table.quantity == "natural_mortality":
-        table.require(values <= _HIGHEST_M, "Give a yearly rate, such as 0.2.")
+        table.require(values <= HIGHEST_M, "Give a yearly rate, such as 0.2.")
     table.require(values < 1e15, "That is too large to be right; check the value and its unit.")
 
 
@@ -108,16 +108,31 @@ def _in_model_units(table: AgeTable, settings: Settings) -> AgeTable:
     return table
 
 
-def _gather(
-    settings: Settings, needs_biology: bool
-) -> tuple[dict[str, AgeTable], dict[str, AgeTable]]:
+def _account_for_negatives(name: str, table: AgeTable, settings: Settings, log: Log) -> None:
+    """Muppet's layout has no gaps in weights or maturity: what is negative there is 0."""
+    years = range(settings.years.first, max(table.years.max(), settings.years.first) + 1)
+    ages = range(first_needed_age(table.quantity, settings), settings.ages.last + 1)
+    is_negative = ~(table.grid(years, ages, absent=0.0) >= 0)
+    why = "as 0, since they are negative"
+    log.enter_grid(name, is_negative, (years, ages), Action.REINTERPRETED, why)
+
+
+def read_tables(settings: Settings, needs_biology: bool, log: Log) -> Tables:
     """The tables of the past, and those of the forecast file."""
     data = settings.data
     past = combined_tables(data.catch_and_stock, settings, True) if data.catch_and_stock else {}
     for name in ("catch", *Biology._fields):
         if (source := getattr(data, name)) is not None:
-            past[name] = read_age_table(source, name)
+            own = read_age_table(source, name)
+            if name in past and (own.file, own.origin) != (past[name].file, past[name].origin):
+                account = Account(log, f"catch_and_stock.{name}", past[name])
+                account.leave(account.open, f"as data.{name} comes first")
+            past[name] = own
     future = combined_tables(data.forecast, settings, False) if data.forecast else {}
+    if data.layout == "muppet":
+        for name, table in (past | {f"forecast.{key}": own for key, own in future.items()}).items():
+            if name != "catch":
+                _account_for_negatives(name, table, settings, log)
     past, future = (
         {name: _in_model_units(table, settings) for name, table in tables.items()}
         for tables in (past, future)
@@ -131,15 +146,15 @@ def _gather(
     if "catch_weights" in past:
         years = range(settings.years.first, settings.years.last_known + 1)
         past["catch_weights"] = with_unfished_years(past["catch_weights"], past["catch"], years)
-    for name, stand_in in _STAND_INS.items():
+    for name, stand_in in STAND_INS.items():
         if name not in past and stand_in in past:
             past[name] = past[stand_in]
             if stand_in in future:
                 future.setdefault(name, future[stand_in])
-    return past, future
+    return Tables(past, future)
 
 
-def _first_needed_age(name: str, settings: Settings) -> int:
+def first_needed_age(name: str, settings: Settings) -> int:
     """Younger ages may lack this quantity, since nothing depends on it there."""
     ages = settings.ages
     if name == "natural_mortality":
@@ -151,169 +166,3 @@ def _first_needed_age(name: str, settings: Settings) -> int:
         if biomass and biomass.from_age is not None and name.startswith(biomass.weights):
             needed.append(biomass.from_age)
     return min(needed)
-
-
-def _catch(table: AgeTable, years: range, oldest: range, settings: Settings) -> np.ndarray:
-    """Catch (years, model ages), with the ages from the last on summed."""
-    grouped = catch_plus_ages(settings)
-    needed = settings.ages.last if grouped is None else grouped.max()
-    if settings.data.layout == "named" and table.ages.max() < needed:
-        raise SettingError("ages.last", f"{table.file} ends at age {table.ages.max()}. Lower it.")
-    catch = table.grid(years, settings.ages.all)
-    catch[:, -1] = group_total(table.grid(years, oldest))
-    return catch
-
-
-def biology_from_settings(name: str, settings: "Settings | VpaSettings") -> np.ndarray:
-    """A quantity (A,) that has no table; NaN if settings cannot give it."""
-    ages = settings.ages
-    if name in WEIGHTS_AND_MATURITY:
-        return np.full(len(ages.all), np.nan)
-    if name == "natural_mortality":
-        m = by_age(settings.natural_mortality.at_age or 0.0, ages.all, "natural_mortality.at_age")
-        if m.max() > _HIGHEST_M:
-            raise SettingError("natural_mortality.at_age", "give yearly rates, such as 0.2.")
-        return m
-    key = name.removesuffix("_spawning")
-    shares = by_age(getattr(settings.spawning, key), ages.spawning, ("spawning", key))
-    return np.concatenate([np.zeros(len(ages.all) - len(shares)), shares])
-
-
-class _Rows(NamedTuple):
-    """Reads a table's rows on the model's ages, with the oldest ages merged."""
-
-    settings: Settings
-    oldest: range  # the ages of the last column
-    oldest_catch: np.ndarray  # (Y, oldest)
-    catch: np.ndarray  # (Y, A)
-
-    def past(self, table: AgeTable, name: str, years: range) -> np.ndarray:
-        """The years of the data."""
-        rows, ages = self._merged(table, name, years, self.oldest_catch), self.settings.ages
-        if (grouped := catch_plus_ages(self.settings)) is not None:
-            filled = grouped_biology(rows, name, self.catch, grouped - ages.first)
-            rows = np.where(np.isnan(rows) & (ages.all <= grouped[:, None]), np.nan, filled)
-        return self._complete(rows, table, name, years)
-
-    def later(self, table: AgeTable, name: str, years: range) -> np.ndarray:
-        """Years without a catch take the ages' recent shares. Muppet takes the youngest alone."""
-        rows = table.grid(years, self.settings.ages.all)
-        if self.settings.data.layout == "named":
-            recent = np.nansum(self.oldest_catch[-self.settings.forecast.biology_years :], axis=0)
-            rows = self._merged(table, name, years, recent)
-        return self._complete(rows, table, name, years)
-
-    def _merged(self, table: AgeTable, name: str, years: range, catch: np.ndarray) -> np.ndarray:
-        rows = table.grid(years, self.settings.ages.all)
-        if len(self.oldest) > 1 and name in WEIGHTS_AND_MATURITY:
-            mean = group_mean(table.grid(years, self.oldest), catch)
-            rows[:, -1] = np.where(np.isnan(rows[:, -1]), np.nan, mean)
-        return rows
-
-    def _complete(self, rows: np.ndarray, table: AgeTable, name: str, years: range) -> np.ndarray:
-        """The rows, if they have no gap where a value is needed."""
-        ages = self.settings.ages.all
-        gaps = np.isnan(rows) & (np.array(ages) >= _first_needed_age(name, self.settings))
-        for row, column in np.argwhere(gaps)[:1]:
-            remedy = "Add it, or narrow 'years' or 'ages'."
-            if groups := unset_plus_groups(self.catch, self.settings):
-                remedy += (
-                    f" If the catch ends in a plus group, write 'catch: {{plus_groups: {groups}}}'."
-                )
-            table.fail(years[row], ages[column], f"is missing. {remedy}")
-        return np.nan_to_num(rows)
-
-
-def _with_future(
-    table: AgeTable, given: AgeTable | None, name: str, years: range, rows: _Rows, log: Log
-) -> tuple[np.ndarray, np.ndarray]:
-    """One quantity in the data's years, and in those after them that have rows."""
-    known, last = rows.past(table, name, years), years[-1]
-    later = given or (table if rows.settings.forecast.use_later_rows else None)
-    if later is None or later.years.max() < last:
-        if given:
-            log.warn(
-                Code.STALE_FORECAST,
-                f"{given.file} has no rows from {last} on; the forecast uses means.",
-            )
-        return known, known[:0]
-    start = max(last + 1, later.years.min())
-    if start > last + 1:
-        log.warn(
-            Code.STALE_FORECAST,
-            f"{later.file} starts in {start}, so earlier forecast years use the data's own rows.",
-        )
-    future = np.vstack(
-        [
-            rows.later(table, name, range(last + 1, start)),
-            rows.later(later, name, range(start, later.years.max() + 1)),
-        ]
-    )
-    if given and last in given.years:  # Muppet's way to revise the last year
-        known[-1:] = rows.later(given, name, years[-1:])
-        future = future if len(future) else known[-1:].copy()
-    return known, future
-
-
-def _check_weight_units(biology: Biology, settings: Settings, log: Log) -> None:
-    catch = biology.catch_weights.max()
-    for name in _STAND_INS:
-        heaviest = getattr(biology, name).max()
-        if heaviest < catch / 30 or heaviest > catch * 30:  # false for a VPA without weights
-            log.warn(
-                Code.UNIT_IN_DOUBT,
-                f"The {name.replace('_', ' ')} reach {heaviest:.5g} g, and the catch weights "
-                f"{catch:.5g} g. All weights must be in one unit.",
-            )
-            break
-    if catch < 50 and "weight" not in settings.units.model_fields_set:
-        log.warn(
-            Code.UNIT_IN_DOUBT,
-            f"No fish weighs over {catch:.3g} g. Set 'units.weight' to kg or g to say which.",
-        )
-
-
-def read_catch_and_biology(
-    settings: Settings, log: Log, needs_biology: bool = True
-) -> tuple[np.ndarray, Biology, Biology]:
-    """Catch at age, the biology of the data's years, and the given rows of the years after."""
-    past, forecast = _gather(settings, needs_biology)
-    ages, last = settings.ages, settings.years.last_known
-    years = range(settings.years.first, last + 1)
-    top = (ages.last_in_data or int(past["catch"].ages.max())) if ages.plus_group else ages.last
-    oldest = range(ages.last, max(top, ages.last) + 1)
-    catch = _catch(past["catch"], years, oldest, settings)
-    rows = _Rows(settings, oldest, past["catch"].grid(years, oldest), catch)
-    check_catch_ends(past["catch"], catch, settings, log)
-    if (grouped := catch_plus_ages(settings)) is not None:
-        catch = grouped_catch(catch, grouped - ages.first)
-
-    known, future = {}, {}
-    for name in Biology._fields:
-        if name in past:
-            pair = _with_future(past[name], forecast.get(name), name, years, rows, log)
-        else:
-            row = biology_from_settings(name, settings)
-            pair = np.tile(row, (len(years), 1)), np.zeros((0, len(row)))
-        known[name], future[name] = pair
-    if len(oldest) > 1 and settings.muppet_slips.plus_group_ssb_weight_from_catch:
-        is_revised = "ssb_weights" in forecast and last in forecast["ssb_weights"].years
-        own = slice(-1 if is_revised else None)
-        known["ssb_weights"][own, -1] = known["catch_weights"][own, -1]
-        log.warn(
-            Code.MUPPET_SLIP,
-            "As in Muppet, the plus group's SSB weight is its merged catch weight. Correct it with "
-            "--set muppet_slips.plus_group_ssb_weight_from_catch=false.",
-        )
-
-    used_ages = range(ages.first, oldest.stop)
-    for name, table in past.items():
-        check_plus_group(table, settings, log)
-        end = 9999 if settings.forecast.use_later_rows and name != "catch" else last + 1
-        log.left_out(table, table.within(range(years[0], end), used_ages))
-    forecast_ages = ages.all if settings.data.layout == "muppet" else used_ages
-    for table in forecast.values():
-        log.left_out(table, table.within(range(last, 9999), forecast_ages))
-    biology = Biology(**known)
-    _check_weight_units(biology, settings, log)
-    return catch, biology, Biology(**future)

@@ -1,29 +1,19 @@
-"""Survey indices and tags, from the files that settings name."""
+"""Survey indices, from the files that settings name."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from muppy.errors import InputError, SettingError
+from muppy.errors import SettingError
 from muppy.notices import Code, cell
 from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_table, read_age_tables
 from muppy.readers.catch_gaps import group_total
 from muppy.readers.log import Log
-from muppy.readers.table import Names, open_sheet, positional_table, read_table
+from muppy.readers.survey_accounts import SurveyReading, account_for_survey
 from muppy.settings.assessment import Settings
 from muppy.settings.base import by_age
-from muppy.settings.observations import Survey, Tags
-from muppy.stock import SurveyData, TagData
-
-_TAG_COLUMNS: Names = {
-    "release_year": ("releasey",),
-    "recapture_year": ("recapturey",),
-    "year_class": ("cohort",),
-    "scanned": ("nscan",),
-    "released": (),
-    "recaptured": (),
-    "series": ("type",),
-}
+from muppy.settings.observations import Survey
+from muppy.stock import SurveyData
 
 
 def _as_written(survey: Survey, settings: Settings) -> dict[str, AgeTable]:
@@ -131,10 +121,6 @@ def _empty_years(
     return empty & ~has_log
 
 
-def _has_row(table: AgeTable, years: range, ages: range) -> np.ndarray:
-    return replace(table, values=np.ones(len(table.values))).grid(years, ages, absent=0.0)
-
-
 def read_survey(name: str, settings: Settings, stock_weights: np.ndarray, log: Log) -> SurveyData:
     """One survey on the stock's grid; `stock_weights` run to the year after the last."""
     survey, key = settings.surveys[name], ("surveys", name)
@@ -147,10 +133,6 @@ def read_survey(name: str, settings: Settings, stock_weights: np.ndarray, log: L
         raise SettingError(
             key, f"{table.file} has no year from {allowed[0]} to {allowed[-1]} in use."
         )
-    if settings.data.layout == "named" and allowed.stop == settings.assessment_year in table.years:
-        log.notes.append(
-            f"survey {name}: {allowed.stop} is left out, as in_assessment_year is false"
-        )
     outside = ~np.isin(grid_years, years)[:, None]
     weights = None
     if survey.own_weights:
@@ -160,6 +142,7 @@ def read_survey(name: str, settings: Settings, stock_weights: np.ndarray, log: L
 
     if survey.kind != "at_age":
         total, nominal = table.grid(grid_years, [0]), model_ages[:1]
+        ages, plus_age = range(1), None
         if table.has_ages:
             ages, plus_age = _ages(name, table, settings, log)
             grid = _index_grid(table, survey, grid_years, settings)
@@ -167,7 +150,6 @@ def read_survey(name: str, settings: Settings, stock_weights: np.ndarray, log: L
             if survey.kind != "total_numbers":
                 index *= stock_weights if weights is None else weights
             total = group_total(np.where(np.isin(model_ages, ages), index, np.nan))[:, None]
-        log.left_out(table, np.isin(table.years, years))
         values = np.where(outside, np.nan, total)
         values[_empty_years(name, values, nominal, settings, log)] = np.nan
         data = SurveyData(np.array(nominal), years[0], years[-1], values)
@@ -187,6 +169,9 @@ def read_survey(name: str, settings: Settings, stock_weights: np.ndarray, log: L
         _check_cells(name, table, data, settings, log)
     if np.isnan(data.values).all():
         raise SettingError(key, f"{table.file} has no value in the years and ages in use.")
+    if added := _additions(survey, settings):
+        tables["addition"] = added
+    account_for_survey(SurveyReading(name, settings, tables, ages, plus_age, data), log)
     return data
 
 
@@ -195,15 +180,6 @@ def _check_cells(
 ) -> None:
     survey, first_year = settings.surveys[name], settings.years.first
     ages = range(data.ages[0], data.ages[-1] + 1)
-    absent = _has_row(table, range(first_year, first_year + len(data.values)), ages) == 0
-    if filled := int((absent & (data.values == 0)).sum()):
-        message = f"survey {name}: {filled} cells have no row and count as zero"
-        log.notes.append(message)
-        if survey.absent_rows is None:
-            log.warn(
-                Code.DATA_FILLED_IN,
-                f"{message}. Set 'absent_rows' to zero or missing to say which.",
-            )
     epsilon = by_age(survey.epsilon, ages, ("surveys", name, "epsilon"))
     for row, column in np.argwhere(data.values + epsilon == 0)[:1]:
         problem = f"is 0, which has no log. Set surveys.{name}.epsilon above 0, or write NA."
@@ -219,38 +195,3 @@ def _check_cells(
             "or lower recruitment.delay.",
             cell(f"surveys.{name}", first_year + row, ages[column]),
         )
-    is_group = data.plus_group or (settings.ages.plus_group and ages[-1] == settings.ages.last)
-    top = 200 if is_group else ages[-1]
-    years = range(data.first_year, data.last_year + 1)
-    log.left_out(table, table.within(years, range(ages[0], top + 1)))
-
-
-def read_tags(tags: Tags, settings: Settings, log: Log) -> TagData:
-    """The rows of a tag file."""
-    if settings.data.layout == "muppet":
-        table = positional_table(open_sheet(tags.data), tags.data, list(_TAG_COLUMNS), 7)
-    else:
-        table = read_table(tags.data, _TAG_COLUMNS, by_position=True)
-    if tags.rows and len(table) < tags.rows:
-        table.fail(
-            -1,
-            f"the file ends after {len(table)} rows, but expected {tags.rows}. Correct the count.",
-        )
-    if tags.rows and len(table) > tags.rows:
-        log.notes.append(
-            f"{table.name}: {len(table) - tags.rows} rows after the stated count are left out"
-        )
-        table.rows = table.rows[: tags.rows]
-    counts = ("scanned", "released", "recaptured")
-    columns = {
-        name: table.numbers(name) if name in counts else table.integers(name)
-        for name in _TAG_COLUMNS
-    }
-    for name in counts:
-        table.require(columns[name] >= 0, name, "a count of 0 or more")
-    table.require((columns["series"] >= 1) & (columns["series"] <= 100), "series", "1, 2 and so on")
-    in_order = columns["recapture_year"] >= columns["release_year"]
-    table.require(in_order, "recapture_year", "the release year or later")
-    if len(table) < 2:
-        raise InputError(f"{table.name}: fewer than two rows of tags. Add the data.")
-    return TagData(**columns)

@@ -37,6 +37,7 @@ class Table:
     def __init__(self, sheet: Sheet, header: list[str], rows: list[Row], source: Source) -> None:
         self.name, self.header, self.rows = sheet.name, header, rows
         self.positions: dict[str, int] = {}
+        self.rows_after_end = 0  # those after a year of 9999
         cells = (cell for row in rows for cell in row.cells)
         self._style = NumberStyle(cells, sheet.delimiter, source.decimal)
         self._in_workbook = not sheet.delimiter
@@ -193,7 +194,8 @@ def positional_table(sheet: Sheet, source: Source, columns: Sequence[str], neede
     """
     rows = [row._replace(cells=trimmed(row.cells)) for row in sheet.rows if not row.is_comment]
     rows = rows[next((n for n, row in enumerate(rows) if is_data(row)), len(rows)) :]
-    rows = rows[: next((n for n, row in enumerate(rows) if row.cells[0] == "9999"), len(rows))]
+    end = next((n for n, row in enumerate(rows) if row.cells[0] == "9999"), len(rows))
+    rows, after_end = rows[:end], rows[end + 1 :]
     if not rows:
         raise InputError(f"{sheet.name}: no data. Expected rows of {', '.join(columns[:needed])}.")
     width = min(max(len(rows[0].cells), needed), len(columns))
@@ -212,6 +214,7 @@ def positional_table(sheet: Sheet, source: Source, columns: Sequence[str], neede
             )
     table = Table(sheet, list(columns[:width]), rows, source)
     table.positions = {name: n for n, name in enumerate(table.header)}
+    table.rows_after_end = sum(map(is_data, after_end))
     return table
 
 

@@ -9,8 +9,9 @@ import numpy as np
 from muppy.errors import SettingError
 from muppy.model.population import Biology
 from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_table
+from muppy.readers.ledger import Action, sentences
 from muppy.readers.log import Log
-from muppy.readers.stock_tables import biology_from_settings, read_catch_and_biology
+from muppy.readers.stock_grids import biology_from_settings, read_catch_and_biology
 from muppy.readers.yaml_files import read_document, with_overrides
 from muppy.settings.assessment import Settings, check_consistency
 from muppy.settings.base import Source, by_age
@@ -119,6 +120,7 @@ def read_vpa_inputs(path: Path, overrides: Sequence[str] = ()) -> VpaInputs:
             assessment = _as_assessment(settings)
             years = range(assessment.years.first, assessment.assessment_year)
             catch, known, future = read_catch_and_biology(assessment, log, needs_biology=False)
+            log.notes += sentences([own for own in log.ledger if own.action != Action.FILLED_IN])
             tables = extended_biology(
                 known, future, len(years) + LATER_YEARS, settings.vpa.biology_years
             )

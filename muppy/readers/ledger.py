@@ -1,0 +1,84 @@
+"""The ledger: each value that is not fitted as it was written, what became of it, and why."""
+
+from collections.abc import Iterable, Sequence
+from enum import StrEnum
+from math import isnan, nan
+from typing import NamedTuple
+
+import numpy as np
+
+from muppy.columns import Columns
+from muppy.notices import Code, Notice
+
+
+class Action(StrEnum):
+    """What was done. A file's value is fitted on its own unless it is left out or merged."""
+
+    LEFT_OUT = "left out"
+    MERGED = "merged"
+    REINTERPRETED = "reinterpreted"
+    FILLED_IN = "filled in"
+    MISSING = "missing"
+
+
+_CODES = {
+    Action.LEFT_OUT: Code.DATA_LEFT_OUT,
+    Action.MERGED: Code.DATA_REINTERPRETED,
+    Action.REINTERPRETED: Code.DATA_REINTERPRETED,
+    Action.FILLED_IN: Code.DATA_FILLED_IN,
+    Action.MISSING: Code.DATA_FILLED_IN,
+}
+
+
+class Entry(NamedTuple):
+    """Cells of one table that had one fate."""
+
+    table: str  # as in the subject of a warning, such as "catch" or "surveys.spring"
+    cells: str
+    values: int
+    action: Action
+    why: str
+    share: float = nan
+    share_of: str = ""
+
+    def sentence(self) -> str:
+        """The entry in words."""
+        values = f"{self.values} value{'s' * (self.values != 1)}"
+        if not isnan(self.share):
+            percent = "under 0.1%" if 0 < self.share < 0.001 else f"{100 * self.share:.3g}%"
+            values += f" ({percent} of {self.share_of})"
+        return f"{self.table}, {self.cells}: {values} {self.action}, {self.why}"
+
+    def warning(self, remedy: str, subject: str) -> Notice:
+        """The warning of an entry that can move the advice."""
+        return Notice(_CODES[self.action], f"{self.sentence()}. {remedy}", subject)
+
+
+def runs(numbers: Iterable[int], most: int = 4) -> str:
+    """Whole numbers as "1980-1984 and 1990", or as a range with gaps if that would be long."""
+    unique = np.unique(list(numbers))
+    parts = np.split(unique, np.flatnonzero(np.diff(unique) > 1) + 1)
+    if len(parts) > most:
+        return f"{unique[0]}-{unique[-1]} in part"
+    return " and ".join(f"{part[0]}" + f"-{part[-1]}" * (len(part) > 1) for part in parts)
+
+
+def cell_names(years: np.ndarray, ages: np.ndarray | None) -> str:
+    """The years and ages that some cells lie on."""
+    if ages is None:
+        return runs(years)
+    return f"{runs(years)}, age{'s' * (len(set(ages)) > 1)} {runs(ages)}"
+
+
+def sentences(ledger: Sequence[Entry]) -> list[str]:
+    """The ledger in words, with one sentence for tables whose cells had the same fate."""
+    tables: dict[str, list[str]] = {}
+    for entry in ledger:
+        tables.setdefault(entry._replace(table="").sentence(), []).append(entry.table)
+    return [", ".join(names) + rest for rest, names in tables.items()]
+
+
+def ledger_table(ledger: Sequence[Entry]) -> Columns:
+    """The ledger with a row an entry."""
+    columns = {name: [getattr(entry, name) for entry in ledger] for name in Entry._fields}
+    return columns | {"action": [str(entry.action) for entry in ledger]}
