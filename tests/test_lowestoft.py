@@ -114,14 +114,13 @@ def test_copied_fleets_grams_and_commas(small):
     problem, result = converted(small, small / "out")
     assert list(problem.stock.surveys) == ["2001_survey"]
     assert problem.stock.biology.catch_weights[0].tolist() == [1000, 2000, 3000]
-    for words in ("repeats an earlier one", "taken to be grams"):
+    for words in ("repeats an earlier one", "taken to be in grams"):
         assert words in " ".join(result.warnings)
 
 
-def test_age_0_in_the_assessment_year_is_left_out(small):
+def test_age_0_in_the_assessment_year_is_kept(small):
     for name in "abcd":
         edit(small / f"{name}.txt", "2003\n1 3", "2003\n0 2")
     edit(small / "e.txt", "0.4\n1 2", "0.4\n0 1")
-    problem, result = converted(small, small / "out")
-    np.testing.assert_array_equal(problem.stock.surveys["2001_survey"].values[-1], [np.nan, 2])
-    assert "has 6 at age 0 in 2004" in result.warnings[0]
+    problem = converted(small, small / "out")[0]
+    assert problem.stock.surveys["2001_survey"].values[-1].tolist() == [6, 2]

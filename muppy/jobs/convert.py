@@ -3,31 +3,79 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
+import numpy as np
+
+from muppy.checks.unused_settings import idle_keys
 from muppy.errors import InputError
 from muppy.jobs.common import PathLike, Result, finish, load
 from muppy.notices import Code, Gate, Notice
+from muppy.outputs.converted import SETTINGS_FILE, Converted
 from muppy.outputs.folder import write_folder
-from muppy.outputs.from_lowestoft import files_from_lowestoft
-from muppy.outputs.from_muppet import SETTINGS_FILE, files_from_muppet
+from muppy.outputs.from_lowestoft import files_from_lowestoft, given_keys, given_units
+from muppy.outputs.from_muppet import files_from_muppet
 from muppy.outputs.panels import Panel
 from muppy.outputs.to_lowestoft import left_behind, lowestoft_files
 from muppy.readers.log import Log
 from muppy.readers.lowestoft.folder import index_entries
-from muppy.readers.lowestoft.stock import read_lowestoft
+from muppy.readers.lowestoft.stock import LowestoftStock, read_lowestoft
+from muppy.readers.stock_reader import read_inputs
+
+_YEARS_ABREAST = 4
+
+
+def _catch_panel(stock: LowestoftStock) -> Panel:
+    """The catch that the units imply, which anyone who knows the stock can check at a glance."""
+    units = stock.units
+    cells = {
+        "Year": [str(year) for year in stock.years],
+        "Tonnes": ["-" if np.isnan(own) else f"{own:,.0f}" for own in stock.catch_tonnes],
+    }
+    rows = -(-len(stock.years) // _YEARS_ABREAST)
+    abreast = {
+        heading + " " * block: (column[block * rows :] + [""] * rows)[:rows]
+        for block in range(-(-len(stock.years) // rows))
+        for heading, column in cells.items()
+    }
+    line = f"With units.numbers={units.numbers} and units.weight={units.weight}."
+    return Panel("Catch times weight", abreast, [line])
 
 
 def _finish(
-    out: Path, inputs: Sequence[Path], files: Mapping[str, str], log: Log, gate: Gate
+    out: Path,
+    inputs: Sequence[Path],
+    files: Mapping[str, str],
+    log: Log,
+    gate: Gate,
+    stock: LowestoftStock | None = None,
 ) -> Result:
     settings = str(out / SETTINGS_FILE) if SETTINGS_FILE in files else None
     panels = [Panel("Written", lines=[str(out / name) for name in files])]
+    headline: dict[str, Any] = {"settings": settings, "files": list(files), "notes": log.notes}
+    if stock:
+        panels.append(_catch_panel(stock))
+        headline["units"] = stock.units.model_dump()
+        headline["catch_tonnes"] = dict(zip(map(str, stock.years), stock.catch_tonnes, strict=True))
     if log.notes:
         panels.append(Panel("Notes", lines=[f"{note}." for note in log.notes]))
     if settings:
         panels.append(Panel("", lines=[f"Next: muppy assess {settings}"]))
-    headline = {"settings": settings, "files": list(files), "notes": log.notes}
     return finish(out, inputs, headline, {}, panels, log.warnings, files=files, gate=gate)
+
+
+def _without_idle_keys(converted: Converted, overrides: Sequence[str]) -> dict[str, str]:
+    """The files, with no key that has no effect. One from `--set` stays, to be warned of."""
+    with TemporaryDirectory() as name:
+        write_folder(Path(name), converted.files)
+        try:
+            inputs = read_inputs(Path(name, SETTINGS_FILE))
+            given = given_keys(overrides).origins
+            idle = idle_keys(inputs.settings, inputs.stock)
+            own = [key for key in idle if tuple(map(str, key)) not in given]
+            return converted.without(own, inputs.document.values).files
+        except InputError:  # they are written all the same, to be mended
+            return converted.files
 
 
 def _check(files: Mapping[str, str], out: Path, log: Log) -> None:
@@ -62,17 +110,20 @@ def convert(
     if to not in ("yaml", "lowestoft"):
         raise InputError(f"--to {to}: choose yaml or lowestoft.")
     if to == "yaml" and (source.is_dir() or index_entries(source)):
-        stock = read_lowestoft(source, log)
-        files = files_from_lowestoft(stock, source, overrides, log)
+        stock = read_lowestoft(source, given_units(overrides), log)
+        converted = files_from_lowestoft(stock, source, overrides, log)
+        files = _without_idle_keys(converted, overrides)
         _check(files, out, log)
-        return _finish(out, stock.paths, files, log, Gate(strict=strict))
+        return _finish(
+            out, stock.paths, files, log, Gate(converted.settings.accept_warnings, strict), stock
+        )
     loaded = load(source, overrides, out, strict)
     settings, data = loaded.inputs.settings, loaded.inputs.stock
     if to == "lowestoft":
         files, warnings = lowestoft_files(settings, data), left_behind(settings, data)
     elif settings.data.layout == "muppet":
         files, warnings = (
-            files_from_muppet(loaded.inputs, source.name),
+            _without_idle_keys(files_from_muppet(loaded.inputs, source.name), overrides),
             loaded.problem.slip_warnings(),
         )
     else:

@@ -6,20 +6,40 @@ from typing import Any
 
 from muppy.columns import Columns, by_year_and_age
 from muppy.notices import Code
+from muppy.outputs.converted import Converted
 from muppy.outputs.csv_files import csv_text
-from muppy.outputs.from_muppet import SETTINGS_FILE, safe_name
-from muppy.outputs.yaml_text import settings_yaml
+from muppy.outputs.from_muppet import safe_name
 from muppy.readers.log import Log
-from muppy.readers.lowestoft.starting_settings import NOTES, starting_settings, survey_settings
+from muppy.readers.lowestoft.starting_settings import NOTES, starting_settings
 from muppy.readers.lowestoft.stock import LowestoftStock
+from muppy.readers.lowestoft.survey_settings import survey_settings
 from muppy.readers.yaml_files import with_overrides
 from muppy.settings.assessment import Settings
-from muppy.settings.document import Document, Origin
+from muppy.settings.data import Units
+from muppy.settings.document import Document, Origin, validated
+
+
+def given_keys(overrides: Sequence[str]) -> Document:
+    """What `--set` says, by itself."""
+    return with_overrides(Document({}, {(): Origin("--set", Path())}), overrides)
+
+
+def given_units(overrides: Sequence[str]) -> dict[str, str]:
+    """The units that `--set` names, which come before anything that the files say."""
+    document = given_keys(overrides)
+    with document.locating():
+        units = validated(Units, document.values.get("units", {}), ("units",))
+    return units.model_dump(exclude_unset=True)
+
+
+def _section(values: Any, key: str) -> dict[str, Any]:
+    """A block of keys, or none. What is wrong with it is said when all settings are checked."""
+    return block if isinstance(block := values.get(key), dict) else {}
 
 
 def files_from_lowestoft(
     stock: LowestoftStock, source: Path, overrides: Sequence[str], log: Log
-) -> dict[str, str]:
+) -> Converted:
     """The settings file and its data."""
     files: dict[str, str] = {}
 
@@ -32,9 +52,10 @@ def files_from_lowestoft(
         name: saved(name, by_year_and_age(range(stock.years[0], 9999)[: len(table)], ages, table))
         for name, table in stock.tables.items()
     }
-    if stock.tonnes is not None:
-        data["landings"] = saved("landings", {"year": stock.years, "landings": stock.tonnes})
+    if stock.landings is not None:
+        data["landings"] = saved("landings", {"year": stock.years, "landings": stock.landings})
     surveys: dict[str, Any] = {}
+    given = _section(given_keys(overrides).values, "surveys")
     for number, fleet in enumerate(stock.fleets, start=1):
         name = safe_name(fleet.name) or "fleet"
         name += f"_{number}" * (name in surveys)
@@ -42,7 +63,7 @@ def files_from_lowestoft(
         if fleet.ages:
             table = by_year_and_age(fleet.years, fleet.ages, fleet.values)
         file = saved(f"survey_{number}_{name}", table)
-        if keys := survey_settings(fleet, stock, log):
+        if keys := survey_settings(fleet, name, _section(given, name), stock, log):
             surveys[name] = {"data": file} | keys
     if not surveys:
         log.warn(
@@ -56,4 +77,4 @@ def files_from_lowestoft(
         f"Converted from the Lowestoft files in {folder}. These settings are a start, chosen from "
         "the data: review them with `muppy diagnose` before giving advice."
     )
-    return {SETTINGS_FILE: settings_yaml(settings, heading, NOTES), **files}
+    return Converted(settings, heading, NOTES, files)

@@ -5,16 +5,15 @@ import re
 import numpy as np
 
 from muppy.columns import Columns, where
+from muppy.outputs.converted import Converted
 from muppy.outputs.csv_files import csv_text
 from muppy.outputs.muppet_files import number_rows
-from muppy.outputs.yaml_text import settings_yaml
 from muppy.readers.age_tables import AgeTable, read_age_table, read_year_table
 from muppy.readers.stock_reader import Inputs
 from muppy.readers.stock_tables import combined_tables, without_negatives
 from muppy.readers.survey_tables import survey_tables
 from muppy.settings.base import Source
 
-SETTINGS_FILE = "settings.yaml"
 _SLIPS = "These keep Muppet's numbers. Remove the block to get the corrected model."
 
 
@@ -29,7 +28,7 @@ def _long_table(tables: dict[str, AgeTable]) -> Columns:
     return keys | {name: table.values for name, table in tables.items()}
 
 
-def files_from_muppet(inputs: Inputs, origin: str) -> dict[str, str]:
+def files_from_muppet(inputs: Inputs, origin: str) -> Converted:
     """The settings file and its data, for inputs that were read in Muppet's layout."""
     old, stock = inputs.settings, inputs.stock
     new, files = old.model_copy(deep=True), {}
@@ -67,4 +66,4 @@ def files_from_muppet(inputs: Inputs, origin: str) -> dict[str, str]:
     heading = (
         f"Converted from the Muppet control file {origin}. Keys at their default are left out."
     )
-    return {SETTINGS_FILE: settings_yaml(new, heading, {"muppet_slips": _SLIPS}), **files}
+    return Converted(new, heading, {"muppet_slips": _SLIPS}, files)

@@ -4,6 +4,7 @@ import numpy as np
 
 from muppy.fitting.dynamics import modelled_biology
 from muppy.notices import Code, Notice
+from muppy.readers.lowestoft.sam_config import INDEX_CODES
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
@@ -25,7 +26,7 @@ def _tuning_lines(settings: Settings, stock: Stock) -> list[str]:
             _one_line(name if any(map(str.isalpha, name)) else f"survey {name}"),
             f"{data.first_year} {data.last_year}",
             f"1 1 {given.m_before:g} {given.m_before:g}",
-            "-1 -1" if given.kind == "ssb" else f"{data.ages[0]} {data.ages[-1]}",
+            f"{data.ages[0]} {data.ages[-1]}" if given.kind == "at_age" else "-1 -1",
             *_rows(np.column_stack([np.ones(len(values)), values])),
         ]
     return lines
@@ -33,7 +34,7 @@ def _tuning_lines(settings: Settings, stock: Stock) -> list[str]:
 
 def lowestoft_files(settings: Settings, stock: Stock) -> dict[str, str]:
     """From the youngest age with data; biology runs to the assessment year."""
-    surveyed = [d.ages[0] for n, d in stock.surveys.items() if settings.surveys[n].kind != "ssb"]
+    surveyed = [d.ages[0] for n, d in stock.surveys.items() if settings.surveys[n].kind == "at_age"]
     biology = modelled_biology(settings, stock, settings.assessment_year)
     spawning = stock.ages[(biology.maturity * biology.ssb_weights).any(axis=0)]
     youngest = min([settings.ages.fished[0], *spawning, *surveyed])
@@ -67,6 +68,34 @@ def lowestoft_files(settings: Settings, stock: Stock) -> dict[str, str]:
     return {f"{name}.dat": "\n".join(lines) + "\n" for name, lines in files.items()}
 
 
+def _for_model_cfg(settings: Settings, stock: Stock) -> list[str]:
+    """What SAM takes from its settings and not from these files, with the lines to put there."""
+    codes = {kind: code for code, kind in INDEX_CODES.items()}
+    kinds = [codes.get(settings.surveys[name].kind, -1) for name in stock.surveys]
+    plus = [
+        bool(data.plus_group) and data.ages[-1] < settings.ages.last
+        for data in stock.surveys.values()
+    ]
+    oldest = [data.ages[-1] == settings.ages.last for data in stock.surveys.values()]
+    has_plus = settings.ages.plus_group
+    flags = [has_plus, *(own or (has_plus and top) for own, top in zip(plus, oldest, strict=True))]
+    needed = [
+        (
+            max([0, *kinds]) > 0,
+            "what an index without ages measures",
+            "keyBiomassTreat",
+            [-1, *kinds],
+        ),
+        (any(plus), "that a survey ends in a plus group", "maxAgePlusGroup", list(map(int, flags))),
+    ]
+    return [
+        f"survey.dat cannot say {what}. In SAM's model.cfg, set ${key} to "
+        f"{' '.join(map(str, values))}"
+        for applies, what, key, values in needed
+        if applies
+    ]
+
+
 def left_behind(settings: Settings, stock: Stock) -> list[Notice]:
     """A warning for each part of the data that the format cannot hold."""
     surveys = settings.surveys.values()
@@ -78,8 +107,11 @@ def left_behind(settings: Settings, stock: Stock) -> list[Notice]:
             stock.biology.stock_weights, stock.biology.ssb_weights
         ),
         "Years with landings but no catch at age have -1 in cn.dat": (
-            np.isnan(stock.catch).all(axis=1).any()
+            (np.isnan(stock.catch).all(axis=1) & ~np.isnan(stock.landings)).any()
         ),
+        "Years without any catch data have -1 in cn.dat and la.dat": np.isnan(stock.landings).any(),
+        "Where the catch ends in a younger plus group, cn.dat has -1 above it, and SAM will take "
+        "the group for a single age": stock.catch_plus_ages is not None,
         "A survey's season is its m_before; its f_before differs, and is left out": any(
             survey.f_before != survey.m_before for survey in surveys
         ),
@@ -87,4 +119,5 @@ def left_behind(settings: Settings, stock: Stock) -> list[Notice]:
         "Tags are left out": stock.tags is not None,
         "Migrations are left out": bool(settings.migrations),
     }
-    return [Notice(Code.NOT_EXPORTED, f"{text}.") for text, applies in lost.items() if applies]
+    texts = [text for text, applies in lost.items() if applies] + _for_model_cfg(settings, stock)
+    return [Notice(Code.NOT_EXPORTED, f"{text}.") for text in texts]

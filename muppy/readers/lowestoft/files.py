@@ -24,18 +24,32 @@ _BY_YEAR_AND_AGE, _BY_AGE, _ONE_VALUE, _BY_YEAR = 1, 2, 3, 5
 
 
 class Fleet(NamedTuple):
-    """One index. `ages` is None for an index of SSB."""
+    """One index. `ages` is None for one without ages."""
 
     name: str
     years: range
     ages: range | None
     timing: float  # the middle of its season, as a share of the year
     values: np.ndarray  # (years, ages) divided by effort, NaN where missing
+    place: int  # in its file, from 0
+    title: str  # of its file
+    remarks: str  # its line of ages, with any words after them
 
 
 def _values(row: Row) -> list[str]:
     """The cells up to any note in words at the row's end."""
     return trimmed(list(takewhile(lambda c: looks_numeric(c) or c.lower() in MISSING, row.cells)))
+
+
+def _words(rows: list[Row]) -> str:
+    return "; ".join(" ".join(filter(None, row.cells)) for row in rows)
+
+
+def _plus_apart(row: Row) -> Row:
+    """A line of ages such as "2 5+", with the mark as a note after them."""
+    if len(row.cells) > 1 and row.cells[0].isdecimal() and re.fullmatch(r"\d+\+", row.cells[1]):
+        return row._replace(cells=[row.cells[0], row.cells[1][:-1], "plus group", *row.cells[2:]])
+    return row
 
 
 def _whole_numbers(row: Row) -> list[int]:
@@ -62,11 +76,21 @@ class LowestoftFile:
                 row._replace(cells=",".join(cell.rstrip(",") for cell in row.cells).split(","))
                 for row in self.rows
             ]
+        self.rows = [_plus_apart(row) for row in self.rows]
         cells = (cell for row in self.rows for cell in _values(row))
         self._style = NumberStyle(cells, sheet.delimiter)
         starts = [n for n in range(len(self.rows) - 2) if self._starts_header(n)]
         self._fleets = [n for n in starts if len(_values(self.rows[n + 1])) >= 4]
         self._start = next((n for n in starts[:1] if n <= _LINES_OF_TITLE), None)
+        above = (
+            [row for row in sheet.rows if row.line < self.rows[self._start or 0].line]
+            if self.rows
+            else []
+        )
+        words = [
+            row for row in above if row.is_comment or len(_values(row)) < len(trimmed(row.cells))
+        ]
+        self.title = _words([row for row in words if not row.is_comment] or words[:1])
 
     def _starts_header(self, number: int) -> bool:
         """Two years; then two ages and a shape, or a season and two ages."""
@@ -81,6 +105,16 @@ class LowestoftFile:
     def is_tuning(self) -> bool:
         """Whether it begins as a tuning file does."""
         return self._start in self._fleets
+
+    @property
+    def has_header(self) -> bool:
+        """Whether it begins as a data file or a tuning file does."""
+        return self._start is not None
+
+    @property
+    def fleet_count(self) -> int:
+        """The fleets of a tuning file, whether or not they can be used."""
+        return len(self._fleets)
 
     @property
     def content_code(self) -> int | None:
@@ -174,16 +208,17 @@ class LowestoftFile:
                 "two years of four digits, two flags and its season, two ages, and a row a year."
             )
         fleets: list[Fleet] = []
-        for start, end in zip(self._fleets, [*self._fleets[1:], len(self.rows)], strict=True):
+        ends = [*self._fleets[1:], len(self.rows)]
+        for number, (start, end) in enumerate(zip(self._fleets, ends, strict=True)):
             before = self.rows[start - 1]
-            name = " ".join(filter(None, before.cells)) if _is_name(before) else ""
+            name = _words([before]) if _is_name(before) else ""
             rows = self.rows[start:end]
             rows = rows[:-1] if len(rows) > 3 and _is_name(rows[-1]) else rows
-            if fleet := self._fleet(name or f"fleet {len(fleets) + 1}", rows, log):
+            if fleet := self._fleet(name or f"fleet {len(fleets) + 1}", number, rows, log):
                 fleets.append(fleet)
         return fleets
 
-    def _fleet(self, name: str, rows: list[Row], log: Log) -> Fleet | None:
+    def _fleet(self, name: str, number: int, rows: list[Row], log: Log) -> Fleet | None:
         header, season, age_row, *rows = rows
         years, (start, end) = (
             self._span(header, "year", limits.YEARS, 9998),
@@ -195,7 +230,7 @@ class LowestoftFile:
         if first < 0 and last != -1:
             log.warn(
                 Code.DATA_LEFT_OUT,
-                f"Fleet {name} is left out: its ages, {first} {last}, mark no index of SSB.",
+                f"Fleet {name} is left out: its ages, {first} {last}, mark no index of the stock.",
             )
             return None
         ages = None if first < 0 else self._span(age_row, "age", limits.AGES, 200)
@@ -206,7 +241,8 @@ class LowestoftFile:
                 Code.DATA_LEFT_OUT,
                 f"Fleet {name} has values but no effort in {lost} years, which are left out.",
             )
-        return Fleet(name, years, ages, (start + end) / 2, values[:, 1:] / effort)
+        timing, index = (start + end) / 2, values[:, 1:] / effort
+        return Fleet(name, years, ages, timing, index, number, self.title, _words([age_row]))
 
 
 def _is_name(row: Row) -> bool:

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from muppy import limits
 from muppy.errors import InputError, place, some
+from muppy.notices import Code
 from muppy.readers.log import Log
 from muppy.readers.lowestoft.files import LowestoftFile
+from muppy.readers.lowestoft.names import SamName, sam_names
 from muppy.readers.text import read_text
 
 # Each role's content code, and the name that its file traditionally ends in.
@@ -38,7 +40,7 @@ SAM_NAMES = {
     "pm": "m_before_spawning",
     "survey": TUNING,
 }
-_SAM_SPLIT_OF_CATCH = ("lf", "lw", "dw")  # its cn and cw are totals already
+_SAM_SPLIT_OF_CATCH = "lf, lw or dw"  # its cn and cw are totals already
 _MOST_FILES = 500
 
 
@@ -48,6 +50,15 @@ class Found(NamedTuple):
     tables: dict[str, LowestoftFile]
     tuning: list[LowestoftFile]
     paths: list[Path]
+    config: Path | None  # SAM's model.cfg
+
+
+class _Claim(NamedTuple):
+    """A file's role. A usual name comes before a content code, which is often wrong."""
+
+    role: str
+    certainty: int  # as a SamName's, and 0 for a content code
+    file: LowestoftFile
 
 
 def index_entries(path: Path) -> list[tuple[int, str]]:
@@ -83,71 +94,108 @@ def _listed(index: Path) -> list[Path]:
     return list(dict.fromkeys(paths))
 
 
-def _role_by_name(path: Path) -> str | None:
+def _role_by_name(path: Path, sam: SamName | None) -> tuple[str | None, int]:
+    """The role that a name gives, and how certainly."""
     stem = path.stem.lower()
-    traditional = (role for role, (_, name) in _ROLES.items() if stem.endswith(name))
-    if path.suffix.lower() not in ("", ".dat", ".txt", ".csv"):
-        return None
     if stem.endswith(("fleet", "fleets", "tun", "tuning")):
-        return TUNING
-    return SAM_NAMES.get(stem) or next(traditional, None)
+        return TUNING, 3
+    for role, (_, name) in _ROLES.items():
+        if re.search(f"{name}(?![a-z])", stem):
+            return role, 3 if stem.endswith(name) else 1
+    if sam is None:
+        return None, 0
+    role = SAM_NAMES.get(sam.name, _SAM_SPLIT_OF_CATCH)
+    return role if sam.fleet is None else role.replace("total", f"fleet {sam.fleet}"), sam.certainty
 
 
-def _opened(path: Path, is_needed: bool) -> tuple[str | None, LowestoftFile | None]:
-    """A file's role: by its name if that is a usual one, since content codes are often wrong."""
-    role = _role_by_name(path)
-    if path.stem.lower() in _SAM_SPLIT_OF_CATCH:
-        return None, None
+def _claim(path: Path, sam: SamName | None, is_needed: bool) -> _Claim | None:
+    role, certainty = _role_by_name(path, sam) if _is_text(path) else (None, 0)
+    if role == _SAM_SPLIT_OF_CATCH:
+        return None
     try:
         file = LowestoftFile(path)
     except InputError:
-        if role or is_needed:
+        if certainty > 1 or is_needed:
             raise
-        return None, None
-    by_code = next((own for own, (code, _) in _ROLES.items() if code == file.content_code), None)
-    if is_needed and not (role or file.is_tuning or file.content_code):
+        return None
+    if file.is_tuning:
+        return _Claim(TUNING, certainty, file)
+    if role and (certainty > 1 or (file.has_header and role != TUNING) or role.startswith("fleet")):
+        return _Claim(role, certainty, file)
+    if is_needed and not file.content_code:
         file.table("", Log())  # says what is wrong with its header
-    return TUNING if file.is_tuning else role or by_code, file
+    by_code = (
+        _Claim(own, 0, file) for own, (code, _) in _ROLES.items() if code == file.content_code
+    )
+    return next(by_code, None)
+
+
+def _is_text(path: Path) -> bool:
+    return path.suffix.lower() in ("", ".dat", ".txt", ".csv")
+
+
+def _best(claims: list[_Claim]) -> LowestoftFile:
+    """The one file of a role."""
+    best, *others = sorted(claims, key=lambda claim: -claim.certainty)
+    if others and others[0].certainty == best.certainty:
+        fleets = " Name the catch of fleets cn_1.dat, cn_2.dat and so on." * (
+            "numbers" in best.role
+        )
+        raise InputError(
+            f"{best.file.path} and {others[0].file.path} both hold the "
+            f"{best.role.replace('_', ' ')}. Correct a name or a content code, or move one of them "
+            f"away.{fleets}"
+        )
+    return best.file
 
 
 def find_files(source: Path, log: Log) -> Found:
     """The files of a folder, or those of an index file and the tuning files beside it."""
-    folder = source if source.is_dir() else source.parent
-    paths = _files_in(source) if source.is_dir() else _listed(source)
-    opened = {path: _opened(path, is_needed=not source.is_dir()) for path in paths}
-    if not any(role == TUNING for role, _ in opened.values()):
-        for path in set(_files_in(folder)) - {*opened, source}:
-            if _role_by_name(path) in (None, TUNING) and (own := _opened(path, False))[0] == TUNING:
+    beside = _files_in(source if source.is_dir() else source.parent)
+    paths = beside if source.is_dir() else _listed(source)
+    names = sam_names([path for path in {*paths, *beside} if _is_text(path)])
+    opened = {path: _claim(path, names.get(path), not source.is_dir()) for path in paths}
+    if not any(claim and claim.role == TUNING for claim in opened.values()):
+        for path in sorted(set(beside) - {*opened, source}):
+            role, certainty = _role_by_name(path, names.get(path))
+            own = _claim(path, names.get(path), False) if role == TUNING or certainty < 2 else None
+            if own and own.role == TUNING:
                 opened[path] = own
                 log.notes.append(f"{path} is not in the index, and is taken as the tuning file")
-    found = Found({}, [], [source, *opened])
-    for path, (role, file) in sorted(opened.items()):
-        if file is None or role is None:
-            continue
-        if role == TUNING:
-            found.tuning.append(file)
-        elif (rival := found.tables.setdefault(role, file)) is not file:
-            # A file with a usual name comes before one that only has the code.
-            if bool(_role_by_name(path)) == bool(_role_by_name(rival.path)):
-                raise InputError(
-                    f"{rival.path} and {path} both hold the {role.replace('_', ' ')}. Correct a "
-                    "content code, or move one of them away."
-                )
-            found.tables[role] = file if _role_by_name(path) else rival
-    _demote_landings(found.tables)
-    if {"total numbers", "total weights"} <= found.tables.keys():
-        for role in ("landed numbers", "landed weights", "discarded numbers", "discarded weights"):
-            found.tables.pop(role, None)
-    used = {file.path for file in (*found.tables.values(), *found.tuning)}
+    claims = [claim for _, claim in sorted(opened.items()) if claim]
+    tuning = [claim.file for claim in claims if claim.role == TUNING]
+    roles = dict.fromkeys(claim.role for claim in claims if claim.role != TUNING)
+    tables = {role: _best([claim for claim in claims if claim.role == role]) for role in roles}
+    _demote_landings(tables)
+    _drop_parts(tables, log)
+    config = next((path for path in beside if path.name.lower().endswith("model.cfg")), None)
+    used = {config, *(file.path for file in (*tables.values(), *tuning))}
     if unused := [path.name for path in opened if path not in used]:
         log.notes.append(f"Not used: {some(unused, 20)}")
-    return found
+    return Found(tables, tuning, [source, *opened, *filter(None, [config])], config)
+
+
+def _drop_parts(tables: dict[str, LowestoftFile], log: Log) -> None:
+    """Where the total catch has files, those of its parts are not needed."""
+    if not {"total numbers", "total weights"} <= tables.keys():
+        return
+    total = tables["total numbers"]
+    for role in [own for own in tables if re.match(r"(?!total).* (numbers|weights)", own)]:
+        part = tables.pop(role)
+        if re.match(r"fleet.*numbers", role):
+            own, all_fleets = (file.table("catch", Log()).years for file in (part, total))
+            if lacking := sorted(set(own) - set(all_fleets)):
+                log.warn(
+                    Code.DATA_LEFT_OUT,
+                    f"{total.path} is taken as the catch of all fleets, but lacks years that they "
+                    f"have: {some(list(map(str, lacking)))}. Add them, or move it away.",
+                )
 
 
 def _demote_landings(tables: dict[str, LowestoftFile]) -> None:
     """A canum with the code of landings holds just those, if discards are all that is beside it."""
     total = tables.get("total numbers")
-    if total is None or total.path.stem.lower() in SAM_NAMES or total.content_code != 2:
+    if total is None or "canum" not in total.path.stem.lower() or total.content_code != 2:
         return
     if "discarded numbers" in tables and "landed numbers" not in tables:
         for kind in ("tonnes", "numbers", "weights"):

@@ -1,112 +1,139 @@
-"""A stock's Lowestoft files on one grid, with landings and discards added into catch."""
+"""A stock's Lowestoft files on one grid of years and ages, and in one set of units."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from muppy.errors import InputError
+from muppy.errors import InputError, some
 from muppy.notices import Code
 from muppy.readers.age_tables import AgeTable
 from muppy.readers.log import Log
+from muppy.readers.lowestoft.catch import Catch, total_catch
 from muppy.readers.lowestoft.files import Fleet, LowestoftFile
 from muppy.readers.lowestoft.folder import find_files
+from muppy.readers.lowestoft.plus_groups import CatchPlusGroup, inside_groups
+from muppy.readers.lowestoft.sam_config import SamConfig, read_sam_config
+from muppy.readers.lowestoft.units import Evidence, UnitReader, choose_units
 from muppy.readers.stock_tables import SHARES, check_values
+from muppy.settings.data import Units
 
 _NEEDED = {"natural_mortality": "nm.dat, or code 5", "maturity": "mo.dat, or code 6"}
+_IF_ABSENT = {
+    "stock_weights": "No file has stock weights, so the catch weights stand for them",
+    "f_before_spawning": "No file has the share of F before spawning, so it is 0",
+    "m_before_spawning": "No file has the share of M before spawning, so it is 0",
+}
 
 
 class LowestoftStock(NamedTuple):
-    """Tables are (years, ages) in the files' units; biology may have rows for later years."""
+    """Tables are (years, ages) in `units`; biology may have rows for later years."""
 
     years: range
     ages: range
     tables: dict[str, np.ndarray]  # named as the keys of 'data'
-    tonnes: np.ndarray | None  # (years,)
+    landings: np.ndarray | None  # (years,) as reported
+    units: Units
+    plus_groups: list[CatchPlusGroup]
     fleets: list[Fleet]
+    config: SamConfig
     paths: list[Path]
 
+    @property
+    def catch_tonnes(self) -> np.ndarray:
+        """Σ catch·weight (years,), NaN in a year without catch at age."""
+        catch = self.tables["catch"]
+        products = np.nansum(catch * self.tables["catch_weights"], axis=1)
+        tonnes = products * self.units.to_thousands * self.units.to_grams / 1e3
+        return np.where(np.isnan(catch).all(axis=1), np.nan, tonnes)
 
-def _extent(values: np.ndarray) -> range:
-    return range(int(values.min()), int(values.max()) + 1)
 
-
-def _numbers(files: dict[str, LowestoftFile], source: Path, log: Log) -> dict[str, AgeTable]:
+def _numbers(
+    files: dict[str, LowestoftFile], source: Path, reader: UnitReader
+) -> dict[str, AgeTable]:
     """Catch numbers: the total, or else its parts."""
-    parts = ["total"] if "total numbers" in files else ["landed", "discarded"]
+    fleets = [role.removesuffix(" numbers") for role in files if role.endswith(" numbers")]
+    fleets = [part for part in fleets if part.startswith("fleet")]
+    parts = fleets or (["total"] if "total numbers" in files else ["landed", "discarded"])
     if f"{parts[0]} numbers" not in files:
         raise InputError(
             f"{source}: no catch in numbers. Expected cn.dat, or a Lowestoft file with the content "
             "code 2 or 25."
         )
-    present = [part for part in parts if f"{part} numbers" in files]
-    return {part: files[f"{part} numbers"].table("catch", log) for part in present}
-
-
-def _grid(numbers: dict[str, AgeTable], log: Log) -> tuple[range, range]:
-    """The years with a catch, and the ages up to the oldest that was ever caught."""
-    tables = list(numbers.values())
-    years, ages = (
-        np.concatenate([getattr(table, name)[table.values > 0] for table in tables])
-        for name in ("years", "ages")
+    present = {part: file for part in parts if (file := files.get(f"{part} numbers"))}
+    return reader.tables(
+        "numbers", {part: (file, file.table("catch", reader.log)) for part, file in present.items()}
     )
-    if not len(years):
-        raise InputError(f"{tables[0].file}: no catch is above 0. Check the file.")
-    if ages.max() < tables[0].ages.max():
-        log.notes.append(f"Ages above {ages.max()} have no catch in any year, and are left out")
-    return _extent(years), range(min(table.ages.min() for table in tables), ages.max() + 1)
 
 
-def _catch(
-    files: dict[str, LowestoftFile],
-    numbers: dict[str, AgeTable],
-    years: range,
-    ages: range,
-    log: Log,
-) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray]]:
-    """Total numbers, their mean weights, and each part's sum of products."""
-    caught, weights = {}, {}
+def _weights(
+    files: dict[str, LowestoftFile], numbers: dict[str, AgeTable], years: range, reader: UnitReader
+) -> dict[str, AgeTable]:
+    """The weights of each part of the catch, and any stock weights."""
+    found = {}
     for part, table in numbers.items():
-        file = files.get(f"{part} weights") or (part == "total" and files.get("landed weights"))
-        if not file:
+        stand_ins = [] if part in ("landed", "discarded") else ["total", "landed"]
+        roles = [role for own in (part, *stand_ins) if (role := f"{own} weights") in files]
+        if not roles:
             raise InputError(f"{table.file}: no file has the weights of these fish. Add it.")
-        own = file.table("catch_weights", log, years)
-        # Discards are often on record for fewer years and ages than landings.
-        caught[part] = table.grid(years, ages, absent=0.0 if len(numbers) > 1 else np.nan)
-        weights[part] = own.grid(years, ages)
-        for row, age in np.argwhere((caught[part] > 0) & np.isnan(weights[part]))[:1]:
-            own.fail(years[row], ages[age], "is missing, though fish were caught. Add it.")
-        if count := int(((caught[part] > 0) & (weights[part] == 0)).sum()):
-            log.warn(
-                Code.IMPLAUSIBLE_VALUE,
-                f"{own.file}: the weight is 0 in {count} cells with a catch.",
-            )
-        if len(numbers) > 1 and (count := len(np.setdiff1d(years, table.years))):
-            log.warn(
-                Code.DATA_FILLED_IN,
-                f"{table.file} lacks {count} years of the catch; it adds nothing in those.",
-            )
-    catch = np.sum(list(caught.values()), axis=0)
-    products = {part: np.nan_to_num(caught[part] * weights[part]) for part in numbers}
-    known = np.nansum(list(caught.values()), axis=0)
-    given = np.fmax.reduce(list(weights.values()))
-    mean = np.where(known > 0, sum(products.values()) / np.where(known > 0, known, 1), given)
-    usual = np.nansum(mean, axis=0) / np.maximum((mean > 0).sum(axis=0), 1)
-    gaps = ~(known > 0) & ~(mean > 0)
-    if count := int((gaps & (usual > 0)).sum()):
-        log.notes.append(
-            f"{count} cells have neither catch nor weight, and get the age's mean weight"
+        found[part] = files[roles[0]], files[roles[0]].table("catch_weights", reader.log, years)
+    if file := files.get("stock_weights"):
+        found["stock_weights"] = file, file.table("stock_weights", reader.log, years)
+    return reader.tables("weight", found)
+
+
+def _ages(numbers: list[AgeTable], log: Log) -> range:
+    """The ages up to the oldest that was ever caught."""
+    caught = np.concatenate([table.ages[table.values > 0] for table in numbers])
+    if not len(caught):
+        raise InputError(f"{numbers[0].file}: no catch is above 0. Check the file.")
+    if caught.max() < numbers[0].ages.max():
+        log.notes.append(f"Ages above {caught.max()} have no catch in any year, and are left out")
+    return range(min(table.ages.min() for table in numbers), caught.max() + 1)
+
+
+def _years(
+    numbers: list[AgeTable], biology: list[AgeTable], observed: set[int], span: range, log: Log
+) -> range:
+    """The catch's years, also closed or blank ones, but for those at an end that cannot be fitted.
+
+    `observed` are the years with landings or an index.
+    """
+    years, values = (
+        np.concatenate([getattr(own, name) for own in numbers]) for name in ("years", "values")
+    )
+    known = {own.file: own.years[own.values >= 0] for own in biology if (own.values >= 0).any()}
+    start, latest = max(((int(own.min()), file) for file, own in known.items()), default=(0, ""))
+    end = min((int(own.max()) for own in known.values()), default=span[-1])
+    last_caught = int(years[values > 0].max())
+    informed = [*years[values >= 0], *(year for year in observed if year in span)]
+    first, last = int(min(informed)), max(min(int(max(informed)), end), last_caught)
+    if first < start <= last_caught:
+        share = np.nansum(values[years < start]) / np.nansum(values)
+        log.warn(
+            Code.DATA_LEFT_OUT,
+            f"The catch before {start} is left out, since {latest} starts then. It is "
+            f"{share:.0%} of the fish caught.",
         )
-    if len(numbers) > 1:
-        log.notes.append("Landings and discards are added, and their weights averaged by number")
-    return catch, np.where(gaps, usual, mean), {p: v.sum(axis=1) for p, v in products.items()}
+        first, span = start, range(start, span.stop)
+    if dropped := [str(year) for year in span if not first <= year <= last]:
+        log.warn(
+            Code.DATA_LEFT_OUT,
+            f"Years without a catch are left out where they have no biology, or nothing to fit: "
+            f"{some(dropped)}. To keep one, give it biology, and landings or a catch of 0.",
+        )
+    return range(first, last + 1)
 
 
-def _biology(table: AgeTable, years: range, ages: range) -> np.ndarray:
+def _biology(table: AgeTable, years: range, ages: range, catch: Catch, log: Log) -> np.ndarray:
     """A quantity for the years of the catch, and for any complete ones after."""
     check_values(table)
-    grid = table.grid(range(years[0], max(years.stop, table.years.max() + 1)), ages)
-    gaps = np.isnan(grid)
+    all_years = range(years[0], max(years.stop, table.years.max() + 1))
+    grid, inside = table.grid(all_years, ages), inside_groups(catch.plus_groups, all_years, ages)
+    if count := int((inside & ~(grid > 0) & (grid > 0).any(axis=0)).sum()):
+        log.notes.append(f"{table.file}: {count} empty cells inside a plus group get its value")
+    gaps = np.isnan(grid) & ~inside
     if table.quantity in SHARES and ages[0] == 0:
         gaps[:, 0] = False  # age 0 never spawns
     for row, age in np.argwhere(gaps[: len(years)])[:1]:
@@ -114,22 +141,33 @@ def _biology(table: AgeTable, years: range, ages: range) -> np.ndarray:
     return grid[: int(np.cumprod(~gaps.any(axis=1)).sum())]
 
 
-def _tonnes(
-    files: dict[str, LowestoftFile], products: dict[str, np.ndarray], years: range, log: Log
-) -> np.ndarray | None:
-    """Reported tonnes of the whole catch. Discards without any count as their sum of products."""
-    given = {}
-    for part in ("total", "landed", "discarded"):
-        if file := files.get(f"{part} tonnes"):
-            table = file.table("landings", log, years)
-            given[part] = table.grid(years, [table.ages.min()])[:, 0]
-    if "total" in given or "landed" not in given:
-        return given.get("total")
-    discarded = given.get("discarded", products.get("discarded", np.zeros(len(years))))
-    return given["landed"] + np.nan_to_num(discarded)
+def _evidence(
+    catch: Catch, reported: dict[str, np.ndarray], natural_mortality: np.ndarray
+) -> Evidence:
+    total = np.sum(list(catch.products.values()), axis=0)
+    part = "total" if "total" in reported else "landed"
+    landings = reported.get(part, np.zeros(len(total)))
+    products = catch.products.get(part, total)
+    return Evidence(
+        float(np.median(total[total > 0])) if total.any() else 0.0,
+        np.where(products > 0, products, np.nan) / np.where(landings > 0, landings, np.nan),
+        # A median by age, so that one mistyped weight decides nothing.
+        float(max(np.median(own[own > 0]) if (own > 0).any() else 0 for own in catch.weights.T)),
+        float(np.median(natural_mortality[:, -1])),
+        bool((catch.numbers % 1 > 0).any()),
+    )
 
 
-def _fleets(files: list[LowestoftFile], assessment_year: int, log: Log) -> list[Fleet]:
+def _landings(reported: dict[str, np.ndarray], catch: Catch, units: Units) -> np.ndarray | None:
+    """Reported weight of the whole catch. Discards without any count as their sum of products."""
+    if "total" in reported or "landed" not in reported:
+        return reported.get("total")
+    factor = units.to_thousands * units.to_grams / 1e6 / units.to_kilotonnes
+    discarded = reported.get("discarded", catch.products.get("discarded", 0.0) * factor)
+    return np.asarray(reported["landed"] + np.nan_to_num(discarded))
+
+
+def _fleets(files: list[LowestoftFile], log: Log) -> list[Fleet]:
     if len(files) > 1:
         names = ", ".join(file.path.name for file in files)
         log.warn(
@@ -142,40 +180,51 @@ def _fleets(files: list[LowestoftFile], assessment_year: int, log: Log) -> list[
             log.warn(
                 Code.DATA_LEFT_OUT, f"Fleet {fleet.name} repeats an earlier one, and is left out."
             )
-            continue
-        if fleet.ages and fleet.ages[0] == 0 and assessment_year in fleet.years:
-            newborn = fleet.values[fleet.years.index(assessment_year), :1]
-            if np.isfinite(newborn[0]):
-                log.warn(
-                    Code.DATA_LEFT_OUT,
-                    f"Fleet {fleet.name} has {newborn[0]:g} at age 0 in {assessment_year}, which "
-                    "is left out: the model does not estimate that year class.",
-                )
-                newborn[0] = np.nan
-        fleets.append(fleet)
+        else:
+            fleets.append(fleet)
     return fleets
 
 
-def read_lowestoft(source: Path, log: Log) -> LowestoftStock:
+def read_lowestoft(source: Path, given_units: Mapping[str, str], log: Log) -> LowestoftStock:
     """The stock in a folder, or in the files that an index file lists."""
-    files, tuning, paths = find_files(source, log)
-    numbers = _numbers(files, source, log)
-    years, ages = _grid(numbers, log)
+    files, tuning, paths, config_file = find_files(source, log)
+    reader = UnitReader(given_units, log)
+    numbers = _numbers(files, source, reader)
+    parts = list(numbers.values())
+    ages = _ages(parts, log)
+    span = range(min(own.years.min() for own in parts), max(own.years.max() for own in parts) + 1)
     for name, hint in _NEEDED.items():
         if name not in files:
             raise InputError(f"{source}: no file of {name.replace('_', ' ')}. Add {hint}.")
+    log.notes += [note for name, note in _IF_ABSENT.items() if name not in files]
+    weights = _weights(files, numbers, span, reader)
     biology = {
-        name: file.table(name, log, years) for name, file in files.items() if " " not in name
+        name: weights.get(name) or file.table(name, log, span)
+        for name, file in files.items()
+        if " " not in name
     }
-    start = max(int(table.years.min()) for table in biology.values())
-    if years[0] < start <= years[-1]:
-        log.warn(
-            Code.DATA_LEFT_OUT,
-            f"The catch before {start} is left out, since the biology starts then.",
-        )
-        years = range(start, years.stop)
-    catch, weights, products = _catch(files, numbers, years, ages, log)
-    tables = {"catch": catch, "catch_weights": weights}
-    tables |= {name: _biology(table, years, ages) for name, table in biology.items()}
-    fleets = _fleets(tuning, years.stop, log)
-    return LowestoftStock(years, ages, tables, _tonnes(files, products, years, log), fleets, paths)
+    tonnes = reader.tables(
+        "landings",
+        {
+            part: (file, file.table("landings", log, span))
+            for part in ("total", "landed", "discarded")
+            if (file := files.get(f"{part} tonnes"))
+        },
+    )
+    fleets = _fleets(tuning, log)
+    observed = {int(year) for own in tonnes.values() for year in own.years[own.values >= 0]}
+    observed |= {own.years[row] for own in fleets for row in np.nonzero(own.values > 0)[0]}
+    years = _years(parts, list(biology.values()), observed, span, log)
+
+    catch = total_catch(numbers, weights, years, ages, log)
+    tables = {"catch": catch.numbers, "catch_weights": catch.weights}
+    tables |= {name: _biology(table, years, ages, catch, log) for name, table in biology.items()}
+    reported = {part: own.grid(years, [own.ages.min()])[:, 0] for part, own in tonnes.items()}
+    units = choose_units(_evidence(catch, reported, tables["natural_mortality"]), reader)
+    catch_fleets = max(sum(part.startswith("fleet") for part in numbers), 1)
+    surveys = tuning[0].fleet_count if len(tuning) == 1 else None  # else their order is unknown
+    config = read_sam_config(config_file, catch_fleets, surveys, log)
+    landings = _landings(reported, catch, units)
+    return LowestoftStock(
+        years, ages, tables, landings, units, catch.plus_groups, fleets, config, paths
+    )
