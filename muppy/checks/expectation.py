@@ -97,3 +97,12 @@ def expectation(table: np.ndarray, n_past: int, by_year_class: bool) -> Expectat
         spread = np.where(is_alone, spread_by_age(usual), spread_by_age(residual))
     least = np.fmin.reduce(nearest * np.sign(residual), axis=0)
     return Expectation(residual, np.maximum(least, 0), spread)
+
+
+def among_ages(found: Expectation) -> Expectation:
+    """Less what each residual shares with the ages beside it, as a change of selection gives."""
+    beside = [moved(found.residual, 0, ages) for ages in (-2, -1, 1, 2)]
+    residual = found.residual - median(np.stack([*beside, np.zeros_like(found.residual)]))
+    # The newest recruits keep their wider spread.
+    gain = spread_by_age(residual) / np.maximum(spread_by_age(found.residual), 1e-9)
+    return Expectation(residual, found.least, found.spread * gain)

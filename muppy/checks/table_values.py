@@ -9,6 +9,7 @@ import numpy as np
 from muppy.checks.data_tables import MORTALITY, WEIGHT, DataTable
 from muppy.checks.expectation import (
     Expectation,
+    among_ages,
     expectation,
     median,
     moved,
@@ -142,11 +143,14 @@ def _repeated_rows(table: DataTable) -> Iterator[Finding]:
     """Copies of the year before, in a table whose rows otherwise differ."""
     values = np.nan_to_num(table.values[: table.n_past])
     is_full = (values[1:] > 0).sum(axis=1) >= 3
-    is_copy = is_full & (values[1:] == values[:-1]).all(axis=1)
+    is_new = values[1:] != values[:-1]
+    is_copy = is_full & ~is_new.any(axis=1)
+    is_renewed = is_full & (is_new.sum(axis=1) > (values[1:] > 0).sum(axis=1) / 2)
+    is_copy[0] = False  # the first year is often filled in from the second
     # Early years often share one mean row, so only the years nearby say what is usual.
     for row in np.flatnonzero(is_copy) if table.kind.is_measured else ():
         near = slice(max(row - _RECENT_YEARS, 0), row + _RECENT_YEARS)
-        if is_copy[near].sum() == 1 and is_full[near].sum() > _FEWEST_YEARS:
+        if is_copy[near].sum() == 1 and is_renewed[near].sum() > _FEWEST_YEARS:
             yield Finding(
                 f"for {table.years[row + 1]} repeats {table.years[row]} at every age, though "
                 "other years differ. Was the row copied and not filled in?",
@@ -199,7 +203,8 @@ def _swapped_pair(table: DataTable, found: Expectation, scaled: np.ndarray) -> F
     left, right = abs(moved(scaled, 0, -1) - expected), abs(moved(scaled, 0, 1) - expected)
     before = np.minimum(off[:, :-1], off[:, 1:])
     after = np.maximum((left / limits)[:, :-1], (right / limits)[:, 1:])
-    for row, column in np.argwhere((before > 0.7) & (after < before / 3))[-1:]:
+    least = 0.8 if table.kind.is_count else 0.45
+    for row, column in np.argwhere((before > least) & (after < before / 2))[-1:]:
         first, second = table.values[row, column : column + 2]
         return Finding(
             f"for {_place(table, row, column)} is {first:.6g}, and for the next age {second:.6g}. "
@@ -212,8 +217,14 @@ def _swapped_pair(table: DataTable, found: Expectation, scaled: np.ndarray) -> F
 
 def _odd_cell(table: DataTable, found: Expectation, expected: np.ndarray) -> Finding | None:
     """The cell that is furthest beyond its limit, if any is."""
+    found = among_ages(found) if table.kind.is_count else found
     limits = _limits(table, found)
-    excess = np.nan_to_num(np.minimum(abs(found.residual), found.least / 0.75) / limits)
+    # Each of the nearest witnesses must bear out most of it, or it may be their slip.
+    borne_out = found.least / (0.5 if table.kind.is_count else 0.75)
+    excess = np.nan_to_num(np.minimum(abs(found.residual), borne_out) / limits)
+    if table.kind.is_count:  # at some ages a 0 is common
+        is_zero = table.values == 0
+        excess[is_zero & (is_zero.sum(axis=0) > 2)] = 0
     if table.kind is MORTALITY:  # a disease strikes several ages at once
         beside = np.stack([moved(found.residual, 0, ages) for ages in (1, -1)])
         excess[(abs(beside - found.residual) < limits / 2).any(axis=0)] = 0
