@@ -260,7 +260,7 @@ def test_last_years_settings_on_this_years_workbook():
     settings = shared("faults", "workbooks", "next-year.yaml")
     (later,) = read_inputs(settings).stock.warnings
     assert "catch has 2025; surveys.Q1 has 2026" in later
-    (stale,) = read_inputs(settings, ["years.last=2025"]).stock.warnings
+    (stale,) = read_inputs(settings, ["years.last=2025", "data.landings=null"]).stock.warnings
     assert stale.label == "stale-forecast:forecast/2025"
     assert "replace the observed" in stale
     assert labels(read_inputs(settings, ["years.last=2025", "data.forecast=null"])) == []
