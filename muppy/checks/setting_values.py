@@ -51,6 +51,8 @@ class Range(NamedTuple):
         ratio = value / self.typical
         if self.unit == " kt" and 200 < ratio < 2e4:
             slip = "It looks like tonnes; settings are in thousand tonnes."
+        elif self.unit and ratio < 1 / 200:
+            slip = "Is it in too large a unit, or are the data's 'units' wrong?"
         elif not self.unit and self.low <= value / 100 <= self.high and value >= 5:
             slip = f"It looks like a percentage; write {value / 100:g}."
         else:
@@ -68,12 +70,14 @@ _ERROR = Range(0, 1.5, 0.2, "on the log scale it is usually below 0.5")
 Doubts = Iterator[tuple[Key, str | None]]
 
 
-def _around(values: np.ndarray, down: float, up: float, what: str, unit: str = " kt") -> Range:
-    values = values[values > 0]
-    if not len(values):
-        return Range(0, np.inf, 1, "")
-    low, high, typical = values.min() / down, values.max() * up, float(np.median(values))
-    return Range(low, high, typical, f"{what} {span(values)}{unit}", unit)
+def _has_known_scale(stock: Stock) -> bool:
+    """False if the data's units contradict each other, which has a warning of its own."""
+    both = (stock.landings > 0) & (stock.reported_landings > 0)
+    ratio = np.median(stock.landings[both] / stock.reported_landings[both]) if both.any() else 1
+    heaviest = [
+        getattr(stock.biology, f"{name}_weights").max() for name in ("catch", "stock", "ssb")
+    ]
+    return bool(0.1 < ratio < 10 and max(heaviest) < 30 * min(heaviest))
 
 
 class _Scale:
@@ -81,18 +85,28 @@ class _Scale:
 
     def __init__(self, settings: Settings, stock: Stock) -> None:
         self.stock, self.first_fished = stock, settings.ages.fished[0]
+        self.is_known = _has_known_scale(stock)
         with np.errstate(all="ignore"):  # it is rough, and the data may have slips of their own
             self.rough = sketch(settings, stock)
-        self.ssb = _around(self.rough.ssb, 5, 2, "a rough cohort analysis puts SSB at")
+        self.ssb = self._around(self.rough.ssb, 5, 2, "a rough cohort analysis puts SSB at")
         recruits = np.array([self.rough.recruits])
-        self.recruits = _around(recruits, 8, 8, "recruitment is roughly", " thousand")
+        self.recruits = self._around(recruits, 8, 8, "recruitment is roughly", " thousand")
+
+    def _around(
+        self, values: np.ndarray, down: float, up: float, what: str, unit: str = " kt"
+    ) -> Range:
+        values = values[values > 0]
+        if not (self.is_known and len(values)):
+            return Range(0, np.inf, 1, "")
+        low, high, typical = values.min() / down, values.max() * up, float(np.median(values))
+        return Range(low, high, typical, f"{what} {span(values)}{unit}", unit)
 
     def catch(self, year: int = 9999) -> Range:
         """From the last years with a catch, up to this one."""
         caught = self.stock.landings > 0
         n_years = max((self.stock.years[caught] <= year).sum(), _RECENT_YEARS)
         recent = self.stock.landings[caught][:n_years][-_RECENT_YEARS:]
-        return _around(recent, 4, 4, "the nearest years' catches are")
+        return self._around(recent, 4, 4, "the nearest years' catches are")
 
     def biomass(self, kind: Biomass | None) -> Range:
         """Of a biomass from an age, or of SSB."""
@@ -103,7 +117,7 @@ class _Scale:
         )
         weights = getattr(self.stock.biology, f"{kind.weights}_weights")[: len(numbers)]
         what = "a rough cohort analysis puts that biomass at"
-        return _around(biomass(numbers, weights), 20 if kind.above_length else 5, 2, what)
+        return self._around(biomass(numbers, weights), 20 if kind.above_length else 5, 2, what)
 
 
 def _rule_doubts(rule: Rule, settings: Settings, scale: _Scale) -> Doubts:
