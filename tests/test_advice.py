@@ -144,3 +144,13 @@ def test_a_past_year_without_landings_takes_the_recent_f(saithe, kind):
     )
     assert course.fbar[row] == pytest.approx(course.fbar[row - 3 : row].mean())
     assert course.catch[row + 1] == pytest.approx(landings[row + 1])
+
+
+def test_options_after_a_closed_last_year(tmp_path):
+    muppy.convert(shared("faults", "lowestoft", "closed-last-year"), out=tmp_path)
+    result = muppy.assess(tmp_path / "settings.yaml")
+    fbar, options = result.tables["summary"]["fbar"], result.tables["catch_options"]
+    at = result.tables["summary"]["year"].tolist().index(2020)
+    assert options["fbar"][0] == pytest.approx(fbar[at - 2 : at].sum() / 3, rel=1e-4)
+    assert options["catch"][options["basis"].index("F = F2020")] == 0
+    assert "in 2020 is 0." in words(result)

@@ -60,3 +60,10 @@ def test_next_years_update_and_its_stored_fit(tmp_path):
     assert result.headline["tac"] == pytest.approx(22.5, abs=0.05)
     lower = muppy.forecast(tmp_path, overrides=["forecast.rule.tacs.2026=18"])
     assert lower.headline["tac"] == pytest.approx(19.8, abs=0.05)
+
+
+@pytest.mark.slow
+def test_a_later_tac_is_said_to_be_unused(saithe_run):
+    result = muppy.forecast(saithe_run, overrides=[*BY_YEAR, "forecast.rule.tacs.2021=60"])
+    assert result.headline["tac"] == pytest.approx(77.2, abs=0.05)
+    assert [own.subject for own in result.warnings if "tacs" in own] == ["forecast.rule.tacs.2021"]

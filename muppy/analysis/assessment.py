@@ -11,6 +11,7 @@ from muppy.analysis.summary import forecast_table, parameter_table, residual_tab
 from muppy.columns import Columns, by_year_and_age
 from muppy.fitting.result import Fit
 from muppy.notices import Code, Notice
+from muppy.settings.assessment import Settings
 
 
 class Assessment(NamedTuple):
@@ -21,6 +22,21 @@ class Assessment(NamedTuple):
     status: Columns
     tables: dict[str, Columns]
     warnings: list[Notice]
+
+
+def _later_tacs(settings: Settings) -> list[Notice]:
+    """A TAC after the one in force hints at years that were not moved on, or are one off."""
+    return [
+        Notice(
+            Code.UNUSED_SETTING,
+            f"forecast.rule.tacs has a TAC for {year}, which is not used: the TAC in force is that "
+            f"of {settings.tac_year}. Check years.last, and that each TAC stands under the year in "
+            "which it began.",
+            f"forecast.rule.tacs.{year}",
+        )
+        for year in settings.forecast.rule.tacs
+        if year > settings.tac_year
+    ]
 
 
 def assessment_of(
@@ -41,6 +57,7 @@ def assessment_of(
         }
         advice = first_advice(fit)
     warnings = list(fit.warnings)
+    warnings += _later_tacs(fit.settings)
     if forecast["catch_cut"].any():
         warnings.append(
             Notice(

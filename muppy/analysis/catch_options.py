@@ -78,9 +78,9 @@ class _AdviceYear:
         elif option.kind == "ssb":
             effort = self.effort_for_ssb(option.value)
         else:
-            fbar = (
-                course.fbar[..., self.last_fitted] if option.kind == "last_fbar" else option.value
-            )
+            last = course.fbar[..., self.last_fitted]
+            last = last * (last > projection.CLOSED_FBAR)
+            fbar = last if option.kind == "last_fbar" else option.value
             effort = projection.effort_for_fbar(setting, fbar, numbers)
         f = effort[..., None] * setting.selection
         return {

@@ -4,6 +4,7 @@ from muppy.analysis.advice import Advice
 from muppy.analysis.assessment import Assessment
 from muppy.columns import rows_of, where
 from muppy.fitting.result import Fit
+from muppy.model.projection import CLOSED_FBAR
 from muppy.outputs.panels import Panel, Shown, formatted
 from muppy.outputs.rounding import amount, change, ices, percent, whole
 from muppy.settings.assessment import Settings
@@ -196,9 +197,10 @@ def status_panel(assessment: Assessment) -> Panel:
     lines = [f"{subject}: {', '.join(parts)}." for subject, parts in sentences.items()]
     if not lines:
         summary, at = assessment.tables["summary"], assessment.fit.problem.n_fitted
+        fbar = summary["fbar"][at - 1]
         lines = [
             f"SSB in {summary['year'][at]} is {amount(summary['ssb'][at])} kt, and {names['fbar']} "
-            f"in {summary['year'][at - 1]} is {ices(summary['fbar'][at - 1])}.",
+            f"in {summary['year'][at - 1]} is {ices(fbar * (fbar > CLOSED_FBAR))}.",
             "No reference points are given.",
         ]
     return Panel("Stock status", lines=lines)
