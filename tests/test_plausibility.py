@@ -25,7 +25,7 @@ def saithe():
 
 def planted(name, change):
     """The warnings, by subject, after `change` has edited a table that starts in 1980 at age 1."""
-    settings, stock, _ = saithe()
+    settings, stock = saithe().settings, saithe().stock
     n_past = len(stock.years)
     if name == "catch":
         change(catch := stock.catch.copy())
