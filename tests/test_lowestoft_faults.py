@@ -4,7 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
-from support import edit, problem_of, shared, writable_copy
+from support import edit, problem_of, saithe_case, shared, writable_copy
 
 import muppy
 
@@ -201,3 +201,9 @@ def test_real_fleets_are_added_up(tmp_path):
 def test_a_key_from_set_that_has_no_effect_is_kept_and_warned_of(tmp_path):
     result = muppy.convert(fault("clean"), out=tmp_path, overrides=["units.landings=t"])
     assert codes(result) == ["unused-setting"]
+
+
+def test_settings_from_a_control_file_hold_no_key_without_effect(tmp_path):
+    muppy.convert(saithe_case(), out=tmp_path)
+    warnings = problem_of(tmp_path / "settings.yaml").stock.warnings
+    assert "unused-setting" not in [notice.code for notice in warnings]
