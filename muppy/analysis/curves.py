@@ -3,6 +3,7 @@
 import numpy as np
 
 from muppy.columns import Columns
+from muppy.fitting.dynamics import open_years
 from muppy.fitting.observations import survey_weights
 from muppy.fitting.result import Fit
 from muppy.model.likelihood import evaluate
@@ -13,7 +14,7 @@ from muppy.model.surveys import catchability, powers
 
 def selection_by_period(fit: Fit) -> dict[str, np.ndarray]:
     """Mean F / Fbar at age in each selection period, or in each decade if F has no periods."""
-    settings, rows = fit.settings, slice(fit.problem.n_fitted)
+    settings, rows = fit.settings, np.flatnonzero(open_years(fit.problem.stock, fit.problem.grid))
     course, years = fit.problem.trajectory(fit.vector), fit.problem.years[rows]
     relative = course.f[rows] / np.maximum(course.fbar[rows, None], 1e-300)
     period = np.searchsorted(settings.period_ends, years)
@@ -39,7 +40,7 @@ def survey_totals(fit: Fit) -> dict[str, Columns]:
         weights = weights[
             survey.first_row :, np.isin(problem.stock.ages, problem.stock.surveys[name].ages)
         ]
-        weights = survey.observed * (1 if survey.of_ssb or not weights.any() else weights / 1000)
+        weights = survey.observed * (weights / 1000 if survey.has_ages and weights.any() else 1)
         seen = survey.observed.any(axis=1)
         totals[name] = {
             "year": problem.grid.years[survey.first_row :][seen],
@@ -73,9 +74,7 @@ def stock_and_recruits(fit: Fit) -> tuple[Columns, Columns]:
 def catchabilities(fit: Fit) -> dict[str, Columns]:
     """q and the power by age of each survey at age; with a power, q is that at mean numbers."""
     problem, model = fit.problem, fit.problem.model
-    typical = np.exp(
-        np.log(problem.trajectory(fit.vector).numbers[: problem.n_fitted]).mean(axis=0)
-    )
+    numbers = problem.trajectory(fit.vector).numbers[: problem.n_fitted]
     parts = zip(
         fit.settings.surveys,
         model.surveys,
@@ -84,8 +83,11 @@ def catchabilities(fit: Fit) -> dict[str, Columns]:
     )
     tables = {}
     for name, survey, own in parts:
-        if not survey.of_ssb:
+        if survey.has_ages:
             ages, power = problem.stock.surveys[name].ages, powers(survey, own)
-            q = catchability(survey, own) * typical[ages - problem.stock.ages[0]] ** (power - 1)
+            seen = numbers[:, ages - problem.stock.ages[0]]
+            if survey.plus_group:
+                seen[:, -1] = numbers[:, problem.stock.ages >= ages[-1]].sum(axis=1)
+            q = catchability(survey, own) * np.exp(np.log(seen).mean(axis=0)) ** (power - 1)
             tables[name] = {"age": ages, "q": q, "power": power}
     return tables

@@ -3,7 +3,7 @@
 import numpy as np
 
 from muppy.columns import Columns
-from muppy.fitting.dynamics import misreported, shifted
+from muppy.fitting.dynamics import misreported, open_years, shifted
 from muppy.fitting.future import biomass_definition
 from muppy.fitting.grid import Grid
 from muppy.fitting.observations import survey_weights
@@ -99,7 +99,7 @@ class MuppetTables:
         for number, (name, survey) in enumerate(settings.surveys.items()):
             weights = (
                 1.0
-                if survey.kind == "ssb"
+                if survey.kind != "at_age"
                 else survey_weights(name, settings, self.stock, years[-1])
             )
             predicted, observed = (
@@ -122,7 +122,10 @@ class MuppetTables:
         course, biology, catches = self.course, self.biology, self.problem.model.catches
         ratio = reporting_ratio(self.parameters, misreported(self.settings, self.grid.years))
         residual = np.full((1, len(self.stock.ages)), np.nan)
+        caught = population.catch_numbers(course.numbers, course.f, biology.natural_mortality)
         if catches and self.result.catch:
+            fitted = slice(self.problem.n_fitted)
+            caught[fitted] = self.result.catch.predicted[fitted]  # grouped as the observed catch is
             residual = np.where(catches.counted, self.result.catch.residual, np.nan)
         table = {
             "year": self.grid.years[:, None],
@@ -132,9 +135,7 @@ class MuppetTables:
             "StockWeights": biology.stock_weights,
             "M": biology.natural_mortality,
             "F": course.f,
-            "CalcCno": population.catch_numbers(
-                course.numbers, course.f, biology.natural_mortality
-            ),
+            "CalcCno": caught,
             "CatchWeights": biology.catch_weights,
             "SSBWeights": biology.ssb_weights,
             "StockMaturity": self.stock.biology_to(
@@ -147,7 +148,7 @@ class MuppetTables:
             zip(self.settings.surveys, self.result.surveys, strict=True)
         ):
             survey = self.problem.model.surveys[number]
-            has_ages = not survey.of_ssb  # an index of SSB has its fit only in the yearly table
+            has_ages = survey.has_ages  # any other index has its fit only in the yearly table
             table[f"CalcSurveyNr{number + 1}"] = self._on_grid(number, fit.predicted * has_ages)
             table[f"ObsSurveyNr{number + 1}"] = self._observed_index(name)
             table[f"SurveyResiduals{number + 1}"] = self._on_grid(
@@ -159,11 +160,11 @@ class MuppetTables:
 
     def by_age(self) -> Columns:
         """resultsbyage."""
-        course, model, n_fitted = self.course, self.problem.model, self.problem.n_fitted
+        course, model, rows = self.course, self.problem.model, open_years(self.stock, self.grid)
         fished = model.dynamics.fishing.fished
         table = {
             "age": self.stock.ages,
-            "meansel": (course.f / (course.fbar[:, None] + 1e-300))[:n_fitted].mean(axis=0),
+            "meansel": (course.f / (course.fbar[:, None] + 1e-300))[rows].mean(axis=0),
             "progsel": course.setting.selection,
             "SigmaC": fished * (self.result.catch.sigma if self.result.catch else 0.0),
         }
@@ -172,7 +173,7 @@ class MuppetTables:
         ):
             around = survey.first_column, len(fished) - survey.first_column - survey.index.shape[1]
             table[f"SigmaSurvey{number}"] = np.pad(
-                own.sigma * survey.sigma_pattern * (not survey.of_ssb), around
+                own.sigma * survey.sigma_pattern * survey.has_ages, around
             )
             table[f"SurveylnQ{number}"] = np.pad(
                 surveys.catchability(survey, own), around, constant_values=np.nan

@@ -57,6 +57,7 @@ def peeled(settings: Settings, stock: Stock, years: int) -> tuple[Settings, Stoc
         catch=stock.catch[:rows],
         landings=stock.landings[:rows],
         reported_landings=stock.reported_landings[:rows],
+        catch_plus_ages=None if stock.catch_plus_ages is None else stock.catch_plus_ages[:rows],
         biology=stock.biology.row(slice(rows)),
         future=Biology(*(table[rows:] for table in later)),
         oldest_numbers=None,  # they come from a fit to all years, so each peel makes its own

@@ -135,7 +135,7 @@ def residual_table(fit: Fit) -> Columns:
     for name, survey, own in zip(
         problem.settings.surveys, model.surveys, result.surveys, strict=True
     ):
-        ages = no_age if survey.of_ssb else problem.stock.surveys[name].ages
+        ages = problem.stock.surveys[name].ages if survey.has_ages else no_age
         tables.append(
             _cells(
                 f"survey {name}",

@@ -11,7 +11,7 @@ from muppy.fitting.layout import Block, Bounds, from_setting
 from muppy.fitting.observations import has_sigma_by_age, power_ages, q_ages
 from muppy.fitting.start_values import Sketch
 from muppy.model.history import Dynamics
-from muppy.model.surveys import Survey
+from muppy.model.surveys import Survey, surveyed_stock
 from muppy.settings import observations
 from muppy.settings.assessment import Settings
 from muppy.stock import TagData
@@ -59,9 +59,10 @@ def recruitment_blocks(settings: Settings, rough: Sketch) -> Iterator[Block]:
         yield from_setting("productivity_drop", key, shift.drop, logged=False)
 
 
-def backward_blocks(settings: Settings, rough: Sketch) -> Iterator[Block]:
+def backward_blocks(settings: Settings, rough: Sketch, with_age_0: bool) -> Iterator[Block]:
     """The numbers alive on 1 January of year T."""
-    ages = np.arange(max(settings.ages.first, 1), settings.ages.last - settings.ages.plus_group)
+    first = settings.ages.first or (0 if with_age_0 else 1)
+    ages = np.arange(first, settings.ages.last - settings.ages.plus_group)
     start = rough.numbers[-1, ages - settings.ages.first]
     yield Block("survivors", "survivors", start, _number_bounds(rough), list(ages))
 
@@ -106,7 +107,7 @@ def _fishing_blocks(
     full = np.quantile(typical[fished], 0.75)
     log_effort = full + np.median((log_f - typical)[:, fished & (typical > full - 1)], axis=1)
     selection = np.exp(typical - full)
-    # A year without any catch has no residuals to tell F from, so its F is held at nothing.
+    # A closed year has an F of 0, and no use for its parameters.
     is_open = ~np.isin(years, rough.closed_years)
     effort, fitted = np.where(is_open, np.exp(log_effort), _F_BOUNDS[0]), fitted & is_open
     own = own_f_ages(settings)[0]
@@ -123,7 +124,8 @@ def _fishing_blocks(
         labels = [f"{period},{age}" for period in periods for age in own]
         low, high = np.exp(given.log_bounds)
         start = np.tile(np.minimum(own_selection, 0.95 * high), (len(periods), 1))
-        yield Block("selection", "selection", start, (low, high), labels)
+        has_years = fishing.periods.any(axis=0)[:, None]
+        yield Block("selection", "selection", start, (low, high), labels, in_use=has_years)
         return
     slope, midpoint = (1.0, (0.05, 5.0)), (float(fishing.ages[half]), (1.0, 11.0))
     if given.model == "logistic_size":
@@ -135,16 +137,24 @@ def _fishing_blocks(
     )
 
 
-def survey_blocks(name: str, settings: Settings, survey: Survey, rough: Sketch) -> Iterator[Block]:
+def _rough_surveyed(survey: Survey, rough: Sketch, dynamics: Dynamics) -> np.ndarray:
+    """(y, n) what the survey measures in the sketch, on 1 January."""
+    rows = np.minimum(np.arange(len(dynamics.fitted)), len(rough.ssb) - 1)
+    if survey.f_before is not None:
+        survey = survey._replace(f_before=0.0, m_before=0.0)
+    stock = rough.numbers[rows], rough.f[rows], dynamics.biology, rough.ssb[rows]
+    return np.asarray(surveyed_stock(survey, *stock))
+
+
+def survey_blocks(
+    name: str, settings: Settings, survey: Survey, rough: Sketch, dynamics: Dynamics
+) -> Iterator[Block]:
     """One survey's parameters."""
     given, key = settings.surveys[name], f"surveys.{name}"
     n_ages = survey.index.shape[1]
     ages = settings.ages.first + survey.first_column + np.arange(n_ages)
-    rows = np.minimum(survey.first_row + np.arange(len(survey.index)), len(rough.ssb) - 1)
-    stock = rough.ssb[:, None] if survey.of_ssb else rough.numbers[:, ages - settings.ages.first]
-    totals = [
-        survey.q_ages @ (survey.observed * x).sum(axis=0) for x in (survey.index, stock[rows])
-    ]
+    stock = _rough_surveyed(survey, rough, dynamics)
+    totals = [survey.q_ages @ (survey.observed * x).sum(axis=0) for x in (survey.index, stock)]
     q = np.where(totals[0] > 0, totals[0] / np.maximum(totals[1], 1e-300), 1e-4)
     yield Block("catchability", f"{key}.q", q, (exp(-35), exp(15)), list(q_ages(given, ages)[0]))
     if has_sigma_by_age(name, settings):
@@ -154,7 +164,7 @@ def survey_blocks(name: str, settings: Settings, survey: Survey, rough: Sketch) 
     else:
         start = 0.5 / survey.sigma_pattern.mean() if given.sigma_multiplier.estimate else 1.0
         yield from_setting("sigma", f"{key}.sigma_multiplier", given.sigma_multiplier, start)
-    if survey.of_ssb:
+    if not survey.has_ages:
         return
     if survey.distance is not None:
         yield from_setting(

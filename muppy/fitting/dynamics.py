@@ -1,5 +1,7 @@
 """Settings and data of the stock's past, as the model's arrays."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from muppy.errors import SettingError
@@ -12,6 +14,14 @@ from muppy.model.selection import Fishing
 from muppy.settings.assessment import Settings
 from muppy.settings.base import by_age
 from muppy.stock import Stock
+
+EFFORT_STEP_SIGMA = 0.5
+"""Of a yearly step in log effort next to a year without catch data: wider than most real steps."""
+
+
+def open_years(stock: Stock, grid: Grid) -> np.ndarray:
+    """(Y,) true in the fitted years that were not closed, whether or not their catch is known."""
+    return np.asarray(grid.fitted & (grid.padded(stock.landings) != 0))
 
 
 def own_f_ages(settings: Settings) -> tuple[np.ndarray, np.ndarray]:
@@ -26,19 +36,18 @@ def _fishing(settings: Settings, stock: Stock, grid: Grid) -> Fishing:
     ages, selection = np.array(settings.ages.all), settings.selection
     own, own_ages = own_f_ages(settings)
     years = np.minimum(grid.years, grid.last_fitted)
-    period = np.searchsorted(settings.period_ends, years)
+    period, is_open = np.searchsorted(settings.period_ends, years), open_years(stock, grid)
     fishing = Fishing(
         form=selection.model,
         ages=ages.astype(float),
         fished=np.isin(ages, settings.ages.fished).astype(float),
         own_ages=own_ages,
         periods=picker(period, np.arange(len(selection.period_ends) + 1)),
-        effort_years=picker(years, grid.years[:-1]),
+        effort_years=picker(years, grid.years[:-1]) * is_open[:-1],
     )
     if selection.model != "random_walk":
         return fishing
     sigma = positive(by_age(selection.sigma or 0.0, own, "selection.sigma"), "selection.sigma")
-    is_open = grid.fitted & (grid.padded(stock.landings) > 0)
     return fishing._replace(
         walk_steps=(is_open[1:-1] & is_open[:-2]).astype(float),
         walk_sigma=sigma,
@@ -73,7 +82,13 @@ def _migrations(settings: Settings, grid: Grid) -> np.ndarray | None:
 
 def _backward(settings: Settings, stock: Stock, grid: Grid) -> Backward:
     fished = np.isin(stock.ages, settings.ages.fished)
-    catch = np.where(fished & grid.fitted[:, None], grid.padded(stock.catch), 0.0)
+    if stock.catch_plus_ages is not None:
+        raise SettingError(
+            "catch.plus_groups",
+            "the backward model, which 'reweight' uses too, needs the catch at every age. Lower "
+            f"'ages.last' to {stock.catch_plus_ages.min()}, or use the forward model alone.",
+        )
+    catch = np.where(fished & open_years(stock, grid)[:, None], grid.padded(stock.catch), 0.0)
     for row, column in np.argwhere(np.isnan(catch))[:1]:
         raise SettingError(
             "direction",
@@ -122,10 +137,10 @@ def shifted(settings: Settings, year_classes: np.ndarray) -> np.ndarray:
     return (year_classes > (shift.after_year if shift else np.inf)).astype(float)
 
 
-def build_dynamics(settings: Settings, stock: Stock, grid: Grid) -> Dynamics:
-    """What the stock's history depends on."""
+def build_dynamics(settings: Settings, stock: Stock, grid: Grid, last_class: int) -> Dynamics:
+    """What the stock's history depends on; `last_class` is the last that is estimated."""
     is_backward = settings.direction == "backward"
-    last_recruits = grid.last_fitted + settings.ages.first - settings.recruitment.delay
+    last_recruits = last_class + settings.ages.first
     if is_backward:
         last_recruits = int(np.clip(last_recruits, grid.last_fitted, grid.last_fitted + 1))
     recruit_years = grid.years[0] + np.arange(len(grid.years) + settings.ages.first)
@@ -144,13 +159,33 @@ def build_dynamics(settings: Settings, stock: Stock, grid: Grid) -> Dynamics:
     )
 
 
-def build_catches(settings: Settings, stock: Stock, grid: Grid) -> Catches:
-    """The catch at age and landings that are fitted."""
+def _effort_steps(stock: Stock, grid: Grid) -> np.ndarray:
+    """A random walk in log effort through the years without catch data, which skips closed ones."""
+    rows, is_unknown = np.flatnonzero(open_years(stock, grid)), np.isnan(stock.landings)
+    steps = np.zeros((len(grid.years) - 1,) * 2)
+    for before, row in pairwise(rows):
+        if is_unknown[before] or is_unknown[row]:
+            steps[row, [before, row]] = np.array([-1, 1]) / np.sqrt(row - before)
+    return steps / EFFORT_STEP_SIGMA
+
+
+def build_catches(settings: Settings, stock: Stock, grid: Grid, like: Catches | None) -> Catches:
+    """The catch at age and landings that are fitted; `like` are those whose shapes they keep."""
     given, fished = settings.catch, np.isin(stock.ages, settings.ages.fished)
     catch = grid.padded(stock.catch)
     landings = grid.padded(stock.landings)
     landed = grid.fitted & (landings > 0)
     counted = ~np.isnan(catch) & fished & landed[:, None]
+    group_age = above_group = None
+    if stock.catch_plus_ages is not None:
+        plus_ages = grid.padded(stock.catch_plus_ages, stock.ages[-1])
+        group_age, above_group = (
+            picker(plus_ages, stock.ages),
+            1.0 * (stock.ages > plus_ages[:, None]),
+        )
+        counted &= above_group == 0
+    steps = _effort_steps(stock, grid)
+    has_steps = steps.any() or (like is not None and like.effort_steps is not None)
     total = np.where(counted, catch, 0).sum(axis=1, keepdims=True)
     epsilon = given.epsilon * (np.ones_like(total) if given.heavy_tails else total)
     for row, column in np.argwhere(counted & (catch + epsilon == 0))[:1]:
@@ -173,4 +208,8 @@ def build_catches(settings: Settings, stock: Stock, grid: Grid) -> Catches:
         landings_counted=landed.astype(float),
         landings_sigma=settings.landings.sigma,
         landings_weight=settings.landings.weight,
+        group_age=group_age,
+        above_group=above_group,
+        # Where all of F is a random walk, that spans the gaps.
+        effort_steps=steps if has_steps and settings.selection.model != "random_walk" else None,
     )

@@ -28,9 +28,7 @@ def fit_problem(
     fit = Fit(
         problem, optimum.vector, covariance, status, optimum.value, optimum.max_gradient, converged
     )
-    return replace(
-        fit, warnings=[*problem.stock.warnings, *problem.slip_warnings(), *_warnings(fit)]
-    )
+    return replace(fit, warnings=[*problem.stock.warnings, *problem.warnings(), *_warnings(fit)])
 
 
 def _listed(names: list[str]) -> str:

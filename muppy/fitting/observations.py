@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from muppy.fitting.dynamics import positive
-from muppy.fitting.grid import Grid, groups
+from muppy.errors import SettingError
+from muppy.fitting.dynamics import open_years, positive
+from muppy.fitting.grid import Grid, groups, picker
 from muppy.model.surveys import Survey
 from muppy.model.tags import Tags
 from muppy.settings import observations
 from muppy.settings.assessment import Settings
 from muppy.settings.base import by_age
-from muppy.stock import Stock, TagData
+from muppy.stock import Stock, SurveyData, TagData
 
 
 def q_ages(given: observations.Survey, ages: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -20,7 +21,7 @@ def q_ages(given: observations.Survey, ages: np.ndarray) -> tuple[np.ndarray, np
 
 def power_ages(given: observations.Survey, ages: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The ages with a power of their own, and the ages (own, n) that each applies to."""
-    if given.power is None or given.kind == "ssb":
+    if given.power is None or given.kind != "at_age":
         return groups(np.full(len(ages), -1))
     last, linear_from = given.power.free_to_age, given.power.linear_from_age or 0
     has_power = (ages <= last) | (ages < linear_from)
@@ -60,6 +61,62 @@ def _with_stand_ins(survey: Survey, in_use: np.ndarray) -> Survey:
     return survey._replace(stand_ins=latest, counted=in_use * np.ones(survey.index.shape))
 
 
+def _summed_ages(given: observations.Survey, ages: np.ndarray) -> np.ndarray:
+    """(A,) true for the ages in an index without ages. Those of SSB are the spawning ages."""
+    if given.kind == "ssb":
+        return np.full(len(ages), True)
+    last = ages[-1] if given.last_age is None or given.plus_group else given.last_age
+    return np.asarray((ages >= (given.first_age or 0)) & (ages <= last))
+
+
+def _as_total(survey: Survey, name: str, settings: Settings, stock: Stock, grid: Grid) -> Survey:
+    """An index without ages, with its timing and what it sums."""
+    given, ages = settings.surveys[name], settings.ages
+    if given.kind == "ssb" and not has_own_timing(given):
+        return survey
+    summed = _summed_ages(given, stock.ages)
+    allowed = ages.fished if given.kind == "fishable_biomass" else ages.all
+    if not np.isin(stock.ages[summed], allowed).any():
+        raise SettingError(
+            ("surveys", name),
+            f"none of its ages is among {allowed[0]} to {allowed[-1]}. Correct 'first_age' and "
+            "'last_age'.",
+        )
+    survey = survey._replace(
+        f_before=given.f_before, m_before=given.m_before, summed_ages=summed.astype(float)
+    )
+    if given.kind != "fishable_biomass":
+        return survey
+    # A closed year has no selection and year T none yet, so they take that of the last fishery.
+    fished = grid.years[open_years(stock, grid)]
+    latest = np.searchsorted(fished, grid.years[survey.first_row :], side="right") - 1
+    return survey._replace(selection_rows=picker(fished[np.maximum(latest, 0)], grid.years))
+
+
+def has_own_timing(given: observations.Survey) -> bool:
+    """Whether it is an index of SSB at another time than spawning."""
+    return given.kind == "ssb" and bool(given.f_before or given.m_before)
+
+
+def age_0_surveys(settings: Settings, stock: Stock) -> list[str]:
+    """The surveys that alone have seen the year class of year T."""
+    row = settings.assessment_year - settings.years.first
+
+    def sees_it(given: observations.Survey, data: SurveyData) -> bool:
+        has_age_0 = {"at_age": data.ages[0] == 0, "ssb": False}.get(given.kind, not given.first_age)
+        is_used = given.in_assessment_year and given.weight > 0
+        return bool(has_age_0 and is_used and not np.isnan(data.values[row, 0]))
+
+    if settings.ages.first or settings.recruitment.delay:
+        return []
+    return [name for name, given in settings.surveys.items() if sees_it(given, stock.surveys[name])]
+
+
+def estimates_age_0(settings: Settings, stock: Stock) -> bool:
+    """Whether the year class of year T has a parameter."""
+    return bool(age_0_surveys(settings, stock)) and not settings.muppet_slips.unestimated_age_0
+
+
 def build_survey(
     name: str, settings: Settings, stock: Stock, grid: Grid, like: Survey | None
 ) -> Survey:
@@ -70,10 +127,9 @@ def build_survey(
     in_use = years <= min(data.last_year, grid.last_fitted + given.in_assessment_year)
     index = grid.padded(data.values)[first_row:]
     observed = in_use & ~np.isnan(index)
-    of_ssb, one = given.kind == "ssb", np.ones(len(data.ages))
     pattern = by_age(given.sigma_pattern, data.ages, (*key, "sigma_pattern"))
     survey = Survey(
-        of_ssb=of_ssb,
+        kind=given.kind,
         first_row=first_row,
         first_column=int(data.ages[0] - stock.ages[0]),
         index=np.where(observed, index, 1.0),
@@ -81,18 +137,19 @@ def build_survey(
         counted=observed.astype(float),
         weight=given.weight,
         epsilon=by_age(given.epsilon, data.ages, (*key, "epsilon")),
-        sigma_pattern=one
+        sigma_pattern=np.ones(len(data.ages))
         if has_sigma_by_age(name, settings)
         else positive(pattern, (*key, "sigma_pattern")),
         q_ages=q_ages(given, data.ages)[1],
         heavy_tails=given.heavy_tails,
     )
-    if of_ssb:
-        return survey
+    if not survey.has_ages:
+        return _as_total(survey, name, settings, stock, grid)
     powered = power_ages(given, data.ages)[1]
     survey = survey._replace(
         f_before=given.f_before,
         m_before=given.m_before,
+        plus_group=bool(data.plus_group),
         ages=data.ages.astype(float),
         power_ages=powered if len(powered) else None,
         sampling_cv=None if data.cv is None else grid.padded(data.cv, 0.0)[first_row:],

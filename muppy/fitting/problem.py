@@ -1,5 +1,6 @@
 """An assessment put together for fitting: the model's arrays and the list of parameters."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from muppy.fitting.dynamics import build_catches, build_dynamics
 from muppy.fitting.future import build_management, build_years
 from muppy.fitting.grid import Grid
 from muppy.fitting.layout import Layout, assemble
-from muppy.fitting.observations import build_survey, build_tags
+from muppy.fitting.observations import age_0_surveys, build_survey, build_tags, estimates_age_0
 from muppy.fitting.start_values import sketch
 from muppy.model.likelihood import Model, evaluate
 from muppy.model.projection import Year
@@ -49,26 +50,49 @@ class Problem(NamedTuple):
         parts = evaluate(vector, self.model).components
         return {names.get(part, part): float(value) for part, value in parts.items()}
 
+    def warnings(self) -> list[Notice]:
+        """The kept slips of Muppet's that change this fit, and the periods that it drops."""
+        return [*self._slips(), *self._empty_periods()]
+
     def slip_warnings(self) -> list[Notice]:
-        """One warning for each kept slip of Muppet's that changes this fit."""
-        warnings = [
-            Notice(
-                Code.MUPPET_SLIP,
-                f"As in Muppet, each missing cell of survey {name} reuses its age's last residual. "
-                "Correct it with --set muppet_slips.reuse_survey_residuals=false.",
+        """The same as `warnings`."""
+        return self.warnings()
+
+    def _slips(self) -> Iterator[Notice]:
+        def slip(name: str, effect: str) -> Notice:
+            text = f"As in Muppet, {effect}. Correct it with --set muppet_slips.{name}=false."
+            return Notice(Code.MUPPET_SLIP, text)
+
+        settings = self.settings
+        for name, survey in zip(settings.surveys, self.model.surveys, strict=True):
+            if survey.stand_ins is not None:
+                effect = f"each missing cell of survey {name} reuses its age's last residual"
+                yield slip("reuse_survey_residuals", effect)
+        if self.model.tags and settings.muppet_slips.skip_last_tag_row:
+            yield slip("skip_last_tag_row", "the last tag row is not used")
+        names = age_0_surveys(settings, self.stock)
+        if names and settings.muppet_slips.unestimated_age_0:
+            yield slip(
+                "unestimated_age_0",
+                f"the year class of {settings.assessment_year} is not estimated, so its index in "
+                f"survey {' and '.join(names)} bends the stock-recruitment curve instead",
             )
-            for name, survey in zip(self.settings.surveys, self.model.surveys, strict=True)
-            if survey.stand_ins is not None
-        ]
-        if self.model.tags and self.settings.muppet_slips.skip_last_tag_row:
-            warnings.append(
-                Notice(
-                    Code.MUPPET_SLIP,
-                    "As in Muppet, the last tag row is not used. Correct it with --set "
-                    "muppet_slips.skip_last_tag_row=false.",
-                )
+
+    def _empty_periods(self) -> Iterator[Notice]:
+        settings, key = self.settings, "selection.period_ends"
+        is_peel = self.grid.years[-1] > settings.assessment_year  # which may well lose a period
+        if is_peel or settings.direction != "forward" or settings.selection.model != "by_age":
+            return
+        ends = settings.period_ends
+        for period in np.flatnonzero(~self.model.dynamics.fishing.periods.any(axis=0)).tolist():
+            span = f"up to {ends[period]}" if period < len(ends) else f"after {ends[-1]}"
+            yield Notice(
+                Code.UNUSED_SETTING,
+                f"Selection period {period + 1}, {span}, has none of the fitted years "
+                f"{settings.years.first}-{settings.years.last} and is dropped. Remove "
+                f"{settings.selection.period_ends[min(period, len(ends) - 1)]} from {key}.",
+                key,
             )
-        return warnings
 
 
 def build_problem(settings: Settings, stock: Stock, like: Problem | None = None) -> Problem:
@@ -79,7 +103,9 @@ def build_problem(settings: Settings, stock: Stock, like: Problem | None = None)
     """
     years = like.grid.years if like else np.arange(settings.years.first, settings.years.last + 2)
     grid, is_forward = Grid(years, settings.years.last), settings.direction == "forward"
-    dynamics, rough = build_dynamics(settings, stock, grid), sketch(settings, stock)
+    with_age_0 = estimates_age_0(settings, stock)
+    last_class = grid.last_fitted - settings.recruitment.delay + with_age_0
+    dynamics, rough = build_dynamics(settings, stock, grid, last_class), sketch(settings, stock)
     surveys = tuple(
         build_survey(name, settings, stock, grid, like.model.surveys[number] if like else None)
         for number, name in enumerate(settings.surveys)
@@ -88,9 +114,9 @@ def build_problem(settings: Settings, stock: Stock, like: Problem | None = None)
     if is_forward:
         parts += blocks.forward_blocks(settings, rough, dynamics, grid)
     else:
-        parts += blocks.backward_blocks(settings, rough)
+        parts += blocks.backward_blocks(settings, rough, with_age_0)
     for number, (name, survey) in enumerate(zip(settings.surveys, surveys, strict=True)):
-        own = blocks.survey_blocks(name, settings, survey, rough)
+        own = blocks.survey_blocks(name, settings, survey, rough, dynamics)
         parts += [block._replace(survey=number) for block in own]
     tags = None
     if settings.tags and stock.tags:
@@ -107,10 +133,12 @@ def build_problem(settings: Settings, stock: Stock, like: Problem | None = None)
         dynamics=dynamics,
         management=build_management(settings, grid),
         first_year=future[0] if needs_first_year else None,
-        catches=build_catches(settings, stock, grid) if is_forward else None,
+        catches=build_catches(settings, stock, grid, like.model.catches if like else None)
+        if is_forward
+        else None,
         surveys=surveys,
         tags=tags,
-        counted_classes=(years <= grid.last_fitted - settings.recruitment.delay).astype(float),
+        counted_classes=(years <= last_class).astype(float),
         recruitment_weight=settings.recruitment.weight,
     )
     return Problem(settings, stock, grid, model, layout, future)

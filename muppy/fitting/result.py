@@ -12,7 +12,7 @@ ESTIMATED = "estimated"
 LOWER_BOUND = "lower_bound"
 UPPER_BOUND = "upper_bound"
 NO_INFORMATION = "no_information"
-UNUSED = "unused"  # lies beyond the data, and is there only to keep the shapes
+UNUSED = "unused"  # has no year in the data, and is there only to keep the shapes
 STATUSES = frozenset({ESTIMATED, LOWER_BOUND, UPPER_BOUND, NO_INFORMATION, UNUSED})
 
 

@@ -18,12 +18,30 @@ class Sketch(NamedTuple):
     f: np.ndarray  # (years, A)
     ssb: np.ndarray  # (years,)
     recruits: float  # their geometric mean
-    closed_years: np.ndarray  # those without any catch
+    closed_years: np.ndarray  # those in which nothing was caught
+
+
+def _ungrouped_catch(stock: Stock, n_years: int) -> np.ndarray:
+    """Catch (years, A), with an early plus group spread so that each age has half the last's."""
+    catch = stock.catch[:n_years].copy()
+    if stock.catch_plus_ages is not None:
+        for row, age in zip(catch, stock.catch_plus_ages, strict=False):
+            group = row[age - stock.ages[0] :]
+            shares = 0.5 ** np.arange(len(group))
+            group[:] = group[0] * shares / shares.sum()
+    return catch
 
 
 def _filled_catch(stock: Stock, n_years: int) -> np.ndarray:
     """Catch (years, A) above zero everywhere; a gap gets the usual share of its year's landings."""
-    catch, landings = stock.catch[:n_years], stock.landings[:n_years, None]
+    catch, landings = _ungrouped_catch(stock, n_years), stock.landings[:n_years]
+    rows = np.arange(n_years)
+    if len(fished := rows[landings > 0]):
+        # The analysis starts from the last year's catch, so a closure at the end is a gap too.
+        is_gap = np.isnan(landings) | (rows > fished[-1])
+        landings = np.where(is_gap, np.interp(rows, fished, landings[fished]), landings)
+        catch[is_gap] = np.nan
+    landings = landings[:, None]
     per_tonne = catch / np.where(landings > 0, landings, np.nan)
     known = np.maximum((~np.isnan(per_tonne)).sum(axis=0), 1)
     usual = np.nansum(per_tonne, axis=0) / known * np.maximum(landings, 1e-3 * landings.max())

@@ -101,7 +101,7 @@ def history(parameters: Parameters, dynamics: Dynamics) -> History:
         for _ in range(1 + max(0, relation.delay - relation.age)):
             numbers = xp.kept(_forward(parameters, dynamics, recruits[..., :n_years], survival))
             stock, recruits = complete(numbers, f, recruits)
-    if relation.delay >= relation.age:  # year T's recruits are R(S)
+    if relation.delay >= relation.age:  # year T's recruits are R(S), unless they are estimated
         stock = stock._replace(numbers=with_recruits(numbers, recruits[..., :n_years]))
     return stock
 
@@ -126,7 +126,7 @@ def _backward(
 ) -> tuple[Array, Array]:
     """N and F (..., Y, A) by Pope's steps back from year T and from the oldest ages."""
     n_free = m.shape[-1] - known.oldest_numbers.shape[-1]
-    # Age 0 in year T has no parameter: history() fills it with R(S).
+    # Unless it is surveyed, age 0 in year T has no parameter: history() fills it with R(S).
     terminal = xp.join(np.ones(n_free - parameters.survivors.shape[-1]), parameters.survivors)
     catch = known.catch * reporting_ratio(parameters, dynamics.misreported)[..., None]
 

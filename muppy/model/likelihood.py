@@ -9,7 +9,7 @@ from muppy.model.history import Dynamics, History, history, reporting_ratio
 from muppy.model.parameters import Parameters, Slot, unpack
 from muppy.model.projection import Management, Setting, State, Year
 from muppy.model.recruitment import recruitment_sigma
-from muppy.model.surveys import Survey, SurveyFit, predicted_index, survey_fit
+from muppy.model.surveys import Survey, SurveyFit, predicted_index, survey_fit, surveyed_stock
 from muppy.model.tags import Tags, tag_terms
 
 
@@ -26,6 +26,9 @@ class Catches(NamedTuple):
     landings_counted: Array  # (Y,)
     landings_sigma: Array
     landings_weight: Array
+    group_age: Array = None  # (Y, A) 1 at each year's plus group, if it is not always the last age
+    above_group: Array = None  # (Y, A) 1 at the ages that it holds besides its own
+    effort_steps: Array = None  # (Y - 1, Y - 1) takes log effort to its steps across gaps, over σ
 
 
 class Model(NamedTuple):
@@ -47,7 +50,7 @@ class Model(NamedTuple):
 class CatchFit(NamedTuple):
     """Catch at age (Y, A) and landings (Y,) against the model."""
 
-    predicted: Array
+    predicted: Array  # grouped as the data are
     residual: Array
     sigma: Array
     landings_residual: Array
@@ -81,15 +84,23 @@ def _with_forecast_f(parameters: Parameters, past: History, model: Model, year: 
     return past._replace(f=f, ssb=population.spawning_biomass(past.numbers, f, past.biology))
 
 
+def as_grouped(catch: Array, catches: Catches) -> Array:
+    """Catch (Y, A) with each year's older ages moved into its plus group."""
+    if catches.group_age is None:
+        return catch
+    older = catch * catches.above_group
+    return catch - older + catches.group_age * older.sum(axis=-1, keepdims=True)
+
+
 def _catch_fit(parameters: Parameters, past: History, catches: Catches, ratio: Array) -> CatchFit:
-    predicted = xp.kept(
-        population.catch_numbers(past.numbers, past.f, past.biology.natural_mortality)
-    )
+    caught = population.catch_numbers(past.numbers, past.f, past.biology.natural_mortality)
+    predicted = xp.kept(as_grouped(caught, catches))
     # With heavy tails e_y is a number of fish; otherwise it is a share of the corrected catch.
     epsilon = catches.epsilon if catches.heavy_tails else catches.epsilon * ratio[:, None]
     observed = catches.numbers * ratio[:, None] + epsilon
     residual = xp.log(observed / xp.where(catches.counted > 0, predicted + epsilon, observed))
     landed = population.biomass(predicted, past.biology.catch_weights)
+    landed = landed + (1 - catches.landings_counted)  # a closed year's 0 has no log
     sigma = parameters.catch_sigma * catches.sigma_pattern
     return CatchFit(predicted, residual, sigma, xp.log(catches.landings * ratio / landed))
 
@@ -134,13 +145,16 @@ def evaluate(vector: Array, model: Model) -> Evaluation:
         ratio = reporting_ratio(parameters, dynamics.misreported)
         catch = _catch_fit(parameters, separable, model.catches, ratio)
         components.update(_catch_components(catch, model.catches))
+        if model.catches.effort_steps is not None:
+            steps = model.catches.effort_steps @ xp.log(parameters.effort)
+            components["f_without_catch"] = (steps**2).sum() / 2
 
     components["recruitment"], residual, sigma = recruitment_fit(parameters, separable, model)
 
-    fits, m = [], past.biology.natural_mortality
+    fits = []
     for number, (survey, own) in enumerate(zip(model.surveys, parameters.surveys, strict=True)):
-        predicted = predicted_index(survey, own, past.numbers, past.f, m, past.ssb)
-        fits.append(survey_fit(survey, own, predicted))
+        present = surveyed_stock(survey, past.numbers, past.f, past.biology, past.ssb)
+        fits.append(survey_fit(survey, own, predicted_index(survey, own, present)))
         components[f"survey {number}"] = survey.weight * fits[-1].terms.sum()
 
     if model.tags is not None:

@@ -16,8 +16,8 @@ class Fishing(NamedTuple):
     fished: Array  # (A,) 1 from the first age in the catch
     own_ages: Array  # (ages with a parameter, A) 1 where the parameter applies
     periods: Array  # (Y, periods) 1 in each year's period
-    effort_years: Array  # (Y, Y - 1) picks each year's effort; later years repeat year L
-    walk_steps: Array = None  # (Y - 2,) 1 for a step between two fitted years with a fishery
+    effort_years: Array  # (Y, Y - 1) picks each year's effort, if not closed; later ones repeat L
+    walk_steps: Array = None  # (Y - 2,) 1 for a step between two fitted years that are not closed
     walk_sigma: Array = None  # (ages with a parameter,)
     walk_correlation: Array = None
 

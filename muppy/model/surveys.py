@@ -5,18 +5,21 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.model import arrays as xp
-from muppy.model import densities
+from muppy.model import densities, population
 from muppy.model.arrays import Array
 from muppy.model.parameters import SurveyParameters
+from muppy.model.population import Biology
+from muppy.model.smooth import TINY
 
 
 class Survey(NamedTuple):
     """One survey on the rows from `first_row` (y of them) and its own n ages.
 
-    An index of SSB has one column, and of the optional fields uses none.
+    An index without ages has one column, and of the optional fields uses only its timing and the
+    last two.
     """
 
-    of_ssb: bool
+    kind: str
     first_row: int
     first_column: int
     index: Array  # (y, n), 1 where missing
@@ -27,7 +30,8 @@ class Survey(NamedTuple):
     sigma_pattern: Array  # (n,)
     q_ages: Array  # (ages with a q of their own, n)
     heavy_tails: bool = False
-    f_before: Array = None
+    plus_group: bool = False  # its last age holds the model's older ages too
+    f_before: Array = None  # None for an index of SSB at spawning time
     m_before: Array = None
     ages: Array = None  # (n,)
     power_ages: Array = None  # (ages with a power of their own, n)
@@ -37,6 +41,13 @@ class Survey(NamedTuple):
     stand_ins: Array = None  # (y, n) the row whose residual each cell uses
     previous_age: Array = None  # (y, n, n) picks the nearest younger counted age
     distance: Array = None  # (y, n) to that age; without previous_age, (n, n) between all ages
+    summed_ages: Array = None  # (A,) 1 for the ages in an index without ages
+    selection_rows: Array = None  # (y, Y) picks the year whose selection makes the stock fishable
+
+    @property
+    def has_ages(self) -> bool:
+        """Whether it has a column for each age, and not one for the stock."""
+        return self.kind == "at_age"
 
 
 class SurveyFit(NamedTuple):
@@ -64,16 +75,38 @@ def powers(survey: Survey, parameters: SurveyParameters) -> Array:
     return 1 + (parameters.power - 1) @ survey.power_ages
 
 
-def predicted_index(
-    survey: Survey, parameters: SurveyParameters, numbers: Array, f: Array, m: Array, ssb: Array
-) -> Array:
-    """Î (y, n) = q·(N·e^(-t_F·F - t_M·M))^b, or q·SSB."""
+def surveyed_stock(survey: Survey, numbers: Array, f: Array, biology: Biology, ssb: Array) -> Array:
+    """What the index measures (y, n): N·e^(-t_F·F - t_M·M) at age, or a sum of that over ages."""
+    rows, n_ages = slice(survey.first_row, None), survey.index.shape[1]
+    if survey.f_before is None:
+        return ssb[rows, None]
+
+    def present(first: int | None, end: int | None) -> Array:
+        cells, m = np.s_[rows, first:end], biology.natural_mortality
+        return numbers[cells] * xp.exp(-survey.f_before * f[cells] - survey.m_before * m[cells])
+
+    if survey.plus_group:
+        fish = present(survey.first_column, None)
+        return xp.join(fish[:, : n_ages - 1], fish[:, n_ages - 1 :].sum(axis=1, keepdims=True))
+    if survey.has_ages:
+        return present(survey.first_column, survey.first_column + n_ages)
+    fish, biology = present(None, None) * survey.summed_ages, biology.row(rows)
+    if survey.kind == "total_numbers":
+        return fish.sum(axis=1, keepdims=True)
+    weights = biology.stock_weights
+    if survey.kind == "ssb":
+        weights = biology.ssb_weights * biology.maturity
+    elif survey.kind == "fishable_biomass":
+        fished = survey.selection_rows @ f
+        weights = biology.catch_weights * fished / (fished.mean(axis=1, keepdims=True) + TINY)
+    return population.biomass(fish, weights)[:, None]
+
+
+def predicted_index(survey: Survey, parameters: SurveyParameters, present: Array) -> Array:
+    """Î (y, n) = q·X^b, where X is the surveyed stock."""
     q = catchability(survey, parameters)
-    if survey.of_ssb:
-        return q * ssb[survey.first_row :, None]
-    last_column = survey.first_column + survey.index.shape[1]
-    cells = np.s_[survey.first_row :, survey.first_column : last_column]
-    present = numbers[cells] * xp.exp(-survey.f_before * f[cells] - survey.m_before * m[cells])
+    if not survey.has_ages:
+        return q * present
     if survey.power_ages is not None:
         present = xp.exp(powers(survey, parameters) * xp.log(present))
     index = xp.kept(q * present)

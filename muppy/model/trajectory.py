@@ -23,7 +23,7 @@ class Trajectory(NamedTuple):
     ref_biomass: Array
     fbar: Array
     fitted_catch: Array
-    catch: Array  # observed landings, corrected for misreporting, where they are known
+    catch: Array  # observed landings, corrected for misreporting, or else the fitted catch
     tac: Array  # NaN where none is set
     is_cut: Array
     past: History
@@ -64,14 +64,16 @@ def trajectory(vector: Array, model: Model, future: Sequence[Year], landings: Ar
     ratio = reporting_ratio(parameters, model.dynamics.misreported)[..., :n_fitted]
     tac = series(np.full(n_fitted, -1.0), ahead.tac)
     reference = population.reference_biomass(past.numbers, past.biology, management.reference)
+    fitted_catch = population.landings(past.numbers, past.f, past.biology)
+    catch = np.where(np.isnan(landings), fitted_catch[..., :n_fitted], landings * ratio)
     return Trajectory(
         numbers=table(past.numbers, ahead.numbers),
         f=table(past.f, ahead.f),
         ssb=series(past.ssb, ahead.ssb),
         ref_biomass=series(reference, ahead.ref_biomass),
         fbar=series(population.mean_f(past.f, past.numbers, management.fbar), ahead.fbar),
-        fitted_catch=series(population.landings(past.numbers, past.f, past.biology), ahead.catch),
-        catch=series(landings * ratio, ahead.catch),
+        fitted_catch=series(fitted_catch, ahead.catch),
+        catch=series(catch, ahead.catch),
         tac=np.where(tac >= 0, tac, np.nan),
         is_cut=series(np.zeros(n_fitted, bool), ahead.is_cut),
         past=past,

@@ -14,6 +14,7 @@ from muppy import __version__
 from muppy.analysis.assessment import Assessment
 from muppy.columns import Columns
 from muppy.errors import InputError
+from muppy.fitting.observations import estimates_age_0, has_own_timing
 from muppy.fitting.problem import build_problem
 from muppy.fitting.result import ESTIMATED, STATUSES, Fit
 from muppy.fitting.uncertainty import error_directions
@@ -26,7 +27,7 @@ from muppy.settings.assessment import Settings
 from muppy.settings.document import validated
 from muppy.stock import Stock, SurveyData, TagData
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FIT_FILE = "fit.json"
 _LARGEST_FILE = 1_000_000_000
 # Fields that format 1 lacks enter a fingerprint only when in use, so that its fingerprints hold.
@@ -145,7 +146,15 @@ def fingerprint(settings: Settings, stock: Stock) -> str:
     excluded: dict[str, Any] = dict.fromkeys(_PRESENTATION, True)
     excluded |= {"surveys": {"__all__": data_files}, "tags": data_files}
     excluded |= {"forecast": {"years", "rule"}}
-    model = settings.model_dump(mode="json", exclude=excluded, exclude_defaults=True)
+    # Where format 1 made another model of the same settings, the fingerprint must differ. So
+    # what the slip of age 0 does enters it, and not whether the slip is set.
+    departures = {
+        "estimates_age_0": estimates_age_0(settings, stock),
+        "times_ssb": any(map(has_own_timing, settings.surveys.values())),
+    }
+    plain = settings.changed(muppet_slips={"unestimated_age_0": False})
+    model = plain.model_dump(mode="json", exclude=excluded, exclude_defaults=True)
+    model |= {name: True for name, applies in departures.items() if applies}
     return _digest([model, _rounded(_stock_values(stock)) | {"notes": [], "warnings": []}])
 
 
@@ -218,6 +227,17 @@ def _stock_from(values: dict[str, Any], details: list[dict[str, Any]]) -> Stock:
     )
 
 
+def _as_in_format_1(settings: Settings, stock: Stock) -> Settings:
+    """Settings for that model, which had SSB indices at spawning and no parameter for T's age 0."""
+    untimed = {
+        name: survey.model_copy(update={"f_before": 0.0, "m_before": 0.0})
+        for name, survey in settings.surveys.items()
+        if has_own_timing(survey)
+    }
+    slips = {"unestimated_age_0": True} if estimates_age_0(settings, stock) else {}
+    return settings.changed(surveys=settings.surveys | untimed, muppet_slips=slips)
+
+
 def read_fit(run: Path) -> StoredFit:
     """The fit in a run's folder, or in the file itself."""
     path = run if run.is_file() else run / FIT_FILE
@@ -229,10 +249,11 @@ def read_fit(run: Path) -> StoredFit:
         path, "Give the folder that `muppy assess` wrote, or run that again."
     ) as record:
         try:
-            problem = build_problem(
-                validated(Settings, record["settings"]),
-                _stock_from(record["data"], record.get("warning_details", [])),
-            )
+            settings = validated(Settings, record["settings"])
+            stock = _stock_from(record["data"], record.get("warning_details", []))
+            if record["format_version"] == 1:
+                settings = _as_in_format_1(settings, stock)
+            problem = build_problem(settings, stock)
         except InputError as error:
             raise ValueError(error) from None
         estimates, size = record["estimates"], len(problem.layout.names)

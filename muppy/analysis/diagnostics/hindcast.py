@@ -9,15 +9,18 @@ from muppy.analysis.retro import fit_peels
 from muppy.columns import from_rows, where
 from muppy.fitting.problem import Problem
 from muppy.fitting.result import Fit
-from muppy.model.surveys import predicted_index
+from muppy.model.population import Biology
+from muppy.model.surveys import predicted_index, surveyed_stock
 from muppy.model.trajectory import biology_by_year
 
 
 def _predictions(base: Problem, peel: Fit) -> Iterator[dict[str, object]]:
     """Each survey's first year that the peel has not seen, cell by cell."""
     course, grid = peel.problem.trajectory(peel.vector), base.grid
-    tables = (course.numbers, course.f, biology_by_year(course).natural_mortality, course.ssb)
-    stock = [grid.padded(table, 1.0) for table in tables]
+    numbers, f, ssb = (grid.padded(table, 1.0) for table in (course.numbers, course.f, course.ssb))
+    biology = Biology(
+        *(None if table is None else grid.padded(table, 1.0) for table in biology_by_year(course))
+    )
     parts = zip(
         base.settings.surveys.items(),
         base.model.surveys,
@@ -29,7 +32,8 @@ def _predictions(base: Problem, peel: Fit) -> Iterator[dict[str, object]]:
         row = year - grid.years[survey.first_row]
         if not 0 < row < len(survey.index):
             continue
-        predicted = predicted_index(survey, own, *stock)[row]
+        present = surveyed_stock(survey, numbers, f, biology, ssb)
+        predicted = predicted_index(survey, own, present)[row]
         for column, age in enumerate(base.stock.surveys[name].ages):
             earlier = np.flatnonzero(survey.observed[:row, column])
             if survey.observed[row, column] and len(earlier):
@@ -44,7 +48,7 @@ def _predictions(base: Problem, peel: Fit) -> Iterator[dict[str, object]]:
                 yield {
                     "survey": name,
                     "year": year,
-                    "age": np.nan if survey.of_ssb else age,
+                    "age": age if survey.has_ages else np.nan,
                     **dict(zip(("observed", "predicted", "naive"), values, strict=True)),
                     "error": abs(logs[0] - logs[1]),
                     "naive_error": abs(logs[0] - logs[2]),

@@ -67,14 +67,21 @@ def residual_runs(fit: Fit) -> Diagnostic:
 
 def _log_series(problem: Problem) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
     """The name, the ages and the logs (years, ages) of the catch and of each survey at age."""
-    fished = np.array(problem.settings.ages.fished)
-    series = [("catch", fished, problem.stock.catch[: problem.n_fitted, -len(fished) :])]
+    stock, model_ages = problem.stock, problem.settings.ages
+    fished = np.array(model_ages.fished)
+    catch = stock.catch[: problem.n_fitted, -len(fished) :]
+    # A plus group is no cohort, wherever it begins.
+    end = model_ages.last + (not model_ages.plus_group)
+    if stock.catch_plus_ages is not None:
+        plus_ages = stock.catch_plus_ages[: problem.n_fitted, None]
+        catch = np.where((fished == plus_ages) & (plus_ages < model_ages.last), np.nan, catch)
+    series = [("catch", fished, catch, end)]
     series += [
-        (f"survey {name}", data.ages, data.values) for name, data in problem.stock.surveys.items()
+        (f"survey {name}", data.ages, data.values, data.ages[-1] if data.plus_group else end)
+        for name, data in stock.surveys.items()
     ]
-    for name, ages, values in series:
-        # A plus group is no cohort.
-        single = ages < problem.settings.ages.last + (not problem.settings.ages.plus_group)
+    for name, ages, values, plus_age in series:
+        single = ages < plus_age
         yield name, ages[single], np.log(np.where(values > 0, values, np.nan))[:, single]
 
 

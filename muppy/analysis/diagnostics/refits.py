@@ -118,11 +118,11 @@ def self_test(fit: Fit, count: int, seed: int) -> Diagnostic:
         truth["fitted_catch"], truth["ref_biomass"], fit.settings.harvest_rate_by_fishing_year
     )
     for quantity, lag in LAGS.items():
-        years = slice(fit.problem.n_fitted + 1 - lag)
+        years = np.flatnonzero(truth[quantity][: fit.problem.n_fitted + 1 - lag])  # 0 if closed
         value, low, high = (
             np.array([run[quantity + end][years] for run in runs]) for end in ("", "_lo", "_hi")
         )
-        true = np.maximum(truth[quantity][years], 1e-300)
+        true = truth[quantity][years]
         error, covered = value / true - 1, (low <= true) & (true <= high)
         rows.append(
             {

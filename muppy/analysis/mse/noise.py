@@ -147,8 +147,9 @@ def prepared(experiment: Experiment, settings: Settings, batch: int) -> Batch:
         _recruit_deviates(experiment, settings, setting, batch),
     )
     if settings.ages.first == 0:  # year T's own class is already in the stock
-        sigma = recruitment_sigma(setting.parameters, setting.recruitment, ssb[:, None])[:, 0]
-        numbers = population.with_recruits(numbers, numbers[:, 0] * np.exp(sigma * deviates[0]))
+        if not problem.model.counted_classes[problem.n_fitted]:  # else its error is in the draws
+            sigma = recruitment_sigma(setting.parameters, setting.recruitment, ssb[:, None])[:, 0]
+            numbers = population.with_recruits(numbers, numbers[:, 0] * np.exp(sigma * deviates[0]))
         deviates = np.roll(deviates, -1, axis=0)
 
     # Today's assessment is known, so its error follows from each iteration's true stock.

@@ -8,9 +8,10 @@ from muppy.analysis.synthetic import perturbed, survey_deviates
 from muppy.fitting.observations import age_distances
 from muppy.fitting.problem import Problem
 from muppy.model import population
+from muppy.model.likelihood import as_grouped
 from muppy.model.parameters import Parameters
 from muppy.model.population import Biology
-from muppy.model.surveys import predicted_index
+from muppy.model.surveys import predicted_index, surveyed_stock
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock, SurveyData
 
@@ -55,8 +56,9 @@ def extended(problem: Problem, years: int) -> tuple[Settings, Stock]:
             values,
             cv,
             weights,
+            plus_group=data.plus_group,
         )
-    fitted = slice(problem.n_fitted)
+    fitted, plus_ages = slice(problem.n_fitted), stock.catch_plus_ages
     return settings.changed(
         years={"last": last, "last_landings": None}, forecast={"years": 1}
     ), replace(
@@ -65,6 +67,7 @@ def extended(problem: Problem, years: int) -> tuple[Settings, Stock]:
         catch=np.vstack([stock.catch[fitted], np.ones((years, len(stock.ages)))]),
         landings=np.append(stock.landings[fitted], np.ones(years)),
         reported_landings=np.full(rows, np.nan),
+        catch_plus_ages=None if plus_ages is None else longer(plus_ages[fitted], rows),
         biology=stock.biology_to(last + 2, settings.forecast.biology_years),
         surveys=surveys,
         oldest_numbers=None,
@@ -81,6 +84,7 @@ class Observer:
         self._catch, self._landings = stock.catch.copy(), stock.landings.copy()
         self._biology = Biology(*(table.copy() for table in stock.biology))
         self._indices = {name: data.values.copy() for name, data in stock.surveys.items()}
+        self._last_fishery = template.model.dynamics.fishing.fished
 
     def note_biology(self, row: int, biology: Biology) -> None:
         """Weights and maturity are observed without error. M stays as the assessors assume it."""
@@ -94,6 +98,7 @@ class Observer:
             self._template.settings.catch,
         )
         if catches := self._template.model.catches:
+            catch = as_grouped(np.broadcast_to(catch, catches.numbers.shape), catches)[row]
             epsilon = given.epsilon * (1 if given.heavy_tails else catch.sum())
             sigma = self._truth.catch_sigma * catches.sigma_pattern
             catch = perturbed(catch, epsilon, sigma * self._rng.standard_normal(len(catch))) * (
@@ -110,11 +115,20 @@ class Observer:
         """A year of the surveys that are ready for its own assessment (`early`), or of the rest."""
         template, n_rows = self._template, len(self._template.grid.years)
         ssb = population.spawning_biomass(numbers, f, biology)
-        tables = [
-            np.tile(values, (n_rows, 1))
-            for values in (numbers + 1e-12, f, biology.natural_mortality)
-        ]
-        tables.append(np.full(n_rows, ssb))
+        if f.any():
+            self._last_fishery = f
+        else:  # a trace of the last fishery keeps its selection for an index of fishable biomass
+            f = 1e-6 * self._last_fishery
+
+        def tiled(values: np.ndarray | None) -> np.ndarray | None:
+            return None if values is None else np.tile(values, (n_rows, 1))
+
+        stock = (
+            tiled(numbers + 1e-12),
+            tiled(f),
+            Biology(*map(tiled, biology)),
+            np.full(n_rows, ssb),
+        )
         parts = zip(
             template.settings.surveys.items(),
             template.model.surveys,
@@ -124,7 +138,7 @@ class Observer:
         for (name, given), survey, own in parts:
             at = row - survey.first_row
             if given.in_assessment_year == early and survey.observed[at].any():
-                predicted = predicted_index(survey, own, *tables)[at]
+                predicted = predicted_index(survey, own, surveyed_stock(survey, *stock))[at]
                 cv = 0.0 if survey.sampling_cv is None else survey.sampling_cv[at]
                 distance = age_distances(given.correlation_form, len(predicted))
                 residual = (

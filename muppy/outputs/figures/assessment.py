@@ -109,7 +109,9 @@ def survey_biomass(fit: Fit) -> Picture:
         style.from_zero(panel)
     style.legend(axes[0])
     return Picture(
-        figure, "Survey biomass: the index times weight in kg, summed over the fitted ages."
+        figure,
+        "Survey biomass: the index times weight in kg, summed over the fitted ages. An index "
+        "without ages is shown as it is.",
     )
 
 

@@ -10,6 +10,7 @@ from muppy.readers.muppet.prognosis import read_prognosis
 from muppy.readers.muppet.values import Translation, Values
 from muppy.readers.numbers import looks_numeric
 from muppy.settings.document import Document
+from muppy.settings.management import MuppetSlips
 
 _RECRUITMENT_MODELS = {
     1: ("beverton_holt", False),
@@ -64,8 +65,7 @@ def read_control(path: Path) -> Document:
     files.read_likelihood(out.open(likelihood_file), out, surveys)
     files.read_output(out.open(output_file), out, current)
     read_prognosis(out.open(prognosis_file), out, current, stock_name in _AUTUMN_FISHERIES)
-    slips = ("reuse_survey_residuals", "skip_last_tag_row", "plus_group_ssb_weight_from_catch")
-    out.put("muppet_slips", dict.fromkeys(slips, True), control)
+    out.put("muppet_slips", dict.fromkeys(MuppetSlips.model_fields, True), control)
     return out.document
 
 
