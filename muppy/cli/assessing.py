@@ -26,11 +26,16 @@ commands = typer.Typer()
     epilog=examples(
         "assess configs/saithe-2021.yaml --out runs/2021",
         "assess configs/saithe-2021.yaml --set surveys.spring.weight=0.5 --json",
+        "assess saithe-2022.yaml --previous runs/2021 --out runs/2022",
     )
 )
 def assess(
     settings: SettingsFile,
     report: Annotated[bool, typer.Option("--report", help="Also write the HTML report.")] = False,
+    previous: Annotated[
+        Path | None,
+        typer.Option(metavar="RUN", help="Last year's folder: explain what has changed since."),
+    ] = None,
     out: Out = None,
     overrides: Overrides = None,
     strict: Strict = False,
@@ -40,7 +45,12 @@ def assess(
     folder = out or default_folder(settings)
     run_job(
         lambda: muppy.assess(
-            settings, out=folder, strict=strict, overrides=overrides or (), report=report
+            settings,
+            out=folder,
+            strict=strict,
+            overrides=overrides or (),
+            report=report,
+            previous=previous,
         ),
         folder,
         as_json,

@@ -11,7 +11,7 @@ from muppy.outputs.assessment_panels import history_panel, outlook_panels
 from muppy.outputs.folder import Content, write_folder
 from muppy.outputs.muppet_files import file_name, oldest_age_files, result_files
 from muppy.outputs.panels import Panel
-from muppy.outputs.stored import FIT_FILE, fit_text
+from muppy.outputs.stored import FIT_FILE, fit_text, record_text
 
 
 def headline_of(assessment: Assessment) -> dict[str, Any]:
@@ -49,23 +49,39 @@ def assess(
     overrides: Sequence[str] = (),
     report: bool = False,
     strict: bool = False,
+    previous: PathLike | None = None,
 ) -> Result:
     """Fit a stock, with CVs, forecast and advised TAC.
 
     `settings` is a YAML file or a Muppet control file, and each override is "key.path=value".
     Files are written only if `out` names a folder; `report` adds those of `muppy report`.
+    `previous` is the folder of last year's run, with which this one is then compared.
     """
     loaded = load(settings, overrides, out, strict)
-    assessment = assessment_of(loaded.fit())
+    if previous is None:
+        assessment, records = assessment_of(loaded.fit()), {}
+    else:
+        from muppy.jobs.previous import compared, read_previous
+
+        last_year = read_previous(Path(previous), loaded)
+        assessment = assessment_of(loaded.fit())
+        records = {"previous": compared(last_year, assessment, loaded.fingerprint)}
     fit, warnings = assessment.fit, list(assessment.warnings)
+    headline, tables, panels = headline_of(assessment), assessment.tables, _panels(assessment)
     files: dict[str, Content] = {}
+    for name, record in records.items():
+        headline[name], tables = record.headline, tables | record.tables
+        panels += record.panels
+        warnings += record.warnings
+        details = [notice.details() for notice in record.warnings]
+        files[f"{name}.json"] = record_text({**record._asdict(), "warning_details": details})
     if out is not None:
         with loaded.inputs.document.locating():
             files |= result_files(fit) | {FIT_FILE: fit_text(assessment, loaded.fingerprint)}
         if report:
             from muppy.jobs.report import report_files
 
-            files |= report_files(assessment, loaded.fingerprint, Path(out), warnings)
+            files |= report_files(assessment, loaded.fingerprint, Path(out), warnings, records)
     if file_name("", fit.settings) != file_name("", fit.settings, trusted=True):
         warnings.append(
             Notice(
@@ -73,13 +89,12 @@ def assess(
                 "Folders in the file prefix or suffix are left out: all results go to --out.",
             )
         )
-    headline = headline_of(assessment)
     return finish(
         out,
         loaded.inputs.files,
         headline,
-        assessment.tables,
-        _panels(assessment),
+        tables,
+        panels,
         warnings,
         fit.converged,
         files,

@@ -10,7 +10,7 @@ from muppy import __version__
 from muppy.analysis.assessment import Assessment
 from muppy.columns import Columns
 from muppy.outputs import assessment_panels as words
-from muppy.outputs.figures import review, simulation
+from muppy.outputs.figures import previous, review, simulation
 from muppy.outputs.figures.assessment import fit_pictures
 from muppy.outputs.figures.style import Picture, figure_files
 from muppy.outputs.panels import Panel, Shown, formatted, printable
@@ -20,6 +20,7 @@ from muppy.outputs.yaml_text import settings_yaml
 
 FIGURE_FOLDER = "figures/"
 ADDITIONS = {
+    "previous": ("Comparison with the previous run", previous.previous_pictures),
     "retro": ("Retrospective analysis", review.retro_pictures),
     "diagnose": ("Diagnostics", review.diagnostic_pictures),
     "simulate": ("Harvest-rule evaluation", simulation.simulation_pictures),
@@ -50,9 +51,9 @@ def _sections(assessment: Assessment, records: Mapping[str, Record]) -> list[Sec
     for job, (title, draw) in ADDITIONS.items():
         if record := records.get(job):
             lead = [panel for panel in record.panels[-1:] if not panel.cells]
-            sections.append(
-                Section(title, lead, draw(record.tables), [p for p in record.panels if p.cells])
-            )
+            rest = record.panels[: len(record.panels) - len(lead)]
+            shown_later = [p for p in rest if p.cells or job == "previous"]
+            sections.append(Section(title, lead, draw(record.tables), shown_later))
     shown: Shown = {
         name: (name.replace("_", " "), general)
         for name in ("name", "estimate", "std_error", "status")

@@ -1,0 +1,1 @@
+"""This year's assessment against last year's: what changed, and what that did to the advice."""
