@@ -164,7 +164,6 @@ def test_one_change_lands_in_its_own_step(last_year, tmp_path, cells, overrides,
     [
         ["ages.last=7", "years.first=2008"],
         ["surveys.june={data: {file: data.xlsx, sheet: Survey}, first_year: 2018, last_age: 3}"],
-        ["direction=backward"],
         ["forecast.rule={type: fbar, f: [0.3], catches: [15], harvest_rate: null}"],
     ],
 )
@@ -175,6 +174,22 @@ def test_another_model_is_a_change_of_settings(settings, last_year, monkeypatch,
     assert steps["settings"] != 0 == steps["revised_data"]
     assert result.headline["previous"]["revised_cells"] == {}
     assert ("ages" in labels(result, "previous-run")) == ("ages.last=7" in overrides)
+
+
+def test_a_dropped_survey_in_the_backward_model(settings, monkeypatch, tmp_path):
+    monkeypatch.chdir(settings.parent)
+    june = "surveys.june={data: {file: data.xlsx, sheet: Survey}, first_year: 2018, last_age: 3}"
+    muppy.assess(settings, overrides=[june], out=tmp_path)
+    result = muppy.assess(settings, overrides=[*NEXT, "direction=backward"], previous=tmp_path)
+    assert moved(steps_of(result, tmp_path)) == set(STEPS) - {"revised_data"}
+    assert set(result.headline["previous"]["changed_settings"]) == {"direction", "surveys.june"}
+
+
+def test_reweighting_is_no_change_of_settings(settings, tmp_path):
+    muppy.assess(settings, overrides=["reweight=true"], out=tmp_path)
+    result = muppy.assess(settings, overrides=["reweight=true"], previous=tmp_path)
+    assert result.headline["previous"]["changed_settings"] == {}
+    assert moved(steps_of(result, tmp_path)) == set()
 
 
 def test_a_rule_without_a_tac_after_a_gap(tmp_path):
@@ -190,6 +205,25 @@ def test_a_rule_without_a_tac_after_a_gap(tmp_path):
     assert steps["last_tac"] > 0  # less is caught first than the forecast took
     assert labels(result, "stale-tac") == {"forecast.rule.catches"}
     assert labels(result, "previous-run") == {"gap"}
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        "{type: harvest_rate_next_year, harvest_rate: 0.2, last_tac: 14, tac_left: 7}",
+        "{type: target_f, f: [0.4, 0.35, 0.2], catches: [14], last_tac_weight: 0.5}",
+        "{type: target_f, f: [0.5], catches: [14], last_tac: 12, max_change: 0.1}",
+        "{type: catch, catches: [14, 15, 16]}",
+        "{type: status_quo}",
+    ],
+)
+def test_a_refit_without_news_gives_last_years_forecast(tmp_path, rule):
+    path = whiting(tmp_path, rule=yaml.safe_load(rule))
+    both = ["forecast.fishing_year=september", "surveys.march.in_assessment_year=false"]
+    muppy.assess(path, overrides=both, out=tmp_path / "run")
+    idle = ["years.last=2025", "fitting.max_iterations=400"]  # a setting that forces a refit
+    result = muppy.assess(path, overrides=both + idle, previous=tmp_path / "run")
+    assert steps_of(result, tmp_path / "run")["settings"] == 0
 
 
 def test_a_step_that_fails_joins_the_next(settings, last_year, monkeypatch):

@@ -10,7 +10,7 @@ from muppy.settings.assessment import Settings
 
 _STEPS = {
     "previous": "previous advice",
-    "year_on": "time moves on, as forecast",
+    "year_on": "moving on as forecast",
     "last_tac": "last TAC and given catches",
     "refit": "refit of the same inputs",
     "current": "current advice",

@@ -52,7 +52,7 @@ def expected_rule(update: Update, forecast: Columns) -> dict[str, Any]:
     old, new = update.old.settings, update.new.settings
     was, rule = old.forecast.rule, new.forecast.rule
     keys: dict[str, Any] = {
-        "tacs": {year: tac for year, tac in was.tacs.items() if year > new.tac_year},
+        "tacs": {},
         "last_tac": old.last_tac,
         "tac_left": was.tac_left,
         "next_tac": was.next_tac,
