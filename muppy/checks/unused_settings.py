@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
-from muppy.checks.idle.advice import FORECAST, RULE, SIMULATION
+from muppy.checks.idle.advice import FORECAST, LATER_ROWS, RULE, SIMULATION
 from muppy.checks.idle.data import DATA
 from muppy.checks.idle.model import MODEL
 from muppy.checks.idle.rows import Case, Idle, idle_bounds, idle_in
@@ -27,10 +27,7 @@ def unused_settings(inputs: Inputs) -> list[Notice]:
 
 def unused_in_forecast(settings: Settings, document: Document, stock: Stock) -> list[Notice]:
     """Those of the forecast's keys, for a stored fit, whose data files may be gone."""
-    case = Case(settings, stock)
-    rows = [row for row in (*DATA, *FORECAST, *RULE) if "forecast" in f"{row.section} {row.keys}"]
-    found = idle_in([row for row in rows if row.keys != "use_later_rows"], case)
-    return _notices(found, document)
+    return _notices(idle_in([*FORECAST, *RULE], Case(settings, stock)), document)
 
 
 def unused_in_simulation(inputs: Inputs, closed_loop: bool) -> list[Notice]:
@@ -57,7 +54,7 @@ def idle_keys(settings: Settings, stock: Stock) -> list[Key]:
 
 
 def _idle(case: Case) -> list[Idle]:
-    found = idle_in([*DATA, *MODEL, *SURVEYS, *FORECAST, *SIMULATION], case)
+    found = idle_in([*DATA, *MODEL, *SURVEYS, *LATER_ROWS, *FORECAST, *SIMULATION], case)
     return [*found, *_under_every_rule(case), *idle_bounds(case.settings, case.settings)]
 
 

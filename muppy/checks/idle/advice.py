@@ -1,7 +1,7 @@
 """Idle keys of the forecast, the harvest rule and the simulation."""
 
-from muppy.checks.idle.data import columns_of, with_own_file
-from muppy.checks.idle.rows import Case, Row, Table
+from muppy.checks.idle.data import MODEL_AGES, columns_of, with_own_file
+from muppy.checks.idle.rows import Case, Entries, Row, Table
 from muppy.settings.management import RATE_RULES
 from muppy.stock import WEIGHTS_AND_MATURITY
 
@@ -22,6 +22,16 @@ def _forecast_file_has_all(case: Case) -> bool:
     return tables - {"catch"} <= columns_of(data.forecast, case)
 
 
+def _takes_no_catch(case: Case) -> bool:
+    """Whether no F is solved for: not in the forecast, and not in the catch options."""
+    settings, points = case.settings, case.settings.reference_points
+    is_past = settings.years.last_known > settings.years.last
+    is_on_f = _type(case) in ("status_quo", "fbar", "f_multiplier")
+    return is_on_f and not (
+        settings.forecast.rule.catches or is_past or points.b_lim or points.b_pa
+    )
+
+
 def _has_known_landings(case: Case) -> bool:
     """Whether an entry of 'catches' is for such a year, and is not the one that repeats."""
     years, rule, position = case.settings.years, case.settings.forecast.rule, int(case.key[-1])
@@ -29,7 +39,7 @@ def _has_known_landings(case: Case) -> bool:
     return position < years.last_known - years.last and not repeats
 
 
-FORECAST: Table = (
+LATER_ROWS: Table = (
     Row(
         "forecast",
         "use_later_rows",
@@ -46,6 +56,11 @@ FORECAST: Table = (
         since="the tables have no rows after {settings.years.last_known}",
         remedy="add the coming year's weights or maturity to them",
     ),
+)
+"""Rows that read the data files, which a stored fit may have lost."""
+
+FORECAST: Table = (
+    Entries("forecast", "selection", lambda c: c.settings.ages.all, **MODEL_AGES),
     Row(
         "forecast",
         "biology_years",
@@ -67,6 +82,14 @@ RULE: Table = (
         causes="forecast.selection forecast.rule.type",
         since="forecast.selection is given",
         remedy="remove that",
+    ),
+    Row(
+        "forecast",
+        "max_fbar",
+        _takes_no_catch,
+        causes="forecast.rule.type forecast.rule.catches",
+        since="it limits only the F that a catch needs, and this rule gives F itself",
+        remedy="choose a rule that sets a catch or a TAC",
     ),
     Row(
         "forecast.rule",

@@ -6,6 +6,14 @@ from muppy.readers.age_tables import read_age_tables
 from muppy.settings.base import Source
 
 _QUANTITIES = ("catch", *Biology._fields)
+MODEL_AGES = {
+    "causes": "ages.first ages.last",
+    "since": "the model's ages are {settings.ages.first} to {settings.ages.last}",
+}
+FISHED_AGES = {
+    "causes": "ages.first ages.first_catch ages.last",
+    "since": "the fished ages are {settings.ages.fished.start} to {settings.ages.last}",
+}
 
 
 def columns_of(source: Source | None, case: Case) -> set[str]:
@@ -110,10 +118,9 @@ DATA: Table = (
     ),
     Entries(
         "",
-        "natural_mortality.at_age forecast.selection muppet_tables.catchable_selection",
+        "natural_mortality.at_age muppet_tables.catchable_selection",
         lambda c: c.settings.ages.all,
-        causes="ages.first ages.last",
-        since="the model's ages are {settings.ages.first} to {settings.ages.last}",
+        **MODEL_AGES,
     ),
     Entries(
         "spawning",

@@ -1,5 +1,6 @@
 """Idle keys of the stock's dynamics and of the fishery."""
 
+from muppy.checks.idle.data import FISHED_AGES
 from muppy.checks.idle.rows import Case, Entries, Row, Table, is_fixed_at
 from muppy.fitting.dynamics import own_f_ages
 
@@ -89,8 +90,7 @@ MODEL: Table = (
         "catch",
         "sigma_pattern",
         lambda c: c.settings.ages.fished,
-        causes="ages.first ages.first_catch ages.last",
-        since="the fished ages are {settings.ages.fished.start} to {settings.ages.last}",
+        **FISHED_AGES,
     ),
     Row(
         "catch.misreporting",
@@ -107,6 +107,25 @@ MODEL: Table = (
         causes="catch.misreporting.ratio catch.misreporting.ratio.estimate",
         since="its ratio is fixed at 1",
         remedy="give another 'ratio', or estimate it",
+    ),
+    Row(
+        "catch.plus_groups.*",
+        "",
+        lambda c: (
+            (c.it.last_year or 9999) < c.settings.years.first
+            or (c.it.first_year or 0) > c.settings.years.last_known
+        ),
+        causes="years.first years.last years.last_landings",
+        since="the catch is read from {settings.years.first} to {settings.years.last_known}",
+        remedy="give years among these",
+    ),
+    Row(
+        "catch.plus_groups.*",
+        "",
+        lambda c: c.it.age == c.settings.ages.last,
+        causes="ages.last",
+        since="{it.age} is the model's last age, which ages.plus_group speaks for",
+        remedy="raise ages.last",
     ),
     Row(
         "recruitment",

@@ -1,6 +1,7 @@
 """What the tables of idle keys are made of, and how they are read."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import cache
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel
@@ -110,14 +111,20 @@ def is_default(settings: Any, key: Key) -> bool:
     default = None
     for part in key:
         if isinstance(settings, BaseModel) and not isinstance(default, Parameter):
-            field = type(settings).model_fields.get(str(part))
-            default = field and field.get_default(call_default_factory=True)
+            if part not in settings.model_fields_set:
+                return True
+            default = _default(type(settings), str(part))
         else:
             default = value_at(default, (part,))
         settings = value_at(settings, (part,))
     if isinstance(settings, BaseModel) and isinstance(default, BaseModel):
         return settings.model_dump() == default.model_dump()
     return settings is None or bool(settings == default)
+
+
+@cache
+def _default(section: type[BaseModel], name: str) -> Any:
+    return section.model_fields[name].get_default(call_default_factory=True)
 
 
 def _members(value: Any) -> dict[Any, Any]:

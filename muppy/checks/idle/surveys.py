@@ -55,10 +55,18 @@ SURVEYS: Table = (
     ),
     Row(
         "surveys.*",
-        "first_age last_age f_before m_before",
+        "f_before m_before",
         lambda c: c.it.kind == "ssb",
         causes="surveys.*.kind",
-        since="an index of SSB has the ages and the timing of spawning",
+        since="an index of SSB has the timing of 'spawning'",
+        remedy="choose another 'kind'",
+    ),
+    Row(
+        "surveys.*",
+        "first_age last_age",
+        lambda c: c.it.kind == "ssb" and not _file(c).has_ages,
+        causes="surveys.*.kind surveys.*.data",
+        since="an index of SSB is of the mature fish of all ages",
         remedy="choose another 'kind'",
     ),
     Row(

@@ -4,16 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from muppy.checks.idle.data import FISHED_AGES, columns_of, with_own_file
 from muppy.checks.idle.rows import Case, Entries, Idle, Row, Table
 from muppy.readers.vpa_reader import LATER_YEARS
 from muppy.settings.assessment import Settings
 from muppy.settings.vpa import VpaSettings
 
+_TIMING = {"f_before_spawning", "m_before_spawning"}
 _NOT_READ = {"since": "a VPA does not read it", "remedy": "run `muppy assess` without 'vpa'"}
-_FISHED = {
-    "causes": "ages.first ages.first_catch ages.last",
-    "since": "the fished ages are {settings.ages.fished.start} to {settings.ages.last}",
-}
 
 
 def _lacks(quantity: str, case: Case) -> bool:
@@ -90,27 +88,55 @@ VPA: Table = (
     ),
     Row(
         "",
-        "units.weight reference_biomass vpa.biology_years",
-        lambda c: _lacks("catch_weights", c) and _lacks("stock_weights", c),
+        "data.forecast years.last_landings",
+        lambda c: _lacks("catch_weights", c) and not c.it.vpa.cpue,
+        causes="data.catch_weights",
+        since="without weights there is no outlook",
+        remedy="add data.catch_weights",
+    ),
+    Row(
+        "data",
+        "catch_and_stock",
+        lambda c: (
+            _lacks("maturity", c)
+            and columns_of(c.it.catch_and_stock, c) <= with_own_file(c) | _TIMING
+        ),
+        causes="data.maturity",
+        since="it adds only the timing of spawning, and without a maturity there is no SSB",
+        remedy="add data.maturity",
+    ),
+    Row(
+        "",
+        "units.weight reference_biomass vpa.biology_years data.maturity",
+        lambda c: all(_lacks(f"{name}_weights", c) for name in ("catch", "stock", "ssb")),
         causes="data.catch_weights",
         since="there are no weights",
         remedy="add data.catch_weights",
     ),
     Row(
         "",
-        "spawning ages.first_spawning",
+        "spawning ages.first_spawning data.ssb_weights data.f_before_spawning "
+        "data.m_before_spawning",
         lambda c: _lacks("maturity", c),
         causes="data.maturity vpa.stock.maturity",
         since="without a maturity there is no SSB",
         remedy="give one",
     ),
+    Row(
+        "ages",
+        "first_spawning",
+        lambda c: not any(getattr(c.stock.biology, name).any() for name in _TIMING),
+        causes="vpa",
+        since="a VPA takes the maturity as it is given",
+        remedy="write a maturity of 0 for the younger ages",
+    ),
     Entries(
         "vpa",
         "terminal_f selection stock.numbers stock.weights stock.maturity",
         lambda c: c.settings.ages.fished,
-        **_FISHED,
+        **FISHED_AGES,
     ),
-    Entries("vpa.closures.*", "", lambda c: c.settings.ages.fished, **_FISHED),
+    Entries("vpa.closures.*", "", lambda c: c.settings.ages.fished, **FISHED_AGES),
     Entries(
         "vpa.oldest_f",
         "value",

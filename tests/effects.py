@@ -1,0 +1,200 @@
+"""A tiny stock, and all that muppy makes of it at a fixed vector, without fitting or compiling."""
+
+import zlib
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import NamedTuple
+from unittest.mock import patch
+
+import jax
+import numpy as np
+from samples import grid
+
+from muppy.analysis.advice import status_table
+from muppy.analysis.catch_options import catch_options
+from muppy.analysis.mse.noise import Experiment, prepared
+from muppy.analysis.mse.scenarios import scenarios_of
+from muppy.analysis.muppet_tables import MuppetTables
+from muppy.analysis.summary import point_summary
+from muppy.analysis.vpa.tables import vpa_tables
+from muppy.checks.unused_settings import unused_in_simulation, unused_in_vpa, unused_settings
+from muppy.fitting.fit import fit_stock
+from muppy.fitting.result import UNUSED, Fit
+from muppy.model.simulation import open_loop_year
+from muppy.notices import Code
+from muppy.outputs.csv_files import csv_text
+from muppy.readers import age_tables, survey_tables
+from muppy.readers.stock_reader import read_inputs
+from muppy.readers.vpa_reader import read_vpa_inputs
+
+STOCK = """
+years: {first: 2001, last: 2008}
+ages: {first: 1, last: 6}
+data: {catch: catch.csv, catch_weights: weights.csv, stock_weights: light.csv, maturity: ogive.csv}
+natural_mortality: {at_age: 0.2}
+fbar: {first_age: 3, last_age: 5}
+"""
+ASSESSMENT = """
+extends: stock.yaml
+surveys: {s: {data: survey.csv}}
+forecast: {years: 3}
+"""
+
+
+def write_stock(folder):
+    """The data run a year and an age past the settings, and the weights two years."""
+    random = np.random.default_rng(1)
+    year, age = grid(range(2001, 2011), range(8))
+
+    def noisy(values):
+        return values * random.lognormal(0, 0.1, len(year))
+
+    def write(name, rows=slice(None), **columns):
+        table = {key: values[rows] for key, values in {"year": year, "age": age, **columns}.items()}
+        (folder / f"{name}.csv").write_text(csv_text(table), encoding="utf-8")
+
+    alive, weight, past = 5e4 * np.exp(-0.5 * age), 300.0 + 500 * age, year < 2010
+    catch, ogive = alive * 0.05 * np.minimum(age + 0.5, 4), 0.7 / (1 + np.exp(3.0 - age))
+    write("catch", past, catch=noisy(catch))
+    write("short_catch", year < 2008, catch=noisy(catch))
+    write("other_catch", past, catch=noisy(catch))
+    for name, values in {"weights": weight, "light": 0.8 * weight, "ogive": ogive}.items():
+        write(name, value=noisy(values))
+        write(f"past_{name}", year < 2009, value=noisy(values))
+    write("shares", value=noisy(0.3))
+    biology = {"catch_weights": weight, "stock_weights": weight, "maturity": ogive}
+    biology = {name: noisy(values) for name, values in biology.items()}
+    write("forecast", year > 2008, **biology)
+    write("combined", catch=noisy(catch), **biology, natural_mortality=noisy(0.3))
+    write("timed", catch=noisy(catch), f_before_spawning=noisy(0.3), m_before_spawning=noisy(0.3))
+    surveyed = past & (age > 0) & (age < 6)
+    for name, rows in {"survey": surveyed, "gaps": surveyed & (year * age != 6012)}.items():
+        write(name, rows, index=noisy(alive / 100), cv=noisy(0.2), weight=noisy(weight))
+    write("young", past & (age < 3), index=noisy(alive / 100))
+    write("additions", surveyed, addition=noisy(3.0))
+    years = np.arange(2001, 2010)
+    tables = {
+        "landings": {"year": years, "landings": np.linspace(20, 30, 9)},
+        "index": {"year": years, "index": np.linspace(90, 70, 9)},
+        "oldest_n": {"a": np.linspace(4e3, 3e3, 9), "b": np.linspace(2e3, 3e3, 9)},
+        "oldest_f": {"a": np.linspace(0.2, 0.3, 9), "b": np.linspace(0.3, 0.2, 9)},
+    }
+    for name in ("tags", "other_tags"):
+        released, later, tagged_age = grid(range(2002, 2007), (1, 2), (2, 3))
+        tables[name] = {
+            "release_year": released,
+            "recapture_year": released + later,
+            "year_class": released - tagged_age,
+            "scanned": np.full(20, 900),
+            "released": np.full(20, 800),
+            "recaptured": random.integers(3, 30, 20),
+            "series": np.ones(20, int),
+        }
+    for name, table in tables.items():
+        text = csv_text(table)
+        text = text.partition("\n")[2] if name.startswith("oldest") else text
+        (folder / f"{name}.csv").write_text(text, encoding="utf-8")
+    (folder / "stock.yaml").write_text(STOCK, encoding="utf-8")
+    (folder / "assessment.yaml").write_text(ASSESSMENT, encoding="utf-8")
+
+
+class Outcome(NamedTuple):
+    settings: dict
+    results: list
+    bounds: dict  # by stage and parameter
+    idle: list  # the subjects of the warnings of unused settings
+    subjects: set  # of all warnings
+
+    def equals(self, other):
+        """A parameter that only one has counts by what it does to the results."""
+        shared = self.bounds.keys() & other.bounds.keys()
+        mine, theirs = jax.tree.leaves(self.results), jax.tree.leaves(other.results)
+        return (
+            all(self.bounds[name] == other.bounds[name] for name in shared)
+            and len(mine) == len(theirs)
+            and all(map(_equal, mine, theirs))
+        )
+
+
+def _equal(first, second):
+    first, second = np.asarray(first), np.asarray(second)
+    if first.shape != second.shape or first.dtype.kind != "f":
+        return np.array_equal(first, second)
+    return np.allclose(first, second, rtol=1e-9, atol=0, equal_nan=True)
+
+
+def _outcome(settings, results, bounds, warnings):
+    idle = [notice.subject for notice in warnings if notice.code == Code.UNUSED_SETTING]
+    subjects = {notice.subject for notice in warnings}
+    return Outcome(settings.model_dump(), results, bounds, idle, subjects)
+
+
+def _stand_in(problem):
+    """A fit a little off the start values, by an amount that goes with each parameter's name."""
+    layout = problem.layout
+    steps = np.array([0.02 + zlib.crc32(name.encode()) % 100 / 1000 for name in layout.names])
+    size = len(steps)
+    return Fit(
+        problem, layout.start + steps, np.zeros((size, size)), np.full(size, UNUSED), 0, 0, True
+    )
+
+
+def reported(fit):
+    """The tables that go beyond the summary."""
+    return [catch_options(fit), status_table(fit, point_summary(fit)), MuppetTables(fit).by_year()]
+
+
+def simulated(fit, years=3):
+    experiment = Experiment(fit, fit.vector + np.array([[-0.05], [0.05]]), 2, years, 1)
+    for scenario in scenarios_of(fit.settings, (), ()):
+        batch = prepared(experiment, scenario.settings, 0)
+        state, level = batch.state, np.float64(scenario.levels[0])
+        for row in range(years):
+            noisy = jax.tree.map(lambda values, row=row: values[row], batch.years)
+            state, series = open_loop_year(batch, level, state, noisy)
+            yield series
+
+
+def assessed(overrides, further=lambda fit: []):
+    """The objective, the summary, and what `further` makes of the fit."""
+    inputs, stages = read_inputs("assessment.yaml", overrides), []
+
+    def fit_problem(problem, *_):
+        stages.insert(0, _stand_in(problem))
+        return stages[0]
+
+    with patch("muppy.fitting.fit.fit_problem", fit_problem), np.errstate(all="ignore"):
+        fit = fit_stock(inputs.settings, inputs.stock)
+        if all(survey.kind != "at_age" for survey in fit.settings.surveys.values()):
+            stages = stages[:1] if inputs.settings.reweight else stages  # they hand nothing on
+        results = [stage.problem.components(stage.vector) for stage in stages]
+        results += [point_summary(fit), *further(fit)]
+    results += [w for w in inputs.stock.warnings if w.code == Code.SUM_OF_PRODUCTS]
+    bounds = {
+        (number, name): limits
+        for number, layout in enumerate(stage.problem.layout for stage in stages)
+        for name, *limits in zip(layout.names, layout.lower, layout.upper, strict=True)
+    }
+    idle = [*unused_settings(inputs), *unused_in_simulation(inputs, closed_loop=False)]
+    return _outcome(inputs.settings, results, bounds, [*idle, *inputs.stock.warnings])
+
+
+def back_calculated(overrides):
+    inputs = read_vpa_inputs(Path("stock.yaml"), overrides)
+    return _outcome(inputs.settings, [vpa_tables(inputs)], {}, unused_in_vpa(inputs))
+
+
+@contextmanager
+def tables_read_once():
+    """Reading the same files again would take a third of the time."""
+    known, read = {}, age_tables.read_age_tables
+
+    def remembered(*arguments, **options):
+        if (key := repr((arguments, options))) not in known:
+            known[key] = read(*arguments, **options)
+        return dict(known[key])
+
+    with ExitStack() as stack:
+        for module in (age_tables, survey_tables):
+            stack.enter_context(patch.object(module, "read_age_tables", remembered))
+        yield

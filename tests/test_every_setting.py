@@ -1,0 +1,463 @@
+"""Each key, under each form that it can meet, changes a result or is warned of, and never both.
+
+A new key fails here until CHANGES has a value for it. A new form needs a line in FORMS.
+"""
+
+from functools import cache, partial
+from typing import Literal, get_args, get_origin
+
+import pytest
+from effects import assessed, back_calculated, reported, simulated, tables_read_once, write_stock
+from pydantic import BaseModel
+
+from muppy import InputError
+from muppy.settings.assessment import Settings
+from muppy.settings.base import Parameter, Source
+from muppy.settings.management import Rule
+from muppy.settings.observations import Survey
+from muppy.settings.population import Migration, PlusGroup, Recruitment, Selection
+from muppy.settings.vpa import VpaSettings
+
+# These are read whatever else is set, and by what this test does not run.
+ALWAYS_READ = {
+    "format_version",
+    "name",
+    "accept_warnings",
+    "data.layout",
+    "fitting.max_iterations",
+    "report.stock_code",
+    "report.contact",
+    "simulation.density_dependent_growth",
+    "simulation.long_term_years",
+    "simulation.spr",
+    "muppet_tables.prefix",
+    "muppet_tables.suffix",
+    "muppet_tables.simulation_files",
+    "vpa.stock.year",
+}
+# These spell out what holds anyway, unless another key is set.
+AS_BY_DEFAULT = {
+    ("forecast.rule.stabiliser", "none"),
+    ("report.harvest_rate_year", "calendar"),
+    ("report.harvest_rate_year", "fishing"),
+}
+
+
+def by_age(value):
+    """One number, and an entry for an age that the model lacks."""
+    return [value, "{" + ", ".join(f"{age}: {value}" for age in (*range(7), 30)) + "}"]
+
+
+# Switches and choices take every value by themselves, and a parameter needs only one number.
+# A name without a section serves wherever it is not given with one.
+CHANGES = {
+    "years.first": 2002,
+    "years.last": 2007,
+    "years.last_landings": 2009,
+    "ages.first": 2,
+    "ages.last": 5,
+    "ages.first_catch": 2,
+    "ages.first_spawning": 3,
+    "ages.last_in_data": 6,
+    "data.catch_and_stock": ["combined.csv", "timed.csv"],
+    "data.catch": "other_catch.csv",
+    "data.catch_weights": "light.csv",
+    "data.stock_weights": "weights.csv",
+    "data.ssb_weights": "weights.csv",
+    "data.maturity": "shares.csv",
+    "data.natural_mortality": "shares.csv",
+    "data.f_before_spawning": "shares.csv",
+    "data.m_before_spawning": "shares.csv",
+    "data.landings": "landings.csv",
+    "data.forecast": "forecast.csv",
+    "data.oldest_numbers": "oldest_f.csv",
+    "data.oldest_f": "oldest_n.csv",
+    "natural_mortality.at_age": by_age(0.4),
+    "natural_mortality.multiplier": 1.2,
+    "natural_mortality.oldest": 0.3,
+    "spawning.f_before": by_age(0.5),
+    "spawning.m_before": by_age(0.5),
+    "migrations": [
+        "[{year: 2004, age: 3}]",
+        "[{year: 2009, age: 3}]",
+        "[{year: 2004, age: 2, bounds: [1, 9]}]",
+    ],
+    "selection.period_ends": "[2004]",
+    "selection.flat_from_age": 3,
+    "selection.log_bounds": "[-3, 1]",
+    "selection.slope": 1.5,
+    "selection.midpoint": 2.5,
+    "selection.sigma": by_age(0.4),
+    "selection.age_correlation": 0.5,
+    "sigma_pattern": by_age(0.3),
+    "sigma_multiplier": 0.7,
+    "weight": 0.5,
+    "catch.epsilon": 0.02,
+    "catch.misreporting.last_year": [2005, 1990],
+    "catch.misreporting.ratio": 1.3,
+    "catch.plus_groups": [
+        "[{age: 4, last_year: 2003}]",
+        "[{age: 4, first_year: 2020}]",
+        "[{age: 6}]",
+    ],
+    "landings.sigma": 0.3,
+    "recruitment.r_max": 40000,
+    "recruitment.breakpoint": 45,
+    "recruitment.sigma": 0.7,
+    "recruitment.autocorrelation": 0.4,
+    "recruitment.sigma_by_ssb.power": 0.5,
+    "recruitment.sigma_by_ssb.reference_ssb": 30,
+    "recruitment.sigma_by_ssb.lowest": 1.5,
+    "recruitment.sigma_by_ssb.highest": 0.6,
+    "recruitment.productivity_shift.after_year": [2003, 2030],
+    "recruitment.productivity_shift.drop": 0.4,
+    "recruitment.corner_width": 1.5,
+    "recruitment.delay": 2,
+    "surveys.s.data": "gaps.csv",
+    "surveys.s.first_year": [2003, 1990],
+    "surveys.s.last_year": [2006, 2030],
+    "surveys.s.first_age": [2, 0],
+    "surveys.s.last_age": 4,
+    "surveys.s.f_before": 0.5,
+    "surveys.s.m_before": 0.5,
+    "surveys.s.q_flat_from_age": [3, 9],
+    "surveys.s.q_logistic.slope": 2,
+    "surveys.s.q_logistic.age50": 2,
+    "surveys.s.q_step.after_year": [2005, 2008],
+    "surveys.s.q_step.ages": ["[2, 3]", "[9]"],
+    "surveys.s.q_step.factor": 1.5,
+    "surveys.s.power.free_to_age": [4, 0],
+    "surveys.s.power.linear_from_age": [6, 1],
+    "surveys.s.power.bounds": "[0.5, 2]",
+    "surveys.s.total_power.power": 1.2,
+    "surveys.s.epsilon": by_age(2),
+    "surveys.s.sigma_floor": 0.2,
+    "surveys.s.correlation": 0.3,
+    "surveys.s.additions": "additions.csv",
+    "tags.data": "other_tags.csv",
+    "tags.rows": 12,
+    "tags.release_years": "[2003, 2005]",
+    "tags.recapture_years": "[2004, 2006]",
+    "tags.release_ages": "[3, 5]",
+    "tags.loss": 0.2,
+    "fbar.first_age": 2,
+    "fbar.last_age": 4,
+    "from_age": 4,
+    "above_length": 55,
+    "forecast.years": 4,
+    "forecast.selection_years": 1,
+    "forecast.selection": by_age(0.8),
+    "biology_years": 1,
+    "forecast.max_fbar": 0.01,
+    "forecast.rule.catches": "[9, 8]",
+    "forecast.rule.f": "[0.11]",
+    "forecast.rule.harvest_rate": 0.12,
+    "forecast.rule.max_harvest_rate": 0.1,
+    "forecast.rule.upper_level.harvest_rate": 0.4,
+    "forecast.rule.upper_level.from_biomass": 20,
+    "forecast.rule.upper_level.to_biomass": 900,
+    "forecast.rule.b_trigger": 70,
+    "forecast.rule.last_tac_weight": 0.3,
+    "forecast.rule.max_change": 0.001,
+    "forecast.rule.last_tac": 17,
+    "forecast.rule.tacs": "{2008: 11, 2009: 12}",
+    "forecast.rule.tac_left": 3,
+    "forecast.rule.next_tac": 7,
+    **dict.fromkeys(("b_lim", "b_pa", "msy_b_trigger"), 30),
+    **dict.fromkeys(("hr_msy", "hr_pa", "hr_lim", "f_msy", "f_pa", "f_lim"), 0.3),
+    "report.recruitment_age": 2,
+    "simulation.recruitment_autocorrelation": 0.6,
+    "sigma": 0.35,
+    "autocorrelation": 0.6,
+    "bias": 0.2,
+    "simulation.assessor_weight_years": 2,
+    "simulation.assessed_ssb": 36,
+    "simulation.start_scaler": 0.7,
+    "simulation.start_ssb": 15,
+    "simulation.start_error": 0.5,
+    "simulation.rules": ["{a: {b_trigger: 70}}", "{a: {tac_left: 3}}", "{a: {start_ssb: 15}}"],
+    "muppet_tables.catchable_selection": by_age(0.5),
+    "muppet_tables.catchable_length": 55,
+    "vpa.terminal_f": by_age(0.45),
+    "vpa.selection": by_age(0.8),
+    "vpa.oldest_f.value": [0.5, str(dict.fromkeys(range(2000, 2009), 0.5))],
+    "vpa.oldest_f.data": "shares.csv",
+    "vpa.oldest_f.mean_of": 2,
+    "vpa.stock.year": 2012,
+    "vpa.stock.numbers": by_age(700),
+    "vpa.stock.weights": by_age(700),
+    "vpa.stock.maturity": by_age(0.7),
+    "vpa.f_options": "[0.25]",
+    "vpa.recruits": [700, "[700, 800, 900, 1000]"],
+    "vpa.closures": "{north: 0.3}",
+    "vpa.cpue": "survey.csv",
+    "vpa.raising.national_catch": "other_catch.csv",
+    "vpa.raising.years": 2,
+    "vpa.catch_ratio_years": 2,
+}
+
+# What a key needs around it: its block's other keys, or data that give it something to do.
+CONTEXTS = {
+    "data.oldest_": "data={oldest_numbers: oldest_n.csv, oldest_f: oldest_f.csv}",
+    "catch.misreporting": "catch.misreporting.last_year=2003",
+    "recruitment.sigma_by_ssb": "recruitment.sigma_by_ssb={reference_ssb: 20, power: {value: 0.3}}",
+    "recruitment.productivity_shift": "recruitment.productivity_shift.after_year=2005",
+    "surveys.s.q_logistic": "surveys.s.q_logistic={}",
+    "surveys.s.q_step": "surveys.s.q_step={after_year: 2003, ages: [1, 3]}",
+    "surveys.s.power": "surveys.s.power.free_to_age=3",
+    "surveys.s.total_power": "surveys.s.total_power={}",
+    "tags": "tags.data=tags.csv",
+    "forecast.rule.upper_level": "forecast.rule.upper_level="
+    "{harvest_rate: 0.3, from_biomass: 10, to_biomass: 500}",
+    "vpa.raising": "vpa.raising.national_catch=combined.csv; data.catch=short_catch.csv",
+    "forecast.rule.type": "forecast.selection=0.5",
+}
+
+
+def choices(section, key):
+    return get_args(section.model_fields[key].annotation)
+
+
+RULES = {
+    "status_quo": "",
+    "catch": "catches: [15]",
+    "fbar": "f: [0.3]",
+    "f_multiplier": "f: [0.3]",
+    "harvest_rate": "harvest_rate: 0.2, last_tac: 20",
+    "harvest_rate_next_year": "harvest_rate: 0.2, last_tac: 20",
+    "target_f": "catches: [15], f: [0.3]",
+}
+RULE_FORMS = [f"forecast.rule={{type: {kind}, {RULES[kind]}}}" for kind in choices(Rule, "type")]
+RATE = RULE_FORMS[4]
+NOISY = "simulation={assessment: {sigma: 0.2}, implementation: {sigma: 0.2}, weights: {sigma: 0.1}}"
+BACKWARD = ["direction=backward", f"direction=backward; {CONTEXTS['data.oldest_']}"]
+BIOLOGY = [
+    "data.natural_mortality=shares.csv",
+    "data={natural_mortality: shares.csv, catch_and_stock: combined.csv}",
+    "data.catch_and_stock=combined.csv; natural_mortality.by_year=true",
+    "data={f_before_spawning: shares.csv, m_before_spawning: shares.csv}",
+    "data.catch_and_stock=timed.csv",
+]
+LATER = (
+    "data={catch_weights: past_weights.csv, stock_weights: past_light.csv}; "
+    "data.maturity=past_ogive.csv"
+)
+
+# For the keys that begin so, the forms to try besides the plain one. Semicolons part overrides.
+FORMS = {
+    "ages": ["ages.plus_group=true"],
+    "units": ["data.landings=landings.csv"],
+    "natural_mortality": BIOLOGY[:3],
+    "natural_mortality.by_year": ["data.catch_and_stock=combined.csv"],
+    "spawning": BIOLOGY[3:],
+    "data.oldest_": ["direction=backward", "reweight=true"],
+    "reweight": ["surveys.s.kind=ssb"],
+    "migrations": BACKWARD,
+    "selection": [
+        *(
+            f"selection.model={form}" + "; selection.sigma=0.2" * (form == "random_walk")
+            for form in choices(Selection, "model")[1:]
+        ),
+        "selection.flat_from_age=1",
+        *BACKWARD,
+    ],
+    "catch": ["catch.heavy_tails=true", *BACKWARD],
+    "landings": BACKWARD,
+    "recruitment": [f"recruitment.model={form}" for form in choices(Recruitment, "model")[1:]],
+    "surveys": [
+        *(f"surveys.s.kind={kind}" for kind in choices(Survey, "kind")[1:]),
+        "surveys.s={kind: ssb, data: index.csv}",
+        "surveys.s={kind: total_biomass, data: index.csv}",
+        "surveys.s={first_age: 3, last_age: 3}",
+    ],
+    "surveys.s.absent_rows": ["surveys.s={data: gaps.csv, epsilon: 1}"],
+    "surveys.s.in_assessment_year": ["surveys.s.last_year=2007"],
+    "surveys.s.q_flat": ["surveys.s.q_logistic={}"],
+    "surveys.s.sigma": [
+        *BACKWARD,
+        "reweight=true",
+        "surveys.s.sigma_free_by_age=true",
+        "surveys.s.sigma_free_by_age=true; reweight=true",
+    ],
+    "surveys.s.correlation": ["surveys.s.heavy_tails=true", "surveys.s.correlation=0"],
+    "fbar.weighted": ["fbar.last_age=3"],
+    "forecast.selection_years": ["forecast.selection=1", f"forecast.selection=1; {RATE}"],
+    "forecast.biology_years": ["data.forecast=forecast.csv", "forecast.use_later_rows=true"],
+    "forecast.use_later_rows": ["data.forecast=forecast.csv", LATER],
+    "forecast.fishing_year": [*RULE_FORMS, "report.harvest_rate_year=calendar"],
+    "forecast.rule": [
+        *RULE_FORMS[1:],
+        *(f"{RATE}; forecast.fishing_year={year}" for year in ("september", "autumn")),
+        *(
+            f"{form}; forecast.rule={{b_trigger: 25, last_tac_weight: 0.5}}"
+            for form in RULE_FORMS[4:]
+        ),
+    ],
+    "forecast.max_fbar": RULE_FORMS,
+    "report.harvest_rate_year": ["forecast.fishing_year=september"],
+    "forecast.rule.tac_left": [f"{form}; forecast.fishing_year=september" for form in RULE_FORMS],
+    "forecast.rule.last_tac_weight": [f"{RATE}; forecast.rule.stabiliser=none"],
+    "forecast.rule.catches": [f"{form}; years.last_landings=2009" for form in RULE_FORMS],
+    "simulation": [f"{form}; {NOISY}" for form in RULE_FORMS],
+    "simulation.recruitment_autocorrelation": [
+        "recruitment.autocorrelation=estimate",
+        "simulation.recruitment_noise=false",
+    ],
+    "muppet_slips": [
+        "surveys.s={data: gaps.csv, absent_rows: missing}",
+        "tags.data=tags.csv",
+        "ages.plus_group=true",
+    ],
+    "muppet_slips.unestimated_age_0": [
+        "ages.first=0; surveys.s={data: young.csv, in_assessment_year: true}"
+    ],
+    "muppet_tables.catchable": ["muppet_tables.catchable_length=45"],
+}
+PLAIN_VPA = "vpa.terminal_f=0.3"
+VPA_FORMS = [
+    PLAIN_VPA,
+    f"{PLAIN_VPA}; vpa.f_options=[0.2]; ages.plus_group=true; data.natural_mortality=shares.csv",
+    "vpa.terminal_f=[1, 1, 1, 1, 1, 1]; "
+    "data={catch_weights: null, stock_weights: null, maturity: null}",
+    "data=null; years=null; fbar=null; vpa={selection: 1, f_options: [0.2], recruits: 900, "
+    "stock: {year: 2009, numbers: 900, weights: 900, maturity: 1}}",
+]
+
+
+SOUND = {"acts", "warned", "refused", "restated"}
+
+
+def _section(annotation):
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    inner = () if get_origin(annotation) is list else get_args(annotation)
+    return next(filter(None, map(_section, inner)), None)
+
+
+def leaves(schema, under=""):
+    """Each key of a schema, with its type. The one survey is called s."""
+    for name, field in schema.model_fields.items():
+        section, key = _section(field.annotation), under + name
+        if section in (None, Parameter, Source):
+            yield key, field
+        else:
+            yield from leaves(section, key + (".s." if section is Survey else "."))
+
+
+def values_of(key, field):
+    """For each change of a key, the value that it has before and the one after."""
+    kinds = (field.annotation, *get_args(field.annotation))
+    if bool in kinds:
+        return [(None, not field.default)]
+    if words := next((get_args(kind) for kind in kinds if get_origin(kind) is Literal), None):
+        return [(None, word) for word in words if word != field.default]
+    given = CHANGES.get(key) or CHANGES[key.rpartition(".")[2]]
+    if field.annotation is not Parameter:
+        return [(None, value) for value in (given if isinstance(given, list) else [given])]
+    free, bounds = f"value: {given}, estimate: true", f"bounds: [{given / 2}, {given * 1.5}]"
+    return [
+        (None, given),
+        (given, f"{{{free}}}"),
+        (f"{{{free}}}", f"{{{free}, {bounds}}}"),
+        (given, f"{{value: {given}, estimate: false, {bounds}}}"),
+    ]
+
+
+@cache
+def outcome(run, overrides):
+    """None if the settings are refused, which is a message too."""
+    try:
+        return run(overrides)
+    except InputError:
+        return None
+
+
+REPORTED = partial(assessed, further=reported)
+SIMULATED = partial(assessed, further=simulated)
+
+
+def run_for(key):
+    """The cheapest run that shows all that a key can do."""
+    if key.startswith("simulation"):
+        return SIMULATED
+    beyond = ("reference_points", "muppet_tables", "forecast.fishing_year")
+    return (
+        REPORTED
+        if key.startswith(beyond) or key.endswith(("tac", "tacs", "own_weights"))
+        else assessed
+    )
+
+
+def verdict(run, form, key, before, after):
+    """One of SOUND, or what is wrong with a change."""
+    context = [text for start, text in CONTEXTS.items() if key.startswith(start)]
+    start = (
+        *filter(None, "; ".join([*context, form]).split("; ")),
+        *[f"{key}={before}"] * (before is not None),
+    )
+    changed = (*start, f"{key}={after}")
+    old, new = outcome(run, start), outcome(run, changed)
+    if old is None or new is None:
+        return "refused"
+    idle = [name for name in new.idle if f"{name}."[: len(key) + 1] in f"{key}."[: len(name) + 1]]
+    if not idle:
+        if not new.equals(old):
+            return "acts"
+        if new.idle != old.idle or key in new.subjects:
+            return "warned"
+        is_restated = new.settings == old.settings or (key, after) in AS_BY_DEFAULT
+        return "restated" if is_restated else f"nothing changes: {changed}"
+    # An entry of a list cannot be taken out by itself, and a VPA needs some of its keys.
+    without = outcome(run, (*changed, *(f"{name}=null" for name in idle)))
+    is_whole = not any(name.split(".")[-2:-1] in (["catches"], ["recruits"]) for name in idle)
+    acts = is_whole and without is not None and not new.equals(without)
+    return f"{idle} is warned of, but acts: {changed}" if acts else "warned"
+
+
+@pytest.fixture(scope="module")
+def tiny_stock(tmp_path_factory):
+    write_stock(folder := tmp_path_factory.mktemp("tiny"))
+    with tables_read_once():
+        yield folder
+
+
+@pytest.fixture(autouse=True)
+def beside_the_stock(tiny_stock, monkeypatch):
+    monkeypatch.chdir(tiny_stock)
+
+
+def walk(run, forms, key, field):
+    """The parts of a parameter are alike under all forms, so only the first tries each."""
+    pairs = values_of(key, field)
+    later = pairs[:1] if field.annotation is Parameter else pairs
+    cases = [(form, pair) for form in forms for pair in (pairs if form == forms[0] else later)]
+    return {verdict(run, form, key, *pair) for form, pair in cases}
+
+
+def walked(schema):
+    return [
+        pytest.param(*leaf, id=leaf[0]) for leaf in leaves(schema) if leaf[0] not in ALWAYS_READ
+    ]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("key", "field"), walked(Settings))
+def test_a_key_of_an_assessment_acts_or_says_so(key, field):
+    forms = ["", *(form for start, own in FORMS.items() if key.startswith(start) for form in own)]
+    verdicts = walk(run_for(key), forms, key, field)
+    assert verdicts - SOUND == set()
+    assert "acts" in verdicts
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("key", "field"), walked(VpaSettings))
+def test_a_key_of_a_vpa_acts_or_says_so(key, field):
+    verdicts = walk(back_calculated, VPA_FORMS, key, field)
+    assert verdicts - SOUND == set()
+    is_barred = key in ("natural_mortality.multiplier", "natural_mortality.oldest")
+    assert (verdicts == {"refused"}) == is_barred
+
+
+def test_the_keys_of_list_entries_are_tried():
+    for key, section in {"migrations": Migration, "catch.plus_groups": PlusGroup}.items():
+        assert all(f"{name}:" in " ".join(CHANGES[key]) for name in section.model_fields)
