@@ -35,9 +35,11 @@ ALWAYS_READ = {
     "muppet_tables.simulation_files",
     "vpa.stock.year",
 }
-# These spell out what holds anyway, unless another key is set.
+# These spell out what holds anyway, unless another key is set or a row of data is absent.
 AS_BY_DEFAULT = {
     ("forecast.rule.stabiliser", "none"),
+    ("surveys.s.absent_rows", "zero"),
+    ("surveys.s.absent_rows", "missing"),
     ("report.harvest_rate_year", "calendar"),
     ("report.harvest_rate_year", "fishing"),
 }
@@ -89,7 +91,11 @@ CHANGES = {
     "selection.midpoint": 2.5,
     "selection.sigma": by_age(0.4),
     "selection.age_correlation": 0.5,
-    "sigma_pattern": by_age(0.3),
+    "sigma_pattern": [
+        0.3,
+        "[0.5, 0.4, 0.3, 0.3, 0.4]",
+        str({age: 0.3 + age / 50 for age in range(8)}),
+    ],
     "sigma_multiplier": 0.7,
     "weight": 0.5,
     "catch.epsilon": 0.02,
@@ -268,7 +274,7 @@ FORMS = {
         *(f"surveys.s.kind={kind}" for kind in choices(Survey, "kind")[1:]),
         "surveys.s={kind: ssb, data: index.csv}",
         "surveys.s={kind: total_biomass, data: index.csv}",
-        "surveys.s={first_age: 3, last_age: 3}",
+        "surveys.s={first_age: 4, last_age: 4}",
     ],
     "surveys.s.absent_rows": ["surveys.s={data: gaps.csv, epsilon: 1}"],
     "surveys.s.in_assessment_year": ["surveys.s.last_year=2007"],
@@ -309,7 +315,8 @@ FORMS = {
         "ages.plus_group=true",
     ],
     "muppet_slips.unestimated_age_0": [
-        "ages.first=0; surveys.s={data: young.csv, in_assessment_year: true}"
+        "ages.first=0",
+        "ages.first=0; surveys.s={data: young.csv, in_assessment_year: true}",
     ],
     "muppet_tables.catchable": ["muppet_tables.catchable_length=45"],
 }

@@ -188,10 +188,14 @@ MODEL: Table = (
     Row(
         "muppet_slips",
         "unestimated_age_0",
-        lambda c: c.settings.ages.first > 0,
-        causes="ages.first",
-        since="the model has no age 0",
-        remedy="set 'ages.first: 0'",
+        lambda c: (
+            c.settings.ages.first
+            or c.settings.recruitment.delay
+            or not any(survey.in_assessment_year for survey in c.settings.surveys.values())
+        ),
+        causes="ages.first recruitment.delay",
+        since="no survey estimates age 0 in the assessment year",
+        remedy="fit one that has it, with in_assessment_year",
     ),
     Row(
         "muppet_tables",

@@ -3,10 +3,11 @@
 import numpy as np
 
 from muppy.checks.idle.model import ONLY_BACKWARD, is_only_backward
-from muppy.checks.idle.rows import Case, Entries, Row, Table, is_fixed_at
+from muppy.checks.idle.rows import Case, Entries, Row, Table, is_default, is_fixed_at
 from muppy.fitting.observations import power_ages
 from muppy.readers.age_tables import AgeTable
 from muppy.readers.survey_tables import survey_tables
+from muppy.settings.base import by_age
 from muppy.settings.observations import Survey
 
 _AGES = "ages.first ages.last surveys.*.first_age surveys.*.last_age surveys.*.data"
@@ -25,12 +26,23 @@ def _file(case: Case) -> AgeTable:
     return survey_tables(_survey(case), case.settings)["index"]
 
 
+def _reaches_last_age(case: Case) -> bool:
+    table = _file(case)
+    return not table.has_ages or bool(table.ages.max() >= case.settings.ages.last)
+
+
 def _is_by_age(case: Case) -> bool:
     return _survey(case).kind == "at_age"
 
 
 def _meets_backward_model(case: Case) -> bool:
     return bool(case.settings.direction == "backward" or case.settings.reweight)
+
+
+def _pattern_cancels(case: Case) -> bool:
+    """Bounds of the user's own may be meant to bind, and then the pattern's level counts."""
+    pattern = by_age(_survey(case).sigma_pattern, _ages(case), (*case.key, "sigma_pattern"))
+    return len(set(pattern)) == 1 and is_default(case.settings, (*case.key, "sigma_multiplier"))
 
 
 def _has_gaps(case: Case) -> bool:
@@ -47,7 +59,7 @@ SURVEYS: Table = (
     Row(
         "surveys.*",
         "q_flat_from_age q_logistic q_step power total_power sigma_free_by_age sigma_floor "
-        "correlation correlation_form sampling_cv plus_group",
+        "correlation correlation_form sampling_cv",
         lambda c: not _is_by_age(c),
         causes="surveys.*.kind",
         since="an index of kind {it.kind} has one value a year, in proportion to the stock",
@@ -55,15 +67,15 @@ SURVEYS: Table = (
     ),
     Row(
         "surveys.*",
-        "f_before m_before",
-        lambda c: c.it.kind == "ssb",
+        "plus_group",
+        lambda c: c.it.plus_group and not _is_by_age(c) and c.it.last_age is None,
         causes="surveys.*.kind",
-        since="an index of SSB has the timing of 'spawning'",
-        remedy="choose another 'kind'",
+        since="an index of kind {it.kind} holds the older fish anyway",
+        remedy="set 'kind: at_age'",
     ),
     Row(
         "surveys.*",
-        "first_age last_age",
+        "first_age last_age plus_group",
         lambda c: c.it.kind == "ssb" and not _file(c).has_ages,
         causes="surveys.*.kind surveys.*.data",
         since="an index of SSB is of the mature fish of all ages",
@@ -113,7 +125,7 @@ SURVEYS: Table = (
     Row(
         "surveys.*",
         "last_age",
-        lambda c: c.it.last_age > c.settings.ages.last <= _file(c).ages.max(),
+        lambda c: c.it.last_age > c.settings.ages.last and _reaches_last_age(c),
         causes="ages.last",
         since="the model ends at age {settings.ages.last}",
         remedy="raise ages.last",
@@ -177,7 +189,7 @@ SURVEYS: Table = (
     Row(
         "surveys.*.power",
         "linear_from_age",
-        lambda c: c.it.linear_from_age <= c.it.free_to_age,
+        lambda c: c.it.free_to_age >= min(c.it.linear_from_age, _ages(c)[-1]),
         causes="surveys.*.power.free_to_age",
         since="each age up to {it.free_to_age} has its own power",
         remedy="lower 'free_to_age'",
@@ -203,6 +215,22 @@ SURVEYS: Table = (
         causes="surveys.*.sigma_free_by_age",
         since="σ is free by age",
         remedy="set 'sigma_free_by_age: false'",
+    ),
+    Row(
+        "surveys.*",
+        "sigma_pattern",
+        _pattern_cancels,
+        causes=f"{_AGES} surveys.*.kind surveys.*.sigma_multiplier",
+        since="it has one value, which the estimated sigma_multiplier makes up for",
+        remedy="set 'sigma_multiplier: 1'",
+    ),
+    Row(
+        "surveys.*",
+        "own_weights",
+        lambda c: c.it.kind == "total_numbers",
+        causes="surveys.*.kind",
+        since="the index is in numbers",
+        remedy="choose a 'kind' of biomass",
     ),
     Row(
         "surveys.*",
