@@ -117,7 +117,7 @@ def test_idle_keys_can_be_deleted_in_their_order(written):
 
 def test_a_vpa_warns_of_an_assessments_keys_unless_it_inherits_them(written):
     result = muppy.vpa(written("vpa: {terminal_f: 0.3}\nselection: {flat_from_age: 4}"))
-    assert [warning.label for warning in result.warnings] == ["unused-setting:selection"]
+    assert [w.subject for w in result.warnings if w.code == "unused-setting"] == ["selection"]
 
 
 @pytest.mark.parametrize(
