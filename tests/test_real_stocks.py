@@ -107,7 +107,7 @@ def test_a_catch_plus_group_is_fitted_to_the_sum_of_its_ages():
     assert result.catch.landings_residual[9] == pytest.approx(
         np.log(problem.stock.landings[9] / landed)
     )
-    with pytest.raises(SettingError, match="Lower 'ages.last' to 10"):
+    with pytest.raises(SettingError, match=r"Lower 'ages\.last' to 10"):
         build_problem(problem.settings.changed(direction="backward"), problem.stock)
 
 
