@@ -20,3 +20,5 @@ simulation:
     abrupt: {stabiliser: abrupt}
     no_stabiliser: {stabiliser: none, b_trigger: 0} # as in the advice, without a trigger too
     recovery: {start_ssb: 30.5} # the continuous rule, from half of B_lim
+
+accept_warnings: ["later-data:years.last/2011"] # the files run to 2014

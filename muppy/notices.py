@@ -11,6 +11,7 @@ class Code(StrEnum):
     """The kinds of warning. Scripts rely on these words, so none is ever renamed."""
 
     UNUSED_SETTING = "unused-setting"
+    INHERITED_SETTING = "inherited-setting"
     IMPLAUSIBLE_SETTING = "implausible-setting"
     IMPLAUSIBLE_VALUE = "implausible-value"
     DATA_LEFT_OUT = "data-left-out"
@@ -54,6 +55,7 @@ class Code(StrEnum):
 # not converge has an exit status of its own.
 _REMARKS = frozenset(
     {
+        Code.INHERITED_SETTING,
         Code.NOT_CONVERGED,
         Code.ON_BOUND,
         Code.NO_INFORMATION,

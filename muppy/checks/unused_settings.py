@@ -125,5 +125,7 @@ def _notices(found: list[Idle], document: Document) -> list[Notice]:
             by_reason.setdefault(idle.since, []).append(_dotted(idle.key))
     if by_reason:
         listed = "; ".join(f"{', '.join(keys)}, since {why}" for why, keys in by_reason.items())
-        notices.append(Notice(Code.SET_ASIDE, f"Inherited, and now without effect: {listed}."))
+        notices.append(
+            Notice(Code.INHERITED_SETTING, f"Inherited, and now without effect: {listed}.")
+        )
     return notices

@@ -89,6 +89,7 @@ def assess(
                 "Folders in the file prefix or suffix are left out: all results go to --out.",
             )
         )
+    warnings += loaded.gate.idle(warnings)
     return finish(
         out,
         loaded.inputs.files,
@@ -99,6 +100,7 @@ def assess(
         fit.converged,
         files,
         loaded.gate,
+        loaded.work("assess"),
     )
 
 

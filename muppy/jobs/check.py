@@ -115,4 +115,13 @@ def check(
         "fingerprint": loaded.fingerprint,
     }
     warnings = problem.stock.warnings + problem.slip_warnings()
-    return finish(out, loaded.inputs.files, headline, tables, panels, warnings, gate=loaded.gate)
+    return finish(
+        out,
+        loaded.inputs.files,
+        headline,
+        tables,
+        panels,
+        warnings,
+        gate=loaded.gate,
+        work=loaded.work("check"),
+    )

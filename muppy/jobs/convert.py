@@ -16,6 +16,7 @@ from muppy.outputs.folder import write_folder
 from muppy.outputs.from_lowestoft import files_from_lowestoft, given_keys, given_units
 from muppy.outputs.from_muppet import files_from_muppet
 from muppy.outputs.panels import Panel
+from muppy.outputs.provenance import Work
 from muppy.outputs.to_lowestoft import left_behind, lowestoft_files
 from muppy.readers.log import Log
 from muppy.readers.lowestoft.folder import index_entries
@@ -61,7 +62,17 @@ def _finish(
         panels.append(Panel("Notes", lines=[f"{note}." for note in log.notes]))
     if settings:
         panels.append(Panel("", lines=[f"Next: muppy assess {settings}"]))
-    return finish(out, inputs, headline, {}, panels, log.warnings, files=files, gate=gate)
+    return finish(
+        out,
+        inputs,
+        headline,
+        {},
+        panels,
+        log.warnings,
+        files=files,
+        gate=gate,
+        work=Work("convert"),
+    )
 
 
 def _without_idle_keys(converted: Converted, overrides: Sequence[str]) -> dict[str, str]:

@@ -6,12 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from muppy.analysis.assessment import assessment_of
+from muppy.checks.setting_values import implausible_settings
+from muppy.checks.unused_settings import unused_in_forecast
 from muppy.errors import InputError
 from muppy.fitting.problem import build_problem
 from muppy.jobs.assess import headline_of
 from muppy.jobs.common import PathLike, Result, finish
-from muppy.notices import Gate
+from muppy.notices import Code, Gate
 from muppy.outputs.assessment_panels import outlook_panels
+from muppy.outputs.provenance import Work, advice_basis
 from muppy.outputs.stored import read_fit
 from muppy.readers.yaml_files import with_overrides
 from muppy.settings.assessment import Settings, check_consistency
@@ -114,13 +117,24 @@ def forecast(
     names = ("summary", "forecast", "catch_options", "numbers", "fishing_mortality")
     tables = {name: assessment.tables[name] for name in names}
     panels = outlook_panels(assessment)
+    stock = fit.problem.stock
+    warnings = [
+        *(notice for notice in assessment.warnings if notice.code != Code.IMPLAUSIBLE_SETTING),
+        *implausible_settings(settings, document, stock),
+        *unused_in_forecast(settings, document, stock),
+    ]
     return finish(
         out,
         [stored.path],
         headline_of(assessment),
         tables,
         panels,
-        assessment.warnings,
+        warnings,
         fit.converged,
         gate=Gate(settings.accept_warnings, strict),
+        work=Work(
+            "forecast",
+            advice_basis(stored.fingerprint, settings),
+            {str(stored.path.parent): advice_basis(stored.fingerprint, stored.fit.settings)},
+        ),
     )

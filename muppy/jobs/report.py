@@ -20,14 +20,15 @@ from muppy.outputs.stored import Record, read_fit, read_record
 def _record(job: str, run: Path, basis: Basis, warnings: list[Notice]) -> Record | None:
     """What a job left for this fit and rule: in the run's folder, just below it, or set aside."""
     name, rejected = f"{job}.json", []
+    writer, command = ("assess", "assess --previous") if job == "previous" else (job, job)
     for path in filter(Path.is_file, [*places_of(run, name), *sorted(run.glob(f"*/{name}"))]):
-        record, work = read_record(path), works_in(path.parent).get(job)
+        record, work = read_record(path), works_in(path.parent).get(writer)
         changed = difference(work.basis if work else {FIT: record.fingerprint}, basis)
         if changed is None:
             return record
         rejected.append(f"{path} is left out, as it is from before the {changed} changed.")
     warnings += [
-        Notice(Code.OTHER_RUN, f"{text} Run `muppy {job}` again.") for text in rejected[:1]
+        Notice(Code.OTHER_RUN, f"{text} Run `muppy {command}` again.") for text in rejected[:1]
     ]
     return None
 

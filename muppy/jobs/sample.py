@@ -104,4 +104,5 @@ def sample(
         fit.converged,
         files,
         loaded.gate,
+        loaded.work("sample"),
     )

@@ -8,6 +8,7 @@ from muppy import limits
 from muppy.analysis.mse.doubts import doubts
 from muppy.analysis.mse.scenarios import scenarios_of
 from muppy.analysis.mse.series import series_store
+from muppy.checks.unused_settings import unused_in_simulation
 from muppy.columns import Columns, rows_of
 from muppy.errors import InputError
 from muppy.fitting.result import Fit
@@ -16,13 +17,14 @@ from muppy.jobs.sample import Plan, drawn
 from muppy.notices import Code, Notice
 from muppy.outputs.draws_file import DRAWS_FILE, StoredDraws, draws_bytes, read_draws
 from muppy.outputs.folder import Content
+from muppy.outputs.set_aside import places_of
 from muppy.outputs.simulation_panels import simulation_panels
 from muppy.outputs.stored import opened_record
 
 
 def _noise_overrides(retro: Path) -> list[str]:
     """The assessment error that a retro found in the reference biomass, as settings."""
-    path = retro if retro.is_file() else retro / "retro.json"
+    path = retro if retro.is_file() else places_of(retro, "retro.json")[0]
     with opened_record(path, "Run `muppy retro` again.") as record:
         error = record["headline"]["error"]["ref_biomass"]
         values = {
@@ -38,12 +40,14 @@ def _noise_overrides(retro: Path) -> list[str]:
 
 
 def _given_draws(path: Path, loaded: Loaded) -> StoredDraws:
-    stored = read_draws(path)
-    if stored.fingerprint != loaded.fingerprint or stored.names != loaded.problem.layout.names:
-        raise InputError(
-            f"{path}: these draws are from other data or model settings. Run `muppy sample` again."
-        )
-    return stored
+    """The draws in a file or a folder, where those that belong may have been set aside."""
+    places = [path] if path.is_file() else places_of(path, DRAWS_FILE)
+    for stored in map(read_draws, places):
+        if stored.fingerprint == loaded.fingerprint and stored.names == loaded.problem.layout.names:
+            return stored
+    raise InputError(
+        f"{places[0]}: these draws are from other data or model settings. Run `muppy sample` again."
+    )
 
 
 def _own_draws(
@@ -134,11 +138,12 @@ def simulate(
     _check_sizes(loaded, iterations, years, closed_loop)
     with loaded.inputs.document.locating():
         planned = scenarios_of(loaded.problem.settings, harvest_rates, fbars)
-    doubted = doubts(planned, years, closed_loop)
+    doubted = [
+        *unused_in_simulation(loaded.inputs, closed_loop),
+        *doubts(planned, years, closed_loop),
+    ]
     loaded.gate.check(doubted)  # before any long work
-    given = draws and _given_draws(
-        Path(draws) if Path(draws).is_file() else Path(draws, DRAWS_FILE), loaded
-    )
+    given = draws and _given_draws(Path(draws), loaded)
     fit = loaded.fit()
     stored, files = (given, {}) if given else _own_draws(loaded, fit, plan, out)
 

@@ -12,6 +12,7 @@ from muppy.errors import InputError
 from muppy.jobs.common import PathLike, Result, finish
 from muppy.notices import Gate
 from muppy.outputs.panels import Panel, Shown, formatted
+from muppy.outputs.provenance import FIT, Work
 from muppy.outputs.rounding import amount, general, ices, whole
 from muppy.outputs.stored import FIT_FILE
 from muppy.readers.vpa_reader import read_vpa_inputs
@@ -110,4 +111,5 @@ def vpa(
         [*unused_in_vpa(inputs), *inputs.log.warnings],
         files=files,
         gate=Gate(given.accept_warnings, strict),
+        work=Work("vpa", {FIT: "vpa"}),
     )
