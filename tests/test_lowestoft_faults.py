@@ -47,7 +47,7 @@ def ssb(result, year):
         ("tonnes-in-kt", 2020, 41.0, 0.002, []),
         ("prefixed-names", 2020, 41.0, 0.002, []),
         ("small-fish-grams", 2020, 2.05, 0.002, ["unit-in-doubt"]),
-        ("closed-last-year", 2021, 50.2, 0.01, []),
+        ("closed-last-year", 2021, 50.2, 0.002, []),
         ("plus-group-moves", 2020, 41.7, 0.03, []),
         ("missing-catch-year", 2020, 42.0, 0.05, ["data-filled-in"]),
         ("survey-plus-group", 2020, 42.0, 0.1, ["plus-group"]),

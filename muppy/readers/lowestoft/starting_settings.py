@@ -49,7 +49,9 @@ def starting_settings(stock: LowestoftStock, name: str, log: Log) -> dict[str, A
     single = catch.copy()  # a lower plus group would pass for scatter at its age
     for age, first, last in stock.plus_groups:
         single[first - years[0] : last - years[0] + 1, age - ages[0]] = np.nan
-    periods = max(round(len(years) / _YEARS_A_PERIOD), 1)
+    # Only years with a catch at age say anything of selection.
+    fished = [year for year, row in zip(years, catch, strict=True) if (row > 0).any()]
+    periods = max(round(len(fished) / _YEARS_A_PERIOD), 1)
     if stock.config.plus_groups.get(-1) == 0:
         log.warn(
             Code.PLUS_GROUP,
@@ -69,7 +71,7 @@ def starting_settings(stock: LowestoftStock, name: str, log: Log) -> dict[str, A
         },
         "units": stock.units.model_dump(),
         "selection": {
-            "period_ends": [years[len(years) * n // periods - 1] for n in range(1, periods)],
+            "period_ends": [fished[len(fished) * n // periods - 1] for n in range(1, periods)],
             "log_bounds": [-12, 1.5],
         },
         "catch": {
