@@ -49,7 +49,7 @@ class Range(NamedTuple):
         if value == 0 or self.low <= value <= self.high:
             return None
         ratio = value / self.typical
-        if self.unit == " kt" and 200 < ratio < 2e4:
+        if self.unit == " kt" and (200 < ratio < 2e4 or self.low <= value / 1000 <= self.high):
             slip = "It looks like tonnes; settings are in thousand tonnes."
         elif self.unit and ratio < 1 / 200:
             slip = "Is it in too large a unit, or are the data's 'units' wrong?"
