@@ -9,11 +9,11 @@ from muppy.analysis.summary import LAGS, summary_table
 from muppy.columns import Columns, from_rows, stacked, where
 from muppy.errors import InputError
 from muppy.fitting.fit import fit_stock
-from muppy.fitting.observations import tag_window
 from muppy.fitting.problem import Problem
 from muppy.fitting.result import Fit
 from muppy.model.population import Biology
 from muppy.progress import in_threads
+from muppy.readers.tag_tables import tag_window
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 

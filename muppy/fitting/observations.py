@@ -7,6 +7,7 @@ from muppy.fitting.dynamics import open_years, positive
 from muppy.fitting.grid import Grid, groups, picker
 from muppy.model.surveys import Survey
 from muppy.model.tags import Tags
+from muppy.readers.tag_tables import unused_tag_rows
 from muppy.settings import observations
 from muppy.settings.assessment import Settings
 from muppy.settings.base import by_age
@@ -186,28 +187,10 @@ def survey_weights(name: str, settings: Settings, stock: Stock, last_year: int) 
     return own[np.minimum(np.arange(last_year - stock.years[0] + 1), len(own) - 1)]
 
 
-def tag_window(window: tuple[int, int], last_fitted: int) -> tuple[int, int]:
-    """First and last year, where a last year below 1900 counts from the last fitted year."""
-    return window[0], window[1] + (last_fitted if window[1] < 1900 else 0)
-
-
 def build_tags(given: observations.Tags, data: TagData, settings: Settings, grid: Grid) -> Tags:
     """The tag rows inside their windows, pooled if the likelihood asks for it."""
-
-    def inside(values: np.ndarray, first: int, last: int) -> np.ndarray:
-        return (values >= first) & (values <= last)
-
     age, at_liberty = data.release_year - data.year_class, data.recapture_year - data.release_year
-    used = (
-        (data.scanned * data.released > 0)
-        & inside(age, *given.release_ages)
-        & inside(age, settings.ages.first, settings.ages.last)
-        & inside(data.release_year, *tag_window(given.release_years, grid.last_fitted))
-        & inside(data.release_year, grid.years[0], grid.last_fitted + 1)
-        & inside(data.recapture_year, *tag_window(given.recapture_years, grid.last_fitted))
-    )
-    if settings.muppet_slips.skip_last_tag_row:
-        used[-1] = False
+    used = ~np.any(list(unused_tag_rows(given, data, settings).values()), axis=0)
     recaptured, counted, pools = data.recaptured * used, used, None
     if given.likelihood != "negative_binomial":
         pools = groups(np.where(at_liberty > 0, data.release_year * 1000 + at_liberty, -1))[1]

@@ -27,6 +27,11 @@ _REMEDIES = {
 }
 
 
+def tag_window(window: tuple[int, int], last_fitted: int) -> tuple[int, int]:
+    """First and last year, where a last year below 1900 counts from the last fitted year."""
+    return window[0], window[1] + (last_fitted if window[1] < 1900 else 0)
+
+
 def unused_tag_rows(tags: Tags, data: TagData, settings: Settings) -> dict[str, np.ndarray]:
     """For each reason to leave rows out before they are pooled, the rows that it applies to."""
     years, ages = settings.years, settings.ages
@@ -35,7 +40,7 @@ def unused_tag_rows(tags: Tags, data: TagData, settings: Settings) -> dict[str, 
         return (values < first) | (values > last)
 
     def window(given: tuple[int, int]) -> tuple[int, int]:
-        return given[0], given[1] + (years.last if given[1] < 1900 else 0)
+        return tag_window(given, years.last)
 
     age, is_last = data.release_year - data.year_class, np.arange(len(data.series))[::-1] == 0
     return {
