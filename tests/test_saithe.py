@@ -67,10 +67,10 @@ def test_cvs_come_where_muppets_hessian_fails():
     assert (result.tables["summary"]["ssb_cv"] < 0.3).all()
 
 
-def test_a_selection_period_without_years_is_named():
+def test_a_selection_period_without_years_is_dropped():
     fit = fitted(SAITHE, "selection.period_ends=[1996, 2020]")
     assert fit.converged
-    assert "selection[3,3]" in fit.named("no_information")
+    assert "selection[3,3]" in fit.named("unused")
 
 
 @pytest.mark.slow

@@ -5,7 +5,7 @@ import pickle
 import re
 
 import pytest
-from support import ROOT, command
+from support import ROOT, SAITHE, command
 
 import muppy
 from muppy.notices import Code, Notice, accepts
@@ -79,3 +79,12 @@ def test_accepted_warnings_pass_and_an_idle_entry_is_named():
     assert [own.subject for own in result.warnings if own.code == "nothing-accepted"] == [
         "catch/2010/3"
     ]
+
+
+def test_a_total_of_fewer_ages_than_the_models_is_warned_of():
+    def subjects(*changes):
+        result = muppy.check(SAITHE, overrides=["surveys.spring.kind=total_numbers", *changes])
+        return [own.subject for own in result.warnings if own.code == "data-reinterpreted"]
+
+    assert subjects("surveys.spring.first_age=null") == ["surveys.spring"]
+    assert subjects() == []

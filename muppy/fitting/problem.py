@@ -54,10 +54,6 @@ class Problem(NamedTuple):
         """The kept slips of Muppet's that change this fit, and the periods that it drops."""
         return [*self._slips(), *self._empty_periods()]
 
-    def slip_warnings(self) -> list[Notice]:
-        """The same as `warnings`."""
-        return self.warnings()
-
     def _slips(self) -> Iterator[Notice]:
         def slip(name: str, effect: str) -> Notice:
             text = f"As in Muppet, {effect}. Correct it with --set muppet_slips.{name}=false."

@@ -60,7 +60,11 @@ def _biology_table(problem: Problem) -> Columns:
 
 def _model_lines(problem: Problem) -> list[str]:
     settings, ages, names = problem.settings, problem.settings.ages, labels(problem.settings)
-    ends = ", ".join(map(str, settings.period_ends))
+    ends = ", ".join(
+        str(end)
+        for end in settings.period_ends
+        if end in range(settings.years.first, settings.years.last)
+    )
     selection = settings.selection.model + f", periods ending {ends}" * bool(ends)
     return [
         f"Years {settings.years.first}-{settings.years.last}; assessment year "
@@ -114,7 +118,7 @@ def check(
         "notes": problem.stock.notes,
         "fingerprint": loaded.fingerprint,
     }
-    warnings = problem.stock.warnings + problem.slip_warnings()
+    warnings = problem.stock.warnings + problem.warnings()
     return finish(
         out,
         loaded.inputs.files,

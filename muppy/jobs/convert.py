@@ -135,7 +135,7 @@ def convert(
     elif settings.data.layout == "muppet":
         files, warnings = (
             _without_idle_keys(files_from_muppet(loaded.inputs, source.name), overrides),
-            loaded.problem.slip_warnings(),
+            loaded.problem.warnings(),
         )
     else:
         raise InputError(f"{source}: these are muppy's own settings. For SAM, add --to lowestoft.")

@@ -121,6 +121,22 @@ def _empty_years(
     return empty & ~has_log
 
 
+def _check_summed_ages(
+    name: str, ages: range, plus_age: int | None, settings: Settings, log: Log
+) -> None:
+    """Unless it is told the ages, the model sums all of its own for a total."""
+    survey, model = settings.surveys[name], settings.ages
+    lacks_young = survey.first_age is None and ages[0] > model.first
+    lacks_old = survey.last_age is None and plus_age is None and ages[-1] < model.last
+    if survey.kind != "ssb" and (lacks_young or lacks_old):
+        log.warn(
+            Code.DATA_REINTERPRETED,
+            f"survey {name} has the ages {ages[0]} to {ages[-1]}, but their sum is fitted to that "
+            f"of all ages. Give its 'first_age' and 'last_age'.",
+            f"surveys.{name}",
+        )
+
+
 def read_survey(name: str, settings: Settings, stock_weights: np.ndarray, log: Log) -> SurveyData:
     """One survey on the stock's grid; `stock_weights` run to the year after the last."""
     survey, key = settings.surveys[name], ("surveys", name)
@@ -145,6 +161,7 @@ def read_survey(name: str, settings: Settings, stock_weights: np.ndarray, log: L
         ages, plus_age = range(1), None
         if table.has_ages:
             ages, plus_age = _ages(name, table, settings, log)
+            _check_summed_ages(name, ages, plus_age, settings, log)
             grid = _index_grid(table, survey, grid_years, settings)
             index = _on_model_ages(grid, plus_age, settings)
             if survey.kind != "total_numbers":
