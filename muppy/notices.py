@@ -28,6 +28,7 @@ class Code(StrEnum):
     SURVEY_ABSENT = "survey-absent"
     STALE_FORECAST = "stale-forecast"
     STALE_TAC = "stale-tac"
+    TWO_FILES = "two-files"
     CATCH_CUT = "catch-cut"
     NO_B_LIM = "no-b-lim"
     NO_ASSESSMENT_ERROR = "no-assessment-error"
@@ -166,11 +167,7 @@ class Gate(NamedTuple):
     def idle(self, warnings: Sequence[Notice]) -> list[Notice]:
         """A warning for each entry that accepts none of an assessment's warnings."""
         return [
-            Notice(
-                Code.NOTHING_ACCEPTED,
-                f"accept_warnings: {entry} accepts nothing. Remove it.",
-                entry,
-            )
+            Notice(Code.NOTHING_ACCEPTED, f"accept_warnings: {entry} accepts nothing. Remove it.")
             for entry in self.accepted
             if entry.partition(":")[0] not in _OCCASIONAL
             and not any(accepts(entry, notice) for notice in warnings)

@@ -76,14 +76,15 @@ def test_accepted_warnings_pass_and_an_idle_entry_is_named():
     assert [own["subject"] for own in result.headline["accepted_warnings"]] == [
         "forecast.rule.b_trigger"
     ]
-    assert [own.subject for own in result.warnings if own.code == "nothing-accepted"] == [
-        "catch/2010/3"
-    ]
+    (idle,) = (own for own in result.warnings if own.code == "nothing-accepted")
+    assert "catch/2010/3" in idle
 
 
 def test_a_total_of_fewer_ages_than_the_models_is_warned_of():
+    total = "surveys.spring={kind: total_numbers, epsilon: null, sigma_pattern: null}"
+
     def subjects(*changes):
-        result = muppy.check(SAITHE, overrides=["surveys.spring.kind=total_numbers", *changes])
+        result = muppy.check(SAITHE, overrides=[total, *changes])
         return [own.subject for own in result.warnings if own.code == "data-reinterpreted"]
 
     assert subjects("surveys.spring.first_age=null") == ["surveys.spring"]
