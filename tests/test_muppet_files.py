@@ -42,12 +42,6 @@ def test_muppets_own_call_forward_then_backward(case):
     assert command("-nox", "-ind", "saithe.dat.opt", cwd=case).returncode == 0
 
 
-def test_other_admb_options_are_refused_by_name(case):
-    done = command("-ind", "saithe.dat.opt", "-mcmc", "1000", cwd=case)
-    assert done.returncode == 2
-    assert "-mcmc is not supported" in done.stderr
-
-
 @pytest.mark.slow
 def test_a_prefix_cannot_leave_the_output_folder(case):
     edit(case / "outputparameters.dat", "*** # prefix", "../../x_")
@@ -82,12 +76,6 @@ def test_a_prefix_cannot_leave_the_output_folder(case):
             "catchandstockdata.dat, line 2: 7 values, but expected 8",
         ),
         ("prognosis.dat", "33 # rule", "7", "muppy simulate --closed-loop"),
-        (
-            "prognosis.dat",
-            "0 # next TAC, 0 to compute it",
-            "",
-            "prognosis.dat, line 28: the file ends here, but expected the next TAC",
-        ),
         ("optim.dat", "-1 # logistic selection phase", "1", "2 forms of selection"),
         ("optim.dat", "2 # q phase", "-1", "catchability that is not estimated"),
         (

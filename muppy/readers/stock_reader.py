@@ -46,7 +46,12 @@ class Inputs(NamedTuple):
 
 def read_inputs(path: Path | str, overrides: Sequence[str] = ()) -> Inputs:
     """Read YAML settings or a Muppet control file, and the data that they name."""
-    document = with_overrides(read_document(Path(path)), overrides)
+    return inputs_of(with_overrides(read_document(Path(path)), overrides))
+
+
+def inputs_of(document: Document) -> Inputs:
+    """Settings that have been read, and the data that they name."""
+    path = document.origin(()).place
     if document.values.get("vpa") is not None:
         raise InputError(f"{path}: these settings have a 'vpa' block. Run `muppy vpa` on them.")
     settings = document.resolve(Settings)

@@ -148,7 +148,9 @@ def read_yaml(path: Path, extended_by: tuple[Path, ...] = ()) -> Document:
     return read_document(target, chain).overlay(document)
 
 
-def read_document(path: Path, extended_by: tuple[Path, ...] = ()) -> Document:
+def read_document(
+    path: Path, extended_by: tuple[Path, ...] = (), as_muppet: bool = False
+) -> Document:
     """YAML settings or a Muppet control file, told apart by their content."""
     if path.is_dir():
         raise InputError(
@@ -168,7 +170,7 @@ def read_document(path: Path, extended_by: tuple[Path, ...] = ()) -> Document:
         raise InputError(
             f"{path}: this is a Lowestoft index file. Run `muppy convert` on it first."
         )
-    return read_control(path)
+    return read_control(path, as_muppet)
 
 
 def source_named(name: str | os.PathLike[str]) -> Source:

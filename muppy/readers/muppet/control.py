@@ -5,6 +5,7 @@ from pathlib import Path
 from muppy import limits
 from muppy.notices import Code, Notice
 from muppy.readers.muppet import parameter_files as files
+from muppy.readers.muppet.finder import Finder
 from muppy.readers.muppet.parameter_files import Layout, SurveyEntry
 from muppy.readers.muppet.prognosis import read_prognosis
 from muppy.readers.muppet.values import Translation, Values
@@ -28,10 +29,10 @@ _STEP_IN_Q = {("icecod", "icesmb"): {"after_year": 2002, "ages": [1]}}
 _AUTUMN_FISHERIES = ("iceher",)
 
 
-def read_control(path: Path) -> Document:
+def read_control(path: Path, as_muppet: bool = False) -> Document:
     """The settings that a control file and its parameter files amount to."""
-    out = Translation(path)
-    control = out.open(path.name)
+    out = Translation(path, Finder(path, as_muppet))
+    control = out.open(path)
     current = bool(control.words) and looks_numeric(control.words[0][1])
     stock_name = _read_head(control, out, current)
     _read_dimensions(control, out)
@@ -66,7 +67,7 @@ def read_control(path: Path) -> Document:
     files.read_output(out.open(output_file), out, current)
     read_prognosis(out.open(prognosis_file), out, current, stock_name in _AUTUMN_FISHERIES)
     out.put("muppet_slips", dict.fromkeys(MuppetSlips.model_fields, True), control)
-    return out.document
+    return out.finished()
 
 
 def _read_head(control: Values, out: Translation, current: bool) -> str:
@@ -90,7 +91,7 @@ def _read_head(control: Values, out: Translation, current: bool) -> str:
         )
     if control.switch("0 for the forward model or 1 for the backward"):
         out.put("direction", "backward", control)
-        if all((out.folder / file).is_file() for file in ("Noldest.dat", "Foldest.dat")):
+        if all(out.finder.folder_of(file) for file in ("Noldest.dat", "Foldest.dat")):
             out.put("data.oldest_numbers", "Noldest.dat", control)
             out.put("data.oldest_f", "Foldest.dat", control)
     return name if current else ""

@@ -73,8 +73,9 @@ def read_survey(
     put("own_weights", file.switch("whether the data file has weights"))
     first = file.integer("the first age listed", 0, 200)
     ages = range(first, file.integer("the last age listed", first, 200) + 1)
+    last_age = out.document.values["surveys"][name]["last_age"]
     put("sigma_pattern", file.at_ages("the sigma pattern", ages))
-    put("epsilon", file.at_ages("epsilon", ages))
+    put("epsilon", file.at_ages("epsilon", ages, used_to=min(last_age, out.get("ages.last"))))
 
 
 def _put_recruitment(file: Values, out: Translation, layout: Layout) -> None:
@@ -123,7 +124,7 @@ def read_bounds(file: Values, out: Translation, layout: Layout) -> int:
     out.put("selection.model", forms[0], file)
     misreporting_phase = file.integer("the phase of misreporting")
     out.put("natural_mortality.multiplier.estimate", file.phase("the M multiplier"), file)
-    if layout.current and file.phase("the step in q"):
+    if layout.current and file.phase("the step in q", None if layout.steps_in_q else -1):
         for name, step in layout.steps_in_q.items():
             out.put(("surveys", name, "q_step"), step, file)
     if "tags" in out.document.values:
@@ -170,11 +171,15 @@ def read_stock(file: Values, out: Translation, layout: Layout, n_migrations: int
     out.put("natural_mortality.multiplier.value", file.number("the M multiplier", 1e-9), file)
     ages = _data_ages(out, "ages.first_spawning")
     out.put("spawning.f_before", file.at_ages("the share of F before spawning", ages, 1), file)
-    out.put("spawning.m_before", file.at_ages("the share of M before spawning", ages, 1), file)
+    last = out.get("ages.last")
+    out.put(
+        "spawning.m_before", file.at_ages("the share of M before spawning", ages, 1, last), file
+    )
     if layout.recruitment_values[4] > 0 or layout.recruitment_phases[4] != -1:
+        is_used = "sigma_by_ssb" in out.get("recruitment")
         for key in ("reference_ssb", "lowest", "highest"):
-            value = file.number(f"the {key} value for sigma by SSB")
-            if "sigma_by_ssb" in out.get("recruitment"):
+            value = file.number(f"the {key} value for sigma by SSB", unused=None if is_used else 0)
+            if is_used:
                 out.put(f"recruitment.sigma_by_ssb.{key}", value, file)
     years = [
         file.integer(f"the year of migration {n + 1}", 1000, 9000) for n in range(n_migrations)
@@ -188,12 +193,24 @@ def read_stock(file: Values, out: Translation, layout: Layout, n_migrations: int
 
 def read_catch(file: Values, out: Translation, current: bool, n_periods: int, phase: int) -> None:
     """The catch parameter file; `phase` is that of misreporting."""
-    ends = [file.integer(f"the last year of selection period {n}") for n in range(1, n_periods)]
+    if n_periods > 1:
+        file.likely_cause = (
+            f"Most likely it has fewer period ends than the {n_periods - 1} that the control "
+            f"file's {n_periods} selection periods need. "
+        )
+    has_periods = out.get("selection.model") == "by_age"
+    ends = [
+        file.integer(f"the last year of selection period {n}", unused=None if has_periods else 0)
+        for n in range(1, n_periods)
+    ]
     out.put("selection.period_ends", ends, file)
     if phase > (-10 if current else 0):
-        last_year = file.integer("the last year of misreporting")
-        ratio = file.number("the misreporting ratio") if current else 1.0
-        if last_year >= out.get("years.first") and (phase > 0 or ratio != 1):
+        last_year = file.integer("the last year of misreporting", unused=None if phase > 0 else 0)
+        applies = last_year >= out.get("years.first")
+        ratio = (
+            file.number("the misreporting ratio", unused=None if applies else 1) if current else 1.0
+        )
+        if applies and (phase > 0 or ratio != 1):
             misreporting = {
                 "last_year": last_year,
                 "ratio": {"value": ratio, "estimate": phase > 0},
@@ -208,7 +225,13 @@ def read_likelihood(file: Values, out: Translation, surveys: list[SurveyEntry]) 
     out.put("landings.sigma", file.number("the sigma of landings", 1e-9), file)
     out.put("catch.heavy_tails", file.switch("whether catch errors have heavy tails"), file)
     heavy_tails = file.switch("whether survey errors have heavy tails")
-    weights = {n: file.number(f"the weight of likelihood component {n}") for n in range(1, 11)}
+    last_used = 8 if "tags" in out.document.values else 4
+    weights = {
+        n: file.number(
+            f"the weight of likelihood component {n}", unused=None if n <= last_used else 0
+        )
+        for n in range(1, 11)
+    }
     for number, section in ((1, "catch"), (2, "landings"), (3, "recruitment"), (8, "tags")):
         if section in out.document.values:
             out.put(f"{section}.weight", weights[number], file)

@@ -1,6 +1,7 @@
 """Muppet's prognosis file: the forecast, the rule and the simulation's noise."""
 
 from copy import deepcopy
+from itertools import product
 
 from muppy import limits
 from muppy.errors import InputError
@@ -23,26 +24,24 @@ _RULES = {
 
 
 def read_prognosis(file: Values, out: Translation, current: bool, is_autumn: bool) -> None:
-    """Read the long form or, if its values run out or do not fit, the older short one."""
-    before = deepcopy(out.document)
-    try:
-        _read(file, out, current, is_autumn, long_form=True)
-    except InputError as long_error:
-        reached, file.position, out.document = file.position, 0, before
+    """Read the long form or the older short one; whole if either fits, else without its end."""
+    before, failures = out.document, []
+    for is_lenient, long_form in product((False, True), (True, False)):
+        file.position, file.is_lenient, file.missing = 0, is_lenient, []
+        out.document = deepcopy(before)
         try:
-            _read(file, out, current, is_autumn, long_form=False)
-        except InputError as short_error:
-            raise (long_error if reached >= file.position else short_error) from None
+            _read(file, out, current, is_autumn, long_form)
+        except InputError as error:
+            failures.append((file.position, error))
+            continue
+        if long_form:
+            return
         # A long file that has lost its end could pass for a short one, but with values to spare.
-        if file.remaining and current:
-            raise long_error from None
-        out.document.warnings.append(
-            Notice(
-                Code.MUPPET_FILE,
-                f"{file.path} is read in the older short form, without bias and "
-                "implementation error.",
-            )
-        )
+        if not (file.remaining and current):
+            text = f"{file.path} is in the older short form, without bias and implementation error."
+            out.document.warnings.append(Notice(Code.MUPPET_FILE, text))
+            return
+    raise max(failures, key=lambda failure: failure[0])[1]  # the form that got furthest
 
 
 def _read_noise(file: Values, out: Translation, long_form: bool) -> None:
@@ -144,6 +143,7 @@ def _read_harvest_rate(file: Values, out: Translation, code: int) -> None:
         put("upper_level.harvest_rate", file.number("the second harvest rate", 0))
     put("max_harvest_rate", file.number("the highest harvest rate", 1e-9))
     put("last_tac", file.number("the last TAC", 0))
-    put("tac_left", file.number("the TAC left on 1 January", 0))
-    next_tac = file.number("the next TAC")
+    is_used = out.get("forecast").get("fishing_year") == "september"
+    put("tac_left", file.number("the TAC left on 1 January", 0, unused=None if is_used else 0))
+    next_tac = file.number("the next TAC", unused=0)  # 0 leaves it to the rule
     put("next_tac", next_tac if next_tac > 0 else None)
