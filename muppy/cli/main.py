@@ -5,7 +5,6 @@ import io
 import os
 import signal
 import sys
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -14,12 +13,12 @@ import muppy
 from muppy.cli import assessing, converting, evaluating, preparing, reviewing
 from muppy.cli.options import examples, run_job
 from muppy.errors import InputError
+from muppy.readers.muppet.call import is_call, read_call
 
 if TYPE_CHECKING:
     from muppy.jobs.common import Result
 
 _FITTING_COMMANDS = ("assess", "retro", "diagnose", "sample", "simulate")
-_HARMLESS_ADMB_FLAGS = ("-nox", "-nohess", "-est")
 
 app = typer.Typer(
     name="muppy",
@@ -58,21 +57,12 @@ def _options(
 
 
 def _as_muppet(arguments: list[str]) -> "Result":
-    from muppy.jobs.assess import run_as_muppet
+    from muppy.jobs.as_muppet import run_as_muppet
 
-    position = arguments.index("-ind")
-    named = arguments[position + 1 : position + 2]
-    if not named:
-        raise InputError("-ind needs a control file after it.")
-    for flag in arguments[:position] + arguments[position + 2 :]:
-        if flag not in _HARMLESS_ADMB_FLAGS:
-            remedy = (
-                "Use `muppy sample` and `muppy simulate`"
-                if flag.startswith("-mc")
-                else "Leave it out"
-            )
-            raise InputError(f"Muppet's option {flag} is not supported. {remedy}.")
-    return run_as_muppet(Path(named[0]))
+    call = read_call(arguments)
+    if call.mcmc or call.mceval:
+        raise InputError("-mcmc is not supported. Use `muppy sample` and `muppy simulate`.")
+    return run_as_muppet(call)
 
 
 def _prepare_process() -> None:
@@ -90,7 +80,9 @@ def _prepare_process() -> None:
 
 
 def _will_fit(arguments: list[str]) -> bool:
-    fits = "-ind" in arguments or (len(arguments) > 1 and arguments[0] in _FITTING_COMMANDS)
+    fits = is_call(arguments, sys.argv[0]) or (
+        len(arguments) > 1 and arguments[0] in _FITTING_COMMANDS
+    )
     return fits and not {"-h", "--help"} & set(arguments)
 
 
@@ -113,7 +105,7 @@ def main() -> None:
     try:
         if _will_fit(sys.argv[1:]):
             _preload()
-        if "-ind" in sys.argv:
+        if is_call(sys.argv[1:], sys.argv[0]):
             run_job(lambda: _as_muppet(sys.argv[1:]), None)
         else:
             app(prog_name="muppy")

@@ -1,4 +1,4 @@
-"""`muppy assess`, and Muppet's own call."""
+"""`muppy assess`."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,8 +8,8 @@ from muppy.analysis.assessment import Assessment, assessment_of
 from muppy.jobs.common import PathLike, Result, finish, load
 from muppy.notices import Code, Notice
 from muppy.outputs.assessment_panels import history_panel, outlook_panels
-from muppy.outputs.folder import Content, write_folder
-from muppy.outputs.muppet_files import file_name, oldest_age_files, result_files
+from muppy.outputs.folder import Content
+from muppy.outputs.muppet_files import file_name, result_files
 from muppy.outputs.panels import Panel
 from muppy.outputs.stored import FIT_FILE, fit_text, record_text
 
@@ -36,7 +36,8 @@ def headline_of(assessment: Assessment) -> dict[str, Any]:
     }
 
 
-def _panels(assessment: Assessment) -> list[Panel]:
+def assessment_panels(assessment: Assessment) -> list[Panel]:
+    """All that `assess` prints."""
     settings = assessment.fit.settings
     title = Panel("", lines=[f"{settings.name}: assessment of {settings.assessment_year}"])
     return [title, history_panel(assessment), *outlook_panels(assessment)]
@@ -67,7 +68,11 @@ def assess(
         assessment = assessment_of(loaded.fit())
         records = {"previous": compared(last_year, assessment, loaded.fingerprint)}
     fit, warnings = assessment.fit, list(assessment.warnings)
-    headline, tables, panels = headline_of(assessment), assessment.tables, _panels(assessment)
+    headline, tables, panels = (
+        headline_of(assessment),
+        assessment.tables,
+        assessment_panels(assessment),
+    )
     files: dict[str, Content] = {}
     for name, record in records.items():
         headline[name], tables = record.headline, tables | record.tables
@@ -102,15 +107,3 @@ def assess(
         loaded.gate,
         loaded.work("assess"),
     )
-
-
-def run_as_muppet(control: Path) -> Result:
-    """`muppy -ind FILE`: Muppet's tables in the working folder, and nothing else."""
-    loaded = load(control, ())
-    assessment = assessment_of(loaded.fit())
-    fit, files = assessment.fit, result_files(assessment.fit, trusted=True)
-    if fit.settings.direction == "forward":
-        files |= oldest_age_files(fit)
-    write_folder(Path(), files, loaded.inputs.files)
-    headline, panels = headline_of(assessment), _panels(assessment)
-    return finish(None, (), headline, assessment.tables, panels, assessment.warnings, fit.converged)

@@ -147,7 +147,11 @@ def load(
     """Read and check settings, data and the output folder."""
     if out is not None:
         check_folder(Path(out))
-    inputs = read_inputs(Path(settings), overrides)
+    return checked(read_inputs(Path(settings), overrides), strict)
+
+
+def checked(inputs: Inputs, strict: bool = False) -> Loaded:
+    """Put inputs through every check that needs no fit."""
     with inputs.document.locating():
         problem = build_problem(inputs.settings, inputs.stock)
     inputs.stock.warnings.extend([*implausible_values(inputs), *unused_settings(inputs)])
