@@ -1,0 +1,156 @@
+"""Scripts as Muppet's users write them: their folders, command lines and short files."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support import columns, edit, saithe_case, writable_copy
+
+import muppy
+from muppy.jobs.as_muppet import load_call
+from muppy.readers.muppet.call import is_call, read_call
+
+CONTROL = "saithe.dat.opt"
+
+
+@pytest.fixture
+def case(tmp_path, monkeypatch):
+    monkeypatch.chdir(writable_copy(saithe_case().parent, tmp_path / "case"))
+    return Path.cwd()
+
+
+@pytest.fixture
+def params(case):
+    """The control file alone in a folder, with its names counted from the one above."""
+    (case / "params").mkdir()
+    return (case / CONTROL).replace(case / "params" / CONTROL).relative_to(case)
+
+
+def as_muppet(control):
+    return load_call(read_call(["-ind", str(control)])).inputs
+
+
+def said(warnings, code):
+    return " ".join(warning for warning in warnings if warning.code == code)
+
+
+def test_names_count_from_either_folder(params, case, monkeypatch):
+    assert as_muppet(params).settings.data.forecast.file == "progwts.dat"
+    expected = muppy.check(params).headline["fingerprint"]
+    params.replace(CONTROL)
+    monkeypatch.chdir(case.parent)
+    assert as_muppet(f"case/{CONTROL}").settings.data.forecast.file == str(Path("case/progwts.dat"))
+    assert muppy.check(f"case/{CONTROL}").headline["fingerprint"] == expected
+
+
+def test_a_name_in_both_folders_is_warned_of(params):
+    edit(Path(shutil.copy("prognosis.dat", "params")), "78.574", "70")
+    called = as_muppet(params)
+    assert called.settings.forecast.rule.last_tac == 78.574
+    assert "prognosis.dat is read, and not params" in said(called.stock.warnings, "two-files")
+    assert "params/prognosis.dat is read" in said(muppy.check(params).warnings, "two-files")
+
+
+def test_an_absent_file_is_named_in_both_folders(params):
+    Path("optim.dat").unlink()
+    with pytest.raises(muppy.InputError, match=r"no file optim\.dat or params.optim\.dat"):
+        as_muppet(params)
+
+
+def cut(name, start):
+    text = Path(name).read_text()
+    Path(name).write_text(text[: text.index(start)])
+
+
+@pytest.mark.parametrize(
+    ("file", "start", "words"),
+    [
+        ("prognosis.dat", "0 # next TAC", "the next TAC (0)"),
+        ("catchparameters.dat", "1 # misreporting ratio", "the misreporting ratio (1)"),
+        ("catchparameters.dat", "1979", "fewer period ends than the 2"),
+        ("optim.dat", "-1 # q change", "the step in q (-1)"),
+        ("likelihoodparameters.dat", "1 1 0 1 # component", "component 7 (0)"),
+    ],
+)
+def test_an_unused_last_value_may_be_missing(case, file, start, words):
+    whole = muppy.check(CONTROL).headline["fingerprint"]
+    cut(file, start)
+    short = muppy.check(CONTROL)
+    assert short.headline["fingerprint"] == whole
+    assert re.search(
+        rf"{file}, line \d+: .*{re.escape(words)}", said(short.warnings, "muppet-file")
+    )
+
+
+@pytest.mark.parametrize(
+    ("file", "start", "words"),
+    [
+        ("prognosis.dat", "43 # TAC left", "expected the TAC left"),
+        ("catchparameters.dat", "2003", "selection period 2. Most likely it has fewer period ends"),
+        ("optim.dat", "-1 # M multiplier", "expected the phase of the M multiplier"),
+    ],
+)
+def test_a_last_value_that_is_used_may_not(case, file, start, words):
+    cut(file, start)
+    with pytest.raises(muppy.InputError, match=words):
+        muppy.check(CONTROL)
+
+
+def test_every_word_of_a_call_is_served_or_warned_of():
+    line = "-nox -maxfn 500 -ind a.opt stray -mcmc 3e+05 -mcsave 200 -mcscale -ainp b.pin -crit -4"
+    call = read_call(line.split())
+    assert (call.control.name, call.pin.name, call.mcmc, call.mcsave) == (
+        "a.opt",
+        "b.pin",
+        3e5,
+        200,
+    )
+    assert [text.split(" has ")[0] for text in call.warnings] == [
+        f"The option {words}" for words in ("-maxfn 500", "stray", "-crit -4")
+    ]
+    assert "without -mcmc" in read_call(["-mcsave", "5"]).warnings[0]
+    for wrong in ("-ind", "-ind a -mcmc", "-ind a -mcmc 0", "-ind a -mcmc 1.5"):
+        with pytest.raises(muppy.InputError, match="after it"):
+            read_call(wrong.split())
+
+
+def test_under_muppets_name_a_bare_call_is_muppets_and_commands_stay():
+    assert is_call([], "/bin/muppet")
+    assert is_call(["-maxfn", "9"], "muppet.exe")
+    assert not is_call([], "/bin/muppy")
+    assert not any(is_call([word], "muppet") for word in ("assess", "--help", "-h", "--version"))
+    assert read_call([]).control.name == "muppet.dat"
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="it links the program")
+def test_a_retro_script_runs_unchanged(params, case):
+    (case / "muppet").symlink_to(Path(sys.executable).with_name("muppy"))
+    for name in ("muppet.par", "muppet.std"):  # Muppet itself once ran here
+        shutil.copy(case / "expected" / name, case)
+    expected, template = columns(case / "expected" / "retro.csv"), params.read_text()
+    for peel in (1, 2, 9):
+        last = 2020 - peel
+        text = template.replace("2020 # Last opt", f"{last} # Last opt")
+        params.write_text(text.replace("2020 # Last data", f"{min(last + 2, 2020)} # Last data"))
+        subprocess.run(["./muppet", "-nox", "-ind", params], check=True, capture_output=True)
+
+        par = Path("muppet.par").read_text().splitlines()
+        fields = par[0].split(" ")
+        assert float(fields[10]) == pytest.approx(expected["objective"][peel], abs=0.02)
+        assert float(fields[16]) < 1e-3
+        assert len(par[par.index("# lnEffort:") + 1].split()) == last - 1979
+        assert sum(line.startswith("# surveytotalpow[") for line in par) == 1
+        rows = [line.split() for line in Path("muppet.std").read_text().splitlines()[1:]]
+        ssb = [row[2:] for row in rows if row[1] == "Spawningstock"][last + 1 - 1980]
+        assert float(ssb[0]) == pytest.approx(expected["ssb"][peel], rel=0.005)
+        assert 0.05 < float(ssb[1]) / float(ssb[0]) < 0.3
+        assert int(fields[5]) == [row[1] for row in rows].index("RefF")
+        by_year = columns("resultsbyyear", "\t")
+        assert by_year["RefBio2"][last + 1 - 1980] == pytest.approx(
+            expected["b4plus"][peel], rel=0.005
+        )
