@@ -20,6 +20,7 @@ from muppy.readers.numbers import MISSING, NumberStyle, looks_numeric
 from muppy.readers.table import trimmed
 
 _LINES_OF_TITLE = 10
+_LARGEST_INDEX = 1e30
 _BY_YEAR_AND_AGE, _BY_AGE, _ONE_VALUE, _BY_YEAR = 1, 2, 3, 5
 
 
@@ -234,8 +235,13 @@ class LowestoftFile:
             )
             return None
         ages = None if first < 0 else self._span(age_row, "age", limits.AGES, 200)
-        values = self._block(rows, header, years, 1 + len(ages or [0]), log)[0]
+        values, lines = self._block(rows, header, years, 1 + len(ages or [0]), log)
         effort = np.where(values[:, :1] > 0, values[:, :1], np.nan)
+        for line in lines[(values[:, 1:] / _LARGEST_INDEX > effort).any(axis=1)][:1]:
+            raise InputError(
+                f"{place(self.path, line)}: a value over its effort is too large to be right. "
+                "Check both."
+            )
         if lost := int((np.isnan(effort[:, 0]) & (values[:, 1:] > 0).any(axis=1)).sum()):
             log.warn(
                 Code.DATA_LEFT_OUT,

@@ -28,7 +28,7 @@ class CatchPlusGroup(NamedTuple):
 def _median_log(above: np.ndarray, below: np.ndarray) -> float:
     """NaN if no pair is above 0."""
     known = (above > 0) & (below > 0)
-    return float(np.median(np.log(above[known] / below[known]))) if known.any() else np.nan
+    return float(np.median(np.log(above[known]) - np.log(below[known]))) if known.any() else np.nan
 
 
 def _excess(catch: np.ndarray, column: int) -> float:
