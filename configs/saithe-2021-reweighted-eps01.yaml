@@ -2,4 +2,4 @@
 extends: saithe-2021-reweighted.yaml
 name: Icelandic saithe, reweighted with epsilon 0.1
 surveys:
-  spring: {first_age: 3, epsilon: 0.1, sigma_pattern: {2: null}}
+  spring: {first_age: 3, epsilon: 0.1}

@@ -69,7 +69,13 @@ def test_jax_is_not_loaded_without_a_fit(arguments):
 
 def test_check_says_what_it_understood():
     result = muppy.check(SAITHE, overrides=["years.last=2018", "surveys.spring.first_age=3"])
-    for words in ("Years 1980-2018", "Ages 1-14", "survey spring", "1985-2019", "24 of 492 rows"):
+    for words in (
+        "Years 1980-2018",
+        "Ages 1-14",
+        "survey spring",
+        "1985-2019",
+        "2019-2020, ages 3-14: 24 values",
+    ):
         assert words in str(result)
     assert result.headline["parameters"] == 136 - 2 - 2 - 1
 
@@ -102,7 +108,7 @@ def test_check_says_what_it_understood():
         ("last_age: 9}", "last_age: 19}", "fbar.last_age: 19 is outside the ages"),
         ("fbar: {first_age: 4, last_age: 9}", "", "fbar: this setting is required"),
         ("survey.dat", "surveys.dat", "surveys.spring.data: there is no file"),
-        ("last: 2020", "last: 2022", "catch_weights for 2021, age 3 is missing"),
+        ("last: 2020", "last: 2022", "maturity for 2021, age 3 is missing"),
         ("    last_tac: 78.574\n", "", "needs 'last_tac'"),
         ("autocorrelation: 0.1", "autocorrelation: 1.5", "must be below 1"),
         ("format_version: 1", "format_version: 2", "Install a newer muppy"),

@@ -74,7 +74,7 @@ def test_an_evaluation_of_another_rule_or_limit_is_left_out(run, change):
     muppy.assess(WHITING, out=run, overrides=[change])
     assert {"draws.npz", "retro.json"} <= current(run)
     assert not {"long_term.csv", "report.html", "forecast/summary.csv"} & current(run)
-    assert any("simulate.json is left out" in text for text in muppy.report(run).warnings)
+    assert any("simulate.json is from other" in text for text in muppy.report(run).warnings)
     assert "Harvest-rule evaluation" not in page(run)
     assert "Retrospective analysis" in page(run)
     muppy.assess(WHITING, out=run, report=True)  # and with the first settings it is back

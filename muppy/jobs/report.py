@@ -26,7 +26,9 @@ def _record(job: str, run: Path, basis: Basis, warnings: list[Notice]) -> Record
         changed = difference(work.basis if work else {FIT: record.fingerprint}, basis)
         if changed is None:
             return record
-        rejected.append(f"{path} is left out, as it is from before the {changed} changed.")
+        rejected.append(
+            f"{path} is from other data or settings, and is left out: the {changed} changed."
+        )
     warnings += [
         Notice(Code.OTHER_RUN, f"{text} Run `muppy {command}` again.") for text in rejected[:1]
     ]
