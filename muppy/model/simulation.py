@@ -6,7 +6,7 @@ from muppy.model import arrays as xp
 from muppy.model import population, projection
 from muppy.model.arrays import Array
 from muppy.model.population import Biology, Biomass
-from muppy.model.projection import Errors, Outcome, Setting, State, Year
+from muppy.model.projection import Decision, Errors, Outcome, Setting, State, Year
 
 F_RULES = ("status_quo", "fbar", "f_multiplier")
 
@@ -36,6 +36,7 @@ class Batch(NamedTuple):
     years: NoisyYear
     baseline_m: Array
     extra_biomasses: dict[str, Biomass]
+    detailed: bool = False  # whether the tables by age and the errors are recorded too
 
 
 def grown(biology: Biology, growth: Growth) -> Biology:
@@ -79,6 +80,23 @@ def recorded(batch: Batch, year: Year, outcome: Outcome) -> dict[str, Array]:
     return series
 
 
+def _details(
+    setting: Setting, state: State, year: Year, noisy: NoisyYear, decision: Decision, f: Array
+) -> dict[str, Array]:
+    """A year's tables by age (..., A), its trigger biomass, and its errors on the log scale."""
+    tables = {"numbers": state.numbers, "f": f} | {
+        name: getattr(year.biology, name) for name in ("catch_weights", "stock_weights", "maturity")
+    }
+    trigger, errors = projection.trigger_biomass(setting, state, year), noisy.errors
+    return {name: xp.broadcast_to(table, f.shape) for name, table in tables.items()} | {
+        "trigger": trigger,
+        "seen_ssb": trigger * errors.assessment if decision.trigger is None else decision.trigger,
+        "assessment_error": xp.log(errors.assessment),
+        "implementation_error": xp.log(errors.implementation),
+        "weight_error": xp.log(noisy.growth.catch_weights),
+    }
+
+
 def open_loop_year(
     batch: Batch, level: Array, state: State, noisy: NoisyYear
 ) -> tuple[State, dict[str, Array]]:
@@ -93,4 +111,7 @@ def open_loop_year(
     following, outcome = projection.advance(setting, state, year, decision, noisy.errors)
     # A loop in JAX must keep its shapes, also where all iterations have one value.
     parts = (xp.broadcast_to(new, old.shape) for new, old in zip(following, state, strict=True))
-    return State(*parts), recorded(batch, year, outcome)
+    series = recorded(batch, year, outcome)
+    if batch.detailed:
+        series |= _details(setting, state, year, noisy, decision, outcome.f)
+    return State(*parts), series

@@ -45,6 +45,7 @@ class Experiment(NamedTuple):
     iterations: int
     years: int
     seed: int
+    in_order: bool = False  # whether iteration i takes draw i, where the draws are else shuffled
 
     @property
     def batches(self) -> range:
@@ -58,6 +59,8 @@ class Experiment(NamedTuple):
     def vectors(self, batch: int) -> np.ndarray:
         """(BATCH, n) the draws of a batch; all are used once before any is used again."""
         order = self.generator("draws", 0).permutation(len(self.draws))
+        if self.in_order:
+            order.sort()
         return self.draws[order[(batch * BATCH + np.arange(BATCH)) % len(order)]]
 
     def series(
@@ -130,7 +133,9 @@ def _recruit_deviates(
     )
 
 
-def prepared(experiment: Experiment, settings: Settings, batch: int) -> Batch:
+def prepared(
+    experiment: Experiment, settings: Settings, batch: int, detailed: bool = False
+) -> Batch:
     """One batch of iterations under these settings."""
     given, problem = settings.simulation, experiment.fit.problem
     setting, state, ssb = _start(experiment, settings, experiment.vectors(batch))
@@ -193,4 +198,4 @@ def prepared(experiment: Experiment, settings: Settings, batch: int) -> Batch:
         for name, own in extras.items()
         if name in tables.simulation_files
     }
-    return Batch(setting, state, noisy, problem.model.dynamics.baseline_m, extra)
+    return Batch(setting, state, noisy, problem.model.dynamics.baseline_m, extra, detailed)
