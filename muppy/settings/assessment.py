@@ -13,10 +13,10 @@ from muppy.settings.management import (
     Fbar,
     Forecast,
     MuppetSlips,
-    MuppetTables,
     ReferencePoints,
     Report,
 )
+from muppy.settings.muppet_tables import MuppetTables
 from muppy.settings.observations import Survey, Tags
 from muppy.settings.population import (
     Catch,

@@ -148,18 +148,3 @@ class MuppetSlips(Section):
     skip_last_tag_row: bool = False
     plus_group_ssb_weight_from_catch: bool = False
     unestimated_age_0: bool = False
-
-
-class MuppetTables(Section):
-    """The names and extra columns of Muppet's result tables."""
-
-    prefix: str = ""
-    suffix: str = ""
-    catchable_selection: ByAge | None = Field(None, description="CbioR. Default: 1 if fished.")
-    catchable_length: Positive | None = Field(None, description="CbioR above a length instead.")
-    catchable_mid_year: bool = True
-    ref_bio_1: Biomass | None = Field(None, description="Default: 'reference_biomass'.")
-    ref_bio_2: Biomass | None = Field(None, description="Default: 'reference_biomass'.")
-    simulation_files: list[
-        Literal["ssb", "n1st", "f", "fishyearcatch", "catch", "refbio1", "refbio2", "hcrrefbio"]
-    ] = []

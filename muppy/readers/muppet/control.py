@@ -6,6 +6,7 @@ from muppy import limits
 from muppy.notices import Code, Notice
 from muppy.readers.muppet import parameter_files as files
 from muppy.readers.muppet.finder import Finder
+from muppy.readers.muppet.output_file import read_output
 from muppy.readers.muppet.parameter_files import Layout, SurveyEntry
 from muppy.readers.muppet.prognosis import read_prognosis
 from muppy.readers.muppet.values import Translation, Values
@@ -64,7 +65,7 @@ def read_control(path: Path, as_muppet: bool = False) -> Document:
     files.read_stock(out.open(stock_file), out, layout, n_migrations)
     files.read_catch(out.open(catch_file), out, current, n_periods, misreporting_phase)
     files.read_likelihood(out.open(likelihood_file), out, surveys)
-    files.read_output(out.open(output_file), out, current)
+    read_output(out.open(output_file), out, current)
     read_prognosis(out.open(prognosis_file), out, current, stock_name in _AUTUMN_FISHERIES)
     out.put("muppet_slips", dict.fromkeys(MuppetSlips.model_fields, True), control)
     return out.finished()

@@ -13,16 +13,6 @@ RECRUITMENT_NAMES = (
     "the power of SSB on sigma",
     "the productivity shift",
 )
-_SIMULATION_FILES = {
-    1: "ssb",
-    2: "n1st",
-    3: "f",
-    4: "fishyearcatch",
-    5: "catch",
-    7: "refbio1",
-    8: "refbio2",
-    9: "hcrrefbio",
-}
 
 
 class SurveyEntry(NamedTuple):
@@ -51,7 +41,7 @@ def signed_age_biomass(age: int, out: Translation) -> dict[str, Any]:
     return {"from_age": first_age, "weights": "catch" if age < 0 else "stock"}
 
 
-def _data_ages(out: Translation, first: str = "ages.first") -> range:
+def data_ages(out: Translation, first: str = "ages.first") -> range:
     return range(out.get(first), out.get("ages.last_in_data") + 1)
 
 
@@ -167,9 +157,9 @@ def _read_survey_phases(file: Values, out: Translation, layout: Layout) -> None:
 
 def read_stock(file: Values, out: Translation, layout: Layout, n_migrations: int) -> None:
     """The stock parameter file."""
-    out.put("natural_mortality.at_age", file.at_ages("M", _data_ages(out), 20), file)
+    out.put("natural_mortality.at_age", file.at_ages("M", data_ages(out), 20), file)
     out.put("natural_mortality.multiplier.value", file.number("the M multiplier", 1e-9), file)
-    ages = _data_ages(out, "ages.first_spawning")
+    ages = data_ages(out, "ages.first_spawning")
     out.put("spawning.f_before", file.at_ages("the share of F before spawning", ages, 1), file)
     last = out.get("ages.last")
     out.put(
@@ -220,7 +210,7 @@ def read_catch(file: Values, out: Translation, current: bool, n_periods: int, ph
 
 def read_likelihood(file: Values, out: Translation, surveys: list[SurveyEntry]) -> None:
     """The likelihood parameter file."""
-    out.put("catch.sigma_pattern", file.at_ages("the catch sigma pattern", _data_ages(out)), file)
+    out.put("catch.sigma_pattern", file.at_ages("the catch sigma pattern", data_ages(out)), file)
     out.put("catch.epsilon", file.number("the catch epsilon", 0), file)
     out.put("landings.sigma", file.number("the sigma of landings", 1e-9), file)
     out.put("catch.heavy_tails", file.switch("whether catch errors have heavy tails"), file)
@@ -240,33 +230,3 @@ def read_likelihood(file: Values, out: Translation, surveys: list[SurveyEntry]) 
         own = file.number(f"the weight of {survey.name}", 0) if are_given else 1.0
         out.put(("surveys", survey.name, "weight"), weights[4] * own, file)
         out.put(("surveys", survey.name, "heavy_tails"), heavy_tails and not survey.of_ssb, file)
-
-
-def read_output(file: Values, out: Translation, current: bool) -> None:
-    """The output parameter file."""
-
-    def put(key: str, value: object) -> None:
-        out.put(f"muppet_tables.{key}", value, file)
-
-    for key in ("prefix", "suffix"):
-        put(key, file.word(f"the file {key}").replace("***", ""))
-    if file.switch("1 for catchable biomass by age or 0 for by length"):
-        put("catchable_selection", file.at_ages("the selection for CbioR", _data_ages(out)))
-    else:
-        put("catchable_length", file.number("the length for CbioR", 1e-9))
-    put("catchable_mid_year", current)
-    out.put("fbar.first_age", file.integer("the first age of Fbar", 0, 200), file)
-    out.put("fbar.last_age", file.integer("the last age of Fbar", 0, 200), file)
-    out.put("fbar.weighted", file.switch("whether Fbar is weighted"), file)
-    file.number("the print flag")
-    for key in ("ref_bio_1", "ref_bio_2"):
-        put(key, signed_age_biomass(file.integer(f"the first age of {key}", -200, 200), out))
-    # A rule on biomass names its own reference biomass, and replaces this one.
-    out.put("reference_biomass", out.get("muppet_tables.ref_bio_2"), file)
-    switches = [
-        file.number(f"simulation file switch {n + 1}") for n in range(min(file.remaining, 9))
-    ]
-    chosen = [
-        name for n, name in _SIMULATION_FILES.items() if n <= len(switches) and switches[n - 1]
-    ]
-    put("simulation_files", chosen)
