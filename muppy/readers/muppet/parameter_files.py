@@ -42,6 +42,7 @@ def signed_age_biomass(age: int, out: Translation) -> dict[str, Any]:
 
 
 def data_ages(out: Translation, first: str = "ages.first") -> range:
+    """The ages that the data files have, from the one that `first` names."""
     return range(out.get(first), out.get("ages.last_in_data") + 1)
 
 
