@@ -27,7 +27,6 @@ ALWAYS_READ = {
     "fitting.max_iterations",
     "report.stock_code",
     "report.contact",
-    "simulation.density_dependent_growth",
     "simulation.long_term_years",
     "simulation.spr",
     "muppet_tables.prefix",
@@ -177,6 +176,20 @@ CHANGES = {
     "autocorrelation": 0.6,
     "bias": 0.2,
     "simulation.assessor_weight_years": 2,
+    "simulation.growth.start.age": 3,
+    "simulation.growth.start.weight": 900,
+    "simulation.growth.start.drop_per_million": 2,
+    "simulation.growth.start.crowding_to_age": 4,
+    "simulation.growth.start.lowest_weight": 1500,
+    "simulation.growth.younger_weights": ["{1: 300}", "{5: 300}"],
+    "factor": 2.5,
+    "power": 0.85,
+    "simulation.growth.density.intercept": 0.9,
+    "simulation.growth.density.drop_per_kt": 0.002,
+    "simulation.growth.density.lowest": 1.1,
+    "simulation.growth.density.highest": 0.5,
+    "simulation.growth.maturity.midpoint": 2000,
+    "simulation.growth.maturity.slope": 2,
     "simulation.assessed_ssb": 36,
     "simulation.start_scaler": 0.7,
     "simulation.start_ssb": 15,
@@ -217,6 +230,9 @@ CONTEXTS = {
     "{harvest_rate: 0.3, from_biomass: 10, to_biomass: 500}",
     "vpa.raising": "vpa.raising.national_catch=combined.csv; data.catch=short_catch.csv",
     "forecast.rule.type": "forecast.selection=0.5",
+    "simulation.growth": "simulation.growth={start: {age: 2, weight: 1000, drop_per_million: 1}, "
+    "factor: 3, power: 0.9, density: {drop_per_kt: 0.001}, catch_weights: {factor: 1, power: 1}, "
+    "maturity: {midpoint: 1500, slope: 3}}",
 }
 
 
@@ -309,6 +325,30 @@ FORMS = {
         "recruitment.autocorrelation=estimate",
         "simulation.recruitment_noise=false",
     ],
+    "simulation.maturity_noise": ["simulation.density_dependent_growth=true"],
+    "simulation.assessor": [f"{RATE}; {NOISY}; simulation.density_dependent_growth=true"],
+    "simulation.growth.start.crowding": ["simulation.growth.start.drop_per_million=0"],
+    "simulation.growth.start.noise": [
+        "simulation.growth.start.noise.sigma=0.1",
+        "simulation.growth.start={drop_per_million: 0, noise: {sigma: 0.1}}",
+    ],
+    "simulation.growth.density.from_age": ["simulation.growth.density.drop_per_kt=0"],
+    "simulation.growth.catch_weights.noise": ["simulation.growth.catch_weights.noise.sigma=0.1"],
+    "simulation.growth.selection_noise": [
+        "selection.model=logistic_size; simulation.growth.selection_noise.sigma=0.1"
+    ],
+    "muppet_slips.assessor_knows_weights": [
+        f"{form}; simulation.assessor_weight_years=2"
+        for form in (
+            RATE,
+            NOISY,
+            f"{RATE}; {NOISY}",
+            f"{RATE}; {NOISY}; simulation.density_dependent_growth=true",
+        )
+    ],
+    "muppet_slips.whole_reference_length": [
+        f"reference_biomass.above_length={length}" for length in (55, 55.5)
+    ],
     "muppet_slips": [
         "surveys.s={data: gaps.csv, absent_rows: missing}",
         "tags.data=tags.csv",
@@ -385,7 +425,7 @@ SIMULATED = partial(assessed, further=simulated)
 
 def run_for(key):
     """The cheapest run that shows all that a key can do."""
-    if key.startswith("simulation"):
+    if key.startswith(("simulation", "muppet_slips.assessor")):
         return SIMULATED
     beyond = ("reference_points", "muppet_tables", "forecast.fishing_year")
     return (

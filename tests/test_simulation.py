@@ -229,8 +229,12 @@ def test_noise_from_a_retro_and_stale_draws(tmp_path):
     ("options", "words"),
     [
         (
-            {"overrides": ["simulation.density_dependent_growth=true"]},
-            "density-dependent growth is not supported",
+            {
+                "overrides": [
+                    "simulation={density_dependent_growth: true, growth: {start: {age: 30}}}"
+                ]
+            },
+            "simulation.growth.start.age: it is 30",
         ),
         (
             {"overrides": ["simulation.rules={mine: {stabilizer: none}}"]},

@@ -9,6 +9,7 @@ from muppy.checks.idle.model import MODEL
 from muppy.checks.idle.rows import Case, Idle, idle_bounds, idle_in
 from muppy.checks.idle.surveys import SURVEYS
 from muppy.checks.idle.vpa import VPA, assessment_sections
+from muppy.checks.overruled import cut_length, known_weights, selection_under_growth
 from muppy.errors import Key, SettingError
 from muppy.notices import Code, Notice
 from muppy.readers.stock_reader import Inputs
@@ -22,7 +23,8 @@ from muppy.stock import Stock
 def unused_settings(inputs: Inputs) -> list[Notice]:
     """Warnings of an assessment's idle keys, but for those that only `simulate` reads."""
     found = _idle(Case(inputs.settings, inputs.stock))
-    return _notices([idle for idle in found if idle.key[0] != "simulation"], inputs.document)
+    notices = _notices([idle for idle in found if idle.key[0] != "simulation"], inputs.document)
+    return [*notices, *cut_length(inputs.settings)]
 
 
 def unused_in_forecast(settings: Settings, document: Document, stock: Stock) -> list[Notice]:
@@ -34,7 +36,12 @@ def unused_in_simulation(inputs: Inputs, closed_loop: bool) -> list[Notice]:
     """Those of the keys under 'simulation'."""
     found = _under_every_rule(case := Case(inputs.settings, inputs.stock, closed_loop))
     found += idle_in(SIMULATION, case)
-    return _notices([idle for idle in found if idle.key[0] == "simulation"], inputs.document)
+    notices = _notices([idle for idle in found if idle.key[0] == "simulation"], inputs.document)
+    settings = inputs.settings
+    if not closed_loop:
+        variants = dict(_variants(settings)).values() or [settings]
+        notices += known_weights(settings, (own.forecast.rule.type for own in variants))
+    return [*notices, *selection_under_growth(settings)]
 
 
 def unused_in_vpa(inputs: VpaInputs) -> list[Notice]:

@@ -66,7 +66,7 @@ def build_management(settings: Settings, grid: Grid) -> Management:
         left = forecast.rule.catches[0] if settings.last_tac is None else last_tac
     return Management(
         rule=build_rule(settings),
-        reference=biomass_definition(settings.reference_biomass, settings.ages),
+        reference=biomass_definition(settings.reference, settings.ages),
         fbar=MeanF(in_fbar.astype(float), settings.fbar.weighted),
         max_effort=forecast.max_fbar,
         last_tac=last_tac,

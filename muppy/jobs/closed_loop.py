@@ -22,6 +22,9 @@ def checkpoint_for(
         (scenario.name, scenario.settings.model_dump_json(include=sections, exclude_defaults=True))
         for scenario in scenarios
     ]
+    settings = experiment.fit.settings
+    if settings.reference != settings.reference_biomass:  # the fingerprint lacks the cut length
+        fingerprint += f" {settings.reference.above_length}"
     facts = repr((fingerprint, rules, experiment.years, experiment.seed)).encode()
     return Checkpoint(folder, hashlib.sha256(facts + experiment.draws.tobytes()).hexdigest()[:16])
 

@@ -59,6 +59,7 @@ class Errors(NamedTuple):
     assumed_weights: Array = 1.0  # the assessor's weights over the true ones
     implementation: Array = 1.0
     recruitment: Array = None
+    assumed_growth: Array = None  # k, in place of `assumed_weights` where growth depends on density
 
 
 class State(NamedTuple):
@@ -70,6 +71,7 @@ class State(NamedTuple):
     last_m: Array  # (..., A)
     last_tac: Array
     tac_left: Array  # under target_f, the whole of this year's catch
+    stock_weights: Array = None  # (..., A) if they grow from last year's
 
 
 class Setting(NamedTuple):
@@ -195,6 +197,8 @@ def next_stock(
         born = born * xp.exp(sigma * deviate[..., None])
     queue = xp.join(state.young, born)
     numbers = population.with_recruits(older, queue[..., 0])
+    if state.stock_weights is not None:
+        state = state._replace(stock_weights=year.next_biology.stock_weights)
     return state._replace(numbers=numbers, young=queue[..., 1:], last_f=f, last_m=m)
 
 
@@ -234,12 +238,25 @@ def _set_tac(rule: Rule, state: State, year: Year, stock: Array, trigger: Array)
     )
 
 
+def _at_assumed_growth(
+    true: Array, state: State, year: Year, definition: Biomass | None, k: Array
+) -> Array:
+    """A biomass times k; or, if it is by length, with the share above that length taken at k·W."""
+    if definition is None or definition.length is None:
+        return true * k
+    shorter = definition._replace(length=definition.length / k[..., None] ** (1 / 3))
+    return population.reference_biomass(state.numbers, year.biology, shorter)
+
+
 def _harvest_rate(setting: Setting, state: State, year: Year, errors: Errors) -> Decision:
-    rule = setting.management.rule
-    stock = population.reference_biomass(state.numbers, year.biology, setting.management.reference)
+    rule, reference = setting.management.rule, setting.management.reference
+    stock = population.reference_biomass(state.numbers, year.biology, reference)
+    trigger = trigger_biomass(setting, state, year)
+    if (k := errors.assumed_growth) is not None:
+        stock = _at_assumed_growth(stock, state, year, reference, k)
+        trigger = _at_assumed_growth(trigger, state, year, rule.trigger, k)
     seen = stock * errors.assessment * errors.assumed_weights
-    trigger = trigger_biomass(setting, state, year) * errors.assessment
-    return _set_tac(rule, state, year, seen, trigger)
+    return _set_tac(rule, state, year, seen, trigger * errors.assessment)
 
 
 def _as_seen(state: State, errors: Errors) -> State:
@@ -257,6 +274,8 @@ def _next_year_rate(setting: Setting, state: State, year: Year, errors: Errors) 
         stock = population.reference_biomass(
             numbers, year.next_biology, setting.management.reference
         )
+        if (k := errors.assumed_growth) is not None:
+            stock, trigger = stock * k, trigger if rule.trigger is None else trigger * k
         decision = _set_tac(rule, state, year, stock * errors.assumed_weights, trigger)
         tac = decision.last_tac
     ends = year.is_last > year.is_observed

@@ -3,15 +3,16 @@
 from typing import NamedTuple
 
 from muppy.model import arrays as xp
-from muppy.model import population, projection
+from muppy.model import growth, population, projection
 from muppy.model.arrays import Array
+from muppy.model.growth import GrowthModel, GrowthNoise
 from muppy.model.population import Biology, Biomass
 from muppy.model.projection import Decision, Errors, Outcome, Setting, State, Year
 
 F_RULES = ("status_quo", "fbar", "f_multiplier")
 
 
-class Growth(NamedTuple):
+class Factors(NamedTuple):
     """Factors (...,) on one year's biology."""
 
     catch_weights: Array
@@ -24,8 +25,9 @@ class NoisyYear(NamedTuple):
 
     year: Year
     errors: Errors
-    growth: Growth
-    next_growth: Growth
+    growth: Factors
+    next_growth: Factors
+    growth_noise: GrowthNoise | None = None
 
 
 class Batch(NamedTuple):
@@ -37,29 +39,68 @@ class Batch(NamedTuple):
     baseline_m: Array
     extra_biomasses: dict[str, Biomass]
     detailed: bool = False  # whether the tables by age and the errors are recorded too
+    growth: GrowthModel | None = None  # if it depends on density
 
 
-def grown(biology: Biology, growth: Growth) -> Biology:
+def grown(biology: Biology, factors: Factors) -> Biology:
     """The biology with its weights scaled, and its maturity moved on the logit scale."""
     stock, mature = (
-        growth.stock_weights[..., None],
-        biology.maturity * growth.maturity_odds[..., None],
+        factors.stock_weights[..., None],
+        biology.maturity * factors.maturity_odds[..., None],
     )
     return biology._replace(
-        catch_weights=biology.catch_weights * growth.catch_weights[..., None],
+        catch_weights=biology.catch_weights * factors.catch_weights[..., None],
         stock_weights=biology.stock_weights * stock,
         ssb_weights=biology.ssb_weights * stock,
         maturity=mature / (mature + xp.maximum(1 - biology.maturity, 0.0)),
     )
 
 
-def true_year(batch: Batch, noisy: NoisyYear, level: Array) -> Year:
-    """The year as it turns out; a `level` of 0 or more replaces its target F."""
+def _given_if(is_given: Array, given: Biology, modelled: Biology) -> Biology:
+    pairs = zip(given, modelled, strict=True)
+    return Biology(*(old if old is new else xp.where(is_given > 0, old, new) for old, new in pairs))
+
+
+def _by_density(
+    model: GrowthModel, noise: GrowthNoise, setting: Setting, state: State, year: Year
+) -> tuple[Setting, Year]:
+    """The year with the selection and the biology that follow from the stock's size."""
+    numbers, is_measured = state.numbers, noise.is_measured[..., None] > 0
+    weights = growth.with_young_weights(model, state.stock_weights, numbers, noise.start_drop)
+    weights = xp.where(is_measured, state.stock_weights, weights)
+    now = growth.at_weights(model, year.biology, weights, noise.catch_weights)
+    now = now._replace(maturity=xp.where(is_measured, year.biology.maturity, now.maturity))
+
+    older = growth.a_year_older(model, weights, numbers, noise.growth)
+    older = xp.where(model.grown_ages > 0, older, year.next_biology.stock_weights)
+    # Next year's start weight waits for this year's catch. Until then, last year's F stands in.
+    expected = projection.next_stock(setting, state, year, state.last_f).numbers
+    older = growth.with_young_weights(model, older, expected, 1.0)
+    then = growth.at_weights(model, year.next_biology, older, noise.next_catch_weights)
+
+    if model.fished_ages is not None:
+        selection = growth.selection_at(
+            model, setting.parameters, weights, noise.selection_midpoint, setting.management.fbar
+        )
+        setting = setting._replace(
+            selection=xp.where(year.is_observed > 0, setting.selection, selection)
+        )
+    return setting, year._replace(
+        biology=_given_if(year.is_observed, year.biology, now),
+        next_biology=_given_if(year.is_observed, year.next_biology, then),
+    )
+
+
+def true_year(batch: Batch, state: State, noisy: NoisyYear, level: Array) -> tuple[Setting, Year]:
+    """The year as it turns out; a `level` of 0 or more is its harvest rate or its target F."""
+    setting = at_level(batch.setting, level)
     year = projection.as_estimated(noisy.year, batch.setting.parameters, batch.baseline_m)
-    return year._replace(
+    year = year._replace(target=xp.where(level >= 0, level, year.target))
+    if batch.growth and noisy.growth_noise:
+        return _by_density(batch.growth, noisy.growth_noise, setting, state, year)
+    return setting, year._replace(
         biology=grown(year.biology, noisy.growth),
         next_biology=grown(year.next_biology, noisy.next_growth),
-        target=xp.where(level >= 0, level, year.target),
     )
 
 
@@ -101,7 +142,7 @@ def open_loop_year(
     batch: Batch, level: Array, state: State, noisy: NoisyYear
 ) -> tuple[State, dict[str, Array]]:
     """One year in which the assessment is the true stock times an error."""
-    setting, year = at_level(batch.setting, level), true_year(batch, noisy, level)
+    setting, year = true_year(batch, state, noisy, level)
     decision = projection.decide(setting, state, year, noisy.errors)
     if setting.management.rule.kind in F_RULES:
         # The fleet misses the catch that the F stands for. Without an error, F stays exact.
@@ -110,7 +151,10 @@ def open_loop_year(
         decision = decision._replace(catch=xp.where(is_missed, catch, decision.catch))
     following, outcome = projection.advance(setting, state, year, decision, noisy.errors)
     # A loop in JAX must keep its shapes, also where all iterations have one value.
-    parts = (xp.broadcast_to(new, old.shape) for new, old in zip(following, state, strict=True))
+    parts = (
+        None if old is None else xp.broadcast_to(new, old.shape)
+        for new, old in zip(following, state, strict=True)
+    )
     series = recorded(batch, year, outcome)
     if batch.detailed:
         series |= _details(setting, state, year, noisy, decision, outcome.f)

@@ -33,7 +33,7 @@ def _biomass_label(biomass: Biomass, settings: Settings) -> str:
 def labels(settings: Settings) -> dict[str, str]:
     """What the field calls each of the summary's quantities for this stock."""
     return {
-        "ref_biomass": _biomass_label(settings.reference_biomass, settings),
+        "ref_biomass": _biomass_label(settings.reference, settings),
         "ssb": "SSB",
         "recruitment": f"Recruitment (age {settings.recruitment_age})",
         "catch": "Yield",

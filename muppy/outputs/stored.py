@@ -152,7 +152,9 @@ def fingerprint(settings: Settings, stock: Stock) -> str:
         "estimates_age_0": estimates_age_0(settings, stock),
         "times_ssb": any(map(has_own_timing, settings.surveys.values())),
     }
-    plain = settings.changed(muppet_slips={"unestimated_age_0": False})
+    # The other two slips here are the rule's and the simulation's, which a fingerprint leaves out.
+    slips = ("unestimated_age_0", "assessor_knows_weights", "whole_reference_length")
+    plain = settings.changed(muppet_slips=dict.fromkeys(slips, False))
     model = plain.model_dump(mode="json", exclude=excluded, exclude_defaults=True)
     model |= {name: True for name, applies in departures.items() if applies}
     return _digest([model, _rounded(_stock_values(stock)) | {"notes": [], "warnings": []}])

@@ -110,6 +110,25 @@ class Settings(Section):
         given = self.selection.flat_from_age
         return max(self.ages.last - 1, self.ages.fished[0]) if given is None else given
 
+    @property
+    def selects_by_size(self) -> bool:
+        """Whether the fit has a selection curve on stock weights."""
+        return self.direction == "forward" and self.selection.model == "logistic_size"
+
+    @property
+    def reference(self) -> Biomass:
+        """The reference biomass as it is summed."""
+        given = self.reference_biomass
+        if given.above_length and self.muppet_slips.whole_reference_length:
+            return given.model_copy(update={"above_length": max(given.above_length // 1, 1.0)})
+        return given
+
+    @property
+    def open_loop_weight_years(self) -> int:
+        """The years over which the assessor of an open loop averages the weights."""
+        is_ignored = self.muppet_slips.assessor_knows_weights and not self.simulation.growth
+        return 0 if is_ignored else self.simulation.assessor_weight_years
+
     def changed(self, **sections: object) -> "Settings":
         """A copy with sections replaced; a dict changes only those keys of its section."""
         updates = {

@@ -90,6 +90,13 @@ def _over_default(given: Any, default: Parameter) -> Any:
     return dict(default) | given if isinstance(given, dict) else given
 
 
+class Noise(Section):
+    """An AR(1) series on the log scale."""
+
+    sigma: NonNegative = 0.0
+    autocorrelation: Correlation = 0.0
+
+
 class Source(Section):
     """A table: a file name, or a mapping that says more about the file."""
 

@@ -148,3 +148,5 @@ class MuppetSlips(Section):
     skip_last_tag_row: bool = False
     plus_group_ssb_weight_from_catch: bool = False
     unestimated_age_0: bool = False
+    assessor_knows_weights: bool = False
+    whole_reference_length: bool = False

@@ -1,17 +1,12 @@
 """Settings of the harvest-rule simulation."""
 
-from typing import Any
+from typing import Any, Self
 
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from muppy.settings.base import Correlation, Count, NonNegative, Positive, Section
-
-
-class Noise(Section):
-    """An AR(1) series on the log scale."""
-
-    sigma: NonNegative = 0.0
-    autocorrelation: Correlation = 0.0
+from muppy.settings.base import Correlation, Count, Noise, NonNegative, Positive, Section
+from muppy.settings.document import merged
+from muppy.settings.growth import MUPPET_GROWTH, Growth
 
 
 class BiasedNoise(Noise):
@@ -36,10 +31,25 @@ class Simulation(Section):
     start_scaler: Positive = Field(1.0, description="Multiplies the stock in year T.")
     start_ssb: Positive | None = Field(None, description="Scales the stock in year T to this SSB.")
     start_error: NonNegative = Field(0.0, description="Extra error in year T, in assessment σ.")
-    density_dependent_growth: bool = Field(False, description="Muppet's option; refused.")
+    density_dependent_growth: bool = Field(False, description="Fills 'growth' as Muppet has it.")
+    growth: Growth | None = Field(None, validate_default=True)
     long_term_years: Count = Field(10, description="The last years, which are summarised.")
     spr: float = Field(0.35, gt=0, lt=1, description="The spawning potential ratio of F_SPR.")
     rules: dict[str, dict[str, Any]] = Field(
         {},
         description="Rules to compare, by name, each as changes to 'forecast.rule' or a start_ssb.",
     )
+
+    @field_validator("growth", mode="before")
+    @classmethod
+    def _over_muppets(cls, given: Any, info: ValidationInfo) -> Any:
+        if info.data.get("density_dependent_growth") and isinstance(given, dict | None):
+            return merged(MUPPET_GROWTH, given or {})
+        return given
+
+    @model_validator(mode="after")
+    def _spelt_out(self) -> Self:
+        # The switch is a short form. Settings that are written out hold the constants instead.
+        if self.density_dependent_growth:
+            self.density_dependent_growth = False
+        return self

@@ -18,7 +18,7 @@ from muppy.model.history import history
 from muppy.model.likelihood import start_of_forecast
 from muppy.model.parameters import unpack
 from muppy.model.projection import Decision, State, Year
-from muppy.model.simulation import Batch, at_level, recorded, true_year
+from muppy.model.simulation import Batch, NoisyYear, recorded, true_year
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
@@ -36,13 +36,13 @@ def _one_iteration(experiment: Experiment, settings: Settings, iteration: int) -
     batch, model = prepared(experiment, settings, number), experiment.fit.problem.model
     vector, noisy = experiment.vectors(number)[position], batch.years
     selection = np.broadcast_to(batch.setting.selection, batch.state.numbers.shape)[position]
-    errors, growth, next_growth = jax.tree.map(lambda rows: rows[:, position], noisy[1:])
+    noise = jax.tree.map(lambda rows: rows[:, position], noisy[1:])
     return batch._replace(
         setting=batch.setting._replace(
             parameters=unpack(vector, model.slots, model.fixed), selection=selection
         ),
-        state=State(*(values[position] for values in batch.state)),
-        years=noisy._replace(errors=errors, growth=growth, next_growth=next_growth),
+        state=jax.tree.map(lambda values: values[position], batch.state),
+        years=NoisyYear(noisy.year, *noise),
     )
 
 
@@ -129,19 +129,16 @@ def closed_loop_iteration(
 ) -> dict[str, list[float]]:
     """One iteration's series, with the assessed reference biomass and a 1 for each failed refit."""
     batch, fit = _one_iteration(experiment, settings, iteration), experiment.fit
-    setting, state, rule = (
-        at_level(batch.setting, level),
-        batch.state,
-        batch.setting.management.rule,
-    )
+    state, rule = batch.state, batch.setting.management.rule
     template = build_problem(*extended(fit.problem, experiment.years))
     observer = Observer(
-        template, setting.parameters, experiment.generator("observation", iteration)
+        template, batch.setting.parameters, experiment.generator("observation", iteration)
     )
     earlier, rows = Assessed(fit.problem, fit.vector), []
     for position in range(experiment.years):
         noisy = jax.tree.map(lambda values, at=position: values[at], batch.years)
-        year, row = true_year(batch, noisy, np.float64(level)), fit.problem.n_fitted + position
+        setting, year = true_year(batch, state, noisy, np.float64(level))
+        row = fit.problem.n_fitted + position
         observer.note_biology(row, year.biology)
         fallback = _rolled_over(rule, state, year)
         with np.errstate(all="ignore"):

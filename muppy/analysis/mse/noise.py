@@ -9,16 +9,19 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
+from muppy.analysis.mse.growth import growth_model
 from muppy.fitting.future import biomass_definition, build_management, build_years
 from muppy.fitting.result import Fit
 from muppy.model import population, projection
+from muppy.model.growth import GrowthNoise
 from muppy.model.history import history
 from muppy.model.parameters import unpack
 from muppy.model.population import Biomass
 from muppy.model.projection import Errors, Setting, State
 from muppy.model.recruitment import recruitment_sigma
-from muppy.model.simulation import Batch, Growth, NoisyYear
+from muppy.model.simulation import Batch, Factors, NoisyYear
 from muppy.settings.assessment import Settings
+from muppy.settings.base import Noise
 from muppy.settings.simulation import BiasedNoise
 
 BATCH = 500
@@ -34,6 +37,9 @@ _STREAMS = (
     "weights",
     "maturity",
     "observation",
+    "start weight",
+    "catch weights",
+    "selection",
 )
 
 
@@ -79,9 +85,11 @@ def _factors(noise: BiasedNoise, series: np.ndarray) -> np.ndarray:
     return np.exp(noise.sigma * np.clip(series, -_CUT, _CUT) + noise.bias)
 
 
-def _growth(experiment: Experiment, settings: Settings, batch: int) -> Growth:
+def _growth(experiment: Experiment, settings: Settings, batch: int) -> Factors:
     """Factors (years + 1, BATCH). Years with known landings have their known biology."""
     given, first = settings.simulation, settings.years.last_known - settings.years.last
+    if given.growth:  # which has its own noise
+        return Factors(*np.ones((3, experiment.years + 1, BATCH)))
     catch = given.weights.sigma * experiment.series("weights", batch, given.weights.autocorrelation)
     catch[:first] = 0
     stock = catch.copy()
@@ -92,7 +100,7 @@ def _growth(experiment: Experiment, settings: Settings, batch: int) -> Growth:
         + _MATURITY_ON_WEIGHT * stock
     )
     odds[:first] = 0
-    return Growth(np.exp(catch), np.exp(stock), np.exp(odds * given.maturity_noise))
+    return Factors(np.exp(catch), np.exp(stock), np.exp(odds * given.maturity_noise))
 
 
 def _assumed_weights(factors: np.ndarray, span: int) -> np.ndarray:
@@ -101,6 +109,43 @@ def _assumed_weights(factors: np.ndarray, span: int) -> np.ndarray:
         return np.ones_like(factors)
     totals = np.cumsum(np.vstack([np.ones((span + 1, BATCH)), factors[:-1]]), axis=0)
     return (totals[span:] - totals[:-span]) / span / factors
+
+
+def _yearly_growth(experiment: Experiment, settings: Settings, batch: int) -> np.ndarray:
+    """The log noise (years + 1, BATCH) in growth, which has none until weights are unknown."""
+    given = settings.simulation.weights
+    logs = given.sigma * experiment.series("weights", batch, given.autocorrelation)
+    logs[: settings.years.last_known - settings.years.last + 1] = 0
+    return logs
+
+
+def _growth_noise(experiment: Experiment, settings: Settings, batch: int) -> GrowthNoise | None:
+    """Factors (years, BATCH) on density-dependent growth."""
+    if (given := settings.simulation.growth) is None:
+        return None
+
+    def factors(stream: str, noise: Noise) -> np.ndarray:
+        return np.exp(noise.sigma * experiment.series(stream, batch, noise.autocorrelation))
+
+    is_measured = np.zeros((experiment.years, BATCH))
+    is_measured[: settings.years.last_known - settings.years.last + 1] = 1
+    catch = factors("catch weights", given.catch_weights.noise)
+    return GrowthNoise(
+        growth=np.exp(_yearly_growth(experiment, settings, batch)[:-1]),
+        start_drop=factors("start weight", given.start.noise)[:-1],
+        catch_weights=catch[:-1],
+        next_catch_weights=catch[1:],
+        selection_midpoint=factors("selection", given.selection_noise)[:-1],
+        is_measured=is_measured,
+    )
+
+
+def _assumed_growth(logs: np.ndarray, span: int) -> np.ndarray:
+    """k: e to the mean log noise of up to `span` + 1 past years, less the year's own."""
+    assumed = np.ones_like(logs)
+    for row in range(1, len(logs) if span else 0):
+        assumed[row] = np.exp(logs[max(row - span - 1, 0) : row].mean(axis=0) - logs[row])
+    return assumed
 
 
 def _start(
@@ -167,16 +212,22 @@ def prepared(
     )
     taken[: settings.years.last_known - settings.years.last] = 1
     growth = _growth(experiment, settings, batch)
-    assumed = _assumed_weights(growth.catch_weights, given.assessor_weight_years)
+    growth_noise, span = _growth_noise(experiment, settings, batch), settings.open_loop_weight_years
+    assumed = _assumed_weights(growth.catch_weights, span)
     errors = Errors(_factors(given.assessment, seen)[:-1], assumed[:-1], taken[:-1], deviates[:-1])
+    if growth_noise:
+        k = _assumed_growth(_yearly_growth(experiment, settings, batch), span)
+        looks_ahead = settings.forecast.rule.type == "harvest_rate_next_year"
+        errors = errors._replace(assumed_growth=k[1:] if looks_ahead else k[:-1])
     years = jax.tree.map(
         lambda *rows: np.array(rows), *build_years(settings, problem.stock, experiment.years)
     )
     noisy = NoisyYear(
         years,
         errors,
-        Growth(*(rows[:-1] for rows in growth)),
-        Growth(*(rows[1:] for rows in growth)),
+        Factors(*(rows[:-1] for rows in growth)),
+        Factors(*(rows[1:] for rows in growth)),
+        growth_noise,
     )
 
     def spread_out(value: Any, shape: tuple[int, ...] = ()) -> np.ndarray:
@@ -190,12 +241,21 @@ def prepared(
         spread_out(state.last_m, by_age),
         spread_out(state.last_tac),
         spread_out(state.tac_left),
+        spread_out(years.biology.stock_weights[0], by_age) if given.growth else None,
     )
     tables = settings.muppet_tables
     extras = {"refbio1": tables.ref_bio_1, "refbio2": tables.ref_bio_2}
     extra: dict[str, Biomass] = {
-        name: biomass_definition(own or settings.reference_biomass, settings.ages)
+        name: biomass_definition(own or settings.reference, settings.ages)
         for name, own in extras.items()
         if name in tables.simulation_files
     }
-    return Batch(setting, state, noisy, problem.model.dynamics.baseline_m, extra, detailed)
+    return Batch(
+        setting,
+        state,
+        noisy,
+        problem.model.dynamics.baseline_m,
+        extra,
+        detailed,
+        growth_model(settings),
+    )

@@ -178,7 +178,9 @@ def _per_recruit_points(fit: Fit) -> Iterator[Point]:
             f"SSB per recruit is {100 * spr:g}% of the unfished",
         ),
     }
+    fixed = "; at the forecast's weights, without density-dependent growth"
     for name, (effort, basis) in efforts.items():
+        basis += fixed * bool(fit.settings.simulation.growth)
         fbar = mean_f(
             effort * setting.selection, curve.numbers(np.array(effort)), setting.management.fbar
         )

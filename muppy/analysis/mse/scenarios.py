@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from muppy import limits
+from muppy.analysis.mse.growth import check_growth
 from muppy.errors import InputError, SettingError
 from muppy.settings.assessment import Settings, check_consistency
 from muppy.settings.document import merged, validated
@@ -63,11 +64,7 @@ def scenarios_of(
     settings: Settings, rates: Sequence[float], fbars: Sequence[float]
 ) -> list[Scenario]:
     """Those of 'simulation.rules', or else the forecast's rule alone."""
-    if settings.simulation.density_dependent_growth:
-        raise SettingError(
-            "simulation.density_dependent_growth",
-            "density-dependent growth is not supported. Switch it off to simulate without it.",
-        )
+    check_growth(settings)
     if len(rates) + len(fbars) > limits.HARVEST_RATES or not all(
         0 <= level <= 10 for level in (*rates, *fbars)
     ):

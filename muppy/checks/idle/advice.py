@@ -191,9 +191,24 @@ RULE: Table = (
         **_TYPE,
         remedy="choose a harvest-rate rule, or add --closed-loop",
     ),
+    Row(
+        "muppet_slips",
+        "assessor_knows_weights",
+        lambda c: _type(c) not in RATE_RULES,
+        **_TYPE,
+        remedy="choose a harvest-rate rule",
+    ),
 )
 """Rows that depend on the rule. A key acts if it does so under any of 'simulation.rules'."""
 
+_NOISES = (
+    "assessment",
+    "implementation",
+    "weights",
+    "growth.start.noise",
+    "growth.catch_weights.noise",
+    "growth.selection_noise",
+)
 _OWN_ERRORS = {
     "causes": "",
     "since": "the closed loop's errors come from its own assessments",
@@ -226,7 +241,46 @@ SIMULATION: Table = (
             since="its σ is 0",
             remedy="give 'sigma'",
         )
-        for noise in ("assessment", "implementation", "weights")
+        for noise in _NOISES
+    ),
+    Row(
+        "simulation",
+        "maturity_noise",
+        lambda c: c.it.growth,
+        causes="simulation.growth simulation.density_dependent_growth",
+        since="density-dependent growth replaces that noise",
+        remedy="remove simulation.growth",
+    ),
+    Row(
+        "simulation.growth",
+        "selection_noise",
+        lambda c: not c.settings.selects_by_size,
+        causes="selection.model direction",
+        since="selection is not by size",
+        remedy="fit the forward model with 'selection.model: logistic_size'",
+    ),
+    Row(
+        "simulation.growth.start",
+        "crowding_to_age noise",
+        lambda c: not c.it.drop_per_million,
+        causes="simulation.growth.start.drop_per_million",
+        since="the start weight does not fall with numbers",
+        remedy="give 'drop_per_million'",
+    ),
+    Row(
+        "simulation.growth.density",
+        "from_age",
+        lambda c: not c.it.drop_per_kt,
+        causes="simulation.growth.density.drop_per_kt",
+        since="growth does not fall with biomass",
+        remedy="give a 'drop_per_kt' above 0",
+    ),
+    Entries(
+        "simulation.growth",
+        "younger_weights",
+        lambda c: range(c.settings.ages.first, c.it.start.age),
+        causes="ages.first simulation.growth.start.age",
+        since="only the model's ages below {it.start.age} are read",
     ),
     Row(
         "simulation",

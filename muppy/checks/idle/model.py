@@ -198,6 +198,26 @@ MODEL: Table = (
         remedy="fit one that has it, with in_assessment_year",
     ),
     Row(
+        "muppet_slips",
+        "whole_reference_length",
+        lambda c: c.settings.reference == c.settings.reference_biomass,
+        causes="reference_biomass reference_biomass.above_length",
+        since="the reference biomass has no length with decimals",
+        remedy="give one as reference_biomass.above_length",
+    ),
+    Row(
+        "muppet_slips",
+        "assessor_knows_weights",
+        lambda c: (
+            c.settings.open_loop_weight_years == c.settings.simulation.assessor_weight_years
+            or not c.settings.simulation.weights.sigma
+        ),
+        causes="simulation.assessor_weight_years simulation.weights.sigma simulation.growth "
+        "simulation.density_dependent_growth",
+        since="it acts only where noisy weights are averaged, without simulation.growth",
+        remedy="give simulation.assessor_weight_years and simulation.weights.sigma",
+    ),
+    Row(
         "muppet_tables",
         "catchable_selection catchable_mid_year",
         lambda c: c.it.catchable_length,
