@@ -12,7 +12,6 @@ import typer
 import muppy
 from muppy.cli import assessing, converting, evaluating, preparing, reviewing
 from muppy.cli.options import examples, run_job
-from muppy.errors import InputError
 from muppy.readers.muppet.call import is_call, read_call
 
 if TYPE_CHECKING:
@@ -57,11 +56,13 @@ def _options(
 
 
 def _as_muppet(arguments: list[str]) -> "Result":
-    from muppy.jobs.as_muppet import run_as_muppet
-
     call = read_call(arguments)
     if call.mcmc or call.mceval:
-        raise InputError("-mcmc is not supported. Use `muppy sample` and `muppy simulate`.")
+        from muppy.jobs.mcmc import run_mcmc
+
+        return run_mcmc(call)
+    from muppy.jobs.as_muppet import run_as_muppet
+
     return run_as_muppet(call)
 
 

@@ -151,10 +151,11 @@ def simulate(
     from muppy.analysis.mse.noise import Experiment
     from muppy.analysis.mse.open_loop import run_open_loop
     from muppy.jobs.closed_loop import checkpoint_for, run_closed_loop
-    from muppy.outputs.mcmc_files import mcmc_files
+    from muppy.outputs.mcmc_files import details_for, for_closed_loop, mcmc_files, unwritten
 
     experiment, resumed = Experiment(fit, stored.draws.flat, iterations, years, seed), 0
-    scenarios = scenarios_of(fit.settings, harvest_rates, fbars)
+    served = for_closed_loop(fit.settings) if closed_loop else fit.settings
+    scenarios = scenarios_of(served, harvest_rates, fbars)
     checkpoint = checkpoint_for(
         experiment, scenarios, loaded.fingerprint, Path(out) if out and closed_loop else None
     )
@@ -162,7 +163,9 @@ def simulate(
         if closed_loop:
             resumed = run_closed_loop(experiment, scenarios, store, checkpoint, scheduler)
         else:
-            run_open_loop(experiment, scenarios, store)
+            run_open_loop(
+                experiment, scenarios, store, details_for(served) if out is not None else set()
+            )
         tables = evaluation_tables(experiment, scenarios, store, closed_loop)
         points = {row["name"]: row["value"] for row in rows_of(tables["reference_points"])}
         headline = {
@@ -179,8 +182,9 @@ def simulate(
             f"{len(experiment.draws)} draws ({stored.draws.method}), seed {seed}. Risk is of SSB "
             f"below {points['B_lim']:.4g} kt."
         )
-        files |= mcmc_files(experiment, store, (scenarios[0].name, scenarios[0].own_level))
+        files |= mcmc_files(experiment, store, scenarios[0])
         warnings = fit.warnings + stored.warnings + _warnings(loaded, tables) + doubted
+        warnings += unwritten(fit.settings, scenarios[0].settings)
         panels = simulation_panels(tables, description)
         result = finish_with_record(
             "simulate", loaded, out, headline, tables, panels, warnings, fit.converged, files

@@ -1,11 +1,39 @@
 """Settings of the files that are written in Muppet's layout."""
 
+import re
 from typing import Literal
 
 from pydantic import Field
 
 from muppy.settings.base import ByAge, Positive, Section
 from muppy.settings.management import Biomass
+
+SimulationFile = Literal[
+    "ssb",
+    "n1st",
+    "f",
+    "fishyearcatch",
+    "catch",
+    "parameter",
+    "refbio1",
+    "refbio2",
+    "hcrrefbio",
+    "assessmenterror",
+    "surveyq",
+    "surveypower",
+    "migration",
+    "likelihood",
+    "effort",
+    "hcrbproxy",
+    "n3",
+    "ssbwerr",
+    "relssb",
+    "weighterror",
+    "implementationerror",
+]
+SimulationTable = Literal["numbers", "catch_weights", "stock_weights", "maturity", "f"]
+
+N_FILE_SWITCHES, N_SWITCHES = 23, 29  # those of all.mcmc come last
 
 
 class MuppetTables(Section):
@@ -18,6 +46,14 @@ class MuppetTables(Section):
     catchable_mid_year: bool = True
     ref_bio_1: Biomass | None = Field(None, description="Default: 'reference_biomass'.")
     ref_bio_2: Biomass | None = Field(None, description="Default: 'reference_biomass'.")
-    simulation_files: list[
-        Literal["ssb", "n1st", "f", "fishyearcatch", "catch", "refbio1", "refbio2", "hcrrefbio"]
-    ] = []
+    simulation_files: list[SimulationFile] = []
+    simulation_tables: list[SimulationTable] = Field([], description="The tables of all.mcmc.")
+    unserved_switches: list[int] = Field([], description="On in Muppet's file, and warned of.")
+
+    def affixes(self, with_folders: bool) -> tuple[str, str]:
+        """The prefix and the suffix, whole or cut so that they name no other folder."""
+        prefix, suffix = (
+            part if with_folders else re.split(r"[/\\:]", part)[-1]
+            for part in (self.prefix, self.suffix)
+        )
+        return prefix, suffix

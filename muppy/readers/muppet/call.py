@@ -76,6 +76,10 @@ def read_call(arguments: Sequence[str]) -> Call:
             for flag in ("-mcsave", "-mcscale")
             if flag in options
         ]
+        if "-mcseed" in options and "-mceval" not in options:
+            texts.append("-mcseed has no effect without -mcmc or -mceval.")
+    elif "-mcsave" not in options:
+        texts.append("-mcmc keeps no draws without -mcsave, so none are made. Add -mcsave K.")
     counts = {flag[1:]: _count(flag, options[flag]) for flag in _COUNTS if flag in options}
     return Call(
         control=Path(options.get("-ind", [DEFAULT_CONTROL])[0]),

@@ -1,0 +1,158 @@
+"""What Muppet's *.mcmc files hold of the draws themselves: the fitted years and the parameters."""
+
+from collections.abc import Callable
+from functools import partial
+from math import exp
+
+import numpy as np
+
+from muppy.fitting.future import biomass_definition
+from muppy.fitting.problem import Problem
+from muppy.model import population
+from muppy.model.arrays import Array
+from muppy.model.history import history
+from muppy.model.parameters import Parameters, unpack
+from muppy.settings.assessment import Settings
+from muppy.settings.management import Biomass
+
+Named = dict[str, Array]
+_UNUSED_NUMBERS = exp(15)  # where the backward model leaves Muppet's mean numbers
+
+
+def fitted_years(problem: Problem, settings: Settings, vectors: np.ndarray) -> Named:
+    """Series (draws, Y) and tables (draws, Y, A), by the names that a simulation gives them."""
+    model, given, n_years = problem.model, settings.muppet_tables, problem.n_fitted
+    past = history(_parameters(problem, vectors), model.dynamics)
+
+    def biomass(own: Biomass | None) -> np.ndarray:
+        definition = biomass_definition(own or settings.reference, settings.ages)
+        return np.asarray(population.reference_biomass(past.numbers, past.biology, definition))
+
+    trigger = settings.forecast.rule.trigger_biomass
+    series = {
+        "ssb": past.ssb,
+        "recruits": past.numbers[..., 0],
+        "fbar": population.mean_f(past.f, past.numbers, model.management.fbar),
+        "tac": np.full(past.ssb.shape, -1.0),
+        "catch": population.landings(past.numbers, past.f, past.biology),
+        "refbio1": biomass(given.ref_bio_1),
+        "refbio2": biomass(given.ref_bio_2),
+        "ref_biomass": biomass(None),
+        "trigger": biomass(trigger) if trigger else past.ssb,
+        "seen_ssb": np.zeros(past.ssb.shape),
+        "numbers": past.numbers,
+        "f": past.f,
+    }
+    for name in ("catch_weights", "stock_weights", "maturity"):
+        table = getattr(problem.stock.biology, name)
+        series[name] = np.broadcast_to(table, (len(vectors), *table.shape))
+    return {name: values[:, :n_years] for name, values in series.items()}
+
+
+def _parameters(problem: Problem, vectors: np.ndarray) -> Parameters:
+    return unpack(vectors, problem.model.slots, problem.model.fixed)
+
+
+def _geometric_mean(problem: Problem, vectors: np.ndarray, field: str, otherwise: float) -> Array:
+    """Of the cells in use of a field that is estimated as logs."""
+    for slot in problem.model.slots:
+        if slot.field == field:
+            cells = slice(slot.offset, slot.offset + slot.size)
+            return np.exp(vectors[:, cells][:, problem.layout.in_use[cells]].mean(axis=1))
+    return otherwise
+
+
+def _main_parameters(problem: Problem, vectors: np.ndarray) -> Named:
+    """A name that starts with a space has two before it in Muppet's header."""
+    own, settings = _parameters(problem, vectors), problem.settings
+    estimated = {slot.field for slot in problem.model.slots}
+    columns = {
+        "MeanRecr": _geometric_mean(problem, vectors, "recruits", _UNUSED_NUMBERS),
+        "MeanInitialpop": _geometric_mean(problem, vectors, "initial_numbers", _UNUSED_NUMBERS),
+        "SigmaCmultiplier": 1.0 if own.catch_sigma is None else own.catch_sigma,
+        " MeanEffort": _geometric_mean(problem, vectors, "effort", 1.0),
+    }
+    if own.selection_slope is not None:
+        by_size = settings.selection.model == "logistic_size"
+        names = ("selslope", "fullselwt") if by_size else ("Catchlogitslope", "Catchlogitage50")
+        columns |= zip(names, (own.selection_slope, own.selection_midpoint), strict=True)
+    if "misreporting" in estimated:
+        columns["logMisreportingRatio"] = np.log(own.misreporting)
+    if "m_multiplier" in estimated:
+        columns["Mmultiplier"] = own.m_multiplier
+    corner = settings.recruitment.breakpoint.value if own.breakpoint is None else own.breakpoint
+    logged = (own.r_max, corner, own.recruitment_sigma, own.recruitment_autocorrelation)
+    with np.errstate(all="ignore"):  # an autocorrelation of 0 has the log -inf in Muppet too
+        values = [None if value is None else np.log(value) for value in logged]
+    for n, value in enumerate([*values, own.sigma_power, own.productivity_drop], start=1):
+        columns[f"{' ' * (n == 1)}estSSBRecParameters.{n}"] = 0.0 if value is None else value
+    return columns
+
+
+def _by_survey(problem: Problem, vectors: np.ndarray, of_q: bool) -> Named:
+    """Log q or the power, from the lowest first age of any survey to the highest with its own."""
+    cells: dict[tuple[int, int], Array] = {}
+    pairs = zip(problem.model.surveys, _parameters(problem, vectors).surveys, strict=True)
+    for number, (survey, own) in enumerate(pairs, start=1):
+        values = np.log(own.catchability) if of_q else own.power
+        if values is None:
+            values = np.ones(1)
+        first = problem.settings.ages.first + survey.first_column
+        cells |= {(number, first + n): values[..., n] for n in range(values.shape[-1])}
+    ages = [age for _, age in cells] or [0]
+    stem, unused = ("SurveylnQest", 0.0) if of_q else ("SurveyPowerest", 1.0)
+    return {
+        f"{stem}.{number}.{age}": cells.get((number, age), unused)
+        for number in range(1, len(problem.model.surveys) + 1)
+        for age in range(min(ages), max(ages) + 1)
+    }
+
+
+def _migrations(problem: Problem, vectors: np.ndarray) -> Named:
+    numbers = _parameters(problem, vectors).migrants
+    names = [f"MigrationAbundance.{arrival.year}" for arrival in problem.settings.migrations]
+    # Two migrations in one year have one header, which a dict would keep only once.
+    return {
+        name + f".{n + 1}" * (name in names[:n]): 0.0 if numbers is None else numbers[:, n]
+        for n, name in enumerate(names)
+    }
+
+
+def _effort(problem: Problem, vectors: np.ndarray) -> Named:
+    effort = _parameters(problem, vectors).effort
+    return {
+        f"Effort.{year}": 1.0 if effort is None else effort[:, n]
+        for n, year in enumerate(problem.years[: problem.n_fitted])
+    }
+
+
+def _likelihood(problem: Problem, vectors: np.ndarray) -> Named:
+    """The surveys keep their weights, and component 5 is of a survey type that is refused."""
+    parts, settings = [problem.components(vector) for vector in vectors], problem.settings
+
+    def total(start: str, weight: float = 1.0) -> np.ndarray:
+        sums = [sum(x for name, x in own.items() if name.startswith(start)) for own in parts]
+        return np.array(sums) / (weight or 1.0)
+
+    components = [
+        *(
+            total(name, getattr(settings, name).weight)
+            for name in ("catch", "landings", "recruitment")
+        ),
+        total("survey"),
+        np.zeros(len(vectors)),
+    ]
+    return {"LnLikely": total("")} | {
+        f"LnLikelicomp.{n}": values for n, values in enumerate(components, start=1)
+    }
+
+
+COLUMNS: dict[str, Callable[[Problem, np.ndarray], Named]] = {
+    "parameter": _main_parameters,
+    "surveyq": partial(_by_survey, of_q=True),
+    "surveypower": partial(_by_survey, of_q=False),
+    "migration": _migrations,
+    "likelihood": _likelihood,
+    "effort": _effort,
+}
+"""For each file, its columns by header: one value a draw, or one for all."""
