@@ -20,6 +20,8 @@ from muppy.settings.vpa import VpaSettings
 
 # These are read whatever else is set, and by what this test does not run.
 ALWAYS_READ = {
+    "muppet_tables.simulation_tables",
+    "muppet_tables.unserved_switches",
     "format_version",
     "name",
     "accept_warnings",

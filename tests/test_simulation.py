@@ -75,7 +75,7 @@ def test_simulation_agrees_with_muppets(draws, maturity_noise, tmp_path):
     assert np.median([ssb[f"Spawningstock.{year}"] for year in range(2071, 2081)]) == pytest.approx(
         ours["ssb_p50"][1], rel=1e-4
     )
-    assert len(list(tmp_path.glob("*.mcmc"))) == 7
+    assert len(list(tmp_path.glob("*.mcmc"))) == 10
 
 
 @pytest.mark.slow

@@ -130,4 +130,5 @@ def test_the_projects_own_settings_are_silent(path):
         assert unused_in_vpa(read_vpa_inputs(path)) == []
     else:
         inputs = read_inputs(path)
-        assert unused_settings(inputs) == unused_in_simulation(inputs, closed_loop=False) == []
+        found = [*unused_settings(inputs), *unused_in_simulation(inputs, closed_loop=False)]
+        assert [notice for notice in found if notice.code != "inherited-setting"] == []

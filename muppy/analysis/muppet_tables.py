@@ -44,9 +44,7 @@ class MuppetTables:
         return self.grid.padded(np.pad(data.values, other_ages, constant_values=np.nan))
 
     def _biomass(self, given: Biomass | None) -> np.ndarray:
-        definition = biomass_definition(
-            given or self.settings.reference_biomass, self.settings.ages
-        )
+        definition = biomass_definition(given or self.settings.reference, self.settings.ages)
         return np.asarray(
             population.reference_biomass(self.course.numbers, self.biology, definition)
         )

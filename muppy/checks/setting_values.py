@@ -128,7 +128,7 @@ def _rule_doubts(rule: Rule, settings: Settings, scale: _Scale) -> Doubts:
         "next_tac": catch,
         "tac_left": catch.widened(25),
         "harvest_rate": _HARVEST_RATE,
-        "max_harvest_rate": _HARVEST_RATE.widened(1, 2),
+        "max_harvest_rate": _HARVEST_RATE.widened(1, 5),  # one above 1 says that there is no cap
         "max_change": _CHANGE,
     }
     for name, usual in ranges.items():

@@ -28,6 +28,7 @@ _OUTSIDE_THE_MODEL = (
     "simulation",
     "muppet_tables",
     "forecast.years",
+    "muppet_slips.assessor_knows_weights",
     "surveys.*.data",
     "tags.data",
 )
