@@ -82,6 +82,11 @@ def jobs(folder: Path) -> Iterator[Job]:
     if not CASES.is_dir():
         print("../shared is absent, so Muppet's other stocks are not timed.", file=sys.stderr)
     else:
+        script = [
+            ROOT / "benchmarks" / "retro_script.py",
+            CASES / "saithe-2021/base/saithe.dat.opt",
+        ]
+        yield Job("a script's retro, 20 calls", script, 20 * 2.1, None, 0.5, rounds=1)
         with (CASES / "cases.csv").open() as file:
             for case in csv.DictReader(file):
                 if muppet := case["muppet_time_in_yardsticks"]:
@@ -154,6 +159,8 @@ def measure(job: Job, folder: Path) -> bool:
     cache, out = folder / "cache", folder / "out"
 
     def command(arguments: list[object]) -> list[str]:
+        if isinstance(arguments[0], Path):  # a script that calls muppy itself
+            return [sys.executable, *map(str, arguments)]
         folder = [] if "--out" in arguments else ["--out", out]
         return [sys.executable, "-m", "muppy", *map(str, [*arguments, *folder])]
 

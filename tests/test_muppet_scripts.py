@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import columns, edit, saithe_case, writable_copy
+from support import columns, command, edit, fitted, saithe_case, shared, writable_copy
 
 import muppy
 from muppy.jobs.as_muppet import load_call
@@ -154,3 +154,21 @@ def test_a_retro_script_runs_unchanged(params, case):
         assert by_year["RefBio2"][last + 1 - 1980] == pytest.approx(
             expected["b4plus"][peel], rel=0.005
         )
+
+
+@pytest.mark.slow
+def test_all_last_years_share_one_executable(tmp_path):
+    """Haddock's survey has a gap, which the earlier runs lack."""
+    folder = writable_copy(shared("muppet-cases", "haddock"), tmp_path / "haddock") / "StdSettings"
+    control, cache = folder / "icehad.dat.opt.final", tmp_path / "cache"
+    template, last = control.read_text(), muppy.check(control).headline["years"][1]
+    for year in (last - 12, last):
+        control.write_text(template.replace(str(last), str(year), 2))
+        done = command("-ind", control.name, cwd=folder, env={"MUPPY_CACHE_DIR": str(cache)})
+        assert f"assessment of {year + 1}" in done.stdout
+    assert (
+        "objective "
+        f"{fitted(shared('muppet-cases', 'haddock', 'StdSettings', control.name)).objective:.3f}"
+        in done.stdout
+    )
+    assert len(list(cache.iterdir())) == 1

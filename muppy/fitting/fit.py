@@ -18,11 +18,14 @@ CONVERGED_GRADIENT = 1e-3
 
 
 def fit_problem(
-    problem: Problem, start: np.ndarray | None = None, damping: float = COLD_DAMPING
+    problem: Problem,
+    start: np.ndarray | None = None,
+    damping: float = COLD_DAMPING,
+    room: int | None = None,
 ) -> Fit:
     """Fit one problem as it stands."""
     with np.errstate(all="ignore"):  # a failed search shows as not converged
-        optimum = search(problem, problem.layout.start if start is None else start, damping)
+        optimum = search(problem, problem.layout.start if start is None else start, damping, room)
         covariance, status, is_minimum = curvature(optimum, problem.layout)
     converged = is_minimum and optimum.max_gradient < CONVERGED_GRADIENT
     fit = Fit(
@@ -90,9 +93,13 @@ def _reweighted(settings: Settings, backward: Fit) -> Settings:
 
 
 def fit_stock(
-    settings: Settings, stock: Stock, like: Problem | None = None, near: Fit | None = None
+    settings: Settings,
+    stock: Stock,
+    like: Problem | None = None,
+    near: Fit | None = None,
+    room: int | None = None,
 ) -> Fit:
-    """Fit an assessment, on the shapes of `like` if given.
+    """Fit an assessment, on the shapes of `like` or with `room` up to a year, if either is given.
 
     Starting `near` another fit saves steps. If that fails, muppy's own start values are tried.
     """
@@ -100,7 +107,7 @@ def fit_stock(
 
     def run(direction: str, data: Stock) -> Fit:
         earlier[direction] = fit_problem(
-            build_problem(settings.changed(direction=direction), data, like)
+            build_problem(settings.changed(direction=direction), data, like), room=room
         )
         return earlier[direction]
 
@@ -114,7 +121,7 @@ def fit_stock(
         problem, problem.layout.start_from(near.problem.layout, near.vector), WARM_DAMPING
     )
     if not (fit and fit.converged):
-        fit = fit_problem(problem)
+        fit = fit_problem(problem, room=room)
     failed = [
         Notice(Code.NOT_CONVERGED, f"The {name} fit that this one rests on did not converge.")
         for name, step in earlier.items()

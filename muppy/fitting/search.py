@@ -5,6 +5,7 @@ import numpy as np
 from muppy.fitting.derivatives import derivatives
 from muppy.fitting.optimiser import COLD_DAMPING, WARM_DAMPING, Optimum, minimise
 from muppy.fitting.problem import Problem
+from muppy.fitting.room import derivatives_with_room
 from muppy.model.history import history
 from muppy.model.likelihood import recruitment_fit
 from muppy.model.parameters import unpack
@@ -22,9 +23,12 @@ def has_heavy_tails(problem: Problem) -> bool:
     return bool(catches and catches.heavy_tails) or any(survey.heavy_tails for survey in surveys)
 
 
-def search(problem: Problem, start: np.ndarray, damping: float = COLD_DAMPING) -> Optimum:
-    """Minimise the objective from a start."""
-    layout, function = problem.layout, derivatives(problem.model)
+def search(
+    problem: Problem, start: np.ndarray, damping: float = COLD_DAMPING, room: int | None = None
+) -> Optimum:
+    """Minimise the objective from a start, on shapes with `room` up to a year if that is given."""
+    layout = problem.layout
+    function = derivatives(problem.model) if room is None else derivatives_with_room(problem, room)
     polish = _POLISHING_STEPS if damping == COLD_DAMPING else 0  # warm refits come by the dozen
 
     def descend(

@@ -83,6 +83,7 @@ class Loaded(NamedTuple):
     inputs: Inputs
     problem: Problem
     gate: Gate
+    room: int | None = None  # the last year that other runs on these files may fit
 
     @property
     def fingerprint(self) -> str:
@@ -101,7 +102,7 @@ class Loaded(NamedTuple):
         from muppy.fitting.fit import fit_stock
 
         with self.inputs.document.locating():
-            return fit_stock(self.inputs.settings, self.inputs.stock)
+            return fit_stock(self.inputs.settings, self.inputs.stock, room=self.room)
 
 
 def finish_with_record(

@@ -37,6 +37,7 @@ class Inputs(NamedTuple):
     stock: Stock
     document: Document  # knows the file and line of each setting
     ledger: Sequence[Entry] = ()
+    last_in_files: int = 0  # the last year that the catch table has a row for
 
     @property
     def files(self) -> list[Path]:
@@ -59,7 +60,8 @@ def inputs_of(document: Document) -> Inputs:
     with document.locating():
         check_consistency(settings)
         stock = read_stock(settings, log)
-    return Inputs(settings, stock, document, log.ledger)
+    last = max(int(table.years.max()) for name, table in log.tables if name == "catch")
+    return Inputs(settings, stock, document, log.ledger, last)
 
 
 def read_stock(settings: Settings, log: Log) -> Stock:
