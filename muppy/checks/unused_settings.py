@@ -22,9 +22,8 @@ from muppy.stock import Stock
 
 def unused_settings(inputs: Inputs) -> list[Notice]:
     """Warnings of an assessment's idle keys, but for those that only `simulate` reads."""
-    if not any(inputs.document.layers):  # a control file as it is, which scripts call by the dozen
-        return []
-    found = _idle(Case(inputs.settings, inputs.stock))
+    is_written = any(inputs.document.layers)  # a control file as it is has no key to warn of
+    found = _idle(Case(inputs.settings, inputs.stock)) if is_written else []
     notices = _notices([idle for idle in found if idle.key[0] != "simulation"], inputs.document)
     return [*notices, *cut_length(inputs.settings)]
 
