@@ -49,7 +49,7 @@ def test_function_equals_muppets_at_muppets_estimates(name, monkeypatch):
         lambda setting, *rest: look_ahead(setting._replace(plus_group=True), *rest),
     )
     problem = problem_of(control)
-    vector = muppet_vector(expected / "muppet.par", problem)
+    vector = muppet_vector(control, problem)
     assert sum(problem.components(vector).values()) == pytest.approx(
         objective, abs=OBJECTIVE_LIMIT.get(name, 0.004)
     )
@@ -128,12 +128,12 @@ def assert_columns_agree(ours, theirs):
 
 @pytest.mark.parametrize("name", CASES)
 def test_converted_settings_have_the_same_objective(name, tmp_path):
-    control, expected, _ = case_of(name)
+    control = case_of(name)[0]
     muppy.convert(control, out=tmp_path)
     original, converted = problem_of(control), problem_of(tmp_path / "settings.yaml")
     assert converted.layout.names == original.layout.names
     for field in ("start", "lower", "upper"):
         assert getattr(converted.layout, field) == pytest.approx(getattr(original.layout, field))
-    vector = muppet_vector(expected / "muppet.par", original)
+    vector = muppet_vector(control, original)
     assert converted.components(vector) == pytest.approx(original.components(vector), abs=1e-7)
     assert converted.trajectory(vector).catch == pytest.approx(original.trajectory(vector).catch)

@@ -14,6 +14,7 @@ from muppy.model.history import Dynamics
 from muppy.model.surveys import Survey, surveyed_stock
 from muppy.settings import observations
 from muppy.settings.assessment import Settings
+from muppy.settings.base import by_age
 from muppy.stock import TagData
 
 _F_BOUNDS = (1e-7, 20.0)
@@ -154,6 +155,10 @@ def survey_blocks(
     n_ages = survey.index.shape[1]
     ages = settings.ages.first + survey.first_column + np.arange(n_ages)
     stock = _rough_surveyed(survey, rough, dynamics)
+    own, pinned = power_ages(given, ages)[0], given.power.values if given.power else None
+    powers = by_age(1.0 if pinned is None else pinned, own, ("surveys", name, "power", "values"))
+    if survey.power_ages is not None:
+        stock = stock ** (1 + (powers - 1) @ survey.power_ages)
     totals = [survey.q_ages @ (survey.observed * x).sum(axis=0) for x in (survey.index, stock)]
     q = np.where(totals[0] > 0, totals[0] / np.maximum(totals[1], 1e-300), 1e-4)
     yield Block("catchability", f"{key}.q", q, (exp(-35), exp(15)), list(q_ages(given, ages)[0]))
@@ -171,10 +176,8 @@ def survey_blocks(
             "correlation", f"{key}.correlation", given.correlation, 0.5, logged=False
         )
     if given.power and survey.power_ages is not None:
-        own = power_ages(given, ages)[0]
-        yield Block(
-            "power", f"{key}.power", np.ones(len(own)), given.power.bounds, list(own), logged=False
-        )
+        bounds, is_free = given.power.bounds, pinned is None
+        yield Block("power", f"{key}.power", powers, bounds, list(own), is_free, logged=False)
     if total := given.total_power:
         yield from_setting(
             "total_power", f"{key}.total_power.power", total.power, 1.0, logged=False

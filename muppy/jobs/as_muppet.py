@@ -1,22 +1,126 @@
 """`muppy -ind FILE`: a fit that leaves Muppet's files in the working folder, and nothing else."""
 
-from collections.abc import Mapping, Sequence
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import numpy as np
+
 from muppy.analysis.assessment import Assessment, assessment_of
+from muppy.analysis.muppet_parameters import MuppetParameters, record_of
+from muppy.errors import InputError
+from muppy.fitting.result import Fit
 from muppy.jobs.assess import assessment_panels, headline_of
 from muppy.jobs.common import Loaded, Result, checked, finish
-from muppy.notices import Notice
+from muppy.model.likelihood import objective
+from muppy.notices import Code, Notice
+from muppy.outputs.admb_files import COR_FILE, PAR_FILE, STD_FILE, error_files, par_text
 from muppy.outputs.folder import Content, write_folder
-from muppy.outputs.muppet_files import oldest_age_files, result_files
+from muppy.outputs.muppet_files import OLDEST_FILES, TABLE_FILES, oldest_age_files, result_files
+from muppy.outputs.muppet_report import REP_FILE, TAGS_FILE, report_files
+from muppy.outputs.stale_files import is_among, mark_stale, stale_text
 from muppy.readers.muppet.call import Call
+from muppy.readers.muppet.control import is_forward
+from muppy.readers.muppet.finder import Finder
+from muppy.readers.muppet.output_file import affixes_of
+from muppy.readers.muppet.pin import PIN_FILE, apply_pin, take_start
 from muppy.readers.stock_reader import inputs_of
 from muppy.readers.yaml_files import read_document
+from muppy.settings.assessment import Settings
+
+
+class _Pinned(Loaded):
+    """Inputs whose pin file has start values."""
+
+    def fit(self) -> Fit:
+        """Fit from the pin, unless muppy's own start is better or the search from there fails."""
+        from muppy.fitting.fit import fit_stock
+
+        problem, inputs, record = self.problem, self.inputs, self.inputs.document.muppet
+        layout = problem.layout
+        start = MuppetParameters(problem, record).vector(record.start if record else {})
+        start = np.clip(start, layout.lower, layout.upper)
+        with np.errstate(all="ignore"):
+            pinned, own = (float(objective(x, problem.model)) for x in (start, layout.start))
+        if not pinned <= own:  # from far off, a search may end in a poorer optimum
+            text = "The pin file's start values fit worse than muppy's own, which are used instead."
+            inputs.stock.warnings.append(Notice(Code.MUPPET_FILE, text, "pin-start"))
+            return super().fit()
+        near = Fit(problem, start, np.empty(0), np.empty(0), pinned, np.inf, converged=False)
+        with inputs.document.locating():
+            return fit_stock(inputs.settings, inputs.stock, near=near)
 
 
 def load_call(call: Call) -> Loaded:
     """The inputs, with file names counted from the working folder first."""
-    return checked(inputs_of(read_document(call.control, as_muppet=True)))
+    document = read_document(call.control, as_muppet=True)
+    if (record := document.muppet) and (call.pin or record.pin_switch):
+        finder, name = Finder(call.control, as_muppet=True), str(call.pin or PIN_FILE)
+        apply_pin(document, record, (finder.folder_of(name) or Path()) / name)
+        document.warnings += finder.warnings
+    loaded = checked(inputs_of(document))
+    if record is None:
+        record = document.muppet = record_of(loaded.problem)
+        if call.pin:  # YAML has its own fixed values
+            loaded.inputs.stock.warnings.extend(take_start(record, call.pin))
+    return _Pinned(*loaded) if record.start else loaded
+
+
+def _inputs(call: Call, loaded: Loaded | None) -> list[Path]:
+    """The files that must stay. As in ADMB, `-ainp muppet.par` gives way to the new muppet.par."""
+    files = [call.control, *(loaded.inputs.files if loaded else ())]
+    if call.pin:
+        files.append(call.pin)
+    return [path for path in files if path == call.control or not is_among(path, [Path(PAR_FILE)])]
+
+
+def _names(call: Call, loaded: Loaded | None) -> list[str]:
+    """The files that a script expects of this call, as far as its inputs can be read."""
+    affixes, forward = ("", ""), False
+    try:
+        document = None if loaded else read_document(call.control, as_muppet=True)
+        settings = document.validate(Settings) if document else loaded and loaded.inputs.settings
+    except (InputError, OSError):
+        settings = None
+    if settings:
+        affixes = settings.muppet_tables.affixes(with_folders=True)
+        forward = settings.direction == "forward"
+    else:
+        with suppress(InputError, OSError):
+            forward = is_forward(call.control)
+        with suppress(InputError, OSError):
+            affixes = affixes_of(call.control)
+    tables = [stem.join(affixes) for stem in TABLE_FILES]
+    return [PAR_FILE, STD_FILE, COR_FILE, REP_FILE, TAGS_FILE, *tables, *OLDEST_FILES * forward]
+
+
+@contextmanager
+def replacing_results(call: Call) -> Iterator[Loaded]:
+    """The inputs, for a run after which no earlier result stands under the name of a new one.
+
+    Scripts ignore the exit status and read on. So the earlier files are renamed before the fit,
+    which holds even if the process is killed, and are removed once new ones have their place.
+    """
+    loaded, moved = None, dict[Path, Path]()
+    try:
+        loaded = load_call(call)
+        moved = mark_stale(_names(call, loaded), _inputs(call, loaded))
+        unwritten = [STD_FILE, COR_FILE] * (not call.hessian)
+        unwritten += [TAGS_FILE] * (loaded.problem.model.tags is None)
+        if left := {old: new for old, new in moved.items() if str(old) in unwritten}:
+            loaded.inputs.stock.warnings.append(Notice(Code.SET_ASIDE, stale_text(left)))
+        yield loaded
+    except BaseException as error:
+        moved = moved or mark_stale(_names(call, loaded), _inputs(call, loaded))
+        if moved and isinstance(error, InputError):
+            raise InputError(f"{error} {stale_text(moved)}") from None
+        if moved:
+            print(f"muppy: warning: {stale_text(moved)} [{Code.SET_ASIDE}]", file=sys.stderr)
+        raise
+    for old, new in moved.items():
+        if old.exists():
+            new.unlink(missing_ok=True)
 
 
 def finish_call(
@@ -28,9 +132,15 @@ def finish_call(
 ) -> Result:
     """Write what Muppet writes after a fit."""
     fit, files = assessment.fit, result_files(assessment.fit, trusted=True)
+    record = loaded.inputs.document.muppet or record_of(fit.problem)
+    with np.errstate(all="ignore"):  # an unconverged fit still gets its files
+        parameters = MuppetParameters(fit.problem, record)
+        files |= {PAR_FILE: par_text(fit, parameters), **report_files(fit, record.survey_weight)}
+        if call.hessian:
+            files |= error_files(fit, parameters)
     if fit.settings.direction == "forward":
         files |= oldest_age_files(fit)
-    write_folder(Path(), {**files, **(more_files or {})}, loaded.inputs.files)
+    write_folder(Path(), {**files, **(more_files or {})}, _inputs(call, loaded))
     headline, panels = headline_of(assessment), assessment_panels(assessment)
     warnings = [*call.warnings, *assessment.warnings, *more_warnings]
     return finish(
@@ -40,5 +150,5 @@ def finish_call(
 
 def run_as_muppet(call: Call) -> Result:
     """Fit, and write Muppet's files."""
-    loaded = load_call(call)
-    return finish_call(call, loaded, assessment_of(loaded.fit()))
+    with replacing_results(call) as loaded:
+        return finish_call(call, loaded, assessment_of(loaded.fit()))

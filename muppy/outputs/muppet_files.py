@@ -9,6 +9,9 @@ from muppy.columns import Columns
 from muppy.fitting.result import Fit
 from muppy.settings.assessment import Settings
 
+TABLE_FILES = ("resultsbyyear", "resultsbyyearandage", "resultsbyage")
+OLDEST_FILES = ("Noldest.dat", "Foldest.dat")
+
 
 def _tab_separated(table: Columns) -> str:
     rows = np.nan_to_num(np.column_stack(list(table.values())), nan=-1.0).tolist()
@@ -28,14 +31,10 @@ def result_files(fit: Fit, trusted: bool = False) -> dict[str, str]:
     """resultsbyyear, resultsbyyearandage and resultsbyage."""
     with np.errstate(all="ignore"):
         tables = MuppetTables(fit)
-        named = {
-            "resultsbyyear": tables.by_year(),
-            "resultsbyyearandage": tables.by_year_and_age(),
-            "resultsbyage": tables.by_age(),
-        }
+        named = (tables.by_year(), tables.by_year_and_age(), tables.by_age())
     return {
         file_name(stem, fit.settings, trusted): _tab_separated(table)
-        for stem, table in named.items()
+        for stem, table in zip(TABLE_FILES, named, strict=True)
     }
 
 
@@ -47,7 +46,5 @@ def number_rows(table: np.ndarray) -> str:
 def oldest_age_files(fit: Fit) -> dict[str, str]:
     """Noldest.dat and Foldest.dat, which a forward run leaves for a backward one."""
     course, rows = fit.problem.trajectory(fit.vector), len(fit.problem.stock.years) + 1
-    return {
-        "Noldest.dat": number_rows(course.numbers[:rows, -2:]),
-        "Foldest.dat": number_rows(course.f[:rows, -2:]),
-    }
+    texts = (number_rows(table[:rows, -2:]) for table in (course.numbers, course.f))
+    return dict(zip(OLDEST_FILES, texts, strict=True))

@@ -12,6 +12,7 @@ from pydantic_core import ErrorDetails
 from muppy.errors import InputError, Key, SettingError, nearest
 from muppy.notices import Notice
 from muppy.settings.base import Parameter, Source
+from muppy.settings.muppet_record import MuppetRecord
 
 S = TypeVar("S", bound=BaseModel)
 _ABSENT = object()
@@ -35,6 +36,8 @@ class Document:
     layers: list[dict[Any, Any]] = field(default_factory=list)
     """What the user wrote: each YAML file from the first extended, and then all of `--set`.
     A control file is no layer, since its positions force a value for every key."""
+    muppet: MuppetRecord | None = None
+    """Of a control file, as long as nothing is laid over it."""
 
     def written_in(self, key: Key) -> int:
         """The last layer that has a key, or -1."""

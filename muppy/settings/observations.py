@@ -41,6 +41,7 @@ class Power(Section):
     free_to_age: int = Field(description="Each age up to this has its own power.")
     linear_from_age: int | None = Field(None, description="Ages below it share the last power.")
     bounds: tuple[Positive, Positive] = (0.8, 3.0)
+    values: ByAge | None = Field(None, description="Fixes the powers. Default: estimated.")
 
 
 class TotalPower(Section):

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from muppy import limits
-from muppy.notices import Code, Notice
 from muppy.readers.muppet import parameter_files as files
 from muppy.readers.muppet.finder import Finder
 from muppy.readers.muppet.output_file import read_output
 from muppy.readers.muppet.parameter_files import Layout, SurveyEntry
+from muppy.readers.muppet.pin import PIN_FILE, apply_pin
 from muppy.readers.muppet.prognosis import read_prognosis
 from muppy.readers.muppet.values import Translation, Values
 from muppy.readers.numbers import looks_numeric
@@ -23,6 +23,7 @@ _RECRUITMENT_MODELS = {
     6: ("constant", False),
 }
 _CORRELATION_FORMS = {1: "by_age", 2: "young_apart", 3: "by_root_age"}
+_DIRECTION = "0 for the forward model or 1 for the backward"
 _TAG_LIKELIHOODS = {1: "negative_binomial", 2: "pooled_lognormal", 3: "pooled_negative_binomial"}
 
 # Muppet's source ties two options to the names of stocks. Past this reader they are settings.
@@ -31,10 +32,13 @@ _AUTUMN_FISHERIES = ("iceher",)
 
 
 def read_control(path: Path, as_muppet: bool = False) -> Document:
-    """The settings that a control file and its parameter files amount to."""
+    """The settings that a control file and its parameter files amount to.
+
+    `as_muppet` leaves the pin file to the caller, since the command line may name another.
+    """
     out = Translation(path, Finder(path, as_muppet))
     control = out.open(path)
-    current = bool(control.words) and looks_numeric(control.words[0][1])
+    current = _is_current(control)
     stock_name = _read_head(control, out, current)
     _read_dimensions(control, out)
     stock_file, catch_file, likelihood_file, output_file = (
@@ -68,7 +72,23 @@ def read_control(path: Path, as_muppet: bool = False) -> Document:
     read_output(out.open(output_file), out, current)
     read_prognosis(out.open(prognosis_file), out, current, stock_name in _AUTUMN_FISHERIES)
     out.put("muppet_slips", dict.fromkeys(MuppetSlips.model_fields, True), control)
+    out.record.migrations, out.record.periods = n_migrations, n_periods
+    out.record.declare("SigmaSurveypar", "direction" not in out.document.values)
+    if out.record.pin_switch and not as_muppet:
+        apply_pin(out.document, out.record, (out.finder.folder_of(PIN_FILE) or Path()) / PIN_FILE)
     return out.finished()
+
+
+def is_forward(path: Path) -> bool:
+    """Whether a control file asks for the forward model, whatever is wrong further down."""
+    out = Translation(path, Finder(path, as_muppet=True))
+    control = out.open(path)
+    control.position = 5 if _is_current(control) else 4
+    return not control.switch(_DIRECTION)
+
+
+def _is_current(control: Values) -> bool:
+    return bool(control.words) and looks_numeric(control.words[0][1])
 
 
 def _read_head(control: Values, out: Translation, current: bool) -> str:
@@ -83,14 +103,8 @@ def _read_head(control: Values, out: Translation, current: bool) -> str:
     name = control.name("the stock name" if current else "the catch residuals file")
     name = out.put("name", name if current else control.path.name.split(".")[0], control)
     if control.switch("whether to start from a pin file"):
-        out.document.warnings.append(
-            Notice(
-                Code.MUPPET_FILE,
-                f"{control.place}: a pin file is asked for. muppy uses its own start values, which "
-                "does not change the answer.",
-            )
-        )
-    if control.switch("0 for the forward model or 1 for the backward"):
+        out.record.pin_switch = control.place
+    if control.switch(_DIRECTION):
         out.put("direction", "backward", control)
         if all(out.finder.folder_of(file) for file in ("Noldest.dat", "Foldest.dat")):
             out.put("data.oldest_numbers", "Noldest.dat", control)
@@ -113,11 +127,15 @@ def _read_dimensions(control: Values, out: Translation) -> None:
     first_catch = put("ages.first_catch", "the first age in the catch", first, last)
     put("ages.first_spawning", "the first age in the SSB", first, last)
     out.put("ages.plus_group", control.switch("the plus-group switch"), control)
-    put("recruitment.delay", "the years from birth to first observation", 0, 10)
+    delay = put("recruitment.delay", "the years from birth to first observation", 0, 10)
     n_flat = control.integer("the number of oldest ages with one F", 0, last - first_catch + 1)
     if n_flat == 0:
         control.fail("selection needs at least one age at which it is 1. Set this to 1 or more.")
     out.put("selection.flat_from_age", last - n_flat + 1, control)
+    record = out.record
+    record.years, record.ages = last_year - first_year + 1, range(first, last + 1)
+    record.recruit_years = record.years + first - delay
+    record.selected_ages = last - n_flat + 1 - first_catch
     if control.phase("M at the oldest age"):
         out.put("natural_mortality.oldest", "estimate", control)
 
@@ -147,6 +165,12 @@ def _read_survey(
         control.fail("survey type 2 (biomass and proportions) is not supported. Use type 1.")
     form = control.choice(f"the correlation type of survey {number}", (1, 2, 3)) if current else 1
     estimates_kappa = control.phase(f"the correlation of survey {number}")
+    out.record.declare(f"Surveycorr[{number}]", estimates_kappa)
+    out.record.first_ages.append(first_age)
+    out.record.last_q_ages.append(flat_from)
+    out.record.last_power_ages.append(
+        max(linear_from - 1, first_age) if free_to is None else free_to
+    )
     logistic = control.phase(f"the logistic q of survey {number}")
     has_cv = current and control.switch(f"whether survey {number} has sampling CVs")
     of_ssb = control.switch(f"whether survey {number} is of SSB") if current else kind == 4
@@ -187,7 +211,8 @@ def _read_recruitment(
 
 
 def _read_tags(control: Values, out: Translation) -> None:
-    if not control.integer("the number of tag series", 0, 100):
+    out.record.tag_series = control.integer("the number of tag series", 0, 100)
+    if not out.record.tag_series:
         return
     out.put("tags.rows", control.integer("the number of tag rows", 1), control)
     likelihood = control.choice("the tag likelihood type", _TAG_LIKELIHOODS)

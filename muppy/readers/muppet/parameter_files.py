@@ -4,6 +4,7 @@ from math import exp
 from typing import Any, NamedTuple
 
 from muppy.readers.muppet.values import Translation, Values
+from muppy.settings.muppet_record import logged
 
 RECRUITMENT_NAMES = (
     "Rmax",
@@ -13,6 +14,11 @@ RECRUITMENT_NAMES = (
     "the power of SSB on sigma",
     "the productivity shift",
 )
+_SELECTION_PARAMETERS = {
+    "by_age": ("EstimatedSelection",),
+    "logistic_age": ("Catchlogitslope", "Catchlogitage50"),
+    "logistic_size": ("selslope", "fullselwt"),
+}
 
 
 class SurveyEntry(NamedTuple):
@@ -59,6 +65,7 @@ def read_survey(
         return
     kappa = file.number("the correlation between ages", *(() if estimates_kappa else (0, 0.999)))
     put("correlation", {"value": kappa, "estimate": estimates_kappa})
+    out.record.given[f"Surveycorr[{len(out.record.first_ages)}]"] = kappa
     put("m_before", file.number("the share of M before the survey", 0, 1))
     put("f_before", file.number("the share of F before the survey", 0, 1))
     put("own_weights", file.switch("whether the data file has weights"))
@@ -85,6 +92,8 @@ def _put_recruitment(file: Values, out: Translation, layout: Layout) -> None:
     )
     for number, (key, value, phase, low, high) in enumerate(rows):
         is_optional = number >= 4
+        scaled = value if is_optional else logged(value)
+        out.record.declare(f"estSSBRecParameters[{number + 1}]", phase > 0, scaled)
         if (
             is_optional
             and phase <= 0
@@ -102,20 +111,19 @@ def read_bounds(file: Values, out: Translation, layout: Layout) -> int:
     """The bounds-and-phases file. Returns the phase of misreporting, which shapes another file."""
     _put_recruitment(file, out, layout)
     _read_survey_phases(file, out, layout)
-    forms = [
-        form
-        for form in ("by_age", "logistic_age", "logistic_size")
-        if file.phase(f"selection {form}")
-    ]
+    forms = [form for form in _SELECTION_PARAMETERS if file.phase(f"selection {form}")]
     if len(forms) != 1:
         file.fail(
             f"{len(forms)} forms of selection are estimated, which is not supported. Give exactly "
             "one of these three phases a value above 0."
         )
     out.put("selection.model", forms[0], file)
+    out.record.estimated |= set(_SELECTION_PARAMETERS[forms[0]])
     misreporting_phase = file.integer("the phase of misreporting")
+    out.record.declare("logMisreportingRatio", misreporting_phase > 0)
     out.put("natural_mortality.multiplier.estimate", file.phase("the M multiplier"), file)
     if layout.current and file.phase("the step in q", None if layout.steps_in_q else -1):
+        out.record.estimated.add("logSurveyQchange")
         for name, step in layout.steps_in_q.items():
             out.put(("surveys", name, "q_step"), step, file)
     if "tags" in out.document.values:
@@ -135,8 +143,13 @@ def _read_survey_phases(file: Values, out: Translation, layout: Layout) -> None:
     floor = file.number("the floor of a survey's log sigma", -20, 0.99)
     if not file.phase("survey catchability") and layout.surveys:
         file.fail("catchability that is not estimated is not supported. Set its phase above 0.")
-    has_powers = file.phase("survey powers")
-    has_total = [file.phase(f"the total power of {survey.name}") for survey in layout.surveys]
+    record = out.record
+    record.log_ssb_sigma_floor, record.log_sigma_floor = ssb_floor, floor
+    has_powers = record.declare("SurveyPowerest", file.phase("survey powers"))
+    has_total = [
+        record.declare(f"surveytotalpow[{n}]", file.phase(f"the total power of {survey.name}"))
+        for n, survey in enumerate(layout.surveys, start=1)
+    ]
     for survey, estimated in zip(layout.surveys, has_total, strict=True):
         what = f"the type of total power of {survey.name}"
         kind = 2
@@ -150,6 +163,8 @@ def _read_survey_phases(file: Values, out: Translation, layout: Layout) -> None:
             values["sigma_floor"] = exp(floor)
             values["sigma_free_by_age"] = layout.surveys[0].has_cv
             values["power"] = survey.power if has_powers else None
+            if not has_powers:
+                record.unpinned_powers[survey.name] = survey.power
             if estimated:
                 values["total_power"] = {"of": "numbers" if kind == 1 else "biomass"}
         for key, value in values.items():
@@ -201,6 +216,7 @@ def read_catch(file: Values, out: Translation, current: bool, n_periods: int, ph
         ratio = (
             file.number("the misreporting ratio", unused=None if applies else 1) if current else 1.0
         )
+        out.record.given["logMisreportingRatio"] = logged(ratio)
         if applies and (phase > 0 or ratio != 1):
             misreporting = {
                 "last_year": last_year,
@@ -226,6 +242,7 @@ def read_likelihood(file: Values, out: Translation, surveys: list[SurveyEntry]) 
     for number, section in ((1, "catch"), (2, "landings"), (3, "recruitment"), (8, "tags")):
         if section in out.document.values:
             out.put(f"{section}.weight", weights[number], file)
+    out.record.survey_weight = weights[4]
     are_given = file.remaining > 0
     for survey in surveys:
         own = file.number(f"the weight of {survey.name}", 0) if are_given else 1.0

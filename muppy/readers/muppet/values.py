@@ -12,6 +12,7 @@ from muppy.readers.muppet.finder import Finder
 from muppy.readers.numbers import NumberStyle, looks_numeric
 from muppy.readers.text import read_text
 from muppy.settings.document import Document, Origin
+from muppy.settings.muppet_record import MuppetRecord
 
 
 class Values:
@@ -136,6 +137,7 @@ class Translation:
 
     def __init__(self, control: Path, finder: Finder) -> None:
         self.finder, self._opened = finder, list[Values]()
+        self.record = MuppetRecord()
         self.document = Document({}, {(): Origin(str(control), control.parent)})
 
     def open(self, name: str | Path) -> Values:
@@ -147,6 +149,7 @@ class Translation:
 
     def finished(self) -> Document:
         """The settings, with what there is to say of the files."""
+        self.document.muppet = self.record
         self.document.warnings += self.finder.warnings
         for file in self._opened:
             if file.missing:
