@@ -1,15 +1,22 @@
 """Muppet's 24 runs, against Muppet's own results."""
 
+import re
+from collections import Counter
+
 import numpy as np
 import pytest
-from muppet_estimates import muppet_vector
+from muppet_estimates import muppet_vector, read_par, read_std
 from support import SHARED, columns, largest_miss, problem_of, shared
 
 import muppy
+from muppy.analysis.assessment import assessment_of
 from muppy.fitting.future import biomass_definition
+from muppy.jobs.as_muppet import finish_call, load_call
 from muppy.model import projection
 from muppy.model.population import reference_biomass
 from muppy.model.trajectory import biology_by_year
+from muppy.outputs.stored import read_fit
+from muppy.readers.muppet.call import Call
 
 CASE_LIST = SHARED / "muppet-cases" / "cases.csv"
 CASES = columns(CASE_LIST)["case"].tolist() if CASE_LIST.exists() else ["absent"]
@@ -24,6 +31,33 @@ WITHOUT_FORECAST = ("saithe-2021-vpa-plus",)  # Muppet's is worthless
 # Muppet ends in a poorer optimum, so the series are compared only at Muppet's estimates.
 LOWER_OPTIMUM = ("saithe-2021-robust-catch",)
 STOPS_SHORT = ("saithe-2021-robust-survey",)
+OLDER_LAYOUT = ("saithe-2018", "faroe-cod")  # their Muppet had other parameters
+# The rows of muppet.std that differ from Muppet's, by name. docs/muppet-files.md gives each cause.
+OTHER_ROWS = {
+    "saithe-2021-vpa": {"RefF": 1, "RelSpawningstock": 1},
+    "saithe-2021-vpa-plus": {
+        "meanlogSurvivors": 1,
+        "logSurvivors": 10,
+        "RefF": 1,
+        "Spawningstock": 5,
+        "RelSpawningstock": 5,
+    },
+    "saithe-2021-robust-survey": {
+        "estSSBRecParameters[2]": 1,
+        "RefF": 6,
+        "Spawningstock": 5,
+        "RelSpawningstock": 1,
+    },
+    "saithe-2021-robust-catch": {
+        "lnMeanInitialpop": 1,
+        "lnInitialpop": 13,
+        "Spawningstock": 2,
+        "RelSpawningstock": 2,
+    },
+    "saithe-2021-correlation-2": {"RefF": 6, "Spawningstock": 5, "RelSpawningstock": 2},
+    "saithe-2021-logistic": {"estSSBRecParameters[2]": 1},
+    "plaice": {"lnMeanInitialpop": 1, "lnInitialpop": 13},
+}
 
 
 def case_of(name):
@@ -64,10 +98,19 @@ def test_function_equals_muppets_at_muppets_estimates(name, monkeypatch):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
-def test_fit_from_own_start_values(name, tmp_path):
+def test_fit_from_own_start_values(name, tmp_path, monkeypatch):
     control, expected, objective = case_of(name)
     result = muppy.assess(control, out=tmp_path)
     assert result.converged
+    call, fit = Call(control.resolve()), read_fit(tmp_path).fit
+    (folder := tmp_path / "as-muppet").mkdir()
+    with monkeypatch.context() as patch:
+        patch.chdir(folder)
+        finish_call(call, load_call(call), assessment_of(fit))
+    assert_reports_agree(name, folder, expected)
+    if name not in OLDER_LAYOUT:
+        assert_parameters_agree(folder, expected)
+        assert rows_that_differ(folder, expected, fit) == OTHER_ROWS.get(name, {})
     tables = {}
     for table in ("resultsbyyear", "resultsbyyearandage", "resultsbyage"):
         ours, theirs = tables[table] = [
@@ -106,6 +149,44 @@ def test_forecast_of_a_known_miss_is_within_one_percent(name, column, tmp_path):
     ours, theirs = (columns(folder / "resultsbyyear", "\t") for folder in (tmp_path, expected))
     forecast = ours["year"] >= year
     assert largest_miss(ours[column][forecast], theirs[column][forecast]) < 0.01
+
+
+def layout_of(path):
+    """A file with its spacing, and a mark for each number."""
+    return re.sub(r"(?<![\w\[])-?\d[\d.]*(e[-+]\d+)?", "0", path.read_text())
+
+
+def assert_reports_agree(name, ours, theirs):
+    files = [folder / "muppet.rep" for folder in (ours, theirs)]
+    assert layout_of(files[0]) == layout_of(files[1])
+    if name not in LOWER_OPTIMUM + STOPS_SHORT:
+        numbers = [[float(x) for x in re.findall(r" (\S+)", file.read_text())] for file in files]
+        assert numbers[0] == pytest.approx(numbers[1], rel=0.005, abs=0.02)
+
+
+def assert_parameters_agree(ours, theirs):
+    """The layout of both files, the count, and the values that are not estimated."""
+    pars, stds = ([folder / f"muppet.{end}" for folder in (ours, theirs)] for end in ("par", "std"))
+    assert layout_of(pars[0]) == layout_of(pars[1])
+    assert pars[0].read_text().split(" ")[5] == pars[1].read_text().split(" ")[5]
+    heads = [[(line[:31], len(line)) for line in std.read_text().split("\n")] for std in stds]
+    assert heads[0] == heads[1]
+    values, estimated = read_par(pars[0]), read_std(stds[1])[0]
+    for name, expected in read_par(pars[1]).items():
+        assert name in estimated or values[name] == pytest.approx(expected), name
+
+
+def rows_that_differ(ours, theirs, fit):
+    """How many rows of each name are off by over 1/20 of the error, or have it off by over 10%."""
+    names, values, errors = read_std(ours / "muppet.std")
+    _, their_values, their_errors = read_std(theirs / "muppet.std")
+    informed = (their_errors < 50) | np.isin(names, ("Spawningstock", "fullselwt"))
+    # A parameter on a bound is held. ADMB's error there only shows how near it came.
+    held = (errors == 0) & (np.arange(len(names)) < names.tolist().index("RefF"))
+    assert held.sum() == len(fit.named("lower_bound", "upper_bound"))
+    is_off = abs(values - their_values) > their_errors / 20 + 1e-4 * abs(their_values)  # 5 figures
+    is_off |= ~held & (abs(errors - their_errors) > 0.1 * their_errors + 1e-10)
+    return Counter(names[np.where(informed, is_off, errors < 50)].tolist())
 
 
 def assert_columns_agree(ours, theirs):

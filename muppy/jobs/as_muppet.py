@@ -49,7 +49,7 @@ class _Pinned(Loaded):
             return super().fit()
         near = Fit(problem, start, np.empty(0), np.empty(0), pinned, np.inf, converged=False)
         with inputs.document.locating():
-            return fit_stock(inputs.settings, inputs.stock, near=near)
+            return fit_stock(inputs.settings, inputs.stock, near=near, room=self.room)
 
 
 def load_call(call: Call) -> Loaded:

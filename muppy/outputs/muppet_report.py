@@ -61,14 +61,17 @@ def _tag_texts(
         first, end = tag_window(window, last)
         return np.equal.outer(np.arange(first or years.min(), end + 1), years)
 
-    released = picked(data.release_year, given.release_years) & (tags.exposure > 0)
+    released = picked(data.release_year, given.release_years)
     caught = picked(data.recapture_year, given.recapture_years)
-    mean, count = ((released * own) @ caught.T for own in (expected, data.recaptured))
-    pooled = densities.negative_binomial(count, mean + (mean == 0), parameters.tag_dispersion)
-    head = f"aggrpredRecap \n{_lines(mean)}aggrRecap \n{_lines(count)}\nAggrTagloglikeli \n"
-    return head + _lines(np.where(is_pooled & (mean > 0), pooled, 0)), _tag_rows(
-        data, expected, terms
+    # Muppet's table of recaptures also has the rows that are not fitted.
+    mean, fitted, count = (
+        (released * own) @ caught.T
+        for own in (expected, data.recaptured * (tags.exposure > 0), data.recaptured)
     )
+    pooled = densities.negative_binomial(fitted, mean + (mean == 0), parameters.tag_dispersion)
+    head = f"aggrpredRecap \n{_lines(mean)}aggrRecap \n{_lines(count)}\nAggrTagloglikeli \n"
+    head += _lines(np.where(is_pooled & (mean > 0), pooled, 0))
+    return head, _tag_rows(data, expected, terms)
 
 
 def report_files(fit: Fit, survey_weight: float) -> dict[str, str]:
