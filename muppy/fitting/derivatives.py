@@ -1,26 +1,29 @@
 """The objective with its exact gradient and Hessian, as one compiled function."""
 
-import jax
-import jax.numpy as jnp
+from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
+
 import numpy as np
 
-from muppy.fitting.compilation import compiled, preload
 from muppy.fitting.optimiser import Derivatives
+from muppy.fitting.runtime import from_cache, preload
+from muppy.model.arrays import Array
 from muppy.model.likelihood import Model, objective
 
 
-def _value_gradient_hessian(vector: jax.Array, model: Model) -> tuple[jax.Array, ...]:
-    from jax.extend.core import jaxpr_as_fun  # slow to load, and needed only when compiling
+def _value_gradient_hessian(vector: Array, model: Model) -> tuple[Array, ...]:
+    import jax  # slow to load, and needed only when compiling
+    from jax.extend.core import jaxpr_as_fun
 
     # Traced once to plain operations, the objective is quicker to differentiate.
     plain = jaxpr_as_fun(jax.make_jaxpr(lambda x: objective(x, model))(vector))
     value_and_gradient = jax.value_and_grad(lambda x: plain(x)[0])
 
-    def along(direction: jax.Array) -> tuple[jax.Array, ...]:
+    def along(direction: Array) -> tuple[Array, ...]:
         (value, gradient), (_, column) = jax.jvp(value_and_gradient, (vector,), (direction,))
         return value, gradient, column
 
-    return jax.vmap(along, out_axes=(None, None, 0))(jnp.eye(len(vector)))
+    return jax.vmap(along, out_axes=(None, None, 0))(jax.numpy.eye(len(vector)))
 
 
 def preload_derivatives() -> None:
@@ -30,5 +33,12 @@ def preload_derivatives() -> None:
 
 def derivatives(model: Model) -> Derivatives:
     """The model's objective, gradient and Hessian as a function of the vector."""
-    size = sum(slot.size for slot in model.slots)
-    return compiled(_value_gradient_hessian, np.zeros(size), model)
+    arguments = _value_gradient_hessian, np.zeros(sum(slot.size for slot in model.slots)), model
+    if stored := from_cache(*arguments):
+        return stored
+    # Ctrl-C while JAX's extensions load would crash Python, and it reaches only the main thread.
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(import_module, "muppy.fitting.compilation").result()
+    from muppy.fitting.compilation import compiled
+
+    return compiled(*arguments)

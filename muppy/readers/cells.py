@@ -107,7 +107,7 @@ def _holds_two_numbers(cell: str) -> bool:
 def _delimiter(lines: list[str]) -> str:
     """The first mark that most lines hold and that leaves no two numbers in one cell."""
     bare = [re.sub(r'"[^"]*"', "x", line) for line in lines]
-    sample = [line for line in bare if sum(map(looks_numeric, re.split(r"[\s,;|]+", line)))] or bare
+    sample = [line for line in bare if any(map(looks_numeric, re.split(r"[\s,;|]+", line)))] or bare
     for mark in (";", "\t", "|", ","):
         split = [line.rstrip().split(mark) for line in sample if mark in line.rstrip(" ")]
         if 2 * len(split) <= len(sample):
