@@ -59,11 +59,13 @@ def load_call(call: Call) -> Loaded:
         finder, name = Finder(call.control, as_muppet=True), str(call.pin or PIN_FILE)
         apply_pin(document, record, (finder.folder_of(name) or Path()) / name)
         document.warnings += finder.warnings
-    loaded = checked(inputs_of(document))
+    inputs = inputs_of(document)
+    # A retro script calls once for each last year, and all those calls share one executable.
+    loaded = checked(inputs)._replace(room=inputs.last_in_files)
     if record is None:
         record = document.muppet = record_of(loaded.problem)
         if call.pin:  # YAML has its own fixed values
-            loaded.inputs.stock.warnings.extend(take_start(record, call.pin))
+            inputs.stock.warnings.extend(take_start(record, call.pin))
     return _Pinned(*loaded) if record.start else loaded
 
 
