@@ -131,7 +131,9 @@ def read_bounds(file: Values, out: Translation, layout: Layout) -> int:
             exp(file.number(f"the {end} bound of log tag loss", -700, 700))
             for end in ("lower", "upper")
         ]
-        out.put("tags.loss", {"estimate": file.phase("tag loss"), "bounds": bounds}, file)
+        loss = {"estimate": file.phase("tag loss"), "bounds": bounds}
+        held = {} if loss["estimate"] else {"value": bounds[0] * exp(0.1)}  # where Muppet starts it
+        out.put("tags.loss", loss | held, file)
         for key in ("release_years", "recapture_years", "release_ages"):
             window = [file.integer(f"the {end} of the tags' {key}") for end in ("first", "last")]
             out.put(f"tags.{key}", window, file)
