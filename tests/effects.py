@@ -159,7 +159,7 @@ def assessed(overrides, further=lambda fit: []):
     """The objective, the summary, and what `further` makes of the fit."""
     inputs, stages = read_inputs("assessment.yaml", overrides), []
 
-    def fit_problem(problem, *_):
+    def fit_problem(problem, *_, room=None):
         stages.insert(0, _stand_in(problem))
         return stages[0]
 

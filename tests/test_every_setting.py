@@ -135,6 +135,7 @@ CHANGES = {
     "surveys.s.q_step.factor": 1.5,
     "surveys.s.power.free_to_age": [4, 0],
     "surveys.s.power.linear_from_age": [6, 1],
+    "surveys.s.power.values": 1.2,
     "surveys.s.power.bounds": "[0.5, 2]",
     "surveys.s.total_power.power": 1.2,
     "surveys.s.epsilon": by_age(2),

@@ -172,3 +172,10 @@ def test_all_last_years_share_one_executable(tmp_path):
         in done.stdout
     )
     assert len(list(cache.iterdir())) == 1
+
+
+@pytest.mark.slow
+def test_a_refused_command_line_leaves_no_old_estimates(case):
+    shutil.copy(case / "expected" / "muppet.par", case)
+    assert command("-ind", CONTROL, "-mcmc", "many", cwd=case).returncode == 2
+    assert [path.name for path in case.glob("muppet.par*")] == ["muppet.par.stale"]

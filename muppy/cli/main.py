@@ -12,7 +12,7 @@ import typer
 import muppy
 from muppy.cli import assessing, converting, evaluating, preparing, reviewing
 from muppy.cli.options import examples, run_job
-from muppy.readers.muppet.call import is_call, read_call
+from muppy.readers.muppet.call import is_call
 
 if TYPE_CHECKING:
     from muppy.jobs.common import Result
@@ -56,13 +56,13 @@ def _options(
 
 
 def _as_muppet(arguments: list[str]) -> "Result":
-    call = read_call(arguments)
+    from muppy.jobs.as_muppet import call_of, run_as_muppet
+
+    call = call_of(arguments)
     if call.mcmc or call.mceval:
         from muppy.jobs.mcmc import run_mcmc
 
         return run_mcmc(call)
-    from muppy.jobs.as_muppet import run_as_muppet
-
     return run_as_muppet(call)
 
 

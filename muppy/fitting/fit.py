@@ -118,7 +118,7 @@ def fit_stock(
         stock = with_oldest_ages(stock, run("forward", stock))
     problem = build_problem(settings, stock, like)
     fit = near and fit_problem(
-        problem, problem.layout.start_from(near.problem.layout, near.vector), WARM_DAMPING
+        problem, problem.layout.start_from(near.problem.layout, near.vector), WARM_DAMPING, room
     )
     if not (fit and fit.converged):
         fit = fit_problem(problem, room=room)

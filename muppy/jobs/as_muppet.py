@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +21,7 @@ from muppy.outputs.folder import Content, write_folder
 from muppy.outputs.muppet_files import OLDEST_FILES, TABLE_FILES, oldest_age_files, result_files
 from muppy.outputs.muppet_report import REP_FILE, TAGS_FILE, report_files
 from muppy.outputs.stale_files import is_among, mark_stale, stale_text
-from muppy.readers.muppet.call import Call
+from muppy.readers.muppet.call import DEFAULT_CONTROL, Call, read_call
 from muppy.readers.muppet.control import is_forward
 from muppy.readers.muppet.finder import Finder
 from muppy.readers.muppet.output_file import affixes_of
@@ -123,6 +124,17 @@ def replacing_results(call: Call) -> Iterator[Loaded]:
     for old, new in moved.items():
         if old.exists():
             new.unlink(missing_ok=True)
+
+
+def call_of(arguments: Sequence[str]) -> Call:
+    """A command line. One that is refused leaves no earlier fit to be read as its own either."""
+    try:
+        return read_call(arguments)
+    except InputError as error:
+        named = [Path(word) for flag, word in pairwise(arguments) if flag == "-ind"]
+        call = Call(named[0] if named else Path(DEFAULT_CONTROL))
+        moved = {} if "-mceval" in arguments else mark_stale(_names(call, None), [call.control])
+        raise InputError(f"{error} {stale_text(moved)}" if moved else error) from None
 
 
 def finish_call(

@@ -20,7 +20,7 @@ from muppy.analysis.mse.series import series_store
 from muppy.checks.unused_settings import unused_in_simulation
 from muppy.errors import InputError
 from muppy.fitting.result import Fit
-from muppy.jobs.as_muppet import finish_call, load_call
+from muppy.jobs.as_muppet import finish_call, load_call, replacing_results
 from muppy.jobs.common import Loaded, Result, finish
 from muppy.jobs.sample import Plan, drawn
 from muppy.notices import Code
@@ -110,20 +110,25 @@ def _evaluate(call: Call, loaded: Loaded, saved: SavedDraws) -> Result:
     return finish(None, (), headline, {}, panels, warnings, fit.converged, gate=loaded.gate)
 
 
+def _fit_and_sample(call: Call) -> tuple[Result, SavedDraws | None]:
+    if call.mceval:
+        with suppress(InputError):  # the fit says what is wrong with the input
+            _loaded_afresh(call)
+    with replacing_results(call) as loaded:
+        count, fit = _draws_wanted(call), loaded.fit()
+        if not count:
+            return finish_call(call, loaded, assessment_of(fit)), None
+        saved = _sampled(loaded, fit, count, 1 if call.mcseed is None else call.mcseed)
+        files = {PSV_FILE: psv_bytes(saved)}
+        return finish_call(call, loaded, assessment_of(fit), files, saved.warnings), saved
+
+
 def run_mcmc(call: Call) -> Result:
     """Fit and sample under -mcmc, and project the saved draws under -mceval."""
-    loaded = _loaded_afresh(call) if call.mceval else load_call(call)
-    count, fitted, saved = _draws_wanted(call), None, None
-    if call.mcmc:
-        fit = loaded.fit()
-        if count:
-            saved = _sampled(loaded, fit, count, 1 if call.mcseed is None else call.mcseed)
-        files = {PSV_FILE: psv_bytes(saved)} if saved else {}
-        fitted = finish_call(
-            call, loaded, assessment_of(fit), files, saved.warnings if saved else ()
-        )
-        if not call.mceval:
-            return fitted
+    fitted, saved = _fit_and_sample(call) if call.mcmc else (None, None)
+    if fitted and not call.mceval:
+        return fitted
+    loaded = _loaded_afresh(call)
     saved = saved or read_psv(Path(PSV_FILE), loaded.inputs.settings, loaded.inputs.stock)
     projected = _evaluate(call, loaded, saved)
     if fitted is None:

@@ -195,6 +195,14 @@ SURVEYS: Table = (
         remedy="lower 'free_to_age'",
     ),
     Row(
+        "surveys.*.power",
+        "bounds",
+        lambda c: c.it.values is not None,
+        causes="surveys.*.power.values",
+        since="the powers are fixed by 'values'",
+        remedy="remove those",
+    ),
+    Row(
         "surveys.*.total_power",
         "",
         lambda c: is_fixed_at(c.it.power, 1),
