@@ -87,7 +87,7 @@ def jobs(folder: Path) -> Iterator[Job]:
             CASES / "saithe-2021/base/saithe.dat.opt",
         ]
         # Peels are quicker than the full fit, so Muppet's side is 20 of the 22 fits of its retro.
-        yield Job("a script's retro, 20 calls", script, 24 * 20 / 22, None, 0.5, rounds=1)
+        yield Job("a script's retro, 20 calls", script, 24 * 20 / 22, None, 0.5, rounds=3)
         with (CASES / "cases.csv").open() as file:
             for case in csv.DictReader(file):
                 if muppet := case["muppet_time_in_yardsticks"]:
