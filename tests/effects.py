@@ -14,12 +14,12 @@ from muppy.analysis.advice import status_table
 from muppy.analysis.catch_options import catch_options
 from muppy.analysis.mse.noise import Experiment, prepared
 from muppy.analysis.mse.scenarios import scenarios_of
-from muppy.analysis.muppet_tables import MuppetTables
 from muppy.analysis.summary import point_summary
 from muppy.analysis.vpa.tables import vpa_tables
 from muppy.checks.unused_settings import unused_in_simulation, unused_in_vpa, unused_settings
 from muppy.fitting.fit import fit_stock
 from muppy.fitting.result import UNUSED, Fit
+from muppy.formats.muppet.result_tables import MuppetTables
 from muppy.model.simulation import open_loop_year
 from muppy.notices import Code
 from muppy.outputs.csv_files import csv_text

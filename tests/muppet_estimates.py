@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from muppy.analysis.muppet_parameters import MuppetParameters
-from muppy.readers.muppet.control import read_control
-from muppy.readers.muppet.pin import read_pin
+from muppy.formats.muppet.control import read_control
+from muppy.formats.muppet.parameters import MuppetParameters
+from muppy.formats.muppet.pin import read_pin
 
 
 def read_par(path):

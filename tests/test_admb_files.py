@@ -9,12 +9,12 @@ from muppet_estimates import read_par, read_std
 from support import SAITHE, edit, problem_of, shared, writable_copy
 
 import muppy
-from muppy.analysis.muppet_parameters import MuppetParameters
 from muppy.errors import InputError
+from muppy.formats.muppet.call import read_call
+from muppy.formats.muppet.parameters import MuppetParameters
 from muppy.jobs.as_muppet import load_call, run_as_muppet
 from muppy.jobs.common import Loaded
 from muppy.outputs.stored import read_fit
-from muppy.readers.muppet.call import read_call
 
 CONTROL = "icehad.dat.opt.final"
 RESULTS = ("muppet.par", "muppet.std", "muppet.cor", "muppet.rep", "resultsbyyear", "Noldest.dat")

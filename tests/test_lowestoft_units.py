@@ -7,9 +7,9 @@ import pytest
 from support import problem_of
 
 import muppy
+from muppy.formats.lowestoft.stock import read_lowestoft
+from muppy.formats.lowestoft.titles import fish_in_unit, grams_in_unit, tonnes_in_unit
 from muppy.readers.log import Log
-from muppy.readers.lowestoft.stock import read_lowestoft
-from muppy.readers.lowestoft.titles import fish_in_unit, grams_in_unit, tonnes_in_unit
 
 FISH = {"numbers": 1, "thousands": 1e3, "millions": 1e6, "hundreds": 100}
 GRAMS, TONNES = {"g": 1, "kg": 1e3}, {"t": 1, "kt": 1e3}

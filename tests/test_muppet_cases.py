@@ -11,12 +11,12 @@ from support import SHARED, columns, largest_miss, problem_of, shared
 import muppy
 from muppy.analysis.assessment import assessment_of
 from muppy.fitting.future import biomass_definition
+from muppy.formats.muppet.call import Call
 from muppy.jobs.as_muppet import finish_call, load_call
 from muppy.model import projection
 from muppy.model.population import reference_biomass
 from muppy.model.trajectory import biology_by_year
 from muppy.outputs.stored import read_fit
-from muppy.readers.muppet.call import Call
 
 CASE_LIST = SHARED / "muppet-cases" / "cases.csv"
 CASES = columns(CASE_LIST)["case"].tolist() if CASE_LIST.exists() else ["absent"]

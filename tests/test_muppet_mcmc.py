@@ -10,14 +10,14 @@ import pytest
 from support import columns, command, edit, shared, writable_copy
 
 import muppy
-from muppy.analysis.mse.draw_columns import COLUMNS
 from muppy.errors import InputError
+from muppy.formats.muppet.call import read_call
+from muppy.formats.muppet.control import read_control
+from muppy.formats.muppet.draw_columns import COLUMNS
+from muppy.formats.muppet.output_file import affixes_of
+from muppy.formats.muppet.psv_file import read_psv
 from muppy.jobs.as_muppet import load_call
 from muppy.jobs.mcmc import run_mcmc
-from muppy.outputs.psv_file import read_psv
-from muppy.readers.muppet.call import read_call
-from muppy.readers.muppet.control import read_control
-from muppy.readers.muppet.output_file import affixes_of
 
 PROG, OUTPUT, DRAWS = "icehad.dat.prog", Path("outputparameters.dat"), 602
 

@@ -11,8 +11,8 @@ import pytest
 from support import columns, command, edit, fitted, saithe_case, shared, writable_copy
 
 import muppy
+from muppy.formats.muppet.call import is_call, read_call
 from muppy.jobs.as_muppet import load_call
-from muppy.readers.muppet.call import is_call, read_call
 
 CONTROL = "saithe.dat.opt"
 

@@ -12,7 +12,7 @@ import typer
 import muppy
 from muppy.cli import assessing, converting, evaluating, preparing, reviewing
 from muppy.cli.options import examples, run_job
-from muppy.readers.muppet.call import is_call
+from muppy.formats.muppet.call import is_call
 
 if TYPE_CHECKING:
     from muppy.jobs.common import Result

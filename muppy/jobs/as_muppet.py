@@ -9,23 +9,28 @@ from pathlib import Path
 import numpy as np
 
 from muppy.analysis.assessment import Assessment, assessment_of
-from muppy.analysis.muppet_parameters import MuppetParameters, record_of
 from muppy.errors import InputError
 from muppy.fitting.result import Fit
+from muppy.formats.muppet.admb_files import COR_FILE, PAR_FILE, STD_FILE, error_files, par_text
+from muppy.formats.muppet.call import DEFAULT_CONTROL, Call, read_call
+from muppy.formats.muppet.control import is_forward
+from muppy.formats.muppet.finder import Finder
+from muppy.formats.muppet.output_file import affixes_of
+from muppy.formats.muppet.parameters import MuppetParameters, record_of
+from muppy.formats.muppet.pin import PIN_FILE, apply_pin, take_start
+from muppy.formats.muppet.report_file import REP_FILE, TAGS_FILE, report_files
+from muppy.formats.muppet.result_files import (
+    OLDEST_FILES,
+    TABLE_FILES,
+    oldest_age_files,
+    result_files,
+)
+from muppy.formats.muppet.stale_files import is_among, mark_stale, stale_text
 from muppy.jobs.assess import assessment_panels, headline_of
 from muppy.jobs.common import Loaded, Result, checked, finish
 from muppy.model.likelihood import objective
 from muppy.notices import Code, Notice
-from muppy.outputs.admb_files import COR_FILE, PAR_FILE, STD_FILE, error_files, par_text
 from muppy.outputs.folder import Content, write_folder
-from muppy.outputs.muppet_files import OLDEST_FILES, TABLE_FILES, oldest_age_files, result_files
-from muppy.outputs.muppet_report import REP_FILE, TAGS_FILE, report_files
-from muppy.outputs.stale_files import is_among, mark_stale, stale_text
-from muppy.readers.muppet.call import DEFAULT_CONTROL, Call, read_call
-from muppy.readers.muppet.control import is_forward
-from muppy.readers.muppet.finder import Finder
-from muppy.readers.muppet.output_file import affixes_of
-from muppy.readers.muppet.pin import PIN_FILE, apply_pin, take_start
 from muppy.readers.stock_reader import inputs_of
 from muppy.readers.yaml_files import read_document
 from muppy.settings.assessment import Settings

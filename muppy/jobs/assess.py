@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from muppy.analysis.assessment import Assessment, assessment_of
+from muppy.formats.muppet.result_files import file_name, result_files
 from muppy.jobs.common import PathLike, Result, finish, load
 from muppy.notices import Code, Notice
 from muppy.outputs.assessment_panels import history_panel, outlook_panels
 from muppy.outputs.folder import Content
-from muppy.outputs.muppet_files import file_name, result_files
 from muppy.outputs.panels import Panel
 from muppy.outputs.stored import FIT_FILE, fit_text, record_text
 

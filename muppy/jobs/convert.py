@@ -9,18 +9,18 @@ import numpy as np
 
 from muppy.checks.unused_settings import idle_keys
 from muppy.errors import InputError
+from muppy.formats.converted import SETTINGS_FILE, Converted
+from muppy.formats.lowestoft.folder import index_entries
+from muppy.formats.lowestoft.stock import LowestoftStock, read_lowestoft
+from muppy.formats.lowestoft.to_yaml import files_from_lowestoft, given_keys, given_units
+from muppy.formats.lowestoft.writer import left_behind, lowestoft_files
+from muppy.formats.muppet.to_yaml import files_from_muppet
 from muppy.jobs.common import PathLike, Result, finish, load
 from muppy.notices import Code, Gate, Notice
-from muppy.outputs.converted import SETTINGS_FILE, Converted
 from muppy.outputs.folder import write_folder
-from muppy.outputs.from_lowestoft import files_from_lowestoft, given_keys, given_units
-from muppy.outputs.from_muppet import files_from_muppet
 from muppy.outputs.panels import Panel
 from muppy.outputs.provenance import Work
-from muppy.outputs.to_lowestoft import left_behind, lowestoft_files
 from muppy.readers.log import Log
-from muppy.readers.lowestoft.folder import index_entries
-from muppy.readers.lowestoft.stock import LowestoftStock, read_lowestoft
 from muppy.readers.stock_reader import read_inputs
 
 _YEARS_ABREAST = 4

@@ -20,16 +20,16 @@ from muppy.analysis.mse.series import series_store
 from muppy.checks.unused_settings import unused_in_simulation
 from muppy.errors import InputError
 from muppy.fitting.result import Fit
+from muppy.formats.muppet.call import Call
+from muppy.formats.muppet.mcmc_files import ALL, details_for, mcmc_files, mcmc_name, unwritten
+from muppy.formats.muppet.output_file import affixes_of
+from muppy.formats.muppet.psv_file import PSV_FILE, SavedDraws, psv_bytes, read_psv
 from muppy.jobs.as_muppet import finish_call, load_call, replacing_results
 from muppy.jobs.common import Loaded, Result, finish
 from muppy.jobs.sample import Plan, drawn
 from muppy.notices import Code
 from muppy.outputs.folder import Content, write_folder
-from muppy.outputs.mcmc_files import ALL, details_for, mcmc_files, mcmc_name, unwritten
 from muppy.outputs.panels import Panel
-from muppy.outputs.psv_file import PSV_FILE, SavedDraws, psv_bytes, read_psv
-from muppy.readers.muppet.call import Call
-from muppy.readers.muppet.output_file import affixes_of
 from muppy.settings.muppet_tables import SimulationFile
 
 _LEAST_PER_CHAIN = 200  # fewer would say little of how the chains mixed

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from muppy.analysis.assessment import Assessment, assessment_of
+from muppy.formats.ices.standard_graphs import standard_graphs_xml
 from muppy.jobs.common import PathLike, Result, finish
 from muppy.notices import Code, Gate, Notice
 from muppy.outputs.assessment_panels import advice_panel, status_panel
@@ -13,7 +14,6 @@ from muppy.outputs.panels import Panel
 from muppy.outputs.provenance import FIT, Basis, Work, advice_basis, difference, works_in
 from muppy.outputs.report_page import ADDITIONS, page_and_figures
 from muppy.outputs.set_aside import places_of
-from muppy.outputs.standard_graphs import standard_graphs_xml
 from muppy.outputs.stored import Record, read_fit, read_record
 
 

@@ -150,8 +150,8 @@ def simulate(
     from muppy.analysis.mse.evaluation import evaluation_tables
     from muppy.analysis.mse.noise import Experiment
     from muppy.analysis.mse.open_loop import run_open_loop
+    from muppy.formats.muppet.mcmc_files import details_for, for_closed_loop, mcmc_files, unwritten
     from muppy.jobs.closed_loop import checkpoint_for, run_closed_loop
-    from muppy.outputs.mcmc_files import details_for, for_closed_loop, mcmc_files, unwritten
 
     experiment, resumed = Experiment(fit, stored.draws.flat, iterations, years, seed), 0
     served = for_closed_loop(fit.settings) if closed_loop else fit.settings

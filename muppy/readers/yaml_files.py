@@ -163,8 +163,8 @@ def read_document(
     first = next(filter(None, lines), "")
     if path.suffix.lower() in (".yaml", ".yml") or re.match(r"---|[{%]|\w+:(\s|$)", first):
         return read_yaml(path, extended_by)
-    from muppy.readers.lowestoft.folder import index_entries
-    from muppy.readers.muppet.control import read_control
+    from muppy.formats.lowestoft.folder import index_entries
+    from muppy.formats.muppet.control import read_control
 
     if index_entries(path)[3:]:
         raise InputError(

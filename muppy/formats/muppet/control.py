@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from muppy import limits
-from muppy.readers.muppet import parameter_files as files
-from muppy.readers.muppet.finder import Finder
-from muppy.readers.muppet.output_file import read_output
-from muppy.readers.muppet.parameter_files import Layout, SurveyEntry
-from muppy.readers.muppet.pin import PIN_FILE, apply_pin
-from muppy.readers.muppet.prognosis import read_prognosis
-from muppy.readers.muppet.values import Translation, Values
+from muppy.formats.muppet import parameter_files as files
+from muppy.formats.muppet.finder import Finder
+from muppy.formats.muppet.output_file import read_output
+from muppy.formats.muppet.parameter_files import Layout, SurveyEntry
+from muppy.formats.muppet.pin import PIN_FILE, apply_pin
+from muppy.formats.muppet.prognosis import read_prognosis
+from muppy.formats.muppet.values import Translation, Values
 from muppy.readers.numbers import looks_numeric
 from muppy.settings.document import Document
 from muppy.settings.management import MuppetSlips

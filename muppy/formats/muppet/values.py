@@ -7,8 +7,8 @@ from typing import Any, NoReturn
 
 from muppy import limits
 from muppy.errors import InputError, Key, place, some
+from muppy.formats.muppet.finder import Finder
 from muppy.notices import Code, Notice
-from muppy.readers.muppet.finder import Finder
 from muppy.readers.numbers import NumberStyle, looks_numeric
 from muppy.readers.text import read_text
 from muppy.settings.document import Document, Origin

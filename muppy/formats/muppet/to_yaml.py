@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from muppy.columns import Columns, where
-from muppy.outputs.converted import Converted
+from muppy.formats.converted import Converted
+from muppy.formats.muppet.result_files import number_rows
 from muppy.outputs.csv_files import csv_text
-from muppy.outputs.muppet_files import number_rows
 from muppy.readers.age_tables import AgeTable, read_age_table, read_year_table
 from muppy.readers.stock_reader import Inputs
 from muppy.readers.stock_tables import combined_tables, without_negatives

@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.errors import InputError, some
+from muppy.formats.lowestoft.catch import Catch, total_catch
+from muppy.formats.lowestoft.files import Fleet, LowestoftFile
+from muppy.formats.lowestoft.folder import find_files
+from muppy.formats.lowestoft.plus_groups import CatchPlusGroup, inside_groups
+from muppy.formats.lowestoft.sam_config import SamConfig, read_sam_config
+from muppy.formats.lowestoft.units import Evidence, UnitReader, choose_units
 from muppy.notices import Code
 from muppy.readers.age_tables import AgeTable
 from muppy.readers.log import Log
-from muppy.readers.lowestoft.catch import Catch, total_catch
-from muppy.readers.lowestoft.files import Fleet, LowestoftFile
-from muppy.readers.lowestoft.folder import find_files
-from muppy.readers.lowestoft.plus_groups import CatchPlusGroup, inside_groups
-from muppy.readers.lowestoft.sam_config import SamConfig, read_sam_config
-from muppy.readers.lowestoft.units import Evidence, UnitReader, choose_units
 from muppy.readers.stock_tables import SHARES, check_values
 from muppy.settings.data import Units
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from muppy import limits
 from muppy.errors import InputError, place, some
+from muppy.formats.lowestoft.files import LowestoftFile
+from muppy.formats.lowestoft.names import SamName, sam_names
 from muppy.notices import Code
 from muppy.readers.log import Log
-from muppy.readers.lowestoft.files import LowestoftFile
-from muppy.readers.lowestoft.names import SamName, sam_names
 from muppy.readers.text import read_text
 
 # Each role's content code, and the name that its file traditionally ends in.

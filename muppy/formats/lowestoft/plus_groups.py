@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from muppy.formats.lowestoft.files import Fleet
 from muppy.notices import Code
 from muppy.readers.log import Log
-from muppy.readers.lowestoft.files import Fleet
 
 _LASTING_YEARS = 3
 _SMALLEST_EXCESS = 0.15  # a smaller one is lost in the noise, and does little harm

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import get_args
 
+from muppy.formats.muppet.finder import Finder
+from muppy.formats.muppet.parameter_files import data_ages, signed_age_biomass
+from muppy.formats.muppet.values import Translation, Values
 from muppy.notices import Code, Notice
-from muppy.readers.muppet.finder import Finder
-from muppy.readers.muppet.parameter_files import data_ages, signed_age_biomass
-from muppy.readers.muppet.values import Translation, Values
 from muppy.readers.numbers import looks_numeric
 from muppy.settings.muppet_tables import N_FILE_SWITCHES, N_SWITCHES, SimulationTable
 

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from muppy.formats.lowestoft.files import LowestoftFile
+from muppy.formats.lowestoft.titles import fish_in_unit, grams_in_unit, tonnes_in_unit
 from muppy.notices import Code
 from muppy.readers.age_tables import AgeTable
 from muppy.readers.log import Log
-from muppy.readers.lowestoft.files import LowestoftFile
-from muppy.readers.lowestoft.titles import fish_in_unit, grams_in_unit, tonnes_in_unit
 from muppy.settings.data import Units
 
 # Each unit in fish, grams or tonnes. The first is the format's custom.

@@ -3,8 +3,8 @@
 import numpy as np
 
 from muppy.fitting.dynamics import modelled_biology
+from muppy.formats.lowestoft.sam_config import INDEX_CODES
 from muppy.notices import Code, Notice
-from muppy.readers.lowestoft.sam_config import INDEX_CODES
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from muppy.formats.lowestoft.files import Fleet
+from muppy.formats.lowestoft.plus_groups import plus_group_signs
+from muppy.formats.lowestoft.sam_config import INDEX_CODES
+from muppy.formats.lowestoft.stock import LowestoftStock
+from muppy.formats.lowestoft.titles import index_kind, mentions_plus_group, names_plus_group
 from muppy.notices import Code
 from muppy.readers.log import Log
-from muppy.readers.lowestoft.files import Fleet
-from muppy.readers.lowestoft.plus_groups import plus_group_signs
-from muppy.readers.lowestoft.sam_config import INDEX_CODES
-from muppy.readers.lowestoft.stock import LowestoftStock
-from muppy.readers.lowestoft.titles import index_kind, mentions_plus_group, names_plus_group
 
 _FEWEST_YEARS = 3
 

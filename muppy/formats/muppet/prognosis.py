@@ -5,9 +5,9 @@ from itertools import product
 
 from muppy import limits
 from muppy.errors import InputError
+from muppy.formats.muppet.parameter_files import signed_age_biomass
+from muppy.formats.muppet.values import Translation, Values
 from muppy.notices import Code, Notice
-from muppy.readers.muppet.parameter_files import signed_age_biomass
-from muppy.readers.muppet.values import Translation, Values
 
 _RULES = {
     1: ("catch", "none"),

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from muppy.analysis.muppet_tables import MuppetTables
 from muppy.columns import Columns
 from muppy.fitting.result import Fit
+from muppy.formats.muppet.result_tables import MuppetTables
 from muppy.settings.assessment import Settings
 
 TABLE_FILES = ("resultsbyyear", "resultsbyyearandage", "resultsbyage")

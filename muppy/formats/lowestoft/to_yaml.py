@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from muppy.columns import Columns, by_year_and_age
+from muppy.formats.converted import Converted
+from muppy.formats.lowestoft.starting_settings import NOTES, starting_settings
+from muppy.formats.lowestoft.stock import LowestoftStock
+from muppy.formats.lowestoft.survey_settings import survey_settings
+from muppy.formats.muppet.to_yaml import safe_name
 from muppy.notices import Code
-from muppy.outputs.converted import Converted
 from muppy.outputs.csv_files import csv_text
-from muppy.outputs.from_muppet import safe_name
 from muppy.readers.log import Log
-from muppy.readers.lowestoft.starting_settings import NOTES, starting_settings
-from muppy.readers.lowestoft.stock import LowestoftStock
-from muppy.readers.lowestoft.survey_settings import survey_settings
 from muppy.readers.yaml_files import with_overrides
 from muppy.settings.assessment import Settings
 from muppy.settings.data import Units

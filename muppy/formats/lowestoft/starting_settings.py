@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from muppy.formats.lowestoft.stock import LowestoftStock
 from muppy.notices import Code
 from muppy.readers.log import Log
-from muppy.readers.lowestoft.stock import LowestoftStock
 
 _YEARS_A_PERIOD = 12
 _FBAR_SHARE = 0.9

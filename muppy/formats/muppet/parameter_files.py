@@ -3,7 +3,7 @@
 from math import exp
 from typing import Any, NamedTuple
 
-from muppy.readers.muppet.values import Translation, Values
+from muppy.formats.muppet.values import Translation, Values
 from muppy.settings.muppet_record import logged
 
 RECRUITMENT_NAMES = (

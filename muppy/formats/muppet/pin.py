@@ -10,9 +10,9 @@ import numpy as np
 
 from muppy import limits
 from muppy.errors import InputError, some
+from muppy.formats.muppet.finder import Finder
+from muppy.formats.muppet.values import Values
 from muppy.notices import Code, Notice
-from muppy.readers.muppet.finder import Finder
-from muppy.readers.muppet.values import Values
 from muppy.readers.text import read_text
 from muppy.settings.document import Document, Origin, merged
 from muppy.settings.muppet_record import MuppetRecord, Named

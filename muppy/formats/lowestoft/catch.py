@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from muppy.formats.lowestoft.plus_groups import CatchPlusGroup, catch_plus_groups, inside_groups
 from muppy.notices import Code
 from muppy.readers.age_tables import AgeTable
 from muppy.readers.log import Log
-from muppy.readers.lowestoft.plus_groups import CatchPlusGroup, catch_plus_groups, inside_groups
 
 _SMALL_PART = 0.1  # of an age's catch
 

@@ -1,0 +1,1 @@
+"""Other programs' files: each format's reader and writer, side by side."""

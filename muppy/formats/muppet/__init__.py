@@ -1,0 +1,1 @@
+"""Muppet's files: its control and parameter files in both layouts, and all that it writes."""

@@ -1,1 +1,0 @@
-"""Muppet's control and parameter files, in both layouts, as muppy's own settings."""
