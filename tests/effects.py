@@ -10,13 +10,11 @@ import jax
 import numpy as np
 from samples import grid
 
-from muppy.analysis.advice import status_table
-from muppy.analysis.catch_options import catch_options
-from muppy.analysis.mse.noise import Experiment, prepared
-from muppy.analysis.mse.scenarios import scenarios_of
-from muppy.analysis.summary import point_summary
-from muppy.analysis.vpa.tables import vpa_tables
+from muppy.advice.catch_options import catch_options
+from muppy.advice.summary import point_summary
+from muppy.advice.tac import status_table
 from muppy.checks.unused_settings import unused_in_simulation, unused_in_vpa, unused_settings
+from muppy.classical.tables import vpa_tables
 from muppy.fitting.fit import fit_stock
 from muppy.fitting.result import UNUSED, Fit
 from muppy.formats.muppet.result_tables import MuppetTables
@@ -26,6 +24,8 @@ from muppy.outputs.csv_files import csv_text
 from muppy.readers import age_tables, survey_tables
 from muppy.readers.stock_reader import read_inputs
 from muppy.readers.vpa_reader import read_vpa_inputs
+from muppy.simulation.noise import Experiment, prepared
+from muppy.simulation.scenarios import scenarios_of
 
 STOCK = """
 years: {first: 2001, last: 2008}

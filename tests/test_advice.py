@@ -7,11 +7,11 @@ import pytest
 from support import SAITHE, problem_of, shared
 
 import muppy
-from muppy.analysis.retro import peeled
 from muppy.columns import rows_of
 from muppy.fitting.future import build_years
 from muppy.fitting.problem import build_problem
 from muppy.model import projection
+from muppy.review.retro import peeled
 
 pytestmark = pytest.mark.slow
 TARGET_F = "forecast.rule={type: target_f, catches: [60.6], f: [0.33]}"

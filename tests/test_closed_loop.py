@@ -5,9 +5,9 @@ import pytest
 from support import CONFIGS, SAITHE, fitted, shared
 
 import muppy
-from muppy.analysis.mse import closed_loop, workers
-from muppy.analysis.mse.noise import Experiment
 from muppy.settings.simulation import Simulation
+from muppy.simulation import closed_loop, workers
+from muppy.simulation.noise import Experiment
 
 pytestmark = pytest.mark.slow
 SMALL = {"closed_loop": True, "method": "normal", "iterations": 4, "years": 4}

@@ -8,11 +8,11 @@ import pytest
 from support import SAITHE
 
 import muppy
-from muppy.analysis.diagnostics import patterns, refits
-from muppy.analysis.summary import residual_table
-from muppy.analysis.synthetic import simulated_stock
+from muppy.advice.summary import residual_table
 from muppy.columns import where
 from muppy.fitting.problem import build_problem
+from muppy.methods.catch_at_age.synthetic import simulated_stock
+from muppy.review.diagnostics import patterns, refits
 
 
 def test_runs_test_counts_every_order():

@@ -9,10 +9,6 @@ from scipy.optimize import brentq
 from support import SAITHE, columns, problem_of, saithe_case, shared
 
 import muppy
-from muppy.analysis.mse.closed_loop import closed_loop_iteration
-from muppy.analysis.mse.growth import growth_model
-from muppy.analysis.mse.noise import Experiment, prepared
-from muppy.analysis.mse.scenarios import scenarios_of
 from muppy.columns import rows_of
 from muppy.jobs.closed_loop import checkpoint_for
 from muppy.model import growth, projection
@@ -21,6 +17,10 @@ from muppy.model.simulation import open_loop_year, true_year
 from muppy.outputs.stored import fingerprint
 from muppy.readers.stock_reader import read_inputs
 from muppy.settings.simulation import Simulation
+from muppy.simulation.closed_loop import closed_loop_iteration
+from muppy.simulation.growth import growth_model
+from muppy.simulation.noise import Experiment, prepared
+from muppy.simulation.scenarios import scenarios_of
 
 OWN = (
     "simulation.growth={start: {age: 3, weight: 1300, drop_per_million: 2, crowding_to_age: 4}, "

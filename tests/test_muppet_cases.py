@@ -9,7 +9,7 @@ from muppet_estimates import muppet_vector, read_par, read_std
 from support import SHARED, columns, largest_miss, problem_of, shared
 
 import muppy
-from muppy.analysis.assessment import assessment_of
+from muppy.advice.assessment import assessment_of
 from muppy.fitting.future import biomass_definition
 from muppy.formats.muppet.call import Call
 from muppy.jobs.as_muppet import finish_call, load_call

@@ -8,10 +8,7 @@ import pytest
 from support import SAITHE, problem_of, shared
 
 import muppy
-from muppy.analysis.mse.noise import Experiment, prepared
-from muppy.analysis.mse.observed import Observer, extended
-from muppy.analysis.retro import peeled
-from muppy.analysis.summary import yearly_series
+from muppy.advice.summary import yearly_series
 from muppy.errors import SettingError
 from muppy.fitting.problem import build_problem
 from muppy.fitting.result import Fit
@@ -19,6 +16,9 @@ from muppy.model.likelihood import evaluate
 from muppy.model.parameters import unpack
 from muppy.notices import Code
 from muppy.outputs import stored
+from muppy.review.retro import peeled
+from muppy.simulation.noise import Experiment, prepared
+from muppy.simulation.observed import Observer, extended
 from muppy.stock import SurveyData
 
 

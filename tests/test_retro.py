@@ -7,11 +7,11 @@ import pytest
 from support import CONFIGS, SAITHE, columns, largest_miss, problem_of, saithe_case, shared
 
 import muppy
-from muppy.analysis import retro
-from muppy.analysis.summary import terminal_values
+from muppy.advice.summary import terminal_values
 from muppy.fitting import compilation
 from muppy.fitting.fit import fit_stock
 from muppy.fitting.problem import build_problem
+from muppy.review import retro
 
 
 @pytest.mark.slow

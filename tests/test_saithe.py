@@ -7,7 +7,7 @@ import pytest
 from support import CONFIGS, SAITHE, columns, fitted, largest_miss, saithe_case, shared
 
 import muppy
-from muppy.analysis.summary import point_summary
+from muppy.advice.summary import point_summary
 
 
 def test_2021_gives_muppets_numbers(saithe_run):

@@ -5,15 +5,15 @@ import pytest
 from support import SAITHE, problem_of, shared
 
 import muppy
-from muppy.analysis.mse.closed_loop import closed_loop_iteration
-from muppy.analysis.mse.doubts import doubts
-from muppy.analysis.mse.noise import Experiment
-from muppy.analysis.mse.open_loop import runner
-from muppy.analysis.mse.reference_points import falling_root
-from muppy.analysis.mse.scenarios import scenarios_of
 from muppy.columns import rows_of
 from muppy.fitting.sampling import mixing
 from muppy.settings.simulation import Simulation
+from muppy.simulation.closed_loop import closed_loop_iteration
+from muppy.simulation.doubts import doubts
+from muppy.simulation.noise import Experiment
+from muppy.simulation.open_loop import runner
+from muppy.simulation.reference_points import falling_root
+from muppy.simulation.scenarios import scenarios_of
 
 NORMAL = {"method": "normal", "iterations": 500}
 

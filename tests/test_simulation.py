@@ -7,13 +7,13 @@ import pytest
 from support import CONFIGS, SAITHE, columns, problem_of, saithe_case
 
 import muppy
-from muppy.analysis.mse.noise import Experiment, prepared
-from muppy.analysis.mse.open_loop import runner
-from muppy.analysis.per_recruit import PerRecruit
+from muppy.advice.per_recruit import PerRecruit
 from muppy.columns import rows_of, where
 from muppy.fitting.problem import build_problem
 from muppy.model.population import Biology
 from muppy.settings.simulation import Simulation
+from muppy.simulation.noise import Experiment, prepared
+from muppy.simulation.open_loop import runner
 
 QUICK = {"method": "normal", "iterations": 200, "years": 15}
 

@@ -4,8 +4,8 @@ import pytest
 from support import SAITHE, problem_of, shared
 
 import muppy
-from muppy.analysis.retro import peeled
 from muppy.fitting.problem import build_problem
+from muppy.review.retro import peeled
 
 BY_YEAR = ["forecast.rule.last_tac=null", "forecast.rule.tacs={2019: 80.588, 2020: 78.574}"]
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from muppy.analysis.assessment import Assessment, assessment_of
+from muppy.advice.assessment import Assessment, assessment_of
 from muppy.errors import InputError
 from muppy.fitting.result import Fit
 from muppy.formats.muppet.admb_files import COR_FILE, PAR_FILE, STD_FILE, error_files, par_text

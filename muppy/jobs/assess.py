@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from muppy.analysis.assessment import Assessment, assessment_of
+from muppy.advice.assessment import Assessment, assessment_of
 from muppy.formats.muppet.result_files import file_name, result_files
 from muppy.jobs.common import PathLike, Result, finish, load
 from muppy.notices import Code, Notice

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from muppy.analysis.mse.noise import Experiment
-from muppy.analysis.mse.scenarios import Scenario
-from muppy.analysis.mse.series import SeriesStore
-from muppy.analysis.mse.workers import Task, run_tasks
 from muppy.outputs.checkpoint import Checkpoint
+from muppy.simulation.noise import Experiment
+from muppy.simulation.scenarios import Scenario
+from muppy.simulation.series import SeriesStore
+from muppy.simulation.workers import Task, run_tasks
 
 
 def checkpoint_for(

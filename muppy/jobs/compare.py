@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from muppy.analysis.comparison import Run, comparison_table, scale_warnings, trajectory_table
-from muppy.analysis.summary import point_summary
+from muppy.advice.summary import point_summary
 from muppy.columns import rows_of, where
 from muppy.errors import InputError
 from muppy.jobs.common import PathLike, Result, finish
@@ -15,6 +14,7 @@ from muppy.outputs.rounding import amount, general, ices, three_decimals, whole
 from muppy.outputs.stored import FIT_FILE, read_fit
 from muppy.readers.summaries import read_summary
 from muppy.readers.yaml_files import source_named
+from muppy.review.comparison import Run, comparison_table, scale_warnings, trajectory_table
 from muppy.settings.base import Source
 
 _SHOWN: Shown = {

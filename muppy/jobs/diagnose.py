@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 
 from muppy import limits
-from muppy.analysis.diagnostics import Diagnostic
 from muppy.errors import InputError, nearest
 from muppy.jobs.common import PathLike, Result, finish_with_record, load
 from muppy.outputs.panels import Panel, formatted
+from muppy.review.diagnostics import Diagnostic
 
 PARTS = (
     "jitter",
@@ -51,8 +51,8 @@ def diagnose(
         if not 1 <= count <= limits.REFITS:
             raise InputError(f"{option} {count}: give a number from 1 to {limits.REFITS}.")
     loaded = load(settings, overrides, out, strict)
-    from muppy.analysis.diagnostics import hindcast, patterns, refits
-    from muppy.analysis.diagnostics import profiles as profiling
+    from muppy.review.diagnostics import hindcast, patterns, refits
+    from muppy.review.diagnostics import profiles as profiling
 
     wanted = dict(profiles or {profiling.M: (), profiling.BIOMASS: ()})
     for name in wanted:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from muppy.analysis.assessment import assessment_of
+from muppy.advice.assessment import assessment_of
 from muppy.checks.setting_values import implausible_settings
 from muppy.checks.unused_settings import unused_in_forecast
 from muppy.errors import InputError

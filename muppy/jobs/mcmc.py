@@ -12,11 +12,7 @@ from typing import get_args
 import numpy as np
 
 from muppy import limits
-from muppy.analysis.assessment import assessment_of
-from muppy.analysis.mse.noise import Experiment
-from muppy.analysis.mse.open_loop import run_open_loop
-from muppy.analysis.mse.scenarios import scenarios_of
-from muppy.analysis.mse.series import series_store
+from muppy.advice.assessment import assessment_of
 from muppy.checks.unused_settings import unused_in_simulation
 from muppy.errors import InputError
 from muppy.fitting.result import Fit
@@ -31,6 +27,10 @@ from muppy.notices import Code
 from muppy.outputs.folder import Content, write_folder
 from muppy.outputs.panels import Panel
 from muppy.settings.muppet_tables import SimulationFile
+from muppy.simulation.noise import Experiment
+from muppy.simulation.open_loop import run_open_loop
+from muppy.simulation.scenarios import scenarios_of
+from muppy.simulation.series import series_store
 
 _LEAST_PER_CHAIN = 200  # fewer would say little of how the chains mixed
 

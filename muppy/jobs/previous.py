@@ -5,18 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.analysis.assessment import Assessment, assessment_of
-from muppy.analysis.changes.data import Run, Update, has_revised_tags, new_data, revised_cells
-from muppy.analysis.changes.estimates import estimates_table, series_table
-from muppy.analysis.changes.outlook import advice_of, forecast_to, horizon, tac_warnings
-from muppy.analysis.changes.settings import settings_table
-from muppy.analysis.changes.steps import advice_steps, steps_table
+from muppy.advice.assessment import Assessment, assessment_of
 from muppy.columns import rows_of
 from muppy.errors import InputError
 from muppy.jobs.common import Loaded
 from muppy.notices import Code, Notice
 from muppy.outputs.previous_panels import previous_panels, step_label
 from muppy.outputs.stored import Record, StoredFit, fingerprint, read_fit
+from muppy.review.changes.data import Run, Update, has_revised_tags, new_data, revised_cells
+from muppy.review.changes.estimates import estimates_table, series_table
+from muppy.review.changes.outlook import advice_of, forecast_to, horizon, tac_warnings
+from muppy.review.changes.settings import settings_table
+from muppy.review.changes.steps import advice_steps, steps_table
 from muppy.settings.assessment import Settings
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from muppy.analysis.assessment import Assessment, assessment_of
+from muppy.advice.assessment import Assessment, assessment_of
 from muppy.formats.ices.standard_graphs import standard_graphs_xml
 from muppy.jobs.common import PathLike, Result, finish
 from muppy.notices import Code, Gate, Notice

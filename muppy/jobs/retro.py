@@ -72,7 +72,7 @@ def retro(
         )
     if rho_peels < 1:
         raise InputError(f"--rho-peels {rho_peels}: give 1 or more.")
-    from muppy.analysis import retro as analysis
+    from muppy.review import retro as analysis
 
     with loaded.inputs.document.locating():
         runs = analysis.fit_peels(loaded.problem, peels)

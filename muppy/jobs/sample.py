@@ -46,8 +46,8 @@ class Plan(NamedTuple):
 
 def drawn(loaded: Loaded, fit: Fit, plan: Plan) -> tuple[StoredDraws, dict[str, Columns]]:
     """New draws, and their tables."""
-    from muppy.analysis.posterior import posterior_tables, sampling_warnings
     from muppy.fitting.sampling import nuts_draws
+    from muppy.simulation.posterior import posterior_tables, sampling_warnings
 
     if plan.method == "nuts":
         draws = nuts_draws(fit, plan.chains, plan.draws, plan.warmup, plan.seed)

@@ -5,9 +5,6 @@ from contextlib import suppress
 from pathlib import Path
 
 from muppy import limits
-from muppy.analysis.mse.doubts import doubts
-from muppy.analysis.mse.scenarios import scenarios_of
-from muppy.analysis.mse.series import series_store
 from muppy.checks.unused_settings import unused_in_simulation
 from muppy.columns import Columns, rows_of
 from muppy.errors import InputError
@@ -20,6 +17,9 @@ from muppy.outputs.folder import Content
 from muppy.outputs.set_aside import places_of
 from muppy.outputs.simulation_panels import simulation_panels
 from muppy.outputs.stored import opened_record
+from muppy.simulation.doubts import doubts
+from muppy.simulation.scenarios import scenarios_of
+from muppy.simulation.series import series_store
 
 
 def _noise_overrides(retro: Path) -> list[str]:
@@ -147,11 +147,11 @@ def simulate(
     fit = loaded.fit()
     stored, files = (given, {}) if given else _own_draws(loaded, fit, plan, out)
 
-    from muppy.analysis.mse.evaluation import evaluation_tables
-    from muppy.analysis.mse.noise import Experiment
-    from muppy.analysis.mse.open_loop import run_open_loop
     from muppy.formats.muppet.mcmc_files import details_for, for_closed_loop, mcmc_files, unwritten
     from muppy.jobs.closed_loop import checkpoint_for, run_closed_loop
+    from muppy.simulation.evaluation import evaluation_tables
+    from muppy.simulation.noise import Experiment
+    from muppy.simulation.open_loop import run_open_loop
 
     experiment, resumed = Experiment(fit, stored.draws.flat, iterations, years, seed), 0
     served = for_closed_loop(fit.settings) if closed_loop else fit.settings

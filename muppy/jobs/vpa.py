@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from muppy.analysis.vpa.tables import vpa_tables
 from muppy.checks.unused_settings import unused_in_vpa
+from muppy.classical.tables import vpa_tables
 from muppy.columns import Columns, rows_of
 from muppy.errors import InputError
 from muppy.jobs.common import PathLike, Result, finish

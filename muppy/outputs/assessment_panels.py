@@ -1,7 +1,7 @@
 """An assessment in words and rounded tables."""
 
-from muppy.analysis.advice import Advice
-from muppy.analysis.assessment import Assessment
+from muppy.advice.assessment import Assessment
+from muppy.advice.tac import Advice
 from muppy.columns import rows_of, where
 from muppy.fitting.result import Fit
 from muppy.model.projection import CLOSED_FBAR

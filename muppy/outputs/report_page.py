@@ -7,7 +7,7 @@ from typing import NamedTuple
 import jinja2
 
 from muppy import __version__
-from muppy.analysis.assessment import Assessment
+from muppy.advice.assessment import Assessment
 from muppy.columns import Columns
 from muppy.outputs import assessment_panels as words
 from muppy.outputs.figures import previous, review, simulation

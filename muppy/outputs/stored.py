@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from muppy import __version__
-from muppy.analysis.assessment import Assessment
+from muppy.advice.assessment import Assessment
 from muppy.columns import Columns
 from muppy.errors import InputError
 from muppy.fitting.observations import estimates_age_0, has_own_timing

@@ -3,7 +3,7 @@
 import math
 from xml.etree import ElementTree
 
-from muppy.analysis.assessment import Assessment
+from muppy.advice.assessment import Assessment
 from muppy.columns import rows_of
 from muppy.outputs.panels import printable
 from muppy.settings.management import RATE_RULES

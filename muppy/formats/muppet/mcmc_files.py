@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.analysis.mse.noise import BATCH, Experiment
-from muppy.analysis.mse.open_loop import DETAILS
-from muppy.analysis.mse.scenarios import Scenario
-from muppy.analysis.mse.series import SeriesStore
 from muppy.formats.muppet.draw_columns import COLUMNS, fitted_years
 from muppy.notices import Code, Notice
 from muppy.settings.assessment import Settings
 from muppy.settings.muppet_tables import N_SWITCHES
+from muppy.simulation.noise import BATCH, Experiment
+from muppy.simulation.open_loop import DETAILS
+from muppy.simulation.scenarios import Scenario
+from muppy.simulation.series import SeriesStore
 
 ALL = "all"
 

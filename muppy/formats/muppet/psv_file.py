@@ -13,13 +13,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from muppy.analysis.changes.settings import changed_settings, settings_table
 from muppy.columns import rows_of
 from muppy.errors import InputError, some
 from muppy.fitting.problem import build_problem
 from muppy.fitting.result import Fit
 from muppy.notices import Notice, restored
 from muppy.outputs.stored import FORMAT_VERSION, check_version
+from muppy.review.changes.settings import changed_settings, settings_table
 from muppy.settings.assessment import Settings
 from muppy.settings.document import validated
 from muppy.stock import Stock

@@ -4,13 +4,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from muppy.analysis import curves
-from muppy.analysis.assessment import Assessment
+from muppy.advice.assessment import Assessment
 from muppy.columns import Columns, where
 from muppy.fitting.result import Fit
 from muppy.outputs.assessment_panels import POINT_NAMES, labels
 from muppy.outputs.figures import style
 from muppy.outputs.figures.style import BLUE, GREY, INK, RED, Picture
+from muppy.review import curves
 
 _POINTS = {
     "ssb": ("b_lim", "b_pa", "msy_b_trigger"),

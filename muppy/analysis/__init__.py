@@ -1,1 +1,0 @@
-"""What is worked out from fits: summaries, advice, retros, diagnostics, simulations, the VPA."""

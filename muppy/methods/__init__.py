@@ -1,0 +1,1 @@
+"""The assessment methods, a folder each. muppy/registry.py names them."""

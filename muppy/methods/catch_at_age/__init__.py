@@ -1,0 +1,1 @@
+"""Muppet's model: catch at age by maximum likelihood, without random effects."""

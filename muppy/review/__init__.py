@@ -1,0 +1,1 @@
+"""Judging an Estimate: retros, diagnostics, comparisons, and what changed since last year."""

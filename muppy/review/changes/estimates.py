@@ -1,0 +1,63 @@
+"""Last year's estimates and forecast beside this year's."""
+
+import numpy as np
+
+from muppy.advice.summary import LAGS
+from muppy.columns import Columns, from_rows, stacked, where
+from muppy.review.changes.data import Update, percent_change
+
+_DEFINED_BY = {
+    "ref_biomass": ("reference_biomass",),
+    "harvest_rate": ("reference_biomass", "report.harvest_rate_year", "forecast.fishing_year"),
+    "fbar": ("fbar",),
+}
+
+
+def _is_redefined(update: Update, quantity: str) -> bool:
+    old, new = update.old.settings, update.new.settings
+    if quantity == "recruitment":
+        return old.recruitment_age != new.recruitment_age
+    keys = _DEFINED_BY.get(quantity, ())
+    if "reference_biomass" in keys and new.reference_biomass.from_age is None:
+        return update.has_changed(*keys) or old.ages.fished[0] != new.ages.fished[0]
+    return update.has_changed(*keys)
+
+
+def estimates_table(update: Update, old: dict[str, Columns], new: dict[str, Columns]) -> Columns:
+    """What last year's run estimated last, and what it forecast for this year's last estimates.
+
+    `old` and `new` are the tables of the two assessments.
+    """
+    then, now = (run.settings.assessment_year for run in (update.old, update.new))
+    cells = [("estimate", name, np.nan, then - lag) for name, lag in LAGS.items()]
+    cells += [("estimate", "numbers", age, then) for age in update.shared_ages.tolist()]
+    if now > then:
+        lags = LAGS | {"catch": 1}
+        cells += [("forecast", name, np.nan, now - lag) for name, lag in lags.items()]
+    rows = []
+    for kind, quantity, age, year in cells:
+        table, column = ("numbers", str(age)) if quantity == "numbers" else ("summary", quantity)
+        previous, current = (run[table][column][year - run[table]["year"][0]] for run in (old, new))
+        is_redefined = _is_redefined(update, quantity)
+        rows.append(
+            {
+                "kind": kind,
+                "quantity": quantity,
+                "age": age,
+                "year": year,
+                "previous": previous,
+                "current": current,
+                "change_percent": np.nan if is_redefined else percent_change(previous, current),
+                "note": "defined anew" * is_redefined,
+            }
+        )
+    return from_rows(rows)
+
+
+def series_table(update: Update, old: Columns, new: Columns) -> Columns:
+    """Both summaries to this year's assessment year, which last year's reaches by its forecast."""
+    parts = []
+    for name, summary in (("current", new), ("previous", old)):
+        own = where(summary, summary["year"] <= update.new.settings.assessment_year)
+        parts.append({"run": np.full(len(own["year"]), name)} | own)
+    return stacked(parts)

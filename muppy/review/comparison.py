@@ -1,0 +1,95 @@
+"""Runs side by side."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from muppy.advice.summary import LAGS
+from muppy.columns import Columns, from_rows, rows_of
+from muppy.fitting.result import Fit
+from muppy.notices import Code, Notice
+
+
+class Run(NamedTuple):
+    """A summary up to the assessment year, and the fit if it is muppy's own."""
+
+    name: str
+    summary: Columns
+    fit: Fit | None = None
+
+
+def _observations(fit: Fit) -> bytes | None:
+    """What two objectives must share for their AICs to be compared; None if there is no AIC."""
+    model = fit.problem.model
+    weights = [model.recruitment_weight, *(survey.weight for survey in model.surveys)]
+    parts = [model.counted_classes]
+    for survey in model.surveys:
+        parts += [survey.index, survey.counted, survey.epsilon, survey.heavy_tails]
+    if catches := model.catches:
+        parts += [catches.numbers, catches.epsilon, catches.landings, catches.heavy_tails]
+        weights += [catches.weight, catches.landings_weight]
+    if model.tags:
+        parts += [model.tags.recaptured, model.tags.counted, model.tags.lognormal]
+        weights += [model.tags.weight]
+    if fit.settings.selection.model == "random_walk" or not fit.converged:
+        return None  # a penalised fit has fewer degrees of freedom than parameters
+    return b"".join(np.asarray(part, np.float32).tobytes() for part in (*parts, weights))
+
+
+def comparison_table(runs: Sequence[Run]) -> Columns:
+    """Terminal values, and the AIC among runs with the same observations and weights."""
+    keys = [_observations(run.fit) if run.fit else None for run in runs]
+    groups = [key for key in dict.fromkeys(keys) if key and keys.count(key) > 1]
+    rows = []
+    for run, key in zip(runs, keys, strict=True):
+        row = {"run": run.name, "year": run.summary["year"][-1]}
+        for name, lag in LAGS.items():
+            known = run.summary.get(name, np.array([np.nan]))[: -lag if run.fit and lag else None]
+            row[name] = next((value for value in known[::-1] if np.isfinite(value)), np.nan)
+        row["objective"] = run.fit.objective if run.fit else np.nan
+        row["parameters"] = run.fit.n_parameters if run.fit else np.nan
+        row["data_group"] = groups.index(key) + 1 if key in groups else np.nan
+        row["aic"] = 2 * (row["objective"] + row["parameters"]) if key in groups else np.nan
+        rows.append(row)
+    table = from_rows(rows)
+    group, aic = table["data_group"], table["aic"]
+    table["delta_aic"] = np.array(
+        [
+            value - aic[group == own].min(initial=np.inf)
+            for own, value in zip(group, aic, strict=True)
+        ]
+    )
+    return table
+
+
+def trajectory_table(runs: Sequence[Run]) -> Columns:
+    """All runs' series, one under the other."""
+    names = ("year", *LAGS, "catch")
+    return from_rows(
+        {"run": run.name} | {name: row.get(name, np.nan) for name in names}
+        for run in runs
+        for row in rows_of(run.summary)
+    )
+
+
+def scale_warnings(runs: Sequence[Run]) -> list[Notice]:
+    """A warning for each series so far from the first run's that its unit must differ."""
+    warnings = []
+    for name in ("ref_biomass", "ssb", "recruitment", "catch"):
+        levels = [
+            (run.name, np.nanmedian(run.summary[name]))
+            for run in runs
+            if (run.summary.get(name, np.zeros(1)) > 0).any()
+        ]
+        for other, level in levels[1:]:
+            if not levels[0][1] / 100 < level < 100 * levels[0][1]:
+                warnings.append(
+                    Notice(
+                        Code.UNIT_IN_DOUBT,
+                        f"{name} is about {level:.3g} in {other} and {levels[0][1]:.3g} in "
+                        f"{levels[0][0]}. Tables must be in thousands of fish, and in thousand "
+                        "tonnes or with --tonnes.",
+                    )
+                )
+    return warnings

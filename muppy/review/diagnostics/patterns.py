@@ -1,0 +1,165 @@
+"""Checks without a refit: runs in the residuals, cohort signals, and the sum of products."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from muppy.advice.summary import residual_table
+from muppy.columns import from_rows, where
+from muppy.fitting.problem import Problem
+from muppy.fitting.result import Fit
+from muppy.review.diagnostics import Diagnostic
+
+_LEVEL = 0.05
+
+
+def runs_test(residuals: np.ndarray) -> tuple[int, float]:
+    """The number of runs of one sign, and the exact chance of so few (Wald and Wolfowitz)."""
+    signs = residuals[residuals != 0] > 0
+    above, below = int(signs.sum()), int((~signs).sum())
+    runs = 1 + int((signs[1:] != signs[:-1]).sum())
+    if not above or not below:
+        return runs, min(1.0, 2.0 ** (1 - len(signs)))
+
+    def orders(first: int, second: int) -> int:
+        return math.comb(above - 1, first - 1) * math.comb(below - 1, second - 1)
+
+    ways = sum(
+        orders((n + 1) // 2, n // 2) + orders(n // 2, (n + 1) // 2) for n in range(2, runs + 1)
+    )
+    return runs, ways / math.comb(above + below, above)
+
+
+def residual_runs(fit: Fit) -> Diagnostic:
+    """A runs test down the years of each series of decorrelated residuals."""
+    table, rows = residual_table(fit), []
+    ages = np.nan_to_num(table["age"], nan=-1)
+    for source, age in dict.fromkeys(zip(table["source"].tolist(), ages.tolist(), strict=True)):
+        series = table["decorrelated"][(table["source"] == source) & (ages == age)]
+        runs, chance = runs_test(series)
+        rows.append(
+            {
+                "source": source,
+                "age": age if age >= 0 else np.nan,
+                "n": len(series),
+                "mean": series.mean(),
+                "sd": series.std(),
+                "runs": runs,
+                "p": chance,
+            }
+        )
+    count, low = len(rows), sum(row["p"] < _LEVEL for row in rows)
+    by_chance = sum(
+        math.comb(count, k) * _LEVEL**k * (1 - _LEVEL) ** (count - k) for k in range(low, count + 1)
+    )
+    finding = (
+        f"{low} of {count} series have too few runs (p < {_LEVEL}), where chance gives about "
+        f"{count * _LEVEL:.1f}."
+    )
+    return Diagnostic(
+        "Residual runs",
+        {"residual_runs": from_rows(rows), "decorrelated_residuals": table},
+        by_chance > _LEVEL,
+        finding,
+    )
+
+
+def _log_series(problem: Problem) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
+    """The name, the ages and the logs (years, ages) of the catch and of each survey at age."""
+    stock, model_ages = problem.stock, problem.settings.ages
+    fished = np.array(model_ages.fished)
+    catch = stock.catch[: problem.n_fitted, -len(fished) :]
+    # A plus group is no cohort, wherever it begins.
+    end = model_ages.last + (not model_ages.plus_group)
+    if stock.catch_plus_ages is not None:
+        plus_ages = stock.catch_plus_ages[: problem.n_fitted, None]
+        catch = np.where((fished == plus_ages) & (plus_ages < model_ages.last), np.nan, catch)
+    series = [("catch", fished, catch, end)]
+    series += [
+        (f"survey {name}", data.ages, data.values, data.ages[-1] if data.plus_group else end)
+        for name, data in stock.surveys.items()
+    ]
+    for name, ages, values, plus_age in series:
+        single = ages < plus_age
+        yield name, ages[single], np.log(np.where(values > 0, values, np.nan))[:, single]
+
+
+def _catch_curves(
+    name: str, ages: np.ndarray, logs: np.ndarray, first_year: int
+) -> Iterator[dict[str, object]]:
+    """Z of each cohort: minus the slope of its logs, over the ages after the usual peak."""
+    usual = np.nansum(np.exp(logs), axis=0) / np.maximum(np.isfinite(logs).sum(axis=0), 1)
+    start = int(np.argmax(usual)) + 1
+    for offset in range(-len(logs) + 1, len(ages)):
+        values = logs.diagonal(offset)
+        columns = max(offset, 0) + np.arange(len(values))
+        used = np.isfinite(values) & (columns >= start)
+        if used.sum() >= 3:
+            slope = np.polyfit(columns[used], values[used], 1)[0]
+            yield {
+                "source": name,
+                "year_class": first_year - offset - ages[0],
+                "n": int(used.sum()),
+                "z": -slope,
+            }
+
+
+def cohort_signals(problem: Problem) -> Diagnostic:
+    """How well each series follows a year class from one age to the next, and its catch curves."""
+    pairs = []
+    curves: list[dict[str, object]] = []
+    for name, ages, logs in _log_series(problem):
+        for column, age in enumerate(ages[:-1]):
+            young, old = logs[:-1, column], logs[1:, column + 1]
+            known = np.isfinite(young + old)
+            if known.sum() >= 4 and np.ptp(young[known]) and np.ptp(old[known]):
+                r = np.corrcoef(young[known], old[known])[0, 1]
+                pairs.append(
+                    {
+                        "source": name,
+                        "age": age,
+                        "next_age": age + 1,
+                        "n": int(known.sum()),
+                        "r": r,
+                        "r_squared": r**2,
+                    }
+                )
+        if len(ages):
+            curves += _catch_curves(name, ages, logs, problem.settings.years.first)
+    title = "Internal consistency and catch curves"
+    if not pairs:
+        return Diagnostic(title, {}, None, "no series follows a year class for long enough.")
+    table, slopes, findings, medians = from_rows(pairs), from_rows(curves), [], []
+    for name in dict.fromkeys(table["source"].tolist()):
+        medians.append(np.median(table["r"][table["source"] == name]))
+        z = [row["z"] for row in curves if row["source"] == name]
+        findings.append(
+            f"{name} has a median r of {medians[-1]:.2f}"
+            + (f" and Z of {np.median(np.array(z)):.2f}" if z else "")
+        )
+    tables = {"internal_consistency": table} | ({"catch_curves": slopes} if curves else {})
+    return Diagnostic(title, tables, bool(min(medians) >= 0.5), "; ".join(findings) + ".")
+
+
+def sum_of_products(problem: Problem) -> Diagnostic:
+    """Σ catch·weight against the reported landings."""
+    stock, title = problem.stock, "Sum of products"
+    table = {
+        "year": stock.years,
+        "sum_of_products": stock.landings,
+        "landings": stock.reported_landings,
+    }
+    has_ages = ~np.isnan(stock.catch[:, -len(problem.settings.ages.fished) :]).all(axis=1)
+    table = where(table, has_ages & (stock.reported_landings > 0))
+    if not len(table["year"]):
+        return Diagnostic(
+            title, {}, None, "there are no reported landings to compare with (data.landings)."
+        )
+    ratio = table["ratio"] = table["sum_of_products"] / table["landings"]
+    worst, far = np.argmax(abs(ratio - 1)), int((abs(ratio - 1) > _LEVEL).sum())
+    finding = (
+        f"{far} of {len(ratio)} years differ from the landings by over {_LEVEL:.0%}; the most is "
+        f"{ratio[worst] - 1:+.1%}, in {table['year'][worst]}."
+    )
+    return Diagnostic(title, {"sum_of_products": table}, not far, finding)

@@ -1,0 +1,172 @@
+"""Retrospective analysis: the assessment as it would have come out in earlier years."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from muppy.advice.summary import LAGS, summary_table
+from muppy.columns import Columns, from_rows, stacked, where
+from muppy.errors import InputError
+from muppy.fitting.fit import fit_stock
+from muppy.fitting.problem import Problem
+from muppy.fitting.result import Fit
+from muppy.model.population import Biology
+from muppy.progress import in_threads
+from muppy.readers.tag_tables import tag_window
+from muppy.settings.assessment import Settings
+from muppy.stock import Stock
+
+
+class Peel(NamedTuple):
+    """One earlier assessment. Without a fit, `problem` says why."""
+
+    assessment_year: int
+    fit: Fit | None
+    summary: Columns  # up to the assessment year
+    problem: str = ""
+
+
+def peeled(settings: Settings, stock: Stock, years: int) -> tuple[Settings, Stock]:
+    """The assessment with its last years taken off.
+
+    Weights and maturity are as now known, and so are the landings of the next two years.
+    """
+    last = settings.years.last - years
+    last_known = min(last + 2, settings.years.last)
+    rows, tags = last_known - settings.years.first + 1, settings.tags
+    if tags:
+        windows = {}
+        for name in ("release_years", "recapture_years"):
+            first, end = getattr(tags, name)
+            base_end = tag_window((first, end), settings.years.last)[1]
+            # A window that followed the data moves with them; one that ended earlier is only cut.
+            follows = end < 1900 or base_end > settings.years.last
+            windows[name] = (
+                first,
+                min(base_end, settings.assessment_year) - years if follows else min(end, last),
+            )
+        tags = tags.model_copy(update=windows)
+    later = stock.biology_to(int(stock.years[-1]) + 1, settings.forecast.biology_years)
+    changed = settings.changed(
+        years={"last": last, "last_landings": last_known}, forecast={"years": 1}, tags=tags
+    )
+    return changed, replace(
+        stock,
+        years=stock.years[:rows],
+        catch=stock.catch[:rows],
+        landings=stock.landings[:rows],
+        reported_landings=stock.reported_landings[:rows],
+        catch_plus_ages=None if stock.catch_plus_ages is None else stock.catch_plus_ages[:rows],
+        biology=stock.biology.row(slice(rows)),
+        future=Biology(*(table[rows:] for table in later)),
+        oldest_numbers=None,  # they come from a fit to all years, so each peel makes its own
+        oldest_f=None,
+    )
+
+
+def fit_peels(problem: Problem, count: int) -> list[Peel]:
+    """The base run and `count` peels, all on one compiled function."""
+    most = problem.n_fitted - 3
+    if not 1 <= count <= most:
+        raise InputError(f"--peels {count}: these data allow 1 to {most} peels.")
+
+    def up_to_assessment_year(fit: Fit) -> Columns:
+        with np.errstate(all="ignore"):
+            return where(summary_table(fit), slice(fit.problem.n_fitted + 1))
+
+    def fit_one(years: int) -> Peel:
+        year = problem.settings.assessment_year - years
+        try:
+            fit = fit_stock(
+                *peeled(problem.settings, problem.stock, years), like=problem, near=base
+            )
+            if fit.converged:
+                return Peel(year, fit, up_to_assessment_year(fit))
+        except (InputError, np.linalg.LinAlgError) as error:
+            return Peel(year, None, {}, str(error))
+        return Peel(year, None, {}, f"did not converge (largest gradient {fit.max_gradient:.2g})")
+
+    base = fit_stock(problem.settings, problem.stock)
+    first = Peel(
+        problem.settings.assessment_year,
+        base,
+        up_to_assessment_year(base),
+        "did not converge" * (not base.converged),
+    )
+    return [first, *in_threads(fit_one, range(1, count + 1), "Peels")]
+
+
+def retro_table(peels: list[Peel]) -> Columns:
+    """The summaries of all assessments, one under the other."""
+    return stacked(
+        [
+            {"assessment_year": np.full(len(peel.summary["year"]), peel.assessment_year)}
+            | peel.summary
+            for peel in peels
+            if peel.fit
+        ]
+    )
+
+
+def peel_table(peels: list[Peel]) -> Columns:
+    """Each assessment's terminal estimates, or why it has none."""
+    rows = []
+    for peel in peels:
+        row: Columns = {"assessment_year": peel.assessment_year, "converged": not peel.problem}
+        row["objective"] = peel.fit.objective if peel.fit else np.nan
+        ends = {
+            name: peel.summary[name][-1 - lag] if peel.fit else np.nan for name, lag in LAGS.items()
+        }
+        rows.append(row | ends | {"note": peel.problem})
+    return from_rows(rows)
+
+
+def _ratios(peels: list[Peel], quantity: str) -> np.ndarray:
+    """Peel over base in each peel's terminal year, NaN for one that failed."""
+    base, ratios = peels[0].summary[quantity], []
+    for peel in peels[1:]:
+        row = len(peel.summary["year"]) - 1 - LAGS[quantity] if peel.fit else 0
+        ratios.append(
+            peel.summary[quantity][row] / base[row] if peel.fit and base[row] > 0 else np.nan
+        )
+    return np.array(ratios)
+
+
+def _mean(values: np.ndarray) -> float:
+    known = values[np.isfinite(values)]
+    return float(known.mean()) if len(known) else np.nan
+
+
+def mohn_rho(peels: list[Peel], count: int) -> Columns:
+    """ρ, the mean of (peel - base) / base over the first `count` peels."""
+    ratios = {quantity: _ratios(peels, quantity)[:count] for quantity in LAGS}
+    return from_rows(
+        {"quantity": quantity, "rho": _mean(values - 1), "peels": int(np.isfinite(values).sum())}
+        for quantity, values in ratios.items()
+    )
+
+
+def assessment_error(peels: list[Peel], first: int, last: int) -> Columns:
+    """Mean, standard deviation and lag-1 autocorrelation of log(peel / base) over some years."""
+    chosen = np.array([first <= peel.assessment_year <= last for peel in peels[1:]])
+    rows = []
+    for quantity in LAGS:
+        with np.errstate(divide="ignore"):
+            errors = np.log(_ratios(peels, quantity)[chosen])
+        count, deviations = int(np.isfinite(errors).sum()), errors - _mean(errors)
+        squares = np.nansum(deviations**2)
+        rows.append(
+            {
+                "quantity": quantity,
+                "bias": _mean(errors),
+                "cv": np.sqrt(squares / (count - 1)) if count > 1 else np.nan,
+                "autocorrelation": np.nansum(deviations[1:] * deviations[:-1]) / squares
+                if count > 2 and squares
+                else np.nan,
+                "first_year": first,
+                "last_year": last,
+                "peels": count,
+            }
+        )
+    return from_rows(rows)

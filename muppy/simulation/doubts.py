@@ -1,0 +1,56 @@
+"""Reasons to doubt a simulation's long term and the points that are taken from it."""
+
+from collections.abc import Sequence
+
+from muppy import limits
+from muppy.errors import some
+from muppy.notices import Code, Notice
+from muppy.settings.assessment import Settings
+from muppy.simulation.scenarios import Scenario
+
+_LEAST_SETTLING = 20
+# ICES' usual Fcv of 0.212 is that of the yearly steps: 0.212 / √(1 - 0.423²) = 0.234.
+_USUAL_ERROR = "{sigma: 0.234, autocorrelation: 0.423}"
+
+
+def years_needed(settings: Settings) -> int:
+    """The length of a run whose long term has forgotten today's stock.
+
+    Today's fish are gone after one life span, and their offspring after another.
+    """
+    settling = max(2 * len(settings.ages.all), _LEAST_SETTLING)
+    return min(settling + settings.simulation.long_term_years, limits.FORECAST_YEARS)
+
+
+def lacks_assessment_error(scenario: Scenario, closed_loop: bool) -> bool:
+    """Whether a rule that reads the stock sees it as it is."""
+    settings = scenario.settings
+    reads_stock = settings.forecast.rule.type != "catch"
+    return reads_stock and not closed_loop and not settings.simulation.assessment.sigma
+
+
+def doubts(scenarios: Sequence[Scenario], years: int, closed_loop: bool) -> list[Notice]:
+    """A warning for a run that is too short, and for one without assessment error."""
+    warnings = []
+    if years < (needed := years_needed(scenarios[0].settings)):
+        warnings.append(
+            Notice(
+                Code.SHORT_SIMULATION,
+                f"In {years} years the stock has not settled, so the long-term figures and risks, "
+                "and any MSY, p05 and pa points, still depend on today's stock. For reference "
+                f"points use --years {needed} or more.",
+            )
+        )
+    exact = [own.name for own in scenarios if lacks_assessment_error(own, closed_loop)]
+    if exact:
+        warnings.append(
+            Notice(
+                Code.NO_ASSESSMENT_ERROR,
+                f"The simulation{f' of {some(exact)}' * (len(scenarios) > 1)} has no assessment "
+                "error, so risks are too low, and p05 and pa points too high to be ICES'. Use "
+                "--noise-from a retro, or ICES' usual --set "
+                f"'simulation.assessment={_USUAL_ERROR}'.",
+                "simulation.assessment",
+            )
+        )
+    return warnings

@@ -1,0 +1,86 @@
+"""The rules to evaluate, and the rates to try each at."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from muppy import limits
+from muppy.errors import InputError, SettingError
+from muppy.settings.assessment import Settings, check_consistency
+from muppy.settings.document import merged, validated
+from muppy.settings.management import RATE_RULES, Rule
+from muppy.settings.simulation import Simulation
+from muppy.simulation.growth import check_growth
+
+AS_GIVEN = -1.0
+"""The level of a rule that runs on its own list of catches or F."""
+
+
+class Scenario(NamedTuple):
+    """A named rule, and its levels: harvest rates, or target F under a rule on F."""
+
+    name: str
+    settings: Settings
+    levels: list[float]
+
+    @property
+    def by_rate(self) -> bool:
+        """Whether the levels are harvest rates."""
+        return self.settings.forecast.rule.type in RATE_RULES
+
+    @property
+    def own_level(self) -> float:
+        """The level nearest to that of the settings."""
+        rule = self.settings.forecast.rule
+        own = (rule.harvest_rate or 0.0) if self.by_rate else (rule.f or [0.0])[-1]
+        return min(self.levels, key=lambda level: abs(level - own))
+
+
+def _variant(settings: Settings, name: str) -> Settings:
+    changes, key = dict(settings.simulation.rules[name]), ("simulation", "rules", name)
+    start = {"start_ssb": changes.pop("start_ssb")} if "start_ssb" in changes else {}
+    rule = validated(Rule, merged(settings.forecast.rule.model_dump(), changes), key)
+    simulation = validated(Simulation, settings.simulation.model_dump() | start, key)
+    variant = settings.changed(forecast={"rule": rule}, simulation=simulation)
+    check_consistency(variant)
+    return variant
+
+
+def _scenario(
+    name: str, settings: Settings, rates: Sequence[float], fbars: Sequence[float]
+) -> Scenario:
+    rule = settings.forecast.rule
+    if rule.type in RATE_RULES:
+        return Scenario(name, settings, sorted(set(rates)) or [rule.harvest_rate or 0.0])
+    if fbars and rule.type == "status_quo":
+        settings = settings.changed(
+            forecast={"rule": rule.model_copy(update={"type": "fbar", "f": list(fbars)})}
+        )
+    return Scenario(
+        name, settings, sorted(set(fbars)) if fbars and rule.type != "catch" else [AS_GIVEN]
+    )
+
+
+def scenarios_of(
+    settings: Settings, rates: Sequence[float], fbars: Sequence[float]
+) -> list[Scenario]:
+    """Those of 'simulation.rules', or else the forecast's rule alone."""
+    check_growth(settings)
+    if len(rates) + len(fbars) > limits.HARVEST_RATES or not all(
+        0 <= level <= 10 for level in (*rates, *fbars)
+    ):
+        raise InputError(
+            f"Give at most {limits.HARVEST_RATES} rates, each from 0 to 10 (0.2, not 20)."
+        )
+    named = {name: _variant(settings, name) for name in settings.simulation.rules} or {
+        "rule": settings
+    }
+    scenarios = [_scenario(name, own, rates, fbars) for name, own in named.items()]
+    if rates and not any(scenario.by_rate for scenario in scenarios):
+        raise SettingError(
+            "forecast.rule.type",
+            f"a rule of type {settings.forecast.rule.type} has no harvest rate. Use --fbars, or "
+            "--set 'forecast.rule={type: harvest_rate, harvest_rate: 0.2, last_tac: KT}'.",
+        )
+    if fbars and all(scenario.by_rate or scenario.levels == [AS_GIVEN] for scenario in scenarios):
+        raise SettingError("forecast.rule.type", "--fbars needs a rule on F. Use --harvest-rates.")
+    return scenarios

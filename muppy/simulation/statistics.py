@@ -1,0 +1,98 @@
+"""Risks and percentiles of simulated series."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from muppy.columns import Columns, from_rows, stacked
+from muppy.fitting.future import build_rule
+from muppy.model import rules
+from muppy.model.trajectory import harvest_rate
+from muppy.progress import in_threads
+from muppy.simulation.noise import Experiment
+from muppy.simulation.percentiles import percentiles
+from muppy.simulation.scenarios import AS_GIVEN, Scenario
+from muppy.simulation.series import SeriesStore
+
+HIGHEST_RISK = 0.05
+_FAN = (5, 25, 50, 75, 95)
+
+
+def long_term(values: np.ndarray, scenario: Scenario) -> np.ndarray:
+    """The last years of a series (iterations, years)."""
+    return values[:, -scenario.settings.simulation.long_term_years :]
+
+
+def realised_rate(catch: np.ndarray, ref_biomass: np.ndarray, scenario: Scenario) -> np.ndarray:
+    """The harvest rate, without the last year if that has none."""
+    by_fishing_year = scenario.settings.harvest_rate_by_fishing_year
+    return harvest_rate(catch, ref_biomass, by_fishing_year)[:, : -1 if by_fishing_year else None]
+
+
+def _one_run(
+    experiment: Experiment, scenario: Scenario, level: float, store: SeriesStore, b_lim: float
+) -> tuple[Columns, Columns, Columns]:
+    shown = np.nan if level == AS_GIVEN else level
+    keys = {
+        "rule": scenario.name,
+        "harvest_rate": shown if scenario.by_rate else np.nan,
+        "target_f": np.nan if scenario.by_rate else shown,
+    }
+    by_year = {name: np.full(experiment.years, value) for name, value in keys.items()}
+    by_year["year"] = scenario.settings.assessment_year + np.arange(experiment.years)
+
+    def get(name: str) -> np.ndarray:
+        return store.get((scenario.name, level), name)
+
+    below = get("ssb") < b_lim
+    risk = by_year | {
+        "p_below_blim": below.mean(axis=0),
+        "p_ever_below": np.logical_or.accumulate(below, axis=1).mean(axis=0),
+    }
+    late = long_term(below, scenario)
+    row: Columns = keys | {
+        "p_below_blim": late.mean(),
+        "risk1": late.mean(),
+        "risk2": late.any(axis=1).mean(),
+        "risk3": late.mean(axis=0).max(),
+        "risk3_all_years": risk["p_below_blim"].max(),
+        "precautionary": late.mean(axis=0).max() <= HIGHEST_RISK,
+    }
+    for name in ("ssb", "ref_biomass", "catch", "fbar"):
+        values = get(name)
+        by_year |= percentiles(name, values, _FAN)
+        row |= percentiles(name, long_term(values, scenario).ravel())
+    catch, stock = (get(name)[:, -late.shape[1] - 1 :] for name in ("catch", "ref_biomass"))
+    row |= percentiles(
+        "realised_harvest_rate", long_term(realised_rate(catch, stock, scenario), scenario).ravel()
+    )
+    row["mean_abs_catch_change"] = float(abs(np.diff(catch)).mean())
+    row["is_own_rate"] = level == scenario.own_level
+    return row, risk, by_year
+
+
+def result_tables(
+    experiment: Experiment, scenarios: Sequence[Scenario], store: SeriesStore, b_lim: float
+) -> dict[str, Columns]:
+    """The long term by rule and rate; and risk and percentiles by rule, rate and year."""
+    runs = [(scenario, level) for scenario in scenarios for level in scenario.levels]
+    results = in_threads(lambda run: _one_run(experiment, *run, store, b_lim), runs)
+    rows, risks, fans = zip(*results, strict=True)
+    return {"long_term": from_rows(rows), "risk": stacked(risks), "simulated_years": stacked(fans)}
+
+
+def rule_shapes(scenarios: Sequence[Scenario], ssb: float) -> Columns:
+    """Each rule's rate against its trigger biomass, if the last TAC was at its full rate."""
+    rows = []
+    top = 2 * max(scenario.settings.forecast.rule.b_trigger for scenario in scenarios) or ssb
+    for scenario in scenarios:
+        given, rule = scenario.settings.forecast.rule, build_rule(scenario.settings)
+        if scenario.by_rate or given.type == "target_f":
+            full = rule.harvest_rate if scenario.by_rate else given.f[-1]
+            for trigger in np.linspace(0, top, 161):
+                s = rules.trigger_ratio(rule, trigger)
+                rate = rules.stabilised(rule, s, full * min(s, 1), full)
+                rows.append(
+                    {"rule": scenario.name, "trigger_biomass": trigger, "rate": float(rate)}
+                )
+    return from_rows(rows)
