@@ -15,9 +15,9 @@ from muppy.advice.summary import point_summary
 from muppy.advice.tac import status_table
 from muppy.checks.unused_settings import unused_in_simulation, unused_in_vpa, unused_settings
 from muppy.classical.tables import vpa_tables
-from muppy.fitting.fit import fit_stock
-from muppy.fitting.result import UNUSED, Fit
 from muppy.formats.muppet.result_tables import MuppetTables
+from muppy.methods.catch_at_age.fit import fit_stock
+from muppy.methods.catch_at_age.result import UNUSED, Fit
 from muppy.model.simulation import open_loop_year
 from muppy.notices import Code
 from muppy.outputs.csv_files import csv_text
@@ -163,7 +163,10 @@ def assessed(overrides, further=lambda fit: []):
         stages.insert(0, _stand_in(problem))
         return stages[0]
 
-    with patch("muppy.fitting.fit.fit_problem", fit_problem), np.errstate(all="ignore"):
+    with (
+        patch("muppy.methods.catch_at_age.fit.fit_problem", fit_problem),
+        np.errstate(all="ignore"),
+    ):
         fit = fit_stock(inputs.settings, inputs.stock)
         if all(survey.kind != "at_age" for survey in fit.settings.surveys.values()):
             stages = stages[:1] if inputs.settings.reweight else stages  # they hand nothing on

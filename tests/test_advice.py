@@ -7,9 +7,9 @@ import pytest
 from support import SAITHE, problem_of, shared
 
 import muppy
+from muppy.advice.future import build_years
 from muppy.columns import rows_of
-from muppy.fitting.future import build_years
-from muppy.fitting.problem import build_problem
+from muppy.methods.catch_at_age.problem import build_problem
 from muppy.model import projection
 from muppy.review.retro import peeled
 

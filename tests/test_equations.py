@@ -7,10 +7,11 @@ import pytest
 from scipy import stats
 from support import SAITHE, problem_of, saithe_copy, shared
 
-from muppy.fitting.observations import age_distances
-from muppy.model import densities, population, rules, surveys, tags
-from muppy.model.likelihood import evaluate
-from muppy.model.parameters import Parameters, SurveyParameters, unpack
+from muppy.methods.catch_at_age.equations import surveys, tags
+from muppy.methods.catch_at_age.equations.likelihood import evaluate
+from muppy.methods.catch_at_age.equations.parameters import Parameters, SurveyParameters, unpack
+from muppy.methods.catch_at_age.observations import age_distances
+from muppy.model import densities, population, rules
 from muppy.model.population import Biology, Biomass
 from muppy.model.recruitment import Recruitment, expected_recruits
 from muppy.model.smooth import cap, floor

@@ -6,16 +6,16 @@ import pytest
 from support import SAITHE, fitted, largest_miss, problem_of, saithe_case, shared
 
 from muppy.advice.summary import point_summary, summary_table
-from muppy.fitting.derivatives import derivatives
-from muppy.fitting.fit import fit_problem, fit_stock
+from muppy.fitting.curvature import curvature
 from muppy.fitting.layout import Layout
 from muppy.fitting.optimiser import Optimum, minimise
-from muppy.fitting.uncertainty import curvature
+from muppy.methods.catch_at_age.derivatives import derivatives
+from muppy.methods.catch_at_age.equations.history import history
+from muppy.methods.catch_at_age.equations.likelihood import objective, start_of_forecast
+from muppy.methods.catch_at_age.equations.parameters import unpack
+from muppy.methods.catch_at_age.fit import fit_problem, fit_stock
 from muppy.methods.catch_at_age.synthetic import simulated_stock
 from muppy.model import projection
-from muppy.model.history import history
-from muppy.model.likelihood import objective, start_of_forecast
-from muppy.model.parameters import unpack
 
 
 def assert_derivatives_match_differences(problem):

@@ -9,11 +9,12 @@ import numpy as np
 import pytest
 from support import ROOT, shared
 
-from muppy.fitting import compilation, room, runtime
-from muppy.fitting.derivatives import derivatives
-from muppy.fitting.fit import fit_stock
+from muppy.fitting import compilation, runtime
 from muppy.jobs.common import load
-from muppy.model.likelihood import objective
+from muppy.methods.catch_at_age import room
+from muppy.methods.catch_at_age.derivatives import derivatives
+from muppy.methods.catch_at_age.equations.likelihood import objective
+from muppy.methods.catch_at_age.fit import fit_stock
 
 SAITHE = "saithe-2021/base/saithe.dat.opt"
 CONTROL_FILES = [

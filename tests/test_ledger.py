@@ -7,7 +7,7 @@ from support import SAITHE, edit, saithe_case, saithe_copy, shared
 
 import muppy
 from muppy.jobs.common import load
-from muppy.model.likelihood import objective
+from muppy.methods.catch_at_age.equations.likelihood import objective
 from muppy.readers.stock_reader import read_inputs
 
 YEARS, AGES = range(2000, 2012), range(1, 9)

@@ -10,7 +10,7 @@ from support import SHARED, columns, largest_miss, problem_of, shared
 
 import muppy
 from muppy.advice.assessment import assessment_of
-from muppy.fitting.future import biomass_definition
+from muppy.advice.future import biomass_definition
 from muppy.formats.muppet.call import Call
 from muppy.jobs.as_muppet import finish_call, load_call
 from muppy.model import projection

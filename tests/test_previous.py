@@ -12,7 +12,7 @@ from support import ROOT, SAITHE, columns, command, shared
 
 import muppy
 from muppy.columns import rows_of
-from muppy.fitting import fit as fitting
+from muppy.methods.catch_at_age import fit as fitting
 
 pytestmark = pytest.mark.slow
 

@@ -10,10 +10,10 @@ from support import SAITHE, problem_of, shared
 import muppy
 from muppy.advice.summary import yearly_series
 from muppy.errors import SettingError
-from muppy.fitting.problem import build_problem
-from muppy.fitting.result import Fit
-from muppy.model.likelihood import evaluate
-from muppy.model.parameters import unpack
+from muppy.methods.catch_at_age.equations.likelihood import evaluate
+from muppy.methods.catch_at_age.equations.parameters import unpack
+from muppy.methods.catch_at_age.problem import build_problem
+from muppy.methods.catch_at_age.result import Fit
 from muppy.notices import Code
 from muppy.outputs import stored
 from muppy.review.retro import peeled

@@ -9,8 +9,8 @@ from support import CONFIGS, SAITHE, columns, largest_miss, problem_of, saithe_c
 import muppy
 from muppy.advice.summary import terminal_values
 from muppy.fitting import compilation
-from muppy.fitting.fit import fit_stock
-from muppy.fitting.problem import build_problem
+from muppy.methods.catch_at_age.fit import fit_stock
+from muppy.methods.catch_at_age.problem import build_problem
 from muppy.review import retro
 
 

@@ -9,7 +9,7 @@ from support import CONFIGS, SAITHE, columns, problem_of, saithe_case
 import muppy
 from muppy.advice.per_recruit import PerRecruit
 from muppy.columns import rows_of, where
-from muppy.fitting.problem import build_problem
+from muppy.methods.catch_at_age.problem import build_problem
 from muppy.model.population import Biology
 from muppy.settings.simulation import Simulation
 from muppy.simulation.noise import Experiment, prepared

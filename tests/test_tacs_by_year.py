@@ -4,7 +4,7 @@ import pytest
 from support import SAITHE, problem_of, shared
 
 import muppy
-from muppy.fitting.problem import build_problem
+from muppy.methods.catch_at_age.problem import build_problem
 from muppy.review.retro import peeled
 
 BY_YEAR = ["forecast.rule.last_tac=null", "forecast.rule.tacs={2019: 80.588, 2020: 78.574}"]

@@ -9,7 +9,7 @@ from muppy.advice.catch_options import catch_options
 from muppy.advice.summary import forecast_table, parameter_table, residual_table, summary_table
 from muppy.advice.tac import Advice, first_advice, status_table
 from muppy.columns import Columns, by_year_and_age
-from muppy.fitting.result import Fit
+from muppy.methods.catch_at_age.result import Fit
 from muppy.notices import Code, Notice
 from muppy.settings.assessment import Settings
 

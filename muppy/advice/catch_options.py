@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from muppy.advice.future import build_years
 from muppy.columns import Columns
-from muppy.fitting.future import build_years
-from muppy.fitting.result import Fit
-from muppy.fitting.uncertainty import with_cvs
+from muppy.fitting.curvature import with_cvs
+from muppy.methods.catch_at_age.result import Fit
 from muppy.model import population, projection
 from muppy.model.trajectory import Trajectory
 

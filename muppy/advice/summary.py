@@ -3,12 +3,12 @@
 import numpy as np
 
 from muppy.columns import Columns, stacked, where
-from muppy.fitting.problem import Problem
-from muppy.fitting.result import ESTIMATED, UNUSED, Fit
-from muppy.fitting.uncertainty import interval, with_cvs
-from muppy.model.history import reporting_ratio
-from muppy.model.likelihood import evaluate
-from muppy.model.parameters import unpack
+from muppy.fitting.curvature import interval, with_cvs
+from muppy.methods.catch_at_age.equations.history import reporting_ratio
+from muppy.methods.catch_at_age.equations.likelihood import evaluate
+from muppy.methods.catch_at_age.equations.parameters import unpack
+from muppy.methods.catch_at_age.problem import Problem
+from muppy.methods.catch_at_age.result import ESTIMATED, UNUSED, Fit
 from muppy.model.population import biomass
 from muppy.model.trajectory import Trajectory, harvest_rate
 

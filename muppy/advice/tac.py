@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.columns import Columns, from_rows
-from muppy.fitting.result import Fit
+from muppy.methods.catch_at_age.result import Fit
 from muppy.model import projection, rules
 
 

@@ -6,7 +6,6 @@ from contextlib import suppress
 from muppy.checks.idle.advice import FORECAST, LATER_ROWS, RULE, SIMULATION
 from muppy.checks.idle.data import DATA
 from muppy.checks.idle.model import MODEL
-from muppy.checks.idle.rows import Case, Idle, idle_bounds, idle_in
 from muppy.checks.idle.surveys import SURVEYS
 from muppy.checks.idle.vpa import VPA, assessment_sections
 from muppy.checks.overruled import cut_length, known_weights, selection_under_growth
@@ -16,6 +15,7 @@ from muppy.readers.stock_reader import Inputs
 from muppy.readers.vpa_reader import VpaInputs
 from muppy.settings.assessment import Settings
 from muppy.settings.document import Document, merged, validated
+from muppy.settings.idle import Case, Idle, idle_bounds, idle_in
 from muppy.settings.management import Rule
 from muppy.stock import Stock
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from muppy.advice.future import biomass_definition
 from muppy.advice.per_recruit import PerRecruit
 from muppy.classical import outlook, ratios
 from muppy.classical.cohorts import STEPS, Assumptions, Cohorts, back_calculate
 from muppy.columns import Columns, by_year_and_age
 from muppy.errors import SettingError, some
-from muppy.fitting.future import biomass_definition
 from muppy.model import population
 from muppy.model.population import MeanF
 from muppy.notices import Code

@@ -93,7 +93,7 @@ def _preload() -> None:
     handlers = {
         stop: signal.signal(stop, signal.SIG_DFL) for stop in (signal.SIGINT, signal.SIGTERM)
     }
-    from muppy.fitting.derivatives import preload_derivatives
+    from muppy.methods.catch_at_age.derivatives import preload_derivatives
 
     for stop, handler in handlers.items():
         signal.signal(stop, handler)

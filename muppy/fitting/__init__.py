@@ -1,1 +1,1 @@
-"""From settings and a Stock to estimates and their uncertainty."""
+"""Numerics that know no fish: compiling, the optimiser, the Hessian's inverse and draws."""

@@ -69,6 +69,7 @@ def _surroundings(function: Callable[..., Any]) -> str:
     here, jax = Path(__file__), find_spec("jax")
     sources = [
         *sorted((here.parents[1] / "model").glob("*.py")),
+        *sorted(Path(inspect.getfile(function)).parent.glob("equations/*.py")),
         here,
         here.with_name("compilation.py"),
         Path(inspect.getfile(function)),

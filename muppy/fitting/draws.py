@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.fitting.result import Fit
-from muppy.fitting.uncertainty import error_directions
+from muppy.fitting.curvature import error_directions
+from muppy.methods.catch_at_age.result import Fit
 
 
 class Draws(NamedTuple):

@@ -7,7 +7,12 @@ import numpy as np
 
 from muppy import limits
 from muppy.errors import SettingError
-from muppy.model.parameters import Parameters, Slot, SurveyParameters, with_value
+from muppy.methods.catch_at_age.equations.parameters import (
+    Parameters,
+    Slot,
+    SurveyParameters,
+    with_value,
+)
 from muppy.settings.base import Parameter
 
 Bounds = tuple[float, float]

@@ -10,7 +10,6 @@ import numpy as np
 
 from muppy.advice.assessment import Assessment, assessment_of
 from muppy.errors import InputError
-from muppy.fitting.result import Fit
 from muppy.formats.muppet.admb_files import COR_FILE, PAR_FILE, STD_FILE, error_files, par_text
 from muppy.formats.muppet.call import DEFAULT_CONTROL, Call, read_call
 from muppy.formats.muppet.control import is_forward
@@ -28,7 +27,8 @@ from muppy.formats.muppet.result_files import (
 from muppy.formats.muppet.stale_files import is_among, mark_stale, stale_text
 from muppy.jobs.assess import assessment_panels, headline_of
 from muppy.jobs.common import Loaded, Result, checked, finish
-from muppy.model.likelihood import objective
+from muppy.methods.catch_at_age.equations.likelihood import objective
+from muppy.methods.catch_at_age.result import Fit
 from muppy.notices import Code, Notice
 from muppy.outputs.folder import Content, write_folder
 from muppy.readers.stock_reader import inputs_of
@@ -41,7 +41,7 @@ class _Pinned(Loaded):
 
     def fit(self) -> Fit:
         """Fit from the pin, unless muppy's own start is better or the search from there fails."""
-        from muppy.fitting.fit import fit_stock
+        from muppy.methods.catch_at_age.fit import fit_stock
 
         problem, inputs, record = self.problem, self.inputs, self.inputs.document.muppet
         layout = problem.layout

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from muppy.columns import Columns, from_rows
-from muppy.fitting.problem import Problem
 from muppy.jobs.common import PathLike, Result, finish, load
+from muppy.methods.catch_at_age.problem import Problem
 from muppy.outputs.assessment_panels import labels
 from muppy.outputs.panels import Panel, formatted
 from muppy.readers.ledger import ledger_table

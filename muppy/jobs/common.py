@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, TypeAlias
 from muppy.checks.plausibility import implausible_values
 from muppy.checks.unused_settings import unused_settings
 from muppy.columns import Columns
-from muppy.fitting.problem import Problem, build_problem
-from muppy.fitting.result import Fit
+from muppy.methods.catch_at_age.problem import Problem, build_problem
+from muppy.methods.catch_at_age.result import Fit
 from muppy.notices import Gate, Notice
 from muppy.outputs.csv_files import csv_files, plain_values
 from muppy.outputs.folder import Content, check_folder, write_folder
@@ -99,7 +99,7 @@ class Loaded(NamedTuple):
 
     def fit(self) -> Fit:
         """Fit it. JAX is loaded only here, after any bad input has been refused."""
-        from muppy.fitting.fit import fit_stock
+        from muppy.methods.catch_at_age.fit import fit_stock
 
         with self.inputs.document.locating():
             return fit_stock(self.inputs.settings, self.inputs.stock, room=self.room)

@@ -9,9 +9,9 @@ from muppy.advice.assessment import assessment_of
 from muppy.checks.setting_values import implausible_settings
 from muppy.checks.unused_settings import unused_in_forecast
 from muppy.errors import InputError
-from muppy.fitting.problem import build_problem
 from muppy.jobs.assess import headline_of
 from muppy.jobs.common import PathLike, Result, finish
+from muppy.methods.catch_at_age.problem import build_problem
 from muppy.notices import Code, Gate
 from muppy.outputs.assessment_panels import outlook_panels
 from muppy.outputs.provenance import Work, advice_basis

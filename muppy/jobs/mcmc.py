@@ -15,7 +15,6 @@ from muppy import limits
 from muppy.advice.assessment import assessment_of
 from muppy.checks.unused_settings import unused_in_simulation
 from muppy.errors import InputError
-from muppy.fitting.result import Fit
 from muppy.formats.muppet.call import Call
 from muppy.formats.muppet.mcmc_files import ALL, details_for, mcmc_files, mcmc_name, unwritten
 from muppy.formats.muppet.output_file import affixes_of
@@ -23,6 +22,7 @@ from muppy.formats.muppet.psv_file import PSV_FILE, SavedDraws, psv_bytes, read_
 from muppy.jobs.as_muppet import finish_call, load_call, replacing_results
 from muppy.jobs.common import Loaded, Result, finish
 from muppy.jobs.sample import Plan, drawn
+from muppy.methods.catch_at_age.result import Fit
 from muppy.notices import Code
 from muppy.outputs.folder import Content, write_folder
 from muppy.outputs.panels import Panel

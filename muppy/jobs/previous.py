@@ -100,7 +100,7 @@ def read_previous(run: Path, loaded: Loaded) -> Previous:
 
 def compared(previous: Previous, assessment: Assessment, inputs_fingerprint: str) -> Record:
     """The tables and panels of the comparison, after a refit for each kind of news."""
-    from muppy.fitting.fit import fit_stock
+    from muppy.methods.catch_at_age.fit import fit_stock
 
     update, old, fit = previous.update, previous.assessment.tables, assessment.fit
     with np.errstate(all="ignore"):  # an unconverged fit is compared too

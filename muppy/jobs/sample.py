@@ -7,8 +7,8 @@ from muppy import __version__, limits
 from muppy.columns import Columns, rows_of, where
 from muppy.errors import InputError
 from muppy.fitting.draws import normal_draws
-from muppy.fitting.result import Fit
 from muppy.jobs.common import Loaded, PathLike, Result, finish, load
+from muppy.methods.catch_at_age.result import Fit
 from muppy.outputs.draws_file import DRAWS_FILE, StoredDraws, draws_bytes
 from muppy.outputs.panels import Panel, formatted
 
@@ -46,7 +46,7 @@ class Plan(NamedTuple):
 
 def drawn(loaded: Loaded, fit: Fit, plan: Plan) -> tuple[StoredDraws, dict[str, Columns]]:
     """New draws, and their tables."""
-    from muppy.fitting.sampling import nuts_draws
+    from muppy.methods.catch_at_age.sampling import nuts_draws
     from muppy.simulation.posterior import posterior_tables, sampling_warnings
 
     if plan.method == "nuts":

@@ -8,9 +8,9 @@ from muppy import limits
 from muppy.checks.unused_settings import unused_in_simulation
 from muppy.columns import Columns, rows_of
 from muppy.errors import InputError
-from muppy.fitting.result import Fit
 from muppy.jobs.common import Loaded, PathLike, Result, finish_with_record, load
 from muppy.jobs.sample import Plan, drawn
+from muppy.methods.catch_at_age.result import Fit
 from muppy.notices import Code, Notice
 from muppy.outputs.draws_file import DRAWS_FILE, StoredDraws, draws_bytes, read_draws
 from muppy.outputs.folder import Content

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
+from muppy.methods.catch_at_age.equations.parameters import Parameters
 from muppy.model import arrays as xp
 from muppy.model import population
 from muppy.model.arrays import Array
-from muppy.model.parameters import Parameters
 from muppy.model.population import Biology, MeanF
 from muppy.model.smooth import TINY, cap, floor
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from muppy.methods.catch_at_age.equations.history import History, with_estimated_m
+from muppy.methods.catch_at_age.equations.parameters import Parameters
 from muppy.model import arrays as xp
 from muppy.model import population, rules
 from muppy.model.arrays import Array
-from muppy.model.history import History, with_estimated_m
-from muppy.model.parameters import Parameters
 from muppy.model.population import Biology, Biomass, MeanF
 from muppy.model.recruitment import (
     Recruitment,

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from muppy.methods.catch_at_age.equations.parameters import Parameters
 from muppy.model import arrays as xp
 from muppy.model.arrays import Array
-from muppy.model.parameters import Parameters
 from muppy.model.population import Biology, egg_production
 from muppy.model.smooth import cap, floor
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from muppy.methods.catch_at_age.equations.history import History, history, reporting_ratio
+from muppy.methods.catch_at_age.equations.likelihood import Model, start_of_forecast
+from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.model import population, projection, rules
 from muppy.model.arrays import Array
-from muppy.model.history import History, history, reporting_ratio
-from muppy.model.likelihood import Model, start_of_forecast
-from muppy.model.parameters import unpack
 from muppy.model.population import Biology
 from muppy.model.projection import Outcome, Setting, State, Year
 

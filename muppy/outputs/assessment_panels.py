@@ -3,7 +3,7 @@
 from muppy.advice.assessment import Assessment
 from muppy.advice.tac import Advice
 from muppy.columns import rows_of, where
-from muppy.fitting.result import Fit
+from muppy.methods.catch_at_age.result import Fit
 from muppy.model.projection import CLOSED_FBAR
 from muppy.outputs.panels import Panel, Shown, formatted
 from muppy.outputs.rounding import amount, change, ices, percent, whole

@@ -14,10 +14,10 @@ from muppy import __version__
 from muppy.advice.assessment import Assessment
 from muppy.columns import Columns
 from muppy.errors import InputError
-from muppy.fitting.observations import estimates_age_0, has_own_timing
-from muppy.fitting.problem import build_problem
-from muppy.fitting.result import ESTIMATED, STATUSES, Fit
-from muppy.fitting.uncertainty import error_directions
+from muppy.fitting.curvature import error_directions
+from muppy.methods.catch_at_age.observations import estimates_age_0, has_own_timing
+from muppy.methods.catch_at_age.problem import build_problem
+from muppy.methods.catch_at_age.result import ESTIMATED, STATUSES, Fit
 from muppy.model.population import Biology
 from muppy.notices import Notice, restored
 from muppy.outputs.csv_files import json_text, plain_values

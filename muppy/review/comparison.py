@@ -7,7 +7,7 @@ import numpy as np
 
 from muppy.advice.summary import LAGS
 from muppy.columns import Columns, from_rows, rows_of
-from muppy.fitting.result import Fit
+from muppy.methods.catch_at_age.result import Fit
 from muppy.notices import Code, Notice
 
 

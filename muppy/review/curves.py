@@ -3,13 +3,13 @@
 import numpy as np
 
 from muppy.columns import Columns
-from muppy.fitting.dynamics import open_years
-from muppy.fitting.observations import survey_weights
-from muppy.fitting.result import Fit
-from muppy.model.likelihood import evaluate
-from muppy.model.parameters import unpack
+from muppy.methods.catch_at_age.dynamics import open_years
+from muppy.methods.catch_at_age.equations.likelihood import evaluate
+from muppy.methods.catch_at_age.equations.parameters import unpack
+from muppy.methods.catch_at_age.equations.surveys import catchability, powers
+from muppy.methods.catch_at_age.observations import survey_weights
+from muppy.methods.catch_at_age.result import Fit
 from muppy.model.recruitment import expected_recruits, parent_stock
-from muppy.model.surveys import catchability, powers
 
 
 def selection_by_period(fit: Fit) -> dict[str, np.ndarray]:

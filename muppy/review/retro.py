@@ -8,9 +8,9 @@ import numpy as np
 from muppy.advice.summary import LAGS, summary_table
 from muppy.columns import Columns, from_rows, stacked, where
 from muppy.errors import InputError
-from muppy.fitting.fit import fit_stock
-from muppy.fitting.problem import Problem
-from muppy.fitting.result import Fit
+from muppy.methods.catch_at_age.fit import fit_stock
+from muppy.methods.catch_at_age.problem import Problem
+from muppy.methods.catch_at_age.result import Fit
 from muppy.model.population import Biology
 from muppy.progress import in_threads
 from muppy.readers.tag_tables import tag_window

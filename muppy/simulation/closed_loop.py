@@ -5,16 +5,16 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
+from muppy.advice.future import build_management
 from muppy.errors import InputError
-from muppy.fitting.derivatives import derivatives
-from muppy.fitting.fit import CONVERGED_GRADIENT, fit_stock
-from muppy.fitting.future import build_management
 from muppy.fitting.optimiser import COLD_DAMPING, WARM_DAMPING, minimise
-from muppy.fitting.problem import Problem, build_problem
+from muppy.methods.catch_at_age.derivatives import derivatives
+from muppy.methods.catch_at_age.equations.history import history
+from muppy.methods.catch_at_age.equations.likelihood import start_of_forecast
+from muppy.methods.catch_at_age.equations.parameters import unpack
+from muppy.methods.catch_at_age.fit import CONVERGED_GRADIENT, fit_stock
+from muppy.methods.catch_at_age.problem import Problem, build_problem
 from muppy.model import population, projection, rules
-from muppy.model.history import history
-from muppy.model.likelihood import start_of_forecast
-from muppy.model.parameters import unpack
 from muppy.model.projection import Decision, State, Year
 from muppy.model.simulation import Batch, NoisyYear, recorded, true_year
 from muppy.settings.assessment import Settings

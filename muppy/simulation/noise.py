@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
-from muppy.fitting.future import biomass_definition, build_management, build_years
-from muppy.fitting.result import Fit
+from muppy.advice.future import biomass_definition, build_management, build_years
+from muppy.methods.catch_at_age.equations.history import history
+from muppy.methods.catch_at_age.equations.parameters import unpack
+from muppy.methods.catch_at_age.result import Fit
 from muppy.model import population, projection
 from muppy.model.growth import GrowthNoise
-from muppy.model.history import history
-from muppy.model.parameters import unpack
 from muppy.model.population import Biomass
 from muppy.model.projection import Errors, Setting, State
 from muppy.model.recruitment import recruitment_sigma

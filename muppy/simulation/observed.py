@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from muppy.fitting.observations import age_distances
-from muppy.fitting.problem import Problem
+from muppy.methods.catch_at_age.equations.likelihood import as_grouped
+from muppy.methods.catch_at_age.equations.parameters import Parameters
+from muppy.methods.catch_at_age.equations.surveys import predicted_index, surveyed_stock
+from muppy.methods.catch_at_age.observations import age_distances
+from muppy.methods.catch_at_age.problem import Problem
 from muppy.methods.catch_at_age.synthetic import perturbed, survey_deviates
 from muppy.model import population
-from muppy.model.likelihood import as_grouped
-from muppy.model.parameters import Parameters
 from muppy.model.population import Biology
-from muppy.model.surveys import predicted_index, surveyed_stock
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock, SurveyData
 

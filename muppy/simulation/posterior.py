@@ -5,8 +5,8 @@ import numpy as np
 from muppy.advice.summary import LAGS, yearly_series
 from muppy.columns import Columns
 from muppy.fitting.draws import Draws
-from muppy.fitting.result import Fit
-from muppy.fitting.sampling import mixing
+from muppy.methods.catch_at_age.result import Fit
+from muppy.methods.catch_at_age.sampling import mixing
 from muppy.notices import Code, Notice
 from muppy.simulation.percentiles import percentiles
 

@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 from muppy.advice.per_recruit import PerRecruit
 from muppy.advice.summary import summary_table
 from muppy.columns import Columns, from_rows, where
-from muppy.fitting.result import Fit
+from muppy.methods.catch_at_age.result import Fit
 from muppy.model.population import mean_f
 from muppy.progress import in_threads
 from muppy.settings.simulation import BiasedNoise

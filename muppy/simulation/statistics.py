@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from muppy.advice.future import build_rule
 from muppy.columns import Columns, from_rows, stacked
-from muppy.fitting.future import build_rule
 from muppy.model import rules
 from muppy.model.trajectory import harvest_rate
 from muppy.progress import in_threads

@@ -1,9 +1,9 @@
 """Idle keys of the data and the biology, in an assessment and in a VPA alike."""
 
-from muppy.checks.idle.rows import Case, Entries, Row, Table, is_fixed_at
 from muppy.model.population import Biology
 from muppy.readers.age_tables import read_age_tables
 from muppy.settings.base import Source
+from muppy.settings.idle import Case, Entries, Row, Table, is_fixed_at
 
 _QUANTITIES = ("catch", *Biology._fields)
 MODEL_AGES = {

@@ -1,8 +1,8 @@
 """Idle keys of the stock's dynamics and of the fishery."""
 
 from muppy.checks.idle.data import FISHED_AGES
-from muppy.checks.idle.rows import Case, Entries, Row, Table, is_fixed_at
-from muppy.fitting.dynamics import own_f_ages
+from muppy.methods.catch_at_age.dynamics import own_f_ages
+from muppy.settings.idle import Case, Entries, Row, Table, is_fixed_at
 
 ONLY_BACKWARD = {
     "causes": "direction data.oldest_numbers",

@@ -3,11 +3,11 @@
 import numpy as np
 
 from muppy.checks.idle.model import ONLY_BACKWARD, is_only_backward
-from muppy.checks.idle.rows import Case, Entries, Row, Table, is_default, is_fixed_at
-from muppy.fitting.observations import power_ages
+from muppy.methods.catch_at_age.observations import power_ages
 from muppy.readers.age_tables import AgeTable
 from muppy.readers.survey_tables import survey_tables
 from muppy.settings.base import by_age
+from muppy.settings.idle import Case, Entries, Row, Table, is_default, is_fixed_at
 from muppy.settings.observations import Survey
 
 _AGES = "ages.first ages.last surveys.*.first_age surveys.*.last_age surveys.*.data"

@@ -6,12 +6,12 @@ from math import exp
 
 import numpy as np
 
-from muppy.fitting.future import biomass_definition
-from muppy.fitting.problem import Problem
+from muppy.advice.future import biomass_definition
+from muppy.methods.catch_at_age.equations.history import history
+from muppy.methods.catch_at_age.equations.parameters import Parameters, unpack
+from muppy.methods.catch_at_age.problem import Problem
 from muppy.model import population
 from muppy.model.arrays import Array
-from muppy.model.history import history
-from muppy.model.parameters import Parameters, unpack
 from muppy.settings.assessment import Settings
 from muppy.settings.management import Biomass
 

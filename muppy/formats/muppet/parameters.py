@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.fitting.dynamics import own_f_ages
-from muppy.fitting.observations import has_sigma_by_age
-from muppy.fitting.problem import Problem
-from muppy.model.parameters import unpack
+from muppy.methods.catch_at_age.dynamics import own_f_ages
+from muppy.methods.catch_at_age.equations.parameters import unpack
+from muppy.methods.catch_at_age.observations import has_sigma_by_age
+from muppy.methods.catch_at_age.problem import Problem
 from muppy.settings.muppet_record import MEAN_OF, MuppetRecord, Named, logged
 
 _LOGS = {

@@ -15,8 +15,8 @@ import numpy as np
 
 from muppy.columns import rows_of
 from muppy.errors import InputError, some
-from muppy.fitting.problem import build_problem
-from muppy.fitting.result import Fit
+from muppy.methods.catch_at_age.problem import build_problem
+from muppy.methods.catch_at_age.result import Fit
 from muppy.notices import Notice, restored
 from muppy.outputs.stored import FORMAT_VERSION, check_version
 from muppy.review.changes.settings import changed_settings, settings_table

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from muppy.fitting.result import Fit
+from muppy.methods.catch_at_age.equations.likelihood import Model, evaluate
+from muppy.methods.catch_at_age.equations.parameters import Parameters, unpack
+from muppy.methods.catch_at_age.equations.tags import Tags, expected_recaptures, tag_terms
+from muppy.methods.catch_at_age.result import Fit
 from muppy.model import densities
-from muppy.model.likelihood import Model, evaluate
-from muppy.model.parameters import Parameters, unpack
-from muppy.model.tags import Tags, expected_recaptures, tag_terms
 from muppy.readers.tag_tables import tag_window
 from muppy.stock import TagData
 

@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from muppy.columns import Columns
-from muppy.fitting.result import Fit
 from muppy.formats.muppet.result_tables import MuppetTables
+from muppy.methods.catch_at_age.result import Fit
 from muppy.settings.assessment import Settings
 
 TABLE_FILES = ("resultsbyyear", "resultsbyyearandage", "resultsbyage")

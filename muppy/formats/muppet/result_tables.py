@@ -2,15 +2,16 @@
 
 import numpy as np
 
+from muppy.advice.future import biomass_definition
 from muppy.columns import Columns
-from muppy.fitting.dynamics import misreported, open_years, shifted
-from muppy.fitting.future import biomass_definition
-from muppy.fitting.grid import Grid
-from muppy.fitting.observations import survey_weights
-from muppy.fitting.result import Fit
-from muppy.model import population, surveys
-from muppy.model.history import reporting_ratio
-from muppy.model.likelihood import evaluate
+from muppy.methods.catch_at_age.dynamics import misreported, open_years, shifted
+from muppy.methods.catch_at_age.equations import surveys
+from muppy.methods.catch_at_age.equations.history import reporting_ratio
+from muppy.methods.catch_at_age.equations.likelihood import evaluate
+from muppy.methods.catch_at_age.observations import survey_weights
+from muppy.methods.catch_at_age.result import Fit
+from muppy.model import population
+from muppy.model.grid import Grid
 from muppy.model.recruitment import expected_recruits, parent_stock
 from muppy.model.trajectory import biology_by_year
 from muppy.settings.base import by_age

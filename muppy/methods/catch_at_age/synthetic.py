@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from muppy.fitting.observations import age_distances
-from muppy.fitting.problem import Problem
-from muppy.model.history import reporting_ratio
-from muppy.model.likelihood import evaluate
-from muppy.model.parameters import Parameters, SurveyParameters, unpack
+from muppy.methods.catch_at_age.equations.history import reporting_ratio
+from muppy.methods.catch_at_age.equations.likelihood import evaluate
+from muppy.methods.catch_at_age.equations.parameters import Parameters, SurveyParameters, unpack
+from muppy.methods.catch_at_age.equations.tags import Tags, expected_recaptures
+from muppy.methods.catch_at_age.observations import age_distances
+from muppy.methods.catch_at_age.problem import Problem
 from muppy.model.population import biomass
-from muppy.model.tags import Tags, expected_recaptures
 from muppy.stock import Stock
 
 

@@ -6,7 +6,7 @@ from matplotlib.ticker import MaxNLocator
 
 from muppy.advice.assessment import Assessment
 from muppy.columns import Columns, where
-from muppy.fitting.result import Fit
+from muppy.methods.catch_at_age.result import Fit
 from muppy.outputs.assessment_panels import POINT_NAMES, labels
 from muppy.outputs.figures import style
 from muppy.outputs.figures.style import BLUE, GREY, INK, RED, Picture

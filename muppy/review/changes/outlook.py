@@ -7,8 +7,8 @@ import numpy as np
 
 from muppy.advice.summary import point_summary
 from muppy.columns import Columns
-from muppy.fitting.problem import build_problem
-from muppy.fitting.result import Fit
+from muppy.methods.catch_at_age.problem import build_problem
+from muppy.methods.catch_at_age.result import Fit
 from muppy.model.rules import AUTUMN_SHARE
 from muppy.notices import Code, Notice
 from muppy.review.changes.data import Update

@@ -8,7 +8,7 @@ import numpy as np
 
 from muppy.columns import Columns, from_rows
 from muppy.errors import InputError
-from muppy.fitting.result import Fit
+from muppy.methods.catch_at_age.result import Fit
 from muppy.review.changes.data import Run, Update
 from muppy.review.changes.outlook import advice_of, advised, horizon
 from muppy.review.changes.stages import NEWS, is_same, stage

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from muppy.columns import from_rows, where
-from muppy.fitting.problem import Problem
-from muppy.fitting.result import Fit
+from muppy.methods.catch_at_age.equations.surveys import predicted_index, surveyed_stock
+from muppy.methods.catch_at_age.problem import Problem
+from muppy.methods.catch_at_age.result import Fit
 from muppy.model.population import Biology
-from muppy.model.surveys import predicted_index, surveyed_stock
 from muppy.model.trajectory import biology_by_year
 from muppy.review.diagnostics import Diagnostic
 from muppy.review.retro import fit_peels

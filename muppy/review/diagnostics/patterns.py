@@ -7,8 +7,8 @@ import numpy as np
 
 from muppy.advice.summary import residual_table
 from muppy.columns import from_rows, where
-from muppy.fitting.problem import Problem
-from muppy.fitting.result import Fit
+from muppy.methods.catch_at_age.problem import Problem
+from muppy.methods.catch_at_age.result import Fit
 from muppy.review.diagnostics import Diagnostic
 
 _LEVEL = 0.05

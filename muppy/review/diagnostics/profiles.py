@@ -9,9 +9,9 @@ import numpy as np
 from muppy.advice.summary import summary_table, terminal_values
 from muppy.columns import from_rows, where
 from muppy.errors import InputError, nearest
-from muppy.fitting.fit import fit_problem, fit_stock
-from muppy.fitting.problem import Problem
-from muppy.fitting.result import Fit
+from muppy.methods.catch_at_age.fit import fit_problem, fit_stock
+from muppy.methods.catch_at_age.problem import Problem
+from muppy.methods.catch_at_age.result import Fit
 from muppy.progress import in_threads
 from muppy.review.diagnostics import Diagnostic
 from muppy.settings.assessment import Settings

@@ -4,9 +4,9 @@ import numpy as np
 
 from muppy.advice.summary import LAGS, point_summary, summary_table, terminal_values
 from muppy.columns import Columns, from_rows, stacked, where
-from muppy.fitting.fit import fit_problem, fit_stock
 from muppy.fitting.optimiser import parameter_scale
-from muppy.fitting.result import Fit
+from muppy.methods.catch_at_age.fit import fit_problem, fit_stock
+from muppy.methods.catch_at_age.result import Fit
 from muppy.methods.catch_at_age.synthetic import simulated_stock
 from muppy.model.trajectory import harvest_rate
 from muppy.progress import in_threads

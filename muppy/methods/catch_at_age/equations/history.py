@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from muppy.methods.catch_at_age.equations.parameters import Parameters
+from muppy.methods.catch_at_age.equations.selection import Fishing, fishing_mortality
 from muppy.model import arrays as xp
 from muppy.model.arrays import Array
-from muppy.model.parameters import Parameters
 from muppy.model.population import (
     Biology,
     pope_numbers,
@@ -19,7 +20,6 @@ from muppy.model.population import (
     with_recruits,
 )
 from muppy.model.recruitment import Recruitment, expected_recruits, parent_stock
-from muppy.model.selection import Fishing, fishing_mortality
 
 
 class Backward(NamedTuple):

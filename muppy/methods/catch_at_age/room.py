@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from muppy.fitting.derivatives import derivatives
-from muppy.fitting.grid import Grid
 from muppy.fitting.optimiser import Derivatives
-from muppy.fitting.problem import Problem, build_problem
+from muppy.methods.catch_at_age.derivatives import derivatives
+from muppy.methods.catch_at_age.problem import Problem, build_problem
+from muppy.model.grid import Grid
 
 
 def derivatives_with_room(problem: Problem, last_year: int) -> Derivatives:

@@ -7,8 +7,8 @@ import numpy as np
 
 from muppy.fitting.optimiser import Derivatives
 from muppy.fitting.runtime import from_cache, preload
+from muppy.methods.catch_at_age.equations.likelihood import Model, objective
 from muppy.model.arrays import Array
-from muppy.model.likelihood import Model, objective
 
 
 def _value_gradient_hessian(vector: Array, model: Model) -> tuple[Array, ...]:

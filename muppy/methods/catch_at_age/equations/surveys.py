@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from muppy.methods.catch_at_age.equations.parameters import SurveyParameters
 from muppy.model import arrays as xp
 from muppy.model import densities, population
 from muppy.model.arrays import Array
-from muppy.model.parameters import SurveyParameters
 from muppy.model.population import Biology
 from muppy.model.smooth import TINY
 

@@ -7,7 +7,14 @@ import numpy as np
 
 from muppy.fitting.layout import Layout
 from muppy.fitting.optimiser import Optimum, parameter_scale
-from muppy.fitting.result import ESTIMATED, LOWER_BOUND, NO_INFORMATION, UNUSED, UPPER_BOUND, Fit
+from muppy.methods.catch_at_age.result import (
+    ESTIMATED,
+    LOWER_BOUND,
+    NO_INFORMATION,
+    UNUSED,
+    UPPER_BOUND,
+    Fit,
+)
 
 _LEAST_CURVATURE = 1e-3  # a standard error above 30 on the log scale is no information
 _STEP = 1e-6  # in standard errors

@@ -3,10 +3,10 @@
 import numpy as np
 
 from muppy.errors import SettingError
-from muppy.fitting.dynamics import open_years, positive
-from muppy.fitting.grid import Grid, groups, picker
-from muppy.model.surveys import Survey
-from muppy.model.tags import Tags
+from muppy.methods.catch_at_age.dynamics import open_years, positive
+from muppy.methods.catch_at_age.equations.surveys import Survey
+from muppy.methods.catch_at_age.equations.tags import Tags
+from muppy.model.grid import Grid, groups, picker
 from muppy.readers.tag_tables import unused_tag_rows
 from muppy.settings import observations
 from muppy.settings.assessment import Settings

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from muppy.fitting.derivatives import derivatives
 from muppy.fitting.optimiser import COLD_DAMPING, WARM_DAMPING, Optimum, minimise
-from muppy.fitting.problem import Problem
-from muppy.fitting.room import derivatives_with_room
-from muppy.model.history import history
-from muppy.model.likelihood import recruitment_fit
-from muppy.model.parameters import unpack
+from muppy.methods.catch_at_age.derivatives import derivatives
+from muppy.methods.catch_at_age.equations.history import history
+from muppy.methods.catch_at_age.equations.likelihood import recruitment_fit
+from muppy.methods.catch_at_age.equations.parameters import unpack
+from muppy.methods.catch_at_age.problem import Problem
+from muppy.methods.catch_at_age.room import derivatives_with_room
 from muppy.model.recruitment import expected_recruits, parent_stock
 
 _BREAKPOINT = "recruitment.breakpoint"

@@ -3,8 +3,8 @@
 import numpy as np
 
 from muppy.errors import SettingError
-from muppy.fitting.dynamics import misreported, modelled_biology, shifted
-from muppy.fitting.grid import Grid, picker
+from muppy.methods.catch_at_age.dynamics import misreported, modelled_biology, shifted
+from muppy.model.grid import Grid, picker
 from muppy.model.population import Biomass, MeanF
 from muppy.model.projection import Management, Year
 from muppy.model.rules import AUTUMN_SHARE, Rule

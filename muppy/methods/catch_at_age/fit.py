@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from muppy.fitting.curvature import curvature
 from muppy.fitting.optimiser import COLD_DAMPING, WARM_DAMPING
-from muppy.fitting.problem import Problem, build_problem
-from muppy.fitting.result import LOWER_BOUND, NO_INFORMATION, UPPER_BOUND, Fit
-from muppy.fitting.search import has_heavy_tails, search
-from muppy.fitting.uncertainty import curvature
-from muppy.model.parameters import unpack
+from muppy.methods.catch_at_age.equations.parameters import unpack
+from muppy.methods.catch_at_age.problem import Problem, build_problem
+from muppy.methods.catch_at_age.result import LOWER_BOUND, NO_INFORMATION, UPPER_BOUND, Fit
+from muppy.methods.catch_at_age.search import has_heavy_tails, search
 from muppy.notices import Code, Notice
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock

@@ -5,12 +5,12 @@ from itertools import pairwise
 import numpy as np
 
 from muppy.errors import SettingError
-from muppy.fitting.grid import Grid, groups, picker
-from muppy.model.history import Backward, Dynamics
-from muppy.model.likelihood import Catches
+from muppy.methods.catch_at_age.equations.history import Backward, Dynamics
+from muppy.methods.catch_at_age.equations.likelihood import Catches
+from muppy.methods.catch_at_age.equations.selection import Fishing
+from muppy.model.grid import Grid, groups, picker
 from muppy.model.population import Biology
 from muppy.model.recruitment import Recruitment
-from muppy.model.selection import Fishing
 from muppy.settings.assessment import Settings
 from muppy.settings.base import by_age
 from muppy.stock import Stock

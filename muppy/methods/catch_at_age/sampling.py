@@ -18,13 +18,13 @@ import jax.numpy as jnp
 import numpy as np
 
 from muppy.fitting.compilation import compiled
-from muppy.fitting.derivatives import derivatives
 from muppy.fitting.draws import Draws
 from muppy.fitting.optimiser import minimise
-from muppy.fitting.result import Fit
+from muppy.methods.catch_at_age.derivatives import derivatives
+from muppy.methods.catch_at_age.equations.likelihood import Model, objective
+from muppy.methods.catch_at_age.result import Fit
 from muppy.model import arrays as xp
 from muppy.model.arrays import Array
-from muppy.model.likelihood import Model, objective
 from muppy.progress import in_threads, tracked
 
 _BLOCK = 50  # steps in one call of the compiled function

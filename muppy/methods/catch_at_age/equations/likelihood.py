@@ -2,15 +2,21 @@
 
 from typing import NamedTuple
 
+from muppy.methods.catch_at_age.equations.history import Dynamics, History, history, reporting_ratio
+from muppy.methods.catch_at_age.equations.parameters import Parameters, Slot, unpack
+from muppy.methods.catch_at_age.equations.surveys import (
+    Survey,
+    SurveyFit,
+    predicted_index,
+    survey_fit,
+    surveyed_stock,
+)
+from muppy.methods.catch_at_age.equations.tags import Tags, tag_terms
 from muppy.model import arrays as xp
 from muppy.model import densities, population, projection
 from muppy.model.arrays import Array
-from muppy.model.history import Dynamics, History, history, reporting_ratio
-from muppy.model.parameters import Parameters, Slot, unpack
 from muppy.model.projection import Management, Setting, State, Year
 from muppy.model.recruitment import recruitment_sigma
-from muppy.model.surveys import Survey, SurveyFit, predicted_index, survey_fit, surveyed_stock
-from muppy.model.tags import Tags, tag_terms
 
 
 class Catches(NamedTuple):

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from muppy.fitting.problem import Problem
+from muppy.methods.catch_at_age.problem import Problem
 from muppy.notices import Notice
 from muppy.settings.assessment import Settings
 

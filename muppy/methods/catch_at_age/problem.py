@@ -5,18 +5,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.fitting import blocks
-from muppy.fitting.dynamics import build_catches, build_dynamics
-from muppy.fitting.future import build_management, build_years
-from muppy.fitting.grid import Grid
+from muppy.advice.future import build_management, build_years
 from muppy.fitting.layout import Layout, assemble
-from muppy.fitting.observations import age_0_surveys, build_survey, build_tags, estimates_age_0
-from muppy.fitting.start_values import sketch
-from muppy.model.likelihood import Model, evaluate
+from muppy.methods.catch_at_age import blocks
+from muppy.methods.catch_at_age.dynamics import build_catches, build_dynamics
+from muppy.methods.catch_at_age.equations.likelihood import Model, evaluate
+from muppy.methods.catch_at_age.observations import (
+    age_0_surveys,
+    build_survey,
+    build_tags,
+    estimates_age_0,
+)
+from muppy.model.grid import Grid
 from muppy.model.projection import Year
 from muppy.model.trajectory import Trajectory, trajectory
 from muppy.notices import Code, Notice
 from muppy.settings.assessment import Settings
+from muppy.sketch import sketch
 from muppy.stock import Stock
 
 

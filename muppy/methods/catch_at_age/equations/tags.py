@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
+from muppy.methods.catch_at_age.equations.parameters import Parameters
 from muppy.model import arrays as xp
 from muppy.model import densities
 from muppy.model.arrays import Array
-from muppy.model.parameters import Parameters
 
 
 class Tags(NamedTuple):

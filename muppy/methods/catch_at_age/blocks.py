@@ -5,16 +5,16 @@ from math import e, exp
 
 import numpy as np
 
-from muppy.fitting.dynamics import own_f_ages
-from muppy.fitting.grid import Grid
 from muppy.fitting.layout import Block, Bounds, from_setting
-from muppy.fitting.observations import has_sigma_by_age, power_ages, q_ages
-from muppy.fitting.start_values import Sketch
-from muppy.model.history import Dynamics
-from muppy.model.surveys import Survey, surveyed_stock
+from muppy.methods.catch_at_age.dynamics import own_f_ages
+from muppy.methods.catch_at_age.equations.history import Dynamics
+from muppy.methods.catch_at_age.equations.surveys import Survey, surveyed_stock
+from muppy.methods.catch_at_age.observations import has_sigma_by_age, power_ages, q_ages
+from muppy.model.grid import Grid
 from muppy.settings import observations
 from muppy.settings.assessment import Settings
 from muppy.settings.base import by_age
+from muppy.sketch import Sketch
 from muppy.stock import TagData
 
 _F_BOUNDS = (1e-7, 20.0)
