@@ -40,15 +40,15 @@ class _AdviceYear:
     """The advice year of a batch of trajectories, fished at any effort."""
 
     def __init__(self, course: Trajectory, position: int) -> None:
-        self.course, self.setting = course, course.setting
+        self.course, self.regime = course, course.regime
         self.state, self.year = course.states[position], course.years[position]
         self.row = course.ssb.shape[-1] - len(course.years) + position
         self.last_fitted = self.row - position - 1
 
     def next_ssb(self, effort: np.ndarray) -> np.ndarray:
         """SSB a year later, if the same F goes on until spawning."""
-        f = effort[..., None] * self.setting.selection
-        numbers = projection.next_stock(self.setting, self.state, self.year, f).numbers
+        f = effort[..., None] * self.regime.selection
+        numbers = projection.next_stock(self.regime, self.state, self.year, f).numbers
         return np.asarray(population.spawning_biomass(numbers, f, self.year.next_biology))
 
     def effort_for_ssb(self, ssb: float) -> np.ndarray:
@@ -57,14 +57,14 @@ class _AdviceYear:
         for _ in range(12):
             here, near = (np.log(self.next_ssb(effort + step) + 1e-300) for step in (0, 1e-6))
             step = (here - np.log(ssb)) * 1e-6 / np.maximum(here - near, 1e-300)
-            effort = np.clip(effort + step, 0, self.setting.management.max_effort)
+            effort = np.clip(effort + step, 0, self.regime.management.max_effort)
             if abs(step).max() < 1e-12:
                 break
         return effort
 
     def outcome(self, option: Option) -> dict[str, np.ndarray]:
         """Catch, F, and SSB in this year and the next, under one option."""
-        course, setting, numbers = self.course, self.setting, self.state.numbers
+        course, regime, numbers = self.course, self.regime, self.state.numbers
         if option.kind == "rule":
             now, later = (..., self.row), (..., self.row + 1)
             return {
@@ -74,18 +74,18 @@ class _AdviceYear:
                 "own_ssb": course.ssb[now],
             }
         if option.kind == "catch":
-            effort = projection.effort_for(setting, option.value, numbers, self.year.biology)
+            effort = projection.effort_for(regime, option.value, numbers, self.year.biology)
         elif option.kind == "ssb":
             effort = self.effort_for_ssb(option.value)
         else:
             last = course.fbar[..., self.last_fitted]
             last = last * (last > projection.CLOSED_FBAR)
             fbar = last if option.kind == "last_fbar" else option.value
-            effort = projection.effort_for_fbar(setting, fbar, numbers)
-        f = effort[..., None] * setting.selection
+            effort = projection.effort_for_fbar(regime, fbar, numbers)
+        f = effort[..., None] * regime.selection
         return {
             "catch": population.landings(numbers, f, self.year.biology),
-            "fbar": population.mean_f(f, numbers, setting.management.fbar),
+            "fbar": population.mean_f(f, numbers, regime.management.fbar),
             "ssb": self.next_ssb(effort),
             "own_ssb": population.spawning_biomass(numbers, f, self.year.biology),
         }

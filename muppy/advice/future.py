@@ -6,7 +6,7 @@ from muppy.errors import SettingError
 from muppy.methods.catch_at_age.dynamics import misreported, modelled_biology, shifted
 from muppy.model.grid import Grid, picker
 from muppy.model.population import Biomass, MeanF
-from muppy.model.projection import Management, Year
+from muppy.model.projection import Management, YearAhead
 from muppy.model.rules import AUTUMN_SHARE, Rule
 from muppy.settings import management
 from muppy.settings.assessment import Settings
@@ -92,7 +92,7 @@ def _given_tac(settings: Settings, year: int, last_known: int) -> float:
     return rule.next_tac if rule.next_tac is not None and year == last_known + 1 else NOT_GIVEN
 
 
-def build_years(settings: Settings, stock: Stock, count: int) -> list[Year]:
+def build_years(settings: Settings, stock: Stock, count: int) -> list[YearAhead]:
     """What is given for each of `count` years from T."""
     rule, first, last_known = settings.forecast.rule, settings.assessment_year, int(stock.years[-1])
     biology = modelled_biology(settings, stock, first + count)
@@ -106,7 +106,7 @@ def build_years(settings: Settings, stock: Stock, count: int) -> list[Year]:
         elif position < len(catches) or rule.type == "catch":
             catch = _listed(catches, position)
         years.append(
-            Year(
+            YearAhead(
                 biology=biology.row(row),
                 next_biology=biology.row(row + 1),
                 catch=catch,

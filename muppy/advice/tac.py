@@ -29,7 +29,7 @@ def first_advice(fit: Fit) -> Advice:
     settings, course = fit.settings, fit.problem.trajectory(fit.vector)
     position = settings.years.last_known - settings.years.last
     state, year = course.states[position], course.years[position]
-    decision = projection.decide(course.setting, state, year)
+    decision = projection.decide(course.regime, state, year)
     advice = Advice(
         year=settings.years.last_known + 1,
         tac=float(decision.tac) if decision.tac >= 0 else None,
@@ -38,7 +38,7 @@ def first_advice(fit: Fit) -> Advice:
     )
     if decision.trigger is None or advice.tac is None:
         return advice
-    rule, tac = course.setting.management.rule, advice.tac
+    rule, tac = course.regime.management.rule, advice.tac
     s = rules.trigger_ratio(rule, decision.trigger)
     if rule.kind == "target_f":
         rate, plain, last = float(year.target * min(s, 1)), decision.unstabilised, state.last_tac

@@ -38,7 +38,7 @@ class Management(NamedTuple):
     selection: Array = None  # (A,) if it is given
 
 
-class Year(NamedTuple):
+class YearAhead(NamedTuple):
     """What is given for one year. A negative catch or TAC means that it is not given."""
 
     biology: Biology
@@ -74,7 +74,7 @@ class State(NamedTuple):
     stock_weights: Array = None  # (..., A) if they grow from last year's
 
 
-class Setting(NamedTuple):
+class Regime(NamedTuple):
     """What stays the same in every projected year."""
 
     parameters: Parameters
@@ -129,7 +129,7 @@ def _fished_rows(past: History, management: Management) -> Array:
 
 def starting_point(
     parameters: Parameters, past: History, management: Management, relation: Recruitment, plus: bool
-) -> tuple[Setting, State]:
+) -> tuple[Regime, State]:
     """The projection's constants, and the stock on 1 January of year T."""
     recent = management.recent_rows
     f = recent @ past.f
@@ -149,10 +149,10 @@ def starting_point(
         tac_left=management.tac_left,
     )
     recent_effort = fbar.mean(axis=-1)
-    return Setting(parameters, management, relation, plus, selection, recent_effort), state
+    return Regime(parameters, management, relation, plus, selection, recent_effort), state
 
 
-def as_estimated(year: Year, parameters: Parameters, baseline_m: Array) -> Year:
+def as_estimated(year: YearAhead, parameters: Parameters, baseline_m: Array) -> YearAhead:
     """The year with M and misreported landings as the parameters have them."""
     catch = year.catch
     if parameters.misreporting is not None:
@@ -164,29 +164,29 @@ def as_estimated(year: Year, parameters: Parameters, baseline_m: Array) -> Year:
     )
 
 
-def effort_for(setting: Setting, catch: Array, numbers: Array, biology: Biology) -> Array:
+def effort_for(regime: Regime, catch: Array, numbers: Array, biology: Biology) -> Array:
     """The effort that takes a catch, within the highest allowed."""
-    most = setting.management.max_effort
+    most = regime.management.max_effort
     solve = (
         population.differentiable_effort
-        if setting.needs_derivatives
+        if regime.needs_derivatives
         else population.effort_for_catch
     )
-    return solve(catch, numbers, setting.selection, biology, most)
+    return solve(catch, numbers, regime.selection, biology, most)
 
 
-def effort_for_fbar(setting: Setting, fbar: Array, numbers: Array) -> Array:
+def effort_for_fbar(regime: Regime, fbar: Array, numbers: Array) -> Array:
     """The effort that gives an Fbar."""
-    return fbar / (population.mean_f(setting.selection, numbers, setting.management.fbar) + TINY)
+    return fbar / (population.mean_f(regime.selection, numbers, regime.management.fbar) + TINY)
 
 
 def next_stock(
-    setting: Setting, state: State, year: Year, f: Array, deviate: Array = None
+    regime: Regime, state: State, year: YearAhead, f: Array, deviate: Array = None
 ) -> State:
     """The state a year on; `deviate` is that of the year class that the step adds."""
-    relation, parameters = setting.recruitment, setting.parameters
+    relation, parameters = regime.recruitment, regime.parameters
     m = year.biology.natural_mortality
-    older = population.survivors(state.numbers, xp.exp(-f - m), setting.plus_group)
+    older = population.survivors(state.numbers, xp.exp(-f - m), regime.plus_group)
     # Fish that recruit at age 0 are spawned by next year's stock, whose own F is not yet set.
     parents, biology = (state.numbers, year.biology) if relation.age else (older, year.next_biology)
     ssb = population.spawning_biomass(parents, f, biology)
@@ -202,26 +202,26 @@ def next_stock(
     return state._replace(numbers=numbers, young=queue[..., 1:], last_f=f, last_m=m)
 
 
-def trigger_biomass(setting: Setting, state: State, year: Year) -> Array:
+def trigger_biomass(regime: Regime, state: State, year: YearAhead) -> Array:
     """SSB with last year's mortality before spawning, or the rule's own trigger biomass."""
-    trigger = setting.management.rule.trigger
+    trigger = regime.management.rule.trigger
     if trigger is not None:
         return population.reference_biomass(state.numbers, year.biology, trigger)
     biology = year.biology._replace(natural_mortality=state.last_m)
     return population.spawning_biomass(state.numbers, state.last_f, biology)
 
 
-def look_ahead(setting: Setting, state: State, year: Year, catch: Array) -> tuple[Array, Array]:
+def look_ahead(regime: Regime, state: State, year: YearAhead, catch: Array) -> tuple[Array, Array]:
     """Next 1 January after a catch: the numbers, and the trigger biomass on this year's biology."""
-    f = effort_for(setting, catch, state.numbers, year.biology)[..., None] * setting.selection
-    numbers = next_stock(setting, state, year, f).numbers
-    trigger = setting.management.rule.trigger
+    f = effort_for(regime, catch, state.numbers, year.biology)[..., None] * regime.selection
+    numbers = next_stock(regime, state, year, f).numbers
+    trigger = regime.management.rule.trigger
     if trigger is not None:
         return numbers, population.reference_biomass(numbers, year.next_biology, trigger)
     return numbers, population.biomass(numbers * year.biology.maturity, year.biology.ssb_weights)
 
 
-def _set_tac(rule: Rule, state: State, year: Year, stock: Array, trigger: Array) -> Decision:
+def _set_tac(rule: Rule, state: State, year: YearAhead, stock: Array, trigger: Array) -> Decision:
     tac = rules.harvest_rate_tac(rule, stock, trigger, state.last_tac)
     tac = xp.where(year.tac >= 0, year.tac, tac)
     catch = rules.calendar_catch(rule, tac, state.last_tac, state.tac_left)
@@ -239,7 +239,7 @@ def _set_tac(rule: Rule, state: State, year: Year, stock: Array, trigger: Array)
 
 
 def _at_assumed_growth(
-    true: Array, state: State, year: Year, definition: Biomass | None, k: Array
+    true: Array, state: State, year: YearAhead, definition: Biomass | None, k: Array
 ) -> Array:
     """A biomass times k; or, if it is by length, with the share above that length taken at k·W."""
     if definition is None or definition.length is None:
@@ -248,10 +248,10 @@ def _at_assumed_growth(
     return population.reference_biomass(state.numbers, year.biology, shorter)
 
 
-def _harvest_rate(setting: Setting, state: State, year: Year, errors: Errors) -> Decision:
-    rule, reference = setting.management.rule, setting.management.reference
+def _harvest_rate(regime: Regime, state: State, year: YearAhead, errors: Errors) -> Decision:
+    rule, reference = regime.management.rule, regime.management.reference
     stock = population.reference_biomass(state.numbers, year.biology, reference)
-    trigger = trigger_biomass(setting, state, year)
+    trigger = trigger_biomass(regime, state, year)
     if (k := errors.assumed_growth) is not None:
         stock = _at_assumed_growth(stock, state, year, reference, k)
         trigger = _at_assumed_growth(trigger, state, year, rule.trigger, k)
@@ -263,16 +263,16 @@ def _as_seen(state: State, errors: Errors) -> State:
     return state._replace(numbers=state.numbers * (errors.assessment + np.zeros(()))[..., None])
 
 
-def _next_year_rate(setting: Setting, state: State, year: Year, errors: Errors) -> Decision:
-    rule, seen = setting.management.rule, _as_seen(state, errors)
+def _next_year_rate(regime: Regime, state: State, year: YearAhead, errors: Errors) -> Decision:
+    rule, seen = regime.management.rule, _as_seen(state, errors)
     tac = state.last_tac
     # Unless the TAC is for the next calendar year, part of it is caught before the stock that
     # it depends on is counted, so the answer is iterated.
     for _ in range(1 if rule.fishing_year == "calendar" else 3):
         catch = rules.calendar_catch(rule, tac, state.last_tac, state.tac_left)
-        numbers, trigger = look_ahead(setting, seen, year, catch)
+        numbers, trigger = look_ahead(regime, seen, year, catch)
         stock = population.reference_biomass(
-            numbers, year.next_biology, setting.management.reference
+            numbers, year.next_biology, regime.management.reference
         )
         if (k := errors.assumed_growth) is not None:
             stock, trigger = stock * k, trigger if rule.trigger is None else trigger * k
@@ -284,13 +284,13 @@ def _next_year_rate(setting: Setting, state: State, year: Year, errors: Errors) 
     )
 
 
-def _target_f(setting: Setting, state: State, year: Year, errors: Errors) -> Decision:
-    rule = setting.management.rule
+def _target_f(regime: Regime, state: State, year: YearAhead, errors: Errors) -> Decision:
+    rule = regime.management.rule
     catch = xp.where(year.catch >= 0, year.catch, state.tac_left)
-    numbers, trigger = look_ahead(setting, _as_seen(state, errors), year, catch)
+    numbers, trigger = look_ahead(regime, _as_seen(state, errors), year, catch)
     s = rules.trigger_ratio(rule, trigger)
     effort = year.target * xp.minimum(s, 1.0)
-    at_f = population.landings(numbers, effort[..., None] * setting.selection, year.biology)
+    at_f = population.landings(numbers, effort[..., None] * regime.selection, year.biology)
     # A fishing year's TAC is a share of this year's catch and the rest of the next year's.
     share = 0.0 if rule.fishing_year == "calendar" else rules.AUTUMN_SHARE
     unstabilised = share * catch + (1 - share) * at_f
@@ -313,11 +313,11 @@ def _target_f(setting: Setting, state: State, year: Year, errors: Errors) -> Dec
     )
 
 
-def _listed(setting: Setting, state: State, year: Year, errors: Errors) -> Decision:
-    kind = setting.management.rule.kind
-    effort = setting.recent_effort if kind == "status_quo" else year.target
+def _listed(regime: Regime, state: State, year: YearAhead, errors: Errors) -> Decision:
+    kind = regime.management.rule.kind
+    effort = regime.recent_effort if kind == "status_quo" else year.target
     if kind == "fbar":
-        effort = effort_for_fbar(setting, year.target, state.numbers)
+        effort = effort_for_fbar(regime, year.target, state.numbers)
     return Decision(year.catch, effort * errors.assessment, -1.0, state.last_tac, state.tac_left)
 
 
@@ -328,41 +328,41 @@ _DECIDERS = {
 }
 
 
-def decide(setting: Setting, state: State, year: Year, errors: Errors = NO_ERRORS) -> Decision:
+def decide(regime: Regime, state: State, year: YearAhead, errors: Errors = NO_ERRORS) -> Decision:
     """Apply the rule to the stock as the assessor sees it."""
-    decision = _DECIDERS.get(setting.management.rule.kind, _listed)(setting, state, year, errors)
+    decision = _DECIDERS.get(regime.management.rule.kind, _listed)(regime, state, year, errors)
     # No rule acts in a year that is past. If its catch is unknown, F stays as it lately was.
     is_unknown = (year.is_observed > 0) & (year.catch < 0)
     return decision._replace(
         catch=xp.where(is_unknown, -1.0, decision.catch),
-        effort=xp.where(is_unknown, setting.recent_effort, decision.effort),
+        effort=xp.where(is_unknown, regime.recent_effort, decision.effort),
     )
 
 
-def as_catch(setting: Setting, state: State, year: Year, decision: Decision) -> Array:
+def as_catch(regime: Regime, state: State, year: YearAhead, decision: Decision) -> Array:
     """The catch that a decision stands for, also if it is on F."""
-    f = decision.effort[..., None] * setting.selection
+    f = decision.effort[..., None] * regime.selection
     at_f = population.landings(state.numbers, f, year.biology)
     return xp.where(decision.catch >= 0, decision.catch, at_f)
 
 
 def realised_effort(
-    setting: Setting, state: State, year: Year, decision: Decision, errors: Errors = NO_ERRORS
+    regime: Regime, state: State, year: YearAhead, decision: Decision, errors: Errors = NO_ERRORS
 ) -> Array:
     """The effort that a decision leads to in the true stock."""
     catch = xp.kept(xp.where(decision.catch > 0, decision.catch, 0.0) * errors.implementation)
-    solved = effort_for(setting, catch, state.numbers, year.biology)
+    solved = effort_for(regime, catch, state.numbers, year.biology)
     return xp.kept(xp.where(decision.catch >= 0, solved, decision.effort))
 
 
 def advance(
-    setting: Setting, state: State, year: Year, decision: Decision, errors: Errors = NO_ERRORS
+    regime: Regime, state: State, year: YearAhead, decision: Decision, errors: Errors = NO_ERRORS
 ) -> tuple[State, Outcome]:
     """Fish for a year as decided, and move the stock to the next 1 January."""
-    management, numbers, biology = setting.management, state.numbers, year.biology
-    effort = realised_effort(setting, state, year, decision, errors)
-    f = effort[..., None] * setting.selection
-    following = next_stock(setting, state, year, f, errors.recruitment)
+    management, numbers, biology = regime.management, state.numbers, year.biology
+    effort = realised_effort(regime, state, year, decision, errors)
+    f = effort[..., None] * regime.selection
+    following = next_stock(regime, state, year, f, errors.recruitment)
     outcome = Outcome(
         numbers=numbers,
         f=f,

@@ -7,7 +7,7 @@ from muppy.model import growth, population, projection
 from muppy.model.arrays import Array
 from muppy.model.growth import GrowthModel, GrowthNoise
 from muppy.model.population import Biology, Biomass
-from muppy.model.projection import Decision, Errors, Outcome, Setting, State, Year
+from muppy.model.projection import Decision, Errors, Outcome, Regime, State, YearAhead
 
 F_RULES = ("status_quo", "fbar", "f_multiplier")
 
@@ -23,7 +23,7 @@ class Factors(NamedTuple):
 class NoisyYear(NamedTuple):
     """One simulated year of a batch of iterations."""
 
-    year: Year
+    year: YearAhead
     errors: Errors
     growth: Factors
     next_growth: Factors
@@ -33,7 +33,7 @@ class NoisyYear(NamedTuple):
 class Batch(NamedTuple):
     """Iterations that are ready to run: each array in `years` has one row a year."""
 
-    setting: Setting
+    regime: Regime
     state: State
     years: NoisyYear
     baseline_m: Array
@@ -62,8 +62,8 @@ def _given_if(is_given: Array, given: Biology, modelled: Biology) -> Biology:
 
 
 def _by_density(
-    model: GrowthModel, noise: GrowthNoise, setting: Setting, state: State, year: Year
-) -> tuple[Setting, Year]:
+    model: GrowthModel, noise: GrowthNoise, regime: Regime, state: State, year: YearAhead
+) -> tuple[Regime, YearAhead]:
     """The year with the selection and the biology that follow from the stock's size."""
     numbers, is_measured = state.numbers, noise.is_measured[..., None] > 0
     weights = growth.with_young_weights(model, state.stock_weights, numbers, noise.start_drop)
@@ -74,43 +74,45 @@ def _by_density(
     older = growth.a_year_older(model, weights, numbers, noise.growth)
     older = xp.where(model.grown_ages > 0, older, year.next_biology.stock_weights)
     # Next year's start weight waits for this year's catch. Until then, last year's F stands in.
-    expected = projection.next_stock(setting, state, year, state.last_f).numbers
+    expected = projection.next_stock(regime, state, year, state.last_f).numbers
     older = growth.with_young_weights(model, older, expected, 1.0)
     then = growth.at_weights(model, year.next_biology, older, noise.next_catch_weights)
 
     if model.fished_ages is not None:
         selection = growth.selection_at(
-            model, setting.parameters, weights, noise.selection_midpoint, setting.management.fbar
+            model, regime.parameters, weights, noise.selection_midpoint, regime.management.fbar
         )
-        setting = setting._replace(
-            selection=xp.where(year.is_observed > 0, setting.selection, selection)
+        regime = regime._replace(
+            selection=xp.where(year.is_observed > 0, regime.selection, selection)
         )
-    return setting, year._replace(
+    return regime, year._replace(
         biology=_given_if(year.is_observed, year.biology, now),
         next_biology=_given_if(year.is_observed, year.next_biology, then),
     )
 
 
-def true_year(batch: Batch, state: State, noisy: NoisyYear, level: Array) -> tuple[Setting, Year]:
+def true_year(
+    batch: Batch, state: State, noisy: NoisyYear, level: Array
+) -> tuple[Regime, YearAhead]:
     """The year as it turns out; a `level` of 0 or more is its harvest rate or its target F."""
-    setting = at_level(batch.setting, level)
-    year = projection.as_estimated(noisy.year, batch.setting.parameters, batch.baseline_m)
+    regime = at_level(batch.regime, level)
+    year = projection.as_estimated(noisy.year, batch.regime.parameters, batch.baseline_m)
     year = year._replace(target=xp.where(level >= 0, level, year.target))
     if batch.growth and noisy.growth_noise:
-        return _by_density(batch.growth, noisy.growth_noise, setting, state, year)
-    return setting, year._replace(
+        return _by_density(batch.growth, noisy.growth_noise, regime, state, year)
+    return regime, year._replace(
         biology=grown(year.biology, noisy.growth),
         next_biology=grown(year.next_biology, noisy.next_growth),
     )
 
 
-def at_level(setting: Setting, level: Array) -> Setting:
+def at_level(regime: Regime, level: Array) -> Regime:
     """The setting with `level` as its rule's harvest rate."""
-    rule = setting.management.rule._replace(harvest_rate=level)
-    return setting._replace(management=setting.management._replace(rule=rule))
+    rule = regime.management.rule._replace(harvest_rate=level)
+    return regime._replace(management=regime.management._replace(rule=rule))
 
 
-def recorded(batch: Batch, year: Year, outcome: Outcome) -> dict[str, Array]:
+def recorded(batch: Batch, year: YearAhead, outcome: Outcome) -> dict[str, Array]:
     """The series that a simulation keeps of a year."""
     series = {
         name: getattr(outcome, name) for name in ("ssb", "ref_biomass", "catch", "fbar", "tac")
@@ -122,13 +124,13 @@ def recorded(batch: Batch, year: Year, outcome: Outcome) -> dict[str, Array]:
 
 
 def _details(
-    setting: Setting, state: State, year: Year, noisy: NoisyYear, decision: Decision, f: Array
+    regime: Regime, state: State, year: YearAhead, noisy: NoisyYear, decision: Decision, f: Array
 ) -> dict[str, Array]:
     """A year's tables by age (..., A), its trigger biomass, and its errors on the log scale."""
     tables = {"numbers": state.numbers, "f": f} | {
         name: getattr(year.biology, name) for name in ("catch_weights", "stock_weights", "maturity")
     }
-    trigger, errors = projection.trigger_biomass(setting, state, year), noisy.errors
+    trigger, errors = projection.trigger_biomass(regime, state, year), noisy.errors
     return {name: xp.broadcast_to(table, f.shape) for name, table in tables.items()} | {
         "trigger": trigger,
         "seen_ssb": trigger * errors.assessment if decision.trigger is None else decision.trigger,
@@ -142,14 +144,14 @@ def open_loop_year(
     batch: Batch, level: Array, state: State, noisy: NoisyYear
 ) -> tuple[State, dict[str, Array]]:
     """One year in which the assessment is the true stock times an error."""
-    setting, year = true_year(batch, state, noisy, level)
-    decision = projection.decide(setting, state, year, noisy.errors)
-    if setting.management.rule.kind in F_RULES:
+    regime, year = true_year(batch, state, noisy, level)
+    decision = projection.decide(regime, state, year, noisy.errors)
+    if regime.management.rule.kind in F_RULES:
         # The fleet misses the catch that the F stands for. Without an error, F stays exact.
-        catch = projection.as_catch(setting, state, year, decision)
+        catch = projection.as_catch(regime, state, year, decision)
         is_missed = noisy.errors.implementation != 1
         decision = decision._replace(catch=xp.where(is_missed, catch, decision.catch))
-    following, outcome = projection.advance(setting, state, year, decision, noisy.errors)
+    following, outcome = projection.advance(regime, state, year, decision, noisy.errors)
     # A loop in JAX must keep its shapes, also where all iterations have one value.
     parts = (
         None if old is None else xp.broadcast_to(new, old.shape)
@@ -157,5 +159,5 @@ def open_loop_year(
     )
     series = recorded(batch, year, outcome)
     if batch.detailed:
-        series |= _details(setting, state, year, noisy, decision, outcome.f)
+        series |= _details(regime, state, year, noisy, decision, outcome.f)
     return State(*parts), series

@@ -11,7 +11,7 @@ from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.model import population, projection, rules
 from muppy.model.arrays import Array
 from muppy.model.population import Biology
-from muppy.model.projection import Outcome, Setting, State, Year
+from muppy.model.projection import Outcome, Regime, State, YearAhead
 
 
 class Trajectory(NamedTuple):
@@ -27,16 +27,18 @@ class Trajectory(NamedTuple):
     tac: Array  # NaN where none is set
     is_cut: Array
     past: History
-    setting: Setting
+    regime: Regime
     states: list[State]  # on 1 January of each forecast year
-    years: list[Year]  # of the forecast
+    years: list[YearAhead]  # of the forecast
 
 
-def trajectory(vector: Array, model: Model, future: Sequence[Year], landings: Array) -> Trajectory:
+def trajectory(
+    vector: Array, model: Model, future: Sequence[YearAhead], landings: Array
+) -> Trajectory:
     """History and forecast at vectors (..., n), given the observed landings of the fitted years."""
     parameters = unpack(vector, model.slots, model.fixed)
     past, management = history(parameters, model.dynamics), model.management
-    setting, state = start_of_forecast(parameters, past, model)
+    regime, state = start_of_forecast(parameters, past, model)
     years = [
         projection.as_estimated(year, parameters, model.dynamics.baseline_m) for year in future
     ]
@@ -44,7 +46,7 @@ def trajectory(vector: Array, model: Model, future: Sequence[Year], landings: Ar
     for year in years:
         states.append(state)
         state, outcome = projection.advance(
-            setting, state, year, projection.decide(setting, state, year)
+            regime, state, year, projection.decide(regime, state, year)
         )
         outcomes.append(outcome)
 
@@ -77,7 +79,7 @@ def trajectory(vector: Array, model: Model, future: Sequence[Year], landings: Ar
         tac=np.where(tac >= 0, tac, np.nan),
         is_cut=series(np.zeros(n_fitted, bool), ahead.is_cut),
         past=past,
-        setting=setting,
+        regime=regime,
         states=states,
         years=years,
     )

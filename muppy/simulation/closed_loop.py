@@ -15,7 +15,7 @@ from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.methods.catch_at_age.fit import CONVERGED_GRADIENT, fit_stock
 from muppy.methods.catch_at_age.problem import Problem, build_problem
 from muppy.model import population, projection, rules
-from muppy.model.projection import Decision, State, Year
+from muppy.model.projection import Decision, State, YearAhead
 from muppy.model.simulation import Batch, NoisyYear, recorded, true_year
 from muppy.settings.assessment import Settings
 from muppy.simulation.noise import BATCH, Experiment, prepared
@@ -35,10 +35,10 @@ def _one_iteration(experiment: Experiment, settings: Settings, iteration: int) -
     number, position = divmod(iteration, BATCH)
     batch, model = prepared(experiment, settings, number), experiment.fit.problem.model
     vector, noisy = experiment.vectors(number)[position], batch.years
-    selection = np.broadcast_to(batch.setting.selection, batch.state.numbers.shape)[position]
+    selection = np.broadcast_to(batch.regime.selection, batch.state.numbers.shape)[position]
     noise = jax.tree.map(lambda rows: rows[:, position], noisy[1:])
     return batch._replace(
-        setting=batch.setting._replace(
+        regime=batch.regime._replace(
             parameters=unpack(vector, model.slots, model.fixed), selection=selection
         ),
         state=jax.tree.map(lambda values: values[position], batch.state),
@@ -47,7 +47,7 @@ def _one_iteration(experiment: Experiment, settings: Settings, iteration: int) -
 
 
 def _managed(
-    problem: Problem, settings: Settings, state: State, year: Year, level: float
+    problem: Problem, settings: Settings, state: State, year: YearAhead, level: float
 ) -> Problem:
     """The problem with the rule, its TACs and its targets as they stand in this year."""
     management = build_management(settings, problem.grid)
@@ -100,20 +100,20 @@ def _advice(assessed: Assessed) -> tuple[Decision, float]:
     """The rule's decision on the estimated stock, with any F as a catch; and that stock."""
     model = assessed.problem.model
     parameters = unpack(assessed.vector, model.slots, model.fixed)
-    setting, state = start_of_forecast(parameters, history(parameters, model.dynamics), model)
+    regime, state = start_of_forecast(parameters, history(parameters, model.dynamics), model)
     year = projection.as_estimated(
         assessed.problem.future[0], parameters, model.dynamics.baseline_m
     )
-    decision = projection.decide(setting, state, year)
+    decision = projection.decide(regime, state, year)
     if decision.catch < 0:
-        catch = projection.as_catch(setting, state, year, decision)
+        catch = projection.as_catch(regime, state, year, decision)
         decision = decision._replace(catch=catch, last_tac=catch)
     return decision, float(
         population.reference_biomass(state.numbers, year.biology, model.management.reference)
     )
 
 
-def _rolled_over(rule: rules.Rule, state: State, year: Year) -> Decision:
+def _rolled_over(rule: rules.Rule, state: State, year: YearAhead) -> Decision:
     """The fallback: the last TAC stands for another year."""
     catch = left = tac = state.last_tac
     if rule.kind == "target_f":
@@ -129,15 +129,15 @@ def closed_loop_iteration(
 ) -> dict[str, list[float]]:
     """One iteration's series, with the assessed reference biomass and a 1 for each failed refit."""
     batch, fit = _one_iteration(experiment, settings, iteration), experiment.fit
-    state, rule = batch.state, batch.setting.management.rule
+    state, rule = batch.state, batch.regime.management.rule
     template = build_problem(*extended(fit.problem, experiment.years))
     observer = Observer(
-        template, batch.setting.parameters, experiment.generator("observation", iteration)
+        template, batch.regime.parameters, experiment.generator("observation", iteration)
     )
     earlier, rows = Assessed(fit.problem, fit.vector), []
     for position in range(experiment.years):
         noisy = jax.tree.map(lambda values, at=position: values[at], batch.years)
-        setting, year = true_year(batch, state, noisy, np.float64(level))
+        regime, year = true_year(batch, state, noisy, np.float64(level))
         row = fit.problem.n_fitted + position
         observer.note_biology(row, year.biology)
         fallback = _rolled_over(rule, state, year)
@@ -148,7 +148,7 @@ def closed_loop_iteration(
             )
             if position:
                 # The early surveys come before the new TAC, while the last one is being fished.
-                f = projection.realised_effort(setting, state, year, fallback) * setting.selection
+                f = projection.realised_effort(regime, state, year, fallback) * regime.selection
                 observer.sample_surveys(row, state.numbers, f, year.biology, early=True)
                 assessed = _assess(
                     observer.inputs(row, settings), template, earlier, state, year, level
@@ -156,7 +156,7 @@ def closed_loop_iteration(
             decision, seen = _advice(assessed) if assessed else (fallback, np.nan)
         if not rule.kind.startswith(("harvest", "target")):
             decision = decision._replace(last_tac=decision.catch)
-        state, outcome = projection.advance(setting, state, year, decision, noisy.errors)
+        state, outcome = projection.advance(regime, state, year, decision, noisy.errors)
         observer.sample_catch(row, outcome.numbers, outcome.f, year.biology)
         observer.sample_surveys(row, outcome.numbers, outcome.f, year.biology, early=False)
         earlier = assessed or earlier

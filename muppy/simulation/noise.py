@@ -16,7 +16,7 @@ from muppy.methods.catch_at_age.result import Fit
 from muppy.model import population, projection
 from muppy.model.growth import GrowthNoise
 from muppy.model.population import Biomass
-from muppy.model.projection import Errors, Setting, State
+from muppy.model.projection import Errors, Regime, State
 from muppy.model.recruitment import recruitment_sigma
 from muppy.model.simulation import Batch, Factors, NoisyYear
 from muppy.settings.assessment import Settings
@@ -150,7 +150,7 @@ def _assumed_growth(logs: np.ndarray, span: int) -> np.ndarray:
 
 def _start(
     experiment: Experiment, settings: Settings, vectors: np.ndarray
-) -> tuple[Setting, State, np.ndarray]:
+) -> tuple[Regime, State, np.ndarray]:
     """The stock in year T, and its SSB if year L's mortality goes on until spawning."""
     problem = experiment.fit.problem
     parameters, dynamics = (
@@ -158,16 +158,16 @@ def _start(
         problem.model.dynamics,
     )
     past, management = history(parameters, dynamics), build_management(settings, problem.grid)
-    setting, state = projection.starting_point(
+    regime, state = projection.starting_point(
         parameters, past, management, dynamics.recruitment, dynamics.plus_group
     )
-    return setting, state, past.ssb[..., problem.n_fitted]
+    return regime, state, past.ssb[..., problem.n_fitted]
 
 
 def _recruit_deviates(
-    experiment: Experiment, settings: Settings, setting: Setting, batch: int
+    experiment: Experiment, settings: Settings, regime: Regime, batch: int
 ) -> np.ndarray:
-    given, rho = settings.simulation, setting.parameters.recruitment_autocorrelation
+    given, rho = settings.simulation, regime.parameters.recruitment_autocorrelation
     if (
         not settings.recruitment.autocorrelation.estimate
         and given.recruitment_autocorrelation is not None
@@ -183,7 +183,7 @@ def prepared(
 ) -> Batch:
     """One batch of iterations under these settings."""
     given, problem = settings.simulation, experiment.fit.problem
-    setting, state, ssb = _start(experiment, settings, experiment.vectors(batch))
+    regime, state, ssb = _start(experiment, settings, experiment.vectors(batch))
     fitted_ssb = _start(experiment, settings, experiment.fit.vector)[2]
     moved = (given.start_ssb or fitted_ssb) / fitted_ssb
     spread = given.start_error * given.assessment.sigma
@@ -194,11 +194,11 @@ def prepared(
     )
     numbers, deviates = (
         state.numbers * scale[:, None],
-        _recruit_deviates(experiment, settings, setting, batch),
+        _recruit_deviates(experiment, settings, regime, batch),
     )
     if settings.ages.first == 0:  # year T's own class is already in the stock
         if not problem.model.counted_classes[problem.n_fitted]:  # else its error is in the draws
-            sigma = recruitment_sigma(setting.parameters, setting.recruitment, ssb[:, None])[:, 0]
+            sigma = recruitment_sigma(regime.parameters, regime.recruitment, ssb[:, None])[:, 0]
             numbers = population.with_recruits(numbers, numbers[:, 0] * np.exp(sigma * deviates[0]))
         deviates = np.roll(deviates, -1, axis=0)
 
@@ -251,7 +251,7 @@ def prepared(
         if name in tables.simulation_files
     }
     return Batch(
-        setting,
+        regime,
         state,
         noisy,
         problem.model.dynamics.baseline_m,

@@ -165,8 +165,8 @@ def _limit_points(experiment: Experiment, scenario: Scenario, b_lim: float) -> l
 
 def _per_recruit_points(fit: Fit) -> Iterator[Point]:
     course = fit.problem.trajectory(fit.vector)
-    setting, spr = course.setting, fit.settings.simulation.spr
-    curve = PerRecruit(setting.selection, course.years[-1].biology, setting.plus_group)
+    regime, spr = course.regime, fit.settings.simulation.spr
+    curve = PerRecruit(regime.selection, course.years[-1].biology, regime.plus_group)
     efforts = {
         "F_max": (curve.effort_at_most_yield(), "highest yield per recruit"),
         "F_0.1": (
@@ -182,7 +182,7 @@ def _per_recruit_points(fit: Fit) -> Iterator[Point]:
     for name, (effort, basis) in efforts.items():
         basis += fixed * bool(fit.settings.simulation.growth)
         fbar = mean_f(
-            effort * setting.selection, curve.numbers(np.array(effort)), setting.management.fbar
+            effort * regime.selection, curve.numbers(np.array(effort)), regime.management.fbar
         )
         yield name, float(fbar), basis + "; there is no such F" * bool(np.isnan(effort))
 

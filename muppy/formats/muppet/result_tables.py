@@ -25,7 +25,7 @@ class MuppetTables:
         self.problem, self.settings, self.stock = fit.problem, fit.settings, fit.problem.stock
         self.course = fit.problem.trajectory(fit.vector)
         self.result = evaluate(fit.vector, fit.problem.model)
-        self.biology, self.parameters = biology_by_year(self.course), self.course.setting.parameters
+        self.biology, self.parameters = biology_by_year(self.course), self.course.regime.parameters
         self.grid = Grid(fit.problem.years, fit.settings.years.last)
 
     def _on_grid(self, number: int, values: np.ndarray) -> np.ndarray:
@@ -164,7 +164,7 @@ class MuppetTables:
         table = {
             "age": self.stock.ages,
             "meansel": (course.f / (course.fbar[:, None] + 1e-300))[rows].mean(axis=0),
-            "progsel": course.setting.selection,
+            "progsel": course.regime.selection,
             "SigmaC": fished * (self.result.catch.sigma if self.result.catch else 0.0),
         }
         for number, (survey, own) in enumerate(

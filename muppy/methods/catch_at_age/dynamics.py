@@ -62,7 +62,8 @@ def positive(values: np.ndarray, key: str | tuple[str, ...]) -> np.ndarray:
     return values
 
 
-def _recruitment(settings: Settings) -> Recruitment:
+def build_relation(settings: Settings) -> Recruitment:
+    """The stock-recruitment relation."""
     given, scaling = settings.recruitment, settings.recruitment.sigma_by_ssb
     limits = np.array([scaling.reference_ssb, scaling.lowest, scaling.highest]) if scaling else None
     return Recruitment(
@@ -149,7 +150,7 @@ def build_dynamics(settings: Settings, stock: Stock, grid: Grid, last_class: int
         baseline_m=baseline_m(settings),
         plus_group=settings.ages.plus_group,
         fishing=_fishing(settings, stock, grid),
-        recruitment=_recruitment(settings),
+        recruitment=build_relation(settings),
         fitted=grid.fitted.astype(float),
         misreported=misreported(settings, grid.years),
         shifted=shifted(settings, grid.years),

@@ -17,7 +17,7 @@ from muppy.methods.catch_at_age.observations import (
     estimates_age_0,
 )
 from muppy.model.grid import Grid
-from muppy.model.projection import Year
+from muppy.model.projection import YearAhead
 from muppy.model.trajectory import Trajectory, trajectory
 from muppy.notices import Code, Notice
 from muppy.settings.assessment import Settings
@@ -33,7 +33,7 @@ class Problem(NamedTuple):
     grid: Grid
     model: Model
     layout: Layout
-    future: list[Year]
+    future: list[YearAhead]
 
     @property
     def n_fitted(self) -> int:

@@ -24,7 +24,7 @@ def _predictions(base: Problem, peel: Fit) -> Iterator[dict[str, object]]:
     parts = zip(
         base.settings.surveys.items(),
         base.model.surveys,
-        course.setting.parameters.surveys,
+        course.regime.parameters.surveys,
         strict=True,
     )
     for (name, given), survey, own in parts:

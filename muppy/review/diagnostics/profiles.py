@@ -49,7 +49,7 @@ def _mortality_axis(fit: Fit) -> _Axis:
     problem, given = fit.problem, fit.settings.natural_mortality
     course, ages = problem.trajectory(fit.vector), problem.model.management.fbar.ages > 0
     current = float(course.past.biology.natural_mortality[: problem.n_fitted, ages].mean())
-    multiplier = Parameter(value=float(course.setting.parameters.m_multiplier))
+    multiplier = Parameter(value=float(course.regime.parameters.m_multiplier))
     at_age = by_age(given.at_age or 0.0, problem.stock.ages, "natural_mortality.at_age")
 
     def refit(value: float) -> Fit:

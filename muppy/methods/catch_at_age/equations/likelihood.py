@@ -15,7 +15,7 @@ from muppy.methods.catch_at_age.equations.tags import Tags, tag_terms
 from muppy.model import arrays as xp
 from muppy.model import densities, population, projection
 from muppy.model.arrays import Array
-from muppy.model.projection import Management, Setting, State, Year
+from muppy.model.projection import Management, Regime, State, YearAhead
 from muppy.model.recruitment import recruitment_sigma
 
 
@@ -44,7 +44,7 @@ class Model(NamedTuple):
     fixed: Parameters
     dynamics: Dynamics
     management: Management
-    first_year: Year | None  # year T, if a survey needs its F
+    first_year: YearAhead | None  # year T, if a survey needs its F
     catches: Catches | None
     surveys: tuple[Survey, ...]
     tags: Tags | None
@@ -73,20 +73,20 @@ class Evaluation(NamedTuple):
     class_sigma: Array  # (Y,)
 
 
-def start_of_forecast(parameters: Parameters, past: History, model: Model) -> tuple[Setting, State]:
+def start_of_forecast(parameters: Parameters, past: History, model: Model) -> tuple[Regime, State]:
     """The forecast's constants and its first state."""
     relation, plus_group = model.dynamics.recruitment, model.dynamics.plus_group
     return projection.starting_point(parameters, past, model.management, relation, plus_group)
 
 
-def _with_forecast_f(parameters: Parameters, past: History, model: Model, year: Year) -> History:
-    setting, state = start_of_forecast(parameters, past, model)
-    setting = setting._replace(needs_derivatives=True)
+def _with_forecast_f(
+    parameters: Parameters, past: History, model: Model, year: YearAhead
+) -> History:
+    regime, state = start_of_forecast(parameters, past, model)
+    regime = regime._replace(needs_derivatives=True)
     year = projection.as_estimated(year, parameters, model.dynamics.baseline_m)
-    effort = projection.realised_effort(
-        setting, state, year, projection.decide(setting, state, year)
-    )
-    f = xp.where(model.management.first_row[:, None] > 0, effort * setting.selection, past.f)
+    effort = projection.realised_effort(regime, state, year, projection.decide(regime, state, year))
+    f = xp.where(model.management.first_row[:, None] > 0, effort * regime.selection, past.f)
     return past._replace(f=f, ssb=population.spawning_biomass(past.numbers, f, past.biology))
 
 
