@@ -19,7 +19,8 @@ from muppy.checks.data_tables import DataTable, data_tables
 from muppy.checks.plausibility import implausible_values
 from muppy.checks.table_values import findings
 from muppy.errors import InputError
-from muppy.readers.stock_reader import Inputs, read_inputs
+from muppy.formats.documents import read_inputs
+from muppy.readers.stock_reader import Inputs
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"

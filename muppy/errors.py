@@ -12,6 +12,10 @@ class InputError(Exception):
     """Bad settings or data. The message names the place, the fault and the remedy."""
 
 
+class UnavailableError(InputError):
+    """What a method cannot give, said in one sentence."""
+
+
 class SettingError(InputError):
     """A bad setting. The loader, which knows where each key was written, adds file and line."""
 

@@ -15,15 +15,15 @@ from muppy.advice.summary import point_summary
 from muppy.advice.tac import status_table
 from muppy.checks.unused_settings import unused_in_simulation, unused_in_vpa, unused_settings
 from muppy.classical.tables import vpa_tables
+from muppy.fitting.curvature import UNUSED
+from muppy.formats.documents import read_inputs, read_vpa_inputs
 from muppy.formats.muppet.result_tables import MuppetTables
 from muppy.methods.catch_at_age.fit import fit_stock
-from muppy.methods.catch_at_age.result import UNUSED, Fit
+from muppy.methods.catch_at_age.result import Fit
 from muppy.model.simulation import open_loop_year
 from muppy.notices import Code
 from muppy.outputs.csv_files import csv_text
 from muppy.readers import age_tables, survey_tables
-from muppy.readers.stock_reader import read_inputs
-from muppy.readers.vpa_reader import read_vpa_inputs
 from muppy.simulation.noise import Experiment, prepared
 from muppy.simulation.scenarios import scenarios_of
 

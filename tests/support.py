@@ -14,6 +14,7 @@ import typer
 
 from muppy.cli.main import app
 from muppy.jobs.common import load
+from muppy.methods.catch_at_age.problem import build_problem
 
 ROOT = Path(__file__).parents[1]
 CONFIGS = ROOT / "configs"
@@ -61,7 +62,8 @@ def fitted(path, *overrides):
 
 
 def problem_of(path, *overrides):
-    return load(path, overrides).problem
+    loaded = load(path, overrides)
+    return build_problem(loaded.settings, loaded.stock)
 
 
 def columns(path, delimiter=","):

@@ -8,10 +8,10 @@ import pytest
 from support import SAITHE
 
 import muppy
-from muppy.advice.summary import residual_table
 from muppy.columns import where
 from muppy.methods.catch_at_age.problem import build_problem
 from muppy.methods.catch_at_age.synthetic import simulated_stock
+from muppy.methods.catch_at_age.tables import residual_table
 from muppy.review.diagnostics import patterns, refits
 
 

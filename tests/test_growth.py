@@ -10,12 +10,12 @@ from support import SAITHE, columns, problem_of, saithe_case, shared
 
 import muppy
 from muppy.columns import rows_of
+from muppy.formats.documents import read_inputs
 from muppy.jobs.closed_loop import checkpoint_for
 from muppy.model import growth, projection
 from muppy.model.population import Biology
 from muppy.model.simulation import open_loop_year, true_year
 from muppy.outputs.stored import fingerprint
-from muppy.readers.stock_reader import read_inputs
 from muppy.settings.simulation import Simulation
 from muppy.simulation.closed_loop import closed_loop_iteration
 from muppy.simulation.growth import growth_model

@@ -6,9 +6,9 @@ import yaml
 from support import SAITHE, edit, saithe_case, saithe_copy, shared
 
 import muppy
+from muppy.formats.documents import read_inputs
 from muppy.jobs.common import load
 from muppy.methods.catch_at_age.equations.likelihood import objective
-from muppy.readers.stock_reader import read_inputs
 
 YEARS, AGES = range(2000, 2012), range(1, 9)
 GROUP = "catch.plus_groups=[{age: 6, last_year: 2003}]"

@@ -10,8 +10,8 @@ from support import ROOT, SAITHE, edit, shared, writable_copy
 import muppy
 from muppy.checks.expectation import quantile
 from muppy.checks.plausibility import implausible_cells, implausible_values
+from muppy.formats.documents import read_inputs
 from muppy.notices import Code
-from muppy.readers.stock_reader import read_inputs
 
 DEMO = ROOT / "muppy" / "example" / "settings.yaml"
 WEIGHTS = ("catch_weights", "stock_weights", "ssb_weights")

@@ -14,9 +14,8 @@ from muppy.checks.unused_settings import (
     unused_in_vpa,
     unused_settings,
 )
+from muppy.formats.documents import read_inputs, read_vpa_inputs
 from muppy.jobs.common import load
-from muppy.readers.stock_reader import read_inputs
-from muppy.readers.vpa_reader import read_vpa_inputs
 from muppy.readers.yaml_files import with_overrides
 from muppy.settings.assessment import Settings
 from muppy.settings.document import Document, Origin

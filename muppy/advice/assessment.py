@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.advice.catch_options import catch_options
-from muppy.advice.summary import forecast_table, parameter_table, residual_table, summary_table
+from muppy.advice.future import all_years, course_of
+from muppy.advice.summary import forecast_table, summary_table
 from muppy.advice.tac import Advice, first_advice, status_table
 from muppy.columns import Columns, by_year_and_age
-from muppy.methods.catch_at_age.result import Fit
+from muppy.estimate import Estimate
 from muppy.notices import Code, Notice
 from muppy.settings.assessment import Settings
 
@@ -17,7 +18,7 @@ from muppy.settings.assessment import Settings
 class Assessment(NamedTuple):
     """A fit with its advice and its tables, which are named as their files are."""
 
-    fit: Fit
+    fit: Estimate
     advice: Advice
     status: Columns
     tables: dict[str, Columns]
@@ -40,20 +41,21 @@ def _later_tacs(settings: Settings) -> list[Notice]:
 
 
 def assessment_of(
-    fit: Fit, catches: Sequence[float] = (), fbars: Sequence[float] = ()
+    fit: Estimate, catches: Sequence[float] = (), fbars: Sequence[float] = ()
 ) -> Assessment:
     """The results of a fit, with extra catch options for these catches and Fbars."""
     with np.errstate(all="ignore"):  # an unconverged fit still gets its tables
-        problem, summary = fit.problem, summary_table(fit)
-        course, forecast = problem.trajectory(fit.vector), forecast_table(fit, summary)
+        years, summary = all_years(fit.settings), summary_table(fit)
+        course, forecast = course_of(fit), forecast_table(fit, summary)
         tables = {
             "summary": summary,
-            "numbers": by_year_and_age(problem.years, problem.stock.ages, course.numbers),
-            "fishing_mortality": by_year_and_age(problem.years, problem.stock.ages, course.f),
+            "numbers": by_year_and_age(years, fit.stock.ages, course.numbers),
+            "fishing_mortality": by_year_and_age(years, fit.stock.ages, course.f),
             "forecast": forecast,
             "catch_options": catch_options(fit, catches, fbars),
-            "parameters": parameter_table(fit),
-            "residuals": residual_table(fit),
+            "parameters": fit.parameters(),
+            "residuals": fit.residuals(),
+            **{name: table.columns for name, table in fit.own_tables().items()},
         }
         advice = first_advice(fit)
     warnings = list(fit.warnings)

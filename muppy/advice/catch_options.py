@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.advice.future import build_years
+from muppy.advice.future import build_outlook
+from muppy.advice.uncertainty import with_cvs
 from muppy.columns import Columns
-from muppy.fitting.curvature import with_cvs
-from muppy.methods.catch_at_age.result import Fit
+from muppy.estimate import Estimate
 from muppy.model import population, projection
-from muppy.model.trajectory import Trajectory
+from muppy.model.trajectory import Trajectory, trajectory
 
 
 class Option(NamedTuple):
@@ -21,7 +21,7 @@ class Option(NamedTuple):
     value: float = 0.0
 
 
-def _options(fit: Fit, catches: Sequence[float], fbars: Sequence[float]) -> list[Option]:
+def _options(fit: Estimate, catches: Sequence[float], fbars: Sequence[float]) -> list[Option]:
     points = fit.settings.reference_points
     agreed = {"Fmsy": points.f_msy, "Fpa": points.f_pa, "Flim": points.f_lim}
     limits = {"Blim": points.b_lim, "Bpa": points.b_pa}
@@ -103,22 +103,24 @@ def _note(option: Option, catch: float, ssb: float) -> str:
     return ""
 
 
-def catch_options(fit: Fit, catches: Sequence[float] = (), fbars: Sequence[float] = ()) -> Columns:
+def catch_options(
+    fit: Estimate, catches: Sequence[float] = (), fbars: Sequence[float] = ()
+) -> Columns:
     """One row for each basis, with CVs. Years before the advice year are the forecast's."""
     settings, options = fit.settings, _options(fit, catches, fbars)
     decided = settings.years.last_known - settings.years.last
     position = decided + (settings.forecast.fishing_year != "autumn")
-    problem = fit.problem._replace(future=build_years(settings, fit.problem.stock, position + 3))
+    outlook = build_outlook(settings, fit.stock, position + 3)
 
     def outcomes(vector: np.ndarray) -> dict[str, np.ndarray]:
-        year = _AdviceYear(problem.trajectory(vector), position)
+        year = _AdviceYear(trajectory(fit.history(vector), outlook), position)
         rows = [year.outcome(option) for option in options]
         return {name: np.stack([row[name] for row in rows], axis=-1) for name in rows[0]}
 
-    results, course = with_cvs(outcomes, fit), problem.trajectory(fit.vector)
-    catch, ssb, row = results["catch"][0], results["ssb"][0], problem.n_fitted + position
-    own_ssb = results.pop("own_ssb")[0]  # with F before spawning, it differs between the rows
-    advised = course.tac[problem.n_fitted + decided]
+    results, course = with_cvs(outcomes, fit), trajectory(fit.history(fit.vector), outlook)
+    catch, ssb, row = results["catch"].value, results["ssb"].value, fit.n_fitted + position
+    own_ssb = results.pop("own_ssb").value  # with F before spawning, it differs between the rows
+    advised = course.tac[fit.n_fitted + decided]
     tac = np.append(catch[0] if np.isnan(advised) else advised, catch[1:])
     last_tac = settings.last_tac
     if last_tac is None:
@@ -127,11 +129,11 @@ def catch_options(fit: Fit, catches: Sequence[float] = (), fbars: Sequence[float
     notes[0] = "cut: the stock cannot yield this catch" * bool(course.is_cut[row])
     return {
         "basis": [option.basis for option in options],
-        "year": np.full(len(options), problem.years[row]),
+        "year": np.full(len(options), settings.years.first + row),
         "tac": tac,
-        **{name: value for name, (value, _) in results.items()},
+        **{name: own.value for name, own in results.items()},
         "ssb_change_percent": 100 * (ssb / own_ssb - 1),
         "tac_change_percent": 100 * (tac / (last_tac or np.nan) - 1),  # none from a closure
-        **{f"{name}_cv": cv for name, (_, cv) in results.items()},
+        **{f"{name}_cv": own.cv for name, own in results.items()},
         "note": notes,
     }

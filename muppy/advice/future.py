@@ -3,11 +3,13 @@
 import numpy as np
 
 from muppy.errors import SettingError
-from muppy.methods.catch_at_age.dynamics import misreported, modelled_biology, shifted
+from muppy.estimate import Estimate
 from muppy.model.grid import Grid, picker
-from muppy.model.population import Biomass, MeanF
+from muppy.model.population import Biology, Biomass, MeanF
 from muppy.model.projection import Management, YearAhead
+from muppy.model.recruitment import Recruitment
 from muppy.model.rules import AUTUMN_SHARE, Rule
+from muppy.model.trajectory import Outlook, Trajectory, trajectory
 from muppy.settings import management
 from muppy.settings.assessment import Settings
 from muppy.settings.base import by_age
@@ -119,3 +121,81 @@ def build_years(settings: Settings, stock: Stock, count: int) -> list[YearAhead]
             )
         )
     return years
+
+
+def build_relation(settings: Settings) -> Recruitment:
+    """The stock-recruitment relation."""
+    given, scaling = settings.recruitment, settings.recruitment.sigma_by_ssb
+    limits = np.array([scaling.reference_ssb, scaling.lowest, scaling.highest]) if scaling else None
+    return Recruitment(
+        given.model, given.on_eggs, settings.ages.first, given.delay, given.corner_width, limits
+    )
+
+
+def modelled_biology(settings: Settings, stock: Stock, last_year: int) -> Biology:
+    """Biology up to a year, with none mature below the first spawning age."""
+    biology = stock.biology_to(last_year, settings.forecast.biology_years)
+    biology = biology._replace(
+        maturity=biology.maturity * np.isin(stock.ages, settings.ages.spawning)
+    )
+    if biology.f_before_spawning.any() or biology.m_before_spawning.any():
+        return biology
+    return biology._replace(f_before_spawning=None, m_before_spawning=None)  # less to compile
+
+
+def baseline_m(settings: Settings) -> np.ndarray:
+    """(A,) the part of M that its multiplier leaves alone."""
+    at_age = settings.natural_mortality.at_age if settings.m_by_year else None
+    return by_age(at_age or 0.0, settings.ages.all, "natural_mortality.at_age")
+
+
+def misreported(settings: Settings, years: np.ndarray) -> np.ndarray:
+    """1 in the years whose catch is misreported."""
+    given = settings.catch.misreporting
+    return (years <= (given.last_year if given else -1)).astype(float)
+
+
+def shifted(settings: Settings, year_classes: np.ndarray) -> np.ndarray:
+    """1 for the year classes born after the productivity shift."""
+    shift = settings.recruitment.productivity_shift
+    return (year_classes > (shift.after_year if shift else np.inf)).astype(float)
+
+
+def forecast_length(settings: Settings) -> int:
+    """The years from T, which reach at least the first one without known landings."""
+    return max(settings.forecast.years, settings.years.last_known - settings.years.last + 1)
+
+
+def all_years(settings: Settings) -> np.ndarray:
+    """The fitted and the forecast years."""
+    return np.arange(settings.years.first, settings.assessment_year + forecast_length(settings))
+
+
+def build_outlook(settings: Settings, stock: Stock, count: int | None = None) -> Outlook:
+    """For the settings' forecast, or for `count` years from T."""
+    grid = Grid(np.arange(settings.years.first, settings.assessment_year + 1), settings.years.last)
+    return Outlook(
+        management=build_management(settings, grid),
+        recruitment=build_relation(settings),
+        plus_group=settings.ages.plus_group,
+        baseline_m=baseline_m(settings),
+        landings=stock.landings[: len(grid.years) - 1],
+        misreported=misreported(settings, grid.years[:-1]),
+        future=build_years(settings, stock, count or forecast_length(settings)),
+    )
+
+
+def course_of(estimate: Estimate) -> Trajectory:
+    """An estimate's history and forecast."""
+    outlook = build_outlook(estimate.settings, estimate.stock)
+    return trajectory(estimate.history(estimate.vector), outlook)
+
+
+def survey_weights(name: str, settings: Settings, stock: Stock, last_year: int) -> np.ndarray:
+    """(years, A) the survey's own weights if it has them, else the stock's."""
+    own = stock.surveys[name].weights
+    if own is None:
+        return np.asarray(
+            stock.biology_to(last_year, settings.forecast.biology_years).stock_weights
+        )
+    return own[np.minimum(np.arange(last_year - stock.years[0] + 1), len(own) - 1)]

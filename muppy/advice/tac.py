@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from muppy.advice.future import course_of
 from muppy.columns import Columns, from_rows
-from muppy.methods.catch_at_age.result import Fit
+from muppy.estimate import Estimate
 from muppy.model import projection, rules
 
 
@@ -24,9 +25,9 @@ class Advice(NamedTuple):
     unstabilised: float | None = None  # under target_f, the TAC that the F alone would give
 
 
-def first_advice(fit: Fit) -> Advice:
+def first_advice(fit: Estimate) -> Advice:
     """The TAC set in the first year after the known landings."""
-    settings, course = fit.settings, fit.problem.trajectory(fit.vector)
+    settings, course = fit.settings, course_of(fit)
     position = settings.years.last_known - settings.years.last
     state, year = course.states[position], course.years[position]
     decision = projection.decide(course.regime, state, year)
@@ -57,9 +58,9 @@ def first_advice(fit: Fit) -> Advice:
     )
 
 
-def status_table(fit: Fit, summary: Columns) -> Columns:
+def status_table(fit: Estimate, summary: Columns) -> Columns:
     """SSB in the assessment year, and fishing pressure the year before, against each point."""
-    settings, row = fit.settings, fit.problem.n_fitted
+    settings, row = fit.settings, fit.n_fitted
     rule = settings.forecast.rule
     points = dict(settings.reference_points)
     if (

@@ -3,13 +3,16 @@
 import gc
 import io
 import os
+import re
 import signal
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import muppy
+from muppy import limits, registry
 from muppy.cli import assessing, converting, evaluating, preparing, reviewing
 from muppy.cli.options import examples, run_job
 from muppy.formats.muppet.call import is_call
@@ -80,11 +83,28 @@ def _prepare_process() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
+def _may_name_a_method(arguments: list[str]) -> bool:
+    """A glance before the settings are read. To be wrong either way costs only time."""
+    paths = [Path(word) for word in arguments if word.lower().endswith((".yaml", ".yml"))]
+    texts = [word for word in arguments if word.startswith(("method=", "--set=method="))]
+    while paths and not texts and len(paths) <= limits.EXTENDS_DEPTH:
+        try:
+            with paths[-1].open(encoding="utf-8", errors="ignore") as file:
+                text = file.read(limits.SETTINGS_BYTES).replace("\0", "")
+        except (OSError, ValueError):
+            break
+        texts = re.findall(r"^\W*method\W", text, re.MULTILINE)
+        if not (parent := re.search(r"^\W*extends\W*:[ \t'\"]*([^'\"#\n]+)", text, re.MULTILINE)):
+            break
+        paths.append(paths[-1].parent / parent[1].strip())
+    return bool(texts)
+
+
 def _will_fit(arguments: list[str]) -> bool:
     fits = is_call(arguments, sys.argv[0]) or (
         len(arguments) > 1 and arguments[0] in _FITTING_COMMANDS
     )
-    return fits and not {"-h", "--help"} & set(arguments)
+    return fits and not {"-h", "--help"} & set(arguments) and not _may_name_a_method(arguments)
 
 
 def _preload() -> None:
@@ -93,11 +113,11 @@ def _preload() -> None:
     handlers = {
         stop: signal.signal(stop, signal.SIG_DFL) for stop in (signal.SIGINT, signal.SIGTERM)
     }
-    from muppy.methods.catch_at_age.derivatives import preload_derivatives
+    derivatives = registry.part(registry.DEFAULT, "derivatives")
 
     for stop, handler in handlers.items():
         signal.signal(stop, handler)
-    preload_derivatives()
+    derivatives.preload_derivatives()
 
 
 def main() -> None:

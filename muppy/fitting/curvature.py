@@ -1,25 +1,21 @@
-"""The covariance from the exact Hessian, and the delta method."""
+"""The covariance from the exact Hessian."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from muppy.columns import Columns, where
 from muppy.fitting.layout import Layout
 from muppy.fitting.optimiser import Optimum, parameter_scale
-from muppy.methods.catch_at_age.result import (
-    ESTIMATED,
-    LOWER_BOUND,
-    NO_INFORMATION,
-    UNUSED,
-    UPPER_BOUND,
-    Fit,
-)
+
+ESTIMATED = "estimated"
+LOWER_BOUND = "lower_bound"
+UPPER_BOUND = "upper_bound"
+NO_INFORMATION = "no_information"
+UNUSED = "unused"  # has no year in the data, and is there only to keep the shapes
+STATUSES = frozenset({ESTIMATED, LOWER_BOUND, UPPER_BOUND, NO_INFORMATION, UNUSED})
 
 _LEAST_CURVATURE = 1e-3  # a standard error above 30 on the log scale is no information
-_STEP = 1e-6  # in standard errors
-_BATCH = 160
-Z_95 = 1.959964
 
 
 class Curvature(NamedTuple):
@@ -59,37 +55,27 @@ def curvature(optimum: Optimum, layout: Layout) -> Curvature:
     return Curvature((covariance + covariance.T) / 2, status, is_minimum)
 
 
-def error_directions(fit: Fit) -> np.ndarray:
+def error_directions(covariance: np.ndarray) -> np.ndarray:
     """Rows (k, n) of one standard error each, whose outer products sum to the covariance."""
-    kept = np.flatnonzero(fit.status == ESTIMATED)
-    directions = np.zeros((len(kept), len(fit.vector)))
-    directions[:, kept] = np.linalg.cholesky(fit.covariance[kept][:, kept]).T
+    kept = np.flatnonzero(covariance.diagonal())
+    directions = np.zeros((len(kept), len(covariance)))
+    directions[:, kept] = np.linalg.cholesky(covariance[kept][:, kept]).T
     return directions
 
 
-def with_cvs(
-    quantities: Callable[[np.ndarray], dict[str, np.ndarray]], fit: Fit
-) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-    """Each quantity's value and CV by the delta method; `quantities` takes vectors (..., n).
-
-    The slopes are differences over a millionth of a standard error. They agree with automatic
-    derivatives to five digits and need no compilation.
-    """
-    values, directions = quantities(fit.vector), error_directions(fit)
-    variances = {name: np.zeros(np.shape(value)) for name, value in values.items()}
-    for first in range(0, len(directions), _BATCH):
-        moved = quantities(fit.vector + _STEP * directions[first : first + _BATCH])
-        for name, value in values.items():
-            variances[name] += (((moved[name] - value) / _STEP) ** 2).sum(axis=0)
-    results = {}
-    for name, value in values.items():
-        cv = np.sqrt(variances[name]) / np.maximum(abs(value), 1e-12)
-        # What a rule fixes has no error, apart from rounding; without a Hessian, none is known.
-        results[name] = value, np.where(cv < 1e-5, 0.0, cv) if len(directions) else np.nan * cv
-    return results
-
-
-def interval(value: np.ndarray, cv: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The 95% interval, symmetric on the log scale."""
-    factor = np.exp(Z_95 * np.minimum(cv, 100))
-    return value / factor, value * factor
+def parameter_table(
+    layout: Layout, vector: np.ndarray, covariance: np.ndarray, status: np.ndarray
+) -> Columns:
+    """Estimates on the natural scale, with standard errors, bounds and status."""
+    estimate = layout.natural(vector)
+    error = np.where(status == ESTIMATED, np.sqrt(covariance.diagonal()), np.nan)
+    table = {
+        "name": layout.names,
+        "estimate": estimate,
+        "std_error": error * np.where(layout.logged, estimate, 1.0),
+        "lower": layout.natural(layout.lower),
+        "upper": layout.natural(layout.upper),
+        "at_bound": np.char.endswith(status, "bound"),
+        "status": status,
+    }
+    return where(table, status != UNUSED)

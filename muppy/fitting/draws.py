@@ -23,6 +23,6 @@ class Draws(NamedTuple):
 
 def normal_draws(fit: Fit, chains: int, count: int, seed: int) -> Draws:
     """The normal approximation, cut at the bounds. What is held for the CVs stays fixed."""
-    directions, layout = error_directions(fit), fit.problem.layout
+    directions, layout = error_directions(fit.covariance), fit.problem.layout
     deviates = np.random.default_rng(seed).standard_normal((chains, count, len(directions)))
     return Draws(np.clip(fit.vector + deviates @ directions, layout.lower, layout.upper), "normal")

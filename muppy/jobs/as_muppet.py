@@ -10,10 +10,13 @@ import numpy as np
 
 from muppy.advice.assessment import Assessment, assessment_of
 from muppy.errors import InputError
+from muppy.estimate import Estimate
+from muppy.formats.documents import read_document
 from muppy.formats.muppet.admb_files import COR_FILE, PAR_FILE, STD_FILE, error_files, par_text
 from muppy.formats.muppet.call import DEFAULT_CONTROL, Call, read_call
 from muppy.formats.muppet.control import is_forward
 from muppy.formats.muppet.finder import Finder
+from muppy.formats.muppet.fitting import as_fit, fit_as_muppet, record_for
 from muppy.formats.muppet.output_file import affixes_of
 from muppy.formats.muppet.parameters import MuppetParameters, record_of
 from muppy.formats.muppet.pin import PIN_FILE, apply_pin, take_start
@@ -27,35 +30,18 @@ from muppy.formats.muppet.result_files import (
 from muppy.formats.muppet.stale_files import is_among, mark_stale, stale_text
 from muppy.jobs.assess import assessment_panels, headline_of
 from muppy.jobs.common import Loaded, Result, checked, finish
-from muppy.methods.catch_at_age.equations.likelihood import objective
-from muppy.methods.catch_at_age.result import Fit
 from muppy.notices import Code, Notice
 from muppy.outputs.folder import Content, write_folder
 from muppy.readers.stock_reader import inputs_of
-from muppy.readers.yaml_files import read_document
 from muppy.settings.assessment import Settings
 
 
-class _Pinned(Loaded):
-    """Inputs whose pin file has start values."""
+class _Called(Loaded):
+    """Inputs that came by Muppet's own call."""
 
-    def fit(self) -> Fit:
-        """Fit from the pin, unless muppy's own start is better or the search from there fails."""
-        from muppy.methods.catch_at_age.fit import fit_stock
-
-        problem, inputs, record = self.problem, self.inputs, self.inputs.document.muppet
-        layout = problem.layout
-        start = MuppetParameters(problem, record).vector(record.start if record else {})
-        start = np.clip(start, layout.lower, layout.upper)
-        with np.errstate(all="ignore"):
-            pinned, own = (float(objective(x, problem.model)) for x in (start, layout.start))
-        if not pinned <= own:  # from far off, a search may end in a poorer optimum
-            text = "The pin file's start values fit worse than muppy's own, which are used instead."
-            inputs.stock.warnings.append(Notice(Code.MUPPET_FILE, text, "pin-start"))
-            return super().fit()
-        near = Fit(problem, start, np.empty(0), np.empty(0), pinned, np.inf, converged=False)
-        with inputs.document.locating():
-            return fit_stock(inputs.settings, inputs.stock, near=near, room=self.room)
+    def fit(self) -> Estimate:
+        """From any pin file, on shapes that serve every last year."""
+        return fit_as_muppet(self.inputs)
 
 
 def load_call(call: Call) -> Loaded:
@@ -66,13 +52,12 @@ def load_call(call: Call) -> Loaded:
         apply_pin(document, record, (finder.folder_of(name) or Path()) / name)
         document.warnings += finder.warnings
     inputs = inputs_of(document)
-    # A retro script calls once for each last year, and all those calls share one executable.
-    loaded = checked(inputs)._replace(room=inputs.last_in_files)
+    loaded = _Called(*checked(inputs))
     if record is None:
-        record = document.muppet = record_of(loaded.problem)
+        record = document.muppet = record_for(inputs)
         if call.pin:  # YAML has its own fixed values
             inputs.stock.warnings.extend(take_start(record, call.pin))
-    return _Pinned(*loaded) if record.start else loaded
+    return loaded
 
 
 def _inputs(call: Call, loaded: Loaded | None) -> list[Path]:
@@ -115,7 +100,7 @@ def replacing_results(call: Call) -> Iterator[Loaded]:
         loaded = load_call(call)
         moved = mark_stale(_names(call, loaded), _inputs(call, loaded))
         unwritten = [STD_FILE, COR_FILE] * (not call.hessian)
-        unwritten += [TAGS_FILE] * (loaded.problem.model.tags is None)
+        unwritten += [TAGS_FILE] * (loaded.stock.tags is None)
         if left := {old: new for old, new in moved.items() if str(old) in unwritten}:
             loaded.inputs.stock.warnings.append(Notice(Code.SET_ASIDE, stale_text(left)))
         yield loaded
@@ -150,7 +135,8 @@ def finish_call(
     more_warnings: Sequence[Notice] = (),
 ) -> Result:
     """Write what Muppet writes after a fit."""
-    fit, files = assessment.fit, result_files(assessment.fit, trusted=True)
+    fit = as_fit(assessment.fit)
+    files = result_files(fit, trusted=True)
     record = loaded.inputs.document.muppet or record_of(fit.problem)
     with np.errstate(all="ignore"):  # an unconverged fit still gets its files
         parameters = MuppetParameters(fit.problem, record)

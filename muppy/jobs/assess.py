@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from muppy.advice.assessment import Assessment, assessment_of
+from muppy.formats.muppet.fitting import as_fit
 from muppy.formats.muppet.result_files import file_name, result_files
 from muppy.jobs.common import PathLike, Result, finish, load
 from muppy.notices import Code, Notice
@@ -12,6 +13,7 @@ from muppy.outputs.assessment_panels import history_panel, outlook_panels
 from muppy.outputs.folder import Content
 from muppy.outputs.panels import Panel
 from muppy.outputs.stored import FIT_FILE, fit_text, record_text
+from muppy.registry import DEFAULT
 
 
 def headline_of(assessment: Assessment) -> dict[str, Any]:
@@ -21,7 +23,7 @@ def headline_of(assessment: Assessment) -> dict[str, Any]:
         assessment.tables["summary"],
         assessment.tables["catch_options"],
     )
-    row = fit.problem.n_fitted
+    row = fit.n_fitted
     stock = ("ref_biomass", "ref_biomass_cv", "ssb", "ssb_cv", "recruitment")
     return {
         "name": fit.settings.name,
@@ -82,7 +84,9 @@ def assess(
         files[f"{name}.json"] = record_text({**record._asdict(), "warning_details": details})
     if out is not None:
         with loaded.inputs.document.locating():
-            files |= result_files(fit) | {FIT_FILE: fit_text(assessment, loaded.fingerprint)}
+            if fit.settings.method == DEFAULT:
+                files |= result_files(as_fit(fit))
+            files |= {FIT_FILE: fit_text(assessment, loaded.fingerprint)}
         if report:
             from muppy.jobs.report import report_files
 

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from muppy.advice.future import all_years
 from muppy.columns import Columns, from_rows
-from muppy.jobs.common import PathLike, Result, finish, load
-from muppy.methods.catch_at_age.problem import Problem
+from muppy.jobs.common import Loaded, PathLike, Result, finish, load
 from muppy.outputs.assessment_panels import labels
 from muppy.outputs.panels import Panel, formatted
 from muppy.readers.ledger import ledger_table
+from muppy.readers.tag_tables import unused_tag_rows
 
 
 def _series_row(
@@ -27,10 +28,10 @@ def _series_row(
     }
 
 
-def _data_table(problem: Problem) -> Columns:
-    settings, stock = problem.settings, problem.stock
+def _data_table(loaded: Loaded) -> Columns:
+    settings, stock = loaded.settings, loaded.stock
     fished, first = settings.ages.fished, settings.years.first
-    catch = stock.catch[: problem.n_fitted, -len(fished) :]
+    catch = stock.catch[: settings.assessment_year - first, -len(fished) :]
     rows = [
         _series_row(
             "catch (thousands)", [first, settings.years.last], f"{fished[0]}-{fished[-1]}", catch
@@ -44,35 +45,29 @@ def _data_table(problem: Problem) -> Columns:
         )
         values = data.values[data.first_year - first : data.last_year - first + 1]
         rows.append(_series_row(f"survey {name}", [data.first_year, data.last_year], ages, values))
-    if stock.tags and (tags := problem.model.tags):
+    if stock.tags and settings.tags:
         years = np.sort(stock.tags.recapture_year).tolist()
-        rows.append(_series_row("tag recaptures", years, "", tags.recaptured[tags.counted > 0]))
+        unused = np.any(list(unused_tag_rows(settings.tags, stock.tags, settings).values()), axis=0)
+        rows.append(_series_row("tag recaptures", years, "", stock.tags.recaptured[~unused]))
     return from_rows(rows)
 
 
-def _biology_table(problem: Problem) -> Columns:
-    biology = problem.stock.biology
+def _biology_table(loaded: Loaded) -> Columns:
+    biology = loaded.stock.biology
     names = ("catch_weights", "stock_weights", "ssb_weights", "maturity", "natural_mortality")
-    return {"age": problem.stock.ages} | {
+    return {"age": loaded.stock.ages} | {
         name: getattr(biology, name).mean(axis=0) for name in names
     }
 
 
-def _model_lines(problem: Problem) -> list[str]:
-    settings, ages, names = problem.settings, problem.settings.ages, labels(problem.settings)
-    ends = ", ".join(
-        str(end)
-        for end in settings.period_ends
-        if end in range(settings.years.first, settings.years.last)
-    )
-    selection = settings.selection.model + f", periods ending {ends}" * bool(ends)
+def _model_lines(loaded: Loaded) -> list[str]:
+    settings, ages, names = loaded.settings, loaded.settings.ages, labels(loaded.settings)
     return [
         f"Years {settings.years.first}-{settings.years.last}; assessment year "
-        f"{settings.assessment_year}; forecast to {problem.years[-1]}.",
+        f"{settings.assessment_year}; forecast to {all_years(settings)[-1]}.",
         f"Ages {ages.first}-{ages.last}{'+' * ages.plus_group}; in the catch from "
         f"{ages.fished[0]}; spawning from {ages.spawning[0]}.",
-        f"Model: {settings.direction}{', reweighted' * settings.reweight}; selection {selection}; "
-        f"recruitment {settings.recruitment.model}.",
+        f"Model: {loaded.plan.model}.",
         f"Advice: rule {settings.forecast.rule.type}, {settings.forecast.fishing_year} year; "
         f"{names['ref_biomass']}; {names['fbar']}.",
     ]
@@ -87,38 +82,35 @@ def check(
 ) -> Result:
     """Validate settings and data without fitting, and say what was understood."""
     loaded = load(settings, overrides, out, strict)
-    problem, layout = loaded.problem, loaded.problem.layout
-    counts = Counter(
-        name.split("[")[0] for name, used in zip(layout.names, layout.in_use, strict=True) if used
-    )
+    counts = Counter(loaded.plan.parameters)
     tables = {
-        "check_data": _data_table(problem),
-        "check_biology": _biology_table(problem),
+        "check_data": _data_table(loaded),
+        "check_biology": _biology_table(loaded),
         "check_parameters": {"parameter": list(counts), "count": list(counts.values())},
         "check_ledger": ledger_table(loaded.inputs.ledger),
     }
     panels = [
-        Panel(problem.settings.name, lines=_model_lines(problem)),
+        Panel(loaded.settings.name, lines=_model_lines(loaded)),
         Panel("Data", formatted(tables["check_data"])),
         Panel("Mean biology (weights in grams)", formatted(tables["check_biology"])),
         Panel(
             "Ledger: values that are not fitted as written",
-            lines=[f"- {note}." for note in problem.stock.notes] or ["None."],
+            lines=[f"- {note}." for note in loaded.stock.notes] or ["None."],
         ),
         Panel(
             f"Parameters to be estimated: {counts.total()}", formatted(tables["check_parameters"])
         ),
     ]
     headline = {
-        "name": problem.settings.name,
-        "years": [problem.settings.years.first, problem.settings.years.last],
-        "ages": [problem.settings.ages.first, problem.settings.ages.last],
-        "surveys": list(problem.settings.surveys),
+        "name": loaded.settings.name,
+        "years": [loaded.settings.years.first, loaded.settings.years.last],
+        "ages": [loaded.settings.ages.first, loaded.settings.ages.last],
+        "surveys": list(loaded.settings.surveys),
         "parameters": counts.total(),
-        "notes": problem.stock.notes,
+        "notes": loaded.stock.notes,
         "fingerprint": loaded.fingerprint,
     }
-    warnings = problem.stock.warnings + problem.warnings()
+    warnings = [*loaded.stock.warnings, *loaded.plan.warnings]
     return finish(
         out,
         loaded.inputs.files,

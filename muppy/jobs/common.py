@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
+from muppy.advice.future import build_outlook
 from muppy.checks.plausibility import implausible_values
 from muppy.checks.unused_settings import unused_settings
 from muppy.columns import Columns
+from muppy.formats.documents import read_inputs
+from muppy.method import Method, Plan
 from muppy.methods.catch_at_age.problem import Problem, build_problem
-from muppy.methods.catch_at_age.result import Fit
 from muppy.notices import Gate, Notice
 from muppy.outputs.csv_files import csv_files, plain_values
 from muppy.outputs.folder import Content, check_folder, write_folder
@@ -18,7 +20,10 @@ from muppy.outputs.panels import Panel, terminal_text
 from muppy.outputs.provenance import FIT, Work, advice_basis, simulation_basis
 from muppy.outputs.set_aside import Update
 from muppy.outputs.stored import fingerprint, record_text
-from muppy.readers.stock_reader import Inputs, read_inputs
+from muppy.readers.stock_reader import Inputs
+from muppy.registry import method_named
+from muppy.settings.assessment import Settings
+from muppy.stock import Stock
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -81,14 +86,33 @@ class Loaded(NamedTuple):
     """An assessment that has passed every check that needs no fit."""
 
     inputs: Inputs
-    problem: Problem
+    plan: Plan
     gate: Gate
-    room: int | None = None  # the last year that other runs on these files may fit
+
+    @property
+    def settings(self) -> Settings:
+        """As they were read."""
+        return self.inputs.settings
+
+    @property
+    def stock(self) -> Stock:
+        """The data."""
+        return self.inputs.stock
+
+    @property
+    def method(self) -> Method[Any]:
+        """The one that the settings name."""
+        return method_named(self.settings.method)
+
+    @property
+    def problem(self) -> Problem:
+        """The default method's, for the jobs that still read it."""
+        return build_problem(self.settings, self.stock)
 
     @property
     def fingerprint(self) -> str:
         """Marks the results that belong together."""
-        return fingerprint(self.inputs.settings, self.inputs.stock)
+        return fingerprint(self.settings, self.stock)
 
     def work(self, job: str) -> Work:
         """A job on these inputs, with what its results rest on."""
@@ -97,12 +121,10 @@ class Loaded(NamedTuple):
             return Work(job, bases[job](self.fingerprint, self.inputs.settings))
         return Work(job, {FIT: self.fingerprint})
 
-    def fit(self) -> Fit:
-        """Fit it. JAX is loaded only here, after any bad input has been refused."""
-        from muppy.methods.catch_at_age.fit import fit_stock
-
+    def fit(self) -> Any:
+        """Fit it."""
         with self.inputs.document.locating():
-            return fit_stock(self.inputs.settings, self.inputs.stock, room=self.room)
+            return self.method.fit(self.settings, self.stock)
 
 
 def finish_with_record(
@@ -154,8 +176,9 @@ def load(
 def checked(inputs: Inputs, strict: bool = False) -> Loaded:
     """Put inputs through every check that needs no fit."""
     with inputs.document.locating():
-        problem = build_problem(inputs.settings, inputs.stock)
+        plan = method_named(inputs.settings.method).plan(inputs.settings, inputs.stock)
+        build_outlook(inputs.settings, inputs.stock)  # refuses a forecast that cannot be made
     inputs.stock.warnings.extend([*implausible_values(inputs), *unused_settings(inputs)])
     gate = Gate(inputs.settings.accept_warnings, strict)
     gate.check(inputs.stock.warnings)  # before any long work
-    return Loaded(inputs, problem, gate)
+    return Loaded(inputs, plan, gate)

@@ -41,7 +41,7 @@ def _read(source: Source, name: str, tonnes: bool) -> tuple[Run, Path, Basis]:
     path = Path(source.file)
     if path.name == FIT_FILE or (path / FIT_FILE).is_file():
         stored = read_fit(path)
-        summary = where(point_summary(stored.fit), slice(stored.fit.problem.n_fitted + 1))
+        summary = where(point_summary(stored.fit), slice(stored.fit.n_fitted + 1))
         return (
             Run(name, summary, stored.fit),
             stored.path,

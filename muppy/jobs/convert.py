@@ -10,6 +10,7 @@ import numpy as np
 from muppy.checks.unused_settings import idle_keys
 from muppy.errors import InputError
 from muppy.formats.converted import SETTINGS_FILE, Converted
+from muppy.formats.documents import read_inputs
 from muppy.formats.lowestoft.folder import index_entries
 from muppy.formats.lowestoft.stock import LowestoftStock, read_lowestoft
 from muppy.formats.lowestoft.to_yaml import files_from_lowestoft, given_keys, given_units
@@ -21,7 +22,6 @@ from muppy.outputs.folder import write_folder
 from muppy.outputs.panels import Panel
 from muppy.outputs.provenance import Work
 from muppy.readers.log import Log
-from muppy.readers.stock_reader import read_inputs
 
 _YEARS_ABREAST = 4
 
@@ -135,7 +135,7 @@ def convert(
     elif settings.data.layout == "muppet":
         files, warnings = (
             _without_idle_keys(files_from_muppet(loaded.inputs, source.name), overrides),
-            loaded.problem.warnings(),
+            list(loaded.plan.warnings),
         )
     else:
         raise InputError(f"{source}: these are muppy's own settings. For SAM, add --to lowestoft.")

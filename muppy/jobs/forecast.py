@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from muppy.advice.assessment import assessment_of
@@ -11,7 +10,6 @@ from muppy.checks.unused_settings import unused_in_forecast
 from muppy.errors import InputError
 from muppy.jobs.assess import headline_of
 from muppy.jobs.common import PathLike, Result, finish
-from muppy.methods.catch_at_age.problem import build_problem
 from muppy.notices import Code, Gate
 from muppy.outputs.assessment_panels import outlook_panels
 from muppy.outputs.provenance import Work, advice_basis
@@ -112,12 +110,12 @@ def forecast(
     settings = document.validate(Settings)
     with document.locating():
         check_consistency(settings)
-        fit = replace(stored.fit, problem=build_problem(settings, stored.fit.problem.stock))
+        fit = stored.fit.under(settings)
     assessment = assessment_of(fit, catch_options, f_options)
     names = ("summary", "forecast", "catch_options", "numbers", "fishing_mortality")
     tables = {name: assessment.tables[name] for name in names}
     panels = outlook_panels(assessment)
-    stock = fit.problem.stock
+    stock = fit.stock
     warnings = [
         *(notice for notice in assessment.warnings if notice.code != Code.IMPLAUSIBLE_SETTING),
         *implausible_settings(settings, document, stock),

@@ -12,6 +12,7 @@ from muppy.jobs.common import Loaded
 from muppy.notices import Code, Notice
 from muppy.outputs.previous_panels import previous_panels, step_label
 from muppy.outputs.stored import Record, StoredFit, fingerprint, read_fit
+from muppy.registry import method_named
 from muppy.review.changes.data import Run, Update, has_revised_tags, new_data, revised_cells
 from muppy.review.changes.estimates import estimates_table, series_table
 from muppy.review.changes.outlook import advice_of, forecast_to, horizon, tac_warnings
@@ -31,7 +32,7 @@ class Previous(NamedTuple):
 def _as_written(stored: StoredFit, new: Settings) -> Settings:
     """A stored fit's settings, less the σ patterns that reweighting has put into them."""
     old = stored.fit.settings
-    is_altered = fingerprint(old, stored.fit.problem.stock) != stored.fingerprint
+    is_altered = fingerprint(old, stored.fit.stock) != stored.fingerprint
     if not (new.reweight and old.direction == "forward" and is_altered):
         return old
     surveys = dict(old.surveys)
@@ -90,7 +91,7 @@ def _remarks(update: Update, last: Assessment, run: Path) -> list[Notice]:
 def read_previous(run: Path, loaded: Loaded) -> Previous:
     """Read last year's run, and stop before any fit if it is the wrong one or `--strict` must."""
     stored, new = read_fit(run), Run(loaded.inputs.settings, loaded.inputs.stock)
-    update = Update(Run(_as_written(stored, new.settings), stored.fit.problem.stock), new)
+    update = Update(Run(_as_written(stored, new.settings), stored.fit.stock), new)
     _refuse_another_run(update, run)
     last = assessment_of(forecast_to(stored.fit, horizon(update)))
     warnings = [*tac_warnings(update, last.tables["summary"]), *_remarks(update, last, run)]
@@ -100,15 +101,15 @@ def read_previous(run: Path, loaded: Loaded) -> Previous:
 
 def compared(previous: Previous, assessment: Assessment, inputs_fingerprint: str) -> Record:
     """The tables and panels of the comparison, after a refit for each kind of news."""
-    from muppy.methods.catch_at_age.fit import fit_stock
-
     update, old, fit = previous.update, previous.assessment.tables, assessment.fit
     with np.errstate(all="ignore"):  # an unconverged fit is compared too
         steps = advice_steps(
             update,
             old["summary"],
             advice_of(fit),
-            lambda run: fit_stock(*run, like=fit.problem, near=fit),
+            lambda run: method_named(run.settings.method).fit(
+                *run, near=fit if run.settings.method == fit.settings.method else None
+            ),
         )
     tables = {
         "previous_steps": steps_table(steps),

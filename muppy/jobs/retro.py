@@ -63,7 +63,7 @@ def retro(
     assessment years of `span`, by default all.
     """
     loaded = load(settings, overrides, out, strict)
-    year = loaded.problem.settings.assessment_year
+    year = loaded.settings.assessment_year
     first, last = span or (year - peels, year - 1)
     if span and not year - peels <= first <= last < year:
         raise InputError(
@@ -75,7 +75,7 @@ def retro(
     from muppy.review import retro as analysis
 
     with loaded.inputs.document.locating():
-        runs = analysis.fit_peels(loaded.problem, peels)
+        runs = analysis.fit_peels(loaded.settings, loaded.stock, peels)
     tables = {
         "retro": analysis.retro_table(runs),
         "retro_peels": analysis.peel_table(runs),
@@ -96,7 +96,7 @@ def retro(
         "error": {row.pop("quantity"): row for row in rows_of(tables["assessment_error"])},
         "failed": [run.assessment_year for run in failed],
     }
-    panels = _panels(tables, labels(loaded.problem.settings))
+    panels = _panels(tables, labels(loaded.settings))
     return finish_with_record(
         "retro", loaded, out, headline, tables, panels, warnings, not runs[0].problem
     )

@@ -9,13 +9,13 @@ from muppy.checks.unused_settings import unused_in_vpa
 from muppy.classical.tables import vpa_tables
 from muppy.columns import Columns, rows_of
 from muppy.errors import InputError
+from muppy.formats.documents import read_vpa_inputs
 from muppy.jobs.common import PathLike, Result, finish
 from muppy.notices import Gate
 from muppy.outputs.panels import Panel, Shown, formatted
 from muppy.outputs.provenance import FIT, Work
 from muppy.outputs.rounding import amount, general, ices, whole
 from muppy.outputs.stored import FIT_FILE
-from muppy.readers.vpa_reader import read_vpa_inputs
 
 _SUMMARY: Shown = {
     "year": ("Year", whole),

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from muppy.methods.catch_at_age.equations.parameters import Parameters
 from muppy.model import arrays as xp
 from muppy.model import population
 from muppy.model.arrays import Array
+from muppy.model.parameters import StockParameters
 from muppy.model.population import Biology, MeanF
 from muppy.model.smooth import TINY, cap, floor
 
@@ -92,7 +92,7 @@ def at_weights(model: GrowthModel, given: Biology, weights: Array, catch_noise: 
 
 
 def selection_at(
-    model: GrowthModel, parameters: Parameters, weights: Array, noise: Array, fbar: MeanF
+    model: GrowthModel, parameters: StockParameters, weights: Array, noise: Array, fbar: MeanF
 ) -> Array:
     """The fitted curve by size with its midpoint moved, scaled to a mean of 1 over Fbar's ages."""
     midpoint, slope = parameters.selection_midpoint * noise, parameters.selection_slope

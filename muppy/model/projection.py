@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.methods.catch_at_age.equations.history import History, with_estimated_m
-from muppy.methods.catch_at_age.equations.parameters import Parameters
 from muppy.model import arrays as xp
 from muppy.model import population, rules
 from muppy.model.arrays import Array
+from muppy.model.history import History, with_estimated_m
+from muppy.model.parameters import StockParameters
 from muppy.model.population import Biology, Biomass, MeanF
 from muppy.model.recruitment import (
     Recruitment,
@@ -77,7 +77,7 @@ class State(NamedTuple):
 class Regime(NamedTuple):
     """What stays the same in every projected year."""
 
-    parameters: Parameters
+    parameters: StockParameters
     management: Management
     recruitment: Recruitment
     plus_group: bool
@@ -128,7 +128,7 @@ def _fished_rows(past: History, management: Management) -> Array:
 
 
 def starting_point(
-    parameters: Parameters, past: History, management: Management, relation: Recruitment, plus: bool
+    past: History, management: Management, relation: Recruitment, plus: bool
 ) -> tuple[Regime, State]:
     """The projection's constants, and the stock on 1 January of year T."""
     recent = management.recent_rows
@@ -149,10 +149,10 @@ def starting_point(
         tac_left=management.tac_left,
     )
     recent_effort = fbar.mean(axis=-1)
-    return Regime(parameters, management, relation, plus, selection, recent_effort), state
+    return Regime(past.parameters, management, relation, plus, selection, recent_effort), state
 
 
-def as_estimated(year: YearAhead, parameters: Parameters, baseline_m: Array) -> YearAhead:
+def as_estimated(year: YearAhead, parameters: StockParameters, baseline_m: Array) -> YearAhead:
     """The year with M and misreported landings as the parameters have them."""
     catch = year.catch
     if parameters.misreporting is not None:

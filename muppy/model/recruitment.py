@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from muppy.methods.catch_at_age.equations.parameters import Parameters
 from muppy.model import arrays as xp
 from muppy.model.arrays import Array
+from muppy.model.parameters import StockParameters
 from muppy.model.population import Biology, egg_production
 from muppy.model.smooth import cap, floor
 
@@ -21,7 +21,7 @@ class Recruitment(NamedTuple):
 
 
 def expected_recruits(
-    parameters: Parameters, relation: Recruitment, stock: Array, shifted: Array
+    parameters: StockParameters, relation: Recruitment, stock: Array, shifted: Array
 ) -> Array:
     """R(S) for S of shape (..., n); `shifted` is 1 for classes born after the shift."""
     r_max = parameters.r_max[..., None]
@@ -37,7 +37,7 @@ def expected_recruits(
     return r_max * cap(relative, 1.0, relation.width)
 
 
-def recruitment_sigma(parameters: Parameters, relation: Recruitment, ssb: Array) -> Array:
+def recruitment_sigma(parameters: StockParameters, relation: Recruitment, ssb: Array) -> Array:
     """σ_y = σ / floor(cap(SSB / SSB_ref, high), low)^γ, for SSB of shape (..., n)."""
     sigma = parameters.recruitment_sigma[..., None]
     if relation.sigma_limits is None:

@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.methods.catch_at_age.equations.history import History, history, reporting_ratio
-from muppy.methods.catch_at_age.equations.likelihood import Model, start_of_forecast
-from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.model import population, projection, rules
 from muppy.model.arrays import Array
+from muppy.model.history import History, reporting_ratio
 from muppy.model.population import Biology
-from muppy.model.projection import Outcome, Regime, State, YearAhead
+from muppy.model.projection import Management, Outcome, Regime, State, YearAhead
+from muppy.model.recruitment import Recruitment
 
 
 class Trajectory(NamedTuple):
@@ -32,15 +31,27 @@ class Trajectory(NamedTuple):
     years: list[YearAhead]  # of the forecast
 
 
-def trajectory(
-    vector: Array, model: Model, future: Sequence[YearAhead], landings: Array
-) -> Trajectory:
-    """History and forecast at vectors (..., n), given the observed landings of the fitted years."""
-    parameters = unpack(vector, model.slots, model.fixed)
-    past, management = history(parameters, model.dynamics), model.management
-    regime, state = start_of_forecast(parameters, past, model)
+class Outlook(NamedTuple):
+    """All that a forecast needs besides the estimates."""
+
+    management: Management
+    recruitment: Recruitment
+    plus_group: bool
+    baseline_m: Array  # (A,) the part of M that its multiplier leaves alone
+    landings: Array  # of the fitted years, as observed; NaN where unknown
+    misreported: Array  # 1 in those of the fitted years whose catch is misreported
+    future: Sequence[YearAhead]
+
+
+def trajectory(past: History, outlook: Outlook) -> Trajectory:
+    """A history that runs to year T, or a batch of them, with its forecast."""
+    management, landings = outlook.management, outlook.landings
+    regime, state = projection.starting_point(
+        past, management, outlook.recruitment, outlook.plus_group
+    )
     years = [
-        projection.as_estimated(year, parameters, model.dynamics.baseline_m) for year in future
+        projection.as_estimated(year, past.parameters, outlook.baseline_m)
+        for year in outlook.future
     ]
     states, outcomes = [], []
     for year in years:
@@ -50,7 +61,7 @@ def trajectory(
         )
         outcomes.append(outcome)
 
-    batch, n_fitted = vector.shape[:-1], len(landings)
+    batch, n_fitted = past.numbers.shape[:-2], len(landings)
     ahead = Outcome(*zip(*outcomes, strict=True))
 
     def table(fitted: Array, forecast: Sequence[Array]) -> Array:
@@ -63,7 +74,7 @@ def trajectory(
             ..., 0
         ]
 
-    ratio = reporting_ratio(parameters, model.dynamics.misreported)[..., :n_fitted]
+    ratio = reporting_ratio(past.parameters, outlook.misreported)
     tac = series(np.full(n_fitted, -1.0), ahead.tac)
     reference = population.reference_biomass(past.numbers, past.biology, management.reference)
     fitted_catch = population.landings(past.numbers, past.f, past.biology)

@@ -3,7 +3,7 @@
 from muppy.advice.assessment import Assessment
 from muppy.advice.tac import Advice
 from muppy.columns import rows_of, where
-from muppy.methods.catch_at_age.result import Fit
+from muppy.estimate import Estimate
 from muppy.model.projection import CLOSED_FBAR
 from muppy.outputs.panels import Panel, Shown, formatted
 from muppy.outputs.rounding import amount, change, ices, percent, whole
@@ -62,7 +62,7 @@ def _summary_columns(settings: Settings) -> Shown:
 def history_panel(assessment: Assessment) -> Panel:
     """The fitted years."""
     fit = assessment.fit
-    table = where(assessment.tables["summary"], slice(fit.problem.n_fitted))
+    table = where(assessment.tables["summary"], slice(fit.n_fitted))
     units = "Biomass and yield in thousand tonnes; recruits in thousands."
     return Panel("Stock summary", formatted(table, _summary_columns(fit.settings)), [units])
 
@@ -196,7 +196,7 @@ def status_panel(assessment: Assessment) -> Panel:
         )
     lines = [f"{subject}: {', '.join(parts)}." for subject, parts in sentences.items()]
     if not lines:
-        summary, at = assessment.tables["summary"], assessment.fit.problem.n_fitted
+        summary, at = assessment.tables["summary"], assessment.fit.n_fitted
         fbar = summary["fbar"][at - 1]
         lines = [
             f"SSB in {summary['year'][at]} is {amount(summary['ssb'][at])} kt, and {names['fbar']} "
@@ -206,11 +206,9 @@ def status_panel(assessment: Assessment) -> Panel:
     return Panel("Stock status", lines=lines)
 
 
-def fit_panel(fit: Fit) -> Panel:
+def fit_panel(fit: Estimate) -> Panel:
     """Whether the fit converged."""
-    verdict = "Converged" if fit.converged else "NOT CONVERGED"
-    facts = f"objective {fit.objective:.3f}, largest gradient {fit.max_gradient:.1e}"
-    return Panel("Fit", lines=[f"{verdict}: {facts}, {fit.n_parameters} parameters."])
+    return Panel("Fit", lines=fit.account())
 
 
 def outlook_panels(assessment: Assessment) -> list[Panel]:

@@ -96,7 +96,7 @@ def page_and_figures(
         warnings=list(
             dict.fromkeys([*warnings, *(text for r in records.values() for text in r.warnings)])
         ),
-        notes=assessment.fit.problem.stock.notes,
+        notes=assessment.fit.stock.notes,
         settings=settings_yaml(settings, "As fitted. Keys at their default are left out."),
     )
     return {"report.html": page, **figures}

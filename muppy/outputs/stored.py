@@ -2,9 +2,10 @@
 
 import hashlib
 import json
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,15 +15,13 @@ from muppy import __version__
 from muppy.advice.assessment import Assessment
 from muppy.columns import Columns
 from muppy.errors import InputError
-from muppy.fitting.curvature import error_directions
-from muppy.methods.catch_at_age.observations import estimates_age_0, has_own_timing
-from muppy.methods.catch_at_age.problem import build_problem
-from muppy.methods.catch_at_age.result import ESTIMATED, STATUSES, Fit
+from muppy.estimate import Estimate
 from muppy.model.population import Biology
 from muppy.notices import Notice, restored
 from muppy.outputs.csv_files import json_text, plain_values
 from muppy.outputs.panels import Panel
 from muppy.readers.text import read_text
+from muppy.registry import method_named
 from muppy.settings.assessment import Settings
 from muppy.settings.document import validated
 from muppy.stock import Stock, SurveyData, TagData
@@ -47,7 +46,7 @@ _PRESENTATION = {
 class StoredFit(NamedTuple):
     """A fit read back, and the fingerprint of the inputs that it was made from."""
 
-    fit: Fit
+    fit: Estimate
     fingerprint: str
     path: Path
 
@@ -146,49 +145,36 @@ def fingerprint(settings: Settings, stock: Stock) -> str:
     excluded: dict[str, Any] = dict.fromkeys(_PRESENTATION, True)
     excluded |= {"surveys": {"__all__": data_files}, "tags": data_files}
     excluded |= {"forecast": {"years", "rule"}}
-    # Where format 1 made another model of the same settings, the fingerprint must differ. So
-    # what the slip of age 0 does enters it, and not whether the slip is set.
-    departures = {
-        "estimates_age_0": estimates_age_0(settings, stock),
-        "times_ssb": any(map(has_own_timing, settings.surveys.values())),
-    }
-    # The other two slips here are the rule's and the simulation's, which a fingerprint leaves out.
+    # These slips are the rule's, the simulation's, or among the method's departures.
     slips = ("unestimated_age_0", "assessor_knows_weights", "whole_reference_length")
     plain = settings.changed(muppet_slips=dict.fromkeys(slips, False))
     model = plain.model_dump(mode="json", exclude=excluded, exclude_defaults=True)
-    model |= {name: True for name, applies in departures.items() if applies}
+    model |= dict.fromkeys(method_named(settings.method).departures(settings, stock), True)
     return _digest([model, _rounded(_stock_values(stock)) | {"notes": [], "warnings": []}])
 
 
 def fit_text(assessment: Assessment, inputs_fingerprint: str) -> str:
     """fit.json: the headline, and all that is needed to work from the fit again."""
-    import jax.version
-
-    fit, layout = assessment.fit, assessment.fit.problem.layout
+    fit, libraries = assessment.fit, ("jax", "numpy")
     return record_text(
         {
             "converged": fit.converged,
             "objective": fit.objective,
-            "components": fit.problem.components(fit.vector),
+            "components": fit.components(),
             "max_gradient": fit.max_gradient,
             "tac": assessment.advice.tac,
             "warnings": assessment.warnings,
             "warning_details": [notice.details() for notice in assessment.warnings],
             "versions": {
                 "muppy": __version__,
-                "jax": jax.version.__version__,
-                "numpy": np.__version__,
+                **{
+                    name: sys.modules[name].__version__ for name in libraries if name in sys.modules
+                },
             },
             "fingerprint": inputs_fingerprint,
             "settings": fit.settings.model_dump(mode="json"),
-            "data": _stock_values(fit.problem.stock),
-            "estimates": {
-                "name": layout.names,
-                "value": fit.vector,
-                "logged": layout.logged,
-                "status": fit.status,
-            },
-            "covariance": fit.covariance,
+            "data": _stock_values(fit.stock),
+            **method_named(fit.settings.method).stored(fit),
         }
     )
 
@@ -229,17 +215,6 @@ def _stock_from(values: dict[str, Any], details: list[dict[str, Any]]) -> Stock:
     )
 
 
-def _as_in_format_1(settings: Settings, stock: Stock) -> Settings:
-    """Settings for that model, which had SSB indices at spawning and no parameter for T's age 0."""
-    untimed = {
-        name: survey.model_copy(update={"f_before": 0.0, "m_before": 0.0})
-        for name, survey in settings.surveys.items()
-        if has_own_timing(survey)
-    }
-    slips = {"unestimated_age_0": True} if estimates_age_0(settings, stock) else {}
-    return settings.changed(surveys=settings.surveys | untimed, muppet_slips=slips)
-
-
 def read_fit(run: Path) -> StoredFit:
     """The fit in a run's folder, or in the file itself."""
     path = run if run.is_file() else run / FIT_FILE
@@ -253,33 +228,14 @@ def read_fit(run: Path) -> StoredFit:
         try:
             settings = validated(Settings, record["settings"])
             stock = _stock_from(record["data"], record.get("warning_details", []))
-            if record["format_version"] == 1:
-                settings = _as_in_format_1(settings, stock)
-            problem = build_problem(settings, stock)
+            fit = method_named(settings.method).restored(settings, stock, record)
         except InputError as error:
             raise ValueError(error) from None
-        estimates, size = record["estimates"], len(problem.layout.names)
-        if estimates["name"] != problem.layout.names:
-            raise ValueError("the estimates do not belong to the settings")
-        fit = Fit(
-            problem=problem,
-            vector=_array(estimates["value"]).reshape(size),
-            covariance=_array(record["covariance"]).reshape(size, size),
-            status=_array(estimates["status"], str).reshape(size),
+        fit = replace(
+            fit,
             objective=float(_array([record["objective"]])[0]),
             max_gradient=float(_array([record["max_gradient"]])[0]),
             converged=record["converged"] is True,
             warnings=[text for text in _warnings(record) if "forecast.max_fbar" not in text],
         )
-        has_variance = fit.covariance.diagonal() != 0
-        if set(fit.status) - STATUSES or (has_variance != (fit.status == ESTIMATED)).any():
-            raise ValueError("a parameter's status is unknown, or does not match its variance")
-        if not np.isfinite(error_directions(fit) + fit.vector).all():
-            raise ValueError("an estimate or a covariance is missing")
-        # An edit that leaves the file well-formed still shows in the objective.
-        if (
-            fit.converged
-            and not abs(sum(problem.components(fit.vector).values()) - fit.objective) < 0.01
-        ):
-            raise ValueError("the data and estimates do not give the stored objective")
         return StoredFit(fit, str(record["fingerprint"]), path)

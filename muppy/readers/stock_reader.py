@@ -22,7 +22,6 @@ from muppy.readers.survey_tables import read_survey
 from muppy.readers.table import open_sheet, positional_table
 from muppy.readers.tag_tables import read_tags
 from muppy.readers.unread import account_for_files
-from muppy.readers.yaml_files import read_document, with_overrides
 from muppy.settings.assessment import Settings, check_consistency
 from muppy.settings.document import Document
 from muppy.stock import Stock
@@ -43,11 +42,6 @@ class Inputs(NamedTuple):
     def files(self) -> list[Path]:
         """Every file that was read, so that none is overwritten."""
         return self.document.files_read(self.settings)
-
-
-def read_inputs(path: Path | str, overrides: Sequence[str] = ()) -> Inputs:
-    """Read YAML settings or a Muppet control file, and the data that they name."""
-    return inputs_of(with_overrides(read_document(Path(path)), overrides))
 
 
 def inputs_of(document: Document) -> Inputs:

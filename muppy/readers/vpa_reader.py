@@ -1,7 +1,5 @@
 """The settings of `muppy vpa`, and their data on the ages in the catch."""
 
-from collections.abc import Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +10,6 @@ from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_table
 from muppy.readers.ledger import Action, sentences
 from muppy.readers.log import Log
 from muppy.readers.stock_grids import biology_from_settings, read_catch_and_biology
-from muppy.readers.yaml_files import read_document, with_overrides
 from muppy.settings.assessment import Settings, check_consistency
 from muppy.settings.base import Source, by_age
 from muppy.settings.document import Document
@@ -103,9 +100,8 @@ def _cpue(settings: VpaSettings) -> AgeTable | None:
     return table
 
 
-def read_vpa_inputs(path: Path, overrides: Sequence[str] = ()) -> VpaInputs:
-    """Read the settings, which may extend an assessment's, and the data that they name."""
-    document = with_overrides(read_document(path), overrides)
+def vpa_inputs_of(document: Document) -> VpaInputs:
+    """Settings, which may extend an assessment's, and the data that they name."""
     for name in Settings.model_fields.keys() - VpaSettings.model_fields.keys():
         document.values.pop(name, None)
     settings, log = document.resolve(VpaSettings), Log()

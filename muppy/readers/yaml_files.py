@@ -6,7 +6,7 @@ key keeps its line, and the limits act before a crafted file costs anything.
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NoReturn
@@ -126,8 +126,12 @@ def _scalar(text: str) -> Any:
     return float(text) if _DECIMAL.fullmatch(text) else text
 
 
-def read_yaml(path: Path, extended_by: tuple[Path, ...] = ()) -> Document:
-    """A settings file on top of the one that it extends."""
+def read_yaml(
+    path: Path,
+    read_document: Callable[[Path, tuple[Path, ...]], Document],
+    extended_by: tuple[Path, ...] = (),
+) -> Document:
+    """A settings file on top of the one that it extends, which `read_document` reads."""
     builder = _Builder(read_text(path, limits.SETTINGS_BYTES), str(path), path.parent)
     values = builder.document()
     if not isinstance(values, dict):
@@ -146,31 +150,6 @@ def read_yaml(path: Path, extended_by: tuple[Path, ...] = ()) -> Document:
         names = " -> ".join(file.name for file in (*chain, target))
         raise InputError(f"{where}: extends: a loop, or too long a chain ({names}). Remove a link.")
     return read_document(target, chain).overlay(document)
-
-
-def read_document(
-    path: Path, extended_by: tuple[Path, ...] = (), as_muppet: bool = False
-) -> Document:
-    """YAML settings or a Muppet control file, told apart by their content."""
-    if path.is_dir():
-        raise InputError(
-            f"{path}: this is a folder. Name the settings file; or, if it holds Lowestoft files, "
-            "run `muppy convert` on it."
-        )
-    lines = (
-        line.split("#")[0].strip() for line in read_text(path, limits.SETTINGS_BYTES).split("\n")
-    )
-    first = next(filter(None, lines), "")
-    if path.suffix.lower() in (".yaml", ".yml") or re.match(r"---|[{%]|\w+:(\s|$)", first):
-        return read_yaml(path, extended_by)
-    from muppy.formats.lowestoft.folder import index_entries
-    from muppy.formats.muppet.control import read_control
-
-    if index_entries(path)[3:]:
-        raise InputError(
-            f"{path}: this is a Lowestoft index file. Run `muppy convert` on it first."
-        )
-    return read_control(path, as_muppet)
 
 
 def source_named(name: str | os.PathLike[str]) -> Source:

@@ -7,7 +7,7 @@ import numpy as np
 
 from muppy.advice.summary import LAGS
 from muppy.columns import Columns, from_rows, rows_of
-from muppy.methods.catch_at_age.result import Fit
+from muppy.estimate import Estimate
 from muppy.notices import Code, Notice
 
 
@@ -16,30 +16,12 @@ class Run(NamedTuple):
 
     name: str
     summary: Columns
-    fit: Fit | None = None
-
-
-def _observations(fit: Fit) -> bytes | None:
-    """What two objectives must share for their AICs to be compared; None if there is no AIC."""
-    model = fit.problem.model
-    weights = [model.recruitment_weight, *(survey.weight for survey in model.surveys)]
-    parts = [model.counted_classes]
-    for survey in model.surveys:
-        parts += [survey.index, survey.counted, survey.epsilon, survey.heavy_tails]
-    if catches := model.catches:
-        parts += [catches.numbers, catches.epsilon, catches.landings, catches.heavy_tails]
-        weights += [catches.weight, catches.landings_weight]
-    if model.tags:
-        parts += [model.tags.recaptured, model.tags.counted, model.tags.lognormal]
-        weights += [model.tags.weight]
-    if fit.settings.selection.model == "random_walk" or not fit.converged:
-        return None  # a penalised fit has fewer degrees of freedom than parameters
-    return b"".join(np.asarray(part, np.float32).tobytes() for part in (*parts, weights))
+    fit: Estimate | None = None
 
 
 def comparison_table(runs: Sequence[Run]) -> Columns:
     """Terminal values, and the AIC among runs with the same observations and weights."""
-    keys = [_observations(run.fit) if run.fit else None for run in runs]
+    keys = [run.fit.observations_digest() if run.fit else None for run in runs]
     groups = [key for key in dict.fromkeys(keys) if key and keys.count(key) > 1]
     rows = []
     for run, key in zip(runs, keys, strict=True):

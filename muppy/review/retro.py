@@ -8,12 +8,11 @@ import numpy as np
 from muppy.advice.summary import LAGS, summary_table
 from muppy.columns import Columns, from_rows, stacked, where
 from muppy.errors import InputError
-from muppy.methods.catch_at_age.fit import fit_stock
-from muppy.methods.catch_at_age.problem import Problem
-from muppy.methods.catch_at_age.result import Fit
+from muppy.estimate import Estimate
 from muppy.model.population import Biology
 from muppy.progress import in_threads
 from muppy.readers.tag_tables import tag_window
+from muppy.registry import method_named
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
@@ -22,7 +21,7 @@ class Peel(NamedTuple):
     """One earlier assessment. Without a fit, `problem` says why."""
 
     assessment_year: int
-    fit: Fit | None
+    fit: Estimate | None
     summary: Columns  # up to the assessment year
     problem: str = ""
 
@@ -65,31 +64,34 @@ def peeled(settings: Settings, stock: Stock, years: int) -> tuple[Settings, Stoc
     )
 
 
-def fit_peels(problem: Problem, count: int) -> list[Peel]:
-    """The base run and `count` peels, all on one compiled function."""
-    most = problem.n_fitted - 3
+def _failure(fit: Estimate) -> str:
+    is_known = np.isfinite(fit.max_gradient)
+    return "did not converge" + (f" (largest gradient {fit.max_gradient:.2g})" if is_known else "")
+
+
+def fit_peels(settings: Settings, stock: Stock, count: int) -> list[Peel]:
+    """The base run and `count` peels, each fitted near it."""
+    method, most = method_named(settings.method), settings.years.last - settings.years.first - 2
     if not 1 <= count <= most:
         raise InputError(f"--peels {count}: these data allow 1 to {most} peels.")
 
-    def up_to_assessment_year(fit: Fit) -> Columns:
+    def up_to_assessment_year(fit: Estimate) -> Columns:
         with np.errstate(all="ignore"):
-            return where(summary_table(fit), slice(fit.problem.n_fitted + 1))
+            return where(summary_table(fit), slice(fit.n_fitted + 1))
 
     def fit_one(years: int) -> Peel:
-        year = problem.settings.assessment_year - years
+        year = settings.assessment_year - years
         try:
-            fit = fit_stock(
-                *peeled(problem.settings, problem.stock, years), like=problem, near=base
-            )
+            fit = method.fit(*peeled(settings, stock, years), near=base)
             if fit.converged:
                 return Peel(year, fit, up_to_assessment_year(fit))
         except (InputError, np.linalg.LinAlgError) as error:
             return Peel(year, None, {}, str(error))
-        return Peel(year, None, {}, f"did not converge (largest gradient {fit.max_gradient:.2g})")
+        return Peel(year, None, {}, _failure(fit))
 
-    base = fit_stock(problem.settings, problem.stock)
+    base = method.fit(settings, stock)
     first = Peel(
-        problem.settings.assessment_year,
+        settings.assessment_year,
         base,
         up_to_assessment_year(base),
         "did not converge" * (not base.converged),

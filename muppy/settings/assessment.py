@@ -1,11 +1,12 @@
 """The settings of an assessment as a whole, and the checks that span its sections."""
 
-from typing import Literal
+from typing import TYPE_CHECKING, Literal, TypeAlias, TypeVar
 
-from pydantic import Field
+from pydantic import Field, create_model
 
 from muppy import limits
 from muppy.errors import Key, SettingError
+from muppy.registry import DEFAULT, METHODS, method_sections
 from muppy.settings.base import Accepted, Section, by_age
 from muppy.settings.data import Ages, Data, Units, Years
 from muppy.settings.management import (
@@ -30,12 +31,19 @@ from muppy.settings.population import (
 )
 from muppy.settings.simulation import Simulation
 
+S = TypeVar("S", bound=Section)
+if TYPE_CHECKING:
+    MethodName: TypeAlias = str
+else:
+    MethodName = Literal[METHODS]
+
 
 class Settings(Section):
     """An assessment with its forecast."""
 
     format_version: Literal[1] = 1
     name: str = "Stock"
+    method: MethodName = DEFAULT
     years: Years
     ages: Ages
     data: Data
@@ -129,6 +137,10 @@ class Settings(Section):
         is_ignored = self.muppet_slips.assessor_knows_weights and not self.simulation.growth
         return 0 if is_ignored else self.simulation.assessor_weight_years
 
+    def block(self, section: type[S]) -> S:
+        """The block of the method in use, with its defaults if none is written."""
+        return getattr(self, self.method) or section()
+
     def changed(self, **sections: object) -> "Settings":
         """A copy with sections replaced; a dict changes only those keys of its section."""
         updates = {
@@ -160,6 +172,16 @@ def _check_tacs(settings: Settings) -> None:
             f"it is {rule.last_tac:g}, but 'tacs' has {rule.tacs[year]:g} for {period}. Remove "
             "'last_tac', and keep the TACs in 'tacs'.",
         )
+
+
+if not TYPE_CHECKING:  # each method's own block, such as 'xsa', joins the keys above
+    Settings = create_model(
+        "Settings",
+        __base__=Settings,
+        __doc__=Settings.__doc__,
+        __module__=__name__,
+        **{name: (section | None, None) for name, section in method_sections().items()},
+    )
 
 
 def check_consistency(settings: Settings) -> None:

@@ -39,7 +39,7 @@ def _one_iteration(experiment: Experiment, settings: Settings, iteration: int) -
     noise = jax.tree.map(lambda rows: rows[:, position], noisy[1:])
     return batch._replace(
         regime=batch.regime._replace(
-            parameters=unpack(vector, model.slots, model.fixed), selection=selection
+            parameters=unpack(vector, model.slots, model.fixed).of_stock, selection=selection
         ),
         state=jax.tree.map(lambda values: values[position], batch.state),
         years=NoisyYear(noisy.year, *noise),
@@ -100,9 +100,9 @@ def _advice(assessed: Assessed) -> tuple[Decision, float]:
     """The rule's decision on the estimated stock, with any F as a catch; and that stock."""
     model = assessed.problem.model
     parameters = unpack(assessed.vector, model.slots, model.fixed)
-    regime, state = start_of_forecast(parameters, history(parameters, model.dynamics), model)
+    regime, state = start_of_forecast(history(parameters, model.dynamics), model)
     year = projection.as_estimated(
-        assessed.problem.future[0], parameters, model.dynamics.baseline_m
+        assessed.problem.future[0], parameters.of_stock, model.dynamics.baseline_m
     )
     decision = projection.decide(regime, state, year)
     if decision.catch < 0:

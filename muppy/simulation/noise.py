@@ -159,7 +159,7 @@ def _start(
     )
     past, management = history(parameters, dynamics), build_management(settings, problem.grid)
     regime, state = projection.starting_point(
-        parameters, past, management, dynamics.recruitment, dynamics.plus_group
+        past, management, dynamics.recruitment, dynamics.plus_group
     )
     return regime, state, past.ssb[..., problem.n_fitted]
 

@@ -19,7 +19,7 @@ def posterior_tables(fit: Fit, draws: Draws) -> dict[str, Columns]:
     """Percentiles by year; and percentiles, R-hat and effective size of each parameter."""
     problem, layout, flat = fit.problem, fit.problem.layout, draws.flat
     parts = [
-        yearly_series(problem, problem.trajectory(flat[n : n + _BATCH]))
+        yearly_series(fit, problem.trajectory(flat[n : n + _BATCH]))
         for n in range(0, len(flat), _BATCH)
     ]
     series = {name: np.concatenate([part[name] for part in parts]) for name in LAGS}

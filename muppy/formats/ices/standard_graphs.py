@@ -59,7 +59,7 @@ def standard_graphs_xml(assessment: Assessment) -> str:
         "TBiomass": ("total_biomass", _TONNES),
         "FishingPressure": ("harvest_rate" if by_rate else "fbar", 1),
     }
-    for row in rows_of(assessment.tables["summary"])[: assessment.fit.problem.n_fitted + 1]:
+    for row in rows_of(assessment.tables["summary"])[: assessment.fit.n_fitted + 1]:
         is_fitted = row["year"] <= settings.years.last
         values = {"Year": row["year"], "Catches": row["catch"] * _TONNES if is_fitted else None}
         for tag, (name, scale) in series.items():

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from muppy.advice.future import modelled_biology
 from muppy.formats.lowestoft.sam_config import INDEX_CODES
-from muppy.methods.catch_at_age.dynamics import modelled_biology
 from muppy.notices import Code, Notice
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.fitting.curvature import error_directions
+from muppy.fitting.curvature import ESTIMATED, NO_INFORMATION, error_directions
 from muppy.formats.muppet.parameters import MuppetParameters
-from muppy.methods.catch_at_age.result import ESTIMATED, NO_INFORMATION, Fit
+from muppy.methods.catch_at_age.result import Fit
 
 PAR_FILE, STD_FILE, COR_FILE = "muppet.par", "muppet.std", "muppet.cor"
 _UNINFORMED = 1e3  # readers take an error of 50 or more for a cell that the data do not touch
@@ -55,7 +55,7 @@ def _series(fit: Fit, directions: np.ndarray) -> dict[str, np.ndarray]:
 
 
 def _rows(fit: Fit, parameters: MuppetParameters) -> _Rows:
-    directions = error_directions(fit)
+    directions = error_directions(fit.covariance)
     # Muppet's parameters are linear in muppy's, so a whole step gives the exact slope.
     moved = parameters.values(np.vstack([fit.vector, fit.vector + directions]))
     blocks = {name: moved[name].reshape(len(directions) + 1, -1) for name in parameters.estimated}

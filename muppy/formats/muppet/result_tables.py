@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from muppy.advice.future import biomass_definition
+from muppy.advice.future import biomass_definition, misreported, shifted, survey_weights
 from muppy.columns import Columns
-from muppy.methods.catch_at_age.dynamics import misreported, open_years, shifted
+from muppy.methods.catch_at_age.dynamics import open_years
 from muppy.methods.catch_at_age.equations import surveys
-from muppy.methods.catch_at_age.equations.history import reporting_ratio
 from muppy.methods.catch_at_age.equations.likelihood import evaluate
-from muppy.methods.catch_at_age.observations import survey_weights
+from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.methods.catch_at_age.result import Fit
 from muppy.model import population
 from muppy.model.grid import Grid
+from muppy.model.history import reporting_ratio
 from muppy.model.recruitment import expected_recruits, parent_stock
 from muppy.model.trajectory import biology_by_year
 from muppy.settings.base import by_age
@@ -25,7 +25,10 @@ class MuppetTables:
         self.problem, self.settings, self.stock = fit.problem, fit.settings, fit.problem.stock
         self.course = fit.problem.trajectory(fit.vector)
         self.result = evaluate(fit.vector, fit.problem.model)
-        self.biology, self.parameters = biology_by_year(self.course), self.course.regime.parameters
+        self.biology, self.parameters = (
+            biology_by_year(self.course),
+            unpack(fit.vector, fit.problem.model.slots, fit.problem.model.fixed),
+        )
         self.grid = Grid(fit.problem.years, fit.settings.years.last)
 
     def _on_grid(self, number: int, values: np.ndarray) -> np.ndarray:
@@ -76,7 +79,9 @@ class MuppetTables:
             self.problem.model.dynamics.recruitment,
         )
         parents = parent_stock(relation, course.ssb, *stock)
-        expected = expected_recruits(self.parameters, relation, parents, shifted(settings, years))
+        expected = expected_recruits(
+            self.parameters.of_stock, relation, parents, shifted(settings, years)
+        )
         table = {
             "year": years,
             "RefF": course.fbar,
@@ -119,7 +124,9 @@ class MuppetTables:
     def by_year_and_age(self) -> Columns:
         """resultsbyyearandage."""
         course, biology, catches = self.course, self.biology, self.problem.model.catches
-        ratio = reporting_ratio(self.parameters, misreported(self.settings, self.grid.years))
+        ratio = reporting_ratio(
+            self.parameters.of_stock, misreported(self.settings, self.grid.years)
+        )
         residual = np.full((1, len(self.stock.ages)), np.nan)
         caught = population.catch_numbers(course.numbers, course.f, biology.natural_mortality)
         if catches and self.result.catch:

@@ -5,7 +5,7 @@ from math import e, exp
 
 import numpy as np
 
-from muppy.fitting.layout import Block, Bounds, from_setting
+from muppy.methods.catch_at_age.assembly import Block, Bounds, from_setting
 from muppy.methods.catch_at_age.dynamics import own_f_ages
 from muppy.methods.catch_at_age.equations.history import Dynamics
 from muppy.methods.catch_at_age.equations.surveys import Survey, surveyed_stock

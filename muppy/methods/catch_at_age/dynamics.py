@@ -4,13 +4,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from muppy.advice.future import baseline_m, build_relation, misreported, modelled_biology, shifted
 from muppy.errors import SettingError
 from muppy.methods.catch_at_age.equations.history import Backward, Dynamics
 from muppy.methods.catch_at_age.equations.likelihood import Catches
 from muppy.methods.catch_at_age.equations.selection import Fishing
 from muppy.model.grid import Grid, groups, picker
-from muppy.model.population import Biology
-from muppy.model.recruitment import Recruitment
 from muppy.settings.assessment import Settings
 from muppy.settings.base import by_age
 from muppy.stock import Stock
@@ -62,15 +61,6 @@ def positive(values: np.ndarray, key: str | tuple[str, ...]) -> np.ndarray:
     return values
 
 
-def build_relation(settings: Settings) -> Recruitment:
-    """The stock-recruitment relation."""
-    given, scaling = settings.recruitment, settings.recruitment.sigma_by_ssb
-    limits = np.array([scaling.reference_ssb, scaling.lowest, scaling.highest]) if scaling else None
-    return Recruitment(
-        given.model, given.on_eggs, settings.ages.first, given.delay, given.corner_width, limits
-    )
-
-
 def _migrations(settings: Settings, grid: Grid) -> np.ndarray | None:
     if not settings.migrations:
         return None
@@ -107,35 +97,6 @@ def _backward(settings: Settings, stock: Stock, grid: Grid) -> Backward:
         np.maximum(grid.padded(numbers[:, -n_oldest:], 1.0), 1e-9),
         grid.padded(f[:, -n_oldest:], 0.0),
     )
-
-
-def modelled_biology(settings: Settings, stock: Stock, last_year: int) -> Biology:
-    """Biology up to a year, with none mature below the first spawning age."""
-    biology = stock.biology_to(last_year, settings.forecast.biology_years)
-    biology = biology._replace(
-        maturity=biology.maturity * np.isin(stock.ages, settings.ages.spawning)
-    )
-    if biology.f_before_spawning.any() or biology.m_before_spawning.any():
-        return biology
-    return biology._replace(f_before_spawning=None, m_before_spawning=None)  # less to compile
-
-
-def baseline_m(settings: Settings) -> np.ndarray:
-    """(A,) the part of M that its multiplier leaves alone."""
-    at_age = settings.natural_mortality.at_age if settings.m_by_year else None
-    return by_age(at_age or 0.0, settings.ages.all, "natural_mortality.at_age")
-
-
-def misreported(settings: Settings, years: np.ndarray) -> np.ndarray:
-    """1 in the years whose catch is misreported."""
-    given = settings.catch.misreporting
-    return (years <= (given.last_year if given else -1)).astype(float)
-
-
-def shifted(settings: Settings, year_classes: np.ndarray) -> np.ndarray:
-    """1 for the year classes born after the productivity shift."""
-    shift = settings.recruitment.productivity_shift
-    return (year_classes > (shift.after_year if shift else np.inf)).astype(float)
 
 
 def build_dynamics(settings: Settings, stock: Stock, grid: Grid, last_class: int) -> Dynamics:

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from muppy.fitting.curvature import curvature
+from muppy.fitting.curvature import LOWER_BOUND, NO_INFORMATION, UPPER_BOUND, curvature
 from muppy.fitting.optimiser import COLD_DAMPING, WARM_DAMPING
 from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.methods.catch_at_age.problem import Problem, build_problem
-from muppy.methods.catch_at_age.result import LOWER_BOUND, NO_INFORMATION, UPPER_BOUND, Fit
+from muppy.methods.catch_at_age.result import Fit
 from muppy.methods.catch_at_age.search import has_heavy_tails, search
 from muppy.notices import Code, Notice
 from muppy.settings.assessment import Settings
@@ -29,7 +29,13 @@ def fit_problem(
         covariance, status, is_minimum = curvature(optimum, problem.layout)
     converged = is_minimum and optimum.max_gradient < CONVERGED_GRADIENT
     fit = Fit(
-        problem, optimum.vector, covariance, status, optimum.value, optimum.max_gradient, converged
+        problem=problem,
+        vector=optimum.vector,
+        covariance=covariance,
+        status=status,
+        objective=optimum.value,
+        max_gradient=optimum.max_gradient,
+        converged=converged,
     )
     return replace(fit, warnings=[*problem.stock.warnings, *problem.warnings(), *_warnings(fit)])
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from muppy.advice.future import survey_weights
 from muppy.errors import SettingError
 from muppy.methods.catch_at_age.dynamics import open_years, positive
 from muppy.methods.catch_at_age.equations.surveys import Survey
@@ -175,16 +176,6 @@ def has_sigma_by_age(name: str, settings: Settings) -> bool:
     """Whether a survey's σ is free at each age, and not a multiple of its pattern."""
     given = settings.surveys[name]
     return given.kind == "at_age" and (given.sigma_free_by_age or settings.direction == "backward")
-
-
-def survey_weights(name: str, settings: Settings, stock: Stock, last_year: int) -> np.ndarray:
-    """(years, A) the survey's own weights if it has them, else the stock's."""
-    own = stock.surveys[name].weights
-    if own is None:
-        return np.asarray(
-            stock.biology_to(last_year, settings.forecast.biology_years).stock_weights
-        )
-    return own[np.minimum(np.arange(last_year - stock.years[0] + 1), len(own) - 1)]
 
 
 def build_tags(given: observations.Tags, data: TagData, settings: Settings, grid: Grid) -> Tags:

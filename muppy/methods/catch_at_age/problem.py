@@ -5,11 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.advice.future import build_management, build_years
-from muppy.fitting.layout import Layout, assemble
+from muppy.advice.future import build_management, build_outlook, build_years, forecast_length
+from muppy.fitting.layout import Layout
 from muppy.methods.catch_at_age import blocks
+from muppy.methods.catch_at_age.assembly import assemble
 from muppy.methods.catch_at_age.dynamics import build_catches, build_dynamics
+from muppy.methods.catch_at_age.equations.history import history
 from muppy.methods.catch_at_age.equations.likelihood import Model, evaluate
+from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.methods.catch_at_age.observations import (
     age_0_surveys,
     build_survey,
@@ -17,6 +20,7 @@ from muppy.methods.catch_at_age.observations import (
     estimates_age_0,
 )
 from muppy.model.grid import Grid
+from muppy.model.history import History
 from muppy.model.projection import YearAhead
 from muppy.model.trajectory import Trajectory, trajectory
 from muppy.notices import Code, Notice
@@ -45,9 +49,14 @@ class Problem(NamedTuple):
         """The fitted and the forecast years."""
         return self.settings.years.first + np.arange(self.n_fitted + len(self.future))
 
+    def history(self, vector: np.ndarray) -> History:
+        """The stock up to year T at vectors (..., n)."""
+        parameters = unpack(vector, self.model.slots, self.model.fixed)
+        return history(parameters, self.model.dynamics).first_rows(self.n_fitted + 1)
+
     def trajectory(self, vector: np.ndarray) -> Trajectory:
         """History and forecast at vectors (..., n)."""
-        return trajectory(vector, self.model, self.future, self.stock.landings[: self.n_fitted])
+        return trajectory(self.history(vector), build_outlook(self.settings, self.stock))
 
     def components(self, vector: np.ndarray) -> dict[str, float]:
         """The weighted parts of the objective, with surveys under their own names."""
@@ -125,8 +134,7 @@ def build_problem(settings: Settings, stock: Stock, like: Problem | None = None)
         parts += blocks.tag_blocks(settings.tags, stock.tags)
     layout, slots, fixed = assemble(parts, len(surveys))
 
-    n_known = settings.years.last_known - settings.years.last
-    future = build_years(settings, stock, max(settings.forecast.years, n_known + 1))
+    future = build_years(settings, stock, forecast_length(settings))
     needs_first_year = any(survey.in_assessment_year for survey in settings.surveys.values())
     model = Model(
         slots=slots,

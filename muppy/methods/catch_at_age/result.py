@@ -1,38 +1,40 @@
 """A finished fit."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
-from muppy.methods.catch_at_age.problem import Problem
-from muppy.notices import Notice
+from muppy.columns import Columns
+from muppy.estimate import Directions, Estimate
+from muppy.fitting.curvature import (
+    ESTIMATED,
+    LOWER_BOUND,
+    UPPER_BOUND,
+    error_directions,
+    parameter_table,
+)
+from muppy.methods.catch_at_age import tables
+from muppy.methods.catch_at_age.problem import Problem, build_problem
+from muppy.model.history import History
+from muppy.model.trajectory import Trajectory
 from muppy.settings.assessment import Settings
-
-ESTIMATED = "estimated"
-LOWER_BOUND = "lower_bound"
-UPPER_BOUND = "upper_bound"
-NO_INFORMATION = "no_information"
-UNUSED = "unused"  # has no year in the data, and is there only to keep the shapes
-STATUSES = frozenset({ESTIMATED, LOWER_BOUND, UPPER_BOUND, NO_INFORMATION, UNUSED})
+from muppy.stock import Stock
 
 
-@dataclass(frozen=True)
-class Fit:
+@dataclass(frozen=True, kw_only=True)
+class Fit(Estimate):
     """Estimates and their covariance, on the scale of the problem's layout."""
 
     problem: Problem
-    vector: np.ndarray  # (n,)
     covariance: np.ndarray  # (n, n), 0 for all but the ESTIMATED
     status: np.ndarray  # (n,) each one of STATUSES
-    objective: float
-    max_gradient: float
-    converged: bool
-    warnings: list[Notice] = field(default_factory=list)
+    settings: Settings = field(init=False)  # the problem's, and so as they are after reweighting
+    stock: Stock = field(init=False)
 
-    @property
-    def settings(self) -> Settings:
-        """The settings that were fitted, after any reweighting."""
-        return self.problem.settings
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "settings", self.problem.settings)
+        object.__setattr__(self, "stock", self.problem.stock)
 
     @property
     def n_parameters(self) -> int:
@@ -43,3 +45,59 @@ class Fit:
         """The parameters with one of these statuses."""
         names = self.problem.layout.names
         return [name for name, status in zip(names, self.status, strict=True) if status in statuses]
+
+    @property
+    def last_class(self) -> int:
+        """The last year class in the recruitment term."""
+        return int(self.problem.grid.years[self.problem.model.counted_classes > 0][-1])
+
+    @property
+    def period_ends(self) -> list[int] | None:
+        """None where selection changes from year to year."""
+        settings = self.settings
+        is_yearly = settings.selection.model in ("logistic_size", "random_walk")
+        return None if is_yearly or settings.direction == "backward" else settings.period_ends
+
+    def history(self, vectors: np.ndarray) -> History:
+        """The stock at these parameters."""
+        return self.problem.history(vectors)
+
+    def account(self) -> list[str]:
+        """Whether it converged."""
+        verdict = "Converged" if self.converged else "NOT CONVERGED"
+        facts = f"objective {self.objective:.3f}, largest gradient {self.max_gradient:.1e}"
+        return [f"{verdict}: {facts}, {self.n_parameters} parameters."]
+
+    def uncertainty(self) -> Directions | None:
+        """From the Hessian, if it gave any."""
+        return Directions(error_directions(self.covariance)) if self.covariance.any() else None
+
+    def residuals(self) -> Columns:
+        """Of catch, landings, surveys and recruitment."""
+        return tables.residual_table(self.problem, self.vector)
+
+    def parameters(self) -> Columns:
+        """With standard errors, bounds and status."""
+        return parameter_table(self.problem.layout, self.vector, self.covariance, self.status)
+
+    def components(self) -> dict[str, float]:
+        """Each with its weight."""
+        return self.problem.components(self.vector)
+
+    def catchabilities(self) -> dict[str, Columns]:
+        """Before any step in q or power on the total."""
+        return tables.catchabilities(self.problem, self.vector)
+
+    def expected_index(self, survey: str, course: Trajectory) -> np.ndarray:
+        """NaN outside the years that the problem has room for."""
+        return tables.expected_index(self.problem, self.vector, survey, course)
+
+    def observations_digest(self) -> bytes | None:
+        """A penalised fit has fewer degrees of freedom than parameters, and so no AIC."""
+        if self.settings.selection.model == "random_walk" or not self.converged:
+            return None
+        return tables.observations_digest(self.problem.model)
+
+    def under(self, settings: Settings) -> Self:
+        """With the problem made anew."""
+        return replace(self, problem=build_problem(settings, self.stock))

@@ -74,7 +74,7 @@ def _other_breakpoints(problem: Problem, optimum: Optimum) -> list[np.ndarray]:
     def scan() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         parameters = unpack(trials, model.slots, model.fixed)
         expected = expected_recruits(
-            parameters, model.dynamics.recruitment, stock, model.dynamics.shifted
+            parameters.of_stock, model.dynamics.recruitment, stock, model.dynamics.shifted
         )
         return recruitment_fit(parameters, past._replace(expected_classes=expected), model)
 

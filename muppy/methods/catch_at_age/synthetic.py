@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from muppy.methods.catch_at_age.equations.history import reporting_ratio
 from muppy.methods.catch_at_age.equations.likelihood import evaluate
 from muppy.methods.catch_at_age.equations.parameters import Parameters, SurveyParameters, unpack
 from muppy.methods.catch_at_age.equations.tags import Tags, expected_recaptures
 from muppy.methods.catch_at_age.observations import age_distances
 from muppy.methods.catch_at_age.problem import Problem
+from muppy.model.history import reporting_ratio
 from muppy.model.population import biomass
 from muppy.stock import Stock
 
@@ -81,7 +81,9 @@ def simulated_stock(
         return stock  # the backward model takes its catch as exact
 
     data, fitted = model.catches, result.catch
-    reported = fitted.predicted / reporting_ratio(parameters, model.dynamics.misreported)[:, None]
+    reported = (
+        fitted.predicted / reporting_ratio(parameters.of_stock, model.dynamics.misreported)[:, None]
+    )
     drawn = perturbed(
         reported, data.epsilon, noise * fitted.sigma * rng.standard_normal(reported.shape)
     )

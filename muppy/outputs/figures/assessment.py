@@ -6,7 +6,7 @@ from matplotlib.ticker import MaxNLocator
 
 from muppy.advice.assessment import Assessment
 from muppy.columns import Columns, where
-from muppy.methods.catch_at_age.result import Fit
+from muppy.estimate import Estimate
 from muppy.outputs.assessment_panels import POINT_NAMES, labels
 from muppy.outputs.figures import style
 from muppy.outputs.figures.style import BLUE, GREY, INK, RED, Picture
@@ -39,7 +39,7 @@ def summary(assessment: Assessment) -> Picture:
     settings, table, row = (
         assessment.fit.settings,
         assessment.tables["summary"],
-        assessment.fit.problem.n_fitted,
+        assessment.fit.n_fitted,
     )
     names = labels(settings)
     titles = {
@@ -79,12 +79,12 @@ def summary(assessment: Assessment) -> Picture:
     )
 
 
-def selection(fit: Fit) -> Picture:
+def selection(fit: Estimate) -> Picture:
     """F at age relative to Fbar."""
     figure, (panel,) = style.panels(["Selection: F at age over Fbar"])
     for number, (period, values) in enumerate(curves.selection_by_period(fit).items()):
         panel.plot(
-            fit.problem.stock.ages,
+            fit.stock.ages,
             values,
             marker="o",
             markersize=3,
@@ -97,7 +97,7 @@ def selection(fit: Fit) -> Picture:
     return Picture(figure, "The fishery's selection in each period.")
 
 
-def survey_biomass(fit: Fit) -> Picture:
+def survey_biomass(fit: Estimate) -> Picture:
     """Observed and fitted totals."""
     totals = curves.survey_totals(fit)
     figure, axes = style.panels([f"Survey {name}" for name in totals])
@@ -158,7 +158,7 @@ def residuals(table: Columns) -> Picture:
     )
 
 
-def stock_and_recruitment(fit: Fit) -> Picture:
+def stock_and_recruitment(fit: Estimate) -> Picture:
     """Year classes against their parents."""
     points, curve = curves.stock_and_recruits(fit)
     figure, (panel,) = style.panels(
@@ -214,9 +214,9 @@ def catchability(tables: dict[str, Columns]) -> Picture:
     )
 
 
-def biology(fit: Fit) -> Picture:
+def biology(fit: Estimate) -> Picture:
     """Weights and maturity by age."""
-    stock, ages = fit.problem.stock, np.array(fit.settings.ages.fished)
+    stock, ages = fit.stock, np.array(fit.settings.ages.fished)
     tables = {
         "Catch weight (kg)": stock.biology.catch_weights / 1000,
         "Maturity": stock.biology.maturity,
@@ -244,10 +244,10 @@ def fit_pictures(assessment: Assessment) -> dict[str, Picture]:
     """All figures of the fit, by file name."""
     fit = assessment.fit
     pictures = {"summary": summary(assessment), "selection": selection(fit)}
-    if fit.settings.surveys:
+    if curves.survey_totals(fit):
         pictures["survey_biomass"] = survey_biomass(fit)
     pictures["residuals"] = residuals(assessment.tables["residuals"])
     pictures["stock_recruitment"] = stock_and_recruitment(fit)
-    if tables := curves.catchabilities(fit):
+    if tables := fit.catchabilities():
         pictures["catchability"] = catchability(tables)
     return pictures | {"weights_maturity": biology(fit)}

@@ -1,14 +1,12 @@
 """What last year's run advised and expected, and TACs that have not been moved on since."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from muppy.advice.summary import point_summary
 from muppy.columns import Columns
-from muppy.methods.catch_at_age.problem import build_problem
-from muppy.methods.catch_at_age.result import Fit
+from muppy.estimate import Estimate
 from muppy.model.rules import AUTUMN_SHARE
 from muppy.notices import Code, Notice
 from muppy.review.changes.data import Update
@@ -18,13 +16,13 @@ from muppy.settings.management import RATE_RULES
 ROUNDING = 0.005  # a TAC is the advice if it is that figure to three digits
 
 
-def forecast_to(fit: Fit, year: int) -> Fit:
+def forecast_to(fit: Estimate, year: int) -> Estimate:
     """The same estimates, with a forecast that reaches a year."""
     count = year - fit.settings.years.last
     if count <= fit.settings.forecast.years:
         return fit
     settings = fit.settings.changed(forecast={"years": count})
-    return replace(fit, problem=build_problem(settings, fit.problem.stock))
+    return fit.under(settings)
 
 
 def advised(settings: Settings, summary: Columns, years_on: int = 0) -> float:
@@ -35,7 +33,7 @@ def advised(settings: Settings, summary: Columns, years_on: int = 0) -> float:
     return float(catch if np.isnan(tac) else tac)
 
 
-def advice_of(fit: Fit) -> float:
+def advice_of(fit: Estimate) -> float:
     """A fit's advised TAC or catch."""
     return advised(fit.settings, point_summary(forecast_to(fit, fit.settings.years.last_known + 3)))
 

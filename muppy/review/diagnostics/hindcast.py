@@ -1,10 +1,12 @@
 """Hindcast skill: does the model foresee the next survey better than the last survey does?"""
 
 from collections.abc import Iterator
+from typing import cast
 
 import numpy as np
 
 from muppy.columns import from_rows, where
+from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.methods.catch_at_age.equations.surveys import predicted_index, surveyed_stock
 from muppy.methods.catch_at_age.problem import Problem
 from muppy.methods.catch_at_age.result import Fit
@@ -24,7 +26,7 @@ def _predictions(base: Problem, peel: Fit) -> Iterator[dict[str, object]]:
     parts = zip(
         base.settings.surveys.items(),
         base.model.surveys,
-        course.regime.parameters.surveys,
+        unpack(peel.vector, peel.problem.model.slots, peel.problem.model.fixed).surveys,
         strict=True,
     )
     for (name, given), survey, own in parts:
@@ -58,9 +60,9 @@ def _predictions(base: Problem, peel: Fit) -> Iterator[dict[str, object]]:
 def hindcast(problem: Problem, count: int) -> Diagnostic:
     """MASE for each survey: the model's mean absolute log error over that of no change."""
     title = "Hindcast skill"
-    peels = fit_peels(problem, min(count, problem.n_fitted - 3))[1:]
+    peels = fit_peels(problem.settings, problem.stock, min(count, problem.n_fitted - 3))[1:]
     cells = from_rows(
-        cell for peel in peels if peel.fit for cell in _predictions(problem, peel.fit)
+        cell for peel in peels if peel.fit for cell in _predictions(problem, cast(Fit, peel.fit))
     )
     if not cells:
         return Diagnostic(

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from muppy.advice.summary import residual_table
 from muppy.columns import from_rows, where
 from muppy.methods.catch_at_age.problem import Problem
 from muppy.methods.catch_at_age.result import Fit
@@ -33,7 +32,7 @@ def runs_test(residuals: np.ndarray) -> tuple[int, float]:
 
 def residual_runs(fit: Fit) -> Diagnostic:
     """A runs test down the years of each series of decorrelated residuals."""
-    table, rows = residual_table(fit), []
+    table, rows = fit.residuals(), []
     ages = np.nan_to_num(table["age"], nan=-1)
     for source, age in dict.fromkeys(zip(table["source"].tolist(), ages.tolist(), strict=True)):
         series = table["decorrelated"][(table["source"] == source) & (ages == age)]

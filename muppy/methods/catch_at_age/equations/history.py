@@ -12,6 +12,7 @@ from muppy.methods.catch_at_age.equations.parameters import Parameters
 from muppy.methods.catch_at_age.equations.selection import Fishing, fishing_mortality
 from muppy.model import arrays as xp
 from muppy.model.arrays import Array
+from muppy.model.history import History, reporting_ratio, with_estimated_m
 from muppy.model.population import (
     Biology,
     pope_numbers,
@@ -46,48 +47,20 @@ class Dynamics(NamedTuple):
     backward: Backward | None = None
 
 
-class History(NamedTuple):
-    """The stock by year. After year L, F repeats year L's until a forecast replaces it."""
-
-    numbers: Array  # (..., Y, A)
-    f: Array  # (..., Y, A)
-    biology: Biology  # with M as estimated
-    ssb: Array  # (..., Y)
-    year_classes: Array  # (..., Y) recruits by year of birth
-    expected_classes: Array  # (..., Y) R(S) by year of birth
-
-
-def with_estimated_m(biology: Biology, parameters: Parameters, baseline: Array) -> Biology:
-    """M = baseline + m·(M_input - baseline), and the oldest age's own M if it has one."""
-    to_table = (..., *[None] * biology.natural_mortality.ndim)
-    m = baseline + parameters.m_multiplier[to_table] * (biology.natural_mortality - baseline)
-    if parameters.oldest_m is not None:
-        is_oldest = np.arange(len(baseline)) == len(baseline) - 1
-        m = xp.where(is_oldest, parameters.oldest_m[to_table], m)
-    return biology._replace(natural_mortality=m)
-
-
-def reporting_ratio(parameters: Parameters, misreported: Array) -> Array:
-    """The factor (..., Y) from reported to true catch."""
-    if parameters.misreporting is None:
-        return np.ones(misreported.shape)
-    return 1 + misreported * (parameters.misreporting[..., None] - 1)
-
-
 def history(parameters: Parameters, dynamics: Dynamics) -> History:
     """The stock under these parameters."""
-    biology = with_estimated_m(dynamics.biology, parameters, dynamics.baseline_m)
+    biology = with_estimated_m(dynamics.biology, parameters.of_stock, dynamics.baseline_m)
     relation = dynamics.recruitment
     n_years = len(dynamics.fitted)
 
     def complete(numbers: Array, f: Array, recruits: Array) -> tuple[History, Array]:
         ssb = spawning_biomass(numbers, f, biology)
         stock = parent_stock(relation, ssb, numbers, f, biology)
-        expected = expected_recruits(parameters, relation, stock, dynamics.shifted)
+        expected = expected_recruits(parameters.of_stock, relation, stock, dynamics.shifted)
         estimated = dynamics.estimated_recruits[relation.age :] > 0
         classes = xp.where(estimated, recruits[..., relation.age :], expected)
         by_year = xp.join(recruits[..., : relation.age], classes)
-        return History(numbers, f, biology, ssb, classes, expected), by_year
+        return History(numbers, f, biology, ssb, classes, expected, parameters.of_stock), by_year
 
     if dynamics.backward is not None:
         numbers, f = _backward(parameters, dynamics, dynamics.backward, biology.natural_mortality)
@@ -128,7 +101,7 @@ def _backward(
     n_free = m.shape[-1] - known.oldest_numbers.shape[-1]
     # Unless it is surveyed, age 0 in year T has no parameter: history() fills it with R(S).
     terminal = xp.join(np.ones(n_free - parameters.survivors.shape[-1]), parameters.survivors)
-    catch = known.catch * reporting_ratio(parameters, dynamics.misreported)[..., None]
+    catch = known.catch * reporting_ratio(parameters.of_stock, dynamics.misreported)[..., None]
 
     def year(
         later: Array, caught: Array, dying: Array, oldest: Array, fitted: Array

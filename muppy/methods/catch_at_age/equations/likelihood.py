@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from muppy.methods.catch_at_age.equations.history import Dynamics, History, history, reporting_ratio
+from muppy.methods.catch_at_age.equations.history import Dynamics, history
 from muppy.methods.catch_at_age.equations.parameters import Parameters, Slot, unpack
 from muppy.methods.catch_at_age.equations.surveys import (
     Survey,
@@ -15,6 +15,7 @@ from muppy.methods.catch_at_age.equations.tags import Tags, tag_terms
 from muppy.model import arrays as xp
 from muppy.model import densities, population, projection
 from muppy.model.arrays import Array
+from muppy.model.history import History, reporting_ratio
 from muppy.model.projection import Management, Regime, State, YearAhead
 from muppy.model.recruitment import recruitment_sigma
 
@@ -73,18 +74,18 @@ class Evaluation(NamedTuple):
     class_sigma: Array  # (Y,)
 
 
-def start_of_forecast(parameters: Parameters, past: History, model: Model) -> tuple[Regime, State]:
+def start_of_forecast(past: History, model: Model) -> tuple[Regime, State]:
     """The forecast's constants and its first state."""
     relation, plus_group = model.dynamics.recruitment, model.dynamics.plus_group
-    return projection.starting_point(parameters, past, model.management, relation, plus_group)
+    return projection.starting_point(past, model.management, relation, plus_group)
 
 
 def _with_forecast_f(
     parameters: Parameters, past: History, model: Model, year: YearAhead
 ) -> History:
-    regime, state = start_of_forecast(parameters, past, model)
+    regime, state = start_of_forecast(past, model)
     regime = regime._replace(needs_derivatives=True)
-    year = projection.as_estimated(year, parameters, model.dynamics.baseline_m)
+    year = projection.as_estimated(year, parameters.of_stock, model.dynamics.baseline_m)
     effort = projection.realised_effort(regime, state, year, projection.decide(regime, state, year))
     f = xp.where(model.management.first_row[:, None] > 0, effort * regime.selection, past.f)
     return past._replace(f=f, ssb=population.spawning_biomass(past.numbers, f, past.biology))
@@ -125,7 +126,7 @@ def recruitment_fit(
 ) -> tuple[Array, Array, Array]:
     """The recruitment component (...,), and the residuals and σ (..., Y) behind it."""
     residual = xp.kept(xp.log(past.year_classes / past.expected_classes))
-    sigma = xp.kept(recruitment_sigma(parameters, model.dynamics.recruitment, past.ssb))
+    sigma = xp.kept(recruitment_sigma(parameters.of_stock, model.dynamics.recruitment, past.ssb))
     rho = parameters.recruitment_autocorrelation[..., None]
     terms = model.counted_classes * densities.autoregressive(residual, sigma, rho)
     return model.recruitment_weight * terms.sum(axis=-1), residual, sigma
@@ -148,7 +149,7 @@ def evaluate(vector: Array, model: Model) -> Evaluation:
 
     components, catch = {}, None
     if model.catches is not None:
-        ratio = reporting_ratio(parameters, dynamics.misreported)
+        ratio = reporting_ratio(parameters.of_stock, dynamics.misreported)
         catch = _catch_fit(parameters, separable, model.catches, ratio)
         components.update(_catch_components(catch, model.catches))
         if model.catches.effort_steps is not None:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from muppy.model import arrays as xp
 from muppy.model.arrays import Array
+from muppy.model.parameters import StockParameters
 
 
 class SurveyParameters(NamedTuple):
@@ -45,6 +46,11 @@ class Parameters(NamedTuple):
     tag_loss: Array = None  # (series,)
     tag_dispersion: Array = None
     surveys: tuple[SurveyParameters, ...] = ()
+
+    @property
+    def of_stock(self) -> StockParameters:
+        """Those that the forecast needs."""
+        return StockParameters(*(getattr(self, name) for name in StockParameters._fields))
 
 
 class Slot(NamedTuple):

@@ -1,0 +1,144 @@
+"""All that later steps may know of a fit, whichever method made it."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field, replace
+from math import nan
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from muppy.columns import Columns
+from muppy.errors import UnavailableError
+from muppy.model.history import History
+from muppy.model.trajectory import Trajectory
+from muppy.notices import Notice
+from muppy.settings.assessment import Settings
+from muppy.stock import Stock
+
+RESIDUAL_COLUMNS = (
+    "source",
+    "year",
+    "age",
+    "observed",
+    "predicted",
+    "residual",
+    "sigma",
+    "standardised",
+    "decorrelated",
+)
+PARAMETER_COLUMNS = ("name", "estimate", "std_error", "lower", "upper", "at_bound", "status")
+
+
+def residual_rows(
+    source: str, years: np.ndarray, ages: np.ndarray, used: np.ndarray, **values: np.ndarray
+) -> Columns:
+    """The cells of tables (years, ages) that are in use, as RESIDUAL_COLUMNS."""
+    rows, columns = np.nonzero(used)
+    table = {"source": np.full(len(rows), source), "year": years[rows], "age": ages[columns]}
+    table |= {
+        name: np.broadcast_to(value, used.shape)[rows, columns] for name, value in values.items()
+    }
+    table.setdefault("decorrelated", table["residual"] / table["sigma"])
+    table["standardised"] = table["residual"] / table["sigma"]
+    return {name: table[name] for name in RESIDUAL_COLUMNS}
+
+
+class Directions(NamedTuple):
+    """Steps (k, n) of one standard error each, whose outer products sum to the covariance."""
+
+    steps: np.ndarray
+
+
+class Replicates(NamedTuple):
+    """Vectors (k, n) that the truth is as likely to be as each other, as from a bootstrap."""
+
+    vectors: np.ndarray
+
+
+class OwnTable(NamedTuple):
+    """A table that only this method has, and the sentences under it."""
+
+    title: str
+    columns: Columns
+    lines: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate(ABC):
+    """A method's result. A subclass gives `history`, and whatever else its method knows.
+
+    `vector` is in the method's own coordinates. Later steps only hand it, or other vectors from
+    the uncertainty, back to `history`.
+    """
+
+    settings: Settings
+    stock: Stock
+    vector: np.ndarray  # (n,)
+    converged: bool = True
+    warnings: list[Notice] = field(default_factory=list)
+    objective: float = nan  # of a method that minimises something
+    max_gradient: float = nan
+
+    @abstractmethod
+    def history(self, vectors: np.ndarray) -> History:
+        """N, F and M from the first year to 1 January of year T, at vectors (..., n)."""
+
+    @abstractmethod
+    def account(self) -> list[str]:
+        """Sentences on how the fit ended, and on what it cannot give."""
+
+    @property
+    def n_fitted(self) -> int:
+        """The number of fitted years, which is also the row of year T."""
+        return self.settings.assessment_year - self.settings.years.first
+
+    @property
+    def last_class(self) -> int:
+        """The last year class that is estimated. Later ones are R(S)."""
+        return self.settings.years.last - self.settings.ages.first
+
+    @property
+    def n_parameters(self) -> float:
+        """How many parameters the data determine, if they can be counted."""
+        return nan
+
+    @property
+    def period_ends(self) -> list[int] | None:
+        """The last year of each selection period but the final one, if F has periods."""
+        return None
+
+    def uncertainty(self) -> Directions | Replicates | None:
+        """How far the vector may be from the truth, if that is known."""
+        return None
+
+    def residuals(self) -> Columns:
+        """RESIDUAL_COLUMNS for each observation; a source is "catch", "survey NAME" and so on."""
+        return {name: np.empty(0, str if name == "source" else float) for name in RESIDUAL_COLUMNS}
+
+    def parameters(self) -> Columns:
+        """PARAMETER_COLUMNS for each parameter, on the natural scale."""
+        return {name: np.empty(0) for name in PARAMETER_COLUMNS}
+
+    def components(self) -> dict[str, float]:
+        """The parts of the objective."""
+        return {}
+
+    def own_tables(self) -> dict[str, OwnTable]:
+        """Further tables, by the names of their files."""
+        return {}
+
+    def catchabilities(self) -> dict[str, Columns]:
+        """`age`, `q` and `power` of each survey at age; with a power, q is that at mean numbers."""
+        return {}
+
+    def expected_index(self, survey: str, course: Trajectory) -> np.ndarray:
+        """A survey's index (years, its ages) in each year of a course, fitted or not."""
+        raise UnavailableError(f"The method {self.settings.method} predicts no survey index.")
+
+    def observations_digest(self) -> bytes | None:
+        """What two objectives must share for their AICs to be compared; None if there is no AIC."""
+        return None
+
+    def under(self, settings: Settings) -> Self:
+        """The same estimates, with other settings of the forecast and the report."""
+        return replace(self, settings=settings)

@@ -1,0 +1,48 @@
+"""A settings file of either kind, with those that it extends, and the data that it names."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from muppy import limits
+from muppy.errors import InputError
+from muppy.readers.stock_reader import Inputs, inputs_of
+from muppy.readers.text import read_text
+from muppy.readers.vpa_reader import VpaInputs, vpa_inputs_of
+from muppy.readers.yaml_files import read_yaml, with_overrides
+from muppy.settings.document import Document
+
+
+def read_document(
+    path: Path, extended_by: tuple[Path, ...] = (), as_muppet: bool = False
+) -> Document:
+    """YAML settings or a Muppet control file, told apart by their content."""
+    if path.is_dir():
+        raise InputError(
+            f"{path}: this is a folder. Name the settings file; or, if it holds Lowestoft files, "
+            "run `muppy convert` on it."
+        )
+    lines = (
+        line.split("#")[0].strip() for line in read_text(path, limits.SETTINGS_BYTES).split("\n")
+    )
+    first = next(filter(None, lines), "")
+    if path.suffix.lower() in (".yaml", ".yml") or re.match(r"---|[{%]|\w+:(\s|$)", first):
+        return read_yaml(path, read_document, extended_by)
+    from muppy.formats.lowestoft.folder import index_entries
+    from muppy.formats.muppet.control import read_control
+
+    if index_entries(path)[3:]:
+        raise InputError(
+            f"{path}: this is a Lowestoft index file. Run `muppy convert` on it first."
+        )
+    return read_control(path, as_muppet)
+
+
+def read_inputs(path: Path | str, overrides: Sequence[str] = ()) -> Inputs:
+    """Read YAML settings or a Muppet control file, and the data that they name."""
+    return inputs_of(with_overrides(read_document(Path(path)), overrides))
+
+
+def read_vpa_inputs(path: Path, overrides: Sequence[str] = ()) -> VpaInputs:
+    """Read the settings of `muppy vpa`, and the data that they name."""
+    return vpa_inputs_of(with_overrides(read_document(path), overrides))

@@ -1,0 +1,21 @@
+"""The parameters that a stock's future depends on, whichever method gave them."""
+
+from typing import NamedTuple
+
+from muppy.model.arrays import Array
+
+
+class StockParameters(NamedTuple):
+    """Each is (...,), on the natural scale. None marks a part that is not in use."""
+
+    r_max: Array
+    recruitment_sigma: Array
+    recruitment_autocorrelation: Array
+    m_multiplier: Array
+    breakpoint: Array = None
+    sigma_power: Array = None
+    productivity_drop: Array = None
+    oldest_m: Array = None
+    misreporting: Array = None
+    selection_slope: Array = None  # of a selection by size, which follows the fish's growth
+    selection_midpoint: Array = None
