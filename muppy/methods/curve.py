@@ -80,7 +80,7 @@ def fitted_curve(settings: Settings, parents: np.ndarray, classes: np.ndarray) -
         trials = with_level(trials, settings, parents, classes)
         residuals = _residuals(trials, settings, parents, classes)
         best = int(np.argmin(np.nanmean(residuals**2, axis=-1).round(12)))
-        places = np.unravel_index(best, [len(axis) for axis in axes])
+        places = divmod(best, len(axes[1]))
         breaks, drops = (
             axis[[max(at - 1, 0), min(at + 1, len(axis) - 1)]]
             for axis, at in zip(axes, places, strict=True)
