@@ -6,6 +6,7 @@ import os
 import re
 import signal
 import sys
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -20,6 +21,7 @@ from muppy.formats.muppet.call import is_call
 if TYPE_CHECKING:
     from muppy.jobs.common import Result
 
+_NEEDING_JAX = {"sample", "simulate", "-mcmc", "-mceval"}  # a repeated fit needs only its runtime
 _FITTING_COMMANDS = ("assess", "retro", "diagnose", "sample", "simulate")
 
 app = typer.Typer(
@@ -107,13 +109,15 @@ def _will_fit(arguments: list[str]) -> bool:
     return fits and not {"-h", "--help"} & set(arguments) and not _may_name_a_method(arguments)
 
 
-def _preload() -> None:
+def _preload(arguments: list[str]) -> None:
     # An exception while JAX's extensions load would crash Python. Nothing needs cleaning up yet,
     # so until they have loaded a signal simply ends the process.
     handlers = {
         stop: signal.signal(stop, signal.SIG_DFL) for stop in (signal.SIGINT, signal.SIGTERM)
     }
     derivatives = registry.part(registry.DEFAULT, "derivatives")
+    if set(arguments) & _NEEDING_JAX:
+        import_module("muppy.fitting.compilation")
 
     for stop, handler in handlers.items():
         signal.signal(stop, handler)
@@ -125,7 +129,7 @@ def main() -> None:
     _prepare_process()
     try:
         if _will_fit(sys.argv[1:]):
-            _preload()
+            _preload(sys.argv[1:])
         if is_call(sys.argv[1:], sys.argv[0]):
             run_job(lambda: _as_muppet(sys.argv[1:]), None)
         else:

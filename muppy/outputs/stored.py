@@ -2,10 +2,10 @@
 
 import hashlib
 import json
-import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields, replace
+from importlib import metadata
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -155,7 +155,7 @@ def fingerprint(settings: Settings, stock: Stock) -> str:
 
 def fit_text(assessment: Assessment, inputs_fingerprint: str) -> str:
     """fit.json: the headline, and all that is needed to work from the fit again."""
-    fit, libraries = assessment.fit, ("jax", "numpy")
+    fit = assessment.fit
     return record_text(
         {
             "converged": fit.converged,
@@ -167,9 +167,8 @@ def fit_text(assessment: Assessment, inputs_fingerprint: str) -> str:
             "warning_details": [notice.details() for notice in assessment.warnings],
             "versions": {
                 "muppy": __version__,
-                **{
-                    name: sys.modules[name].__version__ for name in libraries if name in sys.modules
-                },
+                "jax": metadata.version("jax"),
+                "numpy": np.__version__,
             },
             "fingerprint": inputs_fingerprint,
             "settings": fit.settings.model_dump(mode="json"),

@@ -131,9 +131,9 @@ def closed_loop_iteration(
     batch, fit = _one_iteration(experiment, settings, iteration), experiment.fit
     state, rule = batch.state, batch.regime.management.rule
     template = build_problem(*extended(fit.problem, experiment.years))
-    observer = Observer(
-        template, batch.regime.parameters, experiment.generator("observation", iteration)
-    )
+    model, (number, position) = fit.problem.model, divmod(iteration, BATCH)
+    truth = unpack(experiment.vectors(number)[position], model.slots, model.fixed)
+    observer = Observer(template, truth, experiment.generator("observation", iteration))
     earlier, rows = Assessed(fit.problem, fit.vector), []
     for position in range(experiment.years):
         noisy = jax.tree.map(lambda values, at=position: values[at], batch.years)
