@@ -42,4 +42,4 @@ def nearest(word: str, known: Iterable[str]) -> str:
 
 def some(names: list[str], most: int = 5) -> str:
     """The first few of a list, and how long it is."""
-    return "; ".join(names[:most]) + f" ({len(names)} in all)" * (len(names) > most)
+    return "; ".join(names[:most]) + (f" ({len(names)} in all)" if len(names) > most else "")

@@ -126,7 +126,7 @@ def catch_options(
     if last_tac is None:
         last_tac = course.catch[row - 1] * (course.fbar[row - 1] > projection.CLOSED_FBAR)
     notes = [_note(*cells) for cells in zip(options, catch, ssb, strict=True)]
-    notes[0] = "cut: the stock cannot yield this catch" * bool(course.is_cut[row])
+    notes[0] = "cut: the stock cannot yield this catch" if course.is_cut[row] else ""
     return {
         "basis": [option.basis for option in options],
         "year": np.full(len(options), settings.years.first + row),

@@ -99,8 +99,8 @@ def replacing_results(call: Call) -> Iterator[Loaded]:
     try:
         loaded = load_call(call)
         moved = mark_stale(_names(call, loaded), _inputs(call, loaded))
-        unwritten = [STD_FILE, COR_FILE] * (not call.hessian)
-        unwritten += [TAGS_FILE] * (loaded.stock.tags is None)
+        unwritten = [STD_FILE, COR_FILE] if not call.hessian else []
+        unwritten += [TAGS_FILE] if loaded.stock.tags is None else []
         if left := {old: new for old, new in moved.items() if str(old) in unwritten}:
             loaded.inputs.stock.warnings.append(Notice(Code.SET_ASIDE, stale_text(left)))
         yield loaded

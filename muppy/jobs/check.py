@@ -41,7 +41,9 @@ def _data_table(loaded: Loaded) -> Columns:
     for name, data in stock.surveys.items():
         kind, ages = settings.surveys[name].kind, f"{data.ages[0]}-{data.ages[-1]}"
         ages = (
-            ages + "+" * bool(data.plus_group) if kind == "at_age" else kind.replace("ssb", "SSB")
+            ages + ("+" if data.plus_group else "")
+            if kind == "at_age"
+            else kind.replace("ssb", "SSB")
         )
         values = data.values[data.first_year - first : data.last_year - first + 1]
         rows.append(_series_row(f"survey {name}", [data.first_year, data.last_year], ages, values))
@@ -65,7 +67,7 @@ def _model_lines(loaded: Loaded) -> list[str]:
     return [
         f"Years {settings.years.first}-{settings.years.last}; assessment year "
         f"{settings.assessment_year}; forecast to {all_years(settings)[-1]}.",
-        f"Ages {ages.first}-{ages.last}{'+' * ages.plus_group}; in the catch from "
+        f"Ages {ages.first}-{ages.last}{'+' if ages.plus_group else ''}; in the catch from "
         f"{ages.fished[0]}; spawning from {ages.spawning[0]}.",
         f"Model: {loaded.plan.model}.",
         f"Advice: rule {settings.forecast.rule.type}, {settings.forecast.fishing_year} year; "

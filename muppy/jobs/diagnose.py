@@ -68,7 +68,7 @@ def diagnose(
         "consistency": lambda: patterns.cohort_signals(loaded.problem),
         "sop": lambda: patterns.sum_of_products(loaded.problem),
     }
-    chosen = {*only, *["profile"] * bool(profiles)} if only else PARTS
+    chosen = {*only, *(["profile"] if profiles else [])} if only else PARTS
     with loaded.inputs.document.locating():
         found = {part: check() for part, check in checks.items() if part in chosen}
     verdicts = {part: diagnostic.verdict for part, diagnostic in found.items()}
@@ -77,7 +77,7 @@ def diagnose(
     }
     tables["verdicts"] = {"part": list(verdicts), "verdict": list(verdicts.values())}
     overview = Panel("Verdicts", lines=[f"{d.title}. {d.verdict}" for d in found.values()])
-    panels = [*map(_panel, found.values()), *[overview] * (len(found) > 1)]
+    panels = [*map(_panel, found.values()), *([overview] if len(found) > 1 else [])]
     was_fitted = fit.cache_info().currsize > 0
     warnings = fit().warnings if was_fitted else loaded.problem.stock.warnings
     headline = {

@@ -104,7 +104,7 @@ def forecast(
                 f"takes changes to {', '.join(_CHANGEABLE)}."
             )
     changes = _rule_overrides(stored.fit.settings, catches, fbars, harvest_rate, tac)
-    changes += [f"forecast.years={years}"] * (years is not None)
+    changes += [f"forecast.years={years}"] if years is not None else []
     document = Document(stored.fit.settings.model_dump(), {(): Origin(str(stored.path), Path())})
     document = with_overrides(document, [*changes, *overrides])
     settings = document.validate(Settings)

@@ -131,7 +131,7 @@ def simulate(
     noise = _noise_overrides(Path(noise_from)) if noise_from else []
     loaded = load(
         settings,
-        [*noise, *overrides, *[f"reference_points.b_lim={b_lim}"] * (b_lim is not None)],
+        [*noise, *overrides, *([f"reference_points.b_lim={b_lim}"] if b_lim is not None else [])],
         out,
         strict,
     )

@@ -70,7 +70,7 @@ def history_panel(assessment: Assessment) -> Panel:
 def forecast_panel(assessment: Assessment) -> Panel:
     """The short-term table."""
     cells = formatted(assessment.tables["forecast"], _summary_columns(assessment.fit.settings))
-    note = ["Each TAC stands in the year in which it is set."] * ("TAC" in cells)
+    note = ["Each TAC stands in the year in which it is set."] if "TAC" in cells else []
     return Panel("Short-term forecast", cells, note)
 
 
@@ -118,7 +118,9 @@ def _harvest_rate_terms(advice: Advice, settings: Settings) -> str:
     terms = f"{advice.rate:.4g} x {amount(advice.ref_biomass or 0.0)} ({stock})"
     if weight:
         terms = f"{1 - weight:.4g} x {terms} + {weight:.4g} x {advice.last_tac:g} (last TAC)"
-    return f"= {terms}" + f", capped at {rule.max_harvest_rate:g} x {stock}" * advice.is_capped
+    return f"= {terms}" + (
+        f", capped at {rule.max_harvest_rate:g} x {stock}" if advice.is_capped else ""
+    )
 
 
 def _target_f_terms(advice: Advice, settings: Settings) -> str:
@@ -179,7 +181,7 @@ def _arithmetic(assessment: Assessment) -> list[str]:
 def advice_panel(assessment: Assessment) -> Panel:
     """The TAC and the arithmetic behind it."""
     lines = _arithmetic(assessment)
-    warning = " (NOT CONVERGED: do not use)" * (not assessment.fit.converged)
+    warning = " (NOT CONVERGED: do not use)" if not assessment.fit.converged else ""
     return Panel("Advice", lines=[advice_sentence(assessment) + warning, *lines])
 
 

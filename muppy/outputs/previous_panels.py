@@ -64,7 +64,7 @@ def _revisions(cells: Columns, new: Columns) -> Panel:
 
 def _settings(table: Columns) -> Panel:
     shown: Shown = {"key": ("Key", str), "previous": ("Was", str), "current": ("Is", str)}
-    lines = ["None, but for the years, file names and TACs."] * (not len(table["key"]))
+    lines = ["None, but for the years, file names and TACs."] if not len(table["key"]) else []
     return Panel("Changed settings", formatted(table, shown), lines)
 
 

@@ -19,7 +19,7 @@ def ices(value: float) -> str:
 def change(percent: float) -> str:
     """A change in percent, with ICES rounding and its sign."""
     text = ices(0.0 if abs(percent) < 1e-9 else percent)
-    return text and f"{'+' * (percent > 1e-9)}{text}%"
+    return text and f"{'+' if percent > 1e-9 else ''}{text}%"
 
 
 def percent(share: float) -> str:

@@ -36,7 +36,7 @@ def simulation_panels(tables: dict[str, Columns], description: str) -> list[Pane
         Panel(
             "Reference points",
             points,
-            [f"The simulated points are those of {first_rule}."] * several,
+            [f"The simulated points are those of {first_rule}."] if several else [],
         ),
     ]
     if "closed_loop" in tables:

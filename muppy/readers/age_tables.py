@@ -162,7 +162,8 @@ def _identify_long(table: Table, source: Source, quantities: Sequence[str], need
             table.positions[first] = table.header.index(header)
     table.need("year")
     table.need(
-        *quantities[:needed], hint=", or name that: {file: ..., column: ...}" * (needed == 1)
+        *quantities[:needed],
+        hint=", or name that: {file: ..., column: ...}" if needed == 1 else "",
     )
 
 

@@ -43,7 +43,7 @@ class Entry(NamedTuple):
 
     def sentence(self) -> str:
         """The entry in words."""
-        values = f"{self.values} value{'s' * (self.values != 1)}"
+        values = f"{self.values} value{'s' if self.values != 1 else ''}"
         if not isnan(self.share):
             percent = "under 0.1%" if 0 < self.share < 0.001 else f"{100 * self.share:.3g}%"
             values += f" ({percent} of {self.share_of})"
@@ -60,14 +60,14 @@ def runs(numbers: Iterable[int], most: int = 4) -> str:
     parts = np.split(unique, np.flatnonzero(np.diff(unique) > 1) + 1)
     if len(parts) > most:
         return f"{unique[0]}-{unique[-1]} in part"
-    return " and ".join(f"{part[0]}" + f"-{part[-1]}" * (len(part) > 1) for part in parts)
+    return " and ".join(f"{part[0]}" + (f"-{part[-1]}" if len(part) > 1 else "") for part in parts)
 
 
 def cell_names(years: np.ndarray, ages: np.ndarray | None) -> str:
     """The years and ages that some cells lie on."""
     if ages is None:
         return runs(years)
-    return f"{runs(years)}, age{'s' * (len(set(ages)) > 1)} {runs(ages)}"
+    return f"{runs(years)}, age{'s' if len(set(ages)) > 1 else ''} {runs(ages)}"
 
 
 def sentences(ledger: Sequence[Entry]) -> list[str]:

@@ -57,7 +57,7 @@ class Log:
                 f"{table.file}: {(~used).sum()} of {len(used)} rows are outside the years and ages "
                 "in use"
             )
-            self.notes += [note] * (note not in self.notes)
+            self.notes += [note] if note not in self.notes else []
 
 
 class Account:

@@ -37,7 +37,7 @@ def _amounts(table: Table, column: str, positive: bool = False, gaps: bool = Fal
     values = table.numbers(column)
     values[values == -1] = np.nan
     holds = (values > 0 if positive else values >= 0) & (values < 1e15)
-    expected = f"a number {'above 0' if positive else 'of 0 or more'}{', or NA' * gaps}"
+    expected = f"a number {'above 0' if positive else 'of 0 or more'}{', or NA' if gaps else ''}"
     table.require(holds | (np.isnan(values) & gaps), column, expected)
     return values
 
@@ -95,7 +95,7 @@ def read_fish(source: Source, cells: Sequence[str], aged: bool) -> Samples:
     lengths = _amounts(table, "length", positive=True)
     return _samples(
         table,
-        "without a column 'count', each row is one fish" * ("count" not in table),
+        "without a column 'count', each row is one fish" if "count" not in table else "",
         cell=_cells(table, cells),
         length=lengths,
         count=_amounts(table, "count") if "count" in table else np.ones(len(table)),
@@ -142,7 +142,11 @@ def read_stations(source: Source) -> Samples:
         table.require((weights["weight"] > 0) | (number == 0), "weight", "the fish's mean weight")
     return _samples(
         table,
-        "without a column 'swept_area', all tows count alike" * ("swept_area" not in table),
+        (
+            "without a column 'swept_area', all tows count alike"
+            if "swept_area" not in table
+            else ""
+        ),
         stratum=_labels(table, "stratum"),
         station=_labels(table, "station"),
         age=ages,

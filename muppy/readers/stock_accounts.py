@@ -48,11 +48,11 @@ class Reading(NamedTuple):
 
 def _outside_ages(account: Account, reading: Reading, oldest_age: int, warns: bool) -> None:
     ages, own = reading.settings.ages, account.table.ages
-    account.leave(own < ages.first, "below ages.first", "Lower it." * warns, "ages.first")
+    account.leave(own < ages.first, "below ages.first", "Lower it." if warns else "", "ages.first")
     if ages.plus_group and oldest_age == ages.last_in_data:
         key = "ages.last_in_data"
-        account.leave(own > oldest_age, f"above {key}", "Raise it." * warns, key)
-    remedy = "Raise it, or set 'ages.plus_group: true'." * warns
+        account.leave(own > oldest_age, f"above {key}", "Raise it." if warns else "", key)
+    remedy = "Raise it, or set 'ages.plus_group: true'." if warns else ""
     account.leave(own > oldest_age, "above ages.last", remedy, "ages.last")
 
 
@@ -104,8 +104,11 @@ def _catch_gaps(reading: Reading, log: Log) -> None:
             grid,
             Action.MISSING,
             "so the year's landings lack them",
-            "Give them, if only as 0, or set 'catch.plus_groups' if a younger age holds them."
-            * (share > _NOTABLE_IN_A_YEAR),
+            (
+                "Give them, if only as 0, or set 'catch.plus_groups' if a younger age holds them."
+                if share > _NOTABLE_IN_A_YEAR
+                else ""
+            ),
             (share, "a usual year's weight, at most"),
         )
 

@@ -96,7 +96,7 @@ def _check_years_without_catch(stock: Stock, settings: Settings, log: Log) -> No
                 "the landings file, or narrow 'years'.",
             )
         why = "as is the catch at age, so the year's F rests on the surveys"
-        remedy = "If nothing was caught, write 0." * (year < settings.years.last)
+        remedy = "If nothing was caught, write 0." if year < settings.years.last else ""
         log.enter(Entry("landings", str(year), 1, Action.MISSING, why), remedy, cell("catch", year))
 
 

@@ -137,8 +137,8 @@ def read_tables(settings: Settings, needs_biology: bool, log: Log) -> Tables:
         {name: _in_model_units(table, settings) for name, table in tables.items()}
         for tables in (past, future)
     )
-    needed = ["catch", *["catch_weights", "maturity"] * needs_biology]
-    for name in needed + ["natural_mortality"] * settings.m_by_year:
+    needed = ["catch", *(["catch_weights", "maturity"] if needs_biology else [])]
+    for name in needed + (["natural_mortality"] if settings.m_by_year else []):
         if name not in past:
             raise SettingError(
                 "data", f"no {name} found. Name a file as 'data.{name}', or add the column."

@@ -55,14 +55,14 @@ def _outside(account: Account, reading: SurveyReading, oldest: int) -> None:
     if survey.last_year is not None:
         # A last year just short of the data is more often forgotten than chosen.
         is_stale = survey.last_year == latest - 1 and latest in table.years[account.open]
-        remedy = "Remove that key, so that each new year is used." * (is_index and is_stale)
+        remedy = "Remove that key, so that each new year is used." if is_index and is_stale else ""
         later, why = table.years > survey.last_year, "after its last_year"
         account.settle(later, Action.LEFT_OUT, why, remedy, f"{key}.last_year", least=0)
     # Where the catch has that year too, it is years.last that was not moved on.
     catch = dict(account.log.tables)["catch"]
     is_unsaid = is_index and "in_assessment_year" not in survey.model_fields_set
     is_unsaid &= not (catch.values[catch.years == year_t] >= 0).any()
-    remedy = "Set it to true if the survey is ready in time, or else to false." * is_unsaid
+    remedy = "Set it to true if the survey is ready in time, or else to false." if is_unsaid else ""
     later, why = table.years > latest, "as in_assessment_year is false"
     account.settle(later, Action.LEFT_OUT, why, remedy, f"{key}.in_assessment_year", least=0)
     account.leave(table.years > reading.years[-1], "after the index ends")
@@ -94,7 +94,11 @@ def _gaps(reading: SurveyReading, log: Log) -> None:
     log.enter_grid(key, np.isnan(values), grid, Action.MISSING, "and not fitted")
     as_zero = np.isnan(written) & ~np.isnan(values)
     if survey.absent_rows != "missing":
-        remedy = "Set 'absent_rows' to zero or missing to say which." * (survey.absent_rows is None)
+        remedy = (
+            "Set 'absent_rows' to zero or missing to say which."
+            if survey.absent_rows is None
+            else ""
+        )
         why = "as cells that have no row and count as zero"
         log.enter_grid(key, as_zero & ~has_row, grid, Action.FILLED_IN, why, remedy)
         as_zero &= has_row
@@ -129,7 +133,7 @@ def _beside_index(quantity: str, reading: SurveyReading, log: Log) -> None:
         return
     has_fish = np.nan_to_num(reading.tables["index"].grid(years, ages)) > 0
     gaps = np.isnan(table.grid(years, ages)) & ~np.isnan(reading.values) & has_fish
-    remedy = "Give them, or those fish weigh nothing." * (quantity == "weight")
+    remedy = "Give them, or those fish weigh nothing." if quantity == "weight" else ""
     log.enter_grid(name, gaps, grid, Action.FILLED_IN, "as 0", remedy)
 
 

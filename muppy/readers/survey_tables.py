@@ -18,7 +18,11 @@ from muppy.stock import SurveyData
 
 def _as_written(survey: Survey, settings: Settings) -> dict[str, AgeTable]:
     """The index, and its CVs and weights if it has them, as the file gives them."""
-    columns = ["index", *["cv"] * survey.sampling_cv, *["weight"] * survey.own_weights]
+    columns = [
+        "index",
+        *(["cv"] if survey.sampling_cv else []),
+        *(["weight"] if survey.own_weights else []),
+    ]
     is_muppet = settings.data.layout == "muppet"
     tables = read_age_tables(survey.data, columns, len(columns), is_muppet)
     for name, table in tables.items():
@@ -95,7 +99,7 @@ def _ages(name: str, table: AgeTable, settings: Settings, log: Log) -> tuple[ran
     if ages[-1] == model.last and is_said and bool(is_group) != model.plus_group:
         log.warn(
             Code.PLUS_GROUP,
-            f"{table.file} ends in {model.last}{'+' * bool(is_group)}, but ages.plus_group is "
+            f"{table.file} ends in {model.last}{'+' if is_group else ''}, but ages.plus_group is "
             f"{str(model.plus_group).lower()}. Make them agree, or lower its 'last_age'.",
             f"surveys.{name}.plus_group",
         )

@@ -28,7 +28,7 @@ def _reason(header: str, table: str, read: Collection[str], settings: Settings) 
     spellings = {normalised(w): name for name in Biology._fields for w in (name, *QUANTITIES[name])}
     for word in get_close_matches(normalised(header), spellings, n=1, cutoff=0.85):
         name = spellings[word]
-        if "forecast." * table.startswith("forecast.") + name not in read:
+        if ("forecast." if table.startswith("forecast.") else "") + name not in read:
             return _NOT_READ, f"If it holds the {name}, check its header and name it under 'data'."
     return _NOT_READ, ""
 

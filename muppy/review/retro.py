@@ -94,7 +94,7 @@ def fit_peels(settings: Settings, stock: Stock, count: int) -> list[Peel]:
         settings.assessment_year,
         base,
         up_to_assessment_year(base),
-        "did not converge" * (not base.converged),
+        "did not converge" if not base.converged else "",
     )
     return [first, *in_threads(fit_one, range(1, count + 1), "Peels")]
 

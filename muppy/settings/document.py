@@ -215,6 +215,6 @@ def _explain(error: ErrorDetails, key: Key, known: list[str]) -> str:
     expected = error["msg"].replace("Input should be", "expected").split(", unable")[0]
     if kind in ("model_type", "dict_type"):
         is_parameter = error.get("ctx", {}).get("class_name") == "Parameter"
-        expected = f"expected {'a number, estimate, or ' * is_parameter}a block of keys"
+        expected = f"expected {'a number, estimate, or ' if is_parameter else ''}a block of keys"
     hint = " Write decimals with a point." if "parsing" in kind and "," in str(given) else ""
     return f"{expected}, but found {repr(given)[:60]}.{hint}"

@@ -46,9 +46,9 @@ def doubts(scenarios: Sequence[Scenario], years: int, closed_loop: bool) -> list
         warnings.append(
             Notice(
                 Code.NO_ASSESSMENT_ERROR,
-                f"The simulation{f' of {some(exact)}' * (len(scenarios) > 1)} has no assessment "
-                "error, so risks are too low, and p05 and pa points too high to be ICES'. Use "
-                "--noise-from a retro, or ICES' usual --set "
+                f"The simulation{f' of {some(exact)}' if len(scenarios) > 1 else ''} has no "
+                "assessment error, so risks are too low, and p05 and pa points too high to be "
+                "ICES'. Use --noise-from a retro, or ICES' usual --set "
                 f"'simulation.assessment={_USUAL_ERROR}'.",
                 "simulation.assessment",
             )

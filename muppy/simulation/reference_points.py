@@ -66,7 +66,7 @@ def _from_the_grid(
     scenario: Scenario, table: Columns, years: int, closed_loop: bool
 ) -> Iterator[Point]:
     levels = scenario.levels
-    unsettled = f"; not settled in {years} years" * (years < years_needed(scenario.settings))
+    unsettled = f"; not settled in {years} years" if years < years_needed(scenario.settings) else ""
     exact = lacks_assessment_error(scenario, closed_loop)
 
     def pair(name: str, row: int, basis: str) -> Iterator[Point]:
@@ -184,7 +184,7 @@ def _per_recruit_points(fit: Fit) -> Iterator[Point]:
         fbar = mean_f(
             effort * regime.selection, curve.numbers(np.array(effort)), regime.management.fbar
         )
-        yield name, float(fbar), basis + "; there is no such F" * bool(np.isnan(effort))
+        yield name, float(fbar), basis + ("; there is no such F" if np.isnan(effort) else "")
 
 
 def reference_table(

@@ -138,8 +138,10 @@ def _best(claims: list[_Claim]) -> LowestoftFile:
     """The one file of a role."""
     best, *others = sorted(claims, key=lambda claim: -claim.certainty)
     if others and others[0].certainty == best.certainty:
-        fleets = " Name the catch of fleets cn_1.dat, cn_2.dat and so on." * (
-            "numbers" in best.role
+        fleets = (
+            " Name the catch of fleets cn_1.dat, cn_2.dat and so on."
+            if "numbers" in best.role
+            else ""
         )
         raise InputError(
             f"{best.file.path} and {others[0].file.path} both hold the "

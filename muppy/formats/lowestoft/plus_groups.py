@@ -75,7 +75,7 @@ def catch_plus_groups(
             is_plus = lasts and (shows or np.median(shares[run]) > np.nanmedian(shares[whole]))
             is_sure = not is_plus and len(run) < 2 * _LASTING_YEARS
         _say(group, is_blank, bool(is_plus), is_sure, log)
-        groups += [group] * bool(is_plus)
+        groups += [group] if is_plus else []
     return groups
 
 
@@ -84,7 +84,9 @@ def _say(group: CatchPlusGroup, is_blank: bool, is_plus: bool, is_sure: bool, lo
     span = f"From {first} to {last}" if last > first else f"In {first}"
     found = f"{span} the catch above age {age} is {'missing' if is_blank else '0'}"
     if is_sure:
-        log.notes += [f"{found}, so age {age} is fitted as {age}+ (catch.plus_groups)"] * is_plus
+        log.notes += (
+            [f"{found}, so age {age} is fitted as {age}+ (catch.plus_groups)"] if is_plus else []
+        )
         return
     entry = f"{{age: {age}, first_year: {first}, last_year: {last}}}"
     choice = (

@@ -60,7 +60,8 @@ def _is_plus_group(fleet: Fleet, last: int, key: str, stock: LowestoftStock, log
             + (
                 f"has too many fish for one age, and is fitted as {last}+"
                 if is_plus
-                else f"may be a plus group, but is fitted alone{', as in model.cfg' * (flag == 0)}"
+                else "may be a plus group, but is fitted alone"
+                + (", as in model.cfg" if flag == 0 else "")
             )
             + f". Convert with --set {key}.plus_group=true or false to say which it is.",
             f"{key}.plus_group",

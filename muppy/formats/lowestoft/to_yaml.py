@@ -58,7 +58,7 @@ def files_from_lowestoft(
     given = _section(given_keys(overrides).values, "surveys")
     for number, fleet in enumerate(stock.fleets, start=1):
         name = safe_name(fleet.name) or "fleet"
-        name += f"_{number}" * (name in surveys)
+        name += f"_{number}" if name in surveys else ""
         table = {"year": fleet.years, "index": fleet.values[:, 0]}
         if fleet.ages:
             table = by_year_and_age(fleet.years, fleet.ages, fleet.values)

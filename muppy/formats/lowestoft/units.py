@@ -192,7 +192,9 @@ def choose_units(evidence: Evidence, reader: UnitReader) -> Units:
         title = titles.get(key)
         overruled = title.file if title and title.unit != unit else None
         if key in given:
-            log.notes += [f"--set units.{key} overrules the title of {overruled}"] * bool(overruled)
+            log.notes += (
+                [f"--set units.{key} overrules the title of {overruled}"] if overruled else []
+            )
             continue
         is_guess = not title and unit != next(iter(_SCALES[key]))
         is_open = key != "landings" and any(rival[key] != unit for rival in rivals)

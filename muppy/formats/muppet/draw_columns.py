@@ -85,7 +85,7 @@ def _main_parameters(problem: Problem, vectors: np.ndarray) -> Named:
     with np.errstate(all="ignore"):  # an autocorrelation of 0 has the log -inf in Muppet too
         values = [None if value is None else np.log(value) for value in logged]
     for n, value in enumerate([*values, own.sigma_power, own.productivity_drop], start=1):
-        columns[f"{' ' * (n == 1)}estSSBRecParameters.{n}"] = 0.0 if value is None else value
+        columns[f"{' ' if n == 1 else ''}estSSBRecParameters.{n}"] = 0.0 if value is None else value
     return columns
 
 
@@ -113,7 +113,7 @@ def _migrations(problem: Problem, vectors: np.ndarray) -> Named:
     names = [f"MigrationAbundance.{arrival.year}" for arrival in problem.settings.migrations]
     # Two migrations in one year have one header, which a dict would keep only once.
     return {
-        name + f".{n + 1}" * (name in names[:n]): 0.0 if numbers is None else numbers[:, n]
+        name + (f".{n + 1}" if name in names[:n] else ""): 0.0 if numbers is None else numbers[:, n]
         for n, name in enumerate(names)
     }
 

@@ -62,9 +62,11 @@ def mcmc_name(file: str, prefix: str, suffix: str) -> str:
 def _lacking(settings: Settings) -> dict[str, str]:
     """The files that have nothing to hold under these settings, each with the reason."""
     reasons = {
-        "n3": "the model has no age 3" * (3 not in settings.ages.all),
-        "ssbwerr": "only rule 5 (target_f) has it" * (settings.forecast.rule.type != "target_f"),
-        "migration": "the model has no migrations" * (not settings.migrations),
+        "n3": "the model has no age 3" if 3 not in settings.ages.all else "",
+        "ssbwerr": (
+            "only rule 5 (target_f) has it" if settings.forecast.rule.type != "target_f" else ""
+        ),
+        "migration": "the model has no migrations" if not settings.migrations else "",
     }
     return {file: reason for file, reason in reasons.items() if reason}
 
@@ -98,7 +100,7 @@ def unwritten(asked: Settings, simulated: Settings) -> list[Notice]:
     left_out = [
         f"{file}.mcmc" for file in given.simulation_files if file not in kept.simulation_files
     ]
-    left_out += [f"{ALL}.mcmc"] * (given.simulation_tables != kept.simulation_tables)
+    left_out += [f"{ALL}.mcmc"] if given.simulation_tables != kept.simulation_tables else []
     if left_out:
         texts.append(f"The closed loop does not write {', '.join(left_out)}.")
     return [Notice(Code.MUPPET_FILE, text, "muppet_tables.simulation_files") for text in texts]
@@ -106,7 +108,7 @@ def unwritten(asked: Settings, simulated: Settings) -> list[Notice]:
 
 def _row_format(names: Sequence[str]) -> str:
     """Six figures. Rows of parameter.mcmc have just the second of its header's double spaces."""
-    return " ".join(" " * name.startswith(" est") + "%.6g" for name in names) + "\n"
+    return " ".join((" " if name.startswith(" est") else "") + "%.6g" for name in names) + "\n"
 
 
 def _filled(line: str, rows: np.ndarray) -> str:

@@ -81,7 +81,9 @@ class Values:
         except ValueError:
             value = math.nan
         if not low <= value <= high:
-            limited = f" from {low:g}" * (low > -math.inf) + f" up to {high:g}" * (high < math.inf)
+            limited = (f" from {low:g}" if low > -math.inf else "") + (
+                f" up to {high:g}" if high < math.inf else ""
+            )
             self._unexpected(what, f"a number{limited}")
         return value
 

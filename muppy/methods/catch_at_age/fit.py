@@ -41,7 +41,7 @@ def fit_problem(
 
 
 def _listed(names: list[str]) -> str:
-    return ", ".join(names[:12]) + f" and {len(names) - 12} more" * (len(names) > 12)
+    return ", ".join(names[:12]) + (f" and {len(names) - 12} more" if len(names) > 12 else "")
 
 
 def _warnings(fit: Fit) -> list[Notice]:

@@ -193,7 +193,9 @@ def stock_and_recruitment(fit: Estimate) -> Picture:
 def catchability(tables: dict[str, Columns]) -> Picture:
     """q by age, and the powers if any differ from 1."""
     has_power = any((table["power"] != 1).any() for table in tables.values())
-    figure, axes = style.panels(["Catchability, relative to its highest", *["Power"] * has_power])
+    figure, axes = style.panels(
+        ["Catchability, relative to its highest", *(["Power"] if has_power else [])]
+    )
     for number, (name, table) in enumerate(tables.items()):
         for panel, values in zip(
             axes, (table["q"] / table["q"].max(), table["power"]), strict=False

@@ -38,8 +38,8 @@ def _fans(table: Columns, name: str, level: float, b_lim: float) -> Picture:
     style.from_zero(*axes)
     return Picture(
         figure,
-        f"{name}{f' at {level:g}' * (level >= 0)}: the median, and the middle 50% and 90% of "
-        "iterations.",
+        f"{name}{f' at {level:g}' if level >= 0 else ''}: the median, and the middle 50% and 90% "
+        "of iterations.",
     )
 
 

@@ -130,7 +130,11 @@ class Update:
                     yield name, self.paired(pair, oldest, range(years.last + 2), shared)
         for name, survey in self.new.settings.surveys.items():
             # These settings change what the values are, which is no revision.
-            keys = ["kind", "absent_rows", *["first_age", "last_age"] * (survey.kind != "at_age")]
+            keys = [
+                "kind",
+                "absent_rows",
+                *(["first_age", "last_age"] if survey.kind != "at_age" else []),
+            ]
             if name in old.surveys and not self.has_changed(*(f"surveys.{name}.{k}" for k in keys)):
                 yield from self._survey_tables(name)
 

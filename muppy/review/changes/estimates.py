@@ -48,7 +48,7 @@ def estimates_table(update: Update, old: dict[str, Columns], new: dict[str, Colu
                 "previous": previous,
                 "current": current,
                 "change_percent": np.nan if is_redefined else percent_change(previous, current),
-                "note": "defined anew" * is_redefined,
+                "note": "defined anew" if is_redefined else "",
             }
         )
     return from_rows(rows)

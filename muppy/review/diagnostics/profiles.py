@@ -167,7 +167,7 @@ def profiles(fit: Fit, wanted: dict[str, Sequence[float]]) -> Diagnostic:
         gain = max(-table["total"][best], 0.0)
         finding = f"{name} fits best at the fit's {axis.current:.4g}"
         if gain > 0.02:
-            edge = " (the end of the range)" * (best in (0, len(table["value"]) - 1))
+            edge = " (the end of the range)" if best in (0, len(table["value"]) - 1) else ""
             finding = (
                 f"{name} fits best at {table['value'][best]:.4g}{edge}, where the objective "
                 f"is {gain:.2f} lower than at the fit's {axis.current:.4g}"
