@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
 from math import nan
-from typing import NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -71,6 +71,9 @@ class Estimate(ABC):
     the uncertainty, back to `history`.
     """
 
+    uncertainty_is_free: ClassVar[bool] = False
+    """Whether it comes with the fit. If not, as with a bootstrap, peels go without."""
+
     settings: Settings
     stock: Stock
     vector: np.ndarray  # (n,)
@@ -134,6 +137,10 @@ class Estimate(ABC):
     def expected_index(self, survey: str, course: Trajectory) -> np.ndarray:
         """A survey's index (years, its ages) in each year of a course, fitted or not."""
         raise UnavailableError(f"The method {self.settings.method} predicts no survey index.")
+
+    def index_offset(self, survey: str) -> np.ndarray | float:
+        """ε by age, which is added to a survey's index and prediction before the log."""
+        return 0.0
 
     def observations_digest(self) -> bytes | None:
         """What two objectives must share for their AICs to be compared; None if there is no AIC."""

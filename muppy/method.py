@@ -2,6 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -14,6 +16,7 @@ from muppy.settings.idle import Table
 from muppy.stock import Stock
 
 E = TypeVar("E", bound=Estimate)
+M, BIOMASS = "M", "ref_biomass"  # what is profiled unless something else is asked for
 
 
 class Plan(NamedTuple):
@@ -62,9 +65,31 @@ class Method(ABC, Generic[E]):
         """Where an earlier release made another model of these inputs, for the fingerprint."""
         return []
 
+    def refit(self, estimate: E, settings: Settings, stock: Stock) -> E:
+        """Fit other data of the same years, with no head start from the estimate's values."""
+        self.plan(settings, stock)
+        return self.fit(settings, stock, near=estimate)
+
+    def leaving_out(self, estimate: E) -> dict[str, Callable[[], E]]:
+        """How to refit without each survey, or other source of data, by its name."""
+
+        def without(name: str) -> E:
+            settings, stock = estimate.settings, estimate.stock
+            others = {key: own for key, own in settings.surveys.items() if key != name}
+            data = {key: stock.surveys[key] for key in others}
+            return self.refit(
+                estimate, settings.changed(surveys=others), replace(stock, surveys=data)
+            )
+
+        return {name: partial(without, name) for name in estimate.settings.surveys}
+
     def jittered(self, estimate: E, count: int, seed: int) -> Iterator[E]:
         """Fits from start values with noise in them."""
         raise UnavailableError(f"{self.title} has no start values to jitter.")
+
+    def profile_names(self, settings: Settings, stock: Stock) -> list[str]:
+        """What `profile_axis` takes, known before any fit. Empty if there is no likelihood."""
+        return []
 
     def profile_axis(self, estimate: E, name: str) -> Axis:
         """How to hold "M", "ref_biomass" or a parameter at other values."""

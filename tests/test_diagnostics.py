@@ -11,7 +11,6 @@ import muppy
 from muppy.columns import where
 from muppy.methods.catch_at_age.problem import build_problem
 from muppy.methods.catch_at_age.synthetic import simulated_stock
-from muppy.methods.catch_at_age.tables import residual_table
 from muppy.review.diagnostics import patterns, refits
 
 
@@ -27,7 +26,7 @@ def test_runs_test_counts_every_order():
 def test_decorrelated_residuals_are_standard_normal_and_a_trend_is_found(saithe):
     stock = simulated_stock(saithe.problem, saithe.vector, np.random.default_rng(5))
     truth = replace(saithe, problem=build_problem(saithe.settings, stock))
-    table = residual_table(truth)
+    table = truth.residuals()
     survey = where(table, table["source"] == "survey spring")
 
     def neighbours(name):
@@ -48,9 +47,9 @@ def test_catch_curves_and_consistency_of_exact_cohorts(saithe):
     strength = np.random.default_rng(0).lognormal(0, 0.5, 60)
     rows, ages = np.indices((41, 14))
     stock = replace(
-        saithe.problem.stock, catch=strength[rows - ages + 14] * np.exp(-0.45 * ages), surveys={}
+        saithe.stock, catch=strength[rows - ages + 14] * np.exp(-0.45 * ages), surveys={}
     )
-    tables = patterns.cohort_signals(saithe.problem._replace(stock=stock)).tables
+    tables = patterns.cohort_signals(saithe.settings, stock).tables
     assert tables["catch_curves"]["z"] == pytest.approx(0.45)
     assert tables["internal_consistency"]["r"] == pytest.approx(1)
     assert tables["catch_curves"]["year_class"].max() == 2020 - 6

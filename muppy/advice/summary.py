@@ -3,7 +3,7 @@
 import numpy as np
 
 from muppy.advice.future import all_years, build_outlook, course_of
-from muppy.advice.uncertainty import with_cvs
+from muppy.advice.uncertainty import with_cvs, without_cvs
 from muppy.columns import Columns, where
 from muppy.estimate import Estimate
 from muppy.model.population import biomass
@@ -43,12 +43,14 @@ def terminal_values(fit: Estimate) -> dict[str, float]:
     return {name: float(summary[name][fit.n_fitted - lag]) for name, lag in LAGS.items()}
 
 
-def summary_table(fit: Estimate) -> Columns:
-    """Each quantity by year, fitted and forecast, with its CV and 95% interval."""
+def summary_table(fit: Estimate, with_errors: bool = True) -> Columns:
+    """Each quantity by year, fitted and forecast, with its CV and 95% interval or with NaN."""
     outlook = build_outlook(fit.settings, fit.stock)
-    series = with_cvs(
-        lambda vector: yearly_series(fit, trajectory(fit.history(vector), outlook)), fit
-    )
+
+    def quantities(vectors: np.ndarray) -> dict[str, np.ndarray]:
+        return yearly_series(fit, trajectory(fit.history(vectors), outlook))
+
+    series = with_cvs(quantities, fit) if with_errors else without_cvs(quantities(fit.vector))
     table = {"year": all_years(fit.settings)} | {name: own.value for name, own in series.items()}
     for name, own in series.items():
         if name != "fitted_catch":

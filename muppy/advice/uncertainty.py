@@ -8,11 +8,7 @@ import numpy as np
 from muppy.estimate import Estimate, Replicates
 
 _STEP = 1e-6  # in standard errors
-
-
 _BATCH = 160
-
-
 Z_95 = 1.959964
 
 
@@ -45,6 +41,11 @@ def _symmetric(value: np.ndarray, cv: np.ndarray) -> Uncertain:
     return Uncertain(value, cv, value / factor, value * factor)
 
 
+def without_cvs(values: dict[str, np.ndarray]) -> dict[str, Uncertain]:
+    """Quantities whose uncertainty is not known."""
+    return {name: _symmetric(value, np.nan * value) for name, value in values.items()}
+
+
 def with_cvs(quantities: Quantities, estimate: Estimate) -> dict[str, Uncertain]:
     """Each quantity with its uncertainty: by the delta method, or over the replicates.
 
@@ -53,7 +54,7 @@ def with_cvs(quantities: Quantities, estimate: Estimate) -> dict[str, Uncertain]
     """
     values, uncertainty = quantities(estimate.vector), estimate.uncertainty()
     if uncertainty is None:
-        return {name: _symmetric(value, np.nan * value) for name, value in values.items()}
+        return without_cvs(values)
     if isinstance(uncertainty, Replicates):
         parts, results = [quantities(batch) for batch in _batches(uncertainty.vectors)], {}
         for name, value in values.items():

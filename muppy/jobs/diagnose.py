@@ -4,21 +4,21 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 
 from muppy import limits
-from muppy.errors import InputError, nearest
+from muppy.errors import InputError, UnavailableError, nearest
 from muppy.jobs.common import PathLike, Result, finish_with_record, load
+from muppy.method import BIOMASS, M
 from muppy.outputs.panels import Panel, formatted
-from muppy.review.diagnostics import Diagnostic
+from muppy.review.diagnostics import TITLES, Diagnostic
 
-PARTS = (
-    "jitter",
-    "leave-one-out",
-    "profile",
-    "self-test",
-    "hindcast",
-    "residuals",
-    "consistency",
-    "sop",
-)
+PARTS = tuple(TITLES)
+
+
+def _run(part: str, check: Callable[[], Diagnostic]) -> Diagnostic:
+    """What a method cannot give is a note, and no error."""
+    try:
+        return check()
+    except UnavailableError as error:
+        return Diagnostic(TITLES[part], {}, None, str(error))
 
 
 def _panel(diagnostic: Diagnostic) -> Panel:
@@ -54,23 +54,24 @@ def diagnose(
     from muppy.review.diagnostics import hindcast, patterns, refits
     from muppy.review.diagnostics import profiles as profiling
 
-    wanted = dict(profiles or {profiling.M: (), profiling.BIOMASS: ()})
-    for name in wanted:
-        profiling.check_name(loaded.problem, name)
+    inputs = loaded.settings, loaded.stock
+    wanted = dict(profiles or {M: (), BIOMASS: ()})
+    for name in profiles or ():
+        profiling.check_name(loaded.method.profile_names(*inputs), name)
     fit = cache(loaded.fit)
     checks: dict[str, Callable[[], Diagnostic]] = {
         "jitter": lambda: refits.jitter(fit(), jitters, seed),
         "leave-one-out": lambda: refits.leave_one_out(fit()),
         "profile": lambda: profiling.profiles(fit(), wanted),
         "self-test": lambda: refits.self_test(fit(), self_tests, seed),
-        "hindcast": lambda: hindcast.hindcast(loaded.problem, peels),
+        "hindcast": lambda: hindcast.hindcast(*inputs, peels),
         "residuals": lambda: patterns.residual_runs(fit()),
-        "consistency": lambda: patterns.cohort_signals(loaded.problem),
-        "sop": lambda: patterns.sum_of_products(loaded.problem),
+        "consistency": lambda: patterns.cohort_signals(*inputs),
+        "sop": lambda: patterns.sum_of_products(*inputs),
     }
     chosen = {*only, *(["profile"] if profiles else [])} if only else PARTS
     with loaded.inputs.document.locating():
-        found = {part: check() for part, check in checks.items() if part in chosen}
+        found = {part: _run(part, check) for part, check in checks.items() if part in chosen}
     verdicts = {part: diagnostic.verdict for part, diagnostic in found.items()}
     tables = {
         name: table for diagnostic in found.values() for name, table in diagnostic.tables.items()
@@ -79,7 +80,7 @@ def diagnose(
     overview = Panel("Verdicts", lines=[f"{d.title}. {d.verdict}" for d in found.values()])
     panels = [*map(_panel, found.values()), *([overview] if len(found) > 1 else [])]
     was_fitted = fit.cache_info().currsize > 0
-    warnings = fit().warnings if was_fitted else loaded.problem.stock.warnings
+    warnings = fit().warnings if was_fitted else loaded.stock.warnings
     headline = {
         "passed": {part: d.passed for part, d in found.items()},
         "verdicts": verdicts,

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from muppy.columns import Columns, rows_of
-from muppy.errors import InputError
+from muppy.errors import InputError, UnavailableError
 from muppy.jobs.common import PathLike, Result, finish_with_record, load
 from muppy.notices import Code, Notice
 from muppy.outputs.assessment_panels import labels
@@ -74,8 +74,15 @@ def retro(
         raise InputError(f"--rho-peels {rho_peels}: give 1 or more.")
     from muppy.review import retro as analysis
 
-    with loaded.inputs.document.locating():
-        runs = analysis.fit_peels(loaded.settings, loaded.stock, peels)
+    try:
+        with loaded.inputs.document.locating():
+            runs = analysis.fit_peels(loaded.settings, loaded.stock, peels)
+    except UnavailableError as error:
+        note = Panel("Retrospective analysis", lines=[f"NOTE: {error}"])
+        nothing = {"rho": {}, "error": {}, "failed": [], "note": str(error)}
+        return finish_with_record(
+            "retro", loaded, out, nothing, {}, [note], loaded.stock.warnings, True
+        )
     tables = {
         "retro": analysis.retro_table(runs),
         "retro_peels": analysis.peel_table(runs),

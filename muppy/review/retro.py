@@ -7,7 +7,7 @@ import numpy as np
 
 from muppy.advice.summary import LAGS, summary_table
 from muppy.columns import Columns, from_rows, stacked, where
-from muppy.errors import InputError
+from muppy.errors import InputError, UnavailableError
 from muppy.estimate import Estimate
 from muppy.model.population import Biology
 from muppy.progress import in_threads
@@ -77,7 +77,8 @@ def fit_peels(settings: Settings, stock: Stock, count: int) -> list[Peel]:
 
     def up_to_assessment_year(fit: Estimate) -> Columns:
         with np.errstate(all="ignore"):
-            return where(summary_table(fit), slice(fit.n_fitted + 1))
+            summary = summary_table(fit, with_errors=fit is base or fit.uncertainty_is_free)
+        return where(summary, slice(fit.n_fitted + 1))
 
     def fit_one(years: int) -> Peel:
         year = settings.assessment_year - years
@@ -85,6 +86,8 @@ def fit_peels(settings: Settings, stock: Stock, count: int) -> list[Peel]:
             fit = method.fit(*peeled(settings, stock, years), near=base)
             if fit.converged:
                 return Peel(year, fit, up_to_assessment_year(fit))
+        except UnavailableError:
+            raise
         except (InputError, np.linalg.LinAlgError) as error:
             return Peel(year, None, {}, str(error))
         return Peel(year, None, {}, _failure(fit))

@@ -1,16 +1,17 @@
 """The default method, as the rest of muppy knows it."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from muppy.fitting.curvature import ESTIMATED, STATUSES, error_directions
-from muppy.method import Method, Plan
+from muppy.method import Axis, Method, Plan
 from muppy.methods.catch_at_age.observations import estimates_age_0, has_own_timing
 from muppy.methods.catch_at_age.problem import build_problem
 from muppy.methods.catch_at_age.result import Fit
+from muppy.methods.catch_at_age.synthetic import simulated_stock
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
@@ -96,6 +97,40 @@ class CatchAtAge(Method[Fit]):
             "times_ssb": any(map(has_own_timing, settings.surveys.values())),
         }
         return [name for name, applies in found.items() if applies]
+
+    def refit(self, estimate: Fit, settings: Settings, stock: Stock) -> Fit:
+        """From muppy's own start values, on the estimate's executable."""
+        from muppy.methods.catch_at_age.fit import fit_stock
+
+        return fit_stock(settings, stock, like=estimate.problem)
+
+    def leaving_out(self, estimate: Fit) -> dict[str, Callable[[], Fit]]:
+        """Each survey, and the tags, at a weight of 0."""
+        from muppy.methods.catch_at_age import refits
+
+        return refits.leaving_out(estimate)
+
+    def jittered(self, estimate: Fit, count: int, seed: int) -> Iterator[Fit]:
+        """With normal noise in every parameter."""
+        from muppy.methods.catch_at_age import refits
+
+        return refits.jittered(estimate, count, seed)
+
+    def profile_names(self, settings: Settings, stock: Stock) -> list[str]:
+        """M, the reference biomass and every parameter."""
+        from muppy.methods.catch_at_age import axes
+
+        return axes.profile_names(build_problem(settings, stock))
+
+    def profile_axis(self, estimate: Fit, name: str) -> Axis:
+        """Around the estimate."""
+        from muppy.methods.catch_at_age import axes
+
+        return axes.profile_axis(estimate, name)
+
+    def synthetic(self, estimate: Fit, rng: np.random.Generator) -> Stock:
+        """Catch, landings, surveys and tags."""
+        return simulated_stock(estimate.problem, estimate.vector, rng)
 
 
 METHOD = CatchAtAge()

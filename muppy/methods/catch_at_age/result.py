@@ -1,7 +1,7 @@
 """A finished fit."""
 
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -25,6 +25,8 @@ from muppy.stock import Stock
 @dataclass(frozen=True, kw_only=True)
 class Fit(Estimate):
     """Estimates and their covariance, on the scale of the problem's layout."""
+
+    uncertainty_is_free: ClassVar[bool] = True
 
     problem: Problem
     covariance: np.ndarray  # (n, n), 0 for all but the ESTIMATED
@@ -91,6 +93,11 @@ class Fit(Estimate):
     def expected_index(self, survey: str, course: Trajectory) -> np.ndarray:
         """NaN outside the years that the problem has room for."""
         return tables.expected_index(self.problem, self.vector, survey, course)
+
+    def index_offset(self, survey: str) -> np.ndarray:
+        """The survey's `epsilon`."""
+        number = list(self.settings.surveys).index(survey)
+        return np.asarray(self.problem.model.surveys[number].epsilon)
 
     def observations_digest(self) -> bytes | None:
         """A penalised fit has fewer degrees of freedom than parameters, and so no AIC."""

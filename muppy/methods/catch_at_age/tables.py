@@ -15,6 +15,7 @@ from muppy.methods.catch_at_age.equations.surveys import (
 from muppy.methods.catch_at_age.problem import Problem
 from muppy.model.history import reporting_ratio
 from muppy.model.population import Biology
+from muppy.model.projection import CLOSED_FBAR
 from muppy.model.trajectory import Trajectory, biology_by_year
 
 
@@ -133,8 +134,14 @@ def expected_index(
     biology = Biology(
         *(None if table is None else grid.padded(table, 1.0) for table in biology_by_year(course))
     )
+    if survey.selection_rows is not None:  # a year that the fit has not seen has its own fishery
+        last_seen = grid.last_fitted + problem.settings.surveys[name].in_assessment_year
+        is_own = (grid.years > last_seen) & (f.mean(axis=1) > CLOSED_FBAR)
+        rows = np.s_[survey.first_row :]
+        picked = np.where(is_own[rows, None], np.eye(len(f))[rows], survey.selection_rows)
+        survey = survey._replace(selection_rows=picked)
     predicted = predicted_index(survey, own, surveyed_stock(survey, numbers, f, biology, ssb))
     index = np.full((len(course.ssb), predicted.shape[1]), np.nan)
-    rows = index[survey.first_row : len(grid.years)]
-    rows[:] = predicted[: len(rows)]
+    known = index[survey.first_row : len(grid.years)]
+    known[:] = predicted[: len(known)]
     return index

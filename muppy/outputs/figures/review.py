@@ -71,6 +71,8 @@ def comparison(trajectories: Columns) -> Picture:
 
 def retro_pictures(tables: dict[str, Columns]) -> dict[str, Picture]:
     """Each assessment's series."""
+    if "retro" not in tables:
+        return {}
     table, rho = tables["retro"], tables["mohn_rho"]
     notes = {
         name: f", ρ = {value:.3f}" for name, value in zip(rho["quantity"], rho["rho"], strict=True)

@@ -4,6 +4,17 @@ from typing import NamedTuple
 
 from muppy.columns import Columns
 
+TITLES = {
+    "jitter": "Jitter",
+    "leave-one-out": "Leave one survey out",
+    "profile": "Likelihood profiles",
+    "self-test": "Self-test",
+    "hindcast": "Hindcast skill",
+    "residuals": "Residual runs",
+    "consistency": "Internal consistency and catch curves",
+    "sop": "Sum of products",
+}
+
 
 class Diagnostic(NamedTuple):
     """One check. The first table is short enough to show; all are written to files."""

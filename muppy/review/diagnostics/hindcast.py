@@ -1,69 +1,53 @@
 """Hindcast skill: does the model foresee the next survey better than the last survey does?"""
 
 from collections.abc import Iterator
-from typing import cast
 
 import numpy as np
 
+from muppy.advice.future import course_of
 from muppy.columns import from_rows, where
-from muppy.methods.catch_at_age.equations.parameters import unpack
-from muppy.methods.catch_at_age.equations.surveys import predicted_index, surveyed_stock
-from muppy.methods.catch_at_age.problem import Problem
-from muppy.methods.catch_at_age.result import Fit
-from muppy.model.population import Biology
-from muppy.model.trajectory import biology_by_year
-from muppy.review.diagnostics import Diagnostic
+from muppy.estimate import Estimate
+from muppy.review.diagnostics import TITLES, Diagnostic
 from muppy.review.retro import fit_peels
+from muppy.settings.assessment import Settings
+from muppy.stock import Stock
 
 
-def _predictions(base: Problem, peel: Fit) -> Iterator[dict[str, object]]:
+def _predictions(stock: Stock, peel: Estimate) -> Iterator[dict[str, object]]:
     """Each survey's first year that the peel has not seen, cell by cell."""
-    course, grid = peel.problem.trajectory(peel.vector), base.grid
-    numbers, f, ssb = (grid.padded(table, 1.0) for table in (course.numbers, course.f, course.ssb))
-    biology = Biology(
-        *(None if table is None else grid.padded(table, 1.0) for table in biology_by_year(course))
-    )
-    parts = zip(
-        base.settings.surveys.items(),
-        base.model.surveys,
-        unpack(peel.vector, peel.problem.model.slots, peel.problem.model.fixed).surveys,
-        strict=True,
-    )
-    for (name, given), survey, own in parts:
-        year = peel.settings.assessment_year + given.in_assessment_year
-        row = year - grid.years[survey.first_row]
-        if not 0 < row < len(survey.index):
+    course, first_year = course_of(peel), peel.settings.years.first
+    for name, given in peel.settings.surveys.items():
+        data, year = stock.surveys[name], peel.settings.assessment_year + given.in_assessment_year
+        if not data.first_year < year <= data.last_year:
             continue
-        present = surveyed_stock(survey, numbers, f, biology, ssb)
-        predicted = predicted_index(survey, own, present)[row]
-        for column, age in enumerate(base.stock.surveys[name].ages):
-            earlier = np.flatnonzero(survey.observed[:row, column])
-            if survey.observed[row, column] and len(earlier):
-                values = np.array(
-                    [
-                        survey.index[row, column],
-                        predicted[column],
-                        survey.index[earlier[-1], column],
-                    ]
-                )
-                logs = np.log(values + survey.epsilon[column])
+        predicted = peel.expected_index(name, course)[year - first_year]
+        offsets = np.broadcast_to(peel.index_offset(name), predicted.shape)
+        index = data.values[data.first_year - first_year : year - first_year + 1]
+        has_log = index + offsets > 0
+        for column, age in enumerate(data.ages):
+            earlier = index[:-1, column][has_log[:-1, column]]
+            if has_log[-1, column] and len(earlier) and np.isfinite(predicted[column]):
+                values = np.array([index[-1, column], predicted[column], earlier[-1]])
+                logs = np.log(values + offsets[column])
                 yield {
                     "survey": name,
                     "year": year,
-                    "age": age if survey.has_ages else np.nan,
+                    "age": age if given.kind == "at_age" else np.nan,
                     **dict(zip(("observed", "predicted", "naive"), values, strict=True)),
                     "error": abs(logs[0] - logs[1]),
                     "naive_error": abs(logs[0] - logs[2]),
                 }
 
 
-def hindcast(problem: Problem, count: int) -> Diagnostic:
+def hindcast(settings: Settings, stock: Stock, count: int) -> Diagnostic:
     """MASE for each survey: the model's mean absolute log error over that of no change."""
-    title = "Hindcast skill"
-    peels = fit_peels(problem.settings, problem.stock, min(count, problem.n_fitted - 3))[1:]
-    cells = from_rows(
-        cell for peel in peels if peel.fit for cell in _predictions(problem, cast(Fit, peel.fit))
-    )
+    title, most = TITLES["hindcast"], settings.years.last - settings.years.first - 2
+    if not settings.surveys:
+        return Diagnostic(title, {}, None, "there is no survey to foresee.")
+    peels = fit_peels(settings, stock, min(count, most))[1:]
+    if not any(peel.fit for peel in peels):
+        return Diagnostic(title, {}, False, f"none of {len(peels)} peels could be fitted.")
+    cells = from_rows(cell for peel in peels if peel.fit for cell in _predictions(stock, peel.fit))
     if not cells:
         return Diagnostic(
             title, {}, None, "no survey has values in the years that were peeled off."

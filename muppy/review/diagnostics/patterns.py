@@ -6,9 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from muppy.columns import from_rows, where
-from muppy.methods.catch_at_age.problem import Problem
-from muppy.methods.catch_at_age.result import Fit
-from muppy.review.diagnostics import Diagnostic
+from muppy.estimate import Estimate
+from muppy.review.diagnostics import TITLES, Diagnostic
+from muppy.settings.assessment import Settings
+from muppy.stock import Stock
 
 _LEVEL = 0.05
 
@@ -30,9 +31,11 @@ def runs_test(residuals: np.ndarray) -> tuple[int, float]:
     return runs, ways / math.comb(above + below, above)
 
 
-def residual_runs(fit: Fit) -> Diagnostic:
+def residual_runs(fit: Estimate) -> Diagnostic:
     """A runs test down the years of each series of decorrelated residuals."""
-    table, rows = fit.residuals(), []
+    table, rows, title = fit.residuals(), [], TITLES["residuals"]
+    if not len(table["year"]):
+        return Diagnostic(title, {}, None, "this method has no residuals.")
     ages = np.nan_to_num(table["age"], nan=-1)
     for source, age in dict.fromkeys(zip(table["source"].tolist(), ages.tolist(), strict=True)):
         series = table["decorrelated"][(table["source"] == source) & (ages == age)]
@@ -56,23 +59,27 @@ def residual_runs(fit: Fit) -> Diagnostic:
         f"{low} of {count} series have too few runs (p < {_LEVEL}), where chance gives about "
         f"{count * _LEVEL:.1f}."
     )
+    # One run of n has the chance 2^(1 - n), so a shorter series passes whatever it holds.
+    can_fail = any(2.0 ** (1 - row["n"]) < _LEVEL for row in rows)
+    if not can_fail:
+        finding = "no series is long enough for a runs test."
     return Diagnostic(
-        "Residual runs",
+        title,
         {"residual_runs": from_rows(rows), "decorrelated_residuals": table},
-        by_chance > _LEVEL,
+        by_chance > _LEVEL if can_fail else None,
         finding,
     )
 
 
-def _log_series(problem: Problem) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
+def _log_series(settings: Settings, stock: Stock) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
     """The name, the ages and the logs (years, ages) of the catch and of each survey at age."""
-    stock, model_ages = problem.stock, problem.settings.ages
+    model_ages, n_fitted = settings.ages, settings.assessment_year - settings.years.first
     fished = np.array(model_ages.fished)
-    catch = stock.catch[: problem.n_fitted, -len(fished) :]
+    catch = stock.catch[:n_fitted, -len(fished) :]
     # A plus group is no cohort, wherever it begins.
     end = model_ages.last + (not model_ages.plus_group)
     if stock.catch_plus_ages is not None:
-        plus_ages = stock.catch_plus_ages[: problem.n_fitted, None]
+        plus_ages = stock.catch_plus_ages[:n_fitted, None]
         catch = np.where((fished == plus_ages) & (plus_ages < model_ages.last), np.nan, catch)
     series = [("catch", fished, catch, end)]
     series += [
@@ -104,11 +111,11 @@ def _catch_curves(
             }
 
 
-def cohort_signals(problem: Problem) -> Diagnostic:
+def cohort_signals(settings: Settings, stock: Stock) -> Diagnostic:
     """How well each series follows a year class from one age to the next, and its catch curves."""
     pairs = []
     curves: list[dict[str, object]] = []
-    for name, ages, logs in _log_series(problem):
+    for name, ages, logs in _log_series(settings, stock):
         for column, age in enumerate(ages[:-1]):
             young, old = logs[:-1, column], logs[1:, column + 1]
             known = np.isfinite(young + old)
@@ -125,8 +132,8 @@ def cohort_signals(problem: Problem) -> Diagnostic:
                     }
                 )
         if len(ages):
-            curves += _catch_curves(name, ages, logs, problem.settings.years.first)
-    title = "Internal consistency and catch curves"
+            curves += _catch_curves(name, ages, logs, settings.years.first)
+    title = TITLES["consistency"]
     if not pairs:
         return Diagnostic(title, {}, None, "no series follows a year class for long enough.")
     table, slopes, findings, medians = from_rows(pairs), from_rows(curves), [], []
@@ -141,15 +148,17 @@ def cohort_signals(problem: Problem) -> Diagnostic:
     return Diagnostic(title, tables, bool(min(medians) >= 0.5), "; ".join(findings) + ".")
 
 
-def sum_of_products(problem: Problem) -> Diagnostic:
+def sum_of_products(settings: Settings, stock: Stock) -> Diagnostic:
     """Σ catch·weight against the reported landings."""
-    stock, title = problem.stock, "Sum of products"
+    title = TITLES["sop"]
     table = {
         "year": stock.years,
         "sum_of_products": stock.landings,
         "landings": stock.reported_landings,
     }
-    has_ages = ~np.isnan(stock.catch[:, -len(problem.settings.ages.fished) :]).all(axis=1)
+    has_ages = ~np.isnan(stock.catch[:, -len(settings.ages.fished) :]).all(axis=1)
+    if not has_ages.any():
+        return Diagnostic(title, {}, None, "there is no catch at age to sum.")
     table = where(table, has_ages & (stock.reported_landings > 0))
     if not len(table["year"]):
         return Diagnostic(

@@ -1,0 +1,110 @@
+"""What a likelihood profile can hold fixed: M, the biomass, or any one parameter."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from muppy.advice.summary import summary_table
+from muppy.method import BIOMASS, Axis, M
+from muppy.methods.catch_at_age.fit import fit_problem, fit_stock
+from muppy.methods.catch_at_age.problem import Problem
+from muppy.methods.catch_at_age.result import Fit
+from muppy.settings.base import Parameter, Section, by_age
+
+_STEPS = np.linspace(-1, 1, 9)
+
+
+def _biomass_axis(fit: Fit) -> Axis:
+    summary, row = summary_table(fit), fit.problem.n_fitted
+    current, reach = (
+        summary[BIOMASS][row],
+        np.clip(np.nan_to_num(3 * summary[f"{BIOMASS}_cv"][row]), 0.05, 1.0),
+    )
+
+    def refit(value: float) -> Fit:
+        pinned = fit.problem._replace(model=fit.problem.model._replace(pinned_biomass=value))
+        return fit_problem(pinned, fit.vector)
+
+    return Axis(current, current * np.exp(reach * _STEPS), refit)
+
+
+def _mortality_axis(fit: Fit) -> Axis:
+    """All of M is scaled, and named by its mean over the fitted years and the ages of Fbar."""
+    problem, given = fit.problem, fit.settings.natural_mortality
+    course, ages = problem.trajectory(fit.vector), problem.model.management.fbar.ages > 0
+    current = float(course.past.biology.natural_mortality[: problem.n_fitted, ages].mean())
+    multiplier = Parameter(value=float(course.regime.parameters.m_multiplier))
+    at_age = by_age(given.at_age or 0.0, problem.stock.ages, "natural_mortality.at_age")
+
+    def refit(value: float) -> Fit:
+        factor, stock = value / current, problem.stock
+        biology, future = (
+            b._replace(natural_mortality=factor * b.natural_mortality)
+            for b in (stock.biology, stock.future)
+        )
+        settings = fit.settings.changed(
+            natural_mortality={"multiplier": multiplier, "at_age": list(factor * at_age)}
+        )
+        return fit_stock(
+            settings, replace(stock, biology=biology, future=future, oldest_numbers=None)
+        )
+
+    return Axis(current, current * (1 + 0.6 * _STEPS), refit)
+
+
+def _estimated_axis(fit: Fit, name: str) -> Axis:
+    layout = fit.problem.layout
+    position = layout.names.index(name)
+    natural = np.exp if layout.logged[position] else np.asarray
+    reach = 3 * np.sqrt(fit.covariance[position, position]) or 0.5
+    grid = np.clip(
+        fit.vector[position] + min(reach, 2.0 if layout.logged[position] else np.inf) * _STEPS,
+        layout.lower[position],
+        layout.upper[position],
+    )
+    held = fit.problem._replace(
+        layout=layout._replace(in_use=layout.in_use & (np.arange(len(layout.names)) != position))
+    )
+
+    def refit(value: float) -> Fit:
+        start = fit.vector.copy()
+        start[position] = np.log(value) if layout.logged[position] else value
+        return fit_problem(held, start)
+
+    return Axis(float(natural(fit.vector[position])), natural(np.unique(grid)), refit)
+
+
+def _valued_parameters(section: object, path: str = "") -> Iterator[tuple[str, Parameter]]:
+    """Each parameter of the settings that has a value, under its dotted key."""
+    if isinstance(section, Parameter):
+        if section.value is not None:
+            yield path.removeprefix("."), section
+    elif isinstance(section, Section | dict):
+        for key, value in dict(section).items():
+            yield from _valued_parameters(value, f"{path}.{key}")
+
+
+def _fixed_axis(fit: Fit, key: str) -> Axis:
+    current = dict(_valued_parameters(fit.settings))[key].value or 0.0
+
+    def refit(value: float) -> Fit:
+        settings = fit.settings.model_copy(deep=True)
+        dict(_valued_parameters(settings))[key].value = value
+        return fit_stock(settings, fit.stock)
+
+    return Axis(current, current + 0.5 * (abs(current) or 1) * _STEPS, refit)
+
+
+def profile_names(problem: Problem) -> list[str]:
+    """The estimated parameters, and those that the settings fix."""
+    estimated = np.array(problem.layout.names)[problem.layout.in_use].tolist()
+    return [M, BIOMASS, *estimated, *dict(_valued_parameters(problem.settings))]
+
+
+def profile_axis(fit: Fit, name: str) -> Axis:
+    """The axis of one of `profile_names`."""
+    if name in (M, BIOMASS):
+        return _mortality_axis(fit) if name == M else _biomass_axis(fit)
+    is_estimated = name in fit.problem.layout.names
+    return _estimated_axis(fit, name) if is_estimated else _fixed_axis(fit, name)

@@ -1,0 +1,38 @@
+"""The model fitted again: from other start values, and with a source of data at no weight."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from muppy.fitting.optimiser import parameter_scale
+from muppy.methods.catch_at_age.fit import fit_problem, fit_stock
+from muppy.methods.catch_at_age.result import Fit
+from muppy.progress import in_threads
+
+JITTER_SPREAD = 0.3
+
+
+def jittered(fit: Fit, count: int, seed: int) -> Iterator[Fit]:
+    """Fits from the start values with normal noise added."""
+    layout = fit.problem.layout
+    spread = JITTER_SPREAD * np.minimum(
+        parameter_scale(layout.lower, layout.upper), (layout.upper - layout.lower) / 2
+    )
+    noise = np.random.default_rng(seed).standard_normal((count, len(spread)))
+    starts = list(layout.start + spread * noise)
+    return in_threads(partial(fit_problem, fit.problem), starts, "Jitter")
+
+
+def leaving_out(fit: Fit) -> dict[str, Callable[[], Fit]]:
+    """A weight of 0 keeps the model's shapes, so that nothing is compiled again."""
+    settings = fit.settings
+    variants = {
+        name: settings.changed(
+            surveys=settings.surveys | {name: survey.model_copy(update={"weight": 0.0})}
+        )
+        for name, survey in settings.surveys.items()
+    }
+    if settings.tags:
+        variants["(tags)"] = settings.changed(tags={"weight": 0.0})
+    return {name: partial(fit_stock, variant, fit.stock) for name, variant in variants.items()}
