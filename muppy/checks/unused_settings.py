@@ -1,10 +1,12 @@
 """Keys that the user wrote and that have no effect. The tables in `idle/` say which are."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from muppy.checks.idle.advice import FORECAST, LATER_ROWS, RULE, SIMULATION
 from muppy.checks.idle.data import DATA
+from muppy.checks.idle.methods import default_methods_keys, other_methods_input, own_rows
 from muppy.checks.idle.model import MODEL
 from muppy.checks.idle.surveys import SURVEYS
 from muppy.checks.idle.vpa import VPA, assessment_sections
@@ -19,11 +21,14 @@ from muppy.settings.idle import Case, Idle, idle_bounds, idle_in
 from muppy.settings.management import Rule
 from muppy.stock import Stock
 
+_MOST_NAMED = 8
+
 
 def unused_settings(inputs: Inputs) -> list[Notice]:
     """Warnings of an assessment's idle keys, but for those that only `simulate` reads."""
     is_written = any(inputs.document.layers)  # a control file as it is has no key to warn of
     found = _idle(Case(inputs.settings, inputs.stock)) if is_written else []
+    found += default_methods_keys(inputs.document, inputs.settings.method)
     notices = _notices([idle for idle in found if idle.key[0] != "simulation"], inputs.document)
     return [*notices, *cut_length(inputs.settings)]
 
@@ -62,7 +67,9 @@ def idle_keys(settings: Settings, stock: Stock) -> list[Key]:
 
 
 def _idle(case: Case) -> list[Idle]:
-    found = idle_in([*DATA, *MODEL, *SURVEYS, *LATER_ROWS, *FORECAST, *SIMULATION], case)
+    rows = [*DATA, *own_rows(case.settings.method), *MODEL, *SURVEYS]
+    found = list(other_methods_input(case.settings))
+    found += idle_in([*rows, *LATER_ROWS, *FORECAST, *SIMULATION], case)
     return [*found, *_under_every_rule(case), *idle_bounds(case.settings, case.settings)]
 
 
@@ -107,6 +114,15 @@ def _dotted(key: Iterable[str | int]) -> str:
     return ".".join(map(str, key))
 
 
+def _in_short(keys: list[Key]) -> str:
+    """Each key, or of a long list how many each section has."""
+    counts = Counter(key[0] for key in keys) if len(keys) > _MOST_NAMED else Counter()
+    names = (
+        f"{counts[key[0]]} keys of {key[0]}" if counts[key[0]] > 1 else _dotted(key) for key in keys
+    )
+    return ", ".join(dict.fromkeys(names))
+
+
 def _notices(found: list[Idle], document: Document) -> list[Notice]:
     """A warning for each key that was idle when it was written, and one remark for the others.
 
@@ -127,12 +143,12 @@ def _notices(found: list[Idle], document: Document) -> list[Notice]:
         )
         for idle in _outermost(mistaken)
     ]
-    warned, by_reason = {idle.key for idle in mistaken}, dict[str, list[str]]()
+    warned, by_reason = {idle.key for idle in mistaken}, dict[str, list[Key]]()
     for idle in _outermost(written):
         if idle.key not in warned:
-            by_reason.setdefault(idle.since, []).append(_dotted(idle.key))
+            by_reason.setdefault(idle.since, []).append(idle.key)
     if by_reason:
-        listed = "; ".join(f"{', '.join(keys)}, since {why}" for why, keys in by_reason.items())
+        listed = "; ".join(f"{_in_short(keys)}, since {why}" for why, keys in by_reason.items())
         notices.append(
             Notice(Code.INHERITED_SETTING, f"Inherited, and now without effect: {listed}.")
         )

@@ -1,8 +1,8 @@
 """The settings of an assessment as a whole, and the checks that span its sections."""
 
-from typing import TYPE_CHECKING, Literal, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Literal, Self, TypeAlias, TypeVar
 
-from pydantic import Field, create_model
+from pydantic import Field, create_model, model_validator
 
 from muppy import limits
 from muppy.errors import Key, SettingError
@@ -30,6 +30,7 @@ from muppy.settings.population import (
     Spawning,
 )
 from muppy.settings.simulation import Simulation
+from muppy.settings.unread import as_read
 
 S = TypeVar("S", bound=Section)
 if TYPE_CHECKING:
@@ -69,6 +70,10 @@ class Settings(Section):
     accept_warnings: list[Accepted] = Field([], description="Codes or cells that are as meant.")
     muppet_slips: MuppetSlips = Field(default_factory=MuppetSlips)
     muppet_tables: MuppetTables = Field(default_factory=MuppetTables)
+
+    @model_validator(mode="after")
+    def _as_read(self) -> Self:
+        return as_read(self, self.method)
 
     @property
     def assessment_year(self) -> int:

@@ -9,6 +9,15 @@ from pydantic import BaseModel
 from muppy.errors import Key
 from muppy.settings.base import Parameter
 
+MODEL_AGES = {
+    "causes": "ages.first ages.last",
+    "since": "the model's ages are {settings.ages.first} to {settings.ages.last}",
+}
+FISHED_AGES = {
+    "causes": "ages.first ages.first_catch ages.last",
+    "since": "the fished ages are {settings.ages.fished.start} to {settings.ages.last}",
+}
+
 
 class Case(NamedTuple):
     """What a row is asked about. Its texts may quote any of it, as in "{it.model}"."""
@@ -87,7 +96,7 @@ def idle_in(table: Table, case: Case) -> list[Idle]:
 def idle_bounds(value: Any, settings: BaseModel, key: Key = ()) -> Iterator[Idle]:
     """The bounds of every parameter that is fixed."""
     if not isinstance(value, Parameter):
-        for name, inner in _members(value).items():
+        for name, inner in members(value).items():
             yield from idle_bounds(inner, settings, (*key, name))
     elif not value.estimate and not is_default(settings, (*key, "bounds")):
         causes = [key, (*key, "estimate")]
@@ -102,7 +111,7 @@ def is_fixed_at(parameter: Parameter, value: float) -> bool:
 def value_at(settings: Any, key: Key) -> Any:
     """A key's value, or None if a block on the way to it is absent."""
     for part in key:
-        settings = _members(settings).get(part)
+        settings = members(settings).get(part)
     return settings
 
 
@@ -127,7 +136,8 @@ def _default(section: type[BaseModel], name: str) -> Any:
     return section.model_fields[name].get_default(call_default_factory=True)
 
 
-def _members(value: Any) -> dict[Any, Any]:
+def members(value: Any) -> dict[Any, Any]:
+    """What a section, a list or a mapping holds, by key."""
     if isinstance(value, BaseModel):
         return vars(value)
     if isinstance(value, list):
@@ -145,7 +155,7 @@ def _cases(whole: Case, section: str) -> Iterator[Case]:
         keys = [
             (*key, name)
             for key in keys
-            for name, value in _members(value_at(whole.settings, key)).items()
+            for name, value in members(value_at(whole.settings, key)).items()
             if part in ("*", name) and value is not None
         ]
     return (whole._replace(key=key) for key in keys)

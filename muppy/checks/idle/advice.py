@@ -1,7 +1,7 @@
 """Idle keys of the forecast, the harvest rule and the simulation."""
 
-from muppy.checks.idle.data import MODEL_AGES, columns_of, with_own_file
-from muppy.settings.idle import Case, Entries, Row, Table
+from muppy.checks.idle.data import columns_of, with_own_file
+from muppy.settings.idle import MODEL_AGES, Case, Entries, Row, Table
 from muppy.settings.management import RATE_RULES
 from muppy.stock import WEIGHTS_AND_MATURITY
 

@@ -3,17 +3,9 @@
 from muppy.model.population import Biology
 from muppy.readers.age_tables import read_age_tables
 from muppy.settings.base import Source
-from muppy.settings.idle import Case, Entries, Row, Table, is_fixed_at
+from muppy.settings.idle import MODEL_AGES, Case, Entries, Row, Table, is_fixed_at
 
 _QUANTITIES = ("catch", *Biology._fields)
-MODEL_AGES = {
-    "causes": "ages.first ages.last",
-    "since": "the model's ages are {settings.ages.first} to {settings.ages.last}",
-}
-FISHED_AGES = {
-    "causes": "ages.first ages.first_catch ages.last",
-    "since": "the fished ages are {settings.ages.fished.start} to {settings.ages.last}",
-}
 
 
 def columns_of(source: Source | None, case: Case) -> set[str]:

@@ -1,0 +1,105 @@
+"""The default method's keys that another method does not read.
+
+They are taken out of the settings as these are validated. So no reader and no later step can act
+on one, and none needs to ask which method is in use.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
+
+from muppy.errors import Key
+from muppy.registry import DEFAULT, method_named
+from muppy.settings.idle import members
+
+M = TypeVar("M", bound=BaseModel)
+
+DEFAULT_METHODS_KEYS = (
+    "data.oldest_numbers",
+    "data.oldest_f",
+    "direction",
+    "reweight",
+    "natural_mortality.multiplier",
+    "natural_mortality.oldest",
+    "migrations",
+    "selection",
+    "catch",
+    "landings",
+    "recruitment",
+    "surveys",
+    "tags",
+    "fitting",
+    "muppet_slips.reuse_survey_residuals",
+    "muppet_slips.skip_last_tag_row",
+    "muppet_slips.unestimated_age_0",
+)
+# These say what a file holds, and so go with the file.
+_OF_THE_CATCH = ("catch.plus_groups",)
+_OF_A_SURVEY = tuple(
+    f"surveys.*.{key}"
+    for key in (
+        "data",
+        "kind",
+        "first_year",
+        "last_year",
+        "first_age",
+        "last_age",
+        "plus_group",
+        "in_assessment_year",
+        "own_weights",
+        "additions",
+        "absent_rows",
+        "epsilon",  # without which the reader refuses an index of 0
+    )
+)
+
+
+def _meeting(key: Key, patterns: Iterable[str]) -> list[int]:
+    """The depths of the patterns that lie above the key, at it or below it."""
+    return [
+        len(parts)
+        for parts in (pattern.split(".") for pattern in patterns)
+        if all(part in ("*", own) for part, own in zip(parts, key, strict=False))
+    ]
+
+
+def _unread(value: Any, reads: tuple[str, ...], under: Key = ()) -> Iterator[Key]:
+    for name, inner in members(value).items():
+        key = (*under, name)
+        owned, read = _meeting(key, DEFAULT_METHODS_KEYS), _meeting(key, reads)
+        if not owned or (read and min(read) <= len(key)):
+            continue
+        if read or min(owned) > len(key):
+            yield from _unread(inner, reads, key)
+        else:
+            yield key
+
+
+def unread_keys(settings: BaseModel, method: str) -> list[Key]:
+    """A block is named whole if none of it is read."""
+    if method == DEFAULT:
+        return []
+    reads = (*method_named(method).reads, *_OF_THE_CATCH)
+    if _meeting(("surveys",), reads):
+        reads += _OF_A_SURVEY
+    return list(_unread(settings, reads))
+
+
+def _without(value: Any, key: Key) -> Any:
+    name, rest = key[0], key[1:]
+    if isinstance(value, dict):
+        return value | {name: _without(value[name], rest)}
+    if rest:
+        inner = _without(getattr(value, str(name)), rest)
+    else:
+        inner = type(value).model_fields[name].get_default(call_default_factory=True)
+    fields = vars(value) | {name: inner}
+    return value.model_construct(value.model_fields_set - {None if rest else name}, **fields)
+
+
+def as_read(settings: M, method: str) -> M:
+    """The settings as if those keys had not been written."""
+    for key in unread_keys(settings, method):
+        settings = _without(settings, key)
+    return settings
