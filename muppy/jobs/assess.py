@@ -5,15 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from muppy.advice.assessment import Assessment, assessment_of
-from muppy.formats.muppet.fitting import as_fit
 from muppy.formats.muppet.result_files import file_name, result_files
 from muppy.jobs.common import PathLike, Result, finish, load
 from muppy.notices import Code, Notice
-from muppy.outputs.assessment_panels import history_panel, outlook_panels
+from muppy.outputs.assessment_panels import history_panel, method_line, outlook_panels, own_panels
 from muppy.outputs.folder import Content
 from muppy.outputs.panels import Panel
 from muppy.outputs.stored import FIT_FILE, fit_text, record_text
-from muppy.registry import DEFAULT
+
+_TERMINAL_ROWS = 60
 
 
 def headline_of(assessment: Assessment) -> dict[str, Any]:
@@ -35,14 +35,16 @@ def headline_of(assessment: Assessment) -> dict[str, Any]:
         **{name: summary[name][row - 1] for name in ("fbar", "harvest_rate")},
         "objective": fit.objective,
         "max_gradient": fit.max_gradient,
+        "method": fit.settings.method,
     }
 
 
 def assessment_panels(assessment: Assessment) -> list[Panel]:
     """All that `assess` prints."""
     settings = assessment.fit.settings
-    title = Panel("", lines=[f"{settings.name}: assessment of {settings.assessment_year}"])
-    return [title, history_panel(assessment), *outlook_panels(assessment)]
+    lines = [f"{settings.name}: assessment of {settings.assessment_year}", method_line(settings)]
+    own = own_panels(assessment.fit, most_rows=_TERMINAL_ROWS)
+    return [Panel("", lines=lines), history_panel(assessment), *own, *outlook_panels(assessment)]
 
 
 def assess(
@@ -84,8 +86,7 @@ def assess(
         files[f"{name}.json"] = record_text({**record._asdict(), "warning_details": details})
     if out is not None:
         with loaded.inputs.document.locating():
-            if fit.settings.method == DEFAULT:
-                files |= result_files(as_fit(fit))
+            files |= result_files(fit)
             files |= {FIT_FILE: fit_text(assessment, loaded.fingerprint)}
         if report:
             from muppy.jobs.report import report_files

@@ -8,7 +8,7 @@ import numpy as np
 from muppy.advice.future import all_years
 from muppy.columns import Columns, from_rows
 from muppy.jobs.common import Loaded, PathLike, Result, finish, load
-from muppy.outputs.assessment_panels import labels
+from muppy.outputs.assessment_panels import labels, method_line
 from muppy.outputs.panels import Panel, formatted
 from muppy.readers.ledger import ledger_table
 from muppy.readers.tag_tables import unused_tag_rows
@@ -69,6 +69,7 @@ def _model_lines(loaded: Loaded) -> list[str]:
         f"{settings.assessment_year}; forecast to {all_years(settings)[-1]}.",
         f"Ages {ages.first}-{ages.last}{'+' if ages.plus_group else ''}; in the catch from "
         f"{ages.fished[0]}; spawning from {ages.spawning[0]}.",
+        method_line(settings),
         f"Model: {loaded.plan.model}.",
         f"Advice: rule {settings.forecast.rule.type}, {settings.forecast.fishing_year} year; "
         f"{names['ref_biomass']}; {names['fbar']}.",
@@ -99,10 +100,10 @@ def check(
             "Ledger: values that are not fitted as written",
             lines=[f"- {note}." for note in loaded.stock.notes] or ["None."],
         ),
-        Panel(
-            f"Parameters to be estimated: {counts.total()}", formatted(tables["check_parameters"])
-        ),
     ]
+    if counts:
+        title = f"Parameters to be estimated: {counts.total()}"
+        panels.append(Panel(title, formatted(tables["check_parameters"])))
     headline = {
         "name": loaded.settings.name,
         "years": [loaded.settings.years.first, loaded.settings.years.last],
@@ -111,6 +112,7 @@ def check(
         "parameters": counts.total(),
         "notes": loaded.stock.notes,
         "fingerprint": loaded.fingerprint,
+        "method": loaded.settings.method,
     }
     warnings = [*loaded.stock.warnings, *loaded.plan.warnings]
     return finish(

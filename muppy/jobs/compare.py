@@ -19,6 +19,7 @@ from muppy.settings.base import Source
 
 _SHOWN: Shown = {
     "run": ("Run", str),
+    "method": ("Method", str),
     "year": ("Year", whole),
     "ref_biomass": ("Ref. biomass", amount),
     "ssb": ("SSB", amount),
@@ -33,7 +34,7 @@ _SHOWN: Shown = {
 }
 _NOTE = (
     "Each value is the run's last estimate; for muppy, F and harvest rate are a year earlier. AIC "
-    "is given only for runs that share observations and weights with another."
+    "is given only for runs that share method, observations and weights with another."
 )
 
 

@@ -1,5 +1,8 @@
 """An assessment in words and rounded tables."""
 
+import math
+import re
+
 from muppy.advice.assessment import Assessment
 from muppy.advice.tac import Advice
 from muppy.columns import rows_of, where
@@ -7,6 +10,7 @@ from muppy.estimate import Estimate
 from muppy.model.projection import CLOSED_FBAR
 from muppy.outputs.panels import Panel, Shown, formatted
 from muppy.outputs.rounding import amount, change, ices, percent, whole
+from muppy.registry import method_named
 from muppy.settings.assessment import Settings
 from muppy.settings.management import Biomass
 
@@ -208,8 +212,26 @@ def status_panel(assessment: Assessment) -> Panel:
     return Panel("Stock status", lines=lines)
 
 
+def method_line(settings: Settings) -> str:
+    """The method's name."""
+    title = method_named(settings.method).title
+    return f"Method: {re.sub(r'^(The|An?) ', lambda article: article[0].lower(), title)}."
+
+
+def own_panels(fit: Estimate, most_rows: float = math.inf) -> list[Panel]:
+    """The tables that only this method has. A longer one gives way to the name of its file."""
+    panels = []
+    for name, table in fit.own_tables().items():
+        cells, lines = formatted(table.columns), list(table.lines)
+        if (rows := max(map(len, cells.values()), default=0)) > most_rows:
+            cells, lines = {}, [f"See the {rows} rows of {name}.csv."]
+        if rows:
+            panels.append(Panel(table.title, cells, lines))
+    return panels
+
+
 def fit_panel(fit: Estimate) -> Panel:
-    """Whether the fit converged."""
+    """How the fit ended, and what the method cannot give."""
     return Panel("Fit", lines=fit.account())
 
 

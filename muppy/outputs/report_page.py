@@ -41,12 +41,21 @@ def _at_age(title: str, table: Columns, is_rate: bool) -> Panel:
     return Panel(title, formatted(table, {**shown, "year": ("Year", whole)}))
 
 
+def _account(assessment: Assessment) -> Panel:
+    """The method's own words, and why the page lacks what it lacks."""
+    lines, tables = assessment.fit.account(), assessment.tables
+    lacks = [name for name in ("residuals", "parameters") if not formatted(tables[name])]
+    if lacks:
+        lines = [*lines, f"No {' or '.join(lacks)} are shown, since this method has none."]
+    return Panel("", lines=lines)
+
+
 def _sections(assessment: Assessment, records: Mapping[str, Record]) -> list[Section]:
     pictures, tables = fit_pictures(assessment), assessment.tables
     outlook = [words.forecast_panel(assessment), words.options_panel(assessment)]
     sections = [
         Section("Stock and forecast", (), {"summary": pictures.pop("summary")}, outlook),
-        Section("The fit", [words.fit_panel(assessment.fit)._replace(title="")], pictures),
+        Section("The fit", [_account(assessment)], pictures, words.own_panels(assessment.fit)),
     ]
     for job, (title, draw) in ADDITIONS.items():
         if record := records.get(job):
@@ -64,7 +73,7 @@ def _sections(assessment: Assessment, records: Mapping[str, Record]) -> list[Sec
         _at_age("Fishing mortality at age", tables["fishing_mortality"], is_rate=True),
         Panel("Parameters", formatted(tables["parameters"], shown)),
     ]
-    return [*sections, Section("Tables", panels=listed)]
+    return [*sections, Section("Tables", panels=[panel for panel in listed if panel.cells])]
 
 
 def page_and_figures(
@@ -87,6 +96,7 @@ def page_and_figures(
     page = environment.get_template("report.html").render(
         name=settings.name,
         year=settings.assessment_year,
+        method=words.method_line(settings),
         version=__version__,
         converged=assessment.fit.converged,
         advice=words.advice_panel(assessment).lines,

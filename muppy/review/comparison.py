@@ -19,9 +19,15 @@ class Run(NamedTuple):
     fit: Estimate | None = None
 
 
+def _aic_group(run: Run) -> tuple[str, bytes] | None:
+    """The objectives of two methods are not on one scale, even on the same observations."""
+    digest = run.fit.observations_digest() if run.fit else None
+    return (run.fit.settings.method, digest) if run.fit and digest else None
+
+
 def comparison_table(runs: Sequence[Run]) -> Columns:
-    """Terminal values, and the AIC among runs with the same observations and weights."""
-    keys = [run.fit.observations_digest() if run.fit else None for run in runs]
+    """Terminal values, and the AIC among runs with the same method, observations and weights."""
+    keys = list(map(_aic_group, runs))
     groups = [key for key in dict.fromkeys(keys) if key and keys.count(key) > 1]
     rows = []
     for run, key in zip(runs, keys, strict=True):
@@ -42,6 +48,7 @@ def comparison_table(runs: Sequence[Run]) -> Columns:
             for own, value in zip(group, aic, strict=True)
         ]
     )
+    table["method"] = np.array([run.fit.settings.method if run.fit else "" for run in runs])
     return table
 
 

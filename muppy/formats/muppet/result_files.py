@@ -4,9 +4,10 @@ import re
 
 import numpy as np
 
+from muppy.advice.future import course_of
 from muppy.columns import Columns
+from muppy.estimate import Estimate
 from muppy.formats.muppet.result_tables import MuppetTables
-from muppy.methods.catch_at_age.result import Fit
 from muppy.settings.assessment import Settings
 
 TABLE_FILES = ("resultsbyyear", "resultsbyyearandage", "resultsbyage")
@@ -27,7 +28,7 @@ def file_name(stem: str, settings: Settings, trusted: bool = False) -> str:
     return f"{prefix}{stem}{suffix}"
 
 
-def result_files(fit: Fit, trusted: bool = False) -> dict[str, str]:
+def result_files(fit: Estimate, trusted: bool = False) -> dict[str, str]:
     """resultsbyyear, resultsbyyearandage and resultsbyage."""
     with np.errstate(all="ignore"):
         tables = MuppetTables(fit)
@@ -43,8 +44,8 @@ def number_rows(table: np.ndarray) -> str:
     return "".join(" ".join(map(repr, row)) + "\n" for row in table.tolist())
 
 
-def oldest_age_files(fit: Fit) -> dict[str, str]:
+def oldest_age_files(fit: Estimate) -> dict[str, str]:
     """Noldest.dat and Foldest.dat, which a forward run leaves for a backward one."""
-    course, rows = fit.problem.trajectory(fit.vector), len(fit.problem.stock.years) + 1
+    course, rows = course_of(fit), len(fit.stock.years) + 1
     texts = (number_rows(table[:rows, -2:]) for table in (course.numbers, course.f))
     return dict(zip(OLDEST_FILES, texts, strict=True))

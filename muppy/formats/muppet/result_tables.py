@@ -2,13 +2,18 @@
 
 import numpy as np
 
-from muppy.advice.future import biomass_definition, misreported, shifted, survey_weights
+from muppy.advice.future import (
+    all_years,
+    biomass_definition,
+    build_relation,
+    course_of,
+    misreported,
+    shifted,
+    survey_weights,
+)
 from muppy.columns import Columns
-from muppy.methods.catch_at_age.dynamics import open_years
-from muppy.methods.catch_at_age.equations import surveys
-from muppy.methods.catch_at_age.equations.likelihood import evaluate
-from muppy.methods.catch_at_age.equations.parameters import unpack
-from muppy.methods.catch_at_age.result import Fit
+from muppy.estimate import Estimate
+from muppy.formats.muppet.fitted_cells import fitted_cells
 from muppy.model import population
 from muppy.model.grid import Grid
 from muppy.model.history import reporting_ratio
@@ -18,27 +23,19 @@ from muppy.settings.base import by_age
 from muppy.settings.management import RATE_RULES, Biomass
 
 
+def _total(table: np.ndarray) -> np.ndarray:
+    """The sum over the ages that have a value, if any has."""
+    return np.where(np.isnan(table).all(axis=1), np.nan, np.nansum(table, axis=1))
+
+
 class MuppetTables:
     """One fit, laid out as Muppet does."""
 
-    def __init__(self, fit: Fit) -> None:
-        self.problem, self.settings, self.stock = fit.problem, fit.settings, fit.problem.stock
-        self.course = fit.problem.trajectory(fit.vector)
-        self.result = evaluate(fit.vector, fit.problem.model)
-        self.biology, self.parameters = (
-            biology_by_year(self.course),
-            unpack(fit.vector, fit.problem.model.slots, fit.problem.model.fixed),
-        )
-        self.grid = Grid(fit.problem.years, fit.settings.years.last)
-
-    def _on_grid(self, number: int, values: np.ndarray) -> np.ndarray:
-        """A survey's cells on all years and ages, with 0 elsewhere."""
-        survey, cells = self.problem.model.surveys[number], np.zeros(self.course.f.shape)
-        name = list(self.settings.surveys)[number]
-        rows = self.stock.surveys[name].last_year - self.grid.years[0] + 1 - survey.first_row
-        columns = slice(survey.first_column, survey.first_column + values.shape[1])
-        cells[survey.first_row : survey.first_row + rows, columns] = values[:rows]
-        return cells
+    def __init__(self, fit: Estimate) -> None:
+        self.settings, self.stock, self.course = fit.settings, fit.stock, course_of(fit)
+        self.biology, self.parameters = biology_by_year(self.course), self.course.past.parameters
+        self.grid = Grid(all_years(fit.settings), fit.settings.years.last)
+        self.catch, self.surveys = fitted_cells(fit, self.grid)
 
     def _observed_index(self, name: str) -> np.ndarray:
         data = self.stock.surveys[name]
@@ -57,7 +54,7 @@ class MuppetTables:
         given, course = self.settings.muppet_tables, self.course
         if given.catchable_length:
             return self._biomass(Biomass(above_length=given.catchable_length))
-        share = self.problem.model.dynamics.fishing.fished
+        share = np.isin(self.stock.ages, self.settings.ages.fished).astype(float)
         if given.catchable_selection is not None:
             share = by_age(
                 given.catchable_selection, self.stock.ages, "muppet_tables.catchable_selection"
@@ -76,12 +73,10 @@ class MuppetTables:
         course, settings, years = self.course, self.settings, self.grid.years
         stock, relation = (
             (course.numbers, course.f, self.biology),
-            self.problem.model.dynamics.recruitment,
+            build_relation(settings),
         )
         parents = parent_stock(relation, course.ssb, *stock)
-        expected = expected_recruits(
-            self.parameters.of_stock, relation, parents, shifted(settings, years)
-        )
+        expected = expected_recruits(self.parameters, relation, parents, shifted(settings, years))
         table = {
             "year": years,
             "RefF": course.fbar,
@@ -106,15 +101,10 @@ class MuppetTables:
                 if survey.kind != "at_age"
                 else survey_weights(name, settings, self.stock, years[-1])
             )
-            predicted, observed = (
-                self._on_grid(number, self.result.surveys[number].predicted),
-                self._observed_index(name),
+            table[f"CalcSurveyBiomass{number + 1}"] = _total(
+                self.surveys[number].predicted * weights
             )
-            total = np.where(
-                np.isnan(observed).all(axis=1), np.nan, np.nansum(observed * weights, axis=1)
-            )
-            table[f"CalcSurveyBiomass{number + 1}"] = (predicted * weights).sum(axis=1)
-            table[f"ObsSurveyBiomass{number + 1}"] = total
+            table[f"ObsSurveyBiomass{number + 1}"] = _total(self._observed_index(name) * weights)
         if settings.forecast.rule.type in RATE_RULES:
             table["HCRrefbio"] = course.ref_biomass
         if settings.forecast.fishing_year != "calendar":
@@ -123,16 +113,11 @@ class MuppetTables:
 
     def by_year_and_age(self) -> Columns:
         """resultsbyyearandage."""
-        course, biology, catches = self.course, self.biology, self.problem.model.catches
-        ratio = reporting_ratio(
-            self.parameters.of_stock, misreported(self.settings, self.grid.years)
-        )
-        residual = np.full((1, len(self.stock.ages)), np.nan)
+        course, biology = self.course, self.biology
+        ratio = reporting_ratio(self.parameters, misreported(self.settings, self.grid.years))
         caught = population.catch_numbers(course.numbers, course.f, biology.natural_mortality)
-        if catches and self.result.catch:
-            fitted = slice(self.problem.n_fitted)
-            caught[fitted] = self.result.catch.predicted[fitted]  # grouped as the observed catch is
-            residual = np.where(catches.counted, self.result.catch.residual, np.nan)
+        # What was fitted is grouped as the observed catch is.
+        caught = np.where(np.isnan(self.catch.predicted), caught, self.catch.predicted)
         table = {
             "year": self.grid.years[:, None],
             "age": self.stock.ages,
@@ -148,43 +133,30 @@ class MuppetTables:
                 self.grid.years[-1], self.settings.forecast.biology_years
             ).maturity,
             "ObsCno": self.grid.padded(self.stock.catch) * ratio[:, None],
-            "CatchDiff": self.grid.padded(residual),
+            "CatchDiff": self.catch.residual,
         }
-        for number, (name, fit) in enumerate(
-            zip(self.settings.surveys, self.result.surveys, strict=True)
-        ):
-            survey = self.problem.model.surveys[number]
-            has_ages = survey.has_ages  # any other index has its fit only in the yearly table
-            table[f"CalcSurveyNr{number + 1}"] = self._on_grid(number, fit.predicted * has_ages)
-            table[f"ObsSurveyNr{number + 1}"] = self._observed_index(name)
-            table[f"SurveyResiduals{number + 1}"] = self._on_grid(
-                number, fit.residual * survey.observed * has_ages
-            )
+        for number, (name, survey) in enumerate(self.settings.surveys.items(), 1):
+            cells = self.surveys[number - 1]
+            has_ages = survey.kind == "at_age"  # any other has its fit only in the yearly table
+            table[f"CalcSurveyNr{number}"] = cells.predicted * has_ages
+            table[f"ObsSurveyNr{number}"] = self._observed_index(name)
+            table[f"SurveyResiduals{number}"] = cells.residual * has_ages
         return {
             name: np.broadcast_to(cells, course.f.shape).ravel() for name, cells in table.items()
         }
 
     def by_age(self) -> Columns:
         """resultsbyage."""
-        course, model, rows = self.course, self.problem.model, open_years(self.stock, self.grid)
-        fished = model.dynamics.fishing.fished
+        course = self.course
+        is_open = self.grid.fitted & (self.grid.padded(self.stock.landings) != 0)
         table = {
             "age": self.stock.ages,
-            "meansel": (course.f / (course.fbar[:, None] + 1e-300))[rows].mean(axis=0),
+            "meansel": (course.f / (course.fbar[:, None] + 1e-300))[is_open].mean(axis=0),
             "progsel": course.regime.selection,
-            "SigmaC": fished * (self.result.catch.sigma if self.result.catch else 0.0),
+            "SigmaC": self.catch.sigma,
         }
-        for number, (survey, own) in enumerate(
-            zip(model.surveys, self.parameters.surveys, strict=True), 1
-        ):
-            around = survey.first_column, len(fished) - survey.first_column - survey.index.shape[1]
-            table[f"SigmaSurvey{number}"] = np.pad(
-                own.sigma * survey.sigma_pattern * survey.has_ages, around
-            )
-            table[f"SurveylnQ{number}"] = np.pad(
-                surveys.catchability(survey, own), around, constant_values=np.nan
-            )
-            table[f"SurveyPower{number}"] = np.pad(
-                surveys.powers(survey, own), around, constant_values=1.0
-            )
+        for number, cells in enumerate(self.surveys, 1):
+            table[f"SigmaSurvey{number}"] = cells.sigma
+            table[f"SurveylnQ{number}"] = cells.q
+            table[f"SurveyPower{number}"] = cells.power
         return table

@@ -6,7 +6,7 @@ from matplotlib.ticker import MaxNLocator
 
 from muppy.advice.assessment import Assessment
 from muppy.columns import Columns, where
-from muppy.estimate import Estimate
+from muppy.estimate import Estimate, Replicates
 from muppy.outputs.assessment_panels import POINT_NAMES, labels
 from muppy.outputs.figures import style
 from muppy.outputs.figures.style import BLUE, GREY, INK, RED, Picture
@@ -32,6 +32,19 @@ def _with_interval(panel: Axes, table: Columns, name: str, scale: float, last_ro
     panel.plot(years[: last_row + 1], value[: last_row + 1], color=BLUE)
     panel.plot(years[last_row:], value[last_row:], color=BLUE, linestyle="--")
     panel.set_ylim(0, min(panel.get_ylim()[1], 2 * np.nanmax(value)))
+
+
+def _summary_caption(fit: Estimate) -> str:
+    uncertainty, shaded = fit.uncertainty(), "The shaded years are the forecast"
+    if uncertainty is None:
+        return f"Estimates without intervals, since their uncertainty is not known. {shaded}."
+    basis = ""
+    if isinstance(uncertainty, Replicates):
+        basis = f", between percentiles of {len(uncertainty.vectors)} replicates"
+    return (
+        f"Estimates with 95% intervals{basis}. {shaded}, whose intervals leave out the variation "
+        "of future recruitment."
+    )
 
 
 def summary(assessment: Assessment) -> Picture:
@@ -72,11 +85,7 @@ def summary(assessment: Assessment) -> Picture:
         panel.set_ylim(0, 1.08 * max([panel.get_ylim()[1], *filter(None, points.values())]))
         panel.set_xlim(table["year"][0] - 1, table["year"][-1] + 0.5)
         style.legend(panel)
-    return Picture(
-        figure,
-        "Estimates with 95% intervals. The shaded years are the forecast, whose intervals leave "
-        "out the variation of future recruitment.",
-    )
+    return Picture(figure, _summary_caption(assessment.fit))
 
 
 def selection(fit: Estimate) -> Picture:
@@ -115,13 +124,14 @@ def survey_biomass(fit: Estimate) -> Picture:
     )
 
 
+def _drawn_sources(table: Columns) -> list[str]:
+    sources = dict.fromkeys(table["source"].tolist())
+    return [name for name in sources if name not in ("landings", "recruitment")]
+
+
 def residuals(table: Columns) -> Picture:
     """Bubbles by year and age."""
-    sources = [
-        name
-        for name in dict.fromkeys(table["source"].tolist())
-        if name not in ("landings", "recruitment")
-    ]
+    sources = _drawn_sources(table)
     figure, axes = style.panels([name[0].upper() + name[1:] for name in sources], columns=1)
     for panel, source in zip(axes, sources, strict=True):
         own = where(table, table["source"] == source)
@@ -248,7 +258,8 @@ def fit_pictures(assessment: Assessment) -> dict[str, Picture]:
     pictures = {"summary": summary(assessment), "selection": selection(fit)}
     if curves.survey_totals(fit):
         pictures["survey_biomass"] = survey_biomass(fit)
-    pictures["residuals"] = residuals(assessment.tables["residuals"])
+    if _drawn_sources(assessment.tables["residuals"]):
+        pictures["residuals"] = residuals(assessment.tables["residuals"])
     pictures["stock_recruitment"] = stock_and_recruitment(fit)
     if tables := fit.catchabilities():
         pictures["catchability"] = catchability(tables)

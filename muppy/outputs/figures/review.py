@@ -80,11 +80,8 @@ def retro_pictures(tables: dict[str, Columns]) -> dict[str, Picture]:
     figure = _runs(
         table, "assessment_year", style.shades(len(set(table["assessment_year"]))), notes
     )
-    return {
-        "retro": Picture(
-            figure, "Earlier assessments against the present one (black, with its 95% interval)."
-        )
-    }
+    base = "black, with its 95% interval" if np.isfinite(table["ssb_lo"]).any() else "black"
+    return {"retro": Picture(figure, f"Earlier assessments against the present one ({base}).")}
 
 
 def _profiles(table: Columns) -> Picture:
