@@ -13,7 +13,6 @@ from muppy.errors import InputError
 from muppy.formats.muppet.call import read_call
 from muppy.formats.muppet.parameters import MuppetParameters
 from muppy.jobs.as_muppet import load_call, run_as_muppet
-from muppy.jobs.common import Loaded
 from muppy.outputs.stored import read_fit
 
 CONTROL = "icehad.dat.opt.final"
@@ -119,11 +118,11 @@ def test_bad_input_leaves_no_earlier_result(par, earlier, fault):
 
 
 def test_earlier_results_are_gone_before_the_fit(earlier, monkeypatch, capsys):
-    def interrupted(self):
+    def interrupted(inputs):
         assert not any(Path(name).exists() for name in RESULTS)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(Loaded, "fit", interrupted)
+    monkeypatch.setattr("muppy.jobs.as_muppet.fit_as_muppet", interrupted)
     with pytest.raises(KeyboardInterrupt):
         run_as_muppet(call())
     assert "resultsbyyear.stale" in capsys.readouterr().err

@@ -172,7 +172,7 @@ def test_the_newest_year_class_is_estimated_unless_the_slip_is_kept(herring, sli
     assert numbers[-1, 0] == pytest.approx(expected)
     assert problem.layout.in_use[problem.layout.names.index("recruits[2015]")] != slip
     assert any("unestimated_age_0=false" in text for text in problem.warnings()) == slip
-    fit = Fit(problem, problem.layout.start, None, None, 0.0, 0.0, True)
+    fit = Fit(problem=problem, vector=problem.layout.start, covariance=None, status=None)
     batch = prepared(Experiment(fit, fit.vector[None], 10, 3, 1), problem.settings, 0)
     assert (np.ptp(batch.state.numbers[:, 0] / batch.state.numbers[:, 1]) > 1e-6) == slip
 

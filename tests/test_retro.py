@@ -107,7 +107,7 @@ def test_a_failed_peel_does_not_stop_the_rest(monkeypatch):
         fit = fit_stock(settings, *rest, **options)
         return replace(fit, converged=settings.years.last != 2018)
 
-    monkeypatch.setattr(retro, "fit_stock", failing)
+    monkeypatch.setattr("muppy.methods.catch_at_age.fit.fit_stock", failing)
     result = muppy.retro(SAITHE, peels=3)
     assert result.headline["failed"] == [2019]
     assert set(result.tables["retro"]["assessment_year"]) == {2021, 2020, 2018}
