@@ -37,6 +37,8 @@ class Code(StrEnum):
     EDITS_KEPT = "edits-kept"
     WILL_BE_REFUSED = "will-be-refused"
     SAMPLES = "samples"
+    STOPPED_EARLY = "stopped-early"
+    IMPLAUSIBLE_POWER = "implausible-power"
     NOT_CONVERGED = "not-converged"
     ON_BOUND = "on-bound"
     NO_INFORMATION = "no-information"

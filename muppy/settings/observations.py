@@ -67,6 +67,11 @@ class Survey(Section):
     in_assessment_year: bool = Field(False, description="Whether it is ready in time for that.")
     f_before: Share = Field(0.0, description="The share of the year's F before the survey.")
     m_before: Share = Field(0.0, description="The share of the year's M before the survey.")
+    duration: Share = Field(0.0, description="For XSA: the season's length, around that middle.")
+    shifted: bool = Field(
+        True,
+        description="For XSA: with in_assessment_year, count it at the end of the year before.",
+    )
     q_flat_from_age: Age | None = Field(None, description="Default: each age has its own q.")
     q_logistic: LogisticCatchability | None = None
     q_step: Step | None = None

@@ -1,0 +1,199 @@
+"""XSA, as the rest of muppy knows it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from muppy.errors import SettingError
+from muppy.method import Method, Plan
+from muppy.methods.curve import CURVE_KEYS
+from muppy.methods.xsa.bootstrap import drawn_indices
+from muppy.methods.xsa.passes import Pass, iterated, passes
+from muppy.methods.xsa.refusals import checked_tuning
+from muppy.methods.xsa.result import XsaEstimate, vector_from
+from muppy.methods.xsa.settings import FIXED_POINT, MOST_PASSES, Xsa
+from muppy.methods.xsa.tuning import Tuning, shift_of
+from muppy.notices import Code, Notice, cell
+from muppy.settings.assessment import Settings
+from muppy.settings.idle import Row
+from muppy.stock import Stock
+
+_SETTLED = 1e-6  # a step in log survivors
+_NEGLIGIBLE = 1e-3  # a relative difference in N
+_HUGE = 5.0  # a slope or a power
+
+_IDLE = (
+    Row(
+        "surveys.*",
+        "f_before m_before duration",
+        lambda case: shift_of(case.settings, str(case.name)),
+        "method surveys.*.in_assessment_year surveys.*.shifted",
+        "XSA moves a survey of the assessment year to the end of the year before",
+        "set 'shifted: false'",
+    ),
+    Row(
+        "surveys.*",
+        "shifted",
+        lambda case: not case.it.in_assessment_year,
+        "surveys.*.in_assessment_year",
+        "the survey is not used in the assessment year",
+        "set 'in_assessment_year: true'",
+    ),
+    Row(
+        "surveys.*",
+        "weight",
+        lambda case: case.it.weight > 0,
+        "method",
+        "XSA weighs each survey by its own σ",
+        "set it to 0, which leaves the survey out",
+    ),
+    *(
+        Row(key, own, lambda case: not case.it.used, f"{key}.used", "it is off", "remove 'used'")
+        for key, own in (("xsa.f_shrinkage", "years ages sigma"), ("xsa.taper", "years power"))
+    ),
+    Row(
+        "xsa",
+        "population_shrinkage power_to_age",
+        lambda case: case.it.power_to_age not in range(case.settings.ages.fished[0], 999),
+        "xsa.power_to_age ages",
+        "no age of the catch has a power",
+        "set xsa.power_to_age to one of them",
+    ),
+    Row(
+        "xsa.bootstrap",
+        "seed",
+        lambda case: not case.it.replicates,
+        "xsa.bootstrap.replicates",
+        "the bootstrap is off",
+        "set 'replicates' above 0",
+    ),
+)
+
+
+def _doubtful_powers(tuning: Tuning, last: Pass) -> Iterator[Notice]:
+    for series, slope in zip(tuning.series, last.calibration.slope, strict=True):
+        if not 1 / _HUGE < slope < _HUGE:
+            age = series.age + series.shift
+            yield Notice(
+                Code.IMPLAUSIBLE_POWER,
+                f"survey {series.fleet} has the slope {slope:.3g} at age {age}, a power of "
+                f"{1 / slope:.3g}, so its index {'falls as' if slope < 0 else 'hardly says how'} "
+                "numbers rise. Lower xsa.power_to_age, or leave that age of the survey out.",
+                cell(f"surveys.{series.fleet}.power", age),
+            )
+
+
+def _estimate(
+    settings: Settings, stock: Stock, tuning: Tuning, last: Pass, converged: bool, distance: float
+) -> XsaEstimate:
+    warnings = list(_doubtful_powers(tuning, last))
+    if not converged:
+        text = (
+            f"XSA does not converge: pass {last.number} still changes survivors by "
+            f"{last.step:.1e} on the log scale. Try stronger F shrinkage, or fewer ages with a q "
+            "or a power of their own."
+        )
+        warnings.append(Notice(Code.NOT_CONVERGED, text))
+    elif distance > _NEGLIGIBLE:
+        text = (
+            f"XSA stopped after {last.number} passes, with N up to {distance:.1%} from where it "
+            "converges. Remove xsa.max_passes and xsa.tolerance to run it to the end."
+        )
+        warnings.append(Notice(Code.STOPPED_EARLY, text, "xsa.max_passes"))
+    return XsaEstimate(
+        settings=settings,
+        stock=stock,
+        vector=vector_from(settings, stock, tuning, last.start, last.survivors),
+        converged=converged,
+        warnings=[*tuning.warnings, *warnings],
+        tuning=tuning,
+        last=last,
+        distance=distance,
+    )
+
+
+class ExtendedSurvivors(Method[XsaEstimate]):
+    """A VPA whose survivors are the weighted mean of what the surveys and shrinkage say."""
+
+    title = "XSA"
+    reads = (
+        *CURVE_KEYS,
+        *(f"surveys.*.{key}" for key in ("f_before", "m_before", "duration", "shifted", "weight")),
+    )
+    idle = _IDLE
+
+    def plan(self, settings: Settings, stock: Stock) -> Plan:
+        """All that is undefined shows before the first pass."""
+        tuning, control = checked_tuning(settings, stock), settings.block(Xsa)
+        shrinkage, taper = control.f_shrinkage, control.taper
+        model = (
+            f"XSA on ages {tuning.ages[0]} to {tuning.ages[-1]}; "
+            + (
+                f"F shrinkage with σ {shrinkage.sigma:g}; "
+                if shrinkage.used
+                else "no F shrinkage; "
+            )
+            + (f"a taper of {taper.years} years" if taper.used else "no taper")
+        )
+        counts = {
+            "survivors": sum(tuning.catch.shape) - 1,
+            "q": sum(own.age == own.q_age for own in tuning.series),
+            "power": sum(own.has_power for own in tuning.series),
+        }
+        return Plan(
+            model, {name: count for name, count in counts.items() if count}, tuning.warnings
+        )
+
+    def fit(self, settings: Settings, stock: Stock, near: XsaEstimate | None = None) -> XsaEstimate:
+        """Always from the same start. A refit `near` another has no bootstrap."""
+        tuning, control = checked_tuning(settings, stock), settings.block(Xsa)
+        last = end = iterated(tuning, control.max_passes, control.stopping_tolerance)
+        if (
+            control.stopping_tolerance > FIXED_POINT
+            or last.number == control.max_passes < MOST_PASSES
+        ):
+            end = iterated(tuning, MOST_PASSES, FIXED_POINT)
+        if not (np.isfinite(last.survivors) & (last.survivors > 0)).all():
+            raise SettingError(
+                "xsa",
+                f"the survivors run out of all bounds by pass {last.number}. Try stronger F "
+                "shrinkage, or fewer ages with a q or a power of their own.",
+            )
+        converged = bool(end.step < _SETTLED)
+        distance = float(abs(last.numbers / end.numbers - 1).max()) if converged else 0.0
+        estimate = _estimate(settings, stock, tuning, last, converged, distance)
+        return replace(estimate, with_intervals=near is None)
+
+    def stored(self, estimate: XsaEstimate) -> dict[str, Any]:
+        """The last pass follows from its start, and the bootstrap from its seed."""
+        last = estimate.last
+        own = {"passes": last.number, "start": last.start, "survivors": last.survivors}
+        return {"estimates": own | {"distance": estimate.distance}}
+
+    def restored(self, settings: Settings, stock: Stock, record: Mapping[str, Any]) -> XsaEstimate:
+        """By making the last pass again."""
+        tuning, own = checked_tuning(settings, stock), record["estimates"]
+        start = np.array(own["start"], float).reshape(sum(tuning.catch.shape) - 1)
+        (last,) = passes(tuning, start, int(own["passes"]), int(own["passes"]))
+        if not np.allclose(last.survivors, np.array(own["survivors"], float), rtol=1e-8, atol=0):
+            raise ValueError("the data and estimates do not give the stored survivors")
+        converged = record["converged"] is True
+        return _estimate(settings, stock, tuning, last, converged, float(own["distance"]))
+
+    def synthetic(self, estimate: XsaEstimate, rng: np.random.Generator) -> Stock:
+        """Indices as in the bootstrap. The catch is exact, and stays."""
+        tuning, stock = estimate.tuning, estimate.stock
+        drawn = np.exp(drawn_indices(tuning, estimate.last, rng, 1)[0])
+        surveys = {
+            name: data._replace(values=data.values.copy()) for name, data in stock.surveys.items()
+        }
+        for number, series in enumerate(tuning.series):
+            data, shift = surveys[series.fleet], series.shift
+            own = drawn[tuning.observations.series == number]
+            data.values[series.rows + shift, series.age + shift - data.ages[0]] = own
+        return replace(stock, surveys=surveys)
+
+
+METHOD = ExtendedSurvivors()
