@@ -2,42 +2,10 @@
 
 import numpy as np
 
-from muppy.columns import Columns, from_rows
+from muppy.columns import Columns
 from muppy.errors import SettingError
 from muppy.model.population import KILOTONNES, survivors
-
-
-def _mean_ratio(above: np.ndarray, below: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Each column's mean ratio over the last `count` rows, and how many rows had one."""
-    ratios = (above / np.where(below > 0, below, np.nan))[-count:]
-    known = np.isfinite(ratios).sum(axis=0)
-    return np.nansum(ratios, axis=0) / np.where(known, known, np.nan), known
-
-
-def raised_catch(
-    total: np.ndarray, national: np.ndarray, count: int, years: np.ndarray, ages: range
-) -> tuple[np.ndarray, Columns]:
-    """The total, with national·mean(total / national) in the years that it lacks; and the sums."""
-    lacking, key = np.isnan(total).all(axis=1), "vpa.raising"
-    if not lacking.any():
-        raise SettingError(key, "the total catch lacks no year. Raise 'years.last', or remove it.")
-    factors, known = _mean_ratio(total[~lacking], national[~lacking], count)
-    total, rows = total.copy(), []
-    for row in np.flatnonzero(lacking):
-        total[row] = np.where(national[row] == 0, 0, national[row] * factors)
-        for column in np.flatnonzero(np.isnan(total[row]))[:1]:
-            raise SettingError(
-                key,
-                f"age {ages[column]} cannot be raised in {years[row]}: the national catch lacks it "
-                f"then, or in all of the last {count} years of the total. Add it.",
-            )
-        rows += [
-            {"year": years[row], "age": age, "national": own, "factor": k, "years": n, "catch": c}
-            for age, own, k, n, c in zip(
-                ages, national[row], factors, known, total[row], strict=True
-            )
-        ]
-    return total, from_rows(rows)
+from muppy.readers.raising import mean_ratio
 
 
 def catch_ratio_prediction(
@@ -48,7 +16,7 @@ def catch_ratio_prediction(
     The youngest age, and any without a ratio, gets its mean catch of the same years.
     """
     aged = survivors(catch, 1.0, plus_group)
-    ratio = _mean_ratio(catch[1:], aged[:-1], count)[0]
+    ratio = mean_ratio(catch[1:], aged[:-1], count)[0]
     predicted = np.where(np.isnan(ratio), catch[-count:].mean(axis=0), ratio * aged[-1])
     return {"ratio": ratio, "catch": predicted, "yield": predicted * weights * KILOTONNES}
 

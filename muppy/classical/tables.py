@@ -5,28 +5,16 @@ import numpy as np
 from muppy.advice.future import biomass_definition
 from muppy.advice.per_recruit import PerRecruit
 from muppy.classical import outlook, ratios
-from muppy.classical.cohorts import STEPS, Assumptions, Cohorts, back_calculate
+from muppy.classical.assumptions import cohorts_of, terminal_f
+from muppy.classical.cohorts import Cohorts
 from muppy.columns import Columns, by_year_and_age
-from muppy.errors import SettingError, some
+from muppy.errors import SettingError
 from muppy.model import population
 from muppy.model.population import MeanF
-from muppy.notices import Code
+from muppy.readers.raising import raised_catch
 from muppy.readers.vpa_reader import LATER_YEARS, VpaInputs
 from muppy.settings.base import by_age
 from muppy.settings.vpa import VpaSettings
-
-_HIGH_F = 3.0
-_YOUNGER_AGES = 3
-
-
-def _terminal_f(settings: VpaSettings) -> np.ndarray:
-    vpa, ages = settings.vpa, settings.ages.fished
-    f = by_age(vpa.terminal_f or 0.0, ages, "vpa.terminal_f")
-    if vpa.selection is not None and not isinstance(vpa.terminal_f, list | dict):
-        f *= by_age(vpa.selection, ages, "vpa.selection")
-    if f.max() > 20:
-        raise SettingError("vpa.terminal_f", f"it gives an F of {f.max():g}. Give yearly rates.")
-    return f
 
 
 def _mean_f(settings: VpaSettings) -> MeanF:
@@ -35,39 +23,6 @@ def _mean_f(settings: VpaSettings) -> MeanF:
     if not ages[0] <= fbar.first_age <= fbar.last_age <= ages[-1]:
         raise SettingError("fbar", f"give ages from {ages[0]} to {ages[-1]}, the youngest first.")
     return MeanF(1.0 * ((ages >= fbar.first_age) & (ages <= fbar.last_age)), fbar.weighted)
-
-
-def _cohorts(inputs: VpaInputs) -> Cohorts:
-    settings, ages, years = inputs.settings, inputs.settings.ages, inputs.years
-    for row, column in np.argwhere(np.isnan(inputs.catch))[:1]:
-        raise SettingError(
-            "data",
-            f"the catch of {years[row]} at age {ages.fished[column]} is missing, and a VPA needs "
-            "every cell. Write 0 if none was caught, or narrow 'years' or 'ages'.",
-        )
-    younger = len(ages.fished) - 1 - ages.plus_group
-    given = settings.vpa.oldest_f
-    count = (given.mean_of or 0) if given else min(_YOUNGER_AGES, max(younger, 1))
-    if count > younger:
-        raise SettingError("vpa.oldest_f", f"only {younger} fished ages are younger. Lower it.")
-    oldest_f = count if inputs.oldest_f is None else inputs.oldest_f
-    cohorts = back_calculate(
-        inputs.catch,
-        inputs.biology.natural_mortality[: len(years)],
-        Assumptions(_terminal_f(settings), oldest_f, ages.plus_group),
-        STEPS[settings.vpa.method],
-        (years[0], ages.fished[0]),
-    )
-    findings = {
-        "A year class was never caught again, so it starts from its last catch, with that age's F "
-        "of the next year that has one": cohorts.restarted,
-        "There is no catch to estimate numbers from, so they are 0": cohorts.numbers[:-1] == 0,
-        f"F is above {_HIGH_F:g}; check the catch": cohorts.f > _HIGH_F,
-    }
-    for finding, found in findings.items():
-        if cells := [f"{years[row]} age {ages.fished[age]}" for row, age in np.argwhere(found)]:
-            inputs.log.warn(Code.DATA_FILLED_IN, f"{finding}: {some(cells)}.")
-    return cohorts
 
 
 def _summary(inputs: VpaInputs, cohorts: Cohorts) -> Columns:
@@ -93,11 +48,12 @@ def _past_tables(inputs: VpaInputs) -> tuple[dict[str, Columns], Cohorts]:
     settings, years, ages = inputs.settings, inputs.years, inputs.settings.ages
     tables = {}
     if settings.vpa.raising and inputs.national_catch is not None:
-        catch, tables["raised_catch"] = ratios.raised_catch(
+        catch, tables["raised_catch"] = raised_catch(
             inputs.catch, inputs.national_catch, settings.vpa.raising.years, years, ages.fished
         )
         inputs = inputs._replace(catch=catch)
-    cohorts = _cohorts(inputs)
+    m = inputs.biology.natural_mortality[: len(years)]
+    cohorts = cohorts_of(settings.vpa, ages, years, inputs.catch, m, inputs.oldest_f, inputs.log)
     prediction = ratios.catch_ratio_prediction(
         inputs.catch,
         inputs.biology.catch_weights[len(years)],
@@ -160,7 +116,10 @@ def _closure_shares(inputs: VpaInputs) -> dict[str, np.ndarray]:
 
 def _outlook_tables(inputs: VpaInputs, cohorts: Cohorts | None) -> dict[str, Columns]:
     settings, vpa = inputs.settings, inputs.settings.vpa
-    biology, present = inputs.biology.row(slice(-LATER_YEARS, None)), _terminal_f(settings)
+    biology, present = (
+        inputs.biology.row(slice(-LATER_YEARS, None)),
+        terminal_f(vpa, settings.ages.fished),
+    )
     if np.isnan(biology.catch_weights).any():
         if vpa.f_options or vpa.closures:
             raise SettingError("data", "yields need weights. Name a file as 'data.catch_weights'.")

@@ -9,12 +9,14 @@ from muppy.model.population import Biology
 from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_table
 from muppy.readers.ledger import Action, sentences
 from muppy.readers.log import Log
+from muppy.readers.raising import raised_catch
 from muppy.readers.stock_grids import biology_from_settings, read_catch_and_biology
 from muppy.settings.assessment import Settings, check_consistency
 from muppy.settings.base import Source, by_age
+from muppy.settings.data import Ages
 from muppy.settings.document import Document
 from muppy.settings.management import Fbar, Forecast
-from muppy.settings.vpa import GivenStock, VpaSettings
+from muppy.settings.vpa import GivenStock, Raising, Vpa, VpaSettings
 from muppy.stock import extended_biology
 
 LATER_YEARS = 3  # the two of the table, and the one after
@@ -64,8 +66,9 @@ def _given_biology(settings: VpaSettings, stock: GivenStock) -> Biology:
     return Biology(*(np.tile(row, (LATER_YEARS, 1)) for row in rows))
 
 
-def _oldest_f(settings: VpaSettings, years: range) -> np.ndarray | None:
-    given, age = settings.vpa.oldest_f, settings.ages.last - settings.ages.plus_group
+def read_oldest_f(vpa: Vpa, ages: Ages, years: range) -> np.ndarray | None:
+    """(years,) F at the oldest true age, unless it is a mean of younger ages."""
+    given, age = vpa.oldest_f, ages.last - ages.plus_group
     if given is None or given.mean_of:
         return None
     if given.data:
@@ -81,14 +84,25 @@ def _oldest_f(settings: VpaSettings, years: range) -> np.ndarray | None:
     return np.array([by_year[year] for year in years])
 
 
-def _national_catch(settings: VpaSettings, years: range) -> np.ndarray | None:
-    if settings.vpa.raising is None:
-        return None
-    table, ages = _not_negative(settings.vpa.raising.national_catch, "catch"), settings.ages
+def _national_catch(raising: Raising, settings: Settings | VpaSettings, years: range) -> np.ndarray:
+    table, ages = _not_negative(raising.national_catch, "catch"), settings.ages
     catch = table.grid(years, ages.fished)
     if ages.plus_group:
         catch[:, -1] += np.nansum(table.grid(years, range(ages.last + 1, 201)), axis=1)
     return catch * settings.units.to_thousands
+
+
+def with_raised_years(
+    catch: np.ndarray, raising: Raising, settings: Settings, log: Log
+) -> np.ndarray:
+    """An assessment's catch (Y, A), with the fitted years that it lacks raised."""
+    years, ages = range(settings.years.first, settings.assessment_year), settings.ages.fished
+    cells, filled = np.s_[: len(years), -len(ages) :], catch.copy()
+    national = _national_catch(raising, settings, years)
+    filled[cells] = raised_catch(catch[cells], national, raising.years, np.array(years), ages)[0]
+    is_new = np.isnan(catch[cells]) & ~np.isnan(filled[cells])
+    log.enter_grid("catch", is_new, (years, ages), Action.FILLED_IN, "from vpa.raising")
+    return filled
 
 
 def _cpue(settings: VpaSettings) -> AgeTable | None:
@@ -127,8 +141,10 @@ def vpa_inputs_of(document: Document) -> VpaInputs:
             np.array(years, int),
             catch[: len(years), fished],
             biology,
-            _oldest_f(settings, years[:-1]),
-            _national_catch(settings, years),
+            read_oldest_f(settings.vpa, settings.ages, years[:-1]),
+            _national_catch(raising, settings, years)
+            if (raising := settings.vpa.raising)
+            else None,
             _cpue(settings),
             log,
         )
