@@ -36,6 +36,24 @@ class TagData(NamedTuple):
     series: np.ndarray
 
 
+class GivenData(NamedTuple):
+    """Another program's estimates. A CV has its table's shape, and replicates one more axis."""
+
+    numbers: np.ndarray  # (years to T, A), NaN where they are to be worked out
+    f: np.ndarray  # (years to L, A)
+    has_catch: bool  # if not, the stock's catch is the one that these imply
+    numbers_cv: np.ndarray | None = None
+    f_cv: np.ndarray | None = None
+    numbers_replicates: np.ndarray | None = None
+    f_replicates: np.ndarray | None = None
+
+    @property
+    def n_replicates(self) -> int:
+        """How many there are, of either table."""
+        tables = (self.numbers_replicates, self.f_replicates)
+        return max((len(own) for own in tables if own is not None), default=0)
+
+
 @dataclass(frozen=True)
 class Stock:
     """Tables are (Y, A), from the first year to the last with known landings."""
@@ -52,6 +70,8 @@ class Stock:
     oldest_numbers: np.ndarray | None = None  # (years to T, 2) for the backward model
     oldest_f: np.ndarray | None = None
     catch_plus_ages: np.ndarray | None = None  # (Y,) its catch holds the older ages, left NaN
+    given: GivenData | None = None
+    assumed_f: np.ndarray | None = None  # (years before L,) a VPA's at the oldest true age
     notes: list[str] = field(default_factory=list)  # the ledger, in sentences
     warnings: list[Notice] = field(default_factory=list)
 

@@ -11,11 +11,14 @@ from muppy.columns import Columns, rows_of
 from muppy.errors import InputError
 from muppy.formats.documents import read_vpa_inputs
 from muppy.jobs.common import PathLike, Result, finish
-from muppy.notices import Gate
+from muppy.notices import Gate, Notice
 from muppy.outputs.panels import Panel, Shown, formatted
 from muppy.outputs.provenance import FIT, Work
 from muppy.outputs.rounding import amount, general, ices, whole
 from muppy.outputs.stored import FIT_FILE
+from muppy.readers.vpa_reader import VpaInputs
+from muppy.settings.assessment import Settings
+from muppy.settings.vpa import VpaSettings
 
 _SUMMARY: Shown = {
     "year": ("Year", whole),
@@ -75,6 +78,15 @@ def _figures(tables: dict[str, Columns], year: int) -> dict[str, bytes]:
     return style.figure_files(pictures)
 
 
+def _unused(inputs: VpaInputs) -> list[Notice]:
+    """With `method: vpa`, the sections of an assessment are there for the other commands."""
+    methods = [layer["method"] for layer in inputs.document.layers if "method" in layer]
+    is_method = bool(methods) and str(methods[-1]).lower() == "vpa"
+    others = Settings.model_fields.keys() - VpaSettings.model_fields.keys()
+    others |= {"data.landings", "units.landings"}
+    return [own for own in unused_in_vpa(inputs) if not (is_method and own.subject in others)]
+
+
 def vpa(
     settings: PathLike,
     *,
@@ -108,7 +120,7 @@ def vpa(
         headline,
         tables,
         panels,
-        [*unused_in_vpa(inputs), *inputs.log.warnings],
+        [*_unused(inputs), *inputs.log.warnings],
         files=files,
         gate=Gate(given.accept_warnings, strict),
         work=Work("vpa", {FIT: "vpa"}),

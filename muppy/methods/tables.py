@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -77,6 +77,11 @@ class TableEstimate(Estimate):
         """The stock-recruitment curve at the estimate."""
         tables = self._tables(self.vector)
         return fitted_curve(self.settings, tables.parents, tables.classes)
+
+    def checked(self) -> Self:
+        """Itself, once the curve has been fitted, so that a bad setting of it is refused early."""
+        _ = self.curve
+        return self
 
     def history(self, vectors: np.ndarray) -> History:
         """Each vector has the curve's shape at the estimate, and a level of its own."""

@@ -24,13 +24,13 @@ from muppy.readers.text import read_text
 from muppy.registry import method_named
 from muppy.settings.assessment import Settings
 from muppy.settings.document import validated
-from muppy.stock import Stock, SurveyData, TagData
+from muppy.stock import GivenData, Stock, SurveyData, TagData
 
 FORMAT_VERSION = 2
 FIT_FILE = "fit.json"
 _LARGEST_FILE = 1_000_000_000
 # Fields that format 1 lacks enter a fingerprint only when in use, so that its fingerprints hold.
-_ADDED_FIELDS = {"plus_group", "catch_plus_ages"}
+_ADDED_FIELDS = {"plus_group", "catch_plus_ages", "given", "assumed_f"}
 _PRESENTATION = {
     "name",
     "accept_warnings",
@@ -145,6 +145,9 @@ def fingerprint(settings: Settings, stock: Stock) -> str:
     excluded: dict[str, Any] = dict.fromkeys(_PRESENTATION, True)
     excluded |= {"surveys": {"__all__": data_files}, "tags": data_files}
     excluded |= {"forecast": {"years", "rule"}}
+    # The tables that these name are in the Stock.
+    excluded |= {"given": {"numbers_cv", "f_cv", "numbers_replicates", "f_replicates"}}
+    excluded |= {"vpa": {"oldest_f": {"data"}, "raising": True, "cpue": True}}
     # These slips are the rule's, the simulation's, or among the method's departures.
     slips = ("unestimated_age_0", "assessor_knows_weights", "whole_reference_length")
     plain = settings.changed(muppet_slips=dict.fromkeys(slips, False))
@@ -198,6 +201,10 @@ def _stock_from(values: dict[str, Any], details: list[dict[str, Any]]) -> Stock:
             plus_group=own.get("plus_group"),
         )
 
+    def given(own: dict[str, Any]) -> GivenData:
+        tables = {name: _array(rows) for name, rows in own.items() if name != "has_catch"}
+        return GivenData(has_catch=own["has_catch"], **tables)
+
     tables = ("catch", "landings", "reported_landings", "oldest_numbers", "oldest_f")
     return Stock(
         years=_array(values["years"], int),
@@ -210,6 +217,8 @@ def _stock_from(values: dict[str, Any], details: list[dict[str, Any]]) -> Stock:
         notes=list(values["notes"]),
         warnings=restored(values["warnings"], details),
         catch_plus_ages=_array(values.get("catch_plus_ages"), int),
+        given=given(values["given"]) if values.get("given") else None,
+        assumed_f=_array(values.get("assumed_f")),
         **{name: _array(values[name]) for name in tables},
     )
 

@@ -7,6 +7,7 @@ from typing import NamedTuple, NoReturn
 import numpy as np
 
 from muppy.errors import InputError, nearest, place
+from muppy.readers.cells import Row
 from muppy.readers.headers import (
     AGE_HEADER,
     QUANTITIES,
@@ -30,6 +31,7 @@ from muppy.readers.table import (
 from muppy.settings.base import Source
 
 _NO_AGE = 0
+_ITERATION = ("iteration", "replicate", "rep", "draw", "sim")
 NOT_NEGATIVE = "It cannot be negative; write -1 or NA if it is missing."
 
 
@@ -126,6 +128,28 @@ def read_age_table(source: Source, quantity: str, by_position: bool = False) -> 
     return read_age_tables(source, [quantity], 1, by_position)[quantity]
 
 
+def read_iterations(source: Source, quantity: str) -> list[AgeTable]:
+    """A table for each iteration that a long table's column names, or else the only one."""
+    table = headed_table(open_sheet(source), source, is_long_header)
+    if table is not None:
+        table.identify({"iter": _ITERATION})
+    if table is None or "iter" not in table:
+        return [read_age_table(source, quantity)]
+    _identify_long(table, source, [quantity], 1)
+    groups: dict[str, list[Row]] = {}
+    for name, row in zip(table.texts("iter"), table.rows, strict=True):
+        groups.setdefault(name, []).append(row)
+    tables: list[AgeTable] = []
+    for name in sorted(groups, key=lambda name: (len(name), name)):  # so that two files pair up
+        table.rows = groups[name]
+        tables.append(own := _from_long(table, [quantity])[quantity])
+        if not np.array_equal([own.years, own.ages], [tables[0].years, tables[0].ages]):
+            table.fail(
+                0, f"iteration {name} has other years or ages than the first. Give all the same."
+            )
+    return tables
+
+
 def read_year_table(source: Source, quantity: str, by_position: bool = False) -> AgeTable:
     """One quantity by year, as a table whose only age is 0."""
     sheet = open_sheet(source)
@@ -190,7 +214,10 @@ def _from_long(table: Table, quantities: Sequence[str]) -> dict[str, AgeTable]:
             age for age, text in zip(ages, table.texts("age"), strict=True) if text[-1] == "+"
         ]
         plus_age = int(min(marked)) if marked else None
-    lines, keys = np.array(table.lines), [table.positions.get(key) for key in ("year", "age")]
+    lines, keys = (
+        np.array(table.lines),
+        [table.positions.get(key) for key in ("year", "age", "iter")],
+    )
     columns = tuple(
         (header, sum(looks_numeric(row.cells[n]) for row in table.rows))
         for n, header in enumerate(table.header)

@@ -17,6 +17,8 @@ QUANTITIES: Names = {
     "natural_mortality": ("m", "nm", "natmor"),
     "f_before_spawning": ("pf", "propf", "fprop"),
     "m_before_spawning": ("pm", "propm", "mprop"),
+    "numbers": ("n", "number", "stock_n", "stock_numbers", "naa"),
+    "fishing_mortality": ("f", "harvest", "faa"),
     "index": ("ind", "fj", "survey", "indices", "abundance"),
     "cv": ("sampling_cv",),
     "weight": ("weights", "wt", "mean_weight", "survey_weight"),

@@ -133,7 +133,8 @@ def _ages_of_biology(account: Account, name: str, reading: Reading, merges: bool
     ages = reading.settings.ages
     oldest_age = reading.oldest_age if merges and name in WEIGHTS_AND_MATURITY else ages.last
     _outside_ages(account, reading, oldest_age, warns=False)
-    account.settle(account.table.ages > ages.last, Action.MERGED, "into the plus group, by catch")
+    by = "numbers" if reading.settings.method == "given" and name != "catch_weights" else "catch"
+    account.settle(account.table.ages > ages.last, Action.MERGED, f"into the plus group, by {by}")
     if name in SHARES:
         _immature(account, reading)
 

@@ -1,5 +1,6 @@
 """The tables of catch and biology, on the model's years and ages."""
 
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from muppy.readers.catch_gaps import (
     grouped_catch,
     unset_plus_groups,
 )
+from muppy.readers.given_tables import Estimates, implied_catch
 from muppy.readers.ledger import Action
 from muppy.readers.log import Log
 from muppy.readers.stock_accounts import Reading, account_for_stock
@@ -72,10 +74,11 @@ class _Rows(NamedTuple):
     oldest: range  # the ages of the last column
     oldest_catch: np.ndarray  # (Y, oldest)
     catch: np.ndarray  # (Y, A)
+    oldest_stock: dict[str, np.ndarray]  # (Y, oldest) what a quantity is averaged by, if not catch
 
     def past(self, table: AgeTable, name: str, years: range) -> np.ndarray:
         """The years of the data."""
-        rows, ages = self._merged(table, name, years, self.oldest_catch), self.settings.ages
+        rows, ages = self._merged(table, name, years, self._shares(name)), self.settings.ages
         if (grouped := catch_plus_ages(self.settings)) is not None:
             filled = grouped_biology(rows, name, self.catch, grouped - ages.first)
             rows = np.where(np.isnan(rows) & (ages.all <= grouped[:, None]), np.nan, filled)
@@ -85,9 +88,12 @@ class _Rows(NamedTuple):
         """Years without a catch take the ages' recent shares. Muppet takes the youngest alone."""
         rows = table.grid(years, self.settings.ages.all)
         if self.settings.data.layout == "named":
-            recent = np.nansum(self.oldest_catch[-self.settings.forecast.biology_years :], axis=0)
+            recent = np.nansum(self._shares(name)[-self.settings.forecast.biology_years :], axis=0)
             rows = self._merged(table, name, years, recent)
         return self._complete(rows, table, name, years)
+
+    def _shares(self, name: str) -> np.ndarray:
+        return self.oldest_stock.get(name, self.oldest_catch)
 
     def _merged(self, table: AgeTable, name: str, years: range, catch: np.ndarray) -> np.ndarray:
         rows = table.grid(years, self.settings.ages.all)
@@ -184,17 +190,37 @@ def _check_weight_units(biology: Biology, settings: Settings, log: Log) -> None:
         )
 
 
+def _implied_catch(estimates: Estimates, settings: Settings, table: AgeTable | None) -> AgeTable:
+    years = range(settings.years.first, settings.assessment_year)
+    m = np.tile(biology_from_settings("natural_mortality", settings), (len(years), 1))
+    return implied_catch(estimates, table.grid(years, settings.ages.all) if table else m, settings)
+
+
+def _oldest_stock(
+    estimates: Estimates | None, past: dict[str, AgeTable], years: range, oldest: range
+) -> dict[str, np.ndarray]:
+    """Where N is given, a plus group keeps the biomass and the SSB of its ages."""
+    if estimates is None:
+        return {}
+    numbers = estimates.numbers.grid(years, oldest)
+    mature = numbers * past["maturity"].grid(years, oldest)
+    return {"stock_weights": numbers, "maturity": numbers, "ssb_weights": mature}
+
+
 def read_catch_and_biology(
-    settings: Settings, log: Log, needs_biology: bool = True
+    settings: Settings, log: Log, needs_biology: bool = True, estimates: Estimates | None = None
 ) -> tuple[np.ndarray, Biology, Biology]:
     """Catch at age, the biology of the data's years, and the given rows of the years after."""
-    past, forecast = tables = read_tables(settings, needs_biology, log)
+    implied = partial(_implied_catch, estimates, settings) if estimates else None
+    past, forecast = tables = read_tables(settings, needs_biology, log, implied)
     ages, last = settings.ages, settings.years.last_known
     years = range(settings.years.first, last + 1)
     top = (ages.last_in_data or int(past["catch"].ages.max())) if ages.plus_group else ages.last
+    top = max(top, estimates.oldest_age(settings)) if estimates else top
     oldest = range(ages.last, max(top, ages.last) + 1)
     catch = _catch(past["catch"], years, oldest, settings)
-    rows = _Rows(settings, oldest, past["catch"].grid(years, oldest), catch)
+    in_stock = _oldest_stock(estimates, past, years, oldest)
+    rows = _Rows(settings, oldest, past["catch"].grid(years, oldest), catch, in_stock)
     check_catch_ends(past["catch"], catch, settings, log)
     if (grouped := catch_plus_ages(settings)) is not None:
         catch = grouped_catch(catch, grouped - ages.first)

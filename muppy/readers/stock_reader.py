@@ -12,6 +12,7 @@ from muppy.model.population import biomass
 from muppy.notices import Code, cell
 from muppy.readers.age_tables import NOT_NEGATIVE, read_year_table
 from muppy.readers.catch_gaps import catch_plus_ages
+from muppy.readers.given_tables import given_data, read_estimates
 from muppy.readers.ledger import Action, Entry, sentences
 from muppy.readers.log import Log
 from muppy.readers.next_year import check_last_year
@@ -22,8 +23,10 @@ from muppy.readers.survey_tables import read_survey
 from muppy.readers.table import open_sheet, positional_table
 from muppy.readers.tag_tables import read_tags
 from muppy.readers.unread import account_for_files
+from muppy.readers.vpa_reader import read_oldest_f, with_raised_years
 from muppy.settings.assessment import Settings, check_consistency
 from muppy.settings.document import Document
+from muppy.settings.vpa import Vpa
 from muppy.stock import Stock
 
 SUM_OF_PRODUCTS_TOLERANCE = 0.1
@@ -47,8 +50,11 @@ class Inputs(NamedTuple):
 def inputs_of(document: Document) -> Inputs:
     """Settings that have been read, and the data that they name."""
     path = document.origin(()).place
-    if document.values.get("vpa") is not None:
-        raise InputError(f"{path}: these settings have a 'vpa' block. Run `muppy vpa` on them.")
+    if document.values.get("vpa") is not None and document.values.get("method") is None:
+        raise InputError(
+            f"{path}: these settings have a 'vpa' block. Run `muppy vpa` on them. Or add "
+            "'method: vpa' to use the VPA with this command."
+        )
     settings = document.resolve(Settings)
     log = Log(warnings=list(document.warnings))
     with document.locating():
@@ -61,7 +67,12 @@ def inputs_of(document: Document) -> Inputs:
 def read_stock(settings: Settings, log: Log) -> Stock:
     """The data that validated settings name."""
     years = range(settings.years.first, settings.years.last_known + 1)
-    catch, biology, future = read_catch_and_biology(settings, log)
+    estimates = read_estimates(settings, log) if settings.method == "given" else None
+    vpa = settings.block(Vpa) if settings.method == "vpa" else Vpa()
+    catch, biology, future = read_catch_and_biology(settings, log, estimates=estimates)
+    has_catch = any(name == "catch" and table.lines.any() for name, table in log.tables)
+    if vpa.raising:
+        catch = with_raised_years(catch, vpa.raising, settings, log)
     has_ages = ~np.isnan(catch[:, np.isin(settings.ages.all, settings.ages.fished)]).all(axis=1)
     reported = _reported_landings(settings, years, has_ages, log)
     products = biomass(np.nan_to_num(catch), biology.catch_weights)
@@ -75,6 +86,8 @@ def read_stock(settings: Settings, log: Log) -> Stock:
     stock = replace(
         stock,
         catch_plus_ages=catch_plus_ages(settings),
+        given=given_data(estimates, has_catch, settings, log) if estimates else None,
+        assumed_f=read_oldest_f(vpa, settings.ages, range(years[0], settings.years.last)),
         surveys={name: read_survey(name, settings, weights, log) for name in settings.surveys},
         tags=read_tags(settings.tags, settings, log) if settings.tags else None,
         oldest_numbers=_oldest("oldest_numbers", settings, log) if is_backward else None,
@@ -89,6 +102,9 @@ def read_stock(settings: Settings, log: Log) -> Stock:
 def _check_years_without_catch(stock: Stock, settings: Settings, log: Log) -> None:
     """A year's F can do without any catch data only if it is fitted and a survey shows it."""
     for year in stock.years[np.isnan(stock.landings)].tolist():
+        if stock.given and year <= settings.years.last:
+            log.enter(Entry("landings", str(year), 1, Action.FILLED_IN, "as N, F and M imply"))
+            continue
         if year > settings.years.last or not stock.surveys:
             raise SettingError(
                 "data",

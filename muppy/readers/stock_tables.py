@@ -1,5 +1,6 @@
 """Catch, weights, maturity and mortality: from the files that settings name to checked tables."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -117,8 +118,13 @@ def _account_for_negatives(name: str, table: AgeTable, settings: Settings, log: 
     log.enter_grid(name, is_negative, (years, ages), Action.REINTERPRETED, why)
 
 
-def read_tables(settings: Settings, needs_biology: bool, log: Log) -> Tables:
-    """The tables of the past, and those of the forecast file."""
+def read_tables(
+    settings: Settings,
+    needs_biology: bool,
+    log: Log,
+    implied_catch: Callable[[AgeTable | None], AgeTable] | None = None,
+) -> Tables:
+    """The tables of the past and of the forecast file. `implied_catch` takes any table of M."""
     data = settings.data
     past = combined_tables(data.catch_and_stock, settings, True) if data.catch_and_stock else {}
     for name in ("catch", *Biology._fields):
@@ -137,12 +143,15 @@ def read_tables(settings: Settings, needs_biology: bool, log: Log) -> Tables:
         {name: _in_model_units(table, settings) for name, table in tables.items()}
         for tables in (past, future)
     )
-    needed = ["catch", *(["catch_weights", "maturity"] if needs_biology else [])]
+    needed = ["catch_weights", "maturity"] if needs_biology else []
+    needed = needed if implied_catch else ["catch", *needed]
     for name in needed + (["natural_mortality"] if settings.m_by_year else []):
         if name not in past:
             raise SettingError(
                 "data", f"no {name} found. Name a file as 'data.{name}', or add the column."
             )
+    if implied_catch and "catch" not in past:
+        past["catch"] = implied_catch(past.get("natural_mortality"))
     if "catch_weights" in past:
         years = range(settings.years.first, settings.years.last_known + 1)
         past["catch_weights"] = with_unfished_years(past["catch_weights"], past["catch"], years)

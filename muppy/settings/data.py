@@ -107,6 +107,8 @@ class Data(Section):
     forecast: Source | None = Field(None, description="Weights and maturity of the coming years.")
     oldest_numbers: Source | None = Field(None, description="For the backward model.")
     oldest_f: Source | None = Field(None, description="For the backward model.")
+    numbers: Source | None = Field(None, description="N on 1 January, for 'method: given'.")
+    fishing_mortality: Source | None = Field(None, description="F, for 'method: given'.")
     layout: Literal["named", "muppet"] = Field(
         "named", description="'muppet' takes columns by position and a negative weight as 0."
     )

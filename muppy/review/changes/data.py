@@ -128,6 +128,16 @@ class Update:
                 if pair[0] is not None and pair[1] is not None:
                     oldest = old.ages[-2:], new.ages[-2:]
                     yield name, self.paired(pair, oldest, range(years.last + 2), shared)
+        if old.given and new.given:
+            numbers = old.given.numbers, new.given.numbers
+            # Year T's recruits may be left to the curve, and are news when they come.
+            table = self.paired(numbers, ages, range(years.last + 2), shared)
+            yield "numbers", table._replace(old=np.where(np.isnan(table.old), table.new, table.old))
+            yield "fishing_mortality", self.paired((old.given.f, new.given.f), ages, fitted, shared)
+        if old.assumed_f is not None and new.assumed_f is not None:
+            compared = range(0) if self.has_changed("vpa.oldest_f") else fitted
+            assumed = old.assumed_f[:, None], new.assumed_f[:, None]
+            yield "vpa.oldest_f", self.paired(assumed, (NO_AGE, NO_AGE), compared)
         for name, survey in self.new.settings.surveys.items():
             # These settings change what the values are, which is no revision.
             keys = [
@@ -216,6 +226,10 @@ def new_data(update: Update) -> Columns:
         "landings": stock.years[later & ~np.isnan(stock.reported_landings)],
         "weights and maturity": stock.years[later],
     }
+    if stock.given:
+        found["numbers and F"] = stock.years[
+            (stock.years > old.last) & (stock.years <= settings.years.last)
+        ]
     for name, survey in stock.surveys.items():
         years = stock.years[0] + np.flatnonzero(~np.isnan(survey.values).all(axis=1))
         is_new = (years > update.last_survey_year(name)) | (name not in update.old.stock.surveys)

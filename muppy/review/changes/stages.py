@@ -37,6 +37,11 @@ def stage(update: Update, forecast: Columns, known: Collection[str]) -> Run:
         oldest_f=tables.get("oldest_f", stock.oldest_f),
         surveys={name: _survey(update, name, tables, known) for name in stock.surveys},
     )
+    if stock.given and "numbers" in tables:
+        given = stock.given._replace(numbers=tables["numbers"], f=tables["fishing_mortality"])
+        mixed = replace(mixed, given=given)
+    if "vpa.oldest_f" in tables:
+        mixed = replace(mixed, assumed_f=tables["vpa.oldest_f"][:, 0])
     if "new_surveys" not in known and stock.tags:
         mixed = replace(mixed, tags=update.old.stock.tags or stock.tags)
     if "new_weights" not in known:
@@ -136,6 +141,8 @@ def is_same(one: Run, other: Run, last_year: int) -> bool:
             stock.landings,
             stock.oldest_numbers,
             stock.oldest_f,
+            stock.assumed_f,
+            *(stock.given[:2] if stock.given else ()),
             *stock.biology_to(last_year, run.settings.forecast.biology_years),
             *(stock.tags or ()),
             *(getattr(own, field) for own in stock.surveys.values() for field in SURVEY_TABLES),

@@ -1,0 +1,1 @@
+"""Numbers and fishing mortality at age as another program estimated them."""

@@ -1,0 +1,171 @@
+"""Another program's N and F, as an Estimate."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from muppy.errors import UnavailableError
+from muppy.estimate import Directions, Replicates
+from muppy.method import Method, Plan
+from muppy.methods.curve import CURVE_KEYS
+from muppy.methods.given.consistency import disagreements
+from muppy.methods.tables import TableEstimate, vector_of
+from muppy.model.population import survivors
+from muppy.settings.assessment import Settings
+from muppy.settings.given import Given
+from muppy.settings.idle import Row
+from muppy.stock import GivenData, Stock
+
+_STEP = 1e-6  # in standard errors
+_NO_REFIT = "N and F are given by another program, so muppy cannot refit them to other data."
+
+
+def _tables(settings: Settings, stock: Stock) -> GivenData:
+    """Those of the stock, unless years have been taken off since they were read."""
+    n_years = settings.assessment_year - settings.years.first
+    if stock.given is None or len(stock.given.f) != n_years:
+        raise UnavailableError(_NO_REFIT)
+    return stock.given
+
+
+def _vectors(numbers: np.ndarray, f: np.ndarray, settings: Settings, stock: Stock) -> np.ndarray:
+    """Of N and F (..., years, A), with survivors where N has a gap after its class has begun."""
+    m, numbers = stock.biology.natural_mortality, numbers.copy()
+    for row in np.flatnonzero(np.isnan(numbers[..., 1:, 1:]).any(axis=(*range(f.ndim - 2), -1))):
+        alive = survivors(
+            numbers[..., row, :], np.exp(-f[..., row, :] - m[row]), settings.ages.plus_group
+        )
+        later = numbers[..., row + 1, 1:]
+        later[:] = np.where(np.isnan(later), alive[..., 1:], later)
+    return vector_of(numbers, f)
+
+
+@dataclass(frozen=True, kw_only=True)
+class GivenEstimate(TableEstimate):
+    """The tables of `stock.given`."""
+
+    uncertainty_is_free = True
+
+    def _moved(self, errors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """N and F (k, years, A) after errors (k, A) in standard deviations.
+
+        An age's error is the same in all years. Its F errs the other way, as the catch is known.
+        """
+        given, by_age = _tables(self.settings, self.stock), errors[:, None, :]
+        n_cv, f_cv = (0.0 if cv is None else cv for cv in (given.numbers_cv, given.f_cv))
+        return given.numbers * np.exp(n_cv * by_age), given.f * np.exp(-f_cv * by_age)
+
+    def uncertainty(self) -> Directions | Replicates | None:
+        """Beside one table's replicates, the other's CVs are drawn from, with a fixed seed."""
+        settings, stock = self.settings, self.stock
+        given, n_ages = _tables(settings, stock), len(stock.ages)
+        shared = settings.block(Given).correlation
+        steps = np.vstack([np.full(n_ages, shared**0.5), (1 - shared) ** 0.5 * np.eye(n_ages)])
+        steps = steps[steps.any(axis=1)]
+        if count := given.n_replicates:
+            numbers, f = self._moved(
+                np.random.default_rng(0).normal(size=(count, len(steps))) @ steps
+            )
+            numbers = numbers if given.numbers_replicates is None else given.numbers_replicates
+            f = f if given.f_replicates is None else given.f_replicates
+            return Replicates(_vectors(numbers, f, settings, stock))
+        if given.numbers_cv is None and given.f_cv is None:
+            return None
+        moved = _vectors(*self._moved(_STEP * steps), settings, stock)
+        return Directions(np.nan_to_num(moved - self.vector) / _STEP)
+
+    def account(self) -> list[str]:
+        """Where the figures and their uncertainty come from."""
+        given = _tables(self.settings, self.stock)
+        lines = ["N and F are given by another program, so there are no parameters or residuals."]
+        if not given.has_catch:
+            lines.append("The catch is the one that they imply.")
+        if given.n_replicates:
+            lines.append(f"The uncertainty is from {given.n_replicates} replicates.")
+        if given.numbers_cv is not None or given.f_cv is not None:
+            lines.append(
+                f"The given CVs have a correlation of {self.settings.block(Given).correlation:g} "
+                "between ages, 1 between years, and -1 between N and F."
+            )
+        known = {
+            "N": given.numbers_cv is not None or given.numbers_replicates is not None,
+            "F": given.f_cv is not None or given.f_replicates is not None,
+        }
+        if not any(known.values()):
+            return [*lines, "No uncertainty is given, so there are no CVs or intervals."]
+        return lines + [f"{name} is taken as exact." for name, has in known.items() if not has]
+
+
+def _is_same(settings: Settings, stock: Stock, near: GivenEstimate) -> bool:
+    """Whether all that the other program may have fitted is as it was. The future may differ."""
+
+    def past(own: Stock) -> list[np.ndarray]:
+        surveys = (survey.values for survey in own.surveys.values())
+        tables = _tables(settings, own)[:2]
+        return [*tables, own.catch, *own.biology, *surveys, *(own.tags or ())]
+
+    one, other = past(stock), past(near.stock)
+    return (
+        settings.changed(forecast=near.settings.forecast) == near.settings
+        and [own.shape for own in one] == [own.shape for own in other]
+        and all(np.allclose(a, b, 1e-9, 0, equal_nan=True) for a, b in zip(one, other, strict=True))
+    )
+
+
+class GivenMethod(Method[GivenEstimate]):
+    """It fits nothing but the stock-recruitment curve."""
+
+    title = "Another program's result"
+    reads = (*CURVE_KEYS, "data.numbers", "data.fishing_mortality")
+    idle = (
+        Row(
+            "given",
+            "correlation",
+            lambda c: not (c.it.numbers_cv or c.it.f_cv),
+            causes="given.numbers_cv given.f_cv",
+            since="no CV is given",
+            remedy="give given.numbers_cv or given.f_cv",
+        ),
+    )
+
+    def plan(self, settings: Settings, stock: Stock) -> Plan:
+        """With the warnings of tables that do not agree."""
+        model = f"N and F as given; recruitment {settings.recruitment.model}"
+        return Plan(model, warnings=self.fit(settings, stock).warnings)
+
+    def fit(
+        self, settings: Settings, stock: Stock, near: GivenEstimate | None = None
+    ) -> GivenEstimate:
+        """Cut or unchanged tables would pass for a refit that shows no change, so it refuses."""
+        given = _tables(settings, stock)
+        if near and not _is_same(settings, stock, near):
+            raise UnavailableError(_NO_REFIT)
+        return GivenEstimate(
+            settings=settings,
+            stock=stock,
+            vector=_vectors(given.numbers, given.f, settings, stock),
+            warnings=[*stock.warnings, *disagreements(given, settings, stock)],
+        ).checked()
+
+    def leaving_out(self, estimate: GivenEstimate) -> dict[str, Callable[[], GivenEstimate]]:
+        """Nothing, as it reads no survey."""
+        return {}
+
+    def stored(self, estimate: GivenEstimate) -> dict[str, Any]:
+        """Nothing, as the tables are among the data."""
+        return {}
+
+    def restored(
+        self, settings: Settings, stock: Stock, record: Mapping[str, Any]
+    ) -> GivenEstimate:
+        """From the stored tables."""
+        estimate = self.fit(settings, stock)
+        given = _tables(settings, stock)
+        if not (given.f >= 0).all() or (given.numbers < 0).any():
+            raise ValueError("a given number or F is missing or negative")
+        return estimate
+
+
+METHOD = GivenMethod()

@@ -1,0 +1,1 @@
+"""The classical virtual population analysis, from an assumed F in the last year."""

@@ -1,0 +1,125 @@
+"""The back-calculation of `muppy vpa`, as an Estimate."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from muppy.classical.assumptions import cohorts_of
+from muppy.errors import SettingError
+from muppy.method import Method, Plan
+from muppy.methods.curve import CURVE_KEYS
+from muppy.methods.tables import TableEstimate, vector_of
+from muppy.readers.log import Log
+from muppy.settings.assessment import Settings
+from muppy.settings.idle import Entries, Row
+from muppy.settings.vpa import Vpa
+from muppy.stock import Stock
+
+
+@dataclass(frozen=True, kw_only=True)
+class VpaEstimate(TableEstimate):
+    """N and F that give the catch exactly."""
+
+    def account(self) -> list[str]:
+        """What it rests on, and what it lacks."""
+        return [
+            "The VPA rests on the assumed terminal F, which a retrospective run keeps in each "
+            "peel.",
+            "It fits nothing, so it has no uncertainty, parameters or residuals.",
+        ]
+
+
+def _without_unseen_classes(numbers: np.ndarray) -> np.ndarray:
+    """N (years to T, A) with NaN for the classes after the last one that has been caught."""
+    born = np.arange(len(numbers))[:, None] - np.arange(numbers.shape[1])
+    return np.where(born > born[numbers > 0].max(), np.nan, numbers)
+
+
+class VpaMethod(Method[VpaEstimate]):
+    """It reads no survey."""
+
+    title = "The VPA"
+    reads = CURVE_KEYS
+    idle = (
+        Row(
+            "vpa",
+            "f_options recruits biology_years closures cpue catch_ratio_years",
+            lambda c: True,
+            causes="method",
+            since="only `muppy vpa` reads it",
+            remedy="run that command",
+        ),
+        Row(
+            "vpa",
+            "selection",
+            lambda c: isinstance(c.it.terminal_f, list | dict),
+            causes="vpa.terminal_f",
+            since="terminal_f is by age",
+            remedy="give one number as terminal_f, or write it as forecast.selection",
+        ),
+        Entries(
+            "vpa",
+            "terminal_f selection",
+            lambda c: c.settings.ages.fished,
+            causes="ages.first ages.first_catch ages.last",
+            since="that age is not in the catch",
+        ),
+        Entries(
+            "vpa.oldest_f",
+            "value",
+            lambda c: range(c.settings.years.first, c.settings.years.last),
+            causes="years.first years.last",
+            since="it serves from {settings.years.first} until terminal_f takes over in "
+            "{settings.years.last}",
+        ),
+    )
+
+    def plan(self, settings: Settings, stock: Stock) -> Plan:
+        """The back-calculation is quick, and makes every check."""
+        step = settings.block(Vpa).method
+        model = f"VPA, {step}, from an assumed F; recruitment {settings.recruitment.model}"
+        return Plan(model, warnings=self.fit(settings, stock).warnings)
+
+    def fit(self, settings: Settings, stock: Stock, near: VpaEstimate | None = None) -> VpaEstimate:
+        """The terminal F is that of the settings, whichever year is the last."""
+        vpa, ages, log = settings.block(Vpa), settings.ages, Log()
+        if vpa.stock:
+            problem = (
+                "only `muppy vpa` starts from given numbers. Run that, or use 'method: given'."
+            )
+            raise SettingError("vpa.stock", problem)
+        if vpa.terminal_f is None:
+            problem = "a VPA needs the last year's F. Add 'vpa: {terminal_f: ...}'."
+            raise SettingError("method", problem)
+        n_years, n_unfished = (
+            settings.assessment_year - settings.years.first,
+            ages.fished[0] - ages.first,
+        )
+        cells = np.s_[:n_years, n_unfished:]
+        catch, m = stock.catch[cells], stock.biology.natural_mortality[cells]
+        cohorts = cohorts_of(vpa, ages, stock.years[:n_years], catch, m, stock.assumed_f, log)
+        young = ((0, 0), (n_unfished, 0))
+        numbers = np.pad(_without_unseen_classes(cohorts.numbers), young, constant_values=np.nan)
+        return VpaEstimate(
+            settings=settings,
+            stock=stock,
+            vector=vector_of(numbers, np.pad(cohorts.f, young)),
+            warnings=[*stock.warnings, *log.warnings],
+        ).checked()
+
+    def leaving_out(self, estimate: VpaEstimate) -> dict[str, Callable[[], VpaEstimate]]:
+        """Nothing, as it reads no survey."""
+        return {}
+
+    def stored(self, estimate: VpaEstimate) -> dict[str, Any]:
+        """Nothing, as the settings and the data determine it."""
+        return {}
+
+    def restored(self, settings: Settings, stock: Stock, record: Mapping[str, Any]) -> VpaEstimate:
+        """Calculated again."""
+        return self.fit(settings, stock)
+
+
+METHOD = VpaMethod()
