@@ -1,6 +1,6 @@
 """Another program's N and F, as an Estimate."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -102,9 +102,7 @@ def _is_same(settings: Settings, stock: Stock, near: GivenEstimate) -> bool:
     """Whether all that the other program may have fitted is as it was. The future may differ."""
 
     def past(own: Stock) -> list[np.ndarray]:
-        surveys = (survey.values for survey in own.surveys.values())
-        tables = _tables(settings, own)[:2]
-        return [*tables, own.catch, *own.biology, *surveys, *(own.tags or ())]
+        return [*_tables(settings, own)[:2], own.catch, *own.biology]
 
     one, other = past(stock), past(near.stock)
     return (
@@ -148,10 +146,6 @@ class GivenMethod(Method[GivenEstimate]):
             vector=_vectors(given.numbers, given.f, settings, stock),
             warnings=[*stock.warnings, *disagreements(given, settings, stock)],
         ).checked()
-
-    def leaving_out(self, estimate: GivenEstimate) -> dict[str, Callable[[], GivenEstimate]]:
-        """Nothing, as it reads no survey."""
-        return {}
 
     def stored(self, estimate: GivenEstimate) -> dict[str, Any]:
         """Nothing, as the tables are among the data."""

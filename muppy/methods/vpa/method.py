@@ -1,6 +1,6 @@
 """The back-calculation of `muppy vpa`, as an Estimate."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -108,10 +108,6 @@ class VpaMethod(Method[VpaEstimate]):
             vector=vector_of(numbers, np.pad(cohorts.f, young)),
             warnings=[*stock.warnings, *log.warnings],
         ).checked()
-
-    def leaving_out(self, estimate: VpaEstimate) -> dict[str, Callable[[], VpaEstimate]]:
-        """Nothing, as it reads no survey."""
-        return {}
 
     def stored(self, estimate: VpaEstimate) -> dict[str, Any]:
         """Nothing, as the settings and the data determine it."""

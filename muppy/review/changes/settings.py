@@ -31,6 +31,7 @@ _OUTSIDE_THE_MODEL = (
     "muppet_slips.assessor_knows_weights",
     "surveys.*.data",
     "tags.data",
+    "given",
 )
 
 
