@@ -10,6 +10,8 @@ import numpy as np
 
 from muppy.errors import UnavailableError
 from muppy.estimate import Estimate
+from muppy.model.population import Biology
+from muppy.model.simulation import Standing
 from muppy.notices import Notice
 from muppy.settings.assessment import Settings
 from muppy.settings.idle import Table
@@ -35,6 +37,33 @@ class Axis(NamedTuple):
     refit: Callable[[float], Estimate]
 
 
+class Coordinates(NamedTuple):
+    """What each element (n,) of a vector is. Values and bounds are logs where `logged`."""
+
+    names: list[str]
+    logged: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+
+
+class ErrorModel(ABC):
+    """How a true stock is observed in one iteration of a closed loop. Tables are of one year."""
+
+    @abstractmethod
+    def catch(self, row: int, numbers: np.ndarray, f: np.ndarray, biology: Biology) -> np.ndarray:
+        """The catch at age (A,) as it is sampled."""
+
+    @abstractmethod
+    def indices(
+        self, row: int, numbers: np.ndarray, f: np.ndarray, biology: Biology, surveys: Sequence[str]
+    ) -> dict[str, np.ndarray]:
+        """The values (its ages,) of each of these surveys that is made in the year of this row."""
+
+
+Refit = Callable[[Settings, Stock, E, Standing], E]
+"""A closed loop's assessment, from a year's inputs, the last good one and the rule's standing."""
+
+
 class Method(ABC, Generic[E]):
     """A subclass plans, fits, stores and restores. The rest is there for those that can give it."""
 
@@ -44,6 +73,8 @@ class Method(ABC, Generic[E]):
     """Which of the default method's keys it reads too, such as "surveys.*.m_before"."""
     idle: Table = ()
     """When the keys that it reads are without effect."""
+    has_posterior: bool = False
+    """Whether it gives `posterior_draws`."""
 
     @abstractmethod
     def plan(self, settings: Settings, stock: Stock) -> Plan:
@@ -98,3 +129,31 @@ class Method(ABC, Generic[E]):
     def synthetic(self, estimate: E, rng: np.random.Generator) -> Stock:
         """The data drawn anew around the estimate, with its own errors."""
         raise UnavailableError(f"{self.title} has no errors to draw data from.")
+
+    def coordinates(self, estimate: E) -> Coordinates | None:
+        """The names and bounds of the vector's elements, if they are parameters."""
+        return None
+
+    def posterior_draws(
+        self, estimate: E, chains: int, count: int, warmup: int, seed: int
+    ) -> tuple[np.ndarray, int]:
+        """Vectors (chains, count, n) by NUTS, and how many steps diverged."""
+        raise UnavailableError(f"{self.title} has no posterior for NUTS, so leave out --method.")
+
+    def error_model(
+        self, estimate: E, truth: np.ndarray, room: tuple[Settings, Stock], rng: np.random.Generator
+    ) -> ErrorModel:
+        """The observation errors at the vector `truth`, for a closed loop.
+
+        `room` is the assessment as it will be at the loop's end, with stand-ins for the data.
+        """
+        raise UnavailableError(
+            f"{self.title} has no errors to draw data from, so leave out --closed-loop."
+        )
+
+    def refitter(self, room: tuple[Settings, Stock]) -> Refit[E]:
+        """How to assess each year of a closed loop, whichever method gave the truth.
+
+        Only the history and `converged` are read, so a method may be quicker here than `fit` is.
+        """
+        return lambda settings, stock, _earlier, _standing: self.fit(settings, stock)

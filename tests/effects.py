@@ -148,7 +148,7 @@ def simulated(fit, years=3):
     experiment = Experiment(fit, fit.vector + np.array([[-0.05], [0.05]]), 2, years, 1)
     for scenario in scenarios_of(fit.settings, (), ()):
         batch = prepared(experiment, scenario.settings, 0)
-        state, level = batch.state, np.float64(scenario.levels[0])
+        state, level = batch.state, scenario.levels[0]
         for row in range(years):
             noisy = jax.tree.map(lambda values, row=row: values[row], batch.years)
             state, series = open_loop_year(batch, level, state, noisy)

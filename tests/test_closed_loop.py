@@ -38,7 +38,7 @@ def test_each_tac_comes_from_that_years_fit(saithe):
 
 
 def test_a_failed_refit_is_counted_and_the_last_tac_stands(monkeypatch):
-    monkeypatch.setattr(closed_loop, "_refit", lambda *_: None)
+    monkeypatch.setattr(closed_loop, "_assess", lambda *_: None)
     result = muppy.simulate(SAITHE, **SMALL)
     assert result.tables["closed_loop"]["failed_refits"][0] == 12
     assert result.tables["simulated_years"]["catch_p50"][1:] == pytest.approx(77.22, abs=0.01)

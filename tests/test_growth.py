@@ -200,7 +200,7 @@ def test_the_assessor_errs_in_growth(saithe, rule):
 def test_the_closed_loop_grows_as_the_open_one(saithe):
     overrides = (OWN, "forecast.rule={type: catch, catches: [60]}", "simulation.weights.sigma=0.05")
     experiment = Experiment(saithe, saithe.vector[None], 1, 4, 1)
-    closed = closed_loop_iteration(experiment, read_inputs(SAITHE, overrides).settings, -1.0, 0)
+    closed = closed_loop_iteration(experiment, read_inputs(SAITHE, overrides).settings, None, 0)
     opened = [series["ssb"][0] for *_, series in steps(batch_of(saithe, *overrides), -1)]
     assert closed["ssb"] == pytest.approx(opened)
     assert not any(closed["failed"])

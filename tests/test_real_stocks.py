@@ -12,6 +12,7 @@ from muppy.advice.summary import yearly_series
 from muppy.errors import SettingError
 from muppy.methods.catch_at_age.equations.likelihood import evaluate
 from muppy.methods.catch_at_age.equations.parameters import unpack
+from muppy.methods.catch_at_age.error_model import LikelihoodErrors
 from muppy.methods.catch_at_age.problem import build_problem
 from muppy.methods.catch_at_age.result import Fit
 from muppy.notices import Code
@@ -119,7 +120,7 @@ def test_a_survey_plus_group_holds_the_older_ages():
     present = (n * np.exp(-0.3 * f - 0.4 * m))[-1, problem.stock.ages >= 7]
     expected = start_of(problem, "surveys.spring.q[7]") * present.sum()
     assert result.surveys[0].predicted[-1, -1] == pytest.approx(expected)
-    assert build_problem(*extended(problem, 2)).model.surveys[0].plus_group
+    assert build_problem(*extended(problem.settings, problem.stock, 2)).model.surveys[0].plus_group
 
 
 @pytest.mark.parametrize("kind", ["ssb", "total_biomass", "fishable_biomass", "total_numbers"])
@@ -188,9 +189,10 @@ def test_fingerprints_follow_the_model_and_not_the_slip(base, herring):
 
 def test_the_closed_loop_samples_the_catch_as_it_is_grouped():
     problem = problem_of(SAITHE, "catch.plus_groups=[{age: 10, first_year: 2015}]")
-    template, model = build_problem(*extended(problem, 2)), problem.model
+    room, model = extended(problem.settings, problem.stock, 2), problem.model
     truth = unpack(problem.layout.start, model.slots, model.fixed)._replace(catch_sigma=0.0)
-    observer, biology = Observer(template, truth, np.random.default_rng(1)), problem.stock.biology
+    errors = LikelihoodErrors(build_problem(*room), truth, np.random.default_rng(1))
+    observer, biology = Observer(*room, errors), problem.stock.biology
     observer.sample_catch(41, np.full(14, 100.0), np.full(14, 0.3), biology.row(-1))
     catch = observer.inputs(42, problem.settings)[1].catch[41]
     assert catch[8:] == pytest.approx(60 * (1 - np.exp(-0.5)) * np.array([1, 5, 0, 0, 0, 0]))

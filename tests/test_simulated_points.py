@@ -6,7 +6,7 @@ from support import SAITHE, problem_of, shared
 
 import muppy
 from muppy.columns import rows_of
-from muppy.methods.catch_at_age.sampling import mixing
+from muppy.fitting.sampling import mixing
 from muppy.settings.simulation import Simulation
 from muppy.simulation.closed_loop import closed_loop_iteration
 from muppy.simulation.doubts import doubts

@@ -111,7 +111,7 @@ RULES = [
 def test_without_noise_it_is_the_forecast(saithe, rule):
     settings = problem_of(SAITHE, f"forecast.rule={rule}", "forecast.years=12").settings
     settings = settings.changed(simulation=Simulation(recruitment_noise=False))
-    level = 0.2 if settings.forecast.rule.type.startswith("harvest") else -1
+    level = 0.2 if settings.forecast.rule.type.startswith("harvest") else None
     series = runner(Experiment(saithe, saithe.vector[None], 3, 12, 1), settings, 0)(level)
     forecast = build_problem(settings, saithe.problem.stock).trajectory(saithe.vector)
     for name in ("ssb", "ref_biomass", "catch", "fbar"):

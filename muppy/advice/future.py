@@ -5,8 +5,9 @@ import numpy as np
 from muppy.errors import SettingError
 from muppy.estimate import Estimate
 from muppy.model.grid import Grid, picker
+from muppy.model.history import History
 from muppy.model.population import Biology, Biomass, MeanF
-from muppy.model.projection import Management, YearAhead
+from muppy.model.projection import Management, Regime, State, YearAhead, starting_point
 from muppy.model.recruitment import Recruitment
 from muppy.model.rules import AUTUMN_SHARE, Rule
 from muppy.model.trajectory import Outlook, Trajectory, trajectory
@@ -16,7 +17,6 @@ from muppy.settings.base import by_age
 from muppy.settings.data import Ages
 from muppy.stock import Stock
 
-NOT_GIVEN = -1.0
 # The advice rests on the year in which the TAC is set, the year it is for, and the SSB after that.
 # None of them is treated as the forecast's last, so that its length never changes the advice.
 _ADVICE_YEARS = 3
@@ -85,13 +85,13 @@ def _listed(values: list[float], position: int) -> float:
     return values[int(np.clip(position, 0, len(values) - 1))] if values else 0.0
 
 
-def _given_tac(settings: Settings, year: int, last_known: int) -> float:
+def _given_tac(settings: Settings, year: int, last_known: int) -> float | None:
     """The TAC set in a year, if the settings have it and not the rule."""
     rule = settings.forecast.rule
     if rule.type == "target_f":
         following = year + 1 - settings.assessment_year
-        return rule.catches[following] if following < len(rule.catches) else NOT_GIVEN
-    return rule.next_tac if rule.next_tac is not None and year == last_known + 1 else NOT_GIVEN
+        return rule.catches[following] if following < len(rule.catches) else None
+    return rule.next_tac if year == last_known + 1 else None
 
 
 def build_years(settings: Settings, stock: Stock, count: int) -> list[YearAhead]:
@@ -102,17 +102,19 @@ def build_years(settings: Settings, stock: Stock, count: int) -> list[YearAhead]
     years = []
     for position, year in enumerate(range(first, first + count)):
         row, is_observed = year - int(stock.years[0]), year <= last_known
-        catch = NOT_GIVEN
+        catch, tac = None, _given_tac(settings, year, last_known)
         if is_observed:
-            catch = float(np.nan_to_num(stock.landings[row], nan=NOT_GIVEN))
+            catch = None if np.isnan(stock.landings[row]) else float(stock.landings[row])
         elif position < len(catches) or rule.type == "catch":
             catch = _listed(catches, position)
         years.append(
             YearAhead(
                 biology=biology.row(row),
                 next_biology=biology.row(row + 1),
-                catch=catch,
-                tac=_given_tac(settings, year, last_known),
+                catch=catch or 0.0,
+                has_catch=float(catch is not None),
+                tac=tac or 0.0,
+                has_tac=float(tac is not None),
                 target=_listed(rule.f, position - len(catches) + (rule.type == "target_f")),
                 is_observed=float(is_observed),
                 is_last=float(position == count - 1 and year > last_known + _ADVICE_YEARS),
@@ -171,9 +173,14 @@ def all_years(settings: Settings) -> np.ndarray:
     return np.arange(settings.years.first, settings.assessment_year + forecast_length(settings))
 
 
+def fitted_grid(settings: Settings) -> Grid:
+    """The rows of a History: the fitted years and year T."""
+    return Grid(np.arange(settings.years.first, settings.assessment_year + 1), settings.years.last)
+
+
 def build_outlook(settings: Settings, stock: Stock, count: int | None = None) -> Outlook:
     """For the settings' forecast, or for `count` years from T."""
-    grid = Grid(np.arange(settings.years.first, settings.assessment_year + 1), settings.years.last)
+    grid = fitted_grid(settings)
     return Outlook(
         management=build_management(settings, grid),
         recruitment=build_relation(settings),
@@ -183,6 +190,14 @@ def build_outlook(settings: Settings, stock: Stock, count: int | None = None) ->
         misreported=misreported(settings, grid.years[:-1]),
         future=build_years(settings, stock, count or forecast_length(settings)),
     )
+
+
+def forecast_start(
+    past: History, settings: Settings, management: Management | None = None
+) -> tuple[Regime, State]:
+    """The forecast's constants and its first state, under the settings' management or another."""
+    management = management or build_management(settings, fitted_grid(settings))
+    return starting_point(past, management, build_relation(settings), settings.ages.plus_group)
 
 
 def course_of(estimate: Estimate) -> Trajectory:

@@ -33,8 +33,8 @@ def first_advice(fit: Estimate) -> Advice:
     decision = projection.decide(course.regime, state, year)
     advice = Advice(
         year=settings.years.last_known + 1,
-        tac=float(decision.tac) if decision.tac >= 0 else None,
-        is_given=decision.trigger is not None and year.tac >= 0,
+        tac=float(decision.tac) if decision.sets_tac else None,
+        is_given=decision.trigger is not None and year.has_tac > 0,
         last_tac=settings.last_tac,
     )
     if decision.trigger is None or advice.tac is None:

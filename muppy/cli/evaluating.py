@@ -21,9 +21,11 @@ from muppy.cli.options import (
 
 commands = typer.Typer()
 Method = Annotated[
-    str,
+    str | None,
     typer.Option(
-        metavar="nuts|normal", help="Sample the posterior, or its quick normal approximation."
+        metavar="nuts|normal",
+        help="Sample the posterior, or its quick normal approximation. Default: nuts, or else "
+        "the uncertainty that the assessment's method has.",
     ),
 ]
 
@@ -31,7 +33,7 @@ Method = Annotated[
 @commands.command(epilog=examples("sample configs/saithe-2021.yaml --draws 2000"))
 def sample(
     settings: SettingsFile,
-    method: Method = "nuts",
+    method: Method = None,
     chains: Annotated[int, typer.Option(help="How many chains.")] = 4,
     draws: Annotated[int, typer.Option(help="Draws kept from each chain.")] = 750,
     warmup: Annotated[int, typer.Option(help="Steps of tuning before them.")] = 200,
@@ -89,7 +91,7 @@ def simulate(
         Path | None,
         typer.Option(metavar="DIR", help="The output of `muppy sample`. Default: sample now."),
     ] = None,
-    method: Method = "nuts",
+    method: Method = None,
     noise_from: Annotated[
         Path | None,
         typer.Option(

@@ -10,9 +10,9 @@ from muppy.advice.future import build_outlook
 from muppy.checks.plausibility import implausible_values
 from muppy.checks.unused_settings import unused_settings
 from muppy.columns import Columns
+from muppy.estimate import Estimate
 from muppy.formats.documents import read_inputs
 from muppy.method import Method, Plan
-from muppy.methods.catch_at_age.problem import Problem, build_problem
 from muppy.notices import Gate, Notice
 from muppy.outputs.csv_files import csv_files, plain_values
 from muppy.outputs.folder import Content, check_folder, write_folder
@@ -105,11 +105,6 @@ class Loaded(NamedTuple):
         return method_named(self.settings.method)
 
     @property
-    def problem(self) -> Problem:
-        """The default method's, for the jobs that still read it."""
-        return build_problem(self.settings, self.stock)
-
-    @property
     def fingerprint(self) -> str:
         """Marks the results that belong together."""
         return fingerprint(self.settings, self.stock)
@@ -121,7 +116,7 @@ class Loaded(NamedTuple):
             return Work(job, bases[job](self.fingerprint, self.inputs.settings))
         return Work(job, {FIT: self.fingerprint})
 
-    def fit(self) -> Any:
+    def fit(self) -> Estimate:
         """Fit it."""
         with self.inputs.document.locating():
             return self.method.fit(self.settings, self.stock)

@@ -13,16 +13,18 @@ import numpy as np
 
 from muppy import limits
 from muppy.advice.assessment import assessment_of
+from muppy.advice.future import forecast_length
 from muppy.checks.unused_settings import unused_in_simulation
 from muppy.errors import InputError
+from muppy.estimate import Estimate
 from muppy.formats.muppet.call import Call
+from muppy.formats.muppet.fitting import as_fit
 from muppy.formats.muppet.mcmc_files import ALL, details_for, mcmc_files, mcmc_name, unwritten
 from muppy.formats.muppet.output_file import affixes_of
 from muppy.formats.muppet.psv_file import PSV_FILE, SavedDraws, psv_bytes, read_psv
 from muppy.jobs.as_muppet import finish_call, load_call, replacing_results
 from muppy.jobs.common import Loaded, Result, finish
 from muppy.jobs.sample import Plan, drawn
-from muppy.methods.catch_at_age.result import Fit
 from muppy.notices import Code
 from muppy.outputs.folder import Content, write_folder
 from muppy.outputs.panels import Panel
@@ -47,7 +49,7 @@ def _draws_wanted(call: Call) -> int:
     return count
 
 
-def _sampled(loaded: Loaded, fit: Fit, count: int, seed: int) -> SavedDraws:
+def _sampled(loaded: Loaded, fit: Estimate, count: int, seed: int) -> SavedDraws:
     """A step of NUTS goes about as far as a thousand of ADMB's, so each is worth keeping."""
     plan = Plan(seed=seed)
     plan = plan._replace(draws=max(-(-count // plan.chains), _LEAST_PER_CHAIN))
@@ -59,7 +61,7 @@ def _sampled(loaded: Loaded, fit: Fit, count: int, seed: int) -> SavedDraws:
         notice.reworded(re.sub(r"Run `muppy sample`.*", "Raise -mcmc, or lower -mcsave.", notice))
         for notice in stored.warnings
     ]
-    return SavedDraws(fit, stored.draws.values[chains, steps], seed, warnings)
+    return SavedDraws(as_fit(fit), stored.draws.values[chains, steps], seed, warnings)
 
 
 def _remove(files: Iterable[str], prefix: str, suffix: str) -> None:
@@ -93,7 +95,7 @@ def _write_each(files: Mapping[str, Content]) -> None:
 
 def _evaluate(call: Call, loaded: Loaded, saved: SavedDraws) -> Result:
     """Project each draw once, and write the *.mcmc files."""
-    fit, count, years = saved.fit, len(saved.draws), len(saved.fit.problem.future)
+    fit, count, years = saved.fit, len(saved.draws), forecast_length(saved.fit.settings)
     seed = saved.seed if call.mcseed is None else call.mcseed
     experiment = Experiment(fit, saved.draws, count, years, seed, in_order=True)
     with series_store(years) as store, loaded.inputs.document.locating():
@@ -102,7 +104,7 @@ def _evaluate(call: Call, loaded: Loaded, saved: SavedDraws) -> Result:
         files = mcmc_files(experiment, store, scenarios[0], as_muppet=True)
         _write_each(files)
     lines = [f"{count} draws, {years} years, seed {seed}.", f"Written: {', '.join(files)}."]
-    warnings = [*call.warnings, *loaded.inputs.stock.warnings, *fit.problem.warnings()]
+    warnings = [*call.warnings, *loaded.inputs.stock.warnings, *loaded.plan.warnings]
     warnings += unused_in_simulation(loaded.inputs, closed_loop=False)
     warnings += saved.warnings + unwritten(fit.settings, fit.settings)
     headline = {"draws": count, "years": years, "seed": seed, "files": list(files)}
@@ -115,7 +117,7 @@ def _fit_and_sample(call: Call) -> tuple[Result, SavedDraws | None]:
         with suppress(InputError):  # the fit says what is wrong with the input
             _loaded_afresh(call)
     with replacing_results(call) as loaded:
-        count, fit = _draws_wanted(call), loaded.fit()
+        count, fit = _draws_wanted(call), as_fit(loaded.fit())
         if not count:
             return finish_call(call, loaded, assessment_of(fit)), None
         saved = _sampled(loaded, fit, count, 1 if call.mcseed is None else call.mcseed)

@@ -1,14 +1,16 @@
 """`muppy sample`."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from muppy import __version__, limits
 from muppy.columns import Columns, rows_of, where
-from muppy.errors import InputError
-from muppy.fitting.draws import normal_draws
+from muppy.errors import InputError, UnavailableError
+from muppy.estimate import Estimate, Replicates
+from muppy.fitting.draws import NORMAL, NUTS, POINT, Draws, own_draws
 from muppy.jobs.common import Loaded, PathLike, Result, finish, load
-from muppy.methods.catch_at_age.result import Fit
 from muppy.outputs.draws_file import DRAWS_FILE, StoredDraws, draws_bytes
 from muppy.outputs.panels import Panel, formatted
 
@@ -16,7 +18,7 @@ from muppy.outputs.panels import Panel, formatted
 class Plan(NamedTuple):
     """How to sample."""
 
-    method: str = "nuts"
+    method: str | None = None  # NUTS if the method has it, and else its own uncertainty
     chains: int = 4
     draws: int = 750
     warmup: int = 200
@@ -24,7 +26,7 @@ class Plan(NamedTuple):
 
     def check(self) -> None:
         """Refuse what cannot be done."""
-        if self.method not in ("nuts", "normal"):
+        if self.method not in (None, NUTS, NORMAL):
             raise InputError(f"--method {self.method}: choose nuts or normal.")
         if not (
             1 <= self.chains <= 64
@@ -37,27 +39,50 @@ class Plan(NamedTuple):
                 "draws in all or of --warmup."
             )
 
-    def recipe(self, fit: Fit) -> str:
+    def settled(self, loaded: Loaded) -> "Plan":
+        """With NUTS, if nothing was asked for and the method has it."""
+        return self._replace(method=self.method or (NUTS if loaded.method.has_posterior else None))
+
+    def recipe(self, fit: Estimate) -> str:
         """All that decides the draws, besides the fingerprint."""
         rule = fit.settings.forecast.rule
         unused = None if rule.tacs else {"tacs"}  # which keeps the recipes of format 1 valid
         return f"{__version__} {self} {rule.model_dump_json(exclude=unused)}"
 
 
-def drawn(loaded: Loaded, fit: Fit, plan: Plan) -> tuple[StoredDraws, dict[str, Columns]]:
+def drawn(loaded: Loaded, fit: Estimate, plan: Plan) -> tuple[StoredDraws, dict[str, Columns]]:
     """New draws, and their tables."""
-    from muppy.methods.catch_at_age.sampling import nuts_draws
     from muppy.simulation.posterior import posterior_tables, sampling_warnings
 
-    if plan.method == "nuts":
-        draws = nuts_draws(fit, plan.chains, plan.draws, plan.warmup, plan.seed)
+    method, plan = loaded.method, plan.settled(loaded)
+    coordinates = method.coordinates(fit)
+    if plan.method == NUTS:
+        values, divergences = method.posterior_draws(
+            fit, plan.chains, plan.draws, plan.warmup, plan.seed
+        )
+        draws = Draws(values, NUTS, divergences)
+    elif plan.method == NORMAL and isinstance(fit.uncertainty(), Replicates):
+        raise UnavailableError(
+            f"{method.title} has replicates and no normal approximation, so leave out --method."
+        )
     else:
-        draws = normal_draws(fit, plan.chains, plan.draws, plan.seed)
-    tables = posterior_tables(fit, draws)
+        draws = own_draws(fit, coordinates, plan.chains, plan.draws, plan.seed)
+    tables = posterior_tables(fit, draws, coordinates)
     warnings = sampling_warnings(draws, tables["sampling"])
-    return StoredDraws(
-        draws, fit.problem.layout.names, loaded.fingerprint, plan.recipe(fit), warnings
-    ), tables
+    names, logged = coordinates[:2] if coordinates else ([], np.empty(0, bool))
+    return StoredDraws(draws, names, logged, loaded.fingerprint, plan.recipe(fit), warnings), tables
+
+
+def _facts(draws: Draws, headline: dict[str, Any]) -> str:
+    chains, count = draws.values.shape[:2]
+    if not draws.has_chains:
+        what = "The estimate alone" if draws.method == POINT else f"The method's {count} replicates"
+        return f"{what}; --chains, --draws, --warmup and --seed do not act."
+    return (
+        f"{chains} chains of {count} draws ({draws.method}); {draws.divergences} divergences; "
+        f"highest R-hat {headline['max_r_hat']:.3f}; lowest effective sample size "
+        f"{headline['min_ess']:.0f}."
+    )
 
 
 def sample(
@@ -65,14 +90,17 @@ def sample(
     *,
     out: PathLike | None = None,
     overrides: Sequence[str] = (),
-    method: str = "nuts",
+    method: str | None = None,
     chains: int = 4,
     draws: int = 750,
     warmup: int = 200,
     seed: int = 1,
     strict: bool = False,
 ) -> Result:
-    """Draw parameters from the posterior ("nuts") or its "normal" approximation."""
+    """Draw parameters from the posterior ("nuts") or its "normal" approximation.
+
+    The default is "nuts", or else the uncertainty that the settings' method has.
+    """
     plan = Plan(method, chains, draws, warmup, seed)
     plan.check()
     loaded = load(settings, overrides, out, strict)
@@ -81,19 +109,15 @@ def sample(
     table, divergences = tables["sampling"], stored.draws.divergences
     stock = where(table, slice(3))
     headline = {
-        "method": method,
-        "draws": chains * draws,
+        "method": stored.draws.method,
+        "draws": len(stored.draws.flat),
         "divergences": divergences,
-        "max_r_hat": table["r_hat"].max(),
-        "min_ess": table["ess"].min(),
+        "max_r_hat": np.fmax.reduce(table["r_hat"]),
+        "min_ess": np.fmin.reduce(table["ess"]),
         **{row.pop("name").split("[")[0]: row for row in rows_of(stock)},
     }
-    facts = (
-        f"{chains} chains of {draws} draws ({method}); {divergences} divergences; highest R-hat "
-        f"{headline['max_r_hat']:.3f}; lowest effective sample size {headline['min_ess']:.0f}."
-    )
-    files = {DRAWS_FILE: draws_bytes(stored, fit.problem.layout)}
-    panels = [Panel("Posterior", formatted(stock), [facts])]
+    files = {DRAWS_FILE: draws_bytes(stored)}
+    panels = [Panel("Posterior", formatted(stock), [_facts(stored.draws, headline)])]
     return finish(
         out,
         loaded.inputs.files,

@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
+
 from muppy import limits
 from muppy.checks.unused_settings import unused_in_simulation
 from muppy.columns import Columns, rows_of
 from muppy.errors import InputError
+from muppy.estimate import Estimate
 from muppy.jobs.common import Loaded, PathLike, Result, finish_with_record, load
 from muppy.jobs.sample import Plan, drawn
-from muppy.methods.catch_at_age.result import Fit
 from muppy.notices import Code, Notice
 from muppy.outputs.draws_file import DRAWS_FILE, StoredDraws, draws_bytes, read_draws
 from muppy.outputs.folder import Content
@@ -39,33 +41,45 @@ def _noise_overrides(retro: Path) -> list[str]:
     return [f"simulation.assessment.{key}={value}" for key, value in values.items()]
 
 
+def _foreign(path: PathLike) -> InputError:
+    return InputError(
+        f"{path}: these draws are from other data or model settings. Run `muppy sample` again."
+    )
+
+
 def _given_draws(path: Path, loaded: Loaded) -> StoredDraws:
     """The draws in a file or a folder, where those that belong may have been set aside."""
     places = [path] if path.is_file() else places_of(path, DRAWS_FILE)
     for stored in map(read_draws, places):
-        if stored.fingerprint == loaded.fingerprint and stored.names == loaded.problem.layout.names:
+        if stored.fingerprint == loaded.fingerprint:
             return stored
-    raise InputError(
-        f"{places[0]}: these draws are from other data or model settings. Run `muppy sample` again."
-    )
+    raise _foreign(places[0])
+
+
+def _belong(stored: StoredDraws, loaded: Loaded, fit: Estimate) -> bool:
+    """Whether the draws are in this estimate's coordinates."""
+    coordinates = loaded.method.coordinates(fit)
+    has_same_cells = np.array_equal(np.isnan(stored.draws.flat[0]), np.isnan(fit.vector))
+    return has_same_cells and stored.names == (coordinates.names if coordinates else [])
 
 
 def _own_draws(
-    loaded: Loaded, fit: Fit, plan: Plan, out: PathLike | None
+    loaded: Loaded, fit: Estimate, plan: Plan, out: PathLike | None
 ) -> tuple[StoredDraws, dict[str, Content]]:
     """New draws, unless the output folder has the very ones that would be made."""
     path = Path(out or "", DRAWS_FILE)
     if out is not None:
         with suppress(InputError):
-            if (stored := _given_draws(path, loaded)).recipe == plan.recipe(fit):
+            stored = _given_draws(path, loaded)
+            if stored.recipe == plan.settled(loaded).recipe(fit) and _belong(stored, loaded, fit):
                 return stored, {}
     stored = drawn(loaded, fit, plan)[0]
     # Draws that `muppy sample` left there may have taken long, so they are not replaced.
-    return stored, {} if path.exists() else {DRAWS_FILE: draws_bytes(stored, fit.problem.layout)}
+    return stored, {} if path.exists() else {DRAWS_FILE: draws_bytes(stored)}
 
 
 def _check_sizes(loaded: Loaded, iterations: int, years: int, closed_loop: bool) -> None:
-    known = loaded.problem.settings.years.last_known - loaded.problem.settings.years.last
+    known = loaded.settings.years.last_known - loaded.settings.years.last
     if not 1 <= iterations <= limits.ITERATIONS:
         raise InputError(f"--iterations {iterations}: give a number from 1 to {limits.ITERATIONS}.")
     if not known + 2 <= years <= limits.FORECAST_YEARS:
@@ -80,7 +94,7 @@ def _check_sizes(loaded: Loaded, iterations: int, years: int, closed_loop: bool)
 
 def _warnings(loaded: Loaded, tables: dict[str, Columns]) -> list[Notice]:
     warnings = []
-    if loaded.problem.settings.reference_points.b_lim is None:
+    if loaded.settings.reference_points.b_lim is None:
         warnings.append(
             Notice(
                 Code.NO_B_LIM,
@@ -110,7 +124,7 @@ def simulate(
     seed: int = 1,
     b_lim: float | None = None,
     draws: PathLike | None = None,
-    method: str = "nuts",
+    method: str | None = None,
     noise_from: PathLike | None = None,
     closed_loop: bool = False,
     scheduler: str | None = None,
@@ -118,8 +132,9 @@ def simulate(
 ) -> Result:
     """Evaluate harvest rules at these `harvest_rates`, or rules on F at these `fbars`.
 
-    `draws` is the output of `sample`; without it they are made by `method`. `noise_from` is the
-    output of `retro`. `iterations` is 1000 by default, and 100 in a closed loop.
+    `draws` is the output of `sample`; without it they are made by `method`, as there.
+    `noise_from` is the output of `retro`.
+    `iterations` is 1000 by default, and 100 in a closed loop.
     """
     plan, iterations = (
         Plan(method, seed=seed),
@@ -137,7 +152,7 @@ def simulate(
     )
     _check_sizes(loaded, iterations, years, closed_loop)
     with loaded.inputs.document.locating():
-        planned = scenarios_of(loaded.problem.settings, harvest_rates, fbars)
+        planned = scenarios_of(loaded.settings, harvest_rates, fbars)
     doubted = [
         *unused_in_simulation(loaded.inputs, closed_loop),
         *doubts(planned, years, closed_loop),
@@ -145,6 +160,8 @@ def simulate(
     loaded.gate.check(doubted)  # before any long work
     given = draws and _given_draws(Path(draws), loaded)
     fit = loaded.fit()
+    if draws and given and not _belong(given, loaded, fit):
+        raise _foreign(draws)
     stored, files = (given, {}) if given else _own_draws(loaded, fit, plan, out)
 
     from muppy.formats.muppet.mcmc_files import details_for, for_closed_loop, mcmc_files, unwritten

@@ -39,12 +39,14 @@ class Management(NamedTuple):
 
 
 class YearAhead(NamedTuple):
-    """What is given for one year. A negative catch or TAC means that it is not given."""
+    """What is given for one year. What is not given is 0, since NaN would reach the gradients."""
 
     biology: Biology
     next_biology: Biology
     catch: Array
+    has_catch: Array  # 1 if it is given
     tac: Array  # under target_f, the catch of the next year
+    has_tac: Array  # 1 if it is given
     target: Array  # the Fbar or multiplier of this year; under target_f, that of the next
     is_observed: Array  # 1 up to the last year with known landings
     is_last: Array
@@ -87,13 +89,15 @@ class Regime(NamedTuple):
 
 
 class Decision(NamedTuple):
-    """A rule's answer. A negative catch leaves F to `effort`; a negative TAC means none."""
+    """A rule's answer: a catch for this year or else an effort, and perhaps a TAC."""
 
     catch: Array
-    effort: Array
     tac: Array
+    sets_tac: Array  # if false, `tac` means nothing
     last_tac: Array  # as next year's rule will know it
     tac_left: Array
+    by_catch: Array = True  # if false, `effort` holds and `catch` means nothing
+    effort: Array = 0.0
     ref_biomass: Array = None  # what the TAC was set from
     trigger: Array = None
     unstabilised: Array = None  # under target_f, the TAC that the F alone would give
@@ -108,7 +112,7 @@ class Outcome(NamedTuple):
     ref_biomass: Array
     fbar: Array
     catch: Array
-    tac: Array  # negative if none is set
+    tac: Array  # NaN if none is set
     is_cut: Array
 
 
@@ -223,14 +227,14 @@ def look_ahead(regime: Regime, state: State, year: YearAhead, catch: Array) -> t
 
 def _set_tac(rule: Rule, state: State, year: YearAhead, stock: Array, trigger: Array) -> Decision:
     tac = rules.harvest_rate_tac(rule, stock, trigger, state.last_tac)
-    tac = xp.where(year.tac >= 0, year.tac, tac)
+    tac = xp.where(year.has_tac > 0, year.tac, tac)
     catch = rules.calendar_catch(rule, tac, state.last_tac, state.tac_left)
     # While landings are known the rule waits: its last TAC is the one that follows them.
     waits = year.is_observed > 0
     return Decision(
         catch=xp.where(waits, year.catch, catch),
-        effort=0.0,
-        tac=xp.where(waits, -1.0, tac),
+        tac=tac,
+        sets_tac=year.is_observed == 0,
         last_tac=xp.where(waits, state.last_tac, tac),
         tac_left=xp.where(waits, state.tac_left, (1 - rules.AUTUMN_SHARE) * tac),
         ref_biomass=stock,
@@ -280,13 +284,14 @@ def _next_year_rate(regime: Regime, state: State, year: YearAhead, errors: Error
         tac = decision.last_tac
     ends = year.is_last > year.is_observed
     return decision._replace(
-        catch=xp.where(ends, state.last_tac, decision.catch), tac=xp.where(ends, -1.0, decision.tac)
+        catch=xp.where(ends, state.last_tac, decision.catch),
+        sets_tac=xp.where(ends, False, decision.sets_tac),
     )
 
 
 def _target_f(regime: Regime, state: State, year: YearAhead, errors: Errors) -> Decision:
     rule = regime.management.rule
-    catch = xp.where(year.catch >= 0, year.catch, state.tac_left)
+    catch = xp.where(year.has_catch > 0, year.catch, state.tac_left)
     numbers, trigger = look_ahead(regime, _as_seen(state, errors), year, catch)
     s = rules.trigger_ratio(rule, trigger)
     effort = year.target * xp.minimum(s, 1.0)
@@ -299,13 +304,13 @@ def _target_f(regime: Regime, state: State, year: YearAhead, errors: Errors) -> 
         following = xp.maximum(held - share * catch, 0.0) / (1 - share)
     else:
         following = rules.held_back(rule, s, at_f, catch)
-    following = xp.where(year.tac >= 0, year.tac, following)
+    following = xp.where(year.has_tac > 0, year.tac, following)
     tac = share * catch + (1 - share) * following
     waits = (year.is_observed > 0) & rule.knows_last_tac  # as in `_set_tac`
     return Decision(
         catch=catch,
-        effort=0.0,
-        tac=xp.where(waits | (year.is_last > 0), -1.0, tac),
+        tac=tac,
+        sets_tac=xp.where(waits, False, year.is_last == 0),
         last_tac=xp.where(waits, state.last_tac, tac),
         tac_left=xp.where(waits, state.tac_left, following),
         trigger=trigger,
@@ -318,7 +323,15 @@ def _listed(regime: Regime, state: State, year: YearAhead, errors: Errors) -> De
     effort = regime.recent_effort if kind == "status_quo" else year.target
     if kind == "fbar":
         effort = effort_for_fbar(regime, year.target, state.numbers)
-    return Decision(year.catch, effort * errors.assessment, -1.0, state.last_tac, state.tac_left)
+    return Decision(
+        catch=year.catch,
+        tac=0.0,
+        sets_tac=False,
+        last_tac=state.last_tac,
+        tac_left=state.tac_left,
+        by_catch=year.has_catch > 0,
+        effort=effort * errors.assessment,
+    )
 
 
 _DECIDERS = {
@@ -332,9 +345,9 @@ def decide(regime: Regime, state: State, year: YearAhead, errors: Errors = NO_ER
     """Apply the rule to the stock as the assessor sees it."""
     decision = _DECIDERS.get(regime.management.rule.kind, _listed)(regime, state, year, errors)
     # No rule acts in a year that is past. If its catch is unknown, F stays as it lately was.
-    is_unknown = (year.is_observed > 0) & (year.catch < 0)
+    is_unknown = (year.is_observed > 0) & (year.has_catch == 0)
     return decision._replace(
-        catch=xp.where(is_unknown, -1.0, decision.catch),
+        by_catch=xp.where(is_unknown, False, decision.by_catch),
         effort=xp.where(is_unknown, regime.recent_effort, decision.effort),
     )
 
@@ -343,16 +356,20 @@ def as_catch(regime: Regime, state: State, year: YearAhead, decision: Decision) 
     """The catch that a decision stands for, also if it is on F."""
     f = decision.effort[..., None] * regime.selection
     at_f = population.landings(state.numbers, f, year.biology)
-    return xp.where(decision.catch >= 0, decision.catch, at_f)
+    return xp.where(decision.by_catch, decision.catch, at_f)
+
+
+def _takes_catch(decision: Decision) -> Array:
+    return decision.by_catch & (decision.catch > 0)
 
 
 def realised_effort(
     regime: Regime, state: State, year: YearAhead, decision: Decision, errors: Errors = NO_ERRORS
 ) -> Array:
     """The effort that a decision leads to in the true stock."""
-    catch = xp.kept(xp.where(decision.catch > 0, decision.catch, 0.0) * errors.implementation)
+    catch = xp.kept(xp.where(_takes_catch(decision), decision.catch, 0.0) * errors.implementation)
     solved = effort_for(regime, catch, state.numbers, year.biology)
-    return xp.kept(xp.where(decision.catch >= 0, solved, decision.effort))
+    return xp.kept(xp.where(decision.by_catch, solved, decision.effort))
 
 
 def advance(
@@ -370,7 +387,7 @@ def advance(
         ref_biomass=population.reference_biomass(numbers, biology, management.reference),
         fbar=population.mean_f(f, numbers, management.fbar),
         catch=population.landings(numbers, f, biology),
-        tac=decision.tac,
-        is_cut=(decision.catch > 0) & (effort >= management.max_effort),
+        tac=xp.where(decision.sets_tac, decision.tac, np.nan),
+        is_cut=_takes_catch(decision) & (effort >= management.max_effort),
     )
     return following._replace(last_tac=decision.last_tac, tac_left=decision.tac_left), outcome

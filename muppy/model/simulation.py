@@ -7,7 +7,7 @@ from muppy.model import growth, population, projection
 from muppy.model.arrays import Array
 from muppy.model.growth import GrowthModel, GrowthNoise
 from muppy.model.population import Biology, Biomass
-from muppy.model.projection import Decision, Errors, Outcome, Regime, State, YearAhead
+from muppy.model.projection import Decision, Errors, Management, Outcome, Regime, State, YearAhead
 
 F_RULES = ("status_quo", "fbar", "f_multiplier")
 
@@ -40,6 +40,28 @@ class Batch(NamedTuple):
     extra_biomasses: dict[str, Biomass]
     detailed: bool = False  # whether the tables by age and the errors are recorded too
     growth: GrowthModel | None = None  # if it depends on density
+
+
+class Standing(NamedTuple):
+    """Where management stands in a simulated year, which that year's assessors know."""
+
+    harvest_rate: Array
+    state: State  # of which they know only the TACs
+    year: YearAhead  # of which they know what is given for the rule
+
+    def managed(self, management: Management) -> Management:
+        """The assessors' own, with this year's rate and TACs."""
+        return management._replace(
+            rule=management.rule._replace(harvest_rate=float(self.harvest_rate)),
+            last_tac=float(self.state.last_tac),
+            tac_left=float(self.state.tac_left),
+        )
+
+    def ahead(self, year: YearAhead) -> YearAhead:
+        """The assessors' first forecast year, with this year's catch, TAC and target."""
+        names = ("catch", "has_catch", "tac", "has_tac", "target", "is_observed", "is_last")
+        given: dict[str, Array] = {name: float(getattr(self.year, name)) for name in names}
+        return year._replace(**given)
 
 
 def grown(biology: Biology, factors: Factors) -> Biology:
@@ -92,12 +114,13 @@ def _by_density(
 
 
 def true_year(
-    batch: Batch, state: State, noisy: NoisyYear, level: Array
+    batch: Batch, state: State, noisy: NoisyYear, level: Array | None
 ) -> tuple[Regime, YearAhead]:
-    """The year as it turns out; a `level` of 0 or more is its harvest rate or its target F."""
-    regime = at_level(batch.regime, level)
+    """The year as it turns out; a `level`, if there is one, is its harvest rate or its target F."""
+    regime = batch.regime
     year = projection.as_estimated(noisy.year, batch.regime.parameters, batch.baseline_m)
-    year = year._replace(target=xp.where(level >= 0, level, year.target))
+    if level is not None:
+        regime, year = at_level(regime, level), year._replace(target=level)
     if batch.growth and noisy.growth_noise:
         return _by_density(batch.growth, noisy.growth_noise, regime, state, year)
     return regime, year._replace(
@@ -107,7 +130,7 @@ def true_year(
 
 
 def at_level(regime: Regime, level: Array) -> Regime:
-    """The setting with `level` as its rule's harvest rate."""
+    """The regime with `level` as its rule's harvest rate."""
     rule = regime.management.rule._replace(harvest_rate=level)
     return regime._replace(management=regime.management._replace(rule=rule))
 
@@ -141,7 +164,7 @@ def _details(
 
 
 def open_loop_year(
-    batch: Batch, level: Array, state: State, noisy: NoisyYear
+    batch: Batch, level: Array | None, state: State, noisy: NoisyYear
 ) -> tuple[State, dict[str, Array]]:
     """One year in which the assessment is the true stock times an error."""
     regime, year = true_year(batch, state, noisy, level)
@@ -150,7 +173,7 @@ def open_loop_year(
         # The fleet misses the catch that the F stands for. Without an error, F stays exact.
         catch = projection.as_catch(regime, state, year, decision)
         is_missed = noisy.errors.implementation != 1
-        decision = decision._replace(catch=xp.where(is_missed, catch, decision.catch))
+        decision = decision._replace(catch=catch, by_catch=decision.by_catch | is_missed)
     following, outcome = projection.advance(regime, state, year, decision, noisy.errors)
     # A loop in JAX must keep its shapes, also where all iterations have one value.
     parts = (

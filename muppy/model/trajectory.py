@@ -75,7 +75,6 @@ def trajectory(past: History, outlook: Outlook) -> Trajectory:
         ]
 
     ratio = reporting_ratio(past.parameters, outlook.misreported)
-    tac = series(np.full(n_fitted, -1.0), ahead.tac)
     reference = population.reference_biomass(past.numbers, past.biology, management.reference)
     fitted_catch = population.landings(past.numbers, past.f, past.biology)
     catch = np.where(np.isnan(landings), fitted_catch[..., :n_fitted], landings * ratio)
@@ -87,7 +86,7 @@ def trajectory(past: History, outlook: Outlook) -> Trajectory:
         fbar=series(population.mean_f(past.f, past.numbers, management.fbar), ahead.fbar),
         fitted_catch=series(fitted_catch, ahead.catch),
         catch=series(catch, ahead.catch),
-        tac=np.where(tac >= 0, tac, np.nan),
+        tac=series(np.full(n_fitted, np.nan), ahead.tac),
         is_cut=series(np.zeros(n_fitted, bool), ahead.is_cut),
         past=past,
         regime=regime,

@@ -2,11 +2,15 @@
 
 import json
 from contextlib import suppress
+from math import isnan, nan
 from pathlib import Path
-from typing import Any
 
 from muppy.errors import InputError
 from muppy.outputs.stored import FORMAT_VERSION, check_version
+
+Run = tuple[str, float | None, int]  # a rule's name, its level, and the iteration
+Series = dict[str, list[float]]
+_NONE = -1.0  # in the file, for no level and for no TAC
 
 
 class Checkpoint:
@@ -15,7 +19,7 @@ class Checkpoint:
     def __init__(self, folder: Path | None, key: str) -> None:
         self.path = None if folder is None else folder / f"checkpoint-{key}.jsonl"
 
-    def finished(self) -> list[tuple[list[Any], dict[str, list[float]]]]:
+    def finished(self) -> list[tuple[Run, Series]]:
         """Each task with its series. A line that a crash cut short is simply run again."""
         done = []
         if self.path and self.path.is_file():
@@ -23,13 +27,18 @@ class Checkpoint:
                 with suppress(ValueError, LookupError, TypeError):
                     entry = json.loads(line)
                     check_version(entry["format_version"], self.path)
-                    done.append((entry["task"], entry["series"]))
+                    (name, level, iteration), series = entry["task"], entry["series"]
+                    series["tac"] = [nan if tac == _NONE else tac for tac in series["tac"]]
+                    done.append(((name, None if level == _NONE else level, iteration), series))
         return done
 
-    def add(self, task: tuple[Any, ...], series: dict[str, list[float]]) -> None:
+    def add(self, task: Run, series: Series) -> None:
         """Append one finished task."""
         if self.path is None:
             return
+        name, level, iteration = task
+        task = (name, _NONE if level is None else level, iteration)
+        series = series | {"tac": [_NONE if isnan(tac) else tac for tac in series["tac"]]}
         line = json.dumps({"format_version": FORMAT_VERSION, "task": task, "series": series})
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)

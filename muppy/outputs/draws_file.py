@@ -9,7 +9,6 @@ import numpy as np
 
 from muppy.errors import InputError
 from muppy.fitting.draws import Draws
-from muppy.fitting.layout import Layout
 from muppy.notices import Code, Notice
 from muppy.outputs.stored import FORMAT_VERSION, check_version
 
@@ -20,26 +19,36 @@ class StoredDraws(NamedTuple):
     """Draws with what they were made from."""
 
     draws: Draws
-    names: list[str]
+    names: list[str]  # none if the elements of the method's vector are not parameters
+    logged: np.ndarray
     fingerprint: str
     recipe: str  # all else that decides them: method, sizes, seed and rule
     warnings: list[Notice]
 
 
-def draws_bytes(stored: StoredDraws, layout: Layout) -> bytes:
+def draws_bytes(stored: StoredDraws) -> bytes:
     """The file's content."""
     content = io.BytesIO()
     np.savez(
         content,
         format_version=FORMAT_VERSION,
-        logged=layout.logged,
+        logged=stored.logged,
         **stored.draws._asdict(),
-        names=stored.names,
+        names=np.array(stored.names, str),
         fingerprint=stored.fingerprint,
         recipe=stored.recipe,
         warnings=np.array(stored.warnings, str),
     )
     return content.getvalue()
+
+
+def _is_whole(values: np.ndarray, names: list[str]) -> bool:
+    """A table of N may lack a cell, but then in every draw. Parameters lack nothing."""
+    if values.ndim != 3 or not values.size:
+        return False
+    if names:
+        return values.shape[2] == len(names) and bool(np.isfinite(values).all())
+    return bool((np.isfinite(values).all(axis=(0, 1)) | np.isnan(values).all(axis=(0, 1))).all())
 
 
 def read_draws(path: Path) -> StoredDraws:
@@ -56,14 +65,15 @@ def read_draws(path: Path) -> StoredDraws:
                 archive["names"].tolist(),
                 [Notice(Code.POOR_SAMPLING, text) for text in archive["warnings"].tolist()],
             )
-            if (
-                draws.values.shape[2:] != (len(names),)
-                or not draws.values.size
-                or not np.isfinite(draws.values).all()
-            ):
+            if not _is_whole(draws.values, names):
                 raise ValueError("the draws are incomplete")
             return StoredDraws(
-                draws, names, str(archive["fingerprint"]), str(archive["recipe"]), warnings
+                draws,
+                names,
+                archive["logged"],
+                str(archive["fingerprint"]),
+                str(archive["recipe"]),
+                warnings,
             )
     except (ValueError, KeyError, TypeError, OSError, EOFError, zipfile.BadZipFile) as error:
         raise InputError(

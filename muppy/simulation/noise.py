@@ -9,11 +9,9 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
-from muppy.advice.future import biomass_definition, build_management, build_years
-from muppy.methods.catch_at_age.equations.history import history
-from muppy.methods.catch_at_age.equations.parameters import unpack
-from muppy.methods.catch_at_age.result import Fit
-from muppy.model import population, projection
+from muppy.advice.future import baseline_m, biomass_definition, build_years, forecast_start
+from muppy.estimate import Estimate
+from muppy.model import population
 from muppy.model.growth import GrowthNoise
 from muppy.model.population import Biomass
 from muppy.model.projection import Errors, Regime, State
@@ -46,7 +44,7 @@ _STREAMS = (
 class Experiment(NamedTuple):
     """What all scenarios share."""
 
-    fit: Fit
+    fit: Estimate
     draws: np.ndarray  # (draws, n)
     iterations: int
     years: int
@@ -152,16 +150,8 @@ def _start(
     experiment: Experiment, settings: Settings, vectors: np.ndarray
 ) -> tuple[Regime, State, np.ndarray]:
     """The stock in year T, and its SSB if year L's mortality goes on until spawning."""
-    problem = experiment.fit.problem
-    parameters, dynamics = (
-        unpack(vectors, problem.model.slots, problem.model.fixed),
-        problem.model.dynamics,
-    )
-    past, management = history(parameters, dynamics), build_management(settings, problem.grid)
-    regime, state = projection.starting_point(
-        past, management, dynamics.recruitment, dynamics.plus_group
-    )
-    return regime, state, past.ssb[..., problem.n_fitted]
+    past = experiment.fit.history(vectors)
+    return *forecast_start(past, settings), past.ssb[..., -1]
 
 
 def _recruit_deviates(
@@ -182,7 +172,7 @@ def prepared(
     experiment: Experiment, settings: Settings, batch: int, detailed: bool = False
 ) -> Batch:
     """One batch of iterations under these settings."""
-    given, problem = settings.simulation, experiment.fit.problem
+    given, fit = settings.simulation, experiment.fit
     regime, state, ssb = _start(experiment, settings, experiment.vectors(batch))
     fitted_ssb = _start(experiment, settings, experiment.fit.vector)[2]
     moved = (given.start_ssb or fitted_ssb) / fitted_ssb
@@ -197,7 +187,7 @@ def prepared(
         _recruit_deviates(experiment, settings, regime, batch),
     )
     if settings.ages.first == 0:  # year T's own class is already in the stock
-        if not problem.model.counted_classes[problem.n_fitted]:  # else its error is in the draws
+        if fit.last_class < settings.assessment_year:  # else its error is in the draws
             sigma = recruitment_sigma(regime.parameters, regime.recruitment, ssb[:, None])[:, 0]
             numbers = population.with_recruits(numbers, numbers[:, 0] * np.exp(sigma * deviates[0]))
         deviates = np.roll(deviates, -1, axis=0)
@@ -220,7 +210,7 @@ def prepared(
         looks_ahead = settings.forecast.rule.type == "harvest_rate_next_year"
         errors = errors._replace(assumed_growth=k[1:] if looks_ahead else k[:-1])
     years = jax.tree.map(
-        lambda *rows: np.array(rows), *build_years(settings, problem.stock, experiment.years)
+        lambda *rows: np.array(rows), *build_years(settings, fit.stock, experiment.years)
     )
     noisy = NoisyYear(
         years,
@@ -254,7 +244,7 @@ def prepared(
         regime,
         state,
         noisy,
-        problem.model.dynamics.baseline_m,
+        baseline_m(settings),
         extra,
         detailed,
         growth_model(settings),

@@ -4,12 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from muppy.methods.catch_at_age.equations.likelihood import as_grouped
-from muppy.methods.catch_at_age.equations.parameters import Parameters
-from muppy.methods.catch_at_age.equations.surveys import predicted_index, surveyed_stock
-from muppy.methods.catch_at_age.observations import age_distances
-from muppy.methods.catch_at_age.problem import Problem
-from muppy.methods.catch_at_age.synthetic import perturbed, survey_deviates
+from muppy.method import ErrorModel
 from muppy.model import population
 from muppy.model.population import Biology
 from muppy.settings.assessment import Settings
@@ -23,10 +18,9 @@ def _survey_interval(data: SurveyData, settings: Settings) -> int | None:
     return interval if years[-1] + interval >= settings.years.last else None
 
 
-def extended(problem: Problem, years: int) -> tuple[Settings, Stock]:
+def extended(settings: Settings, stock: Stock, years: int) -> tuple[Settings, Stock]:
     """The assessment with room for more years: every value to come is there, as a stand-in."""
-    settings, stock = problem.settings, problem.stock
-    last = settings.years.last + years
+    last, n_fitted = settings.years.last + years, settings.assessment_year - settings.years.first
 
     def longer(table: np.ndarray | None, rows: int) -> np.ndarray | None:
         return None if table is None else table[np.minimum(np.arange(rows), len(table) - 1)]
@@ -42,9 +36,7 @@ def extended(problem: Problem, years: int) -> tuple[Settings, Stock]:
         )
         if interval:
             coming = np.arange(seen, rows + 1, interval)
-            values[
-                coming[coming >= problem.n_fitted + settings.surveys[name].in_assessment_year]
-            ] = 1.0
+            values[coming[coming >= n_fitted + settings.surveys[name].in_assessment_year]] = 1.0
         cv, weights = (
             None if table is None else longer(table[: seen + 1], rows + 1)
             for table in (data.cv, data.weights)
@@ -58,7 +50,7 @@ def extended(problem: Problem, years: int) -> tuple[Settings, Stock]:
             weights,
             plus_group=data.plus_group,
         )
-    fitted, plus_ages = slice(problem.n_fitted), stock.catch_plus_ages
+    fitted, plus_ages = slice(n_fitted), stock.catch_plus_ages
     return settings.changed(
         years={"last": last, "last_landings": None}, forecast={"years": 1}
     ), replace(
@@ -78,13 +70,11 @@ def extended(problem: Problem, years: int) -> tuple[Settings, Stock]:
 class Observer:
     """Fills the stand-ins of an extended assessment with noisy observations of the truth."""
 
-    def __init__(self, template: Problem, truth: Parameters, rng: np.random.Generator) -> None:
-        self._template, self._truth, self._rng = template, truth, rng
-        stock = template.stock
+    def __init__(self, settings: Settings, stock: Stock, errors: ErrorModel) -> None:
+        self._surveys, self._stock, self._errors = settings.surveys, stock, errors
         self._catch, self._landings = stock.catch.copy(), stock.landings.copy()
         self._biology = Biology(*(table.copy() for table in stock.biology))
         self._indices = {name: data.values.copy() for name, data in stock.surveys.items()}
-        self._last_fishery = template.model.dynamics.fishing.fished
 
     def note_biology(self, row: int, biology: Biology) -> None:
         """Weights and maturity are observed without error. M stays as the assessors assume it."""
@@ -93,63 +83,20 @@ class Observer:
 
     def sample_catch(self, row: int, numbers: np.ndarray, f: np.ndarray, biology: Biology) -> None:
         """A year's catch at age, and its sum of products as the landings."""
-        catch, given = (
-            population.catch_numbers(numbers, f, biology.natural_mortality),
-            self._template.settings.catch,
-        )
-        if catches := self._template.model.catches:
-            catch = as_grouped(np.broadcast_to(catch, catches.numbers.shape), catches)[row]
-            epsilon = given.epsilon * (1 if given.heavy_tails else catch.sum())
-            sigma = self._truth.catch_sigma * catches.sigma_pattern
-            catch = perturbed(catch, epsilon, sigma * self._rng.standard_normal(len(catch))) * (
-                catch > 0
-            )
-        self._catch[row], self._landings[row] = (
-            catch,
-            population.biomass(catch, biology.catch_weights),
-        )
+        self._catch[row] = self._errors.catch(row, numbers, f, biology)
+        self._landings[row] = population.biomass(self._catch[row], biology.catch_weights)
 
     def sample_surveys(
         self, row: int, numbers: np.ndarray, f: np.ndarray, biology: Biology, early: bool
     ) -> None:
         """A year of the surveys that are ready for its own assessment (`early`), or of the rest."""
-        template, n_rows = self._template, len(self._template.grid.years)
-        ssb = population.spawning_biomass(numbers, f, biology)
-        if f.any():
-            self._last_fishery = f
-        else:  # a trace of the last fishery keeps its selection for an index of fishable biomass
-            f = 1e-6 * self._last_fishery
-
-        def tiled(values: np.ndarray | None) -> np.ndarray | None:
-            return None if values is None else np.tile(values, (n_rows, 1))
-
-        stock = (
-            tiled(numbers + 1e-12),
-            tiled(f),
-            Biology(*map(tiled, biology)),
-            np.full(n_rows, ssb),
-        )
-        parts = zip(
-            template.settings.surveys.items(),
-            template.model.surveys,
-            self._truth.surveys,
-            strict=True,
-        )
-        for (name, given), survey, own in parts:
-            at = row - survey.first_row
-            if given.in_assessment_year == early and survey.observed[at].any():
-                predicted = predicted_index(survey, own, surveyed_stock(survey, *stock))[at]
-                cv = 0.0 if survey.sampling_cv is None else survey.sampling_cv[at]
-                distance = age_distances(given.correlation_form, len(predicted))
-                residual = (
-                    np.hypot(own.sigma * survey.sigma_pattern, cv)
-                    * survey_deviates(self._rng, distance, own, 1)[0]
-                )
-                self._indices[name][row] = perturbed(predicted, survey.epsilon, residual)
+        due = [name for name, given in self._surveys.items() if given.in_assessment_year == early]
+        for name, values in self._errors.indices(row, numbers, f, biology, due).items():
+            self._indices[name][row] = values
 
     def inputs(self, row: int, settings: Settings) -> tuple[Settings, Stock]:
         """What the assessors have in the year of this row."""
-        stock, weights_known = self._template.stock, not settings.simulation.assessor_weight_years
+        stock, weights_known = self._stock, not settings.simulation.assessor_weight_years
         surveys = {
             name: data._replace(values=self._indices[name]) for name, data in stock.surveys.items()
         }

@@ -1,7 +1,7 @@
 """The simulation in which an assessment is the true stock times an error."""
 
 from collections.abc import Callable, Sequence, Set
-from functools import partial
+from functools import cache, partial
 
 import jax
 import numpy as np
@@ -32,7 +32,7 @@ DETAILS = frozenset(
 )
 
 
-def _all_years(level: Array, constants: tuple[Batch, list[str]]) -> dict[str, Array]:
+def _all_years(level: Array | None, constants: tuple[Batch, list[str]]) -> dict[str, Array]:
     batch, unwanted = constants
     series = jax.lax.scan(partial(open_loop_year, batch, level), batch.state, batch.years)[1]
     return {name: values for name, values in series.items() if name not in unwanted}
@@ -40,18 +40,26 @@ def _all_years(level: Array, constants: tuple[Batch, list[str]]) -> dict[str, Ar
 
 def runner(
     experiment: Experiment, settings: Settings, batch: int, details: Set[str] = frozenset()
-) -> Callable[[float], dict[str, np.ndarray]]:
+) -> Callable[[float | None], dict[str, np.ndarray]]:
     """A function from a level to one batch's series (iterations, years), and these `details`."""
     ready = prepared(experiment, settings, batch, detailed=bool(details))
-    run = compiled(_all_years, np.float64(0), (ready, sorted(DETAILS - details)))
+    constants = (ready, sorted(DETAILS - details))
     size = min(BATCH, experiment.iterations - batch * BATCH)
+
+    @cache
+    def executable(example: np.float64 | None) -> Callable[[Array], dict[str, np.ndarray]]:
+        return compiled(_all_years, example, constants)
 
     def by_iteration(values: np.ndarray) -> np.ndarray:
         rows = values[None] if values.ndim == 1 else values.swapaxes(0, 1)
         return np.broadcast_to(rows, (BATCH, *rows.shape[1:]))[:size]
 
-    def at_level(level: float) -> dict[str, np.ndarray]:
-        return {name: by_iteration(values) for name, values in run(np.float64(level)).items()}
+    def at_level(level: float | None) -> dict[str, np.ndarray]:
+        if level is None:
+            series = executable(None)(None)
+        else:
+            series = executable(np.float64(0))(np.float64(level))
+        return {name: by_iteration(values) for name, values in series.items()}
 
     return at_level
 

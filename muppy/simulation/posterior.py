@@ -2,11 +2,14 @@
 
 import numpy as np
 
+from muppy.advice.future import all_years, build_outlook
 from muppy.advice.summary import LAGS, yearly_series
-from muppy.columns import Columns
-from muppy.fitting.draws import Draws
-from muppy.methods.catch_at_age.result import Fit
-from muppy.methods.catch_at_age.sampling import mixing
+from muppy.columns import Columns, where
+from muppy.estimate import Estimate
+from muppy.fitting.draws import POINT, Draws
+from muppy.fitting.sampling import mixing
+from muppy.method import Coordinates
+from muppy.model.trajectory import trajectory
 from muppy.notices import Code, Notice
 from muppy.simulation.percentiles import percentiles
 
@@ -15,39 +18,60 @@ _LEAST_EFFECTIVE = 100
 _BATCH = 500
 
 
-def posterior_tables(fit: Fit, draws: Draws) -> dict[str, Columns]:
+def _parameters(flat: np.ndarray, coordinates: Coordinates) -> list[tuple[str, np.ndarray]]:
+    """The draws of each parameter that moves, on the natural scale."""
+    return [
+        (name, np.exp(values) if is_log else values)
+        for name, is_log, values in zip(coordinates.names, coordinates.logged, flat.T, strict=True)
+        if np.ptp(values) > 0
+    ]
+
+
+def _mixing(values: np.ndarray, draws: Draws) -> Columns:
+    """R-hat and effective size, which a quantity has only if it moves along chains."""
+    r_hat, effective = np.full((2, values.shape[1]), np.nan)
+    if draws.has_chains and (moving := np.ptp(values, axis=0) > 0).any():
+        by_chain = values[:, moving].reshape(*draws.values.shape[:2], -1)
+        r_hat[moving], effective[moving] = mixing(by_chain)
+    return {"r_hat": r_hat, "ess": effective}
+
+
+def posterior_tables(
+    fit: Estimate, draws: Draws, coordinates: Coordinates | None
+) -> dict[str, Columns]:
     """Percentiles by year; and percentiles, R-hat and effective size of each parameter."""
-    problem, layout, flat = fit.problem, fit.problem.layout, draws.flat
+    flat, years, outlook = (
+        draws.flat,
+        all_years(fit.settings),
+        build_outlook(fit.settings, fit.stock),
+    )
     parts = [
-        yearly_series(fit, problem.trajectory(flat[n : n + _BATCH]))
+        yearly_series(fit, trajectory(fit.history(flat[n : n + _BATCH]), outlook))
         for n in range(0, len(flat), _BATCH)
     ]
     series = {name: np.concatenate([part[name] for part in parts]) for name in LAGS}
-    by_year = {"year": problem.years}
+    by_year = {"year": years}
     for name, values in series.items():
         by_year |= percentiles(name, values)
-    rows = {name: problem.n_fitted - LAGS[name] for name in ("ssb", "ref_biomass", "fbar")}
-    moving = np.ptp(flat, axis=0) > 0
-    names = [f"{name}[{problem.years[row]}]" for name, row in rows.items()] + np.array(
-        layout.names
-    )[moving].tolist()
-    values = np.column_stack(
-        [*(series[name][:, row] for name, row in rows.items()), layout.natural(flat)[:, moving]]
-    )
-    r_hat, effective = mixing(values.reshape(*draws.values.shape[:2], -1))
-    return {
-        "posterior": by_year,
-        "sampling": {
-            "name": names,
-            **percentiles("value", values),
-            "r_hat": r_hat,
-            "ess": effective,
-        },
-    }
+    rows = {name: fit.n_fitted - LAGS[name] for name in ("ssb", "ref_biomass", "fbar")}
+    named = [(f"{name}[{years[row]}]", series[name][:, row]) for name, row in rows.items()]
+    named += _parameters(flat, coordinates) if coordinates else []
+    values = np.column_stack([own for _, own in named])
+    table = {"name": [name for name, _ in named], **percentiles("value", values)}
+    return {"posterior": by_year, "sampling": table | _mixing(values, draws)}
 
 
 def sampling_warnings(draws: Draws, table: Columns) -> list[Notice]:
     """Reasons to doubt the draws."""
+    if draws.method == POINT:
+        text = (
+            "The estimate has no uncertainty, so it is the only draw: percentiles are too narrow, "
+            "and risks too low. In a simulation, simulation.start_error spreads today's stock."
+        )
+        return [Notice(Code.POOR_SAMPLING, text)]
+    if np.isnan(table["ess"]).all():
+        return []
+    table = where(table, ~np.isnan(table["ess"]))
     warnings = []
     worst, fewest = np.argmax(table["r_hat"]), np.argmin(table["ess"])
     if not table["r_hat"][worst] <= _HIGHEST_R_HAT:

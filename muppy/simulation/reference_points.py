@@ -7,17 +7,18 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
+from muppy.advice.future import course_of
 from muppy.advice.per_recruit import PerRecruit
 from muppy.advice.summary import summary_table
 from muppy.columns import Columns, from_rows, where
-from muppy.methods.catch_at_age.result import Fit
+from muppy.estimate import Estimate
 from muppy.model.population import mean_f
 from muppy.progress import in_threads
 from muppy.settings.simulation import BiasedNoise
 from muppy.simulation.doubts import lacks_assessment_error, years_needed
 from muppy.simulation.noise import BATCH, Experiment
 from muppy.simulation.open_loop import runner
-from muppy.simulation.scenarios import AS_GIVEN, Scenario
+from muppy.simulation.scenarios import Scenario
 from muppy.simulation.statistics import long_term, realised_rate
 
 Point = tuple[str, float, str]
@@ -27,9 +28,9 @@ _SEARCH_YEARS = 60  # at least, where the run itself is too short
 _CLOSE_ENOUGH = 0.01  # of log SSB
 
 
-def biomass_points(fit: Fit) -> list[Point]:
+def biomass_points(fit: Estimate) -> list[Point]:
     """B_loss, B_lim and B_pa."""
-    summary, row, agreed = summary_table(fit), fit.problem.n_fitted, fit.settings.reference_points
+    summary, row, agreed = summary_table(fit), fit.n_fitted, fit.settings.reference_points
     lowest = int(np.argmin(summary["ssb"][: row + 1]))
     b_loss, sigma = float(summary["ssb"][lowest]), summary["ssb_cv"][row]
     b_lim = agreed.b_lim or b_loss
@@ -37,6 +38,8 @@ def biomass_points(fit: Fit) -> list[Point]:
         b_lim * np.exp(1.645 * sigma),
         f"B_lim x exp(1.645 x {sigma:.3f}), the CV of the last SSB",
     )
+    if np.isnan(sigma):
+        by_sigma = (np.nan, "the last SSB has no CV, so give reference_points.b_pa")
     return [
         ("B_loss", b_loss, f"lowest estimated SSB, in {summary['year'][lowest]}"),
         ("B_lim", b_lim, "given" if agreed.b_lim else "B_loss, since none is given"),
@@ -65,25 +68,24 @@ def _pair(
 def _from_the_grid(
     scenario: Scenario, table: Columns, years: int, closed_loop: bool
 ) -> Iterator[Point]:
-    levels = scenario.levels
+    levels = scenario.grid
     unsettled = f"; not settled in {years} years" if years < years_needed(scenario.settings) else ""
     exact = lacks_assessment_error(scenario, closed_loop)
 
-    def pair(name: str, row: int, basis: str) -> Iterator[Point]:
-        values = {key: column[row] if row >= 0 else np.nan for key, column in table.items()}
-        return _pair(name, scenario, levels[row] if row >= 0 else np.nan, values, basis + unsettled)
+    def pair(name: str, row: int | None, basis: str) -> Iterator[Point]:
+        values = {key: np.nan if row is None else column[row] for key, column in table.items()}
+        level = np.nan if row is None else levels[row]
+        return _pair(name, scenario, level, values, basis + unsettled)
 
-    best, safe = (
-        int(np.argmax(table["catch_p50"])),
-        int(np.cumprod(table["precautionary"]).sum()) - 1,
-    )
+    best = int(np.argmax(table["catch_p50"]))
+    n_safe = int(np.cumprod(table["precautionary"]).sum())
+    safe = n_safe - 1 if n_safe else None
     at_end = "; at the end of the range, so widen it"
+    basis = "highest median long-term catch" + (at_end if best in (0, len(levels) - 1) else "")
+    yield from pair("MSY", best, basis)
+    basis = "highest rate with risk 3 at most 0.05" + (at_end if n_safe == len(levels) else "")
     yield from pair(
-        "MSY", best, "highest median long-term catch" + at_end * (best in (0, len(levels) - 1))
-    )
-    basis = "highest rate with risk 3 at most 0.05" + at_end * (safe == len(levels) - 1)
-    yield from pair(
-        "p05", safe, basis if safe >= 0 else "no rate in the range has risk 3 at most 0.05"
+        "p05", safe, basis if n_safe else "no rate in the range has risk 3 at most 0.05"
     )
     basis = (
         ", but without the assessment error that ICES requires" if exact else " (ICES since 2021)"
@@ -147,7 +149,7 @@ def _limit_points(experiment: Experiment, scenario: Scenario, b_lim: float) -> l
         return float(np.log(max(medians(level)["ssb_p50"], 1e-3 * b_lim) / b_lim))
 
     highest = rule.max_harvest_rate if scenario.by_rate else plain.forecast.max_fbar
-    level = falling_root(miss, 1.4 * max(float(np.median(scenario.levels)), 0.1), highest)
+    level = falling_root(miss, 1.4 * max(float(np.median(scenario.grid)), 0.1), highest)
     if level is None:
         side = f"above B_lim even at {highest:g}" if miss(0.0) > 0 else "below B_lim even unfished"
         return [(name, np.nan, f"the median SSB is {side}") for name in ("HR_lim", "F_lim")]
@@ -163,8 +165,8 @@ def _limit_points(experiment: Experiment, scenario: Scenario, b_lim: float) -> l
     ]
 
 
-def _per_recruit_points(fit: Fit) -> Iterator[Point]:
-    course = fit.problem.trajectory(fit.vector)
+def _per_recruit_points(fit: Estimate) -> Iterator[Point]:
+    course = course_of(fit)
     regime, spr = course.regime, fit.settings.simulation.spr
     curve = PerRecruit(regime.selection, course.years[-1].biology, regime.plus_group)
     efforts = {
@@ -180,7 +182,7 @@ def _per_recruit_points(fit: Fit) -> Iterator[Point]:
     }
     fixed = "; at the forecast's weights, without density-dependent growth"
     for name, (effort, basis) in efforts.items():
-        basis += fixed * bool(fit.settings.simulation.growth)
+        basis += fixed if fit.settings.simulation.growth else ""
         fbar = mean_f(
             effort * regime.selection, curve.numbers(np.array(effort)), regime.management.fbar
         )
@@ -197,10 +199,10 @@ def reference_table(
 ) -> Columns:
     """All points; those from the simulation are for one scenario."""
     points = list(biomasses)
-    if len(scenario.levels) > 1:
+    if len(scenario.grid) > 1:
         own = where(long_terms, long_terms["rule"] == scenario.name)
         points += _from_the_grid(scenario, own, experiment.years, closed_loop)
-    if scenario.levels != [AS_GIVEN]:
+    if scenario.grid:
         points += _limit_points(experiment, scenario, b_lim)
     points += _per_recruit_points(experiment.fit)
     return from_rows(

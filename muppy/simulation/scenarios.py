@@ -11,16 +11,18 @@ from muppy.settings.management import RATE_RULES, Rule
 from muppy.settings.simulation import Simulation
 from muppy.simulation.growth import check_growth
 
-AS_GIVEN = -1.0
-"""The level of a rule that runs on its own list of catches or F."""
-
 
 class Scenario(NamedTuple):
     """A named rule, and its levels: harvest rates, or target F under a rule on F."""
 
     name: str
     settings: Settings
-    levels: list[float]
+    grid: list[float]  # empty for a rule that runs on its own list of catches or F
+
+    @property
+    def levels(self) -> Sequence[float | None]:
+        """One for each run: those of the grid, or None for the rule as it is given."""
+        return self.grid or [None]
 
     @property
     def by_rate(self) -> bool:
@@ -28,11 +30,11 @@ class Scenario(NamedTuple):
         return self.settings.forecast.rule.type in RATE_RULES
 
     @property
-    def own_level(self) -> float:
+    def own_level(self) -> float | None:
         """The level nearest to that of the settings."""
         rule = self.settings.forecast.rule
         own = (rule.harvest_rate or 0.0) if self.by_rate else (rule.f or [0.0])[-1]
-        return min(self.levels, key=lambda level: abs(level - own))
+        return min(self.grid, key=lambda level: abs(level - own)) if self.grid else None
 
 
 def _variant(settings: Settings, name: str) -> Settings:
@@ -55,9 +57,7 @@ def _scenario(
         settings = settings.changed(
             forecast={"rule": rule.model_copy(update={"type": "fbar", "f": list(fbars)})}
         )
-    return Scenario(
-        name, settings, sorted(set(fbars)) if fbars and rule.type != "catch" else [AS_GIVEN]
-    )
+    return Scenario(name, settings, sorted(set(fbars)) if rule.type != "catch" else [])
 
 
 def scenarios_of(
@@ -81,6 +81,6 @@ def scenarios_of(
             f"a rule of type {settings.forecast.rule.type} has no harvest rate. Use --fbars, or "
             "--set 'forecast.rule={type: harvest_rate, harvest_rate: 0.2, last_tac: KT}'.",
         )
-    if fbars and all(scenario.by_rate or scenario.levels == [AS_GIVEN] for scenario in scenarios):
+    if fbars and all(scenario.by_rate or not scenario.grid for scenario in scenarios):
         raise SettingError("forecast.rule.type", "--fbars needs a rule on F. Use --harvest-rates.")
     return scenarios

@@ -11,7 +11,7 @@ from muppy.model.trajectory import harvest_rate
 from muppy.progress import in_threads
 from muppy.simulation.noise import Experiment
 from muppy.simulation.percentiles import percentiles
-from muppy.simulation.scenarios import AS_GIVEN, Scenario
+from muppy.simulation.scenarios import Scenario
 from muppy.simulation.series import SeriesStore
 
 HIGHEST_RISK = 0.05
@@ -30,9 +30,13 @@ def realised_rate(catch: np.ndarray, ref_biomass: np.ndarray, scenario: Scenario
 
 
 def _one_run(
-    experiment: Experiment, scenario: Scenario, level: float, store: SeriesStore, b_lim: float
+    experiment: Experiment,
+    scenario: Scenario,
+    level: float | None,
+    store: SeriesStore,
+    b_lim: float,
 ) -> tuple[Columns, Columns, Columns]:
-    shown = np.nan if level == AS_GIVEN else level
+    shown = np.nan if level is None else level
     keys = {
         "rule": scenario.name,
         "harvest_rate": shown if scenario.by_rate else np.nan,

@@ -17,7 +17,7 @@ class Task(NamedTuple):
     """One iteration of one scenario at one level."""
 
     scenario: str
-    level: float
+    level: float | None
     iteration: int
 
 

@@ -6,8 +6,8 @@ from math import exp
 
 import numpy as np
 
-from muppy.advice.future import biomass_definition
-from muppy.methods.catch_at_age.equations.history import history
+from muppy.advice.future import biomass_definition, build_management, fitted_grid
+from muppy.estimate import Estimate
 from muppy.methods.catch_at_age.equations.parameters import Parameters, unpack
 from muppy.methods.catch_at_age.problem import Problem
 from muppy.model import population
@@ -19,10 +19,9 @@ Named = dict[str, Array]
 _UNUSED_NUMBERS = exp(15)  # where the backward model leaves Muppet's mean numbers
 
 
-def fitted_years(problem: Problem, settings: Settings, vectors: np.ndarray) -> Named:
+def fitted_years(fit: Estimate, settings: Settings, vectors: np.ndarray) -> Named:
     """Series (draws, Y) and tables (draws, Y, A), by the names that a simulation gives them."""
-    model, given, n_years = problem.model, settings.muppet_tables, problem.n_fitted
-    past = history(_parameters(problem, vectors), model.dynamics)
+    past, given, n_years = fit.history(vectors), settings.muppet_tables, fit.n_fitted
 
     def biomass(own: Biomass | None) -> np.ndarray:
         definition = biomass_definition(own or settings.reference, settings.ages)
@@ -32,8 +31,10 @@ def fitted_years(problem: Problem, settings: Settings, vectors: np.ndarray) -> N
     series = {
         "ssb": past.ssb,
         "recruits": past.numbers[..., 0],
-        "fbar": population.mean_f(past.f, past.numbers, model.management.fbar),
-        "tac": np.full(past.ssb.shape, -1.0),
+        "fbar": population.mean_f(
+            past.f, past.numbers, build_management(settings, fitted_grid(settings)).fbar
+        ),
+        "tac": np.full(past.ssb.shape, np.nan),
         "catch": population.landings(past.numbers, past.f, past.biology),
         "refbio1": biomass(given.ref_bio_1),
         "refbio2": biomass(given.ref_bio_2),
@@ -44,7 +45,7 @@ def fitted_years(problem: Problem, settings: Settings, vectors: np.ndarray) -> N
         "f": past.f,
     }
     for name in ("catch_weights", "stock_weights", "maturity"):
-        table = getattr(problem.stock.biology, name)
+        table = getattr(fit.stock.biology, name)
         series[name] = np.broadcast_to(table, (len(vectors), *table.shape))
     return {name: values[:, :n_years] for name, values in series.items()}
 

@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.formats.muppet.draw_columns import COLUMNS, fitted_years
+from muppy.formats.muppet.fitting import as_fit
 from muppy.notices import Code, Notice
+from muppy.registry import DEFAULT
 from muppy.settings.assessment import Settings
 from muppy.settings.muppet_tables import N_SWITCHES
 from muppy.simulation.noise import BATCH, Experiment
@@ -56,7 +58,9 @@ _TABLE_LABELS = {
 
 def mcmc_name(file: str, prefix: str, suffix: str) -> str:
     """Muppet gives all.mcmc neither prefix nor suffix, and migration.mcmc no suffix."""
-    return f"{prefix * (file != ALL)}{file}.mcmc{suffix * (file not in (ALL, 'migration'))}"
+    if file == ALL:
+        return f"{ALL}.mcmc"
+    return f"{prefix}{file}.mcmc{'' if file == 'migration' else suffix}"
 
 
 def _lacking(settings: Settings) -> dict[str, str]:
@@ -69,6 +73,12 @@ def _lacking(settings: Settings) -> dict[str, str]:
         "migration": "the model has no migrations" if not settings.migrations else "",
     }
     return {file: reason for file, reason in reasons.items() if reason}
+
+
+def _foreign(settings: Settings) -> list[str]:
+    """The files that are switched on, and hold parameters that the method lacks."""
+    files = settings.muppet_tables.simulation_files
+    return [file for file in files if file in COLUMNS and settings.method != DEFAULT]
 
 
 def details_for(settings: Settings) -> set[str]:
@@ -96,6 +106,11 @@ def unwritten(asked: Settings, simulated: Settings) -> list[Notice]:
         f"{file}.mcmc has no values, since {reason}. Switch it off."
         for file, reason in _lacking(simulated).items()
         if file in kept.simulation_files
+    ]
+    texts += [
+        f"{file}.mcmc is not written, since the method {simulated.method} has none of Muppet's "
+        "parameters. Switch it off."
+        for file in _foreign(simulated)
     ]
     left_out = [
         f"{file}.mcmc" for file in given.simulation_files if file not in kept.simulation_files
@@ -129,7 +144,7 @@ class _Run:
         return self.experiment.vectors(batch)[: self.experiment.iterations - batch * BATCH]
 
     def _past(self, batch: int) -> dict[str, np.ndarray]:
-        return fitted_years(self.experiment.fit.problem, self.settings, self._vectors(batch))
+        return fitted_years(self.experiment.fit, self.settings, self._vectors(batch))
 
     def _course(self, source: str, batch: int, has_past: bool = True) -> np.ndarray:
         later = self.store.get(self.key, source, batch * BATCH, BATCH)
@@ -139,6 +154,8 @@ class _Run:
         rows = self._course(_SERIES[file].source, batch, _SERIES[file].has_past)
         if file in _lacking(self.settings):
             return np.zeros(rows.shape[:2])
+        if file == "fishyearcatch":
+            return np.nan_to_num(rows, nan=-1.0)  # Muppet's mark of a year without a TAC
         if file == "relssb":
             return rows / rows[:, [self.years.index(self.settings.assessment_year)]]
         return rows[..., 3 - self.settings.ages.first] if file == "n3" else rows
@@ -155,7 +172,7 @@ class _Run:
         """A file of what each iteration's draw alone decides."""
         for batch in self.experiment.batches:
             vectors = self._vectors(batch)
-            columns = COLUMNS[file](self.experiment.fit.problem, vectors)
+            columns = COLUMNS[file](as_fit(self.experiment.fit).problem, vectors)
             if batch == 0:
                 yield " ".join(columns) + "\n"
             rows = np.empty((len(vectors), len(columns)))
@@ -192,6 +209,7 @@ def mcmc_files(
     files: dict[str, Iterator[str]] = {
         file: run.by_year(file) if file in _SERIES else run.by_draw(file)
         for file in given.simulation_files
+        if file not in _foreign(scenario.settings)
     }
     # Readers in R need all.mcmc beside parameter.mcmc, even if it has no table.
     if as_muppet or given.simulation_tables or "parameter" in files:

@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from muppy.fitting.curvature import ESTIMATED, STATUSES, error_directions
-from muppy.method import Axis, Method, Plan
+from muppy.method import Axis, Coordinates, ErrorModel, Method, Plan, Refit
+from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.methods.catch_at_age.observations import estimates_age_0, has_own_timing
 from muppy.methods.catch_at_age.problem import build_problem
 from muppy.methods.catch_at_age.result import Fit
@@ -31,6 +33,7 @@ class CatchAtAge(Method[Fit]):
     """Muppet's model. JAX is loaded only where it fits, after any bad input has been refused."""
 
     title = "The catch-at-age model"
+    has_posterior = True
 
     def plan(self, settings: Settings, stock: Stock) -> Plan:
         """Building the problem makes every check."""
@@ -131,6 +134,39 @@ class CatchAtAge(Method[Fit]):
     def synthetic(self, estimate: Fit, rng: np.random.Generator) -> Stock:
         """Catch, landings, surveys and tags."""
         return simulated_stock(estimate.problem, estimate.vector, rng)
+
+    def coordinates(self, estimate: Fit) -> Coordinates:
+        """Those of the problem's layout."""
+        layout = estimate.problem.layout
+        return Coordinates(layout.names, layout.logged, layout.lower, layout.upper)
+
+    def posterior_draws(
+        self, estimate: Fit, chains: int, count: int, warmup: int, seed: int
+    ) -> tuple[np.ndarray, int]:
+        """With flat priors inside the bounds."""
+        from muppy.fitting.sampling import nuts
+        from muppy.methods.catch_at_age.sampling import posterior_of
+
+        return nuts(posterior_of(estimate), chains, count, warmup, seed)
+
+    def error_model(
+        self,
+        estimate: Fit,
+        truth: np.ndarray,
+        room: tuple[Settings, Stock],
+        rng: np.random.Generator,
+    ) -> ErrorModel:
+        """The likelihood's own errors."""
+        from muppy.methods.catch_at_age.error_model import LikelihoodErrors
+
+        model = estimate.problem.model
+        return LikelihoodErrors(build_problem(*room), unpack(truth, model.slots, model.fixed), rng)
+
+    def refitter(self, room: tuple[Settings, Stock]) -> Refit[Fit]:
+        """All years run on the one executable of the last."""
+        from muppy.methods.catch_at_age.refit import quick_refit
+
+        return partial(quick_refit, build_problem(*room))
 
 
 METHOD = CatchAtAge()

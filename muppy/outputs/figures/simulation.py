@@ -16,11 +16,14 @@ _TITLES = {
 
 
 def _levels(table: Columns) -> np.ndarray:
-    return np.nan_to_num(np.fmax(table["harvest_rate"], table["target_f"]), nan=-1.0)
+    """NaN for a rule that runs on its own list."""
+    return np.fmax(table["harvest_rate"], table["target_f"])
 
 
 def _fans(table: Columns, name: str, level: float, b_lim: float) -> Picture:
-    own = where(table, (table["rule"] == name) & (_levels(table) == level))
+    own = where(
+        table, (table["rule"] == name) & np.isclose(_levels(table), level, 0, 0, equal_nan=True)
+    )
     figure, axes = style.panels(list(_TITLES.values()), height=2.4)
     for panel, quantity in zip(axes, _TITLES, strict=True):
         for low, high in (("05", "95"), ("25", "75")):
@@ -38,8 +41,8 @@ def _fans(table: Columns, name: str, level: float, b_lim: float) -> Picture:
     style.from_zero(*axes)
     return Picture(
         figure,
-        f"{name}{f' at {level:g}' if level >= 0 else ''}: the median, and the middle 50% and 90% "
-        "of iterations.",
+        f"{name}{'' if np.isnan(level) else f' at {level:g}'}: the median, and the middle 50% and "
+        "90% of iterations.",
     )
 
 
@@ -112,7 +115,7 @@ def simulation_pictures(tables: dict[str, Columns]) -> dict[str, Picture]:
     """Yield and risk against rate, the rules' shapes, and each rule's fan chart."""
     long_term, points, pictures = tables["long_term"], tables["reference_points"], {}
     b_lim = float(points["value"][points["name"] == "B_lim"][0])
-    if len(set(_levels(long_term))) > 1:
+    if len(np.unique(_levels(long_term))) > 1:
         pictures["yield_and_risk"] = _against_rate(long_term, b_lim)
     if "rule_shapes" in tables:
         pictures["rule_shapes"] = _shapes(tables["rule_shapes"])
