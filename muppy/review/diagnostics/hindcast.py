@@ -1,11 +1,13 @@
 """Hindcast skill: does the model foresee the next survey better than the last survey does?"""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
 from muppy.advice.future import course_of
 from muppy.columns import from_rows, where
+from muppy.errors import UnavailableError
 from muppy.estimate import Estimate
 from muppy.review.diagnostics import TITLES, Diagnostic
 from muppy.review.retro import fit_peels
@@ -13,30 +15,29 @@ from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
 
-def _predictions(stock: Stock, peel: Estimate) -> Iterator[dict[str, object]]:
-    """Each survey's first year that the peel has not seen, cell by cell."""
-    course, first_year = course_of(peel), peel.settings.years.first
-    for name, given in peel.settings.surveys.items():
-        data, year = stock.surveys[name], peel.settings.assessment_year + given.in_assessment_year
-        if not data.first_year < year <= data.last_year:
-            continue
-        predicted = peel.expected_index(name, course)[year - first_year]
-        offsets = np.broadcast_to(peel.index_offset(name), predicted.shape)
-        index = data.values[data.first_year - first_year : year - first_year + 1]
-        has_log = index + offsets > 0
-        for column, age in enumerate(data.ages):
-            earlier = index[:-1, column][has_log[:-1, column]]
-            if has_log[-1, column] and len(earlier) and np.isfinite(predicted[column]):
-                values = np.array([index[-1, column], predicted[column], earlier[-1]])
-                logs = np.log(values + offsets[column])
-                yield {
-                    "survey": name,
-                    "year": year,
-                    "age": age if given.kind == "at_age" else np.nan,
-                    **dict(zip(("observed", "predicted", "naive"), values, strict=True)),
-                    "error": abs(logs[0] - logs[1]),
-                    "naive_error": abs(logs[0] - logs[2]),
-                }
+def _predictions(stock: Stock, peel: Estimate, name: str) -> Iterator[dict[str, object]]:
+    """A survey's first year that the peel has not seen, cell by cell."""
+    given, first_year = peel.settings.surveys[name], peel.settings.years.first
+    data, year = stock.surveys[name], peel.settings.assessment_year + given.in_assessment_year
+    if not data.first_year < year <= data.last_year:
+        return
+    predicted = peel.expected_index(name, course_of(peel))[year - first_year]
+    offsets = np.broadcast_to(peel.index_offset(name), predicted.shape)
+    index = data.values[data.first_year - first_year : year - first_year + 1]
+    has_log = index + offsets > 0
+    for column, age in enumerate(data.ages):
+        earlier = index[:-1, column][has_log[:-1, column]]
+        if has_log[-1, column] and len(earlier) and np.isfinite(predicted[column]):
+            values = np.array([index[-1, column], predicted[column], earlier[-1]])
+            logs = np.log(values + offsets[column])
+            yield {
+                "survey": name,
+                "year": year,
+                "age": age if given.kind == "at_age" else np.nan,
+                **dict(zip(("observed", "predicted", "naive"), values, strict=True)),
+                "error": abs(logs[0] - logs[1]),
+                "naive_error": abs(logs[0] - logs[2]),
+            }
 
 
 def hindcast(settings: Settings, stock: Stock, count: int) -> Diagnostic:
@@ -47,11 +48,16 @@ def hindcast(settings: Settings, stock: Stock, count: int) -> Diagnostic:
     peels = fit_peels(settings, stock, min(count, most))[1:]
     if not any(peel.fit for peel in peels):
         return Diagnostic(title, {}, False, f"none of {len(peels)} peels could be fitted.")
-    cells = from_rows(cell for peel in peels if peel.fit for cell in _predictions(stock, peel.fit))
-    if not cells:
-        return Diagnostic(
-            title, {}, None, "no survey has values in the years that were peeled off."
-        )
+    found, unavailable = [], {}
+    for fit, name in product([peel.fit for peel in peels if peel.fit], settings.surveys):
+        try:
+            found += list(_predictions(stock, fit, name))
+        except UnavailableError as reason:
+            unavailable[name] = str(reason)
+    reasons = list(dict.fromkeys(unavailable.values()))
+    if not (cells := from_rows(found)):
+        finding = " ".join(reasons) or "no survey has values in the years that were peeled off."
+        return Diagnostic(title, {}, None, finding)
     rows = []
     for name in dict.fromkeys(cells["survey"].tolist()):
         own = where(cells, cells["survey"] == name)
@@ -69,6 +75,7 @@ def hindcast(settings: Settings, stock: Stock, count: int) -> Diagnostic:
     finding = f"MASE is {scores}; below 1 beats the last survey as a forecast."
     if failed := sum(peel.fit is None for peel in peels):
         finding += f" {failed} peels failed."
+    finding = " ".join([finding, *reasons])
     passed = all(row["mase"] < 1 for row in rows)
     return Diagnostic(
         title, {"hindcast": from_rows(rows), "hindcast_cells": cells}, passed, finding

@@ -145,7 +145,7 @@ def self_test(fit: Estimate, count: int, seed: int) -> Diagnostic:
     bias, coverage = rows[0]["terminal_bias"], rows[0]["terminal_coverage"]
     held = f"its 95% interval holds the truth in {coverage:.0%}"
     if np.isnan(coverage):
-        held = "it has no interval to test"
+        held = "no refit has an interval to test"
     finding = (
         f"in {len(runs)} converged refits of {count}, the last reference biomass has a median bias "
         f"of {bias:+.1%}, and {held}."
