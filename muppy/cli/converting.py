@@ -28,6 +28,7 @@ def init(
     epilog=examples(
         "convert icecod.dat.opt.final --out cod",
         "convert plaice/index.txt --out plaice-muppy",
+        "convert plaice --method xsa --out plaice-xsa",
         "convert configs/saithe-2021.yaml --to lowestoft --out sam",
     )
 )
@@ -42,6 +43,10 @@ def convert(
     to: Annotated[
         str, typer.Option(metavar="yaml|lowestoft", help="The format to write.")
     ] = "yaml",
+    method: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Write starting settings for this method, such as xsa."),
+    ] = None,
     out: Out = None,
     overrides: Overrides = None,
     strict: Strict = False,
@@ -50,7 +55,9 @@ def convert(
     """Turn Muppet or Lowestoft files into YAML, or back for SAM."""
     folder = out or default_folder(source)
     run_job(
-        lambda: muppy.convert(source, out=folder, strict=strict, overrides=overrides or (), to=to),
+        lambda: muppy.convert(
+            source, out=folder, strict=strict, overrides=overrides or (), to=to, method=method
+        ),
         folder,
         as_json,
     )

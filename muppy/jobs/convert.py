@@ -8,12 +8,17 @@ from typing import Any
 import numpy as np
 
 from muppy.checks.unused_settings import idle_keys
-from muppy.errors import InputError
+from muppy.errors import InputError, nearest
 from muppy.formats.converted import SETTINGS_FILE, Converted
 from muppy.formats.documents import read_inputs
 from muppy.formats.lowestoft.folder import index_entries
 from muppy.formats.lowestoft.stock import LowestoftStock, read_lowestoft
-from muppy.formats.lowestoft.to_yaml import files_from_lowestoft, given_keys, given_units
+from muppy.formats.lowestoft.to_yaml import (
+    files_from_lowestoft,
+    given_keys,
+    given_method,
+    given_units,
+)
 from muppy.formats.lowestoft.writer import left_behind, lowestoft_files
 from muppy.formats.muppet.to_yaml import files_from_muppet
 from muppy.jobs.common import PathLike, Result, finish, load
@@ -22,6 +27,7 @@ from muppy.outputs.folder import write_folder
 from muppy.outputs.panels import Panel
 from muppy.outputs.provenance import Work
 from muppy.readers.log import Log
+from muppy.registry import METHODS
 
 _YEARS_ABREAST = 4
 
@@ -105,6 +111,17 @@ def _check(files: Mapping[str, str], out: Path, log: Log) -> None:
     log.warnings += [finding.reworded(finding.replace(name, str(out))) for finding in findings]
 
 
+def _with_method(method: str, overrides: Sequence[str], to: str) -> list[str]:
+    if to != "yaml":
+        raise InputError(f"--method chooses settings, and --to {to} writes none. Leave one out.")
+    if method.lower() not in METHODS:
+        raise InputError(f"--method {method}: there is no such method. {nearest(method, METHODS)}")
+    overrides = [f"method={method}", *overrides]
+    if given_method(overrides) != method.lower():
+        raise InputError(f"--method {method} and --set method= disagree. Leave one out.")
+    return overrides
+
+
 def convert(
     source: PathLike,
     *,
@@ -112,16 +129,21 @@ def convert(
     overrides: Sequence[str] = (),
     to: str = "yaml",
     strict: bool = False,
+    method: str | None = None,
 ) -> Result:
     """Write Muppet or Lowestoft files as "yaml" and CSV, or any settings' data as "lowestoft".
 
     `source` is a control file, a settings file, or a Lowestoft folder or index file.
+    `method` names the one that the settings are for, if not the default.
     """
     source, out, log = Path(source), Path(out), Log()
     if to not in ("yaml", "lowestoft"):
         raise InputError(f"--to {to}: choose yaml or lowestoft.")
+    if method is not None:
+        overrides = _with_method(method, overrides, to)
     if to == "yaml" and (source.is_dir() or index_entries(source)):
-        stock = read_lowestoft(source, given_units(overrides), log)
+        for_xsa = given_method(overrides) == "xsa"
+        stock = read_lowestoft(source, given_units(overrides), log, for_xsa)
         converted = files_from_lowestoft(stock, source, overrides, log)
         files = _without_idle_keys(converted, overrides)
         _check(files, out, log)

@@ -31,6 +31,7 @@ class Fleet(NamedTuple):
     years: range
     ages: range | None
     timing: float  # the middle of its season, as a share of the year
+    duration: float  # of its season, likewise
     values: np.ndarray  # (years, ages) divided by effort, NaN where missing
     place: int  # in its file, from 0
     title: str  # of its file
@@ -248,7 +249,8 @@ class LowestoftFile:
                 f"Fleet {name} has values but no effort in {lost} years, which are left out.",
             )
         timing, index = (start + end) / 2, values[:, 1:] / effort
-        return Fleet(name, years, ages, timing, index, number, self.title, _words([age_row]))
+        remarks = _words([age_row])
+        return Fleet(name, years, ages, timing, end - start, index, number, self.title, remarks)
 
 
 def _is_name(row: Row) -> bool:

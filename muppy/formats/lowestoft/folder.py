@@ -7,6 +7,7 @@ from typing import NamedTuple
 from muppy import limits
 from muppy.errors import InputError, place, some
 from muppy.formats.lowestoft.files import LowestoftFile
+from muppy.formats.lowestoft.flxsa_control import is_control
 from muppy.formats.lowestoft.names import SamName, sam_names
 from muppy.notices import Code
 from muppy.readers.log import Log
@@ -51,6 +52,7 @@ class Found(NamedTuple):
     tuning: list[LowestoftFile]
     paths: list[Path]
     config: Path | None  # SAM's model.cfg
+    xsa_control: Path | None
 
 
 class _Claim(NamedTuple):
@@ -151,7 +153,7 @@ def _best(claims: list[_Claim]) -> LowestoftFile:
     return best.file
 
 
-def find_files(source: Path, log: Log) -> Found:
+def find_files(source: Path, log: Log, for_xsa: bool = False) -> Found:
     """The files of a folder, or those of an index file and the tuning files beside it."""
     beside = _files_in(source if source.is_dir() else source.parent)
     paths = beside if source.is_dir() else _listed(source)
@@ -171,10 +173,13 @@ def find_files(source: Path, log: Log) -> Found:
     _demote_landings(tables)
     _drop_parts(tables, log)
     config = next((path for path in beside if path.name.lower().endswith("model.cfg")), None)
-    used = {config, *(file.path for file in (*tables.values(), *tuning))}
+    control = next(filter(is_control, beside), None) if for_xsa else None
+    used = {config, control, *(file.path for file in (*tables.values(), *tuning))}
     if unused := [path.name for path in opened if path not in used]:
         log.notes.append(f"Not used: {some(unused, 20)}")
-    return Found(tables, tuning, [source, *opened, *filter(None, [config])], config)
+    return Found(
+        tables, tuning, [source, *opened, *filter(None, [config, control])], config, control
+    )
 
 
 def _drop_parts(tables: dict[str, LowestoftFile], log: Log) -> None:

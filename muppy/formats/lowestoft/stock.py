@@ -39,6 +39,7 @@ class LowestoftStock(NamedTuple):
     fleets: list[Fleet]
     config: SamConfig
     paths: list[Path]
+    xsa_control: Path | None = None
 
     @property
     def catch_tonnes(self) -> np.ndarray:
@@ -185,9 +186,11 @@ def _fleets(files: list[LowestoftFile], log: Log) -> list[Fleet]:
     return fleets
 
 
-def read_lowestoft(source: Path, given_units: Mapping[str, str], log: Log) -> LowestoftStock:
+def read_lowestoft(
+    source: Path, given_units: Mapping[str, str], log: Log, for_xsa: bool = False
+) -> LowestoftStock:
     """The stock in a folder, or in the files that an index file lists."""
-    files, tuning, paths, config_file = find_files(source, log)
+    files, tuning, paths, config_file, control = find_files(source, log, for_xsa)
     reader = UnitReader(given_units, log)
     numbers = _numbers(files, source, reader)
     parts = list(numbers.values())
@@ -226,5 +229,5 @@ def read_lowestoft(source: Path, given_units: Mapping[str, str], log: Log) -> Lo
     config = read_sam_config(config_file, catch_fleets, surveys, log)
     landings = _landings(reported, catch, units)
     return LowestoftStock(
-        years, ages, tables, landings, units, catch.plus_groups, fleets, config, paths
+        years, ages, tables, landings, units, catch.plus_groups, fleets, config, paths, control
     )

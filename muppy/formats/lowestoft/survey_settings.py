@@ -1,7 +1,7 @@
 """The settings of a tuning fleet, and what its file does not say: its kind and plus group."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -14,6 +14,10 @@ from muppy.notices import Code
 from muppy.readers.log import Log
 
 _FEWEST_YEARS = 3
+
+SurveySettings: TypeAlias = Callable[
+    [Fleet, str, Mapping[str, Any], LowestoftStock, Log], dict[str, Any] | None
+]
 
 
 def _kind(fleet: Fleet, key: str, stock: LowestoftStock, log: Log) -> str | None:
@@ -69,21 +73,18 @@ def _is_plus_group(fleet: Fleet, last: int, key: str, stock: LowestoftStock, log
     return is_plus
 
 
-def survey_settings(
-    fleet: Fleet, name: str, given: Mapping[str, Any], stock: LowestoftStock, log: Log
-) -> dict[str, Any] | None:
-    """A fleet's keys but for its file, or None if the model cannot use it.
-
-    `given` are its keys from `--set`, which need no guess.
-    """
-    key, ages = f"surveys.{name}", np.array(fleet.ages or stock.ages[:1])
-    in_time = np.isin(fleet.years, range(stock.years[0], stock.years.stop + 1))
-    index = fleet.values[in_time] * (ages >= stock.ages[0])
+def _in_use(
+    fleet: Fleet, key: str, stock: LowestoftStock, years: range, fewest: int, log: Log
+) -> np.ndarray | None:
+    """A fleet's values, NaN outside these years and the catch's ages; None if too few are left."""
+    ages = np.array(fleet.ages or stock.ages[:1])
+    inside = np.isin(fleet.years, years)[:, None] & (ages >= stock.ages[0])
+    index = np.where(inside, fleet.values, np.nan)
     found = index > 0
-    if found.any(axis=1).sum() < _FEWEST_YEARS or ages[0] > stock.ages[-1]:
+    if found.any(axis=1).sum() < fewest or ages[0] > stock.ages[-1]:
         log.warn(
             Code.DATA_LEFT_OUT,
-            f"Fleet {fleet.name} is left out: it has under {_FEWEST_YEARS} years of values "
+            f"Fleet {fleet.name} is left out: it has under {fewest} years of values "
             "within the years and ages of the catch.",
             key,
         )
@@ -93,23 +94,23 @@ def survey_settings(
             f"Fleet {fleet.name}: {lost} of {lost + found.sum()} values are outside the years and "
             "ages of the catch, and are not fitted"
         )
-    last_year = np.array(fleet.years)[in_time][found.any(axis=1)][-1]
-    keys: dict[str, Any] = {"in_assessment_year": bool(last_year == stock.years.stop)}
-    timing = dict.fromkeys(("f_before", "m_before"), round(fleet.timing, 6))
-    if fleet.ages is None:
-        kind = given.get("kind") or _kind(fleet, key, stock, log)
-        # SSB has the timing of spawning.
-        return keys | {"kind": kind} | (timing if kind != "ssb" else {}) if kind else None
+    return index
+
+
+def _timing(fleet: Fleet) -> dict[str, float]:
+    return dict.fromkeys(("f_before", "m_before"), round(fleet.timing, 6))
+
+
+def _at_age(fleet: Fleet, index: np.ndarray, stock: LowestoftStock, log: Log) -> dict[str, Any]:
+    """The ages and season of a fleet with ages, and what lets its zeros be read."""
+    ages, found = np.array(fleet.ages), index > 0
     first, last = (min(int(age), stock.ages[-1]) for age in ages[found.any(axis=0)][[0, -1]])
     if first > ages[0]:
         log.notes.append(f"Fleet {fleet.name} is used from age {first}")
     if (ages[found.any(axis=0)] > last).any():
         log.notes.append(f"The ages of fleet {fleet.name} from {last} on are added into {last}+")
-    keys |= {"first_age": first, "last_age": last, "absent_rows": "missing"} | timing
-    if last < stock.ages[-1] and "plus_group" not in given:
-        keys["plus_group"] = _is_plus_group(fleet, last, key, stock, log) or None
-    if last > first:
-        keys |= {"sigma_free_by_age": True, "sigma_floor": 0.15}
+    keys: dict[str, Any] = {"first_age": first, "last_age": last, "absent_rows": "missing"}
+    keys |= _timing(fleet) | {"duration": round(fleet.duration, 6)}
     if (index[:, (ages >= first) & (ages <= last)] == 0).any():
         # A zero has no log, so each age gets a twentieth of its median added.
         own = {age: index[:, ages == age] for age in range(first, last + 1)}
@@ -118,3 +119,42 @@ def survey_settings(
         }
         keys["epsilon"] = {age: float(f"{median / 20:.2g}") for age, median in medians.items()}
     return keys
+
+
+def survey_settings(
+    fleet: Fleet, name: str, given: Mapping[str, Any], stock: LowestoftStock, log: Log
+) -> dict[str, Any] | None:
+    """A fleet's keys but for its file, or None if the model cannot use it.
+
+    `given` are its keys from `--set`, which need no guess.
+    """
+    key, years = f"surveys.{name}", range(stock.years[0], stock.years.stop + 1)
+    if (index := _in_use(fleet, key, stock, years, _FEWEST_YEARS, log)) is None:
+        return None
+    is_ready = bool(np.array(fleet.years)[(index > 0).any(axis=1)][-1] == years[-1])
+    keys: dict[str, Any] = {"in_assessment_year": is_ready}
+    if fleet.ages is None:
+        kind = given.get("kind") or _kind(fleet, key, stock, log)
+        # SSB has the timing of spawning.
+        return keys | {"kind": kind} | (_timing(fleet) if kind != "ssb" else {}) if kind else None
+    # Should the method become XSA, the file's years and ages stand, as they would in FLXSA.
+    keys |= _at_age(fleet, index, stock, log) | {"shifted": not is_ready}
+    first, last = keys["first_age"], keys["last_age"]
+    if last < stock.ages[-1] and "plus_group" not in given:
+        keys["plus_group"] = _is_plus_group(fleet, last, key, stock, log) or None
+    if last > first:
+        keys |= {"sigma_free_by_age": True, "sigma_floor": 0.15}
+    return keys
+
+
+def tuning_fleet(
+    fleet: Fleet, name: str, given: Mapping[str, Any], stock: LowestoftStock, log: Log
+) -> dict[str, Any] | None:
+    """The same for XSA, which takes each age as it stands, and no year after the catch's."""
+    key, is_ready = f"surveys.{name}", given.get("in_assessment_year") is True
+    if fleet.ages is None:
+        log.warn(Code.DATA_LEFT_OUT, f"Fleet {fleet.name} is left out: XSA needs ages.", key)
+        return None
+    years = range(stock.years[0], stock.years.stop + is_ready)
+    index = _in_use(fleet, key, stock, years, 2, log)
+    return None if index is None else _at_age(fleet, index, stock, log)

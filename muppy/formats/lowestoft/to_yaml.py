@@ -7,16 +7,17 @@ from typing import Any
 from muppy.columns import Columns, by_year_and_age
 from muppy.formats.converted import Converted
 from muppy.formats.lowestoft.starting_settings import NOTES, starting_settings
+from muppy.formats.lowestoft.starts import STARTS, Start
 from muppy.formats.lowestoft.stock import LowestoftStock
-from muppy.formats.lowestoft.survey_settings import survey_settings
 from muppy.formats.muppet.to_yaml import safe_name
 from muppy.notices import Code
 from muppy.outputs.csv_files import csv_text
 from muppy.readers.log import Log
 from muppy.readers.yaml_files import with_overrides
+from muppy.registry import DEFAULT
 from muppy.settings.assessment import Settings
 from muppy.settings.data import Units
-from muppy.settings.document import Document, Origin, validated
+from muppy.settings.document import Document, Origin, merged, validated
 
 
 def given_keys(overrides: Sequence[str]) -> Document:
@@ -30,6 +31,11 @@ def given_units(overrides: Sequence[str]) -> dict[str, str]:
     with document.locating():
         units = validated(Units, document.values.get("units", {}), ("units",))
     return units.model_dump(exclude_unset=True)
+
+
+def given_method(overrides: Sequence[str]) -> str:
+    """The method that the settings are for."""
+    return str(given_keys(overrides).values.get("method", DEFAULT)).lower()
 
 
 def _section(values: Any, key: str) -> dict[str, Any]:
@@ -47,7 +53,10 @@ def files_from_lowestoft(
         files[f"data/{name}.csv"] = csv_text(table)
         return f"data/{name}.csv"
 
-    ages = [*stock.ages[:-1], f"{stock.ages[-1]}+"]
+    start = STARTS.get(given_method(overrides), Start())
+    changes = start.changes(stock, log)
+    mark = "+" if _section(changes, "ages").get("plus_group", True) else ""
+    ages = [*stock.ages[:-1], f"{stock.ages[-1]}{mark}"]
     data = {
         name: saved(name, by_year_and_age(range(stock.years[0], 9999)[: len(table)], ages, table))
         for name, table in stock.tables.items()
@@ -63,18 +72,20 @@ def files_from_lowestoft(
         if fleet.ages:
             table = by_year_and_age(fleet.years, fleet.ages, fleet.values)
         file = saved(f"survey_{number}_{name}", table)
-        if keys := survey_settings(fleet, name, _section(given, name), stock, log):
+        if start.survey and (keys := start.survey(fleet, name, _section(given, name), stock, log)):
             surveys[name] = {"data": file} | keys
-    if not surveys:
+    if start.survey and not surveys:
         log.warn(
             Code.NO_SURVEY, "No survey was found, and catch alone says little of the last years."
         )
     folder = (source if source.is_dir() else source.parent).resolve().name
     values = starting_settings(stock, folder, log) | {"data": data, "surveys": surveys}
+    values = merged(values, changes) if changes else values
     document = with_overrides(Document(values, {(): Origin(str(source), Path())}), overrides)
     settings = document.validate(Settings)
     heading = (
         f"Converted from the Lowestoft files in {folder}. These settings are a start, chosen from "
         "the data: review them with `muppy diagnose` before giving advice."
     )
-    return Converted(settings, heading, NOTES, files)
+    notes = {**NOTES, **start.notes} | ({} if mark else {"ages": ""})
+    return Converted(settings, heading, notes, files)

@@ -22,10 +22,11 @@ def _tuning_lines(settings: Settings, stock: Stock) -> list[str]:
     for name, data in stock.surveys.items():
         given, first = settings.surveys[name], settings.years.first
         values = data.values[data.first_year - first : data.last_year - first + 1]
+        half = min(given.duration / 2, given.m_before, 1 - given.m_before)
         lines += [
             _one_line(name if any(map(str.isalpha, name)) else f"survey {name}"),
             f"{data.first_year} {data.last_year}",
-            f"1 1 {given.m_before:g} {given.m_before:g}",
+            f"1 1 {given.m_before - half:g} {given.m_before + half:g}",
             f"{data.ages[0]} {data.ages[-1]}" if given.kind == "at_age" else "-1 -1",
             *_rows(np.column_stack([np.ones(len(values)), values])),
         ]

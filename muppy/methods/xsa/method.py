@@ -107,7 +107,7 @@ def _estimate(
         stock=stock,
         vector=vector_from(settings, stock, tuning, last.start, last.survivors),
         converged=converged,
-        warnings=[*tuning.warnings, *warnings],
+        warnings=[*stock.warnings, *tuning.warnings, *warnings],
         tuning=tuning,
         last=last,
         distance=distance,
@@ -164,7 +164,7 @@ class ExtendedSurvivors(Method[XsaEstimate]):
         converged = bool(end.step < _SETTLED)
         distance = float(abs(last.numbers / end.numbers - 1).max()) if converged else 0.0
         estimate = _estimate(settings, stock, tuning, last, converged, distance)
-        return replace(estimate, with_intervals=near is None)
+        return replace(estimate, with_intervals=near is None).checked()
 
     def stored(self, estimate: XsaEstimate) -> dict[str, Any]:
         """The last pass follows from its start, and the bootstrap from its seed."""

@@ -1,0 +1,118 @@
+"""XSA against FLXSA's results, from Lowestoft files as a user converts them."""
+
+import numpy as np
+import pytest
+from support import columns, largest_miss, shared
+
+import muppy
+from muppy.jobs.common import load
+
+CASES = [
+    "bluewhiting-exact",
+    "nscod",
+    "plaice-2015",
+    "ple4-default",
+    "ple4-no-shrinkage",
+    "ple4-power",
+    "ple7a",
+    "ple7a-2002",
+    "saithe-2021",
+    "saithe-2021-shifted",
+]
+QUICK = "xsa.bootstrap.replicates=0"
+
+
+def expected(case, name):
+    return columns(shared("xsa-cases", case, "expected", f"{name}.csv"))
+
+
+def keyed(table, keys, value):
+    return dict(zip(zip(*(table[key] for key in keys), strict=True), table[value], strict=True))
+
+
+def fixed_names(case):
+    """A case's settings as --set would give them, worked out apart from `convert`."""
+    text = shared("xsa-cases", case, "settings.txt").read_text(encoding="utf-8")
+    own = dict(line.lower().split() for line in text.splitlines())
+    shrinkage = f"{{years: {own['shk.yrs']}, ages: {own['shk.ages']}, sigma: {own['fse']}}}"
+    return [
+        "method=xsa",
+        f"ages.plus_group={own['plusgroup']}",
+        f"xsa.power_to_age={own['rage']}",
+        f"xsa.q_flat_from_age={own['qage']}",
+        f"xsa.min_sigma={own['min.nse']}",
+        f"xsa.exact={own['vpa']}",
+        f"xsa.f_shrinkage={shrinkage if own['shk.f'] == 'true' else 'false'}",
+        f"xsa.population_shrinkage={own['shk.n']}",
+        f"xsa.taper={{years: {own['tsrange']}, power: {own['tspower']}}}",
+    ]
+
+
+def assert_numbers_and_f(fit, table):
+    past, unit = fit.history(fit.vector), fit.settings.units.to_thousands
+    cells = (
+        (table["year"] - fit.stock.years[0]).astype(int),
+        (table["age"] - fit.stock.ages[0]).astype(int),
+    )
+    assert largest_miss(past.numbers[cells], table["N"] * unit) < 1e-5
+    np.testing.assert_allclose(past.f[cells], table["F"], rtol=1e-5, atol=1e-12)
+
+
+@pytest.fixture(scope="module", params=CASES)
+def case(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def converted(case, tmp_path_factory):
+    out = tmp_path_factory.mktemp(case)
+    muppy.convert(shared("xsa-cases", case), out=out, method="xsa")
+    return out / "settings.yaml"
+
+
+def test_the_fixed_point_is_flxsas(case, converted):
+    loaded = load(converted, [QUICK])
+    fit = loaded.fit()
+    assert fit.converged
+    assert not [own for own in loaded.stock.warnings if own.code == "unused-setting"]
+    assert_numbers_and_f(fit, expected(case, "numbers_and_f"))
+    unit, own = fit.settings.units.to_thousands, keyed(fit.parameters(), ["name"], "estimate")
+    for (year, age), value in keyed(
+        expected(case, "survivors"), ["year", "age"], "survivors"
+    ).items():
+        assert own[f"survivors[{year:.0f},{age:.0f}]",] == pytest.approx(value * unit, rel=1e-5)
+
+    table, lines = expected(case, "catchability"), fit.own_tables()["catchability"].columns
+    for name, shift in (("intercept", np.log(unit)), ("slope", 0)):
+        theirs = keyed(table | {name: table[name] + shift}, ["fleet", "age"], name)
+        assert keyed(lines, ["survey", "age"], name) == pytest.approx(theirs, abs=1e-5)
+
+    table = expected(case, "residuals")
+    table["source"] = np.char.add("survey ", table["fleet"])
+    keys = ["source", "year", "age"]
+    theirs = keyed(table, keys, "residual")
+    assert keyed(fit.residuals(), keys, "residual") == pytest.approx(theirs, abs=1e-5)
+
+    # Each fleet's estimate of survivors, from FLXSA's estimates and weights of single values.
+    rows = fit.own_tables()["survivors"].columns
+    for (source, born), value in keyed(rows, ["source", "year_class"], "survivors").items():
+        if source.startswith("survey"):
+            own = (table["source"] == source) & (table["year"] - table["age"] == born)
+            mean = np.average(table["log_survivors"][own], weights=table["weight"][own])
+            assert value == pytest.approx(np.exp(mean) * unit, rel=1e-5)
+
+
+def test_thirty_passes_are_flxsas_and_say_how_far_off_they_are(case, converted):
+    fit = load(converted, [QUICK, "xsa.max_passes=30"]).fit()
+    stopped = expected(case, "numbers_and_f_tol1e-9_maxit30")
+    assert_numbers_and_f(fit, stopped)
+    is_true_age = stopped["age"] <= fit.tuning.ages[-1]
+    off = largest_miss(stopped["N"][is_true_age], expected(case, "numbers_and_f")["N"][is_true_age])
+    assert f"with N up to {100 * off:.2g}% from" in fit.account()[0]
+    assert ("stopped-early" in [own.code for own in fit.warnings]) == (off > 1e-3)
+
+
+def test_settings_converted_for_the_default_method_serve_too(case, tmp_path):
+    muppy.convert(shared("xsa-cases", case), out=tmp_path)
+    fit = load(tmp_path / "settings.yaml", [*fixed_names(case), QUICK]).fit()
+    assert_numbers_and_f(fit, expected(case, "numbers_and_f"))
