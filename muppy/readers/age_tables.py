@@ -7,11 +7,11 @@ from typing import NamedTuple, NoReturn
 import numpy as np
 
 from muppy.errors import InputError, nearest, place
-from muppy.readers.cells import Row
 from muppy.readers.headers import (
     AGE_HEADER,
     QUANTITIES,
     header_decides,
+    is_logged,
     is_long_header,
     is_wide_header,
     names_years,
@@ -31,7 +31,6 @@ from muppy.readers.table import (
 from muppy.settings.base import Source
 
 _NO_AGE = 0
-_ITERATION = ("iteration", "replicate", "rep", "draw", "sim")
 NOT_NEGATIVE = "It cannot be negative; write -1 or NA if it is missing."
 
 
@@ -119,35 +118,13 @@ def read_age_tables(
             )
         return {quantities[0]: _from_wide(table, quantities[0])}
     else:
-        _identify_long(table, source, quantities, needed)
-    return _from_long(table, [quantity for quantity in quantities if quantity in table])
+        identify_long(table, source, quantities, needed)
+    return from_long(table, [quantity for quantity in quantities if quantity in table])
 
 
 def read_age_table(source: Source, quantity: str, by_position: bool = False) -> AgeTable:
     """One quantity by year and age."""
     return read_age_tables(source, [quantity], 1, by_position)[quantity]
-
-
-def read_iterations(source: Source, quantity: str) -> list[AgeTable]:
-    """A table for each iteration that a long table's column names, or else the only one."""
-    table = headed_table(open_sheet(source), source, is_long_header)
-    if table is not None:
-        table.identify({"iter": _ITERATION})
-    if table is None or "iter" not in table:
-        return [read_age_table(source, quantity)]
-    _identify_long(table, source, [quantity], 1)
-    groups: dict[str, list[Row]] = {}
-    for name, row in zip(table.texts("iter"), table.rows, strict=True):
-        groups.setdefault(name, []).append(row)
-    tables: list[AgeTable] = []
-    for name in sorted(groups, key=lambda name: (len(name), name)):  # so that two files pair up
-        table.rows = groups[name]
-        tables.append(own := _from_long(table, [quantity])[quantity])
-        if not np.array_equal([own.years, own.ages], [tables[0].years, tables[0].ages]):
-            table.fail(
-                0, f"iteration {name} has other years or ages than the first. Give all the same."
-            )
-    return tables
 
 
 def read_year_table(source: Source, quantity: str, by_position: bool = False) -> AgeTable:
@@ -161,11 +138,12 @@ def read_year_table(source: Source, quantity: str, by_position: bool = False) ->
     if table is None:
         table = positional_table(sheet, source, ["year", quantity], 2)
     else:
-        _identify_long(table, source, [quantity], 1)
-    return _from_long(table, [quantity])[quantity]
+        identify_long(table, source, [quantity], 1)
+    return from_long(table, [quantity])[quantity]
 
 
-def _identify_long(table: Table, source: Source, quantities: Sequence[str], needed: int) -> None:
+def identify_long(table: Table, source: Source, quantities: Sequence[str], needed: int) -> None:
+    """Find the columns of a long table."""
     table.identify({"year": YEAR, "age": AGE, **{q: QUANTITIES.get(q, ()) for q in quantities}})
     first = quantities[0]
     if source.column is not None:
@@ -200,7 +178,13 @@ def _years(table: Table) -> np.ndarray:
     return table.years()
 
 
-def _from_long(table: Table, quantities: Sequence[str]) -> dict[str, AgeTable]:
+def _values(table: Table, quantity: str) -> np.ndarray:
+    values, header = table.numbers(quantity), table.header[table.positions[quantity]]
+    return np.exp(np.minimum(values, 100)) if is_logged(header) else values
+
+
+def from_long(table: Table, quantities: Sequence[str]) -> dict[str, AgeTable]:
+    """These quantities of a long table whose columns have been found."""
     years, has_ages = _years(table), "age" in table
     ages, plus_age = np.full(len(table), _NO_AGE), None
     if has_ages:
@@ -216,7 +200,7 @@ def _from_long(table: Table, quantities: Sequence[str]) -> dict[str, AgeTable]:
         plus_age = int(min(marked)) if marked else None
     lines, keys = (
         np.array(table.lines),
-        [table.positions.get(key) for key in ("year", "age", "iter")],
+        [table.positions.get(key) for key in ("year", "age", "iter", "fleet")],
     )
     columns = tuple(
         (header, sum(looks_numeric(row.cells[n]) for row in table.rows))
@@ -230,7 +214,7 @@ def _from_long(table: Table, quantities: Sequence[str]) -> dict[str, AgeTable]:
                 name,
                 years,
                 ages,
-                table.numbers(name),
+                _values(table, name),
                 lines,
                 plus_age,
                 has_ages,

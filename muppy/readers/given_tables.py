@@ -7,8 +7,10 @@ import numpy as np
 
 from muppy.errors import InputError, SettingError
 from muppy.model.population import catch_numbers
-from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_table, read_iterations
+from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_table
 from muppy.readers.catch_gaps import group_mean, group_total
+from muppy.readers.headers import is_logged
+from muppy.readers.iterations import read_iterations
 from muppy.readers.ledger import Action, Entry
 from muppy.readers.log import Account, Log
 from muppy.readers.stock_tables import check_plus_group, check_unit
@@ -45,7 +47,9 @@ def _iterations(source: Source, quantity: str, settings: Settings) -> list[AgeTa
         check_unit(tables[0], settings, "numbers")
     scale = settings.units.to_thousands if quantity == "numbers" else 1.0
     for table in tables:
-        table.require(table.values >= 0, f"{NOT_NEGATIVE} If these are logs, give their exp.")
+        table.require(
+            table.values >= 0, f"{NOT_NEGATIVE} If these are logs, head them logN or logF."
+        )
         table.require(table.values < 1e18, "That is too large to be right.")
         if quantity != "numbers":
             table.require(table.values <= _HIGHEST_F, "Give a yearly rate, such as 0.3.")
@@ -60,6 +64,9 @@ def _with_replicates(
         raise SettingError("data", f"'method: given' needs a table as 'data.{quantity}'. Name one.")
     tables, block = _iterations(source, quantity, settings), settings.block(Given)
     own = getattr(block, f"{key}_replicates")
+    if is_logged(header := tables[0].origin.column):
+        count, why = len(tables[0].values) * len(tables), "as natural logs"
+        log.enter(Entry(quantity, f"column '{header}'", count, Action.REINTERPRETED, why))
     if len(tables) > 1:
         if own or getattr(block, f"{key}_cv"):
             problem = f"{source.file} has iterations, which give the uncertainty. Remove this key."

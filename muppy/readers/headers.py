@@ -17,8 +17,8 @@ QUANTITIES: Names = {
     "natural_mortality": ("m", "nm", "natmor"),
     "f_before_spawning": ("pf", "propf", "fprop"),
     "m_before_spawning": ("pm", "propm", "mprop"),
-    "numbers": ("n", "number", "stock_n", "stock_numbers", "naa"),
-    "fishing_mortality": ("f", "harvest", "faa"),
+    "numbers": ("n", "number", "stock_n", "stock_numbers", "naa", "log_n"),
+    "fishing_mortality": ("f", "harvest", "faa", "log_f"),
     "index": ("ind", "fj", "survey", "indices", "abundance"),
     "cv": ("sampling_cv",),
     "weight": ("weights", "wt", "mean_weight", "survey_weight"),
@@ -36,6 +36,11 @@ QUANTITIES: Names = {
 AGE_HEADER = re.compile(r"(?:x|a|age[ _.]?)?(\d{1,3})(?:\.0)?\s*(\+|\.|plus|_plus)?", re.IGNORECASE)
 _YEAR_HEADER = re.compile(r"[xXyY]?[12][0-9]{3}")
 _LINES_OF_TITLE = 10
+
+
+def is_logged(header: str) -> bool:
+    """Whether a column holds the logs of N or F, as SAM has its estimates."""
+    return matches(header, "log_n", ["log_f"])
 
 
 def is_long_header(cells: list[str]) -> bool:
