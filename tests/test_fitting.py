@@ -50,11 +50,11 @@ def test_delta_method_agrees_with_automatic_derivatives(saithe):
 
     def ssb_next_year(vector):
         parameters = unpack(vector, model.slots, model.fixed)
-        setting, state = start_of_forecast(parameters, history(parameters, model.dynamics), model)
-        setting = setting._replace(needs_derivatives=True)
+        regime, state = start_of_forecast(history(parameters, model.dynamics), model)
+        regime = regime._replace(needs_derivatives=True)
         for year in saithe.problem.future[:2]:
             state, outcome = projection.advance(
-                setting, state, year, projection.decide(setting, state, year)
+                regime, state, year, projection.decide(regime, state, year)
             )
         return outcome.ssb
 

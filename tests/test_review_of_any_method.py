@@ -1,6 +1,8 @@
 """Review and report of a method that has nothing but N and F."""
 
 from dataclasses import dataclass, replace
+from itertools import product
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -67,8 +69,10 @@ def test_no_verdict_passes_with_nothing_to_judge(method):
 
 
 def test_data_checks_without_catch_at_age(saithe):
-    stock = replace(saithe.stock, catch=np.nan * saithe.stock.catch, surveys={})
-    for check in (patterns.cohort_signals, patterns.sum_of_products):
+    missing = replace(saithe.stock, catch=np.nan * saithe.stock.catch, surveys={})
+    implied = replace(saithe.stock, given=SimpleNamespace(has_catch=False), surveys={})
+    checks = patterns.cohort_signals, patterns.sum_of_products
+    for check, stock in product(checks, (missing, implied)):
         assert check(saithe.settings, stock).passed is None
 
 
@@ -100,7 +104,9 @@ def test_retro_of_a_method_that_cannot_refit(method, bare, monkeypatch, tmp_path
     result = muppy.retro(SAITHE, out=tmp_path)
     assert result.converged
     assert "NOTE: A copy cannot be refitted." in str(result)
-    assert (tmp_path / "retro.json").is_file()
+    assert (tmp_path / "mohn_rho.csv").is_file()
+    assert set(result.tables["retro"]["assessment_year"]) == {2021}
+    assert set(result.headline["rho"].values()) == {None}
 
 
 def test_only_the_base_of_a_retro_pays_for_replicates(bare, monkeypatch):

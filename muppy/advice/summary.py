@@ -8,9 +8,16 @@ from muppy.columns import Columns, where
 from muppy.estimate import Estimate
 from muppy.model.population import biomass
 from muppy.model.trajectory import Trajectory, harvest_rate, trajectory
+from muppy.stock import Stock
 
 # How many years before the assessment year each quantity is last estimated.
 LAGS = {"ref_biomass": 0, "ssb": 0, "recruitment": 0, "fbar": 1, "harvest_rate": 1}
+
+
+def observed_catch(stock: Stock) -> np.ndarray:
+    """The catch at age; all NaN if it was only worked out from given N and F."""
+    is_implied = stock.given is not None and not stock.given.has_catch
+    return np.full(stock.catch.shape, np.nan) if is_implied else stock.catch
 
 
 def yearly_series(fit: Estimate, course: Trajectory) -> dict[str, np.ndarray]:

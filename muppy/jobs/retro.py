@@ -74,15 +74,12 @@ def retro(
         raise InputError(f"--rho-peels {rho_peels}: give 1 or more.")
     from muppy.review import retro as analysis
 
+    note = None
     try:
         with loaded.inputs.document.locating():
             runs = analysis.fit_peels(loaded.settings, loaded.stock, peels)
     except UnavailableError as error:
-        note = Panel("Retrospective analysis", lines=[f"NOTE: {error}"])
-        nothing = {"rho": {}, "error": {}, "failed": [], "note": str(error)}
-        return finish_with_record(
-            "retro", loaded, out, nothing, {}, [note], loaded.stock.warnings, True
-        )
+        runs, note = [analysis.as_peel(loaded.fit())], f"NOTE: {error}"
     tables = {
         "retro": analysis.retro_table(runs),
         "retro_peels": analysis.peel_table(runs),
@@ -98,12 +95,14 @@ def retro(
         )
         for run in failed
     ]
-    headline = {
+    headline: dict[str, object] = {
         "rho": {row["quantity"]: row["rho"] for row in rows_of(tables["mohn_rho"])},
         "error": {row.pop("quantity"): row for row in rows_of(tables["assessment_error"])},
         "failed": [run.assessment_year for run in failed],
     }
     panels = _panels(tables, labels(loaded.settings))
+    if note:
+        headline["note"], panels = note, [Panel("", lines=[note])]
     return finish_with_record(
         "retro", loaded, out, headline, tables, panels, warnings, not runs[0].problem
     )

@@ -44,7 +44,8 @@ def _at_age(title: str, table: Columns, is_rate: bool) -> Panel:
 def _account(assessment: Assessment) -> Panel:
     """The method's own words, and why the page lacks what it lacks."""
     lines, tables = assessment.fit.account(), assessment.tables
-    lacks = [name for name in ("residuals", "parameters") if not formatted(tables[name])]
+    unmentioned = [name for name in ("residuals", "parameters") if name not in " ".join(lines)]
+    lacks = [name for name in unmentioned if not formatted(tables[name])]
     if lacks:
         lines = [*lines, f"No {' or '.join(lacks)} are shown, since this method has none."]
     return Panel("", lines=lines)

@@ -10,6 +10,10 @@ from muppy.model.recruitment import expected_recruits, parent_stock
 from muppy.model.trajectory import biology_by_year
 
 
+def _span(years: np.ndarray) -> str:
+    return f"{years[0]}–{years[-1]}" if len(years) > 1 else str(years[0])
+
+
 def selection_by_period(fit: Estimate) -> dict[str, np.ndarray]:
     """Mean F / Fbar at age in each selection period, or in each decade if F has no periods."""
     course = course_of(fit)
@@ -21,7 +25,7 @@ def selection_by_period(fit: Estimate) -> dict[str, np.ndarray]:
     if fit.period_ends is not None:
         period = np.searchsorted(fit.period_ends, years)
     spans = (period == one for one in np.unique(period))
-    return {f"{years[own][0]}–{years[own][-1]}": relative[own].mean(axis=0) for own in spans}
+    return {_span(years[own]): relative[own].mean(axis=0) for own in spans}
 
 
 def survey_totals(fit: Estimate) -> dict[str, Columns]:

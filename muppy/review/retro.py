@@ -69,23 +69,26 @@ def _failure(fit: Estimate) -> str:
     return "did not converge" + (f" (largest gradient {fit.max_gradient:.2g})" if is_known else "")
 
 
+def as_peel(fit: Estimate, with_errors: bool = True) -> Peel:
+    """An assessment that has been fitted."""
+    with np.errstate(all="ignore"):
+        summary = where(summary_table(fit, with_errors), slice(fit.n_fitted + 1))
+    problem = "" if fit.converged else "did not converge"
+    return Peel(fit.settings.assessment_year, fit, summary, problem)
+
+
 def fit_peels(settings: Settings, stock: Stock, count: int) -> list[Peel]:
     """The base run and `count` peels, each fitted near it."""
     method, most = method_named(settings.method), settings.years.last - settings.years.first - 2
     if not 1 <= count <= most:
         raise InputError(f"--peels {count}: these data allow 1 to {most} peels.")
 
-    def up_to_assessment_year(fit: Estimate) -> Columns:
-        with np.errstate(all="ignore"):
-            summary = summary_table(fit, with_errors=fit is base or fit.uncertainty_is_free)
-        return where(summary, slice(fit.n_fitted + 1))
-
     def fit_one(years: int) -> Peel:
         year = settings.assessment_year - years
         try:
             fit = method.fit(*peeled(settings, stock, years), near=base)
             if fit.converged:
-                return Peel(year, fit, up_to_assessment_year(fit))
+                return as_peel(fit, with_errors=fit.uncertainty_is_free)
         except UnavailableError:
             raise
         except (InputError, np.linalg.LinAlgError) as error:
@@ -93,13 +96,7 @@ def fit_peels(settings: Settings, stock: Stock, count: int) -> list[Peel]:
         return Peel(year, None, {}, _failure(fit))
 
     base = method.fit(settings, stock)
-    first = Peel(
-        settings.assessment_year,
-        base,
-        up_to_assessment_year(base),
-        "did not converge" if not base.converged else "",
-    )
-    return [first, *in_threads(fit_one, range(1, count + 1), "Peels")]
+    return [as_peel(base), *in_threads(fit_one, range(1, count + 1), "Peels")]
 
 
 def retro_table(peels: list[Peel]) -> Columns:
@@ -154,7 +151,7 @@ def mohn_rho(peels: list[Peel], count: int) -> Columns:
 
 def assessment_error(peels: list[Peel], first: int, last: int) -> Columns:
     """Mean, standard deviation and lag-1 autocorrelation of log(peel / base) over some years."""
-    chosen = np.array([first <= peel.assessment_year <= last for peel in peels[1:]])
+    chosen = np.array([first <= peel.assessment_year <= last for peel in peels[1:]], bool)
     rows = []
     for quantity in LAGS:
         with np.errstate(divide="ignore"):

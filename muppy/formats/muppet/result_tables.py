@@ -11,6 +11,7 @@ from muppy.advice.future import (
     shifted,
     survey_weights,
 )
+from muppy.advice.summary import observed_catch
 from muppy.columns import Columns
 from muppy.estimate import Estimate
 from muppy.formats.muppet.fitted_cells import fitted_cells
@@ -132,7 +133,7 @@ class MuppetTables:
             "StockMaturity": self.stock.biology_to(
                 self.grid.years[-1], self.settings.forecast.biology_years
             ).maturity,
-            "ObsCno": self.grid.padded(self.stock.catch) * ratio[:, None],
+            "ObsCno": self.grid.padded(observed_catch(self.stock)) * ratio[:, None],
             "CatchDiff": self.catch.residual,
         }
         for number, (name, survey) in enumerate(self.settings.surveys.items(), 1):

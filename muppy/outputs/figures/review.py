@@ -71,7 +71,7 @@ def comparison(trajectories: Columns) -> Picture:
 
 def retro_pictures(tables: dict[str, Columns]) -> dict[str, Picture]:
     """Each assessment's series."""
-    if "retro" not in tables:
+    if len(tables["retro_peels"]["assessment_year"]) == 1:  # the method cannot refit
         return {}
     table, rho = tables["retro"], tables["mohn_rho"]
     notes = {

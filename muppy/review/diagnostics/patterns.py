@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from muppy.advice.summary import observed_catch
 from muppy.columns import from_rows, where
 from muppy.estimate import Estimate
 from muppy.review.diagnostics import TITLES, Diagnostic
@@ -75,7 +76,7 @@ def _log_series(settings: Settings, stock: Stock) -> Iterator[tuple[str, np.ndar
     """The name, the ages and the logs (years, ages) of the catch and of each survey at age."""
     model_ages, n_fitted = settings.ages, settings.assessment_year - settings.years.first
     fished = np.array(model_ages.fished)
-    catch = stock.catch[:n_fitted, -len(fished) :]
+    catch = observed_catch(stock)[:n_fitted, -len(fished) :]
     # A plus group is no cohort, wherever it begins.
     end = model_ages.last + (not model_ages.plus_group)
     if stock.catch_plus_ages is not None:
@@ -135,7 +136,9 @@ def cohort_signals(settings: Settings, stock: Stock) -> Diagnostic:
             curves += _catch_curves(name, ages, logs, settings.years.first)
     title = TITLES["consistency"]
     if not pairs:
-        return Diagnostic(title, {}, None, "no series follows a year class for long enough.")
+        return Diagnostic(
+            title, {}, None, "no observed series follows a year class for long enough."
+        )
     table, slopes, findings, medians = from_rows(pairs), from_rows(curves), [], []
     for name in dict.fromkeys(table["source"].tolist()):
         medians.append(np.median(table["r"][table["source"] == name]))
@@ -156,7 +159,7 @@ def sum_of_products(settings: Settings, stock: Stock) -> Diagnostic:
         "sum_of_products": stock.landings,
         "landings": stock.reported_landings,
     }
-    has_ages = ~np.isnan(stock.catch[:, -len(settings.ages.fished) :]).all(axis=1)
+    has_ages = ~np.isnan(observed_catch(stock)[:, -len(settings.ages.fished) :]).all(axis=1)
     if not has_ages.any():
         return Diagnostic(title, {}, None, "there is no catch at age to sum.")
     table = where(table, has_ages & (stock.reported_landings > 0))
