@@ -164,6 +164,14 @@ def test_revised_numbers_are_the_step_of_revised_data(small, tmp_path):
     assert set(new.tables["previous_revisions"]["table"]) == {"numbers"}
 
 
+def test_a_year_on_the_steps_that_need_a_refit_are_joined(small, tmp_path):
+    muppy.assess(small, out=tmp_path / "old", overrides=["years.last=2010"])
+    write(tmp_path / "n.csv", 1.05 * N)
+    steps = muppy.assess(small, previous=tmp_path / "old").tables["previous_steps"]
+    assert "cannot refit" in steps["note"][list(steps["step"]).index("revised_data+new_catch")]
+    assert np.nansum(steps["change"]) == pytest.approx(steps["advice"][-1] - steps["advice"][0])
+
+
 @pytest.mark.parametrize("case", ["codNS", "saiNS", "solKA", "saithe-2021"])
 def test_one_long_table_holds_everything(case, tmp_path):
     path = shared("eqsim-cases", case, "stock.csv")

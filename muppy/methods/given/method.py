@@ -159,6 +159,7 @@ class GivenMethod(Method[GivenEstimate]):
         given = _tables(settings, stock)
         if not (given.f >= 0).all() or (given.numbers < 0).any():
             raise ValueError("a given number or F is missing or negative")
+        estimate.uncertainty()  # fails if its tables have another shape
         return estimate
 
 
