@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from functools import partial
-from math import exp
 
 import numpy as np
 
 from muppy.advice.future import biomass_definition, build_management, fitted_grid
 from muppy.estimate import Estimate
+from muppy.formats.muppet.parameters import MuppetParameters, logistic_names
 from muppy.methods.catch_at_age.equations.parameters import Parameters, unpack
 from muppy.methods.catch_at_age.problem import Problem
 from muppy.model import population
@@ -16,7 +16,6 @@ from muppy.settings.assessment import Settings
 from muppy.settings.management import Biomass
 
 Named = dict[str, Array]
-_UNUSED_NUMBERS = exp(15)  # where the backward model leaves Muppet's mean numbers
 
 
 def fitted_years(fit: Estimate, settings: Settings, vectors: np.ndarray) -> Named:
@@ -54,39 +53,31 @@ def _parameters(problem: Problem, vectors: np.ndarray) -> Parameters:
     return unpack(vectors, problem.model.slots, problem.model.fixed)
 
 
-def _geometric_mean(problem: Problem, vectors: np.ndarray, field: str, otherwise: float) -> Array:
-    """Of the cells in use of a field that is estimated as logs."""
-    for slot in problem.model.slots:
-        if slot.field == field:
-            cells = slice(slot.offset, slot.offset + slot.size)
-            return np.exp(vectors[:, cells][:, problem.layout.in_use[cells]].mean(axis=1))
-    return otherwise
-
-
 def _main_parameters(problem: Problem, vectors: np.ndarray) -> Named:
     """A name that starts with a space has two before it in Muppet's header."""
-    own, settings = _parameters(problem, vectors), problem.settings
-    estimated = {slot.field for slot in problem.model.slots}
+    mapping, settings = MuppetParameters(problem), problem.settings
+    own, named = _parameters(problem, vectors), mapping.values(vectors)
     columns = {
-        "MeanRecr": _geometric_mean(problem, vectors, "recruits", _UNUSED_NUMBERS),
-        "MeanInitialpop": _geometric_mean(problem, vectors, "initial_numbers", _UNUSED_NUMBERS),
-        "SigmaCmultiplier": 1.0 if own.catch_sigma is None else own.catch_sigma,
-        " MeanEffort": _geometric_mean(problem, vectors, "effort", 1.0),
+        "MeanRecr": np.exp(named["lnMeanRecr"]),
+        "MeanInitialpop": np.exp(named["lnMeanInitialpop"]),
+        "SigmaCmultiplier": np.exp(named["logSigmaCmultiplier"]),
+        " MeanEffort": np.exp(named["lnMeanEffort"]),
     }
     if own.selection_slope is not None:
-        by_size = settings.selection.model == "logistic_size"
-        names = ("selslope", "fullselwt") if by_size else ("Catchlogitslope", "Catchlogitage50")
-        columns |= zip(names, (own.selection_slope, own.selection_midpoint), strict=True)
-    if "misreporting" in estimated:
-        columns["logMisreportingRatio"] = np.log(own.misreporting)
-    if "m_multiplier" in estimated:
-        columns["Mmultiplier"] = own.m_multiplier
-    corner = settings.recruitment.breakpoint.value if own.breakpoint is None else own.breakpoint
-    logged = (own.r_max, corner, own.recruitment_sigma, own.recruitment_autocorrelation)
-    with np.errstate(all="ignore"):  # an autocorrelation of 0 has the log -inf in Muppet too
-        values = [None if value is None else np.log(value) for value in logged]
-    for n, value in enumerate([*values, own.sigma_power, own.productivity_drop], start=1):
-        columns[f"{' ' if n == 1 else ''}estSSBRecParameters.{n}"] = 0.0 if value is None else value
+        columns |= {name: named[name] for name in logistic_names(settings)}
+    if "logMisreportingRatio" in mapping.estimated:
+        columns["logMisreportingRatio"] = named["logMisreportingRatio"]
+    if "logMmultiplier" in mapping.estimated:
+        columns["Mmultiplier"] = np.exp(named["logMmultiplier"])
+    curve = [named[f"estSSBRecParameters[{n}]"] for n in range(1, 7)]
+    # The file has the given break also of a curve without one, and -inf for no autocorrelation.
+    with np.errstate(all="ignore"):
+        if own.breakpoint is None:
+            corner = settings.recruitment.breakpoint.value
+            curve[1] = np.zeros(()) if corner is None else np.log(corner)
+        curve[3] = np.log(own.recruitment_autocorrelation)
+    for n, values in enumerate(curve, start=1):
+        columns[f"{' ' if n == 1 else ''}estSSBRecParameters.{n}"] = values
     return columns
 
 

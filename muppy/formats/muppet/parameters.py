@@ -9,6 +9,7 @@ from muppy.methods.catch_at_age.dynamics import own_f_ages
 from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.methods.catch_at_age.observations import has_sigma_by_age
 from muppy.methods.catch_at_age.problem import Problem
+from muppy.settings.assessment import Settings
 from muppy.settings.muppet_record import MEAN_OF, MuppetRecord, Named, logged
 
 _LOGS = {
@@ -65,13 +66,19 @@ def record_of(problem: Problem) -> MuppetRecord:
     )
 
 
+def logistic_names(settings: Settings) -> tuple[str, str]:
+    """Muppet's names for the slope and the midpoint of a logistic selection."""
+    by_size = settings.selection.model == "logistic_size"
+    return ("selslope", "fullselwt") if by_size else ("Catchlogitslope", "Catchlogitage50")
+
+
 def _places(problem: Problem, record: MuppetRecord) -> Iterator[_Place]:
     settings = problem.settings
     yield from (_Place(field, None, name, True) for field, name in _LOGS.items())
-    by_size = settings.selection.model == "logistic_size"
+    slope, midpoint = logistic_names(settings)
     natural = {
-        "selection_slope": "selslope" if by_size else "Catchlogitslope",
-        "selection_midpoint": "fullselwt" if by_size else "Catchlogitage50",
+        "selection_slope": slope,
+        "selection_midpoint": midpoint,
         "sigma_power": "estSSBRecParameters[5]",
         "productivity_drop": "estSSBRecParameters[6]",
     }
