@@ -15,6 +15,7 @@ from muppy.advice.summary import point_summary
 from muppy.advice.tac import status_table
 from muppy.checks.unused_settings import unused_in_simulation, unused_in_vpa, unused_settings
 from muppy.classical.tables import vpa_tables
+from muppy.columns import stacked
 from muppy.fitting.curvature import UNUSED
 from muppy.formats.documents import read_inputs, read_vpa_inputs
 from muppy.formats.muppet.result_tables import MuppetTables
@@ -24,6 +25,7 @@ from muppy.model.simulation import open_loop_year
 from muppy.notices import Code
 from muppy.outputs.csv_files import csv_text
 from muppy.readers import age_tables, survey_tables
+from muppy.registry import DEFAULT, method_named
 from muppy.simulation.noise import Experiment, prepared
 from muppy.simulation.scenarios import scenarios_of
 
@@ -72,6 +74,16 @@ def write_stock(folder):
         write(name, rows, index=noisy(alive / 100), cv=noisy(0.2), weight=noisy(weight))
     write("young", past & (age < 3), index=noisy(alive / 100))
     write("additions", surveyed, addition=noisy(3.0))
+    for name in ("given", "other_given"):
+        write(f"{name}_n", past, value=noisy(alive))
+        write(f"{name}_f", year < 2009, value=noisy(0.3))
+    for name, (rows, values) in {"n": (past, alive), "f": (year < 2009, 0.3)}.items():
+        table = {"year": year[rows], "age": age[rows]}
+        draws = [
+            table | {"iter": np.full(rows.sum(), n), "value": noisy(values)[rows]}
+            for n in range(1, 31)
+        ]
+        (folder / f"replicates_{name}.csv").write_text(csv_text(stacked(draws)), encoding="utf-8")
     years = np.arange(2001, 2010)
     tables = {
         "landings": {"year": years, "landings": np.linspace(20, 30, 9)},
@@ -135,7 +147,10 @@ def _stand_in(problem):
     steps = np.array([0.02 + zlib.crc32(name.encode()) % 100 / 1000 for name in layout.names])
     size = len(steps)
     return Fit(
-        problem, layout.start + steps, np.zeros((size, size)), np.full(size, UNUSED), 0, 0, True
+        problem=problem,
+        vector=layout.start + steps,
+        covariance=np.zeros((size, size)),
+        status=np.full(size, UNUSED),
     )
 
 
@@ -157,29 +172,48 @@ def simulated(fit, years=3):
 
 def assessed(overrides, further=lambda fit: []):
     """The objective, the summary, and what `further` makes of the fit."""
-    inputs, stages = read_inputs("assessment.yaml", overrides), []
+    inputs = read_inputs("assessment.yaml", overrides)
+    with np.errstate(all="ignore"):
+        run = _at_fixed_vector if inputs.settings.method == DEFAULT else _by_other_method
+        fit, results, bounds = run(inputs)
+        results += [point_summary(fit), *further(fit)]
+    results += [w for w in inputs.stock.warnings if w.code == Code.SUM_OF_PRODUCTS]
+    idle = [*unused_settings(inputs), *unused_in_simulation(inputs, closed_loop=False)]
+    return _outcome(
+        inputs.settings, results, bounds, [*idle, *inputs.stock.warnings, *fit.warnings]
+    )
+
+
+def _by_other_method(inputs):
+    """These are quick enough to be run for real."""
+    fit = method_named(inputs.settings.method).fit(inputs.settings, inputs.stock)
+    curve = fit.history(fit.vector).parameters
+    noise = curve.recruitment_sigma, curve.recruitment_autocorrelation
+    # As with the default method, bounds count whether or not they bind on this stock.
+    recruitment = inputs.settings.recruitment
+    free = [*recruitment, *(recruitment.productivity_shift or ())]
+    bounds = {name: own.bounds for name, own in free if getattr(own, "estimate", False)}
+    return fit, [fit.vector, fit.uncertainty(), noise], bounds
+
+
+def _at_fixed_vector(inputs):
+    stages = []
 
     def fit_problem(problem, *_, room=None):
         stages.insert(0, _stand_in(problem))
         return stages[0]
 
-    with (
-        patch("muppy.methods.catch_at_age.fit.fit_problem", fit_problem),
-        np.errstate(all="ignore"),
-    ):
+    with patch("muppy.methods.catch_at_age.fit.fit_problem", fit_problem):
         fit = fit_stock(inputs.settings, inputs.stock)
-        if all(survey.kind != "at_age" for survey in fit.settings.surveys.values()):
-            stages = stages[:1] if inputs.settings.reweight else stages  # they hand nothing on
-        results = [stage.problem.components(stage.vector) for stage in stages]
-        results += [point_summary(fit), *further(fit)]
-    results += [w for w in inputs.stock.warnings if w.code == Code.SUM_OF_PRODUCTS]
+    if all(survey.kind != "at_age" for survey in fit.settings.surveys.values()):
+        stages = stages[:1] if inputs.settings.reweight else stages  # they hand nothing on
+    results = [stage.problem.components(stage.vector) for stage in stages]
     bounds = {
         (number, name): limits
         for number, layout in enumerate(stage.problem.layout for stage in stages)
         for name, *limits in zip(layout.names, layout.lower, layout.upper, strict=True)
     }
-    idle = [*unused_settings(inputs), *unused_in_simulation(inputs, closed_loop=False)]
-    return _outcome(inputs.settings, results, bounds, [*idle, *inputs.stock.warnings])
+    return fit, results, bounds
 
 
 def back_calculated(overrides):

@@ -1,6 +1,7 @@
 """Each key, under each form that it can meet, changes a result or is warned of, and never both.
 
-A new key fails here until CHANGES has a value for it. A new form needs a line in FORMS.
+A new key fails here until CHANGES has a value for it. A new form needs a line in FORMS, and a
+new method one in METHOD_FORMS.
 """
 
 from functools import cache, partial
@@ -11,11 +12,13 @@ from effects import assessed, back_calculated, reported, simulated, tables_read_
 from pydantic import BaseModel
 
 from muppy import InputError
+from muppy.registry import DEFAULT, METHODS, method_named
 from muppy.settings.assessment import Settings
 from muppy.settings.base import Parameter, Source
 from muppy.settings.management import Rule
 from muppy.settings.observations import Survey
 from muppy.settings.population import Migration, PlusGroup, Recruitment, Selection
+from muppy.settings.unread import DEFAULT_METHODS_KEYS
 from muppy.settings.vpa import VpaSettings
 
 # These are read whatever else is set, and by what this test does not run.
@@ -75,6 +78,8 @@ CHANGES = {
     "data.forecast": "forecast.csv",
     "data.oldest_numbers": "oldest_f.csv",
     "data.oldest_f": "oldest_n.csv",
+    "data.numbers": "other_given_n.csv",
+    "data.fishing_mortality": "other_given_f.csv",
     "natural_mortality.at_age": by_age(0.4),
     "natural_mortality.multiplier": 1.2,
     "natural_mortality.oldest": 0.3,
@@ -127,6 +132,7 @@ CHANGES = {
     "surveys.s.last_age": 4,
     "surveys.s.f_before": 0.5,
     "surveys.s.m_before": 0.5,
+    "surveys.s.duration": 0.4,
     "surveys.s.q_flat_from_age": [3, 9],
     "surveys.s.q_logistic.slope": 2,
     "surveys.s.q_logistic.age50": 2,
@@ -200,6 +206,21 @@ CHANGES = {
     "simulation.rules": ["{a: {b_trigger: 70}}", "{a: {tac_left: 3}}", "{a: {start_ssb: 15}}"],
     "muppet_tables.catchable_selection": by_age(0.5),
     "muppet_tables.catchable_length": 55,
+    "xsa.power_to_age": [2, 0],
+    "xsa.q_flat_from_age": [3, 9],
+    "xsa.min_sigma": 0.6,
+    "xsa.f_shrinkage.years": 2,
+    "xsa.f_shrinkage.ages": 3,
+    "xsa.taper.years": 7,
+    "xsa.max_passes": 3,
+    "xsa.tolerance": 0.01,
+    "xsa.bootstrap.replicates": 3,
+    "xsa.bootstrap.seed": 2,
+    "given.numbers_cv": [0.2, "shares.csv"],
+    "given.f_cv": [0.2, "shares.csv"],
+    "given.correlation": 0.5,
+    "given.numbers_replicates": "replicates_n.csv",
+    "given.f_replicates": "replicates_f.csv",
     "vpa.terminal_f": by_age(0.45),
     "vpa.selection": by_age(0.8),
     "vpa.oldest_f.value": [0.5, str(dict.fromkeys(range(2000, 2009), 0.5))],
@@ -224,6 +245,7 @@ CONTEXTS = {
     "catch.misreporting": "catch.misreporting.last_year=2003",
     "recruitment.sigma_by_ssb": "recruitment.sigma_by_ssb={reference_ssb: 20, power: {value: 0.3}}",
     "recruitment.productivity_shift": "recruitment.productivity_shift.after_year=2005",
+    "recruitment.corner_width": "recruitment.breakpoint=24",
     "surveys.s.q_logistic": "surveys.s.q_logistic={}",
     "surveys.s.q_step": "surveys.s.q_step={after_year: 2003, ages: [1, 3]}",
     "surveys.s.power": "surveys.s.power.free_to_age=3",
@@ -364,6 +386,31 @@ FORMS = {
     "muppet_tables.catchable": ["muppet_tables.catchable_length=45"],
 }
 PLAIN_VPA = "vpa.terminal_f=0.3"
+XSA = "method=xsa; xsa={f_shrinkage: {ages: 2}, tolerance: 1.0e-6, bootstrap: {replicates: 0}}"
+GIVEN = "method=given; data={numbers: given_n.csv, fishing_mortality: given_f.csv}"
+METHOD_FORMS = {"xsa": XSA, "given": GIVEN, "vpa": f"method=vpa; {PLAIN_VPA}"}
+# Under its own method, the forms that a key needs besides the plain one.
+OWN_FORMS = {
+    "xsa.population_shrinkage": ["xsa.power_to_age=2"],
+    "xsa.f_shrinkage": ["ages.last=5", "ages.last=5; xsa.f_shrinkage.used=false"],
+    "xsa.taper": ["xsa.taper.used=false"],
+    "xsa.bootstrap.seed": ["xsa.bootstrap.replicates=2"],
+    "surveys.s.duration": ["surveys.s={f_before: 0.5, m_before: 0.5}"],
+    "surveys.s.shifted": ["surveys.s.in_assessment_year=true"],
+    "given.correlation": ["given.numbers_cv=0.2"],
+    "vpa.selection": ["vpa.terminal_f=[1, 1, 1, 1, 1, 1]"],
+}
+# What stands in another method's block or list, but is for `muppy vpa` or only turns a survey off.
+NEVER_ACTING = (
+    "vpa.stock",
+    "vpa.f_options",
+    "vpa.recruits",
+    "vpa.biology_years",
+    "vpa.closures",
+    "vpa.cpue",
+    "vpa.catch_ratio_years",
+    "surveys.s.weight",
+)
 VPA_FORMS = [
     PLAIN_VPA,
     f"{PLAIN_VPA}; vpa.f_options=[0.2]; ages.plus_group=true; data.natural_mortality=shares.csv",
@@ -490,13 +537,50 @@ def walked(schema):
     ]
 
 
+def forms_for(key, table):
+    return ["", *(form for start, own in table.items() if key.startswith(start) for form in own)]
+
+
+def is_among(key, names):
+    return f"{key}.".startswith(tuple(f"{name}.".replace("*", "s") for name in names))
+
+
+OTHER_METHODS = [name for name in METHODS if name != DEFAULT]
+OTHERS_KEYS = (
+    *OTHER_METHODS,
+    "data.numbers",
+    "data.fishing_mortality",
+    "surveys.*.duration",
+    "surveys.*.shifted",
+)
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize(("key", "field"), walked(Settings))
+@pytest.mark.parametrize(("key", "field"), [p for p in walked(Settings) if p.id != "method"])
 def test_a_key_of_an_assessment_acts_or_says_so(key, field):
-    forms = ["", *(form for start, own in FORMS.items() if key.startswith(start) for form in own)]
-    verdicts = walk(run_for(key), forms, key, field)
+    verdicts = walk(run_for(key), forms_for(key, FORMS), key, field)
     assert verdicts - SOUND == set()
-    assert "acts" in verdicts
+    assert ("acts" in verdicts) != is_among(key, OTHERS_KEYS)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("method", OTHER_METHODS)
+def test_the_method_acts(method):
+    assert not assessed(METHOD_FORMS[method].split("; ")).equals(assessed(()))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("method", OTHER_METHODS)
+@pytest.mark.parametrize(
+    ("key", "field"),
+    [p for p in walked(Settings) if is_among(p.id, (*DEFAULT_METHODS_KEYS, *OTHERS_KEYS))],
+)
+def test_a_key_acts_or_says_so_under_another_method(method, key, field):
+    is_own = is_among(key, (method, *method_named(method).reads))
+    forms = [f"{METHOD_FORMS[method]}; {form}" for form in forms_for(key, OWN_FORMS)]
+    verdicts = walk(assessed, forms if is_own else forms[:1], key, field)
+    assert verdicts - SOUND == set()
+    assert "acts" in verdicts or not is_own or is_among(key, NEVER_ACTING)
 
 
 @pytest.mark.slow

@@ -131,3 +131,21 @@ def test_the_projects_own_settings_are_silent(path):
         inputs = read_inputs(path)
         found = [*unused_settings(inputs), *unused_in_simulation(inputs, closed_loop=False)]
         assert [notice for notice in found if notice.code != "inherited-setting"] == []
+
+
+def test_a_later_method_leaves_one_short_remark():
+    (notice,) = unused_settings(read_inputs(SAITHE, ["method=xsa"]))
+    assert notice.label == "inherited-setting"
+    assert "selection" in str(notice)
+    assert "since the method is xsa" in str(notice)
+    assert len(str(notice)) < 300
+
+
+def test_a_key_of_another_method_is_warned_of(written):
+    path = written("method: xsa\nnatural_mortality: {multiplier: 1.5}")
+    assert labels(path) == ["unused-setting:natural_mortality.multiplier"]
+    assert read_inputs(path, []).settings.natural_mortality.multiplier.value == 1
+    assert labels(written("xsa: {exact: true}")) == ["unused-setting:xsa"]
+    assert labels(written("method: xsa\nxsa: {exact: true}"), "method=catch_at_age") == [
+        "inherited-setting"
+    ]

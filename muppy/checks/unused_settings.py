@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from muppy.checks.idle.advice import FORECAST, LATER_ROWS, RULE, SIMULATION
 from muppy.checks.idle.data import DATA
-from muppy.checks.idle.methods import default_methods_keys, other_methods_input, own_rows
+from muppy.checks.idle.methods import default_methods_keys, method_rows
 from muppy.checks.idle.model import MODEL
 from muppy.checks.idle.surveys import SURVEYS
 from muppy.checks.idle.vpa import VPA, assessment_sections
@@ -21,7 +21,7 @@ from muppy.settings.idle import Case, Idle, idle_bounds, idle_in
 from muppy.settings.management import Rule
 from muppy.stock import Stock
 
-_MOST_NAMED = 8
+_MOST_NAMED = 5
 
 
 def unused_settings(inputs: Inputs) -> list[Notice]:
@@ -67,9 +67,8 @@ def idle_keys(settings: Settings, stock: Stock) -> list[Key]:
 
 
 def _idle(case: Case) -> list[Idle]:
-    rows = [*DATA, *own_rows(case.settings.method), *MODEL, *SURVEYS]
-    found = list(other_methods_input(case.settings))
-    found += idle_in([*rows, *LATER_ROWS, *FORECAST, *SIMULATION], case)
+    rows = [*DATA, *method_rows(case.settings.method), *MODEL, *SURVEYS]
+    found = idle_in([*rows, *LATER_ROWS, *FORECAST, *SIMULATION], case)
     return [*found, *_under_every_rule(case), *idle_bounds(case.settings, case.settings)]
 
 

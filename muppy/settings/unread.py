@@ -47,7 +47,6 @@ _OF_A_SURVEY = tuple(
         "last_age",
         "plus_group",
         "in_assessment_year",
-        "own_weights",
         "additions",
         "absent_rows",
         "epsilon",  # without which the reader refuses an index of 0

@@ -1,46 +1,43 @@
 """Keys that are idle for the method in use: by its own rows, or since they are another's."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 
-from muppy.errors import Key
 from muppy.registry import DEFAULT, METHODS, method_named, part
 from muppy.settings.assessment import Settings
 from muppy.settings.document import Document, merged, validated
-from muppy.settings.idle import Idle, Row, Table, is_default, value_at
+from muppy.settings.idle import Case, Idle, Row, Table, is_default
 from muppy.settings.unread import unread_keys
 
-_GIVEN_TABLES = ("numbers", "fishing_mortality")
-_EPSILON = Row(
-    "surveys.*",
-    "epsilon",
-    lambda c: not (c.stock.surveys[c.name].values == 0).any(),
-    causes="method",
-    since="the method is {settings.method}",
-    remedy=f"set 'method: {DEFAULT}'",
-)
+# Outside the methods' blocks, the keys that the default method does not read, and one that does.
+_OWNERS = {
+    "data.numbers": "given",
+    "data.fishing_mortality": "given",
+    "surveys.*.duration": "xsa",
+    "surveys.*.shifted": "xsa",
+}
+_SINCE, _REMEDY = "the method is {settings.method}", "set 'method: {}'"
 
 
-def own_rows(method: str) -> Table:
-    """When the keys that a method reads are without effect."""
+def _row(key: str, owner: str, when: Callable[[Case], object] = lambda c: True) -> Row:
+    section, _, name = key.rpartition(".")
+    return Row(section, name, when, "method", _SINCE, _REMEDY.format(owner))
+
+
+def _lacks_zeros(case: Case) -> bool:
+    return not (case.stock.surveys[case.name].values == 0).any()
+
+
+def method_rows(method: str) -> Table:
+    """The rows of what belongs to other methods, and then the method's own."""
+    reads = () if method == DEFAULT else method_named(method).reads
+    yield from (_row(other, other) for other in METHODS if other not in (method, DEFAULT))
+    yield from (_row(key, owner) for key, owner in _OWNERS.items() if key not in reads)
     if method == DEFAULT:
-        return tuple(part(method, "idle").IDLE)
-    own = method_named(method)
-    return own.idle if "surveys.*.epsilon" in own.reads else (*own.idle, _EPSILON)
-
-
-def _idle(key: Key, method: str, owner: str) -> Idle:
-    return Idle(key, [("method",)], f"the method is {method}", f"set 'method: {owner}'")
-
-
-def other_methods_input(settings: Settings) -> Iterator[Idle]:
-    """The blocks and the files of the methods that are not in use."""
-    method = settings.method
-    for other in METHODS:
-        if other != method and value_at(settings, (other,)) is not None:
-            yield _idle((other,), method, other)
-    for name in _GIVEN_TABLES:
-        if value_at(settings, ("data", name)) and f"data.{name}" not in method_named(method).reads:
-            yield _idle(("data", name), method, "given")
+        yield from part(method, "idle").IDLE
+        return
+    if "surveys.*.epsilon" not in reads:  # it still lets an index of 0 past the reader
+        yield _row("surveys.*.epsilon", DEFAULT, _lacks_zeros)
+    yield from method_named(method).idle
 
 
 def default_methods_keys(document: Document, method: str) -> list[Idle]:
@@ -48,5 +45,6 @@ def default_methods_keys(document: Document, method: str) -> list[Idle]:
     if method == DEFAULT:
         return []
     written = validated(Settings, merged(document.values, {"method": DEFAULT}))
-    unread = unread_keys(written, method)
-    return [_idle(key, method, DEFAULT) for key in unread if not is_default(written, key)]
+    since, remedy = f"the method is {method}", _REMEDY.format(DEFAULT)
+    given = (key for key in unread_keys(written, method) if not is_default(written, key))
+    return [Idle(key, [("method",)], since, remedy) for key in given]
