@@ -11,7 +11,7 @@ import jsonschema
 import pytest
 import samples
 import yaml
-from support import CONFIGS, ROOT, SAITHE, command, commands, edit
+from support import CONFIGS, ROOT, SAITHE, columns, command, commands, edit
 
 import muppy
 from muppy.columns import stacked
@@ -44,7 +44,7 @@ def test_every_command_runs(page, tmp_path):
     write_samples(tmp_path)
     for name, text in re.findall(r"as `(\S+)`:\n\n```yaml\n(.*?)```", PAGES[page], re.S):
         (tmp_path / name).write_text(text, encoding="utf-8")
-    for line in "".join(blocks(page, "sh")).splitlines():
+    for line in "".join(blocks(page, "sh")).replace("\\\n", "").splitlines():
         program, *arguments = shlex.split(line, comments=True)
         if program == "muppy":
             done = command(*arguments, cwd=tmp_path)
@@ -57,13 +57,34 @@ def test_every_command_runs(page, tmp_path):
         subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
 
 
-@pytest.mark.slow
-def test_the_guides_selection_form_works(tmp_path):
-    shutil.copytree(ROOT / "muppy", tmp_path / "muppy")
-    for part in blocks("architecture.md", "diff")[0].split("--- ")[1:]:
+def copy_as_in_the_guide(heading, folder):
+    """The package, with the files and the changes that a section of the guide shows."""
+    section = PAGES["architecture.md"].split(f"## {heading}\n")[1].split("\n## ")[0]
+    shutil.copytree(ROOT / "muppy", folder / "muppy")
+    for name, code in re.findall(r"```py\n# (\S+)\n(.*?)```", section, re.S):
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).write_text(code, encoding="utf-8")
+    for part in re.search(r"```diff\n(.*?)```", section, re.S)[1].split("--- ")[1:]:
         name, *lines = part.splitlines()
         old, new = ("\n".join(line[1:] for line in lines if line[0] == sign) for sign in "-+")
-        edit(tmp_path / name, old, new)
+        edit(folder / name, old, new)
+
+
+@pytest.mark.slow
+def test_the_guides_method_works(tmp_path):
+    copy_as_in_the_guide("Adding a method", tmp_path)
+    chosen = ["--set=method=constant_f", "--set=constant_f.terminal_f=0.25"]
+    for job in ("assess", "retro"):
+        done = command(job, SAITHE, *chosen, "--out", job, cwd=tmp_path)
+        assert done.returncode == 0, done.stderr
+    summary = columns(tmp_path / "assess" / "summary.csv")
+    assert summary["fbar"][summary["year"] == 2020] == pytest.approx([0.25])
+    assert command("forecast", "assess", "--out", "again", cwd=tmp_path).returncode == 0
+
+
+@pytest.mark.slow
+def test_the_guides_selection_form_works(tmp_path):
+    copy_as_in_the_guide("Adding a selection form", tmp_path)
     done = command("assess", SAITHE, "--set", "selection.model=dome", cwd=tmp_path)
     assert done.returncode == 0
 
