@@ -28,8 +28,9 @@ def drawn_indices(tuning: Tuning, fit: Pass, rng: np.random.Generator, count: in
         own = seen.series == number
         weights, pool = seen.taper[own], residuals[own]
         total, mean = weights.sum(), np.average(pool, weights=weights)
-        # Residuals are smaller than errors by the degrees of freedom that the fit took.
-        pool = mean + (pool - mean) * np.sqrt(total / (total - 1 - series.has_power))
+        # Errors have no mean, as residuals do at an age that borrows its q. And residuals are
+        # smaller than errors by the degrees of freedom that the fit took.
+        pool = (pool - mean) * np.sqrt(total / (total - 1 - series.has_power))
         places = draws[series.fleet][:, seen.row[own]] * weights.cumsum()[-1]
         drawn[:, own] += pool[np.searchsorted(weights.cumsum(), places)]
     return drawn

@@ -135,7 +135,7 @@ class ExtendedSurvivors(Method[XsaEstimate]):
                 if shrinkage.used
                 else "no F shrinkage; "
             )
-            + (f"a taper of {taper.years} years" if taper.used else "no taper")
+            + (f"a taper of {taper.span} years" if taper.used else "no taper")
         )
         counts = {
             "survivors": sum(tuning.catch.shape) - 1,
@@ -147,7 +147,7 @@ class ExtendedSurvivors(Method[XsaEstimate]):
         )
 
     def fit(self, settings: Settings, stock: Stock, near: XsaEstimate | None = None) -> XsaEstimate:
-        """Always from the same start. A refit `near` another has no bootstrap."""
+        """Always from the same start, also `near` another: a fit takes milliseconds."""
         tuning, control = checked_tuning(settings, stock), settings.block(Xsa)
         last = end = iterated(tuning, control.max_passes, control.stopping_tolerance)
         if (
@@ -163,8 +163,7 @@ class ExtendedSurvivors(Method[XsaEstimate]):
             )
         converged = bool(end.step < _SETTLED)
         distance = float(abs(last.numbers / end.numbers - 1).max()) if converged else 0.0
-        estimate = _estimate(settings, stock, tuning, last, converged, distance)
-        return replace(estimate, with_intervals=near is None).checked()
+        return _estimate(settings, stock, tuning, last, converged, distance).checked()
 
     def stored(self, estimate: XsaEstimate) -> dict[str, Any]:
         """The last pass follows from its start, and the bootstrap from its seed."""

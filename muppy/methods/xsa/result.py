@@ -49,13 +49,12 @@ class XsaEstimate(TableEstimate):
     tuning: Tuning
     last: Pass
     distance: float  # the largest relative difference in N from the converged result
-    with_intervals: bool = True
 
     @cached_property
     def _replicates(self) -> np.ndarray:
         """Their survivors (k, cohorts). None are kept if most fail, as the rest would mislead."""
         wanted = self.tuning.control.bootstrap.replicates
-        if wanted and self.with_intervals and self.converged:
+        if wanted and self.converged:
             survivors = replicate_survivors(self.tuning, self.last)
             if len(survivors) > wanted / 2:
                 return survivors

@@ -23,8 +23,17 @@ class Taper(Section):
     """A year that is d before the last has the weight (1 - (d / years)^power)^power."""
 
     used: bool = True
-    years: Count = Field(20, description="Older years have no weight.")
+    years: Count | None = Field(
+        None,
+        description="Older years have no weight. Default: 20, and a series that keeps too little "
+        "weight for a σ is then left out, and not refused.",
+    )
     power: NonNegative = Field(3.0, description="0 gives all of those years full weight.")
+
+    @property
+    def span(self) -> int:
+        """The years in force."""
+        return self.years or 20
 
 
 class Bootstrap(Section):

@@ -92,7 +92,7 @@ def year_weights(control: Xsa, n_years: int) -> np.ndarray:
     """t = (1 − (d/R)^p)^p for the year d before the last, and 0 from d = R on."""
     if not control.taper.used:
         return np.ones(n_years)
-    age, power = np.minimum(np.arange(n_years)[::-1] / control.taper.years, 1), control.taper.power
+    age, power = np.minimum(np.arange(n_years)[::-1] / control.taper.span, 1), control.taper.power
     return np.where(age < 1, (1 - age**power) ** power, 0.0)
 
 
@@ -133,14 +133,17 @@ def _fleet(
             "to borrow. Raise it to that age.",
         )
     in_years = (rows >= 0) & (rows < len(taper))
-    has_weight = (values > 0) & in_years & (taper[np.clip(rows, 0, len(taper) - 1)] > 0)
-    counts = dict(zip(own_ages.tolist(), has_weight.sum(axis=0).tolist(), strict=True))
+    weights = (values > 0) * in_years * taper[np.clip(rows, 0, len(taper) - 1)]
+    has_weight = weights > 0
+    # A taper that the user chose must suit the data. The default one is not to stop a first try.
+    is_usable = (weights.sum(axis=0) > 1) | bool(control.taper.years or not control.taper.used)
+    counts = dict(zip(own_ages.tolist(), has_weight.sum(axis=0) * is_usable, strict=True))
     has_q = np.array([own > 0 and counts.get(min(age, flat), 0) > 1 for age, own in counts.items()])
     reasons = {
         f"outside the ages {ages[0] + shift} to {ages[-1]}": ~in_ages,
         "in the first year" if shift else "in the assessment year": ~in_years,
         "of 0": values == 0,
-        "at ages with under two years inside the taper": ~has_q,
+        "at ages with too few years inside the taper": ~has_q,
     }
     used, lost = ~np.isnan(values), {}
     for reason, cells in reasons.items():
