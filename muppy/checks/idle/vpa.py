@@ -28,7 +28,8 @@ def assessment_sections() -> Iterator[Idle]:
 VPA: Table = (
     Row(
         "",
-        "data.landings data.oldest_numbers data.oldest_f units.landings",
+        "data.landings data.oldest_numbers data.oldest_f data.numbers data.fishing_mortality "
+        "units.landings",
         lambda c: True,
         causes="vpa",
         **_NOT_READ,
