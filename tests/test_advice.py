@@ -7,7 +7,6 @@ import pytest
 from support import SAITHE, problem_of, shared
 
 import muppy
-from muppy.advice.future import build_years
 from muppy.columns import rows_of
 from muppy.methods.catch_at_age.problem import build_problem
 from muppy.model import projection
@@ -116,7 +115,6 @@ def test_selection_comes_from_years_with_a_fishery(saithe, closed):
     f, model = course.past.f.copy(), saithe.problem.model
     f[end - closed : end] = 0
     regime, _ = projection.starting_point(
-        course.regime.parameters,
         course.past._replace(f=f),
         model.management,
         model.dynamics.recruitment,
@@ -138,8 +136,7 @@ def test_a_past_year_without_landings_takes_the_recent_f(saithe, kind):
     peel = build_problem(*peeled(base.settings, base.stock, 2))
     landings, row = peel.stock.landings.copy(), peel.n_fitted
     landings[row] = np.nan
-    future = build_years(peel.settings, replace(peel.stock, landings=landings), 3)
-    course = peel._replace(future=future).trajectory(
+    course = peel._replace(stock=replace(peel.stock, landings=landings)).trajectory(
         peel.layout.start_from(saithe.problem.layout, saithe.vector)
     )
     assert course.fbar[row] == pytest.approx(course.fbar[row - 3 : row].mean())

@@ -53,7 +53,7 @@ def test_replicates_are_the_draws_and_are_stored(tmp_path):
 def test_a_point_alone_draws_a_warning(monkeypatch):
     monkeypatch.setattr(type(fitted(XSA)), "uncertainty", lambda _: None)
     files = "muppet_tables.simulation_files=[ssb, parameter]"
-    result = muppy.simulate(XSA, overrides=[files, "simulation.maturity_noise=false"], **SMALL)
+    result = muppy.simulate(XSA, overrides=[files, "simulation.start_error=0"], **SMALL)
     assert any("has no uncertainty" in notice for notice in result.warnings)
     assert any("parameter.mcmc is not written" in notice for notice in result.warnings)
     years = result.tables["simulated_years"]
