@@ -30,7 +30,7 @@ PARAMETER_COLUMNS = ("name", "estimate", "std_error", "lower", "upper", "at_boun
 
 
 def residual_rows(
-    source: str, years: np.ndarray, ages: np.ndarray, used: np.ndarray, **values: np.ndarray
+    source: str, years: np.ndarray, ages: np.ndarray, used: np.ndarray, **values: np.ndarray | float
 ) -> Columns:
     """The cells of tables (years, ages) that are in use, as RESIDUAL_COLUMNS."""
     rows, columns = np.nonzero(used)

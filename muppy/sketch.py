@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.model.population import Biology, biomass, mean_share_alive, pope_numbers
+from muppy.model.population import biomass, mean_share_alive, pope_numbers
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
@@ -52,7 +52,7 @@ def _filled_catch(stock: Stock, n_years: int) -> np.ndarray:
 def sketch(settings: Settings, stock: Stock) -> Sketch:
     """Pope's cohort analysis from a guessed F, with the youngest cohorts at mean strength."""
     n_years, n_ages = settings.years.last - settings.years.first + 1, len(stock.ages)
-    biology = Biology(*(table[:n_years] for table in stock.biology))
+    biology = stock.biology.row(slice(n_years))
     catch, m = _filled_catch(stock, n_years), biology.natural_mortality
     numbers = np.zeros((n_years + 1, n_ages))
     f = np.full((n_years, n_ages), _TERMINAL_F)

@@ -88,7 +88,8 @@ def extended_biology(past: Biology, future: Biology, n_years: int, mean_years: i
     the mean of the last years, and mortality is the last year's.
     """
     tables = []
-    for name, known, given in zip(Biology._fields, past, future, strict=True):
+    for name in Biology._fields:
+        known, given = getattr(past, name), getattr(future, name)
         span = mean_years if name in WEIGHTS_AND_MATURITY else 1
         rows = np.vstack([known, given if len(given) else known[-span:].mean(axis=0)])
         tables.append(rows[np.minimum(np.arange(n_years), len(rows) - 1)])

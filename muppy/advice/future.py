@@ -4,6 +4,7 @@ import numpy as np
 
 from muppy.errors import SettingError
 from muppy.estimate import Estimate
+from muppy.model.arrays import in_use
 from muppy.model.grid import Grid, picker
 from muppy.model.history import History
 from muppy.model.population import Biology, Biomass, MeanF
@@ -42,7 +43,9 @@ def build_rule(settings: Settings) -> Rule:
         b_trigger=given.b_trigger,
         last_tac_weight=given.last_tac_weight,
         max_change=given.max_change,
-        upper_level=upper and np.array([upper.harvest_rate, upper.from_biomass, upper.to_biomass]),
+        upper_level=np.array([upper.harvest_rate, upper.from_biomass, upper.to_biomass])
+        if upper
+        else None,
         trigger=biomass_definition(trigger, settings.ages) if trigger else None,
         knows_last_tac=given.type != "target_f" or settings.last_tac is not None,
     )
@@ -140,7 +143,7 @@ def modelled_biology(settings: Settings, stock: Stock, last_year: int) -> Biolog
     biology = biology._replace(
         maturity=biology.maturity * np.isin(stock.ages, settings.ages.spawning)
     )
-    if biology.f_before_spawning.any() or biology.m_before_spawning.any():
+    if in_use(biology.f_before_spawning).any() or in_use(biology.m_before_spawning).any():
         return biology
     return biology._replace(f_before_spawning=None, m_before_spawning=None)  # less to compile
 

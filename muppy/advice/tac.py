@@ -8,6 +8,7 @@ from muppy.advice.future import course_of
 from muppy.columns import Columns, from_rows
 from muppy.estimate import Estimate
 from muppy.model import projection, rules
+from muppy.model.arrays import in_use
 
 
 class Advice(NamedTuple):
@@ -34,27 +35,29 @@ def first_advice(fit: Estimate) -> Advice:
     advice = Advice(
         year=settings.years.last_known + 1,
         tac=float(decision.tac) if decision.sets_tac else None,
-        is_given=decision.trigger is not None and year.has_tac > 0,
+        is_given=decision.trigger is not None and bool(year.has_tac > 0),
         last_tac=settings.last_tac,
     )
     if decision.trigger is None or advice.tac is None:
         return advice
     rule, tac = course.regime.management.rule, advice.tac
     s = rules.trigger_ratio(rule, decision.trigger)
+    last = state.last_tac
     if rule.kind == "target_f":
-        rate, plain, last = float(year.target * min(s, 1)), decision.unstabilised, state.last_tac
+        rate, plain = float(year.target * min(s, 1)), in_use(decision.unstabilised)
         advice = advice._replace(unstabilised=float(plain))
         if not rule.knows_last_tac:  # this year's catch stands in for it
             last = decision.catch
     else:
-        rate = float(rules.applied_rate(rule, decision.ref_biomass, s))
-        plain, last = rate * decision.ref_biomass, state.last_tac
-        advice = advice._replace(ref_biomass=float(decision.ref_biomass))
+        biomass = in_use(decision.ref_biomass)
+        rate = float(rules.applied_rate(rule, biomass, s))
+        plain = rate * biomass
+        advice = advice._replace(ref_biomass=float(biomass))
     return advice._replace(
         trigger=float(decision.trigger),
         rate=rate,
         last_tac_weight=float(rules.stabiliser_weight(rule, s, plain, last)),
-        is_capped=bool(abs(tac - rules.stabilised(rule, s, plain, last)) > 1e-9 * (1 + tac)),
+        is_capped=bool(abs(tac - float(rules.stabilised(rule, s, plain, last))) > 1e-9 * (1 + tac)),
     )
 
 

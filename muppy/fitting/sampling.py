@@ -23,7 +23,7 @@ from muppy.fitting.compilation import compiled
 from muppy.fitting.layout import Layout
 from muppy.fitting.optimiser import Derivatives, minimise
 from muppy.model import arrays as xp
-from muppy.model.arrays import Array
+from muppy.model.arrays import Array, in_use
 from muppy.progress import in_threads, tracked
 
 _BLOCK = 50  # steps in one call of the compiled function
@@ -61,14 +61,16 @@ class _Space(NamedTuple):
     softness: Array  # (k,) how far from a bound the bending reaches
     places: Array  # (k, n) where each sampled parameter lies in the vector
     others: Array  # (n,) the values of those that are not sampled
-    mode: Array = None  # (k,)
-    root: Array = None  # (k, k)
-    stretch: Array = None  # (k,) one over the distance from the mode at which stretching sets in
+    mode: Array | None = None  # (k,)
+    root: Array | None = None  # (k, k)
+    stretch: Array | None = (
+        None  # (k,) one over the distance from the mode at which stretching sets in
+    )
 
     def unbounded(self, z: Array) -> tuple[Array, Array]:
         """u, and the log of the stretch's slope."""
-        angle = z @ self.root * self.stretch
-        return self.mode + xp.sinh(angle) / self.stretch, xp.log(xp.cosh(angle))
+        angle = z @ in_use(self.root) * in_use(self.stretch)
+        return in_use(self.mode) + xp.sinh(angle) / in_use(self.stretch), xp.log(xp.cosh(angle))
 
     def beyond(self, u: Array) -> tuple[Array, Array]:
         """softplus of how far u is under the lower bound, and over the upper."""
@@ -124,7 +126,7 @@ def _whitened(posterior: Posterior) -> _Space:
 
 def _stretch(space: _Space, posterior: Posterior, widest: np.ndarray) -> np.ndarray:
     """For each parameter with a plateau, one over two standard errors; else next to nothing."""
-    errors = np.linalg.norm(space.root, axis=0)
+    errors = np.linalg.norm(in_use(space.root), axis=0)
 
     def at(step: np.ndarray) -> float:
         with np.errstate(all="ignore"):
@@ -151,7 +153,7 @@ def _block(chain: _Chain, constants: tuple[_Code, Any, _Space]) -> tuple[Array, 
     kernel = blackjax.nuts.build_kernel()
     start_averaging, average, averaged = dual_averaging_adaptation(_TARGET_ACCEPTANCE)
 
-    def step(carry: tuple[Any, Any], key: Array) -> tuple[tuple[Any, Any], tuple[Array, Array]]:
+    def step(carry: tuple[Any, Any], key: jax.Array) -> tuple[tuple[Any, Any], tuple[Array, Array]]:
         state, averaging = carry
         size = jnp.where(chain.adapting, jnp.exp(averaging.log_step_size), chain.step_size)
         state, info = kernel(key, state, log_density, size, chain.variances, _MOST_DOUBLINGS)
@@ -161,9 +163,9 @@ def _block(chain: _Chain, constants: tuple[_Code, Any, _Space]) -> tuple[Array, 
         )
 
     first = (blackjax.nuts.init(chain.z, log_density), start_averaging(chain.step_size))
-    keys = jax.random.split(jax.random.wrap_key_data(chain.key), _BLOCK)
+    keys = jax.random.split(jax.random.wrap_key_data(jnp.asarray(chain.key)), _BLOCK)
     (_, averaging), (positions, diverged) = jax.lax.scan(step, first, keys)
-    return positions, diverged, jnp.where(chain.adapting, averaged(averaging), chain.step_size)
+    return positions, diverged, xp.where(chain.adapting, averaged(averaging), chain.step_size)
 
 
 def _advance(
@@ -183,8 +185,10 @@ def nuts(
 ) -> tuple[np.ndarray, int]:
     """Draws (chains, count, n), and how many diverged. The chains start a standard error apart."""
     space, rng = _whitened(posterior), np.random.default_rng(seed)
-    size = len(space.mode)
-    start = _Chain(np.zeros(2, np.uint32), np.zeros(size), np.ones(size), np.float64(0.2), np.True_)
+    size = len(space.lower)
+    start = _Chain(
+        np.zeros(2, np.uint32), np.zeros(size), np.ones(size), np.array(0.2), np.array(True)
+    )
     run = compiled(_block, start, (_Code(posterior.objective), posterior.constants, space))
     state = [start._replace(z=rng.standard_normal(size)) for _ in range(chains)]
     n_warm, n_kept = max(-(-warmup // _BLOCK), 4), -(-count // _BLOCK)
@@ -195,8 +199,10 @@ def nuts(
             variances = np.concatenate(positions[1:], axis=1).var(axis=(0, 1))
             state = [chain._replace(variances=np.maximum(variances, 0.5)) for chain in state]
         if block == n_warm:
-            step_size = np.float64(np.median([chain.step_size for chain in state]))
-            state = [chain._replace(adapting=np.False_, step_size=step_size) for chain in state]
+            step_size = np.array(np.median([chain.step_size for chain in state]))
+            state = [
+                chain._replace(adapting=np.array(False), step_size=step_size) for chain in state
+            ]
         state, moved, failed = _advance(run, state, rng)
         positions.append(moved)
         diverged.append(failed)

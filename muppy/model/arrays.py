@@ -8,12 +8,23 @@ arrays, and so waits neither for JAX to load nor for a compilation.
 import math
 import sys
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-Array: TypeAlias = Any
-"""A NumPy array, a JAX array or a float."""
+T = TypeVar("T")
+Array: TypeAlias = np.ndarray[Any, Any]
+"""A NumPy array, or a JAX array, which has the same interface and is checked as one."""
+Number: TypeAlias = Array | float
+"""One value for all, or one for each of a batch."""
+Flag: TypeAlias = Array | bool
+
+
+def in_use(part: T | None) -> T:
+    """An optional part of the model, where the form in use is known to have it."""
+    if part is None:
+        raise TypeError("this form of the model lacks a part that it needs")
+    return part
 
 
 def _in_jax(values: Sequence[Any]) -> bool:
@@ -36,6 +47,7 @@ def _either(name: str) -> Callable[..., Array]:
     return operation
 
 
+array = _either("asarray")
 broadcast_to = _either("broadcast_to")
 concatenate = _either("concatenate")
 cosh = _either("cosh")
@@ -51,17 +63,17 @@ sqrt = _either("sqrt")
 where = _either("where")
 
 
-def clip(x: Array, low: Array, high: Array) -> Array:
+def clip(x: Number, low: Number, high: Number) -> Array:
     """x held between two limits."""
     return minimum(maximum(x, low), high)
 
 
-def logistic(x: Array) -> Array:
+def logistic(x: Number) -> Array:
     """1 / (1 + e^(-x)), without overflow."""
     return 1 / (1 + exp(-maximum(x, -200.0)))
 
 
-def log_gamma(x: Array) -> Array:
+def log_gamma(x: Number) -> Array:
     """log Γ(x)."""
     if _in_jax([x]):
         return sys.modules["jax"].lax.lgamma(x)
@@ -108,12 +120,12 @@ def kept(x: Any) -> Any:
 def fixed_point(improve: Callable[[Array], Array], start: Array, traced: bool) -> Array:
     """Repeat a quadratically convergent ``x = improve(x)`` until no element moves."""
 
-    def unfinished(state: tuple[Array, Array, Array]) -> Array:
+    def unfinished(state: tuple[Array, Array, int]) -> np.bool_:
         x, previous, count = state
         # The error left after a step is about the square of that step.
         return (abs(x - previous) > 1e-6 * abs(x)).any() & (count < 50)
 
-    def advance(state: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
+    def advance(state: tuple[Array, Array, int]) -> tuple[Array, Array, int]:
         return improve(state[0]), state[0], state[2] + 1
 
     state = (start, start + 1, 0)

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from muppy.model import arrays as xp
-from muppy.model.arrays import Array
+from muppy.model.arrays import Array, Number
 
 
-def normal(residual: Array, sigma: Array) -> Array:
+def normal(residual: Array, sigma: Number) -> Array:
     """r² / 2σ² + log σ."""
     return (residual / sigma) ** 2 / 2 + xp.log(sigma)
 
@@ -35,7 +35,7 @@ def markov_innovations(z: Array, previous: Array, correlation: Array) -> tuple[A
     return z - correlation * previous, xp.sqrt(1 - correlation**2)
 
 
-def autoregressive(residual: Array, sigma: Array, rho: Array) -> Array:
+def autoregressive(residual: Array, sigma: Array, rho: Number) -> Array:
     """The terms of mvn(r, Σ) along the last axis, for Σ_ij = σ_i·σ_j·ρ^|i-j|."""
     z = residual / sigma
     previous = xp.join(np.zeros(1), z[..., :-1])

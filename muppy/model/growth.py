@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from muppy.model import arrays as xp
 from muppy.model import population
-from muppy.model.arrays import Array
+from muppy.model.arrays import Array, Number, in_use
 from muppy.model.parameters import StockParameters
 from muppy.model.population import Biology, MeanF
 from muppy.model.smooth import TINY, cap, floor
@@ -17,23 +17,23 @@ class GrowthModel(NamedTuple):
 
     younger_weights: Array  # (A,) below the start age; 0 where the given weight stays
     start_age: Array  # mask
-    start_weight: Array
-    start_drop: Array  # for each million fish
+    start_weight: Number
+    start_drop: Number  # for each million fish
     crowding_ages: Array  # mask of those fish
-    lowest_start_weight: Array
+    lowest_start_weight: Number
     grown_ages: Array  # mask of the ages above the start age
-    factor: Array
-    power: Array
+    factor: Number
+    power: Number
     density_ages: Array  # mask
-    density_intercept: Array
-    density_drop: Array  # for each thousand tonnes
-    lowest_density_factor: Array
-    highest_density_factor: Array | None
-    catch_factor: Array
-    catch_power: Array
+    density_intercept: Number
+    density_drop: Number  # for each thousand tonnes
+    lowest_density_factor: Number
+    highest_density_factor: Number | None
+    catch_factor: Number
+    catch_power: Number
     spawning_ages: Array  # mask
-    maturity_midpoint: Array | None  # None leaves maturity as it is given
-    maturity_slope: Array | None
+    maturity_midpoint: Number | None  # None leaves maturity as it is given
+    maturity_slope: Number | None
     fished_ages: Array | None  # mask; None leaves selection as it is given
 
 
@@ -48,11 +48,11 @@ class GrowthNoise(NamedTuple):
     is_measured: Array  # 1 while the year's stock weights and maturity are known
 
 
-def _ogive(weights: Array, midpoint: Array, slope: Array) -> Array:
+def _ogive(weights: Array, midpoint: Number, slope: Number) -> Array:
     return xp.logistic(slope * xp.log(weights / midpoint + TINY))
 
 
-def with_young_weights(model: GrowthModel, weights: Array, numbers: Array, noise: Array) -> Array:
+def with_young_weights(model: GrowthModel, weights: Array, numbers: Array, noise: Number) -> Array:
     """Weights (..., A) with those up to the start age set: there, max(lowest, w₀ - d·N·noise)."""
     crowd = (numbers * model.crowding_ages).sum(axis=-1) * _MILLIONS
     start = model.start_weight - model.start_drop * crowd * noise
@@ -81,7 +81,7 @@ def at_weights(model: GrowthModel, given: Biology, weights: Array, catch_noise: 
     """The biology of fish with these stock weights."""
     maturity = given.maturity
     if model.maturity_midpoint is not None:
-        ogive = _ogive(weights, model.maturity_midpoint, model.maturity_slope)
+        ogive = _ogive(weights, model.maturity_midpoint, in_use(model.maturity_slope))
         maturity = ogive * model.spawning_ages
     return given._replace(
         catch_weights=model.catch_factor * weights**model.catch_power * catch_noise[..., None],
@@ -95,6 +95,9 @@ def selection_at(
     model: GrowthModel, parameters: StockParameters, weights: Array, noise: Array, fbar: MeanF
 ) -> Array:
     """The fitted curve by size with its midpoint moved, scaled to a mean of 1 over Fbar's ages."""
-    midpoint, slope = parameters.selection_midpoint * noise, parameters.selection_slope
+    midpoint, slope = (
+        in_use(parameters.selection_midpoint) * noise,
+        in_use(parameters.selection_slope),
+    )
     curve = _ogive(weights, midpoint[..., None], slope[..., None]) * model.fished_ages
     return curve / ((curve * fbar.ages).sum(axis=-1) / fbar.ages.sum() + TINY)[..., None]

@@ -25,13 +25,11 @@ class History(NamedTuple):
 
     def first_rows(self, count: int) -> "History":
         """The first years alone."""
-        tables = (
-            None if own is None else own[..., :count, :] for own in (*self[:2], *self.biology)
-        )
-        numbers, f, *biology = tables
+        numbers, f = (table[..., :count, :] for table in (self.numbers, self.f))
+        biology = self.biology.mapped(lambda table: table[..., :count, :])
         series = (self.ssb, self.year_classes, self.expected_classes)
         ssb, classes, expected = (own[..., :count] for own in series)
-        return History(numbers, f, Biology(*biology), ssb, classes, expected, self.parameters)
+        return History(numbers, f, biology, ssb, classes, expected, self.parameters)
 
 
 def with_estimated_m(biology: Biology, parameters: StockParameters, baseline: Array) -> Biology:

@@ -12,10 +12,10 @@ class StockParameters(NamedTuple):
     recruitment_sigma: Array
     recruitment_autocorrelation: Array
     m_multiplier: Array
-    breakpoint: Array = None
-    sigma_power: Array = None
-    productivity_drop: Array = None
-    oldest_m: Array = None
-    misreporting: Array = None
-    selection_slope: Array = None  # of a selection by size, which follows the fish's growth
-    selection_midpoint: Array = None
+    breakpoint: Array | None = None
+    sigma_power: Array | None = None
+    productivity_drop: Array | None = None
+    oldest_m: Array | None = None
+    misreporting: Array | None = None
+    selection_slope: Array | None = None  # of a selection by size, which follows the fish's growth
+    selection_midpoint: Array | None = None

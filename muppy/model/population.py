@@ -3,10 +3,11 @@
 The fit, the forecast, the simulation and the VPA all use these and no others.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from muppy.model import arrays as xp
-from muppy.model.arrays import Array
+from muppy.model.arrays import Array, Number, in_use
 from muppy.model.smooth import TINY, cap
 
 KILOTONNES = 1e-6
@@ -21,12 +22,21 @@ class Biology(NamedTuple):
     ssb_weights: Array
     maturity: Array
     natural_mortality: Array
-    f_before_spawning: Array  # both shares may be None if spawning is on 1 January
-    m_before_spawning: Array
+    f_before_spawning: Array | None  # both shares may be None if spawning is on 1 January
+    m_before_spawning: Array | None
 
     def row(self, rows: int | slice) -> "Biology":
         """One year, or a span of years, of tables (Y, A)."""
-        return Biology(*(None if table is None else table[rows] for table in self))
+        return self.mapped(lambda table: table[rows])
+
+    def tables(self) -> list[Array]:
+        """All seven, as a stock has them."""
+        return [in_use(table) for table in self]
+
+    def mapped(self, change: Callable[[Array], Array]) -> "Biology":
+        """With the same change to each table that it has."""
+        tables: list[Any] = [None if table is None else change(table) for table in self]
+        return Biology(*tables)
 
 
 class Biomass(NamedTuple):
@@ -34,7 +44,7 @@ class Biomass(NamedTuple):
 
     ages: Array  # (A,) 1 for the ages that count
     on_catch_weights: bool = False
-    length: Array = None  # cm
+    length: Number | None = None  # cm
 
 
 class MeanF(NamedTuple):
@@ -44,7 +54,7 @@ class MeanF(NamedTuple):
     weighted: bool = False
 
 
-def survivors(numbers: Array, survival: Array, plus_group: bool) -> Array:
+def survivors(numbers: Array, survival: Number, plus_group: bool) -> Array:
     """Next year's numbers (..., A), without recruits: N[y+1, a+1] = N[y, a]·e^(-Z)."""
     alive = numbers * survival
     oldest = alive[..., -2:-1] + alive[..., -1:] if plus_group else alive[..., -2:-1]
@@ -56,18 +66,18 @@ def with_recruits(numbers: Array, recruits: Array) -> Array:
     return xp.join(recruits[..., None], numbers[..., 1:])
 
 
-def mean_share_alive(z: Array) -> Array:
+def mean_share_alive(z: Number) -> Array:
     """(1 - e^(-Z)) / Z: the year's mean numbers as a share of those on 1 January."""
     z = z + TINY
     return (1 - xp.exp(-z)) / z
 
 
-def catch_numbers(numbers: Array, f: Array, m: Array) -> Array:
+def catch_numbers(numbers: Number, f: Number, m: Number) -> Array:
     """Baranov's catch equation: C = N·(F/Z)·(1 - e^(-Z))."""
     return numbers * f * mean_share_alive(f + m)
 
 
-def pope_numbers(next_numbers: Array, catch: Array, m: Array) -> Array:
+def pope_numbers(next_numbers: Number, catch: Number, m: Number) -> Array:
     """Pope's step back along a cohort: N[y, a] = (N[y+1, a+1]·e^(M/2) + C)·e^(M/2)."""
     half_year = xp.exp(m / 2)
     return (next_numbers * half_year + catch) * half_year
@@ -87,7 +97,10 @@ def spawners(numbers: Array, f: Array, biology: Biology) -> Array:
     """Mature fish at spawning time (..., A): N·maturity·e^(-p_F·F - p_M·M)."""
     if biology.f_before_spawning is None:
         return numbers * biology.maturity
-    before = biology.f_before_spawning * f + biology.m_before_spawning * biology.natural_mortality
+    before = (
+        biology.f_before_spawning * f
+        + in_use(biology.m_before_spawning) * biology.natural_mortality
+    )
     return numbers * biology.maturity * xp.exp(-before)
 
 
@@ -118,7 +131,7 @@ def mean_f(f: Array, numbers: Array, definition: MeanF) -> Array:
 
 
 def effort_for_catch(
-    catch: Array, numbers: Array, selection: Array, biology: Biology, most: Array
+    catch: Number, numbers: Array, selection: Array, biology: Biology, most: Number
 ) -> Array:
     """The E (...,) at which F = E·selection yields a catch, or `most` if none below it does."""
     stock, m = numbers * selection * biology.catch_weights * KILOTONNES, biology.natural_mortality
@@ -137,7 +150,7 @@ def effort_for_catch(
 
 
 def differentiable_effort(
-    catch: Array, numbers: Array, selection: Array, biology: Biology, most: Array
+    catch: Number, numbers: Array, selection: Array, biology: Biology, most: Number
 ) -> Array:
     """The same E, with its exact first and second derivatives.
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from muppy.model import arrays as xp
 from muppy.model import population, rules
-from muppy.model.arrays import Array
+from muppy.model.arrays import Array, Flag, Number
 from muppy.model.history import History, with_estimated_m
 from muppy.model.parameters import StockParameters
 from muppy.model.population import Biology, Biomass, MeanF
@@ -29,13 +29,13 @@ class Management(NamedTuple):
     rule: Rule
     reference: Biomass
     fbar: MeanF
-    max_effort: Array  # a catch that needs a higher Fbar is cut
-    last_tac: Array
-    tac_left: Array
+    max_effort: Number  # a catch that needs a higher Fbar is cut
+    last_tac: Number
+    tac_left: Number
     first_row: Array  # (Y,) 1 in year T
     recent_rows: Array  # (n, Y) picks the last fitted years
     young_rows: Array  # (Y, recruitment age - 1) picks the classes born but not yet recruited
-    selection: Array = None  # (A,) if it is given
+    selection: Array | None = None  # (A,) if it is given
 
 
 class YearAhead(NamedTuple):
@@ -43,13 +43,13 @@ class YearAhead(NamedTuple):
 
     biology: Biology
     next_biology: Biology
-    catch: Array
-    has_catch: Array  # 1 if it is given
-    tac: Array  # under target_f, the catch of the next year
-    has_tac: Array  # 1 if it is given
-    target: Array  # the Fbar or multiplier of this year; under target_f, that of the next
-    is_observed: Array  # 1 up to the last year with known landings
-    is_last: Array
+    catch: Number
+    has_catch: Number  # 1 if it is given
+    tac: Number  # under target_f, the catch of the next year
+    has_tac: Number  # 1 if it is given
+    target: Number  # the Fbar or multiplier of this year; under target_f, that of the next
+    is_observed: Number  # 1 up to the last year with known landings
+    is_last: Number
     misreported: Array
     shifted: Array  # 1 if the class that the year adds is born after the productivity shift
 
@@ -57,11 +57,13 @@ class YearAhead(NamedTuple):
 class Errors(NamedTuple):
     """The noise of one simulated year: factors, but for a standard deviate of recruitment."""
 
-    assessment: Array = 1.0
-    assumed_weights: Array = 1.0  # the assessor's weights over the true ones
-    implementation: Array = 1.0
-    recruitment: Array = None
-    assumed_growth: Array = None  # k, in place of `assumed_weights` where growth depends on density
+    assessment: Number = 1.0
+    assumed_weights: Number = 1.0  # the assessor's weights over the true ones
+    implementation: Number = 1.0
+    recruitment: Array | None = None
+    assumed_growth: Array | None = (
+        None  # k, in place of `assumed_weights` where growth depends on density
+    )
 
 
 class State(NamedTuple):
@@ -71,9 +73,9 @@ class State(NamedTuple):
     young: Array  # (..., recruitment age - 1) the recruits of the coming years
     last_f: Array  # (..., A)
     last_m: Array  # (..., A)
-    last_tac: Array
-    tac_left: Array  # under target_f, the whole of this year's catch
-    stock_weights: Array = None  # (..., A) if they grow from last year's
+    last_tac: Number
+    tac_left: Number  # under target_f, the whole of this year's catch
+    stock_weights: Array | None = None  # (..., A) if they grow from last year's
 
 
 class Regime(NamedTuple):
@@ -91,16 +93,16 @@ class Regime(NamedTuple):
 class Decision(NamedTuple):
     """A rule's answer: a catch for this year or else an effort, and perhaps a TAC."""
 
-    catch: Array
-    tac: Array
-    sets_tac: Array  # if false, `tac` means nothing
-    last_tac: Array  # as next year's rule will know it
-    tac_left: Array
-    by_catch: Array = True  # if false, `effort` holds and `catch` means nothing
-    effort: Array = 0.0
-    ref_biomass: Array = None  # what the TAC was set from
-    trigger: Array = None
-    unstabilised: Array = None  # under target_f, the TAC that the F alone would give
+    catch: Number
+    tac: Number
+    sets_tac: Flag  # if false, `tac` means nothing
+    last_tac: Number  # as next year's rule will know it
+    tac_left: Number
+    by_catch: Flag = True  # if false, `effort` holds and `catch` means nothing
+    effort: Number = 0.0
+    ref_biomass: Array | None = None  # what the TAC was set from
+    trigger: Array | None = None
+    unstabilised: Array | None = None  # under target_f, the TAC that the F alone would give
 
 
 class Outcome(NamedTuple):
@@ -168,7 +170,7 @@ def as_estimated(year: YearAhead, parameters: StockParameters, baseline_m: Array
     )
 
 
-def effort_for(regime: Regime, catch: Array, numbers: Array, biology: Biology) -> Array:
+def effort_for(regime: Regime, catch: Number, numbers: Array, biology: Biology) -> Array:
     """The effort that takes a catch, within the highest allowed."""
     most = regime.management.max_effort
     solve = (
@@ -179,13 +181,13 @@ def effort_for(regime: Regime, catch: Array, numbers: Array, biology: Biology) -
     return solve(catch, numbers, regime.selection, biology, most)
 
 
-def effort_for_fbar(regime: Regime, fbar: Array, numbers: Array) -> Array:
+def effort_for_fbar(regime: Regime, fbar: Number, numbers: Array) -> Array:
     """The effort that gives an Fbar."""
     return fbar / (population.mean_f(regime.selection, numbers, regime.management.fbar) + TINY)
 
 
 def next_stock(
-    regime: Regime, state: State, year: YearAhead, f: Array, deviate: Array = None
+    regime: Regime, state: State, year: YearAhead, f: Array, deviate: Array | None = None
 ) -> State:
     """The state a year on; `deviate` is that of the year class that the step adds."""
     relation, parameters = regime.recruitment, regime.parameters
@@ -215,7 +217,7 @@ def trigger_biomass(regime: Regime, state: State, year: YearAhead) -> Array:
     return population.spawning_biomass(state.numbers, state.last_f, biology)
 
 
-def look_ahead(regime: Regime, state: State, year: YearAhead, catch: Array) -> tuple[Array, Array]:
+def look_ahead(regime: Regime, state: State, year: YearAhead, catch: Number) -> tuple[Array, Array]:
     """Next 1 January after a catch: the numbers, and the trigger biomass on this year's biology."""
     f = effort_for(regime, catch, state.numbers, year.biology)[..., None] * regime.selection
     numbers = next_stock(regime, state, year, f).numbers
@@ -303,7 +305,7 @@ def _target_f(regime: Regime, state: State, year: YearAhead, errors: Errors) -> 
         held = rules.held_back(rule, s, unstabilised, state.last_tac)
         following = xp.maximum(held - share * catch, 0.0) / (1 - share)
     else:
-        following = rules.held_back(rule, s, at_f, catch)
+        following = xp.array(rules.held_back(rule, s, at_f, catch))
     following = xp.where(year.has_tac > 0, year.tac, following)
     tac = share * catch + (1 - share) * following
     waits = (year.is_observed > 0) & rule.knows_last_tac  # as in `_set_tac`
@@ -354,13 +356,13 @@ def decide(regime: Regime, state: State, year: YearAhead, errors: Errors = NO_ER
 
 def as_catch(regime: Regime, state: State, year: YearAhead, decision: Decision) -> Array:
     """The catch that a decision stands for, also if it is on F."""
-    f = decision.effort[..., None] * regime.selection
+    f = xp.array(decision.effort)[..., None] * regime.selection
     at_f = population.landings(state.numbers, f, year.biology)
     return xp.where(decision.by_catch, decision.catch, at_f)
 
 
 def _takes_catch(decision: Decision) -> Array:
-    return decision.by_catch & (decision.catch > 0)
+    return xp.array(decision.by_catch & (decision.catch > 0))
 
 
 def realised_effort(

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from muppy.model import arrays as xp
-from muppy.model.arrays import Array
+from muppy.model.arrays import Array, Number, in_use
 from muppy.model.parameters import StockParameters
 from muppy.model.population import Biology, egg_production
 from muppy.model.smooth import cap, floor
@@ -16,12 +16,12 @@ class Recruitment(NamedTuple):
     on_eggs: bool
     age: int
     delay: int  # d: years from a year class's birth to its first observation
-    width: Array  # of the hockey stick's rounded corner
-    sigma_limits: Array = None  # (3,) SSB_ref, and the lowest and highest SSB / SSB_ref
+    width: Number  # of the hockey stick's rounded corner
+    sigma_limits: Array | None = None  # (3,) SSB_ref, and the lowest and highest SSB / SSB_ref
 
 
 def expected_recruits(
-    parameters: StockParameters, relation: Recruitment, stock: Array, shifted: Array
+    parameters: StockParameters, relation: Recruitment, stock: Array, shifted: Number
 ) -> Array:
     """R(S) for S of shape (..., n); `shifted` is 1 for classes born after the shift."""
     r_max = parameters.r_max[..., None]
@@ -29,7 +29,7 @@ def expected_recruits(
         r_max = r_max * xp.exp(-parameters.productivity_drop[..., None] * shifted)
     if relation.form == "constant":
         return r_max + 0 * stock
-    relative = stock / parameters.breakpoint[..., None]
+    relative = stock / in_use(parameters.breakpoint)[..., None]
     if relation.form == "beverton_holt":
         return r_max * relative / (relative + 0.2)
     if relation.form == "ricker":
@@ -44,7 +44,7 @@ def recruitment_sigma(parameters: StockParameters, relation: Recruitment, ssb: A
         return sigma + 0 * xp.constant(ssb)
     reference, low, high = relation.sigma_limits
     relative = floor(cap(ssb / reference, high), low)
-    return sigma * xp.exp(-parameters.sigma_power[..., None] * xp.log(relative))
+    return sigma * xp.exp(-in_use(parameters.sigma_power)[..., None] * xp.log(relative))
 
 
 def parent_stock(

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from muppy.model import arrays as xp
-from muppy.model.arrays import Array
+from muppy.model.arrays import Array, Number
 from muppy.model.population import Biomass
 from muppy.model.smooth import TINY, cap
 
@@ -17,22 +17,22 @@ class Rule(NamedTuple):
     kind: str
     stabiliser: str
     fishing_year: str
-    harvest_rate: Array  # α, (...,)
-    max_harvest_rate: Array
-    b_trigger: Array
-    last_tac_weight: Array  # β
-    max_change: Array = None
-    upper_level: Array = None  # (3,) α₂, and the biomasses between which α rises to it
+    harvest_rate: Number  # α, (...,)
+    max_harvest_rate: Number
+    b_trigger: Number
+    last_tac_weight: Number  # β
+    max_change: Number | None = None
+    upper_level: Array | None = None  # (3,) α₂, and the biomasses between which α rises to it
     trigger: Biomass | None = None  # None for SSB
     knows_last_tac: bool = True  # if not, target_f holds its catch near the year before's
 
 
-def trigger_ratio(rule: Rule, trigger_biomass: Array) -> Array:
+def trigger_ratio(rule: Rule, trigger_biomass: Number) -> Number:
     """s = trigger biomass / B_trigger, which is large when there is no trigger."""
     return (trigger_biomass + 10 * TINY) / (rule.b_trigger + TINY)
 
 
-def stabiliser_weight(rule: Rule, s: Array, unstabilised: Array, last_tac: Array) -> Array:
+def stabiliser_weight(rule: Rule, s: Number, unstabilised: Number, last_tac: Number) -> Number:
     """β′, the weight of the last TAC."""
     if rule.stabiliser == "none":
         return 0 * s
@@ -48,13 +48,13 @@ def stabiliser_weight(rule: Rule, s: Array, unstabilised: Array, last_tac: Array
     return steep
 
 
-def stabilised(rule: Rule, s: Array, unstabilised: Array, last_tac: Array) -> Array:
+def stabilised(rule: Rule, s: Number, unstabilised: Number, last_tac: Number) -> Number:
     """(1 - β′)·unstabilised + β′·(last TAC)."""
     weight = stabiliser_weight(rule, s, unstabilised, last_tac)
     return (1 - weight) * unstabilised + weight * last_tac
 
 
-def applied_rate(rule: Rule, ref_biomass: Array, s: Array) -> Array:
+def applied_rate(rule: Rule, ref_biomass: Number, s: Number) -> Array:
     """s₁·α, where α rises in a straight line to its upper level if it has one."""
     rate = rule.harvest_rate
     if rule.upper_level is not None:
@@ -63,14 +63,14 @@ def applied_rate(rule: Rule, ref_biomass: Array, s: Array) -> Array:
     return cap(s, 1.0) * rate
 
 
-def harvest_rate_tac(rule: Rule, ref_biomass: Array, trigger: Array, last_tac: Array) -> Array:
+def harvest_rate_tac(rule: Rule, ref_biomass: Number, trigger: Array, last_tac: Number) -> Array:
     """TAC = (1 - β′)·s₁·α·B_ref + β′·(last TAC), at most α_max·B_ref."""
     s = trigger_ratio(rule, trigger)
     tac = stabilised(rule, s, applied_rate(rule, ref_biomass, s) * ref_biomass, last_tac)
     return cap(tac, rule.max_harvest_rate * ref_biomass)
 
 
-def limited_change(rule: Rule, s: Array, tac: Array, last_tac: Array) -> Array:
+def limited_change(rule: Rule, s: Number, tac: Number, last_tac: Number) -> Number:
     """Above B_trigger, the TAC held within a factor 1 + x of the last."""
     if rule.max_change is None:
         return tac
@@ -80,12 +80,12 @@ def limited_change(rule: Rule, s: Array, tac: Array, last_tac: Array) -> Array:
     )
 
 
-def held_back(rule: Rule, s: Array, tac: Array, last_tac: Array) -> Array:
+def held_back(rule: Rule, s: Number, tac: Number, last_tac: Number) -> Number:
     """The stabiliser, and then the limit on change."""
     return limited_change(rule, s, stabilised(rule, s, tac, last_tac), last_tac)
 
 
-def calendar_catch(rule: Rule, tac: Array, last_tac: Array, tac_left: Array) -> Array:
+def calendar_catch(rule: Rule, tac: Number, last_tac: Number, tac_left: Number) -> Number:
     """The catch of the calendar year in which `tac` is set."""
     if rule.fishing_year == "september":
         return tac_left + AUTUMN_SHARE * tac

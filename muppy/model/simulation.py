@@ -1,10 +1,12 @@
 """The forecast's year with noise in it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from muppy.model import arrays as xp
 from muppy.model import growth, population, projection
-from muppy.model.arrays import Array
+from muppy.model.arrays import Array, Number, in_use
 from muppy.model.growth import GrowthModel, GrowthNoise
 from muppy.model.population import Biology, Biomass
 from muppy.model.projection import Decision, Errors, Management, Outcome, Regime, State, YearAhead
@@ -45,7 +47,7 @@ class Batch(NamedTuple):
 class Standing(NamedTuple):
     """Where management stands in a simulated year, which that year's assessors know."""
 
-    harvest_rate: Array
+    harvest_rate: Number
     state: State  # of which they know only the TACs
     year: YearAhead  # of which they know what is given for the rule
 
@@ -60,7 +62,7 @@ class Standing(NamedTuple):
     def ahead(self, year: YearAhead) -> YearAhead:
         """The assessors' first forecast year, with this year's catch, TAC and target."""
         names = ("catch", "has_catch", "tac", "has_tac", "target", "is_observed", "is_last")
-        given: dict[str, Array] = {name: float(getattr(self.year, name)) for name in names}
+        given: dict[str, Any] = {name: float(getattr(self.year, name)) for name in names}
         return year._replace(**given)
 
 
@@ -78,9 +80,12 @@ def grown(biology: Biology, factors: Factors) -> Biology:
     )
 
 
-def _given_if(is_given: Array, given: Biology, modelled: Biology) -> Biology:
+def _given_if(is_given: Number, given: Biology, modelled: Biology) -> Biology:
     pairs = zip(given, modelled, strict=True)
-    return Biology(*(old if old is new else xp.where(is_given > 0, old, new) for old, new in pairs))
+    tables: list[Any] = [
+        old if old is new else xp.where(is_given > 0, old, new) for old, new in pairs
+    ]
+    return Biology(*tables)
 
 
 def _by_density(
@@ -88,7 +93,9 @@ def _by_density(
 ) -> tuple[Regime, YearAhead]:
     """The year with the selection and the biology that follow from the stock's size."""
     numbers, is_measured = state.numbers, noise.is_measured[..., None] > 0
-    weights = growth.with_young_weights(model, state.stock_weights, numbers, noise.start_drop)
+    weights = growth.with_young_weights(
+        model, in_use(state.stock_weights), numbers, noise.start_drop
+    )
     weights = xp.where(is_measured, state.stock_weights, weights)
     now = growth.at_weights(model, year.biology, weights, noise.catch_weights)
     now = now._replace(maturity=xp.where(is_measured, year.biology.maturity, now.maturity))
@@ -114,7 +121,7 @@ def _by_density(
 
 
 def true_year(
-    batch: Batch, state: State, noisy: NoisyYear, level: Array | None
+    batch: Batch, state: State, noisy: NoisyYear, level: Number | None
 ) -> tuple[Regime, YearAhead]:
     """The year as it turns out; a `level`, if there is one, is its harvest rate or its target F."""
     regime = batch.regime
@@ -129,7 +136,7 @@ def true_year(
     )
 
 
-def at_level(regime: Regime, level: Array) -> Regime:
+def at_level(regime: Regime, level: Number) -> Regime:
     """The regime with `level` as its rule's harvest rate."""
     rule = regime.management.rule._replace(harvest_rate=level)
     return regime._replace(management=regime.management._replace(rule=rule))
@@ -176,10 +183,10 @@ def open_loop_year(
         decision = decision._replace(catch=catch, by_catch=decision.by_catch | is_missed)
     following, outcome = projection.advance(regime, state, year, decision, noisy.errors)
     # A loop in JAX must keep its shapes, also where all iterations have one value.
-    parts = (
-        None if old is None else xp.broadcast_to(new, old.shape)
+    parts: list[Any] = [
+        None if old is None else xp.broadcast_to(new, np.shape(old))
         for new, old in zip(following, state, strict=True)
-    )
+    ]
     series = recorded(batch, year, outcome)
     if batch.detailed:
         series |= _details(regime, state, year, noisy, decision, outcome.f)

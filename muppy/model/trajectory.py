@@ -1,7 +1,7 @@
 """The stock's whole course, from the first year to the end of the forecast."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -62,7 +62,7 @@ def trajectory(past: History, outlook: Outlook) -> Trajectory:
         outcomes.append(outcome)
 
     batch, n_fitted = past.numbers.shape[:-2], len(landings)
-    ahead = Outcome(*zip(*outcomes, strict=True))
+    ahead = dict(zip(Outcome._fields, zip(*outcomes, strict=True), strict=True))
 
     def table(fitted: Array, forecast: Sequence[Array]) -> Array:
         rows = np.broadcast_to(fitted, (*batch, *fitted.shape[-2:]))[..., :n_fitted, :]
@@ -79,15 +79,15 @@ def trajectory(past: History, outlook: Outlook) -> Trajectory:
     fitted_catch = population.landings(past.numbers, past.f, past.biology)
     catch = np.where(np.isnan(landings), fitted_catch[..., :n_fitted], landings * ratio)
     return Trajectory(
-        numbers=table(past.numbers, ahead.numbers),
-        f=table(past.f, ahead.f),
-        ssb=series(past.ssb, ahead.ssb),
-        ref_biomass=series(reference, ahead.ref_biomass),
-        fbar=series(population.mean_f(past.f, past.numbers, management.fbar), ahead.fbar),
-        fitted_catch=series(fitted_catch, ahead.catch),
-        catch=series(catch, ahead.catch),
-        tac=series(np.full(n_fitted, np.nan), ahead.tac),
-        is_cut=series(np.zeros(n_fitted, bool), ahead.is_cut),
+        numbers=table(past.numbers, ahead["numbers"]),
+        f=table(past.f, ahead["f"]),
+        ssb=series(past.ssb, ahead["ssb"]),
+        ref_biomass=series(reference, ahead["ref_biomass"]),
+        fbar=series(population.mean_f(past.f, past.numbers, management.fbar), ahead["fbar"]),
+        fitted_catch=series(fitted_catch, ahead["catch"]),
+        catch=series(catch, ahead["catch"]),
+        tac=series(np.full(n_fitted, np.nan), ahead["tac"]),
+        is_cut=series(np.zeros(n_fitted, bool), ahead["is_cut"]),
         past=past,
         regime=regime,
         states=states,
@@ -100,9 +100,10 @@ def biology_by_year(course: Trajectory) -> Biology:
     n_fitted = len(course.ssb) - len(course.years)
     later = zip(*(year.biology for year in course.years), strict=True)
     pairs = zip(course.past.biology, later, strict=True)
-    return Biology(
-        *(None if past is None else np.vstack([past[:n_fitted], *rows]) for past, rows in pairs)
-    )
+    tables: list[Any] = [
+        None if past is None else np.vstack([past[:n_fitted], *rows]) for past, rows in pairs
+    ]
+    return Biology(*tables)
 
 
 def harvest_rate(catch: Array, ref_biomass: Array, by_fishing_year: bool) -> Array:

@@ -134,7 +134,7 @@ def vpa_inputs_of(document: Document) -> VpaInputs:
             tables = extended_biology(
                 known, future, len(years) + LATER_YEARS, settings.vpa.biology_years
             )
-            biology = Biology(*(table[:, fished] for table in tables))
+            biology = tables.mapped(lambda table: table[:, fished])
         return VpaInputs(
             settings,
             document,

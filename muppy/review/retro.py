@@ -9,7 +9,6 @@ from muppy.advice.summary import LAGS, summary_table
 from muppy.columns import Columns, from_rows, stacked, where
 from muppy.errors import InputError, UnavailableError
 from muppy.estimate import Estimate
-from muppy.model.population import Biology
 from muppy.progress import in_threads
 from muppy.readers.tag_tables import tag_window
 from muppy.registry import method_named
@@ -58,7 +57,7 @@ def peeled(settings: Settings, stock: Stock, years: int) -> tuple[Settings, Stoc
         reported_landings=stock.reported_landings[:rows],
         catch_plus_ages=None if stock.catch_plus_ages is None else stock.catch_plus_ages[:rows],
         biology=stock.biology.row(slice(rows)),
-        future=Biology(*(table[rows:] for table in later)),
+        future=later.row(slice(rows, None)),
         oldest_numbers=None,  # they come from a fit to all years, so each peel makes its own
         oldest_f=None,
     )

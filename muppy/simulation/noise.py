@@ -162,7 +162,7 @@ def _recruit_deviates(
         not settings.recruitment.autocorrelation.estimate
         and given.recruitment_autocorrelation is not None
     ):
-        rho = given.recruitment_autocorrelation
+        rho = np.asarray(given.recruitment_autocorrelation)
     return (
         np.clip(experiment.series("recruitment", batch, rho), -_CUT, _CUT) * given.recruitment_noise
     )

@@ -73,7 +73,7 @@ class Observer:
     def __init__(self, settings: Settings, stock: Stock, errors: ErrorModel) -> None:
         self._surveys, self._stock, self._errors = settings.surveys, stock, errors
         self._catch, self._landings = stock.catch.copy(), stock.landings.copy()
-        self._biology = Biology(*(table.copy() for table in stock.biology))
+        self._biology = stock.biology.mapped(np.copy)
         self._indices = {name: data.values.copy() for name, data in stock.surveys.items()}
 
     def note_biology(self, row: int, biology: Biology) -> None:

@@ -7,7 +7,7 @@ import jax
 import numpy as np
 
 from muppy.fitting.compilation import compiled
-from muppy.model.arrays import Array
+from muppy.model.arrays import Array, Number
 from muppy.model.simulation import Batch, open_loop_year
 from muppy.progress import in_threads, tracked
 from muppy.settings.assessment import Settings
@@ -47,7 +47,7 @@ def runner(
     size = min(BATCH, experiment.iterations - batch * BATCH)
 
     @cache
-    def executable(example: np.float64 | None) -> Callable[[Array], dict[str, np.ndarray]]:
+    def executable(example: np.float64 | None) -> Callable[[Number | None], dict[str, np.ndarray]]:
         return compiled(_all_years, example, constants)
 
     def by_iteration(values: np.ndarray) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from muppy.model.arrays import Array
 from muppy.settings.assessment import Settings
 from muppy.settings.management import Biomass
 
-Named = dict[str, Array]
+Named = dict[str, Any]
+"""Columns by header: a value for each draw, or one for all."""
 
 
 def fitted_years(fit: Estimate, settings: Settings, vectors: np.ndarray) -> Named:

@@ -70,7 +70,7 @@ def _of_muppets_model(fit: Fit, grid: Grid) -> tuple[Cells, list[Cells]]:
         cells.q[:], cells.power[:] = np.nan, 1
         count = fit.stock.surveys[name].last_year - grid.years[0] + 1 - survey.first_row
         rows = slice(survey.first_row, survey.first_row + count)
-        ages = slice(survey.first_column, survey.first_column + survey.index.shape[1])
+        ages = slice(survey.first_column, survey.first_column + survey.values.shape[1])
         cells.predicted[rows, ages] = fitted.predicted[:count]
         cells.residual[rows, ages] = (fitted.residual * survey.observed)[:count]
         cells.sigma[ages] = own.sigma * survey.sigma_pattern * survey.has_ages

@@ -7,6 +7,7 @@ from muppy.methods.catch_at_age.equations.parameters import Parameters, unpack
 from muppy.methods.catch_at_age.equations.tags import Tags, expected_recaptures, tag_terms
 from muppy.methods.catch_at_age.result import Fit
 from muppy.model import densities
+from muppy.model.arrays import in_use
 from muppy.readers.tag_tables import tag_window
 from muppy.stock import TagData
 
@@ -68,7 +69,9 @@ def _tag_texts(
         (released * own) @ caught.T
         for own in (expected, data.recaptured * (tags.exposure > 0), data.recaptured)
     )
-    pooled = densities.negative_binomial(fitted, mean + (mean == 0), parameters.tag_dispersion)
+    pooled = densities.negative_binomial(
+        fitted, mean + (mean == 0), in_use(parameters.tag_dispersion)
+    )
     head = f"aggrpredRecap \n{_lines(mean)}aggrRecap \n{_lines(count)}\nAggrTagloglikeli \n"
     head += _lines(np.where(is_pooled & (mean > 0), pooled, 0))
     return head, _tag_rows(data, expected, terms)
@@ -81,12 +84,14 @@ def report_files(fit: Fit, survey_weight: float) -> dict[str, str]:
     parameters, parts = unpack(fit.vector, model.slots, model.fixed), result.components
     surveys = [parts[f"survey {n}"] for n in range(len(model.surveys))]
     # Each survey's own weight is inside the component, and that of all surveys outside it.
-    parts["surveys"] = np.dot(surveys, [own.weight for own in model.surveys]) / (survey_weight or 1)
+    parts["surveys"] = np.dot(surveys, np.array([own.weight for own in model.surveys])) / (
+        survey_weight or 1
+    )
     order = ("catch", "landings", "recruitment", "surveys", "", "", "", "tags", "", "")
     sigma = np.zeros((len(surveys), len(stock.ages)))
     for row, survey, own in zip(sigma, model.surveys, parameters.surveys, strict=True):
         if survey.has_ages:
-            row[survey.first_column :][: survey.index.shape[1]] = own.sigma * survey.sigma_pattern
+            row[survey.first_column :][: survey.values.shape[1]] = own.sigma * survey.sigma_pattern
     text = (
         f"LnLikelicomp{_lines([parts.get(name, 0) for name in order])}"
         f"Surveylikelihood {_lines(surveys)}\nSigmaSurvey \n{_lines(sigma)}"

@@ -1,7 +1,7 @@
 """The model's parameters in blocks, put together into the optimiser's vector."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -57,7 +57,9 @@ def assemble(
     blocks: Sequence[Block], n_surveys: int
 ) -> tuple[Layout, tuple[Slot, ...], Parameters]:
     """The vector's layout, where each estimated block lies in it, and the fixed parameters."""
-    fixed = Parameters(None, None, None, None, surveys=(SurveyParameters(None, None),) * n_surveys)
+    unset: Any = None  # until its block, or the vector, gives each
+    surveys = (SurveyParameters(unset, unset),) * n_surveys
+    fixed = Parameters(unset, unset, unset, unset, surveys=surveys)
     names: list[str] = []
     slots, columns = [], []
     for block in blocks:

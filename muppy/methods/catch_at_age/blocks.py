@@ -125,7 +125,7 @@ def _fishing_blocks(
         labels = [f"{period},{age}" for period in periods for age in own]
         low, high = np.exp(given.log_bounds)
         start = np.tile(np.minimum(own_selection, 0.95 * high), (len(periods), 1))
-        has_years = fishing.periods.any(axis=0)[:, None]
+        has_years = fishing.periods.sum(axis=0)[:, None] > 0
         yield Block("selection", "selection", start, (low, high), labels, in_use=has_years)
         return
     slope, midpoint = (1.0, (0.05, 5.0)), (float(fishing.ages[half]), (1.0, 11.0))
@@ -152,14 +152,14 @@ def survey_blocks(
 ) -> Iterator[Block]:
     """One survey's parameters."""
     given, key = settings.surveys[name], f"surveys.{name}"
-    n_ages = survey.index.shape[1]
+    n_ages = survey.values.shape[1]
     ages = settings.ages.first + survey.first_column + np.arange(n_ages)
     stock = _rough_surveyed(survey, rough, dynamics)
     own, pinned = power_ages(given, ages)[0], given.power.values if given.power else None
     powers = by_age(1.0 if pinned is None else pinned, own, ("surveys", name, "power", "values"))
     if survey.power_ages is not None:
         stock = stock ** (1 + (powers - 1) @ survey.power_ages)
-    totals = [survey.q_ages @ (survey.observed * x).sum(axis=0) for x in (survey.index, stock)]
+    totals = [survey.q_ages @ (survey.observed * x).sum(axis=0) for x in (survey.values, stock)]
     q = np.where(totals[0] > 0, totals[0] / np.maximum(totals[1], 1e-300), 1e-4)
     yield Block("catchability", f"{key}.q", q, (exp(-35), exp(15)), list(q_ages(given, ages)[0]))
     if has_sigma_by_age(name, settings):

@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,7 @@ def _value_gradient_hessian(vector: Array, model: Model) -> tuple[Array, ...]:
     plain = jaxpr_as_fun(jax.make_jaxpr(lambda x: objective(x, model))(vector))
     value_and_gradient = jax.value_and_grad(lambda x: plain(x)[0])
 
-    def along(direction: Array) -> tuple[Array, ...]:
+    def along(direction: Any) -> tuple[Array, ...]:
         (value, gradient), (_, column) = jax.jvp(value_and_gradient, (vector,), (direction,))
         return value, gradient, column
 

@@ -45,13 +45,13 @@ class LikelihoodErrors(ErrorModel):
         else:  # a trace of the last fishery keeps its selection for an index of fishable biomass
             f = 1e-6 * self._last_fishery
 
-        def tiled(values: np.ndarray | None) -> np.ndarray | None:
-            return None if values is None else np.tile(values, (n_rows, 1))
+        def tiled(values: np.ndarray) -> np.ndarray:
+            return np.tile(values, (n_rows, 1))
 
         stock = (
             tiled(numbers + 1e-12),
             tiled(f),
-            Biology(*map(tiled, biology)),
+            biology.mapped(tiled),
             np.full(n_rows, ssb),
         )
         named, indices = template.settings.surveys.items(), {}

@@ -41,7 +41,7 @@ def age_distances(form: str, n_ages: int) -> np.ndarray:
 
 
 def _with_correlation(survey: Survey, given: observations.Survey) -> Survey:
-    n_ages, kappa = survey.index.shape[1], given.correlation
+    n_ages, kappa = survey.values.shape[1], given.correlation
     if n_ages == 1 or given.heavy_tails or not (kappa.estimate or kappa.value):
         return survey
     distance = age_distances(given.correlation_form, n_ages)
@@ -58,9 +58,9 @@ def _with_correlation(survey: Survey, given: observations.Survey) -> Survey:
 
 def _with_stand_ins(survey: Survey, in_use: np.ndarray) -> Survey:
     """Muppet's slip: a missing cell counts with its age's last residual, or 0 if it has none."""
-    rows = np.arange(len(survey.index))[:, None]
+    rows = np.arange(len(survey.values))[:, None]
     latest = np.maximum.accumulate(np.where(survey.observed > 0, rows, 0), axis=0)
-    return survey._replace(stand_ins=latest, counted=in_use * np.ones(survey.index.shape))
+    return survey._replace(stand_ins=latest, counted=in_use * np.ones(survey.values.shape))
 
 
 def _summed_ages(given: observations.Survey, ages: np.ndarray) -> np.ndarray:
@@ -134,7 +134,7 @@ def build_survey(
         kind=given.kind,
         first_row=first_row,
         first_column=int(data.ages[0] - stock.ages[0]),
-        index=np.where(observed, index, 1.0),
+        values=np.where(observed, index, 1.0),
         observed=observed.astype(float),
         counted=observed.astype(float),
         weight=given.weight,

@@ -13,7 +13,7 @@ def derivatives_with_room(problem: Problem, last_year: int) -> Derivatives:
     settings, model = problem.settings, problem.model
     years = np.arange(settings.years.first, max(last_year, settings.years.last) + 2)
     # A survey's gaps may all lie in the later years, so each keeps the shape that allows for them.
-    surveys = tuple(survey._replace(stand_ins=survey.index) for survey in model.surveys)
+    surveys = tuple(survey._replace(stand_ins=survey.values) for survey in model.surveys)
     like = problem._replace(grid=Grid(years, last_year), model=model._replace(surveys=surveys))
     padded = build_problem(settings, problem.stock, like)
     position = {name: n for n, name in enumerate(padded.layout.names)}

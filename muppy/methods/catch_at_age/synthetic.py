@@ -9,6 +9,7 @@ from muppy.methods.catch_at_age.equations.parameters import Parameters, SurveyPa
 from muppy.methods.catch_at_age.equations.tags import Tags, expected_recaptures
 from muppy.methods.catch_at_age.observations import age_distances
 from muppy.methods.catch_at_age.problem import Problem
+from muppy.model.arrays import in_use
 from muppy.model.history import reporting_ratio
 from muppy.model.population import biomass
 from muppy.stock import Stock
@@ -36,7 +37,7 @@ def _recaptures(
 ) -> np.ndarray:
     mean, size = (
         expected_recaptures(tags._replace(pools=None), parameters, numbers),
-        parameters.tag_dispersion,
+        in_use(parameters.tag_dispersion),
     )
     pools = np.eye(len(mean)) if tags.pools is None else tags.pools
     if tags.lognormal:
@@ -66,9 +67,9 @@ def simulated_stock(
         stock.surveys, model.surveys, result.surveys, parameters.surveys, strict=True
     ):
         distance = age_distances(
-            problem.settings.surveys[name].correlation_form, survey.index.shape[1]
+            problem.settings.surveys[name].correlation_form, survey.values.shape[1]
         )
-        residual = noise * fit.sigma * survey_deviates(rng, distance, own, len(survey.index))
+        residual = noise * fit.sigma * survey_deviates(rng, distance, own, len(survey.values))
         index, old = perturbed(fit.predicted, survey.epsilon, residual), stock.surveys[name]
         surveys[name] = old._replace(
             values=_rows_replaced(old.values, survey.first_row, survey.observed, index)

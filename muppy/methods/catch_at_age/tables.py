@@ -13,8 +13,8 @@ from muppy.methods.catch_at_age.equations.surveys import (
     surveyed_stock,
 )
 from muppy.methods.catch_at_age.problem import Problem
+from muppy.model.arrays import Number
 from muppy.model.history import reporting_ratio
-from muppy.model.population import Biology
 from muppy.model.projection import CLOSED_FBAR
 from muppy.model.trajectory import Trajectory, biology_by_year
 
@@ -61,7 +61,7 @@ def residual_table(problem: Problem, vector: np.ndarray) -> Columns:
                 years[survey.first_row :],
                 ages,
                 survey.observed,
-                observed=survey.index,
+                observed=survey.values,
                 predicted=own.predicted,
                 residual=own.residual,
                 sigma=own.sigma,
@@ -112,9 +112,9 @@ def catchabilities(problem: Problem, vector: np.ndarray) -> dict[str, Columns]:
 def observations_digest(model: Model) -> bytes:
     """What two objectives must share for their AICs to be compared."""
     weights = [model.recruitment_weight, *(survey.weight for survey in model.surveys)]
-    parts = [model.counted_classes]
+    parts: list[Number] = [model.counted_classes]
     for survey in model.surveys:
-        parts += [survey.index, survey.counted, survey.epsilon, survey.heavy_tails]
+        parts += [survey.values, survey.counted, survey.epsilon, survey.heavy_tails]
     if catches := model.catches:
         parts += [catches.numbers, catches.epsilon, catches.landings, catches.heavy_tails]
         weights += [catches.weight, catches.landings_weight]
@@ -131,9 +131,7 @@ def expected_index(
     model, grid, number = problem.model, problem.grid, list(problem.settings.surveys).index(name)
     survey, own = model.surveys[number], unpack(vector, model.slots, model.fixed).surveys[number]
     numbers, f, ssb = (grid.padded(table, 1.0) for table in (course.numbers, course.f, course.ssb))
-    biology = Biology(
-        *(None if table is None else grid.padded(table, 1.0) for table in biology_by_year(course))
-    )
+    biology = biology_by_year(course).mapped(lambda table: grid.padded(table, 1.0))
     if survey.selection_rows is not None:  # a year that the fit has not seen has its own fishery
         last_seen = grid.last_fitted + problem.settings.surveys[name].in_assessment_year
         is_own = (grid.years > last_seen) & (f.mean(axis=1) > CLOSED_FBAR)

@@ -102,7 +102,7 @@ def _is_same(settings: Settings, stock: Stock, near: GivenEstimate) -> bool:
     """Whether all that the other program may have fitted is as it was. The future may differ."""
 
     def past(own: Stock) -> list[np.ndarray]:
-        return [*_tables(settings, own)[:2], own.catch, *own.biology]
+        return [*_tables(settings, own)[:2], own.catch, *own.biology.tables()]
 
     one, other = past(stock), past(near.stock)
     return (

@@ -119,7 +119,9 @@ class Update:
         yield "catch", self.paired((old.catch, new.catch), ages, fitted, caught)
         landings = old.reported_landings[:, None], new.reported_landings[:, None]
         yield "landings", self.paired(landings, (NO_AGE, NO_AGE), known)
-        for name, *values in zip(Biology._fields, old.biology, new.biology, strict=True):
+        for name, *values in zip(
+            Biology._fields, old.biology.tables(), new.biology.tables(), strict=True
+        ):
             compared = range(0) if self.is_set_anew(name) else known
             yield name, self.paired((values[0], values[1]), ages, compared, shared)
         if self.old.settings.data.oldest_numbers:  # otherwise a fit made them, and they are no data

@@ -101,10 +101,10 @@ def _with_expected_biology(update: Update, stock: Stock) -> Stock:
     tables = []
     for name, mean, given, was, now in zip(
         Biology._fields,
-        means,
-        old.future,
-        old.biology_to(end, span),
-        stock.biology_to(end, span),
+        means.tables(),
+        old.future.tables(),
+        old.biology_to(end, span).tables(),
+        stock.biology_to(end, span).tables(),
         strict=True,
     ):
         later = range(first + n_past, end + 1)

@@ -11,7 +11,7 @@ import numpy as np
 from muppy.methods.catch_at_age.equations.parameters import Parameters
 from muppy.methods.catch_at_age.equations.selection import Fishing, fishing_mortality
 from muppy.model import arrays as xp
-from muppy.model.arrays import Array
+from muppy.model.arrays import Array, in_use
 from muppy.model.history import History, reporting_ratio, with_estimated_m
 from muppy.model.population import (
     Biology,
@@ -43,7 +43,7 @@ class Dynamics(NamedTuple):
     misreported: Array  # (Y,) 1 in years of misreporting
     shifted: Array  # (Y,) 1 for year classes born after the productivity shift
     estimated_recruits: Array  # (Y + recruitment age,) 1 in years whose recruits are not R(S)
-    migrations: Array = None  # (migrations, Y·A) 1 where each one arrives
+    migrations: Array | None = None  # (migrations, Y·A) 1 where each one arrives
     backward: Backward | None = None
 
 
@@ -68,7 +68,7 @@ def history(parameters: Parameters, dynamics: Dynamics) -> History:
     else:
         f = xp.kept(fishing_mortality(parameters, dynamics.fishing, biology.stock_weights))
         survival = xp.exp(-f - biology.natural_mortality)
-        recruits = parameters.recruits
+        recruits = in_use(parameters.recruits)
         # With d above the recruitment age, the last fitted years' recruits are R(S) too,
         # and each further pass settles one more of them.
         for _ in range(1 + max(0, relation.delay - relation.age)):
@@ -84,14 +84,16 @@ def _forward(parameters: Parameters, dynamics: Dynamics, recruits: Array, surviv
     n_years, n_ages = survival.shape[-2:]
     arrivals = xp.join(recruits[..., None], np.zeros(n_ages - 1))
     if dynamics.migrations is not None:
-        migrants = parameters.migrants @ dynamics.migrations
+        migrants = in_use(parameters.migrants) @ dynamics.migrations
         arrivals = arrivals + migrants.reshape(*migrants.shape[:-1], n_years, n_ages)
 
     def year(present: Array, arriving: Array, surviving: Array) -> tuple[Array, Array]:
         numbers = present + arriving
         return survivors(numbers, surviving, dynamics.plus_group), numbers
 
-    return xp.scan_years(year, xp.join(np.zeros(1), parameters.initial_numbers), arrivals, survival)
+    return xp.scan_years(
+        year, xp.join(np.zeros(1), in_use(parameters.initial_numbers)), arrivals, survival
+    )
 
 
 def _backward(
@@ -100,7 +102,9 @@ def _backward(
     """N and F (..., Y, A) by Pope's steps back from year T and from the oldest ages."""
     n_free = m.shape[-1] - known.oldest_numbers.shape[-1]
     # Unless it is surveyed, age 0 in year T has no parameter: history() fills it with R(S).
-    terminal = xp.join(np.ones(n_free - parameters.survivors.shape[-1]), parameters.survivors)
+    terminal = xp.join(
+        np.ones(n_free - in_use(parameters.survivors).shape[-1]), in_use(parameters.survivors)
+    )
     catch = known.catch * reporting_ratio(parameters.of_stock, dynamics.misreported)[..., None]
 
     def year(

@@ -1,5 +1,7 @@
 """The objective: a weighted sum of negative log-likelihoods."""
 
+from functools import reduce
+from operator import add
 from typing import NamedTuple
 
 from muppy.methods.catch_at_age.equations.history import Dynamics, history
@@ -14,7 +16,7 @@ from muppy.methods.catch_at_age.equations.surveys import (
 from muppy.methods.catch_at_age.equations.tags import Tags, tag_terms
 from muppy.model import arrays as xp
 from muppy.model import densities, population, projection
-from muppy.model.arrays import Array
+from muppy.model.arrays import Array, Number, in_use
 from muppy.model.history import History, reporting_ratio
 from muppy.model.projection import Management, Regime, State, YearAhead
 from muppy.model.recruitment import recruitment_sigma
@@ -28,14 +30,18 @@ class Catches(NamedTuple):
     epsilon: Array  # (Y, 1) e_y
     sigma_pattern: Array  # (A,)
     heavy_tails: bool
-    weight: Array
+    weight: Number
     landings: Array  # (Y,), 1 where missing
     landings_counted: Array  # (Y,)
-    landings_sigma: Array
-    landings_weight: Array
-    group_age: Array = None  # (Y, A) 1 at each year's plus group, if it is not always the last age
-    above_group: Array = None  # (Y, A) 1 at the ages that it holds besides its own
-    effort_steps: Array = None  # (Y - 1, Y - 1) takes log effort to its steps across gaps, over σ
+    landings_sigma: Number
+    landings_weight: Number
+    group_age: Array | None = (
+        None  # (Y, A) 1 at each year's plus group, if it is not always the last age
+    )
+    above_group: Array | None = None  # (Y, A) 1 at the ages that it holds besides its own
+    effort_steps: Array | None = (
+        None  # (Y - 1, Y - 1) takes log effort to its steps across gaps, over σ
+    )
 
 
 class Model(NamedTuple):
@@ -50,8 +56,8 @@ class Model(NamedTuple):
     surveys: tuple[Survey, ...]
     tags: Tags | None
     counted_classes: Array  # (Y,) 1 for the year classes in the recruitment term
-    recruitment_weight: Array
-    pinned_biomass: Array = None  # holds B_ref in year T at this value, for a profile
+    recruitment_weight: Number
+    pinned_biomass: Number | None = None  # holds B_ref in year T at this value, for a profile
 
 
 class CatchFit(NamedTuple):
@@ -108,7 +114,7 @@ def _catch_fit(parameters: Parameters, past: History, catches: Catches, ratio: A
     residual = xp.log(observed / xp.where(catches.counted > 0, predicted + epsilon, observed))
     landed = population.biomass(predicted, past.biology.catch_weights)
     landed = landed + (1 - catches.landings_counted)  # a closed year's 0 has no log
-    sigma = parameters.catch_sigma * catches.sigma_pattern
+    sigma = in_use(parameters.catch_sigma) * catches.sigma_pattern
     return CatchFit(predicted, residual, sigma, xp.log(catches.landings * ratio / landed))
 
 
@@ -136,8 +142,10 @@ def _random_walk(parameters: Parameters, dynamics: Dynamics) -> Array:
     """Each year's change in log F is normal, with an AR(1) correlation between ages."""
     log_f, fishing = xp.log(parameters.f_at_age), dynamics.fishing
     steps = log_f[1:] - log_f[:-1]
-    terms = densities.autoregressive(steps, fishing.walk_sigma, fishing.walk_correlation)
-    return (fishing.walk_steps[:, None] * terms).sum()
+    terms = densities.autoregressive(
+        steps, in_use(fishing.walk_sigma), in_use(fishing.walk_correlation)
+    )
+    return (in_use(fishing.walk_steps)[:, None] * terms).sum()
 
 
 def evaluate(vector: Array, model: Model) -> Evaluation:
@@ -178,4 +186,4 @@ def evaluate(vector: Array, model: Model) -> Evaluation:
 
 def objective(vector: Array, model: Model) -> Array:
     """The sum of all components."""
-    return sum(evaluate(vector, model).components.values())
+    return reduce(add, evaluate(vector, model).components.values())

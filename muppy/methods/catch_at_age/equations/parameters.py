@@ -1,6 +1,6 @@
 """The model's parameters, and how the optimiser's flat vector maps onto them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from muppy.model import arrays as xp
 from muppy.model.arrays import Array
@@ -12,12 +12,12 @@ class SurveyParameters(NamedTuple):
 
     catchability: Array  # (ages with a q of their own,)
     sigma: Array  # a multiplier on the pattern, or (survey ages,)
-    correlation: Array = None
-    power: Array = None  # (ages with a power of their own,)
-    total_power: Array = None
-    step: Array = None
-    slope: Array = None
-    age50: Array = None
+    correlation: Array | None = None
+    power: Array | None = None  # (ages with a power of their own,)
+    total_power: Array | None = None
+    step: Array | None = None
+    slope: Array | None = None
+    age50: Array | None = None
 
 
 class Parameters(NamedTuple):
@@ -27,24 +27,24 @@ class Parameters(NamedTuple):
     recruitment_sigma: Array
     recruitment_autocorrelation: Array
     m_multiplier: Array
-    breakpoint: Array = None
-    sigma_power: Array = None
-    productivity_drop: Array = None
-    oldest_m: Array = None
-    misreporting: Array = None
-    recruits: Array = None  # (..., Y + recruitment age), by year
-    initial_numbers: Array = None  # (..., A - 1)
-    migrants: Array = None  # (..., migrations)
-    survivors: Array = None  # (..., free ages), the backward model's N in year T
-    effort: Array = None  # (..., Y - 1)
-    selection: Array = None  # (..., periods, ages with a selection of their own)
-    selection_slope: Array = None
-    selection_midpoint: Array = None
-    f_at_age: Array = None  # (..., Y - 1, ages with an F of their own)
-    catch_sigma: Array = None
-    tag_mortality: Array = None  # (series,)
-    tag_loss: Array = None  # (series,)
-    tag_dispersion: Array = None
+    breakpoint: Array | None = None
+    sigma_power: Array | None = None
+    productivity_drop: Array | None = None
+    oldest_m: Array | None = None
+    misreporting: Array | None = None
+    recruits: Array | None = None  # (..., Y + recruitment age), by year
+    initial_numbers: Array | None = None  # (..., A - 1)
+    migrants: Array | None = None  # (..., migrations)
+    survivors: Array | None = None  # (..., free ages), the backward model's N in year T
+    effort: Array | None = None  # (..., Y - 1)
+    selection: Array | None = None  # (..., periods, ages with a selection of their own)
+    selection_slope: Array | None = None
+    selection_midpoint: Array | None = None
+    f_at_age: Array | None = None  # (..., Y - 1, ages with an F of their own)
+    catch_sigma: Array | None = None
+    tag_mortality: Array | None = None  # (series,)
+    tag_loss: Array | None = None  # (series,)
+    tag_dispersion: Array | None = None
     surveys: tuple[SurveyParameters, ...] = ()
 
     @property
@@ -66,10 +66,11 @@ class Slot(NamedTuple):
 
 def with_value(parameters: Parameters, field: str, survey: int | None, value: Array) -> Parameters:
     """The parameters with one field, of the stock or of one survey, replaced."""
+    change: dict[str, Any] = {field: value}
     if survey is None:
-        return parameters._replace(**{field: value})
+        return parameters._replace(**change)
     surveys = list(parameters.surveys)
-    surveys[survey] = surveys[survey]._replace(**{field: value})
+    surveys[survey] = surveys[survey]._replace(**change)
     return parameters._replace(surveys=tuple(surveys))
 
 

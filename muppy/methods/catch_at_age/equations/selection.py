@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from muppy.methods.catch_at_age.equations.parameters import Parameters
 from muppy.model import arrays as xp
-from muppy.model.arrays import Array
+from muppy.model.arrays import Array, Number, in_use
 from muppy.model.smooth import TINY
 
 
@@ -17,27 +17,31 @@ class Fishing(NamedTuple):
     own_ages: Array  # (ages with a parameter, A) 1 where the parameter applies
     periods: Array  # (Y, periods) 1 in each year's period
     effort_years: Array  # (Y, Y - 1) picks each year's effort, if not closed; later ones repeat L
-    walk_steps: Array = None  # (Y - 2,) 1 for a step between two fitted years that are not closed
-    walk_sigma: Array = None  # (ages with a parameter,)
-    walk_correlation: Array = None
+    walk_steps: Array | None = (
+        None  # (Y - 2,) 1 for a step between two fitted years that are not closed
+    )
+    walk_sigma: Array | None = None  # (ages with a parameter,)
+    walk_correlation: Number | None = None
 
 
 def by_age(parameters: Parameters, fishing: Fishing, weights: Array) -> Array:
     """S is free by period and age, and 1 at the oldest ages."""
     oldest = 1 - fishing.own_ages.sum(axis=0)
-    return fishing.periods @ (parameters.selection @ fishing.own_ages + oldest)
+    return fishing.periods @ (in_use(parameters.selection) @ fishing.own_ages + oldest)
 
 
 def logistic_age(parameters: Parameters, fishing: Fishing, weights: Array) -> Array:
     """S = 1 / (1 + e^(-s·(a - a₅₀)))."""
-    distance = fishing.ages - parameters.selection_midpoint[..., None, None]
-    return xp.logistic(parameters.selection_slope[..., None, None] * distance)
+    distance = fishing.ages - in_use(parameters.selection_midpoint)[..., None, None]
+    return xp.logistic(in_use(parameters.selection_slope)[..., None, None] * distance)
 
 
 def logistic_size(parameters: Parameters, fishing: Fishing, weights: Array) -> Array:
     """S = 1 / (1 + (w_stock / w₅₀)^(-s))."""
-    distance = xp.log(weights + TINY) - xp.log(parameters.selection_midpoint)[..., None, None]
-    return xp.logistic(parameters.selection_slope[..., None, None] * distance)
+    distance = (
+        xp.log(weights + TINY) - xp.log(in_use(parameters.selection_midpoint))[..., None, None]
+    )
+    return xp.logistic(in_use(parameters.selection_slope)[..., None, None] * distance)
 
 
 SELECTION_FORMS = {"by_age": by_age, "logistic_age": logistic_age, "logistic_size": logistic_size}
@@ -46,7 +50,7 @@ SELECTION_FORMS = {"by_age": by_age, "logistic_age": logistic_age, "logistic_siz
 def fishing_mortality(parameters: Parameters, fishing: Fishing, stock_weights: Array) -> Array:
     """F (..., Y, A) = effort·selection, or free by year and age under a random walk."""
     if fishing.form == "random_walk":
-        return fishing.effort_years @ parameters.f_at_age @ fishing.own_ages
+        return fishing.effort_years @ in_use(parameters.f_at_age) @ fishing.own_ages
     selection = SELECTION_FORMS[fishing.form](parameters, fishing, stock_weights)
-    effort = parameters.effort @ fishing.effort_years.T
+    effort = in_use(parameters.effort) @ fishing.effort_years.T
     return effort[..., None] * selection * fishing.fished

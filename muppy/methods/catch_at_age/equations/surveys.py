@@ -7,7 +7,7 @@ import numpy as np
 from muppy.methods.catch_at_age.equations.parameters import SurveyParameters
 from muppy.model import arrays as xp
 from muppy.model import densities, population
-from muppy.model.arrays import Array
+from muppy.model.arrays import Array, Number, in_use
 from muppy.model.population import Biology
 from muppy.model.smooth import TINY
 
@@ -22,27 +22,31 @@ class Survey(NamedTuple):
     kind: str
     first_row: int
     first_column: int
-    index: Array  # (y, n), 1 where missing
+    values: Array  # (y, n), 1 where missing
     observed: Array  # (y, n) 1 where there is a value
     counted: Array  # (y, n) 1 where a residual enters the objective
-    weight: Array
+    weight: Number
     epsilon: Array  # (n,)
     sigma_pattern: Array  # (n,)
     q_ages: Array  # (ages with a q of their own, n)
     heavy_tails: bool = False
     plus_group: bool = False  # its last age holds the model's older ages too
-    f_before: Array = None  # None for an index of SSB at spawning time
-    m_before: Array = None
-    ages: Array = None  # (n,)
-    power_ages: Array = None  # (ages with a power of their own, n)
-    total_weights: Array = None  # (y, n) turns indices into the total that has a power
-    step_cells: Array = None  # (y, n) 1 where the step in q applies
-    sampling_cv: Array = None  # (y, n)
-    stand_ins: Array = None  # (y, n) the row whose residual each cell uses
-    previous_age: Array = None  # (y, n, n) picks the nearest younger counted age
-    distance: Array = None  # (y, n) to that age; without previous_age, (n, n) between all ages
-    summed_ages: Array = None  # (A,) 1 for the ages in an index without ages
-    selection_rows: Array = None  # (y, Y) picks the year whose selection makes the stock fishable
+    f_before: Number | None = None  # None for an index of SSB at spawning time
+    m_before: Number | None = None
+    ages: Array | None = None  # (n,)
+    power_ages: Array | None = None  # (ages with a power of their own, n)
+    total_weights: Array | None = None  # (y, n) turns indices into the total that has a power
+    step_cells: Array | None = None  # (y, n) 1 where the step in q applies
+    sampling_cv: Array | None = None  # (y, n)
+    stand_ins: Array | None = None  # (y, n) the row whose residual each cell uses
+    previous_age: Array | None = None  # (y, n, n) picks the nearest younger counted age
+    distance: Array | None = (
+        None  # (y, n) to that age; without previous_age, (n, n) between all ages
+    )
+    summed_ages: Array | None = None  # (A,) 1 for the ages in an index without ages
+    selection_rows: Array | None = (
+        None  # (y, Y) picks the year whose selection makes the stock fishable
+    )
 
     @property
     def has_ages(self) -> bool:
@@ -65,25 +69,26 @@ def catchability(survey: Survey, parameters: SurveyParameters) -> Array:
     q = parameters.catchability @ survey.q_ages
     if parameters.slope is None:
         return q
-    return q * xp.logistic(parameters.slope * (survey.ages - parameters.age50))
+    return q * xp.logistic(parameters.slope * (in_use(survey.ages) - in_use(parameters.age50)))
 
 
 def powers(survey: Survey, parameters: SurveyParameters) -> Array:
     """b (n,), which is 1 at the ages without a parameter."""
     if survey.power_ages is None:
-        return np.ones(survey.index.shape[1])
-    return 1 + (parameters.power - 1) @ survey.power_ages
+        return np.ones(survey.values.shape[1])
+    return 1 + (in_use(parameters.power) - 1) @ survey.power_ages
 
 
 def surveyed_stock(survey: Survey, numbers: Array, f: Array, biology: Biology, ssb: Array) -> Array:
     """What the index measures (y, n): N·e^(-t_F·F - t_M·M) at age, or a sum of that over ages."""
-    rows, n_ages = slice(survey.first_row, None), survey.index.shape[1]
-    if survey.f_before is None:
+    rows, n_ages = slice(survey.first_row, None), survey.values.shape[1]
+    f_before, m_before = survey.f_before, survey.m_before
+    if f_before is None or m_before is None:
         return ssb[rows, None]
 
     def present(first: int | None, end: int | None) -> Array:
         cells, m = np.s_[rows, first:end], biology.natural_mortality
-        return numbers[cells] * xp.exp(-survey.f_before * f[cells] - survey.m_before * m[cells])
+        return numbers[cells] * xp.exp(-f_before * f[cells] - m_before * m[cells])
 
     if survey.plus_group:
         fish = present(survey.first_column, None)
@@ -97,7 +102,7 @@ def surveyed_stock(survey: Survey, numbers: Array, f: Array, biology: Biology, s
     if survey.kind == "ssb":
         weights = biology.ssb_weights * biology.maturity
     elif survey.kind == "fishable_biomass":
-        fished = survey.selection_rows @ f
+        fished = in_use(survey.selection_rows) @ f
         weights = biology.catch_weights * fished / (fished.mean(axis=1, keepdims=True) + TINY)
     return population.biomass(fish, weights)[:, None]
 
@@ -111,10 +116,10 @@ def predicted_index(survey: Survey, parameters: SurveyParameters, present: Array
         present = xp.exp(powers(survey, parameters) * xp.log(present))
     index = xp.kept(q * present)
     if survey.step_cells is not None:
-        index = index * (1 + survey.step_cells * (parameters.step - 1))
+        index = index * (1 + survey.step_cells * (in_use(parameters.step) - 1))
     if survey.total_weights is not None:
         total = (index * survey.total_weights).sum(axis=1, keepdims=True)
-        index = index * xp.exp((parameters.total_power - 1) * xp.log(total))
+        index = index * xp.exp((in_use(parameters.total_power) - 1) * xp.log(total))
     return index
 
 
@@ -128,7 +133,7 @@ def age_correlations(counted: Array, distance: Array, kappa: Array) -> Array:
 def survey_fit(survey: Survey, parameters: SurveyParameters, predicted: Array) -> SurveyFit:
     """Each year adds mvn of r = log((I + ε) / (Î + ε)), with Σ_ij = σ_i·σ_j·κ^D(i,j)."""
     residual = survey.observed * xp.log(
-        (survey.index + survey.epsilon) / (predicted + survey.epsilon)
+        (survey.values + survey.epsilon) / (predicted + survey.epsilon)
     )
     if survey.stand_ins is not None:
         residual = residual[survey.stand_ins, np.arange(residual.shape[1])]
@@ -140,13 +145,13 @@ def survey_fit(survey: Survey, parameters: SurveyParameters, predicted: Array) -
         terms = densities.heavy_tailed(residual, sigma)
         return SurveyFit(predicted, residual, sigma, z, survey.counted * terms)
     if survey.distance is None:
-        innovation, spread = z, 1.0
+        innovation, spread = z, np.ones(())
     elif survey.previous_age is None:
-        matrices = age_correlations(survey.counted, survey.distance, parameters.correlation)
+        matrices = age_correlations(survey.counted, survey.distance, in_use(parameters.correlation))
         innovation, spread = densities.general_innovations(z, matrices)
     else:
         linked = survey.previous_age.sum(axis=-1)
-        correlation = linked * xp.exp(survey.distance * xp.log(parameters.correlation))
+        correlation = linked * xp.exp(survey.distance * xp.log(in_use(parameters.correlation)))
         previous = (survey.previous_age @ z[:, :, None])[:, :, 0]
         innovation, spread = densities.markov_innovations(z, previous, correlation)
     terms = densities.normal(innovation, spread) + xp.log(sigma)
