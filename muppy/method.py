@@ -73,6 +73,8 @@ class Method(ABC, Generic[E]):
     """Which of the default method's keys it reads too, such as "surveys.*.m_before"."""
     idle: Table = ()
     """When the keys that it reads are without effect."""
+    peel_note: str = ""
+    """What a retro of it does not show."""
     has_posterior: bool = False
     """Whether it gives `posterior_draws`."""
 

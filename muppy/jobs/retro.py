@@ -101,6 +101,8 @@ def retro(
         "failed": [run.assessment_year for run in failed],
     }
     panels = _panels(tables, labels(loaded.settings))
+    if loaded.method.peel_note:
+        panels.append(Panel("", lines=[loaded.method.peel_note]))
     if note:
         headline["note"], panels = note, [Panel("", lines=[note])]
     return finish_with_record(

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from muppy.settings.unread import is_read
 from muppy.errors import SettingError
 from muppy.notices import Code, cell
 from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_table, read_age_tables
@@ -202,7 +203,8 @@ def _check_cells(
     survey, first_year = settings.surveys[name], settings.years.first
     ages = range(data.ages[0], data.ages[-1] + 1)
     epsilon = by_age(survey.epsilon, ages, ("surveys", name, "epsilon"))
-    for row, column in np.argwhere(data.values + epsilon == 0)[:1]:
+    has_no_log = (data.values + epsilon == 0) & is_read(settings.method, "surveys.*.epsilon")
+    for row, column in np.argwhere(has_no_log)[:1]:
         problem = f"is 0, which has no log. Set surveys.{name}.epsilon above 0, or write NA."
         table.fail(first_year + row, ages[column], problem)
     born = first_year + np.arange(len(data.values))[:, None] - data.ages

@@ -49,7 +49,6 @@ _OF_A_SURVEY = tuple(
         "in_assessment_year",
         "additions",
         "absent_rows",
-        "epsilon",  # without which the reader refuses an index of 0
     )
 )
 
@@ -73,6 +72,11 @@ def _unread(value: Any, reads: tuple[str, ...], under: Key = ()) -> Iterator[Key
             yield from _unread(inner, reads, key)
         else:
             yield key
+
+
+def is_read(method: str, key: str) -> bool:
+    """Whether a method reads this key of the default one."""
+    return method == DEFAULT or bool(_meeting(tuple(key.split(".")), method_named(method).reads))
 
 
 def unread_keys(settings: BaseModel, method: str) -> list[Key]:

@@ -41,6 +41,7 @@ class VpaMethod(Method[VpaEstimate]):
     """It reads no survey."""
 
     title = "The VPA"
+    peel_note = "Each peel keeps the given terminal F, so this tests no estimate of it."
     reads = CURVE_KEYS
     idle = (
         Row(
