@@ -61,3 +61,16 @@ def test_keys_of_the_command_alone_are_warned_of(settings):
 def test_a_block_without_the_method_is_refused():
     with pytest.raises(InputError, match=r"Run `muppy vpa` on them.*'method: vpa'"):
         muppy.check(CONFIGS / "saithe-vpa.yaml")
+
+
+def test_a_shift_after_the_last_known_class_is_not_estimated(settings):
+    def recruits(*overrides):
+        return course_of(load(settings, overrides).fit()).numbers[-1, 0]
+
+    last = load(settings, []).settings.years.last
+    shift = f"recruitment.productivity_shift={{after_year: {last}, drop: estimate}}"
+    assert recruits(shift) == pytest.approx(recruits())
+
+
+def test_the_retro_says_that_it_tests_no_terminal_f(settings):
+    assert "keeps the given terminal F" in str(muppy.retro(settings, peels=1))

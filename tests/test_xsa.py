@@ -63,7 +63,7 @@ def test_the_survivor_table_adds_up():
     [
         (["xsa.power_to_age=6"], "xsa.q_flat_from_age: it must be above"),
         (["xsa.power_to_age=14"], "xsa.power_to_age: it must be below the last true age"),
-        (["surveys.spring={first_age: 8, epsilon: null}"], "survey spring starts at age 7"),
+        (["surveys.spring={first_age: 8}"], "survey spring starts at age 7"),
         (["xsa.taper={years: 1}"], "XSA needs a survey at age"),
         (
             ["surveys.spring.last_year=2005", "xsa.taper.years=20"],

@@ -65,6 +65,8 @@ def fitted_curve(settings: Settings, parents: np.ndarray, classes: np.ndarray) -
     usual = (spawning.min() / reach, spawning.max() * reach)
     breaks = np.log(given.breakpoint.bounds or usual) if given.breakpoint.estimate else np.zeros(2)
     drops = np.array(shift.drop.bounds if shift and shift.drop.bounds else (0.0, 0.0))
+    if shift and shift.after_year >= settings.years.first + classes.shape[-1] - 1:
+        drops = np.full(2, shift.drop.value or 0.0)  # no estimated class comes after it
     for count in (201, 21, 21, 21):
         axes = (
             np.linspace(breaks[0], breaks[1], count),

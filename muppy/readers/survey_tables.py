@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from muppy.settings.unread import is_read
 from muppy.errors import SettingError
 from muppy.notices import Code, cell
 from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_table, read_age_tables
@@ -14,6 +13,7 @@ from muppy.readers.survey_accounts import SurveyReading, account_for_survey
 from muppy.settings.assessment import Settings
 from muppy.settings.base import by_age
 from muppy.settings.observations import Survey
+from muppy.settings.unread import is_read
 from muppy.stock import SurveyData
 
 
@@ -115,11 +115,12 @@ def _empty_years(
     if settings.data.layout == "muppet":
         return empty
     has_log = by_age(settings.surveys[name].epsilon, ages, ("surveys", name, "epsilon")).all()
+    remedy = " Set 'epsilon' to fit it." if is_read(settings.method, "surveys.*.epsilon") else ""
     for year in (settings.years.first + np.flatnonzero(empty)).tolist():
         log.warn(
             Code.DATA_REINTERPRETED if has_log else Code.DATA_LEFT_OUT,
             f"survey {name} has no fish at all in {year}, which is "
-            + ("fitted as 0." if has_log else "left out, as 0 has no log. Set 'epsilon' to fit it.")
+            + ("fitted as 0." if has_log else f"left out, as 0 has no log.{remedy}")
             + " If there was no survey, write NA.",
             cell(f"surveys.{name}", year),
         )

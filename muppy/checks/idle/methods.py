@@ -1,11 +1,9 @@
 """Keys that are idle for the method in use: by its own rows, or since they are another's."""
 
-from collections.abc import Callable
-
 from muppy.registry import DEFAULT, METHODS, method_named, part
 from muppy.settings.assessment import Settings
 from muppy.settings.document import Document, merged, validated
-from muppy.settings.idle import Case, Idle, Row, Table, is_default
+from muppy.settings.idle import Idle, Row, Table, is_default
 from muppy.settings.unread import unread_keys
 
 # Outside the methods' blocks, the keys that the default method does not read, and one that does.
@@ -18,13 +16,9 @@ _OWNERS = {
 _SINCE, _REMEDY = "the method is {settings.method}", "set 'method: {}'"
 
 
-def _row(key: str, owner: str, when: Callable[[Case], object] = lambda c: True) -> Row:
+def _row(key: str, owner: str) -> Row:
     section, _, name = key.rpartition(".")
-    return Row(section, name, when, "method", _SINCE, _REMEDY.format(owner))
-
-
-def _lacks_zeros(case: Case) -> bool:
-    return not (case.stock.surveys[case.name].values == 0).any()
+    return Row(section, name, lambda case: True, "method", _SINCE, _REMEDY.format(owner))
 
 
 def method_rows(method: str) -> Table:
@@ -35,8 +29,6 @@ def method_rows(method: str) -> Table:
     if method == DEFAULT:
         yield from part(method, "idle").IDLE
         return
-    if "surveys.*.epsilon" not in reads:  # it still lets an index of 0 past the reader
-        yield _row("surveys.*.epsilon", DEFAULT, _lacks_zeros)
     yield from method_named(method).idle
 
 

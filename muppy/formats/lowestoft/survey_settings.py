@@ -157,4 +157,4 @@ def tuning_fleet(
         return None
     years = range(stock.years[0], stock.years.stop + is_ready)
     index = _in_use(fleet, key, stock, years, 2, log)
-    return None if index is None else _at_age(fleet, index, stock, log)
+    return None if index is None else _at_age(fleet, index, stock, log) | {"epsilon": None}

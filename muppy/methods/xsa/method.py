@@ -62,6 +62,16 @@ _IDLE = (
         "set xsa.power_to_age to one of them",
     ),
     Row(
+        "xsa",
+        "q_flat_from_age",
+        lambda case: all(
+            own.ages[-1] <= case.it.q_flat_from_age for own in case.stock.surveys.values()
+        ),
+        "ages.last",
+        "no survey has an older age",
+        "give an age below a survey's last",
+    ),
+    Row(
         "xsa.bootstrap",
         "seed",
         lambda case: not case.it.replicates,
