@@ -18,7 +18,7 @@ from muppy.settings.management import (
     Report,
 )
 from muppy.settings.muppet_tables import MuppetTables
-from muppy.settings.observations import Survey, Tags
+from muppy.settings.observations import FISHERY_KINDS, Survey, Tags
 from muppy.settings.population import (
     Catch,
     Fitting,
@@ -211,6 +211,11 @@ def check_consistency(settings: Settings) -> None:
     for key, (age, allowed) in named_ages.items():
         if age is not None and age not in allowed:
             raise SettingError(key, f"{age} is outside the ages {allowed.start} to {ages.last}.")
+
+    for name, survey in settings.surveys.items():
+        if survey.kind in FISHERY_KINDS and settings.method == DEFAULT:
+            problem = f"the default method has no index of {survey.kind}. Set 'method: state_space'."
+            raise SettingError(("surveys", name, "kind"), problem)
 
     _check_tacs(settings)
     if settings.period_ends != sorted(settings.period_ends):

@@ -51,11 +51,25 @@ class TotalPower(Section):
     power: Parameter = parameter(1.0, True, (0.5, 2.0))
 
 
+FISHERY_KINDS = ("catch_index", "catch", "landings", "fbar")
+"""These measure the fishery, and not the stock."""
+
+
 class Survey(Section):
     """One survey."""
 
     data: Source
-    kind: Literal["at_age", "ssb", "total_biomass", "fishable_biomass", "total_numbers"] = "at_age"
+    kind: Literal[
+        "at_age",
+        "ssb",
+        "total_biomass",
+        "fishable_biomass",
+        "total_numbers",
+        "catch_index",
+        "catch",
+        "landings",
+        "fbar",
+    ] = "at_age"
     first_year: CalendarYear | None = Field(None, description="Default: as the data.")
     last_year: CalendarYear | None = Field(None, description="Default: as the data.")
     first_age: Age | None = Field(None, description="Default: as the data.")

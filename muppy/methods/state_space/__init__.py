@@ -1,0 +1,1 @@
+"""The state-space model, as in SAM: N and F are random effects."""

@@ -1,0 +1,1 @@
+"""The joint density of states and data, for NumPy and JAX alike."""
