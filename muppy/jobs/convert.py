@@ -21,6 +21,9 @@ from muppy.formats.lowestoft.to_yaml import (
 )
 from muppy.formats.lowestoft.writer import left_behind, lowestoft_files
 from muppy.formats.muppet.to_yaml import files_from_muppet
+from muppy.formats.sam.data import read_sam_data
+from muppy.formats.sam.to_yaml import files_from_sam
+from muppy.formats.sam.words import SAMS_METHOD
 from muppy.jobs.common import PathLike, Result, finish, load
 from muppy.notices import Code, Gate, Notice
 from muppy.outputs.folder import write_folder
@@ -122,6 +125,17 @@ def _with_method(method: str, overrides: Sequence[str], to: str) -> list[str]:
     return overrides
 
 
+def _from_lowestoft(
+    source: Path, overrides: Sequence[str], log: Log
+) -> tuple[LowestoftStock, Converted]:
+    method, units = given_method(overrides), given_units(overrides)
+    if method == SAMS_METHOD:
+        data = read_sam_data(source, units, log)
+        return data.stock, files_from_sam(data, overrides, log)
+    stock = read_lowestoft(source, units, log, for_xsa=method == "xsa")
+    return stock, files_from_lowestoft(stock, source, overrides, log)
+
+
 def convert(
     source: PathLike,
     *,
@@ -142,9 +156,7 @@ def convert(
     if method is not None:
         overrides = _with_method(method, overrides, to)
     if to == "yaml" and (source.is_dir() or index_entries(source)):
-        for_xsa = given_method(overrides) == "xsa"
-        stock = read_lowestoft(source, given_units(overrides), log, for_xsa)
-        converted = files_from_lowestoft(stock, source, overrides, log)
+        stock, converted = _from_lowestoft(source, overrides, log)
         files = _without_idle_keys(converted, overrides)
         _check(files, out, log)
         return _finish(

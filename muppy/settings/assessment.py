@@ -214,7 +214,9 @@ def check_consistency(settings: Settings) -> None:
 
     for name, survey in settings.surveys.items():
         if survey.kind in FISHERY_KINDS and settings.method == DEFAULT:
-            problem = f"the default method has no index of {survey.kind}. Set 'method: state_space'."
+            problem = (
+                f"the default method has no index of {survey.kind}. Set 'method: state_space'."
+            )
             raise SettingError(("surveys", name, "kind"), problem)
 
     _check_tacs(settings)

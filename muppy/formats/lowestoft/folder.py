@@ -1,6 +1,7 @@
 """Which file of a folder or an index holds what."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -153,7 +154,9 @@ def _best(claims: list[_Claim]) -> LowestoftFile:
     return best.file
 
 
-def find_files(source: Path, log: Log, for_xsa: bool = False) -> Found:
+def find_files(
+    source: Path, log: Log, for_xsa: bool = False, also_used: Sequence[Path] = ()
+) -> Found:
     """The files of a folder, or those of an index file and the tuning files beside it."""
     beside = _files_in(source if source.is_dir() else source.parent)
     paths = beside if source.is_dir() else _listed(source)
@@ -174,7 +177,7 @@ def find_files(source: Path, log: Log, for_xsa: bool = False) -> Found:
     _drop_parts(tables, log)
     config = next((path for path in beside if path.name.lower().endswith("model.cfg")), None)
     control = next(filter(is_control, beside), None) if for_xsa else None
-    used = {config, control, *(file.path for file in (*tables.values(), *tuning))}
+    used = {config, control, *also_used, *(file.path for file in (*tables.values(), *tuning))}
     if unused := [path.name for path in opened if path not in used]:
         log.notes.append(f"Not used: {some(unused, 20)}")
     return Found(

@@ -11,8 +11,8 @@ from muppy.formats.lowestoft.catch import Catch, total_catch
 from muppy.formats.lowestoft.files import Fleet, LowestoftFile
 from muppy.formats.lowestoft.folder import find_files
 from muppy.formats.lowestoft.plus_groups import CatchPlusGroup, inside_groups
-from muppy.formats.lowestoft.sam_config import SamConfig, read_sam_config
 from muppy.formats.lowestoft.units import Evidence, UnitReader, choose_units
+from muppy.formats.sam.data_keys import SamConfig, read_sam_config
 from muppy.notices import Code
 from muppy.readers.age_tables import AgeTable
 from muppy.readers.log import Log
@@ -50,7 +50,7 @@ class LowestoftStock(NamedTuple):
         return np.where(np.isnan(catch).all(axis=1), np.nan, tonnes)
 
 
-def _numbers(
+def read_numbers(
     files: dict[str, LowestoftFile], source: Path, reader: UnitReader
 ) -> dict[str, AgeTable]:
     """Catch numbers: the total, or else its parts."""
@@ -68,7 +68,7 @@ def _numbers(
     )
 
 
-def _weights(
+def read_weights(
     files: dict[str, LowestoftFile], numbers: dict[str, AgeTable], years: range, reader: UnitReader
 ) -> dict[str, AgeTable]:
     """The weights of each part of the catch, and any stock weights."""
@@ -82,6 +82,14 @@ def _weights(
     if file := files.get("stock_weights"):
         found["stock_weights"] = file, file.table("stock_weights", reader.log, years)
     return reader.tables("weight", found)
+
+
+def require_biology(files: dict[str, LowestoftFile], source: Path, log: Log) -> None:
+    """Refuse a stock without M or maturity, and say what stands for other tables."""
+    for name, hint in _NEEDED.items():
+        if name not in files:
+            raise InputError(f"{source}: no file of {name.replace('_', ' ')}. Add {hint}.")
+    log.notes += [note for name, note in _IF_ABSENT.items() if name not in files]
 
 
 def _ages(numbers: list[AgeTable], log: Log) -> range:
@@ -142,9 +150,10 @@ def _biology(table: AgeTable, years: range, ages: range, catch: Catch, log: Log)
     return grid[: int(np.cumprod(~gaps.any(axis=1)).sum())]
 
 
-def _evidence(
+def unit_evidence(
     catch: Catch, reported: dict[str, np.ndarray], natural_mortality: np.ndarray
 ) -> Evidence:
+    """What the catch and M say of the units."""
     total = np.sum(list(catch.products.values()), axis=0)
     part = "total" if "total" in reported else "landed"
     landings = reported.get(part, np.zeros(len(total)))
@@ -192,15 +201,12 @@ def read_lowestoft(
     """The stock in a folder, or in the files that an index file lists."""
     files, tuning, paths, config_file, control = find_files(source, log, for_xsa)
     reader = UnitReader(given_units, log)
-    numbers = _numbers(files, source, reader)
+    numbers = read_numbers(files, source, reader)
     parts = list(numbers.values())
     ages = _ages(parts, log)
     span = range(min(own.years.min() for own in parts), max(own.years.max() for own in parts) + 1)
-    for name, hint in _NEEDED.items():
-        if name not in files:
-            raise InputError(f"{source}: no file of {name.replace('_', ' ')}. Add {hint}.")
-    log.notes += [note for name, note in _IF_ABSENT.items() if name not in files]
-    weights = _weights(files, numbers, span, reader)
+    require_biology(files, source, log)
+    weights = read_weights(files, numbers, span, reader)
     biology = {
         name: weights.get(name) or file.table(name, log, span)
         for name, file in files.items()
@@ -223,7 +229,7 @@ def read_lowestoft(
     tables = {"catch": catch.numbers, "catch_weights": catch.weights}
     tables |= {name: _biology(table, years, ages, catch, log) for name, table in biology.items()}
     reported = {part: own.grid(years, [own.ages.min()])[:, 0] for part, own in tonnes.items()}
-    units = choose_units(_evidence(catch, reported, tables["natural_mortality"]), reader)
+    units = choose_units(unit_evidence(catch, reported, tables["natural_mortality"]), reader)
     catch_fleets = max(sum(part.startswith("fleet") for part in numbers), 1)
     surveys = tuning[0].fleet_count if len(tuning) == 1 else None  # else their order is unknown
     config = read_sam_config(config_file, catch_fleets, surveys, log)

@@ -7,9 +7,9 @@ import numpy as np
 
 from muppy.formats.lowestoft.files import Fleet
 from muppy.formats.lowestoft.plus_groups import plus_group_signs
-from muppy.formats.lowestoft.sam_config import INDEX_CODES
 from muppy.formats.lowestoft.stock import LowestoftStock
 from muppy.formats.lowestoft.titles import index_kind, mentions_plus_group, names_plus_group
+from muppy.formats.sam.data_keys import INDEX_CODES
 from muppy.notices import Code
 from muppy.readers.log import Log
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from muppy.advice.future import modelled_biology
-from muppy.formats.lowestoft.sam_config import INDEX_CODES
+from muppy.formats.sam.data_keys import INDEX_CODES
 from muppy.notices import Code, Notice
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock

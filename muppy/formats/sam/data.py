@@ -1,0 +1,208 @@
+"""A stock's Lowestoft files, with the years, ages and missing cells that SAM would keep."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from muppy.errors import InputError
+from muppy.formats.lowestoft.catch import Catch
+from muppy.formats.lowestoft.files import Fleet, LowestoftFile
+from muppy.formats.lowestoft.folder import find_files
+from muppy.formats.lowestoft.names import sam_names
+from muppy.formats.lowestoft.stock import (
+    LowestoftStock,
+    read_numbers,
+    read_weights,
+    require_biology,
+    unit_evidence,
+)
+from muppy.formats.lowestoft.units import UnitReader, choose_units
+from muppy.formats.sam.data_keys import SamConfig
+from muppy.formats.sam.model_cfg import ModelCfg, find_model_cfg
+from muppy.formats.sam.words import SMOOTHED
+from muppy.notices import Code
+from muppy.readers.age_tables import AgeTable
+from muppy.readers.log import Log
+from muppy.readers.stock_tables import check_values
+
+EXTRAS = ("weights.csv", "tags.csv", "start.csv")
+
+
+class SamData(NamedTuple):
+    """Tables are (years, ages) from the stock's first year, in its units."""
+
+    stock: LowestoftStock
+    cfg: ModelCfg
+    catches: list[np.ndarray]  # of each catch fleet
+    observed: dict[str, np.ndarray]  # the tables to be smoothed, with their gaps
+    extras: dict[str, Path]  # those of EXTRAS that are there
+    folder: Path
+    stock_weight_factor: float  # from the unit of their file to that of the catch weights
+
+    @property
+    def fleet_ages(self) -> list[range | None]:
+        """The ages of each fleet, catch fleets first; None for an index without ages."""
+        return [self.stock.ages] * len(self.catches) + [own.ages for own in self.stock.fleets]
+
+    @property
+    def catch_in_kt(self) -> float:
+        """The factor from the files' numbers times catch weights to thousand tonnes."""
+        return self.stock.units.to_thousands * self.stock.units.to_grams / 1e6
+
+    @property
+    def biomass_in_kt(self) -> float:
+        """The same with the stock weights."""
+        return self.catch_in_kt * self.stock_weight_factor
+
+
+def _common(one: range, other: range) -> range:
+    return range(max(one.start, other.start), min(one.stop, other.stop))
+
+
+def _spanning(spans: list[range]) -> range:
+    return range(min(own.start for own in spans), max(own.stop for own in spans))
+
+
+def _span(values: np.ndarray) -> range:
+    return range(int(values.min()), int(values.max()) + 1)
+
+
+def _extent(catch: list[range], surveys: list[range], biology: list[range]) -> range:
+    """That of all fleets, though a survey widens it only as far as there is biology."""
+    extent = _spanning(catch + surveys)
+    for own in biology:
+        extent = _common(extent, _spanning([own, *catch]))
+    return extent
+
+
+def _inside(fleet: Fleet, years: range, ages: range, log: Log) -> Fleet:
+    """A fleet within the model. SAM itself would stop at one that reaches outside."""
+    own_years, own_ages = _common(fleet.years, years), fleet.ages and _common(fleet.ages, ages)
+    extent = f"the years {years[0]} to {years[-1]} and the ages {ages[0]} to {ages[-1]}"
+    if not own_years or (fleet.ages and not own_ages):
+        raise InputError(f"Fleet {fleet.name} lies outside {extent}. Remove it from its file.")
+    values = fleet.values[np.isin(fleet.years, own_years)]
+    values = values[:, np.isin(fleet.ages, own_ages)] if fleet.ages and own_ages else values
+    if lost := int((fleet.values > 0).sum() - (values > 0).sum()):
+        log.warn(
+            Code.DATA_LEFT_OUT,
+            f"Fleet {fleet.name}: {lost} values are left out, as the model has {extent}.",
+        )
+    return fleet._replace(years=own_years, ages=own_ages, values=values)
+
+
+def _filled(grid: np.ndarray, table: AgeTable, purpose: str, log: Log) -> np.ndarray:
+    gaps = np.isnan(grid)
+    if gaps.any():
+        log.notes.append(f"{table.file}: {gaps.sum()} empty cells get their age's mean, {purpose}")
+    return np.where(gaps, np.nansum(grid, axis=0) / np.maximum((~gaps).sum(axis=0), 1), grid)
+
+
+def _rows(table: AgeTable, years: range, ages: range) -> np.ndarray:
+    """The years of the catch, and any later ones."""
+    check_values(table)
+    return table.grid(range(years[0], max(years.stop, table.years.max() + 1)), ages)
+
+
+def _complete(table: AgeTable, years: range, ages: range, needed: np.ndarray | bool) -> np.ndarray:
+    """The years of the catch, which must have the `needed` cells, and complete ones after."""
+    grid = _rows(table, years, ages)
+    for row, age in np.argwhere(np.isnan(grid[: len(years)]) & needed)[:1]:
+        table.fail(years[row], ages[age], "is missing. Add it.")
+    later = np.cumprod(~np.isnan(grid[len(years) :]).any(axis=1)).sum()
+    return grid[: len(years) + int(later)]
+
+
+def _catch_weights(
+    caught: dict[str, np.ndarray], tables: dict[str, AgeTable], years: range, ages: range, log: Log
+) -> np.ndarray:
+    grids = [_complete(tables[part], years, ages, own > 0) for part, own in caught.items()]
+    first = tables[next(iter(caught))]
+    if all(np.array_equal(grid, grids[0], equal_nan=True) for grid in grids):
+        return _filled(grids[0], first, "where nothing was caught", log)
+    log.notes.append("The catch weights of the parts of the catch are averaged by number")
+    numbers = np.nan_to_num(list(caught.values()))
+    products = np.nansum(numbers * [grid[: len(years)] for grid in grids], axis=0)
+    mean = products / np.where(numbers.any(axis=0), numbers.sum(axis=0), np.nan)
+    return _filled(mean, first, "where nothing was caught", log)
+
+
+def landed_weights(data: SamData, log: Log) -> np.ndarray:
+    """lf·lw, the weight landed for each fish caught."""
+    names = sam_names([path for path in data.stock.paths if path.is_file()])
+    paths = {own.name: path for path, own in names.items() if own.name in ("lf", "lw")}
+    if len(paths) < 2:
+        data.cfg.fail("keyBiomassTreat", "4 is an index of landings. Add lf.dat and lw.dat.")
+    years, ages = data.stock.years, data.stock.ages
+    share, weight = (
+        _complete(LowestoftFile(path).table("catch_weights", log, years), years, ages, True)
+        for path in paths.values()
+    )
+    return share[: len(years)] * weight[: len(years)]
+
+
+def read_sam_data(source: Path, given_units: Mapping[str, str], log: Log) -> SamData:
+    """The stock in a folder, or in the files that an index file lists."""
+    folder = source if source.is_dir() else source.parent
+    cfg_path = find_model_cfg(folder)
+    extras = {name: folder / name for name in EXTRAS if (folder / name).is_file()}
+    others = [*extras.values(), *filter(None, [cfg_path])]
+    files, tuning, paths, *_ = find_files(source, log, also_used=others)
+    reader = UnitReader(given_units, log)
+    numbers = read_numbers(files, source, reader)
+    if not any((own.values > 0).any() for own in numbers.values()):
+        raise InputError(f"{next(iter(numbers.values())).file}: no catch is above 0. Check it.")
+    is_by_fleet = all(part.startswith("fleet") for part in numbers)
+    if is_by_fleet:
+        numbers = dict(sorted(numbers.items(), key=lambda item: int(item[0].split()[1])))
+    require_biology(files, source, log)
+    fleets = [fleet for file in tuning for fleet in file.fleets(log)]
+    cfg = ModelCfg(cfg_path, (len(numbers) if is_by_fleet else 1) + len(fleets))
+
+    catch_years = _spanning([_span(own.years) for own in numbers.values()])
+    span = _spanning([catch_years, *(own.years for own in fleets)])
+    weights = read_weights(files, numbers, span, reader)
+    biology = {
+        name: weights.get(name) or file.table(name, log, span)
+        for name, file in files.items()
+        if " " not in name
+    }
+    first = _extent([catch_years], [span], [_span(own.years) for own in biology.values()]).start
+    years = range(first, catch_years.stop)
+    catch_ages = _spanning([_span(own.ages) for own in numbers.values()])
+    surveyed = [own.ages for own in fleets if own.ages]
+    ages = cfg.ages(_extent([catch_ages], surveyed, [_span(t.ages) for t in biology.values()]))
+    if _common(catch_ages, ages) != catch_ages:
+        cfg.fail(
+            "maxAge" if catch_ages.stop > ages.stop else "minAge",
+            f"leaves out ages of the catch, which has {catch_ages[0]} to {catch_ages[-1]}. "
+            "Correct it, or cut the data files to the model's ages.",
+        )
+    fleets = [_inside(own, range(first, years.stop + 1), ages, log) for own in fleets]
+
+    caught = {part: table.grid(years, ages) for part, table in numbers.items()}
+    parts = list(caught.values())
+    total = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
+    biology = {"catch_weights": weights[next(iter(numbers))]} | biology
+    tables, observed = {"catch": total}, {}
+    for name, table in biology.items():
+        if name in SMOOTHED and cfg.one(SMOOTHED[name].model, 0) == 1:
+            observed[name] = _rows(table, years, ages)
+            tables[name] = _filled(observed[name], table, "but are gaps to the smoother", log)
+        elif name == "catch_weights":
+            tables[name] = _catch_weights(caught, weights, years, ages, log)
+        else:
+            tables[name] = _complete(table, years, ages, True)
+    in_catch = tables["catch_weights"][: len(years)]
+    catch = Catch(total, in_catch, {"total": np.nansum(total * in_catch, axis=1)}, [])
+    units = choose_units(unit_evidence(catch, {}, tables["natural_mortality"]), reader)
+    factor = 1.0
+    if "stock_weights" in files:
+        as_written = np.nansum(files["stock_weights"].table("", Log(), span).values)
+        factor = np.nansum(weights["stock_weights"].values) / as_written if as_written else 1.0
+    stock = LowestoftStock(
+        years, ages, tables, None, units, [], fleets, SamConfig({}, {}), [*paths, *others]
+    )
+    return SamData(stock, cfg, parts if is_by_fleet else [total], observed, extras, folder, factor)

@@ -1,0 +1,218 @@
+"""A SAM model and its data, as one YAML file and a CSV file for each table."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from muppy.columns import Columns, by_year_and_age
+from muppy.formats.converted import Converted
+from muppy.formats.lowestoft.files import Fleet
+from muppy.formats.muppet.to_yaml import safe_name
+from muppy.formats.sam.data import SamData, landed_weights
+from muppy.formats.sam.held import held_values, measured_unit
+from muppy.formats.sam.keys import read_keys
+from muppy.formats.sam.model import Model
+from muppy.formats.sam.words import SAMS_METHOD, TAG_COLUMNS
+from muppy.notices import Code
+from muppy.outputs.csv_files import csv_text
+from muppy.readers.log import Log
+from muppy.readers.table import read_table
+from muppy.readers.yaml_files import with_overrides
+from muppy.settings.assessment import Settings
+from muppy.settings.base import Source
+from muppy.settings.document import Document, Origin
+from muppy.settings.state_space import Index
+
+_ALL_YEARS = [0, 9998]
+_NOTES = {
+    "recruitment": "The curve of muppy's own forecasts. The fit's is under 'state_space'.",
+    "forecast": "The recent F goes on. Add a 'rule' and 'reference_points' to get advice.",
+}
+
+
+class _Tables:
+    """The data files, as they are made."""
+
+    def __init__(self, model: Model) -> None:
+        self.files: dict[str, str] = {}
+        self._first, ages = model.data.stock.years[0], model.ages
+        self._ages = [*ages[:-1], f"{ages[-1]}{'+' * model.keys['maxAgePlusGroup'][0]}"]
+
+    def saved(self, name: str, table: Columns) -> str:
+        self.files[f"data/{name}.csv"] = csv_text(table)
+        return f"data/{name}.csv"
+
+    def of_stock(self, name: str, values: np.ndarray) -> str:
+        years = range(self._first, self._first + len(values))
+        return self.saved(name, by_year_and_age(years, self._ages, values))
+
+    def of_survey(self, name: str, survey: Fleet, values: np.ndarray, column: str) -> str:
+        if survey.ages:
+            return self.saved(name, by_year_and_age(survey.years, survey.ages, values))
+        return self.saved(name, {"year": survey.years, column: values[:, 0]})
+
+
+def _names(data: SamData) -> list[str]:
+    count = len(data.catches)
+    names = [f"fleet_{n + 1}" for n in range(count)] if count > 1 else ["catch"]
+    for number, survey in enumerate(data.stock.fleets, start=1):
+        name = safe_name(survey.name) or "fleet"
+        while name in (*names, "catch"):
+            name += f"_{number}"
+        names.append(name)
+    return names
+
+
+def _weights(model: Model) -> dict[int, np.ndarray]:
+    """The weights of each fleet that has any, in the shape of its data."""
+    data, found = model.data, dict[int, np.ndarray]()
+    if not (path := data.extras.get("weights.csv")):
+        return found
+    table = read_table(
+        Source(file=str(path)), dict.fromkeys(("fleet", "year", "age", "weight"), ())
+    )
+    fleets, weights = table.integers("fleet") - 1, table.numbers("weight")
+    count = len(model.names)
+    table.require((fleets >= 0) & (fleets < count), "fleet", f"1 to {count}, the catch first")
+    table.require(~(weights <= 0), "weight", "a number above 0, or NA for none")
+    spans = [data.stock.years] * model.catch_fleets + [own.years for own in data.stock.fleets]
+    cells = zip(fleets.tolist(), table.years().tolist(), table.numbers("age"), strict=True)
+    for row, (fleet, year, age) in enumerate(cells):
+        years, ages = spans[fleet], data.fleet_ages[fleet]
+        if year not in years or (ages and age not in ages):
+            table.fail(
+                row, f"fleet {fleet + 1} has no cell for {year}, age {age:g}. Remove the row."
+            )
+        grid = found.setdefault(fleet, np.full((len(years), len(ages or [0])), np.nan))
+        cell = year - years[0], int(age) - ages[0] if ages else 0
+        if not np.isnan(grid[cell]):
+            table.fail(row, "this cell has a weight already. Keep one.")
+        grid[cell] = weights[row]
+    return {fleet: grid for fleet, grid in found.items() if (grid > 0).any()}
+
+
+def _tags(path: Path) -> Columns:
+    """SAM's columns R and r differ by letter case alone, so they are found exactly."""
+    names = dict.fromkeys(TAG_COLUMNS[:4], ())
+    table = read_table(Source(file=str(path)), names, {"Type": ()})
+    table.positions |= {name: table.header.index(name) for name in "Rr" if name in table.header}
+    table.need(*TAG_COLUMNS)
+    columns = {name: table.integers(name) for name in (*TAG_COLUMNS[:3], "Type")}
+    table.require(columns["Type"] >= 1, "Type", "a series, counted from 1")
+    for name in ("Nscan", "R", "r"):
+        columns[name] = table.numbers(name)
+        table.require(columns[name] >= 0, name, "a count of 0 or more")
+    own = ("release_year", "recapture_year", "year_class", "scanned", "released", "recaptured")
+    return dict(zip((*own, "series"), (columns[name] for name in TAG_COLUMNS), strict=True))
+
+
+def _survey(model: Model, fleet: int, tables: _Tables) -> dict[str, Any]:
+    """The keys that a survey has under every method."""
+    stock, kind, number = model.data.stock, model.kinds[fleet], fleet - model.catch_fleets
+    survey = stock.fleets[number]
+    # Without a q to take up the unit, the values must be in muppy's.
+    has_q = model.keys["keyLogFpar"][fleet, model.used[fleet]] >= 0
+    values = survey.values * np.where(has_q, 1, measured_unit(model, fleet))
+    keys = {
+        "data": tables.of_survey(
+            f"survey_{number + 1}_{model.names[fleet]}", survey, values, "index"
+        ),
+        "kind": kind,
+        "first_year": survey.years[0],
+        "last_year": survey.years[-1],
+        "in_assessment_year": survey.years[-1] > stock.years[-1],
+    }
+    if kind in ("at_age", "total_biomass", "total_numbers", "fishable_biomass"):
+        timing = 0.5 if kind == "fishable_biomass" else survey.timing
+        keys |= {"f_before": timing, "m_before": timing}
+    if survey.ages:
+        flags = model.keys["maxAgePlusGroup"]
+        is_plus = flags[0 if survey.ages[-1] == stock.ages[-1] else fleet]
+        keys |= {"first_age": survey.ages[0], "last_age": survey.ages[-1]}
+        keys |= {"plus_group": bool(is_plus) or None, "absent_rows": "missing"}
+    return keys
+
+
+def _fleets(model: Model, tables: _Tables) -> dict[str, Any]:
+    """The keys 'catch' or 'fleets', and 'surveys', of the block."""
+    data, count = model.data, model.catch_fleets
+    blocks = [model.fleet(fleet) for fleet in range(len(model.names))]
+    for fleet, grid in _weights(model).items():
+        name = f"weights_{fleet + 1}_{model.names[fleet]}"
+        blocks[fleet]["weights"] = (
+            tables.of_stock(name, grid)
+            if fleet < count
+            else tables.of_survey(name, data.stock.fleets[fleet - count], grid, "weights")
+        )
+        if model.keys["fixVarToWeight"][fleet]:
+            blocks[fleet]["weights_are"] = "variances"
+    named = list(zip(model.names, blocks, strict=True))
+    surveys = {name: own for name, own in named[count:] if Index(**own) != Index()}
+    if count == 1:
+        return {"catch": blocks[0], "surveys": surveys}
+    for (name, own), catch in zip(named, data.catches, strict=False):
+        own["data"] = tables.of_stock(f"catch_{name}", catch)
+    return {"fleets": dict(named[:count]), "surveys": surveys}
+
+
+def _stock_keys(model: Model, log: Log) -> dict[str, Any]:
+    stock, ages = model.data.stock, model.ages
+    unfished = int(model.used[: model.catch_fleets].any(axis=0).argmax())
+    if ages[0] == 0 and stock.tables["maturity"][:, 0].any():
+        log.warn(Code.DATA_LEFT_OUT, "Fish of age 0 are in SAM's SSB, but never spawn in muppy.")
+    return {
+        "name": model.data.folder.resolve().name,
+        "method": SAMS_METHOD,
+        "years": {"first": stock.years[0], "last": stock.years[-1]},
+        "ages": {
+            "first": ages[0],
+            "last": ages[-1],
+            "plus_group": bool(model.keys["maxAgePlusGroup"][0]),
+            "first_catch": ages[unfished] if unfished else None,
+        },
+        "units": stock.units.model_dump(),
+        "fbar": dict(zip(("first_age", "last_age"), model.keys["fbarRange"].tolist(), strict=True)),
+        "report": {"recruitment_age": ages[0] if unfished else None},
+        "forecast": {
+            "years": 3,
+            "use_later_rows": any(len(own) > len(stock.years) for own in stock.tables.values()),
+        },
+    }
+
+
+def files_from_sam(data: SamData, overrides: Sequence[str], log: Log) -> Converted:
+    """The settings file and its data."""
+    model = Model(data, read_keys(data, log), _names(data))
+    tables, values = _Tables(model), _stock_keys(model, log)
+    values["data"] = {name: tables.of_stock(name, own) for name, own in data.stock.tables.items()}
+    values["surveys"] = {
+        model.names[fleet]: _survey(model, fleet, tables)
+        for fleet in range(model.catch_fleets, len(model.names))
+    }
+    if not values["surveys"]:
+        log.warn(
+            Code.NO_SURVEY, "No survey was found, and catch alone says little of the last years."
+        )
+    block = model.process() | _fleets(model, tables)
+    block["smooth"] = {
+        name: {"data": tables.of_stock(f"{name}_observed", own)} | model.smoothing(name)
+        for name, own in data.observed.items()
+    }
+    if "landings" in model.kinds:
+        block["landed_weights"] = tables.of_stock("landed_weights", landed_weights(data, log))
+    series = 0
+    if path := data.extras.get("tags.csv"):
+        tags = _tags(path)
+        values["tags"] = {"data": tables.saved("tags", tags)}
+        values["tags"] |= dict.fromkeys(("release_years", "recapture_years"), _ALL_YEARS)
+        series = int(np.max(tags["series"]))
+    block["hold"] = held_values(model, series, log)
+    curve = "constant" if block["recruitment"] == "random_walk" else block["recruitment"]
+    values |= {SAMS_METHOD: block, "recruitment": {"model": curve}}
+    document = Document(values, {(): Origin(str(data.cfg.path or data.folder), Path())})
+    origin = "its model.cfg" if data.cfg.path else "SAM's defaults"
+    heading = f"Converted from the Lowestoft files in {values['name']}, with {origin}."
+    settings = with_overrides(document, overrides).validate(Settings)
+    return Converted(settings, heading, _NOTES, tables.files)
