@@ -9,6 +9,7 @@ Derivatives = Callable[[np.ndarray], tuple[float, np.ndarray, np.ndarray]]
 """From a vector (n,) to the value, the gradient (n,) and the Hessian (n, n)."""
 
 GRADIENT_GOAL = 1e-4
+CONVERGED_GRADIENT = 1e-3
 _POLISHED = 1e-6
 COLD_DAMPING = 10.0
 WARM_DAMPING = 0.1

@@ -7,8 +7,10 @@ not a public one, so whatever fails here leaves the work to `compilation`, and c
 import os
 import threading
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache as once
+from importlib import import_module
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -102,6 +104,19 @@ def from_cache(
             cache.mark_used(path)
         return run
     return None
+
+
+def executable(
+    function: Callable[[Any, Any], Any], example: np.ndarray, constants: tuple[Any, ...]
+) -> Callable[[np.ndarray], Any]:
+    """From the cache if it is there, and else compiled."""
+    if stored := from_cache(function, example, constants):
+        return stored
+    # Ctrl-C while JAX's extensions load would crash Python, and it reaches only the main thread.
+    with ThreadPoolExecutor(1) as pool:
+        compilation = pool.submit(import_module, "muppy.fitting.compilation").result()
+    run: Callable[[np.ndarray], Any] = compilation.compiled(function, example, constants)
+    return run
 
 
 def preload(function: Callable[..., Any]) -> None:

@@ -6,13 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from muppy.advice.summary import summary_table
-from muppy.method import BIOMASS, Axis, M
+from muppy.method import BIOMASS, PROFILE_STEPS, Axis, M
 from muppy.methods.catch_at_age.fit import fit_problem, fit_stock
 from muppy.methods.catch_at_age.problem import Problem
 from muppy.methods.catch_at_age.result import Fit
 from muppy.settings.base import Parameter, Section, by_age
-
-_STEPS = np.linspace(-1, 1, 9)
 
 
 def _biomass_axis(fit: Fit) -> Axis:
@@ -26,7 +24,7 @@ def _biomass_axis(fit: Fit) -> Axis:
         pinned = fit.problem._replace(model=fit.problem.model._replace(pinned_biomass=value))
         return fit_problem(pinned, fit.vector)
 
-    return Axis(current, current * np.exp(reach * _STEPS), refit)
+    return Axis(current, current * np.exp(reach * PROFILE_STEPS), refit)
 
 
 def _mortality_axis(fit: Fit) -> Axis:
@@ -50,7 +48,7 @@ def _mortality_axis(fit: Fit) -> Axis:
             settings, replace(stock, biology=biology, future=future, oldest_numbers=None)
         )
 
-    return Axis(current, current * (1 + 0.6 * _STEPS), refit)
+    return Axis(current, current * (1 + 0.6 * PROFILE_STEPS), refit)
 
 
 def _estimated_axis(fit: Fit, name: str) -> Axis:
@@ -59,7 +57,8 @@ def _estimated_axis(fit: Fit, name: str) -> Axis:
     natural = np.exp if layout.logged[position] else np.asarray
     reach = 3 * np.sqrt(fit.covariance[position, position]) or 0.5
     grid = np.clip(
-        fit.vector[position] + min(reach, 2.0 if layout.logged[position] else np.inf) * _STEPS,
+        fit.vector[position]
+        + min(reach, 2.0 if layout.logged[position] else np.inf) * PROFILE_STEPS,
         layout.lower[position],
         layout.upper[position],
     )
@@ -93,7 +92,7 @@ def _fixed_axis(fit: Fit, key: str) -> Axis:
         dict(_valued_parameters(settings))[key].value = value
         return fit_stock(settings, fit.stock)
 
-    return Axis(current, current + 0.5 * (abs(current) or 1) * _STEPS, refit)
+    return Axis(current, current + 0.5 * (abs(current) or 1) * PROFILE_STEPS, refit)
 
 
 def profile_names(problem: Problem) -> list[str]:

@@ -1,13 +1,11 @@
 """The objective with its exact gradient and Hessian, as one compiled function."""
 
-from concurrent.futures import ThreadPoolExecutor
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 
 from muppy.fitting.optimiser import Derivatives
-from muppy.fitting.runtime import from_cache, preload
+from muppy.fitting.runtime import executable, preload
 from muppy.methods.catch_at_age.equations.likelihood import Model, objective
 from muppy.model.arrays import Array
 
@@ -34,12 +32,5 @@ def preload_derivatives() -> None:
 
 def derivatives(model: Model) -> Derivatives:
     """The model's objective, gradient and Hessian as a function of the vector."""
-    arguments = _value_gradient_hessian, np.zeros(sum(slot.size for slot in model.slots)), model
-    if stored := from_cache(*arguments):
-        return stored
-    # Ctrl-C while JAX's extensions load would crash Python, and it reaches only the main thread.
-    with ThreadPoolExecutor(1) as pool:
-        pool.submit(import_module, "muppy.fitting.compilation").result()
-    from muppy.fitting.compilation import compiled
-
-    return compiled(*arguments)
+    example = np.zeros(sum(slot.size for slot in model.slots))
+    return executable(_value_gradient_hessian, example, model)

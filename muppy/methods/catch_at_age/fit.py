@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from muppy.fitting.curvature import LOWER_BOUND, NO_INFORMATION, UPPER_BOUND, curvature
-from muppy.fitting.optimiser import COLD_DAMPING, WARM_DAMPING
+from muppy.fitting.optimiser import COLD_DAMPING, CONVERGED_GRADIENT, WARM_DAMPING
 from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.methods.catch_at_age.problem import Problem, build_problem
 from muppy.methods.catch_at_age.result import Fit
@@ -13,8 +13,6 @@ from muppy.methods.catch_at_age.search import has_heavy_tails, search
 from muppy.notices import Code, Notice
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
-
-CONVERGED_GRADIENT = 1e-3
 
 
 def fit_problem(

@@ -3,9 +3,9 @@
 import numpy as np
 
 from muppy.advice.future import build_management
-from muppy.fitting.optimiser import COLD_DAMPING, WARM_DAMPING, minimise
+from muppy.fitting.optimiser import COLD_DAMPING, CONVERGED_GRADIENT, WARM_DAMPING, minimise
 from muppy.methods.catch_at_age.derivatives import derivatives
-from muppy.methods.catch_at_age.fit import CONVERGED_GRADIENT, fit_stock
+from muppy.methods.catch_at_age.fit import fit_stock
 from muppy.methods.catch_at_age.problem import Problem, build_problem
 from muppy.methods.catch_at_age.result import Fit
 from muppy.model.simulation import Standing

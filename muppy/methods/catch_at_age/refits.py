@@ -6,11 +6,10 @@ from functools import partial
 import numpy as np
 
 from muppy.fitting.optimiser import parameter_scale
+from muppy.method import JITTER_SPREAD
 from muppy.methods.catch_at_age.fit import fit_problem, fit_stock
 from muppy.methods.catch_at_age.result import Fit
 from muppy.progress import in_threads
-
-JITTER_SPREAD = 0.3
 
 
 def jittered(fit: Fit, count: int, seed: int) -> Iterator[Fit]:

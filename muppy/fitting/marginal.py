@@ -1,0 +1,108 @@
+"""The search over θ of an objective that gives a gradient but no Hessian."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from muppy.fitting.laplace import Mode
+from muppy.fitting.layout import Layout
+from muppy.fitting.optimiser import (
+    COLD_DAMPING,
+    CONVERGED_GRADIENT,
+    WARM_DAMPING,
+    Optimum,
+    minimise,
+)
+
+_DIFFERENCE = 1e-4
+_ROUNDS = 3
+
+
+class Found(NamedTuple):
+    """Where the search ended, with the Hessian there."""
+
+    optimum: Optimum
+    mode: Mode
+    unsettled: int  # how many searches for û failed
+
+
+def _updated(hessian: np.ndarray, step: np.ndarray, change: np.ndarray) -> np.ndarray:
+    """BFGS with Powell's damping, which keeps it positive where the objective is not convex."""
+    expected = hessian @ step
+    if not (along := step @ expected) > 0:
+        return hessian
+    if (found := step @ change) < 0.2 * along:
+        share = 0.8 * along / (along - found)
+        change = share * change + (1 - share) * expected
+    return (
+        hessian + np.outer(change, change) / (step @ change) - np.outer(expected, expected) / along
+    )
+
+
+def _positive(hessian: np.ndarray, free: np.ndarray, least: float) -> np.ndarray:
+    values, directions = np.linalg.eigh(hessian * np.outer(free, free))
+    return np.asarray(directions * np.maximum(abs(values), least) @ directions.T)
+
+
+class _Search:
+    """Gives `minimise` a Hessian that is learnt from the gradients."""
+
+    def __init__(
+        self, objective: Callable[[np.ndarray, Mode], Mode | None], first: Mode, free: np.ndarray
+    ) -> None:
+        self.objective, self.best, self.free = objective, first, free
+        self.hessian, self.unsettled = _positive(first.profile_curvature, free, 1.0), 0
+
+    def at(self, theta: np.ndarray) -> Mode | None:
+        if np.array_equal(theta, self.best.theta):
+            return self.best
+        mode = self.objective(theta, self.best)
+        self.unsettled += mode is None
+        return mode if mode and np.isfinite([mode.value, *mode.gradient]).all() else None
+
+    def derivatives(self, theta: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
+        if (mode := self.at(theta)) is None:
+            return np.inf, self.best.gradient, self.hessian
+        change = (mode.gradient - self.best.gradient) * self.free
+        self.hessian = _updated(self.hessian, theta - self.best.theta, change)
+        if mode.value < self.best.value + 1e-9:
+            self.best = mode
+        return mode.value, mode.gradient, self.hessian
+
+    def differenced(self) -> np.ndarray:
+        """The Hessian at the best θ."""
+        rows = np.zeros_like(self.hessian)
+        for place in np.flatnonzero(self.free):
+            mode = self.at(self.best.theta + _DIFFERENCE * (np.arange(len(rows)) == place))
+            rows[place] = (mode.gradient - self.best.gradient) / _DIFFERENCE if mode else np.nan
+        return np.asarray((rows + rows.T) / 2 * np.outer(self.free, self.free))
+
+
+def minimise_marginal(
+    objective: Callable[[np.ndarray, Mode], Mode | None],
+    first: Mode,
+    layout: Layout,
+    max_iterations: int,
+    hessian: np.ndarray | None = None,
+) -> Found:
+    """From `first`, over the parameters in use. A `hessian` is that of a fit nearby.
+
+    Quasi-Newton steps end in a Hessian from differenced gradients. If they stall short of the
+    goal, they start again from that.
+    """
+    search, free, evaluations = _Search(objective, first, layout.in_use), layout.in_use, 0
+    for _ in range(_ROUNDS):
+        if hessian is not None:
+            search.hessian = _positive(hessian, free, 1e-3)
+        damping = COLD_DAMPING if hessian is None else WARM_DAMPING
+        limits = layout.lower, layout.upper, free, max_iterations - evaluations
+        optimum = minimise(search.derivatives, search.best.theta, *limits, damping)
+        search.best = search.at(optimum.vector) or search.best
+        hessian, evaluations = search.differenced(), evaluations + optimum.evaluations
+        optimum = optimum._replace(hessian=hessian)
+        is_spent = evaluations > max_iterations or not np.isfinite(hessian).all()
+        if optimum.max_gradient < CONVERGED_GRADIENT or is_spent:
+            break
+    optimum = optimum._replace(evaluations=evaluations)
+    return Found(optimum, search.best, search.unsettled)
