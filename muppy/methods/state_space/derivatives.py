@@ -1,0 +1,92 @@
+"""The derivatives of J that the Laplace approximation needs, as two compiled functions."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from muppy.fitting.banded import Band
+from muppy.fitting.laplace import Joint
+from muppy.fitting.runtime import executable
+from muppy.methods.state_space.equations.joint import (
+    Model,
+    Term,
+    arguments,
+    gap_term,
+    keyed,
+    parts,
+    terms,
+)
+from muppy.model.arrays import Array
+
+
+def _blocks(term: Term, rows: Any) -> Any:
+    """The Hessian (m, rows, m). Rows do not mix, so one direction serves them all."""
+    import jax  # slow to load, and needed only when compiling
+
+    def along(direction: Any) -> Any:
+        return jax.jvp(jax.grad(term), (rows,), (jax.numpy.broadcast_to(direction, rows.shape),))[1]
+
+    return jax.vmap(along)(jax.numpy.eye(rows.shape[1]))
+
+
+def _hessians(states: Array, theta: Array, model: Model) -> list[Any]:
+    functions = terms(keyed(theta), model)
+    return [_blocks(functions[name], own).ravel() for name, own in arguments(states, model).items()]
+
+
+def _joint(states: Array, theta: Array, model: Model) -> Any:
+    return sum(parts(states, theta, model).values())
+
+
+def _split(given: Array, model: Model, n_parameters: int) -> tuple[Array, Array, Array]:
+    """The states, θ and the rest."""
+    size = model.prior_precision.size
+    states = given[:size].reshape(model.prior_precision.shape)
+    return states, given[size : size + n_parameters], given[size + n_parameters :]
+
+
+def _curvature(given: Array, constants: tuple[Model, int]) -> tuple[Any, ...]:
+    import jax
+
+    model, (states, theta, _) = constants[0], _split(given, *constants)
+    value, gradient = jax.value_and_grad(_joint)(states, theta, model)
+    return value, gradient.ravel(), jax.numpy.concatenate(_hessians(states, theta, model))
+
+
+def _sensitivity(given: Array, constants: tuple[Model, int]) -> tuple[Any, ...]:
+    import jax
+
+    model, (states, theta, inverse) = constants[0], _split(given, *constants)
+
+    def rest(states: Array, theta: Array) -> tuple[Any, Any]:
+        hessians = _hessians(states, theta, model)
+        weights = jax.numpy.split(inverse, np.cumsum([own.size for own in hessians[:-1]]))
+        trace = sum(own @ weight for own, weight in zip(hessians, weights, strict=True))
+        other = -gap_term(states, keyed(theta), model)
+        return trace / 2 + other, other
+
+    def slopes(theta: Array) -> tuple[Any, Any]:
+        both = jax.grad(_joint, (0, 1))(states, theta, model)
+        return both, both[1]
+
+    (by_state, by_theta), other = jax.grad(rest, (0, 1), has_aux=True)(states, theta)
+    (mixed, own), direct = jax.jacfwd(slopes, has_aux=True)(theta)
+    return other, by_state.ravel(), by_theta + direct, mixed.reshape(states.size, -1), own
+
+
+def band_of(model: Model) -> Band:
+    """Where the Hessian's blocks lie."""
+    places = np.arange(model.prior_precision.size).reshape(model.prior_precision.shape)
+    return Band(places.size, list(arguments(places, model).values()))
+
+
+def joint_of(model: Model, n_parameters: int, band: Band) -> Joint:
+    """J of this model, ready to run."""
+
+    def ready(function: Callable[..., Any], n_more: int) -> Callable[..., tuple[np.ndarray, ...]]:
+        example = np.zeros(band.size + n_parameters + n_more)
+        run = executable(function, example, (model, n_parameters))
+        return lambda *given: run(np.concatenate(given))
+
+    return Joint(band, ready(_curvature, 0), ready(_sensitivity, band.n_entries))
