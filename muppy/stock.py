@@ -72,6 +72,7 @@ class Stock:
     catch_plus_ages: np.ndarray | None = None  # (Y,) its catch holds the older ages, left NaN
     given: GivenData | None = None
     assumed_f: np.ndarray | None = None  # (years before L,) a VPA's at the oldest true age
+    further: dict[str, np.ndarray] | None = None  # (Y + 1, A) by their keys in the method's block
     notes: list[str] = field(default_factory=list)  # the ledger, in sentences
     warnings: list[Notice] = field(default_factory=list)
 

@@ -30,7 +30,7 @@ FORMAT_VERSION = 2
 FIT_FILE = "fit.json"
 _LARGEST_FILE = 1_000_000_000
 # Fields that format 1 lacks enter a fingerprint only when in use, so that its fingerprints hold.
-_ADDED_FIELDS = {"plus_group", "catch_plus_ages", "given", "assumed_f"}
+_ADDED_FIELDS = {"plus_group", "catch_plus_ages", "given", "assumed_f", "further"}
 _PRESENTATION = {
     "name",
     "accept_warnings",
@@ -148,6 +148,14 @@ def fingerprint(settings: Settings, stock: Stock) -> str:
     # The tables that these name are in the Stock.
     excluded |= {"given": {"numbers_cv", "f_cv", "numbers_replicates", "f_replicates"}}
     excluded |= {"vpa": {"oldest_f": {"data"}, "raising": True, "cpue": True}}
+    fleet = {"data", "weights"}
+    excluded["state_space"] = {
+        "catch": fleet,
+        "fleets": {"__all__": fleet},
+        "surveys": {"__all__": fleet},
+        "smooth": {name: {"data"} for name in Biology._fields},
+        "landed_weights": True,
+    }
     # These slips are the rule's, the simulation's, or among the method's departures.
     slips = ("unestimated_age_0", "assessor_knows_weights", "whole_reference_length")
     plain = settings.changed(muppet_slips=dict.fromkeys(slips, False))
@@ -219,6 +227,7 @@ def _stock_from(values: dict[str, Any], details: list[dict[str, Any]]) -> Stock:
         catch_plus_ages=_array(values.get("catch_plus_ages"), int),
         given=given(values["given"]) if values.get("given") else None,
         assumed_f=_array(values.get("assumed_f")),
+        further={key: _array(rows) for key, rows in (values.get("further") or {}).items()} or None,
         **{name: _array(values[name]) for name in tables},
     )
 

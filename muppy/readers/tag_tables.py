@@ -43,12 +43,14 @@ def unused_tag_rows(tags: Tags, data: TagData, settings: Settings) -> dict[str, 
         return tag_window(given, years.last)
 
     age, is_last = data.release_year - data.year_class, np.arange(len(data.series))[::-1] == 0
+    # The state-space method counts an older fish at the last age.
+    oldest = int(age.max()) if settings.method == "state_space" else ages.last
     return {
         "outside tags.release_years": outside(data.release_year, *window(tags.release_years)),
         "outside tags.recapture_years": outside(data.recapture_year, *window(tags.recapture_years)),
         "outside tags.release_ages": outside(age, *tags.release_ages),
         "outside the model's years": outside(data.release_year, years.first, years.last + 1),
-        _OTHER_AGES: outside(age, ages.first, ages.last),
+        _OTHER_AGES: outside(age, ages.first, oldest),
         _NO_EXPOSURE: data.scanned * data.released == 0,
         "as Muppet skips the last row": is_last & settings.muppet_slips.skip_last_tag_row,
     }
