@@ -39,6 +39,7 @@ class Code(StrEnum):
     SAMPLES = "samples"
     STOPPED_EARLY = "stopped-early"
     IMPLAUSIBLE_POWER = "implausible-power"
+    VANISHED_VARIANCE = "vanished-variance"
     NOT_CONVERGED = "not-converged"
     ON_BOUND = "on-bound"
     NO_INFORMATION = "no-information"

@@ -1,0 +1,131 @@
+"""Fitting the state-space model, and saying why if that fails."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from muppy.errors import some
+from muppy.fitting.curvature import (
+    LOWER_BOUND,
+    NO_INFORMATION,
+    UNUSED,
+    UPPER_BOUND,
+    curvature,
+)
+from muppy.fitting.laplace import Mode
+from muppy.fitting.marginal import minimise_marginal
+from muppy.fitting.optimiser import CONVERGED_GRADIENT
+from muppy.methods.state_space.objective import objective_of
+from muppy.methods.state_space.omissions import left_out
+from muppy.methods.state_space.parameters import kind_of
+from muppy.methods.state_space.problem import Problem
+from muppy.methods.state_space.result import StateSpaceFit, fit_at
+from muppy.methods.state_space.starts import start_states, start_theta
+from muppy.notices import Code, Notice
+
+_VARIANCES = ("sigma", "f_sigma", "n_sigma", "table_sigma", "field_sigma")
+_VANISHED = np.log(0.005)
+_ADVICE = "Do not use these results."
+
+
+def _starts(problem: Problem, near: StateSpaceFit | None) -> tuple[np.ndarray, np.ndarray]:
+    """The states and θ: the other fit's where it has them, and else from the data."""
+    states = start_states(problem)
+    if near is None or near.states.shape[1] != states.shape[1]:
+        return states, start_theta(problem, states)
+    theta = problem.layout._replace(start=start_theta(problem, states)).start_from(
+        near.problem.layout, near.theta
+    )
+    n_years = min(problem.n_years, near.problem.n_years)
+    states[: problem.n_years] = near.states[np.minimum(np.arange(problem.n_years), n_years - 1)]
+    return states, theta
+
+
+def _acts(first: Mode) -> np.ndarray:
+    """A parameter that no cell has, such as one of later years, has slopes of exactly 0."""
+    return np.asarray((first.gradient != 0) | first.slopes.any(axis=0))
+
+
+def _named(fit: StateSpaceFit, chosen: np.ndarray) -> str:
+    return some(np.array(fit.problem.layout.names)[chosen].tolist())
+
+
+def _warnings(fit: StateSpaceFit, gradient: np.ndarray, unsettled: int) -> Iterator[Notice]:
+    names, status = fit.problem.layout.names, fit.status
+    is_variance = np.isin([kind_of(name) for name in names], _VARIANCES)
+    vanished = is_variance & (status != UNUSED) & (fit.theta < _VANISHED)
+    if not fit.converged:
+        cause = "the search ended on a saddle"
+        if not fit.max_gradient < CONVERGED_GRADIENT:
+            steepest = names[
+                int(np.argmax(abs(gradient) * ~np.isin(status, (UNUSED, LOWER_BOUND, UPPER_BOUND))))
+            ]
+            cause = f"the largest gradient is {fit.max_gradient:.2g}, in {steepest}"
+        if unsettled:
+            cause += f", and the search for N and F did not settle at {unsettled} of the trials"
+        yield Notice(
+            Code.NOT_CONVERGED,
+            f"The fit did not converge: {cause}. {_ADVICE} Let more ages share a parameter, hold "
+            "one with state_space.hold, or raise fitting.max_iterations.",
+        )
+    if vanished.any():
+        yield Notice(
+            Code.VANISHED_VARIANCE,
+            f"A variance has gone to zero: {_named(fit, vanished)}. The model takes that part as "
+            "exact, so its intervals are too narrow. Let it share a σ with other ages, or hold it "
+            "with state_space.hold.",
+        )
+    if (bound := np.isin(status, (LOWER_BOUND, UPPER_BOUND)) & ~vanished).any():
+        yield Notice(
+            Code.ON_BOUND, f"On a bound, and held there for the CVs: {_named(fit, bound)}."
+        )
+    if (flat := (status == NO_INFORMATION) & ~vanished).any():
+        text = f"Without information in the data, and held for the CVs: {_named(fit, flat)}."
+        yield Notice(Code.NO_INFORMATION, text)
+
+
+def _unsettled(problem: Problem, states: np.ndarray, theta: np.ndarray) -> StateSpaceFit:
+    fit = fit_at(problem, states, theta, np.zeros((len(theta),) * 2), np.full(len(theta), UNUSED))
+    text = (
+        f"The fit did not converge: the search for N and F did not settle at the start values. "
+        f"{_ADVICE} Look at `muppy check`, or give others in state_space.start."
+    )
+    warnings = [*problem.stock.warnings, Notice(Code.NOT_CONVERGED, text)]
+    return replace(fit, converged=False, warnings=warnings)
+
+
+def fit_problem(
+    problem: Problem, near: StateSpaceFit | None = None, noise: np.ndarray | float = 0.0
+) -> StateSpaceFit:
+    """One search, from the start values with any `noise` added."""
+    with np.errstate(all="ignore"):  # a failed search shows as not converged
+        (states, theta), layout = _starts(problem, near), problem.layout
+        theta = np.clip(theta + noise * layout.in_use, layout.lower, layout.upper)
+        theta = np.where(np.isnan(problem.held), theta, problem.held)
+        objective = objective_of(problem)
+        if (first := objective(theta, states.ravel())) is None:
+            return _unsettled(problem, states, theta)
+        layout = layout._replace(in_use=layout.in_use & np.isnan(problem.held) & _acts(first))
+        is_alike = near is not None and near.problem.layout.names == layout.names
+        most = problem.settings.fitting.max_iterations
+        optimum, mode, unsettled = minimise_marginal(
+            objective, first, layout, most, near.hessian if near and is_alike else None
+        )
+        covariance, status, is_minimum = curvature(optimum, layout)
+    fit = replace(
+        fit_at(problem, mode.states.reshape(states.shape), mode.theta, covariance, status),
+        converged=is_minimum and optimum.max_gradient < CONVERGED_GRADIENT,
+        objective=mode.value,
+        max_gradient=optimum.max_gradient,
+        searched=mode,
+        hessian=optimum.hessian if is_minimum else None,
+    )
+    own = _warnings(fit, mode.gradient, unsettled)
+    return replace(fit, warnings=[*problem.stock.warnings, *left_out(problem), *own])
+
+
+def fit_near(problem: Problem, near: StateSpaceFit | None) -> StateSpaceFit:
+    """Starting near another fit saves steps. If that fails, the usual start values are tried."""
+    fit = fit_problem(problem, near) if near and near.converged else None
+    return fit if fit and fit.converged else fit_problem(problem)

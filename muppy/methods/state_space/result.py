@@ -1,0 +1,179 @@
+"""A finished state-space fit."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from muppy.columns import Columns
+from muppy.estimate import Directions, Estimate, OwnTable
+from muppy.fitting.banded import coloured
+from muppy.fitting.curvature import ESTIMATED, LOWER_BOUND, UPPER_BOUND, error_directions
+from muppy.fitting.laplace import Mode
+from muppy.methods.state_space import tables
+from muppy.methods.state_space.equations.joint import parts
+from muppy.methods.state_space.equations.states import Population, population
+from muppy.methods.state_space.objective import objective_of
+from muppy.methods.state_space.problem import Problem
+from muppy.methods.tables import TableEstimate, vector_of
+from muppy.model.history import History
+from muppy.model.population import spawning_biomass
+from muppy.model.trajectory import Trajectory, biology_by_year
+
+
+class _Tables(TableEstimate):
+    def account(self) -> list[str]:
+        return []
+
+
+@dataclass(frozen=True, kw_only=True)
+class StateSpaceFit(Estimate):
+    """Its vector is the states to year T, and then θ. Its stock has the smoothed biology."""
+
+    uncertainty_is_free: ClassVar[bool] = True
+
+    problem: Problem
+    states: np.ndarray  # (the model's rows, size)
+    covariance: np.ndarray  # of θ, 0 for all but the ESTIMATED
+    status: np.ndarray
+    searched: Mode | None = field(default=None, repr=False)  # a stored fit has none
+    hessian: np.ndarray | None = field(default=None, repr=False)
+
+    @property
+    def theta(self) -> np.ndarray:
+        """The fixed parameters."""
+        return self.vector[-len(self.status) :]
+
+    @cached_property
+    def mode(self) -> Mode | None:
+        """H and the slopes of the states, which a stored fit works out again when asked."""
+        return self.searched or objective_of(self.problem)(self.theta, self.states.ravel())
+
+    def population(self, vectors: np.ndarray) -> Population:
+        """N, F and the biology to year T, with the model's own F in that year."""
+        model, n_years = self.problem.model, self.problem.n_years
+        states = vectors[..., : -len(self.status)].reshape(*vectors.shape[:-1], n_years, -1)
+        return population(states, model.shape, model.biology.row(slice(n_years)))
+
+    def _table_vectors(self, stock: Population) -> np.ndarray:
+        """If nothing is observed in year T, its recruits are left to the forecast's curve."""
+        numbers = stock.numbers.copy()
+        numbers[..., self.problem.n_observed :, 0] = np.nan
+        return vector_of(numbers, stock.f[..., :-1, :])
+
+    @cached_property
+    def as_tables(self) -> TableEstimate:
+        """N and F, with the forecast's curve fitted to them."""
+        vector = self._table_vectors(self.population(self.vector))
+        return _Tables(settings=self.settings, stock=self.stock, vector=vector)
+
+    def history(self, vectors: np.ndarray) -> History:
+        """Any smoothed biology is each vector's own."""
+        stock = self.population(vectors)
+        past = self.as_tables.history(self._table_vectors(stock))
+        if not self.problem.model.shape.smoothed:
+            return past
+        ssb = spawning_biomass(past.numbers, past.f, stock.biology)
+        return past._replace(biology=stock.biology, ssb=ssb)
+
+    @property
+    def last_class(self) -> int:
+        """The one that recruits in the last year that is observed."""
+        return self.as_tables.last_class
+
+    @property
+    def n_parameters(self) -> int:
+        """The fixed parameters that the data determine, on a bound or not."""
+        return int(np.isin(self.status, (ESTIMATED, LOWER_BOUND, UPPER_BOUND)).sum())
+
+    def account(self) -> list[str]:
+        """Whether it converged."""
+        verdict = "Converged" if self.converged else "NOT CONVERGED"
+        n_states = self.problem.n_observed * self.problem.model.shape.size
+        return [
+            f"{verdict}: objective {self.objective:.3f}, largest gradient {self.max_gradient:.1e}, "
+            f"{self.n_parameters} parameters and {n_states} random effects."
+        ]
+
+    @cached_property
+    def _directions(self) -> Directions | None:
+        if not self.converged or (mode := self.mode) is None:
+            return None
+        size, of_theta = len(self.vector) - len(self.status), error_directions(self.covariance)
+        in_use = np.flatnonzero(self.problem.model.prior_precision.ravel() == 0)
+        white = np.zeros((len(mode.states), len(in_use)), order="F")
+        white[in_use, np.arange(len(in_use))] = 1
+        steps = np.zeros((len(in_use) + len(of_theta), len(self.vector)))
+        steps[: len(in_use), :size] = coloured(mode.factor, white)[:size].T
+        steps[len(in_use) :] = np.hstack([of_theta @ mode.slopes[:size].T, of_theta])
+        return Directions(steps)
+
+    def uncertainty(self) -> Directions | None:
+        """The states have the covariance H⁻¹ + DVD′, where D is their slopes in θ, and V is θ's."""
+        return self._directions
+
+    def residuals(self) -> Columns:
+        """Of the catch and the surveys, from the fitted states."""
+        return tables.residual_table(self.problem, self.states, self.theta)
+
+    def parameters(self) -> Columns:
+        """The fixed ones."""
+        return tables.parameter_table(self.problem, self.theta, self.covariance, self.status)
+
+    def components(self) -> dict[str, float]:
+        """The terms of J, and the rest of the objective under "laplace"."""
+        own = parts(self.states, self.theta, self.problem.model)
+        terms = {name: float(value) for name, value in own.items() if name not in ("prior", "pin")}
+        return terms | {"laplace": self.objective - sum(terms.values())}
+
+    @cached_property
+    def _own_tables(self) -> dict[str, OwnTable]:
+        return tables.state_tables(self, self.problem, self.population)
+
+    def own_tables(self) -> dict[str, OwnTable]:
+        """The states, and their sums by year."""
+        return self._own_tables
+
+    def catchabilities(self) -> dict[str, Columns]:
+        """With a power, at the geometric mean of the numbers."""
+        return tables.catchabilities(self.problem, self.states, self.theta)
+
+    def expected_index(self, survey: str, course: Trajectory) -> np.ndarray:
+        """From the course's N and F."""
+        stock = Population(course.numbers, course.f[:, None], course.f, biology_by_year(course))
+        return tables.expected_index(self.problem, self.theta, survey, stock)
+
+    def observations_digest(self) -> bytes | None:
+        """The logs that are fitted. The objective has all its constants, unlike other methods'."""
+        return tables.observations_digest(self.problem) if self.converged else None
+
+
+def fit_at(
+    problem: Problem,
+    states: np.ndarray,
+    theta: np.ndarray,
+    covariance: np.ndarray,
+    status: np.ndarray,
+) -> StateSpaceFit:
+    """The fit with these estimates, on a stock whose smoothed tables are the model's."""
+    model, stock = problem.model, problem.stock
+    if model.shape.smoothed:
+        n_known = len(stock.years)
+        whole = stock.biology_to(
+            int(stock.years[0]) + len(states) - 1, problem.settings.forecast.biology_years
+        )
+        smooth = population(states, model.shape, whole).biology
+        end = min(int(own.in_use.sum()) for own in model.fields)
+        stock = replace(
+            stock, biology=smooth.row(slice(n_known)), future=smooth.row(slice(n_known, end))
+        )
+    return StateSpaceFit(
+        settings=problem.settings,
+        stock=stock,
+        vector=np.concatenate([states[: problem.n_years].ravel(), theta]),
+        problem=problem,
+        states=states,
+        covariance=covariance,
+        status=status,
+    )
