@@ -29,6 +29,7 @@ def init(
         "convert icecod.dat.opt.final --out cod",
         "convert plaice/index.txt --out plaice-muppy",
         "convert plaice --method xsa --out plaice-xsa",
+        "convert sam-run/data --method state_space --out cod",
         "convert configs/saithe-2021.yaml --to lowestoft --out sam",
     )
 )

@@ -24,6 +24,7 @@ from muppy.formats.muppet.to_yaml import files_from_muppet
 from muppy.formats.sam.data import read_sam_data
 from muppy.formats.sam.to_yaml import files_from_sam
 from muppy.formats.sam.words import SAMS_METHOD
+from muppy.formats.sam.writer import sam_files
 from muppy.jobs.common import PathLike, Result, finish, load
 from muppy.notices import Code, Gate, Notice
 from muppy.outputs.folder import write_folder
@@ -164,7 +165,9 @@ def convert(
         )
     loaded = load(source, overrides, out, strict)
     settings, data = loaded.inputs.settings, loaded.inputs.stock
-    if to == "lowestoft":
+    if to == "lowestoft" and settings.method == SAMS_METHOD:
+        files, warnings = sam_files(settings, data)
+    elif to == "lowestoft":
         files, warnings = lowestoft_files(settings, data), left_behind(settings, data)
     elif settings.data.layout == "muppet":
         files, warnings = (

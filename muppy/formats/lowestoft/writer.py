@@ -8,9 +8,23 @@ from muppy.notices import Code, Notice
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
+_TITLES_AND_CODES = {
+    "la": ("Catch (tonnes)", 1),
+    "cn": ("Catch (thousands)", 2),
+    "cw": ("Catch weights (kg)", 3),
+    "lw": ("Landed weights (kg)", 3),
+    "dw": ("Discard weights (kg)", 23),
+    "lf": ("Landed share", 2),
+    "sw": ("SSB weights (kg)", 4),
+    "nm": ("Natural mortality", 5),
+    "mo": ("Maturity", 6),
+    "pf": ("Share of F before spawning", 7),
+    "pm": ("Share of M before spawning", 8),
+}
 
-def _rows(table: np.ndarray) -> list[str]:
-    return ["\t".join(f"{value:.12g}" for value in row) for row in np.nan_to_num(table, nan=-1)]
+
+def _rows(table: np.ndarray, missing: str = "-1") -> list[str]:
+    return ["\t".join(missing if np.isnan(own) else f"{own:.12g}" for own in row) for row in table]
 
 
 def _one_line(name: str) -> str:
@@ -33,40 +47,55 @@ def _tuning_lines(settings: Settings, stock: Stock) -> list[str]:
     return lines
 
 
-def lowestoft_files(settings: Settings, stock: Stock) -> dict[str, str]:
-    """From the youngest age with data; biology runs to the assessment year."""
+def table_text(
+    name: str,
+    table: np.ndarray,
+    settings: Settings,
+    youngest: int | None = None,
+    missing: str = "-1",
+) -> str:
+    """One of SAM's files, of a table by year from the first, and by the model's ages."""
+    title, code = _TITLES_AND_CODES[name]
+    youngest = settings.ages.first if youngest is None else youngest
+    lines = [
+        f"{title} of {_one_line(settings.name)}",
+        f"1 {code}",
+        f"{settings.years.first} {settings.years.first + len(table) - 1}",
+        f"{youngest} {settings.ages.last}",
+        "5" if name == "la" else "1",
+        *_rows(table[:, youngest - settings.ages.last - 1 :], missing),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def lowestoft_files(
+    settings: Settings, stock: Stock, youngest: int | None = None
+) -> dict[str, str]:
+    """By default from the youngest age with data; biology runs to the assessment year."""
     surveyed = [d.ages[0] for n, d in stock.surveys.items() if settings.surveys[n].kind == "at_age"]
     biology = modelled_biology(settings, stock, settings.assessment_year)
     spawning = stock.ages[(biology.maturity * biology.ssb_weights).any(axis=0)]
-    youngest = min([settings.ages.fished[0], *spawning, *surveyed])
+    if youngest is None:
+        youngest = min([settings.ages.fished[0], *spawning, *surveyed])
     catch = np.where(np.isin(stock.ages, settings.ages.fished), stock.catch, np.nan)
     catch, weights = catch[: len(biology.maturity) - 1], biology.catch_weights[:-1] / 1e3
     none = np.zeros(biology.maturity.shape)
     tables = {
-        "la": ("Catch (tonnes)", 1, 1e3 * stock.landings[: len(catch), None]),
-        "cn": ("Catch (thousands)", 2, catch),
-        "cw": ("Catch weights (kg)", 3, weights),
-        "lw": ("Landed weights (kg)", 3, weights),
-        "dw": ("Discard weights (kg)", 23, weights),
-        "lf": ("Landed share", 2, np.ones(catch.shape)),
-        "sw": ("SSB weights (kg)", 4, biology.ssb_weights / 1e3),
-        "nm": ("Natural mortality", 5, biology.natural_mortality),
-        "mo": ("Maturity", 6, biology.maturity),
-        "pf": ("Share of F before spawning", 7, biology.f_before_spawning),
-        "pm": ("Share of M before spawning", 8, biology.m_before_spawning),
+        "la": 1e3 * stock.landings[: len(catch), None],
+        "cn": catch,
+        **dict.fromkeys(("cw", "lw", "dw"), weights),
+        "lf": np.ones(catch.shape),
+        "sw": biology.ssb_weights / 1e3,
+        "nm": biology.natural_mortality,
+        "mo": biology.maturity,
+        "pf": biology.f_before_spawning,
+        "pm": biology.m_before_spawning,
     }
-    files = {"survey": _tuning_lines(settings, stock)} if stock.surveys else {}
-    for name, (title, code, given) in tables.items():
-        table = (none if given is None else given)[:, youngest - settings.ages.last - 1 :]
-        files[name] = [
-            f"{title} of {_one_line(settings.name)}",
-            f"1 {code}",
-            f"{settings.years.first} {settings.years.first + len(table) - 1}",
-            f"{youngest} {settings.ages.last}",
-            "5" if name == "la" else "1",
-            *_rows(table),
-        ]
-    return {f"{name}.dat": "\n".join(lines) + "\n" for name, lines in files.items()}
+    tuning = "\n".join(_tuning_lines(settings, stock)) + "\n"
+    return ({"survey.dat": tuning} if stock.surveys else {}) | {
+        f"{name}.dat": table_text(name, none if table is None else table, settings, youngest)
+        for name, table in tables.items()
+    }
 
 
 def _for_model_cfg(settings: Settings, stock: Stock) -> list[str]:
@@ -97,12 +126,12 @@ def _for_model_cfg(settings: Settings, stock: Stock) -> list[str]:
     ]
 
 
-def left_behind(settings: Settings, stock: Stock) -> list[Notice]:
-    """A warning for each part of the data that the format cannot hold."""
+def left_behind(settings: Settings, stock: Stock, with_model: bool = False) -> list[Notice]:
+    """A warning for each part of the data that the files, with any model.cfg, cannot hold."""
     surveys = settings.surveys.values()
     lost = {
         "SAM takes the last age as a plus group by default, but here it is not one": (
-            not settings.ages.plus_group
+            not (settings.ages.plus_group or with_model)
         ),
         "sw.dat has the SSB weights; the stock weights differ, and are left out": not np.allclose(
             stock.biology.stock_weights, stock.biology.ssb_weights
@@ -117,8 +146,9 @@ def left_behind(settings: Settings, stock: Stock) -> list[Notice]:
             survey.f_before != survey.m_before for survey in surveys
         ),
         "Sampling CVs are left out": any(survey.sampling_cv for survey in surveys),
-        "Tags are left out": stock.tags is not None,
+        "Tags are left out": stock.tags is not None and not with_model,
         "Migrations are left out": bool(settings.migrations),
     }
-    texts = [text for text, applies in lost.items() if applies] + _for_model_cfg(settings, stock)
+    texts = [text for text, applies in lost.items() if applies]
+    texts += [] if with_model else _for_model_cfg(settings, stock)
     return [Notice(Code.NOT_EXPORTED, f"{text}.") for text in texts]

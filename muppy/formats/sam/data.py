@@ -46,16 +46,6 @@ class SamData(NamedTuple):
         """The ages of each fleet, catch fleets first; None for an index without ages."""
         return [self.stock.ages] * len(self.catches) + [own.ages for own in self.stock.fleets]
 
-    @property
-    def catch_in_kt(self) -> float:
-        """The factor from the files' numbers times catch weights to thousand tonnes."""
-        return self.stock.units.to_thousands * self.stock.units.to_grams / 1e6
-
-    @property
-    def biomass_in_kt(self) -> float:
-        """The same with the stock weights."""
-        return self.catch_in_kt * self.stock_weight_factor
-
 
 def _common(one: range, other: range) -> range:
     return range(max(one.start, other.start), min(one.stop, other.stop))

@@ -1,4 +1,4 @@
-"""What SAM's model.cfg says of the data beside it."""
+"""What SAM's model.cfg says of the data beside it, for the methods that take no model from it."""
 
 import re
 from pathlib import Path
@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from muppy import limits
 from muppy.errors import InputError
+from muppy.formats.sam.words import KINDS
 from muppy.readers.log import Log
 from muppy.readers.text import read_text
+from muppy.settings.observations import FISHERY_KINDS
 
 # SAM's keyBiomassTreat. Its other codes mark an index of catch or of F.
-INDEX_CODES = {0: "ssb", 2: "fishable_biomass", 5: "total_biomass", 6: "total_numbers"}
+INDEX_CODES = {code: kind for code, kind in KINDS.items() if kind not in FISHERY_KINDS}
 
 
 class SamConfig(NamedTuple):

@@ -22,10 +22,10 @@ def group_text(ages: Sequence[int], oldest: int | None = None) -> int | str:
 
 
 def groups_by_key(row: np.ndarray, ages: Sequence[int], oldest: int) -> dict[int, int | str]:
-    """The ages of each parameter of a row, in the order of their numbers."""
+    """The ages of each parameter of a row, from the youngest."""
     return {
         int(key): group_text(np.array(ages)[row == key].tolist(), oldest)
-        for key in np.unique(row[row >= 0])
+        for key in dict.fromkeys(row[row >= 0])
     }
 
 

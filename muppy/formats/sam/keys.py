@@ -21,7 +21,7 @@ _SHARES = ("fracMixF", "fracMixN", "fracMixObs")
 _WORDS = ("obsCorStruct", "obsLikelihoodFlag")
 _ONE_SERVES_ALL = ("fixVarToWeight", "fracMixN", "fracMixObs", "corFlag", "logNMeanAssumption")
 _OF_THE_CATCH = ("keyLogFsta", "keyVarF")
-_BY_FLEET = (
+BY_FLEET = (
     *_OF_THE_CATCH,
     *_WORDS,
     *("maxAgePlusGroup", "keyLogFpar", "keyQpow", "keyVarObs", "keyCorObs", "keyBiomassTreat"),
@@ -136,7 +136,7 @@ def _shaped(name: str, values: np.ndarray, default: np.ndarray, data: SamData) -
     if len(values) == 1 and name == "maxAgePlusGroup":
         return np.concatenate([values, default[1:]])
     allowed = {rows or len(values) // width}
-    allowed |= {rows + 1} if name in _BY_FLEET and "tags.csv" in data.extras else set()
+    allowed |= {rows + 1} if name in BY_FLEET and "tags.csv" in data.extras else set()
     allowed |= {len(data.catches)} if name in _OF_THE_CATCH else set()
     if len(values) % width or len(values) // width not in allowed:
         lines = [word.line for word in data.cfg.words(name)]

@@ -1,7 +1,7 @@
 """SAM's keys as the block `state_space:`."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,13 @@ from muppy.formats.sam.data import SamData
 from muppy.formats.sam.groups import as_groups, group_text, groups_by_key
 from muppy.formats.sam.keys import Keys
 from muppy.formats.sam.model_cfg import NONE
+from muppy.formats.sam.parameters import BY_KEY, FileUnits, Layout
 from muppy.formats.sam.words import (
     CORRELATIONS,
     F_CORRELATIONS,
     KINDS,
+    PARALLEL_CORRELATION,
+    PARALLEL_FLAG,
     RECRUITMENT,
     SMOOTHED,
     WITH_POWER,
@@ -28,6 +31,10 @@ class Model:
     def __init__(self, data: SamData, keys: Keys, names: list[str]) -> None:
         self.data, self.keys, self.names = data, dict(keys), names
         self.ages, self.catch_fleets = data.stock.ages, len(data.catches)
+        units = data.stock.units
+        in_kt = units.to_thousands * units.to_grams / 1e6
+        self.units = FileUnits(units.to_thousands, in_kt * data.stock_weight_factor, in_kt)
+        self._written_out: set[str] = set()
         self.kinds = [self._kind(fleet) for fleet in range(len(names))]
         self.used = np.array([np.isin(self.ages, own or self.ages[:1]) for own in data.fleet_ages])
         is_catch = np.arange(len(names))[:, None] < self.catch_fleets
@@ -74,37 +81,58 @@ class Model:
         row = np.atleast_2d(self.keys[name])[fleet]
         if self.keys[name].ndim > 1 and self.kinds[fleet] != "at_age":
             return {int(row[0]): "0+"} if row[0] >= 0 else {}
-        return groups_by_key(row, self.ages[: len(row)], self.ages[-1])
+        texts = groups_by_key(row, self.ages[: len(row)], self.ages[-1])
+        # The order of F's states counts, since their correlation goes by it.
+        return dict(sorted(texts.items())) if name == "keyLogFsta" else texts
 
     def groups(self, name: str, fleet: int = 0) -> Groups:
         """A fleet's row of a key, or the only row."""
         others = np.delete(np.atleast_2d(self.keys[name]), fleet, axis=0)
         return as_groups(self._by_key(name, fleet), set(others.flat), self.names[fleet])
 
-    def labels(self, name: str) -> dict[int, tuple[int, str]]:
-        """The first fleet and the label of each parameter of a key."""
-        found: dict[int, tuple[int, str]] = {}
-        for fleet in reversed(range(len(np.atleast_2d(self.keys[name])))):
+    def _labels(self, name: str) -> dict[int, str]:
+        """The label of each parameter of a key."""
+        if name in ("keyParScaledYA", "keyXtraSd"):
+            numbers = self.keys[name][:, 3] if name == "keyXtraSd" else self.keys[name]
+            return {key: str(key + 1) for key in numbers[numbers >= 0].tolist()}
+        found: dict[int, str] = {}
+        for fleet in range(len(np.atleast_2d(self.keys[name]))):
             owner = self.names[fleet] if self.keys[name].ndim > 1 else ""
             labels = labelled(self.groups(name, fleet), owner)
-            for key, label in zip(self._by_key(name, fleet), labels, strict=True):
-                found[key] = fleet, label
+            found |= zip(self._by_key(name, fleet), labels, strict=True)
         return found
+
+    def layout(self, tag_series: int) -> Layout:
+        """What it takes to name the parameters."""
+        labels = {key: self._labels(key) for key, _ in BY_KEY.values()}
+        counts = self.used.sum(axis=1).tolist()
+        return Layout(self.keys, labels, self.names, self.kinds, counts, self.units, tag_series)
+
+    def hold(self, held: Mapping[str, float]) -> dict[str, float]:
+        """The key `hold`. Groups that name a held parameter are written out from now on."""
+        kinds = {name.partition("[")[0] for name in held}
+        self._written_out = {key for key, own in BY_KEY.values() if own in kinds}
+        parallel = np.flatnonzero(self.keys["corFlag"] == PARALLEL_FLAG)
+        names = [f"f_correlation[{self.names[fleet]}]" for fleet in parallel]
+        return dict.fromkeys(names, PARALLEL_CORRELATION) | dict(held)
+
+    def _unless(self, is_default: bool, name: str, fleet: int = 0) -> Groups | None:
+        groups = self.groups(name, fleet)
+        is_needed = isinstance(groups, dict) or (name in self._written_out and groups)
+        return None if is_default and not is_needed else groups
 
     def _unless_one(self, name: str, fleet: int = 0) -> Groups | None:
         """One group of a fleet's own is the default."""
-        groups = self.groups(name, fleet)
-        return None if isinstance(groups, list) and len(groups) <= 1 else groups
+        return self._unless(len(self.groups(name, fleet)) <= 1, name, fleet)
 
     def _unless_usual(self, name: str, fleet: int) -> Groups | None:
         """The default is a parameter for each age, with the last two sharing one."""
-        groups, row = self.groups(name, fleet), self.keys[name][fleet]
-        used = self.used[fleet]
+        row, used = self.keys[name][fleet], self.used[fleet]
         if name == "keyLogFsta":
             used = np.cumsum(self.used[: self.catch_fleets].any(axis=0)) > 0
         usual = np.minimum(np.arange(used.sum()), max(used.sum() - 2, 0))
         is_usual = (row[used] >= 0).all() and (row[used] - row[used][0] == usual).all()
-        return None if is_usual and isinstance(groups, list) else groups
+        return self._unless(bool(is_usual), name, fleet)
 
     def _cells(self, fleet: int, cells: Iterable[tuple[int, int, int]]) -> list[dict[str, Any]]:
         """The factors of (year, age, parameter), as few rectangles. They are named from 1."""
@@ -175,12 +203,13 @@ class Model:
         """The keys that belong to no fleet."""
         keys = self.keys
         recruitment = RECRUITMENT[keys["stockRecruitmentModelCode"][0]]
-        n_groups, n_tails = self.groups("keyVarLogN"), keys["fracMixN"].tolist()
+        is_usual = self.groups("keyVarLogN") == [self.ages[0], f"{self.ages[1]}+"]
+        n_tails = keys["fracMixN"].tolist()
         breaks = sorted(keys["constRecBreaks"].tolist())
         return {
             "recruitment": recruitment,
             "recruitment_breaks": breaks if recruitment == "constant" else [],
-            "n_sigma_groups": None if n_groups == [self.ages[0], f"{self.ages[1]}+"] else n_groups,
+            "n_sigma_groups": self._unless(is_usual, "keyVarLogN"),
             "f_heavy_tails": float(keys["fracMixF"][0]),
             "n_heavy_tails": n_tails if len(set(n_tails)) > 1 else n_tails[0],
         }

@@ -11,10 +11,10 @@ from muppy.formats.converted import Converted
 from muppy.formats.lowestoft.files import Fleet
 from muppy.formats.muppet.to_yaml import safe_name
 from muppy.formats.sam.data import SamData, landed_weights
-from muppy.formats.sam.held import held_values, measured_unit
 from muppy.formats.sam.keys import read_keys
 from muppy.formats.sam.model import Model
-from muppy.formats.sam.words import SAMS_METHOD, TAG_COLUMNS
+from muppy.formats.sam.start_csv import held_values
+from muppy.formats.sam.words import SAMS_METHOD, TAG_COLUMNS, WEIGHT_COLUMNS
 from muppy.notices import Code
 from muppy.outputs.csv_files import csv_text
 from muppy.readers.log import Log
@@ -70,9 +70,7 @@ def _weights(model: Model) -> dict[int, np.ndarray]:
     data, found = model.data, dict[int, np.ndarray]()
     if not (path := data.extras.get("weights.csv")):
         return found
-    table = read_table(
-        Source(file=str(path)), dict.fromkeys(("fleet", "year", "age", "weight"), ())
-    )
+    table = read_table(Source(file=str(path)), dict.fromkeys(WEIGHT_COLUMNS, ()))
     fleets, weights = table.integers("fleet") - 1, table.numbers("weight")
     count = len(model.names)
     table.require((fleets >= 0) & (fleets < count), "fleet", f"1 to {count}, the catch first")
@@ -114,7 +112,7 @@ def _survey(model: Model, fleet: int, tables: _Tables) -> dict[str, Any]:
     survey = stock.fleets[number]
     # Without a q to take up the unit, the values must be in muppy's.
     has_q = model.keys["keyLogFpar"][fleet, model.used[fleet]] >= 0
-    values = survey.values * np.where(has_q, 1, measured_unit(model, fleet))
+    values = survey.values * np.where(has_q, 1, model.units.of(kind))
     keys = {
         "data": tables.of_survey(
             f"survey_{number + 1}_{model.names[fleet]}", survey, values, "index"
@@ -195,20 +193,21 @@ def files_from_sam(data: SamData, overrides: Sequence[str], log: Log) -> Convert
         log.warn(
             Code.NO_SURVEY, "No survey was found, and catch alone says little of the last years."
         )
-    block = model.process() | _fleets(model, tables)
-    block["smooth"] = {
-        name: {"data": tables.of_stock(f"{name}_observed", own)} | model.smoothing(name)
-        for name, own in data.observed.items()
-    }
-    if "landings" in model.kinds:
-        block["landed_weights"] = tables.of_stock("landed_weights", landed_weights(data, log))
     series = 0
     if path := data.extras.get("tags.csv"):
         tags = _tags(path)
         values["tags"] = {"data": tables.saved("tags", tags)}
         values["tags"] |= dict.fromkeys(("release_years", "recapture_years"), _ALL_YEARS)
         series = int(np.max(tags["series"]))
-    block["hold"] = held_values(model, series, log)
+    path = data.extras.get("start.csv")
+    hold = model.hold(held_values(path, model.layout(series), log) if path else {})
+    block = model.process() | _fleets(model, tables) | {"hold": hold}
+    block["smooth"] = {
+        name: {"data": tables.of_stock(f"{name}_observed", own)} | model.smoothing(name)
+        for name, own in data.observed.items()
+    }
+    if "landings" in model.kinds:
+        block["landed_weights"] = tables.of_stock("landed_weights", landed_weights(data, log))
     curve = "constant" if block["recruitment"] == "random_walk" else block["recruitment"]
     values |= {SAMS_METHOD: block, "recruitment": {"model": curve}}
     document = Document(values, {(): Origin(str(data.cfg.path or data.folder), Path())})

@@ -1,9 +1,13 @@
 """SAM's codes, and muppy's words for them."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import NamedTuple, TypeVar
+
+C = TypeVar("C")
 
 SAMS_METHOD = "state_space"
 TAG_COLUMNS = ("ReleaseY", "RecaptureY", "Yearclass", "Nscan", "R", "r", "Type")
+WEIGHT_COLUMNS = ("fleet", "year", "age", "weight")
 KINDS = {
     0: "ssb",
     1: "catch_index",
@@ -20,6 +24,11 @@ RECRUITMENT = {0: "random_walk", 1: "ricker", 2: "beverton_holt", 3: "constant",
 F_CORRELATIONS = {0: "none", 1: "equal", 2: "by_distance", 4: "equal"}
 PARALLEL_FLAG, PARALLEL_CORRELATION = 4, 0.99
 CORRELATIONS = {"ID": "none", "AR": "by_distance", "US": "free"}
+
+
+def code_of(word: str, codes: Mapping[C, str]) -> C:
+    """The first code with this meaning."""
+    return next(code for code, own in codes.items() if own == word)
 
 
 class SmoothingKeys(NamedTuple):

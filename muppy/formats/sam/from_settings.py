@@ -1,0 +1,190 @@
+"""The block `state_space:` as SAM's keys."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from muppy.errors import Key, SettingError
+from muppy.formats.sam.groups import group_text
+from muppy.formats.sam.keys import blank_keys
+from muppy.formats.sam.model_cfg import NONE
+from muppy.formats.sam.parameters import FileUnits, Layout
+from muppy.formats.sam.words import (
+    CORRELATIONS,
+    F_CORRELATIONS,
+    KINDS,
+    PARALLEL_CORRELATION,
+    PARALLEL_FLAG,
+    RECRUITMENT,
+    SAMS_METHOD,
+    SMOOTHED,
+    WITHOUT_PARAMETERS,
+    code_of,
+)
+from muppy.settings.age_groups import Groups, ages_in, labelled, labels_by_age
+from muppy.settings.assessment import Settings
+from muppy.settings.base import by_age
+from muppy.settings.state_space import CatchFleet, Cells, Errors, Index, StateSpace
+from muppy.stock import Stock
+
+WRITTEN_UNITS = FileUnits(numbers=1.0, biomass=1e-3, catch=1e-3)  # thousands and kg give tonnes
+
+
+def fleets_of(settings: Settings, stock: Stock) -> list[tuple[str, Errors]]:
+    """Each fleet's name and keys, in SAM's order."""
+    block = settings.block(StateSpace)
+    surveys = [(name, block.surveys.get(name, Index())) for name in stock.surveys]
+    return [*(block.fleets or {"catch": block.catch}).items(), *surveys]
+
+
+def _apart_until(ages: Sequence[int], flat_from: int | None, oldest: int) -> Groups:
+    """A group for each age, and one for those from an age on: by default the last two."""
+    flat_from = ages[-2:][0] if flat_from is None else min(flat_from, ages[-1])
+    rest = group_text([age for age in ages if age >= flat_from], oldest)
+    return [*(age for age in ages if age < flat_from), rest]
+
+
+class _Numbering:
+    """Fills the keys, and numbers each key's labels in the order in which they come."""
+
+    def __init__(self, settings: Settings, stock: Stock) -> None:
+        self.settings, self.stock, self.block = settings, stock, settings.block(StateSpace)
+        self.fleets, self.ages = fleets_of(settings, stock), settings.ages.all
+        self.keys = blank_keys(len(self.fleets), len(self.block.fleets) or 1, self.ages)
+        self.numbers: dict[str, dict[str, int]] = defaultdict(dict)
+
+    def _number(self, name: str, label: str | None) -> int:
+        known = self.numbers[name]
+        return NONE if label is None else known.setdefault(label, len(known))
+
+    def fill(
+        self, name: str, fleet: int | None, ages: Sequence[int], groups: Groups | None, key: Key
+    ) -> None:
+        """A fleet's row of a key, or every row. Without `groups` the ages are one group."""
+        if not ages:
+            return
+        owner = "" if fleet is None else self.fleets[fleet][0]
+        groups = [group_text(ages, self.ages[-1])] if groups is None else groups
+        for label in labelled(groups, owner):
+            self._number(name, label)
+        labels = labels_by_age(groups, owner, ages, (SAMS_METHOD, *key))
+        rows = self.keys[name] if fleet is None else self.keys[name][fleet]
+        rows[..., np.array(ages) - self.ages[0]] = [self._number(name, own) for own in labels]
+
+    def cells(
+        self, name: str, fleet: int, ages: Sequence[int], factors: list[Cells]
+    ) -> list[tuple[int, int, int]]:
+        """The year, age and parameter of each cell that has a factor."""
+        return [
+            (year, age, self._number(name, own.name or f"{self.fleets[fleet][0]},{n}"))
+            for n, own in enumerate(factors, start=1)
+            for year in own.years
+            for age in sorted(ages_in(own.ages).intersection(ages))
+        ]
+
+    def errors(self, fleet: int, ages: Sequence[int], key: Key) -> None:
+        """The keys that every fleet with ages has."""
+        own, keys = self.fleets[fleet][1], self.keys
+        self.fill("keyVarObs", fleet, ages, own.sigma_groups, (*key, "sigma_groups"))
+        self.fill("predVarObsLink", fleet, ages, own.link_groups, (*key, "link_groups"))
+        if own.correlation == "by_distance":
+            self.fill("keyCorObs", fleet, ages[:-1], own.distance_groups, (*key, "distance_groups"))
+        keys["obsCorStruct"][fleet] = code_of(own.correlation, CORRELATIONS)
+        keys["fracMixObs"][fleet] = own.heavy_tails
+        for cell in self.cells("keyXtraSd", fleet, ages, own.extra_sigma):
+            keys["keyXtraSd"] = np.vstack([keys["keyXtraSd"], [fleet + 1, *cell]])
+
+    def catch_fleet(self, fleet: int, own: CatchFleet) -> None:
+        """Those of a fishery."""
+        name, settings, keys = self.fleets[fleet][0], self.settings, self.keys
+        key: Key = ("fleets", name) if self.block.fleets else ("catch",)
+        usual = _apart_until(settings.ages.fished, settings.flat_from_age, self.ages[-1])
+        groups = usual if own.f_groups is None else own.f_groups
+        self.fill("keyLogFsta", fleet, settings.ages.fished, groups, (*key, "f_groups"))
+        ages = np.array(self.ages)[keys["keyLogFsta"][fleet] >= 0].tolist()
+        self.fill("keyVarF", fleet, ages, own.f_sigma_groups, (*key, "f_sigma_groups"))
+        self.errors(fleet, ages, key)
+        is_parallel = self.block.hold.get(f"f_correlation[{name}]") == PARALLEL_CORRELATION
+        keys["maxAgePlusGroup"][fleet] = settings.ages.plus_group
+        keys["corFlag"][fleet] = code_of(own.f_correlation, F_CORRELATIONS)
+        if is_parallel and own.f_correlation == "equal":
+            keys["corFlag"][fleet] = PARALLEL_FLAG
+
+    def scaling(self, fleets: list[CatchFleet]) -> None:
+        """SAM has one table of factors for all catch fleets."""
+        scaled: dict[int, np.ndarray] = defaultdict(lambda: np.full(len(self.ages), NONE))
+        cells = {}
+        for fleet, own in enumerate(fleets):
+            ages = np.array(self.ages)[self.keys["keyLogFsta"][fleet] >= 0].tolist()
+            cells[fleet] = ages, set(self.cells("keyParScaledYA", fleet, ages, own.scaling))
+        every = sorted(set().union(*(own for _, own in cells.values())))
+        if any(own != {cell for cell in every if cell[1] in ages} for ages, own in cells.values()):
+            problem = "SAM scales all catch fleets alike. Give each the same named 'scaling'."
+            raise SettingError((SAMS_METHOD, "fleets"), problem)
+        for year, age, number in every:
+            scaled[year][age - self.ages[0]] = number
+        self.keys["noScaledYears"][0] = len(scaled)
+        self.keys["keyScaledYears"] = np.array(list(scaled), int)
+        self.keys["keyParScaledYA"] = np.array([*scaled.values()], int).reshape(-1, len(self.ages))
+
+    def survey(self, fleet: int, own: Index) -> None:
+        """Those of a survey. One without ages has its keys at the first age."""
+        name, keys = self.fleets[fleet][0], self.keys
+        given, data, key = self.settings.surveys[name], self.stock.surveys[name], ("surveys", name)
+        ages, q_groups, powers = data.ages.tolist(), own.q_groups, own.power_groups
+        if given.kind != "at_age":
+            keys["keyBiomassTreat"][fleet] = code_of(given.kind, KINDS)
+            if given.kind in WITHOUT_PARAMETERS:
+                return
+            ages, q_groups = [self.ages[0]], ["0+"] if q_groups is None else q_groups
+            self.fill("keyVarObs", fleet, ages, own.sigma_groups or ["0+"], (*key, "sigma_groups"))
+        else:
+            self.errors(fleet, ages, key)
+            is_oldest = ages[-1] == self.ages[-1]
+            is_plus = self.settings.ages.plus_group if is_oldest else bool(data.plus_group)
+            keys["maxAgePlusGroup"][fleet] = is_plus
+        if q_groups is None:
+            q_groups = _apart_until(ages, given.q_flat_from_age, self.ages[-1])
+        self.fill("keyLogFpar", fleet, ages, q_groups, (*key, "q_groups"))
+        self.fill("keyQpow", fleet, ages, powers, (*key, "power_groups"))
+
+    def process(self) -> None:
+        """Those that belong to no fleet."""
+        block, ages, keys = self.block, self.ages, self.keys
+        n_groups = block.n_sigma_groups or [ages[0], f"{ages[1]}+"]
+        self.fill("keyVarLogN", None, ages, n_groups, ("n_sigma_groups",))
+        keys["stockRecruitmentModelCode"][0] = code_of(block.recruitment, RECRUITMENT)
+        keys["constRecBreaks"] = np.array(block.recruitment_breaks, int)
+        keys["fbarRange"][:] = self.settings.fbar.first_age, self.settings.fbar.last_age
+        keys["fracMixF"][0] = block.f_heavy_tails
+        keys["fracMixN"] = by_age(block.n_heavy_tails, ages, (SAMS_METHOD, "n_heavy_tails"))
+        for table, (model, mean, sigma) in SMOOTHED.items():
+            if own := getattr(block.smooth, table):
+                keys[model][0], key = 1, ("smooth", table)
+                self.fill(mean, None, ages, own.mean_groups or list(ages), (*key, "mean_groups"))
+                if sigma:
+                    self.fill(sigma, None, ages, own.sigma_groups, (*key, "sigma_groups"))
+
+
+def layout_of(settings: Settings, stock: Stock) -> Layout:
+    """The model of some settings, in SAM's terms."""
+    numbering = _Numbering(settings, stock)
+    numbering.process()
+    fleets, keys = numbering.fleets, numbering.keys
+    for fleet, (_, own) in enumerate(fleets):
+        keys["fixVarToWeight"][fleet] = own.weights_are == "variances"
+        if isinstance(own, CatchFleet):
+            numbering.catch_fleet(fleet, own)
+        elif isinstance(own, Index):
+            numbering.survey(fleet, own)
+    numbering.scaling([own for _, own in fleets if isinstance(own, CatchFleet)])
+    return Layout(
+        keys,
+        {key: dict(enumerate(own)) for key, own in numbering.numbers.items()},
+        [name for name, _ in fleets],
+        [KINDS.get(code, "at_age") for code in keys["keyBiomassTreat"]],
+        (keys["keyVarObs"] >= 0).sum(axis=1).tolist(),
+        WRITTEN_UNITS,
+        int(stock.tags.series.max()) if stock.tags else 0,
+    )

@@ -1,0 +1,226 @@
+"""SAM's model.cfg and its extra files, to and from the state-space settings."""
+
+import csv
+import re
+from math import exp, log, tanh
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import edit, shared, writable_copy
+
+import muppy
+from muppy.errors import InputError
+from muppy.formats.documents import read_inputs
+from muppy.formats.sam.data import read_sam_data
+from muppy.formats.sam.keys import default_keys, read_keys
+from muppy.readers.log import Log
+
+CHANGED = {
+    "nscod": "biomass biopar constrec hockey missing plusgroup robust us weights",
+    "nsher": "bevholt ricker",
+    "saithe": "ar qpow ricker",
+    "mackerel": "default",
+}
+CASES = [
+    *CHANGED,
+    *(f"{stock}-{change}" for stock, changes in CHANGED.items() for change in changes.split()),
+    *("bluewhiting-default", "plaice-default", "cod-in3", "neahaddock", "wbss-fleets"),
+    *("cod-ns-2021", "her-nss-2025", "her-wbss-2026", "pok-ns-2025"),
+]
+
+
+def case_copy(name, tmp_path):
+    writable_copy(shared("sam-cases", name), tmp_path / "data")
+    return tmp_path / "data"
+
+
+def set_key(folder, name, values):
+    path = folder / "model.cfg"
+    text, count = re.subn(
+        rf"(?ms)^\${name}\s.*?(?=^\$|\Z)", f"${name}\n{values}\n", path.read_text()
+    )
+    assert count == 1
+    path.write_text(text)
+
+
+def converted(folder, out, *overrides):
+    muppy.convert(folder, out=out, method="state_space", overrides=overrides)
+    return read_inputs(out / "settings.yaml")
+
+
+def keys_of(folder):
+    return read_keys(read_sam_data(folder, {}, Log()), Log())
+
+
+def model_of(settings):
+    """The block, without the folders of its files."""
+    return re.sub(r'"file":"[^"]*/', '"file":"', settings.state_space.model_dump_json())
+
+
+def rows_of(path):
+    with path.open() as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_a_case_keeps_sams_years_ages_and_observations_there_and_back(name, tmp_path):
+    case = next(row for row in rows_of(shared("sam-cases", "cases.csv")) if row["name"] == name)
+    first = converted(shared("sam-cases", name), tmp_path / "first")
+    settings, stock = first.settings, first.stock
+    muppy.check(tmp_path / "first/settings.yaml")
+    last = max(settings.years.last, *(own.last_year for own in stock.surveys.values()))
+    assert f"{settings.years.first}-{last}" == case["years"]
+    assert f"{settings.ages.first}-{settings.ages.last}" == case["ages"]
+
+    muppy.convert(tmp_path / "first/settings.yaml", to="lowestoft", out=tmp_path / "sam")
+    second = converted(tmp_path / "sam", tmp_path / "second")
+    assert model_of(second.settings) == model_of(settings)
+    assert (second.settings.fbar, second.settings.ages) == (settings.fbar, settings.ages)
+    np.testing.assert_allclose(second.stock.catch, stock.catch, rtol=1e-9)
+    for survey, own in stock.surveys.items():
+        np.testing.assert_allclose(second.stock.surveys[survey].values, own.values, rtol=1e-9)
+        assert second.stock.surveys[survey].plus_group == own.plus_group
+    for path in (tmp_path / "first/data").iterdir():
+        if re.match(r"weights_|tags|catch_fleet|landed|.*_observed", path.name):
+            back = np.genfromtxt(tmp_path / "second/data" / path.name, delimiter=",")
+            np.testing.assert_allclose(back, np.genfromtxt(path, delimiter=","), rtol=1e-9)
+
+
+@pytest.mark.parametrize("name", [name for name in CASES if name.endswith("-default")])
+def test_the_defaults_are_sams(name, tmp_path):
+    folder = case_copy(name, tmp_path)
+    given = converted(folder, tmp_path / "given").settings
+    keys = keys_of(folder)
+    (folder / "model.cfg").unlink()
+    defaults = default_keys(read_sam_data(folder, {}, Log()))
+    for key, values in keys.items():
+        np.testing.assert_array_equal(defaults[key], values, err_msg=key)
+    assert model_of(converted(folder, tmp_path / "default").settings) == model_of(given)
+
+
+def test_the_older_form_in_a_conf_folder_is_the_same_model(tmp_path):
+    folder = case_copy("cod-in3", tmp_path)
+    new = converted(folder, tmp_path / "new").settings
+    (folder / "model.cfg").unlink()
+    (tmp_path / "conf").mkdir()
+    (folder / "model-old-form.cfg").rename(tmp_path / "conf/model.cfg")
+    old = converted(folder, tmp_path / "old").settings
+    assert (model_of(old), old.ages, old.fbar) == (model_of(new), new.ages, new.fbar)
+    assert (old.ages.first_catch, old.state_space.catch.f_correlation) == (3, "none")
+
+
+@pytest.mark.parametrize("rows_of_f", [1, 3])
+def test_the_admb_form_is_the_same_model(rows_of_f, tmp_path):
+    folder = case_copy("nscod", tmp_path)
+    new, keys = converted(folder, tmp_path / "new").settings, keys_of(folder)
+    parts = [1, 6, 1, keys["keyLogFsta"][:rows_of_f] + 1, 2, keys["keyLogFpar"] + 1]
+    parts += [keys["keyQpow"] + 1, keys["keyVarF"][:rows_of_f] + 1, keys["keyVarLogN"] + 1]
+    parts += [keys["keyVarObs"] + 1, 0, 13, range(1993, 2006), keys["keyParScaledYA"] + 1, [2, 4]]
+    lines = [" ".join(map(str, row)) for part in parts for row in np.atleast_2d(part)]
+    (folder / "model.cfg").write_text("\n# a comment\n".join(lines))
+    old = converted(folder, tmp_path / "old").settings
+    assert (model_of(old), old.ages, old.fbar) == (model_of(new), new.ages, new.fbar)
+
+    (folder / "model.cfg").write_text("\n".join(lines[:-1]))
+    with pytest.raises(InputError, match=r"model.cfg, line \d+: .* ends before all of fbarRange"):
+        converted(folder, tmp_path / "short")
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "problem"),
+    [
+        ("corFlag", "3", "3 is not covered"),
+        ("stockRecruitmentModelCode", "50", "50 is not covered"),
+        ("obsLikelihoodFlag", '"LN" "ALN" "LN"', "ALN is not covered"),
+        ("stockWeightModel", "2", "2 is not covered"),
+        ("catchWeightModel", "2", "2 is not covered"),
+        ("matureModel", "2", "2 is not covered"),
+        ("mortalityModel", "2", "2 is not covered"),
+        ("initState", "1", "1 is not covered"),
+        ("logNMeanAssumption", "0 1", "1 is not covered"),
+        ("keyVarLogP", "0", "is not covered"),
+        ("keyVarLogN", "0 1 1 1 1", "has 5 values, but expected 6"),
+        ("keyVarLogN", "0 1 1 1 1 x", "has 'x'"),
+        ("keyVarLogN", "0 1 1 1 1 1.5", "has 1.5"),
+        ("keyVarLogN", "0 1 1 1 1 -1", "has no parameter for age 6"),
+        ("fracMixF", "1", "has 1"),
+        ("fbarRange", "4 2", "is 4 to 2"),
+        ("maxAge", "5", "leaves out ages of the catch"),
+    ],
+)
+def test_a_key_is_refused_by_name_and_line(name, values, problem, tmp_path):
+    folder = case_copy("nscod", tmp_path)
+    set_key(folder, name, values)
+    with pytest.raises(InputError, match=rf"model.cfg, line \d+: {name} {problem}") as error:
+        converted(folder, tmp_path / "out")
+    line = int(re.search(r"line (\d+)", str(error.value))[1])
+    assert (folder / "model.cfg").read_text().split("\n")[line - 1] in (values, f"${name}")
+
+
+def test_a_misspelt_key_is_warned_of(tmp_path):
+    folder = case_copy("nscod", tmp_path)
+    edit(folder / "model.cfg", "$corFlag", "$corflag")
+    result = muppy.convert(folder, out=tmp_path / "out", method="state_space")
+    assert any("Is it $corFlag?" in warning for warning in result.warnings)
+
+
+def test_shared_and_held_parameters_get_muppys_names_and_units(tmp_path):
+    folder = case_copy("nscod", tmp_path)
+    set_key(folder, "keyVarObs", "0 1 1 1 1 1\n2 3 3 3 3 -1\n4 3 3 3 -1 -1")
+    set_key(folder, "stockRecruitmentModelCode", "1")
+    rows = "rec_pars,0,2,1\nrec_pars,1,-12,1\nlogSdLogObs,3,-1,1\nitrans_rho,0,0.5,1\n"
+    rows += "logSdLogN,1,-2,1\nlogFpar,0,-5,1\nlogFpar,1,-5,0\n"
+    (folder / "start.csv").write_text(f"name,index,value,fixed\n{rows}")
+    units = "units.numbers=millions", "units.weight=kg"
+    block = converted(folder, tmp_path / "out", *units).settings.state_space
+    assert block.surveys["IBTS_Q3_gam"].sigma_groups == {"IBTS_Q3_gam,1": 1, "shared_3": "2-4"}
+    # Millions of fish times kg are thousand tonnes.
+    assert block.hold == pytest.approx(
+        {
+            "recruitment_alpha": 1e3 * exp(2),
+            "recruitment_beta": exp(-12),
+            "sigma[shared_3]": exp(-1),
+            "f_correlation[catch]": tanh(0.5),
+            "n_sigma[2+]": exp(-2),
+            "q[IBTS_Q1_gam,1]": exp(-5) / 1e3,
+        }
+    )
+    muppy.convert(tmp_path / "out/settings.yaml", to="lowestoft", out=tmp_path / "sam")
+    back = {
+        (row["name"], row["index"]): float(row["value"])
+        for row in rows_of(tmp_path / "sam/start.csv")
+    }
+    assert back["rec_pars", "0"] == pytest.approx(2)
+    assert back["rec_pars", "1"] == pytest.approx(-12 - log(1e3))
+    np.testing.assert_array_equal(
+        *(keys_of(own)["keyVarObs"] for own in (folder, tmp_path / "sam"))
+    )
+
+
+def test_parallel_f_is_a_held_correlation(tmp_path):
+    folder = case_copy("nscod", tmp_path)
+    set_key(folder, "corFlag", "4")
+    block = converted(folder, tmp_path / "out").settings.state_space
+    assert (block.catch.f_correlation, block.hold) == ("equal", {"f_correlation[catch]": 0.99})
+    muppy.convert(tmp_path / "out/settings.yaml", to="lowestoft", out=tmp_path / "sam")
+    assert keys_of(tmp_path / "sam")["corFlag"] == [4]
+    assert not Path(tmp_path, "sam/start.csv").exists()
+
+
+@pytest.mark.parametrize(
+    ("file", "rows", "problem"),
+    [
+        ("weights.csv", "fleet,year,age,weight\n4,1990,1,2", "fleet is '4'"),
+        ("weights.csv", "fleet,year,age,weight\n2,1970,1,2", "fleet 2 has no cell for 1970"),
+        ("weights.csv", "fleet,year,age,weight\n1,1990,1,0", "weight is '0'"),
+        ("start.csv", "name,index,value,fixed\nrec_pars,0,1,1", "the model has no rec_pars 0"),
+        ("start.csv", "name,index,value,fixed\nlogQ,0,1,1", "logQ cannot be held"),
+        ("tags.csv", "ReleaseY,RecaptureY,Yearclass,Nscan,R,r,Type\n1,2,1,1,1,-1,1", "r is '-1'"),
+    ],
+)
+def test_a_row_of_an_extra_file_is_refused(file, rows, problem, tmp_path):
+    folder = case_copy("nscod", tmp_path)
+    (folder / file).write_text(f"{rows}\n")
+    with pytest.raises(InputError, match=f"{file}, line 2: {problem}"):
+        converted(folder, tmp_path / "out")
