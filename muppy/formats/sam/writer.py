@@ -1,5 +1,7 @@
 """State-space settings and their data, as the files of a SAM model."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from muppy.columns import Columns
@@ -56,7 +58,7 @@ def _in_sams_units(stock: Stock, layout: Layout) -> Stock:
         has_q = (layout.keys["keyLogFpar"][fleet] >= 0).any()
         unit = 1.0 if has_q else layout.units.of(layout.kinds[fleet])
         surveys[name] = data._replace(values=data.values / unit)
-    return stock._replace(surveys=surveys)
+    return replace(stock, surveys=surveys)
 
 
 def _own_tables(settings: Settings) -> dict[str, str]:
