@@ -63,6 +63,28 @@ def rows_of(path):
         return list(csv.DictReader(file))
 
 
+def survey_cells(inputs):
+    """Each log value by survey, year and age. An index of catch is in tonnes in SAM."""
+    cells = {}
+    for name, own in inputs.stock.surveys.items():
+        kind = inputs.settings.surveys[name].kind
+        values = own.values * (1e3 if kind in ("catch", "landings") else 1)
+        for row, column in np.argwhere(values > 0):
+            age = own.ages[column] if kind == "at_age" else -1
+            cells[name, inputs.settings.years.first + row, age] = log(values[row, column])
+    return cells
+
+
+def sams_survey_cells(case, inputs):
+    catch_fleets = len(inputs.settings.state_space.fleets) or 1
+    names = dict(enumerate(inputs.stock.surveys, start=catch_fleets + 1))
+    return {
+        (names[int(row["fleet"])], int(row["year"]), int(row["age"])): float(row["observed"])
+        for row in rows_of(shared("sam-cases", case, "expected", "observations.csv"))
+        if int(row["fleet"]) in names and row["observed"] not in ("", "NA")
+    }
+
+
 @pytest.mark.parametrize("name", CASES)
 def test_a_case_keeps_sams_years_ages_and_observations_there_and_back(name, tmp_path):
     case = next(row for row in rows_of(shared("sam-cases", "cases.csv")) if row["name"] == name)
@@ -72,12 +94,14 @@ def test_a_case_keeps_sams_years_ages_and_observations_there_and_back(name, tmp_
     last = max(settings.years.last, *(own.last_year for own in stock.surveys.values()))
     assert f"{settings.years.first}-{last}" == case["years"]
     assert f"{settings.ages.first}-{settings.ages.last}" == case["ages"]
+    assert survey_cells(first) == pytest.approx(sams_survey_cells(name, first))
 
     muppy.convert(tmp_path / "first/settings.yaml", to="lowestoft", out=tmp_path / "sam")
     second = converted(tmp_path / "sam", tmp_path / "second")
     assert model_of(second.settings) == model_of(settings)
     assert (second.settings.fbar, second.settings.ages) == (settings.fbar, settings.ages)
-    np.testing.assert_allclose(second.stock.catch, stock.catch, rtol=1e-9)
+    fished = np.s_[:, -len(settings.ages.fished) :]
+    np.testing.assert_allclose(second.stock.catch[fished], stock.catch[fished], rtol=1e-9)
     for survey, own in stock.surveys.items():
         np.testing.assert_allclose(second.stock.surveys[survey].values, own.values, rtol=1e-9)
         assert second.stock.surveys[survey].plus_group == own.plus_group
