@@ -222,6 +222,35 @@ def test_shared_and_held_parameters_get_muppys_names_and_units(tmp_path):
     )
 
 
+def test_every_parameter_of_sams_fit_can_be_held_and_written_back(tmp_path):
+    for name in ("mackerel", "nscod-us", "nscod-robust", "nscod-constrec", "neahaddock"):
+        folder = case_copy(name, tmp_path / name)
+        fitted = rows_of(folder / "expected/parameters.csv")
+        rows = [",".join([*list(row.values())[:3], "1"]) for row in fitted]
+        (folder / "start.csv").write_text("\n".join(["name,index,value,fixed", *rows]))
+        hold = converted(folder, folder / "out").settings.state_space.hold
+        assert len(hold) == len(fitted)
+        muppy.check(folder / "out/settings.yaml")  # refuses a name that the model lacks
+        muppy.convert(folder / "out/settings.yaml", to="lowestoft", out=folder / "sam")
+        back = converted(folder / "sam", folder / "back").settings.state_space.hold
+        assert back == pytest.approx(hold)
+
+
+def test_the_weights_of_an_index_without_ages_go_there_and_back(tmp_path):
+    folder = case_copy("mackerel-default", tmp_path)
+    (folder / "weights.csv").write_text("fleet,year,age,weight\n2,1995,-1,4\n")
+    converted(folder, tmp_path / "out")
+    muppy.convert(tmp_path / "out/settings.yaml", to="lowestoft", out=tmp_path / "sam")
+    assert rows_of(tmp_path / "sam/weights.csv") == rows_of(folder / "weights.csv")
+
+
+def test_an_f_state_at_an_age_without_catch_is_kept(tmp_path):
+    folder = case_copy("cod-in3", tmp_path)
+    set_key(folder, "keyLogFsta", "-1 0 1 2 3 4 5 6 7 7\n" + "-1 " * 20)
+    settings = converted(folder, tmp_path / "out").settings
+    assert settings.state_space.catch.f_groups == [2, 3, 4, 5, 6, 7, 8, "9+"]
+
+
 def test_parallel_f_is_a_held_correlation(tmp_path):
     folder = case_copy("nscod", tmp_path)
     set_key(folder, "corFlag", "4")
@@ -241,6 +270,7 @@ def test_parallel_f_is_a_held_correlation(tmp_path):
         ("start.csv", "name,index,value,fixed\nrec_pars,0,1,1", "the model has no rec_pars 0"),
         ("start.csv", "name,index,value,fixed\nlogQ,0,1,1", "logQ cannot be held"),
         ("tags.csv", "ReleaseY,RecaptureY,Yearclass,Nscan,R,r,Type\n1,2,1,1,1,-1,1", "r is '-1'"),
+        ("tags.csv", "ReleaseY,RecaptureY,Yearclass,Nscan,r,R,Type\n1,2,1,1,9,1,1", "r is '9'"),
     ],
 )
 def test_a_row_of_an_extra_file_is_refused(file, rows, problem, tmp_path):

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from muppy.errors import Key, SettingError
-from muppy.formats.sam.groups import group_text
 from muppy.formats.sam.keys import blank_keys
 from muppy.formats.sam.model_cfg import NONE
 from muppy.formats.sam.parameters import FileUnits, Layout
@@ -31,18 +30,17 @@ from muppy.stock import Stock
 WRITTEN_UNITS = FileUnits(numbers=1.0, biomass=1e-3, catch=1e-3)  # thousands and kg give tonnes
 
 
-def fleets_of(settings: Settings, stock: Stock) -> list[tuple[str, Errors]]:
+def _fleets_of(settings: Settings, stock: Stock) -> list[tuple[str, Errors]]:
     """Each fleet's name and keys, in SAM's order."""
     block = settings.block(StateSpace)
     surveys = [(name, block.surveys.get(name, Index())) for name in stock.surveys]
     return [*(block.fleets or {"catch": block.catch}).items(), *surveys]
 
 
-def _apart_until(ages: Sequence[int], flat_from: int | None, oldest: int) -> Groups:
-    """A group for each age, and one for those from an age on: by default the last two."""
-    flat_from = ages[-2:][0] if flat_from is None else min(flat_from, ages[-1])
-    rest = group_text([age for age in ages if age >= flat_from], oldest)
-    return [*(age for age in ages if age < flat_from), rest]
+def flat_from(ages: Sequence[int], age: int | None) -> Groups:
+    """Each age alone, up to one that the older ones join. By default the last two share."""
+    first = min(max(ages[-1] - 1 if age is None else age, ages[0]), ages[-1])
+    return [*(own for own in ages if own < first), f"{first}+"]
 
 
 class _Numbering:
@@ -50,7 +48,7 @@ class _Numbering:
 
     def __init__(self, settings: Settings, stock: Stock) -> None:
         self.settings, self.stock, self.block = settings, stock, settings.block(StateSpace)
-        self.fleets, self.ages = fleets_of(settings, stock), settings.ages.all
+        self.fleets, self.ages = _fleets_of(settings, stock), settings.ages.all
         self.keys = blank_keys(len(self.fleets), len(self.block.fleets) or 1, self.ages)
         self.numbers: dict[str, dict[str, int]] = defaultdict(dict)
 
@@ -65,7 +63,7 @@ class _Numbering:
         if not ages:
             return
         owner = "" if fleet is None else self.fleets[fleet][0]
-        groups = [group_text(ages, self.ages[-1])] if groups is None else groups
+        groups = [f"{ages[0]}+"] if groups is None else groups
         for label in labelled(groups, owner):
             self._number(name, label)
         labels = labels_by_age(groups, owner, ages, (SAMS_METHOD, *key))
@@ -99,7 +97,9 @@ class _Numbering:
         """Those of a fishery."""
         name, settings, keys = self.fleets[fleet][0], self.settings, self.keys
         key: Key = ("fleets", name) if self.block.fleets else ("catch",)
-        usual = _apart_until(settings.ages.fished, settings.flat_from_age, self.ages[-1])
+        catch = (self.stock.further or {}).get(f"fleets.{name}.data", self.stock.catch)
+        caught = [age for age in settings.ages.fished if (catch[:, age - self.ages[0]] > 0).any()]
+        usual = flat_from(range(caught[0], self.ages.stop), settings.selection.flat_from_age)
         groups = usual if own.f_groups is None else own.f_groups
         self.fill("keyLogFsta", fleet, settings.ages.fished, groups, (*key, "f_groups"))
         ages = np.array(self.ages)[keys["keyLogFsta"][fleet] >= 0].tolist()
@@ -137,15 +137,16 @@ class _Numbering:
             keys["keyBiomassTreat"][fleet] = code_of(given.kind, KINDS)
             if given.kind in WITHOUT_PARAMETERS:
                 return
-            ages, q_groups = [self.ages[0]], ["0+"] if q_groups is None else q_groups
-            self.fill("keyVarObs", fleet, ages, own.sigma_groups or ["0+"], (*key, "sigma_groups"))
+            ages, q_groups = [self.ages[0]], {name: "0+"} if q_groups is None else q_groups
+            sigmas = own.sigma_groups or {name: "0+"}
+            self.fill("keyVarObs", fleet, ages, sigmas, (*key, "sigma_groups"))
         else:
             self.errors(fleet, ages, key)
             is_oldest = ages[-1] == self.ages[-1]
             is_plus = self.settings.ages.plus_group if is_oldest else bool(data.plus_group)
             keys["maxAgePlusGroup"][fleet] = is_plus
         if q_groups is None:
-            q_groups = _apart_until(ages, given.q_flat_from_age, self.ages[-1])
+            q_groups = flat_from(ages, given.q_flat_from_age)
         self.fill("keyLogFpar", fleet, ages, q_groups, (*key, "q_groups"))
         self.fill("keyQpow", fleet, ages, powers, (*key, "power_groups"))
 

@@ -126,10 +126,13 @@ class Model:
         return self._unless(len(self.groups(name, fleet)) <= 1, name, fleet)
 
     def _unless_usual(self, name: str, fleet: int) -> Groups | None:
-        """The default is a parameter for each age, with the last two sharing one."""
+        """The default is a parameter for each age from the first caught; the last two share."""
         row, used = self.keys[name][fleet], self.used[fleet]
         if name == "keyLogFsta":
-            used = np.cumsum(self.used[: self.catch_fleets].any(axis=0)) > 0
+            fished = np.cumsum(self.used[: self.catch_fleets].any(axis=0)) > 0
+            used = np.cumsum(fished & (self.data.catches[fleet] > 0).any(axis=0)) > 0
+        if not used.any() or (self.used[fleet] != used).any():
+            return self.groups(name, fleet)
         usual = np.minimum(np.arange(used.sum()), max(used.sum() - 2, 0))
         is_usual = (row[used] >= 0).all() and (row[used] - row[used][0] == usual).all()
         return self._unless(bool(is_usual), name, fleet)

@@ -102,6 +102,7 @@ def _tags(path: Path) -> Columns:
     for name in ("Nscan", "R", "r"):
         columns[name] = table.numbers(name)
         table.require(columns[name] >= 0, name, "a count of 0 or more")
+    table.require(columns["r"] <= columns["R"], "r", "no more recaptures than releases, R")
     own = ("release_year", "recapture_year", "year_class", "scanned", "released", "recaptured")
     return dict(zip((*own, "series"), (columns[name] for name in TAG_COLUMNS), strict=True))
 

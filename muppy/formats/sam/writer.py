@@ -7,7 +7,7 @@ import numpy as np
 from muppy.columns import Columns
 from muppy.errors import some
 from muppy.formats.lowestoft.writer import left_behind, lowestoft_files, table_text
-from muppy.formats.sam.from_settings import fleets_of, layout_of
+from muppy.formats.sam.from_settings import layout_of
 from muppy.formats.sam.keys import BY_FLEET, Keys
 from muppy.formats.sam.model_cfg import NONE
 from muppy.formats.sam.parameters import Layout
@@ -15,10 +15,8 @@ from muppy.formats.sam.start_csv import start_table
 from muppy.formats.sam.words import PARALLEL_FLAG, SMOOTHED, TAG_COLUMNS, WEIGHT_COLUMNS
 from muppy.notices import Code, Notice
 from muppy.outputs.csv_files import csv_text
-from muppy.readers.age_tables import read_age_table, read_year_table
 from muppy.readers.tag_tables import unused_tag_rows
 from muppy.settings.assessment import Settings
-from muppy.settings.base import Source
 from muppy.settings.state_space import StateSpace
 from muppy.stock import Stock
 
@@ -61,45 +59,37 @@ def _in_sams_units(stock: Stock, layout: Layout) -> Stock:
     return replace(stock, surveys=surveys)
 
 
-def _own_tables(settings: Settings) -> dict[str, str]:
+def _own_tables(settings: Settings, stock: Stock) -> dict[str, str]:
     """The files that the block's tables replace or add."""
-    block, units = settings.block(StateSpace), settings.units
-    to_kg, files = units.to_grams / 1e3, {}
-
-    def add(file: str, name: str, source: Source, quantity: str, factor: float) -> None:
-        table = read_age_table(source, quantity)
-        last = settings.years.last if quantity == "catch" else int(table.years.max())
-        values = table.grid(range(settings.years.first, last + 1), settings.ages.all)
-        files[f"{file}.dat"] = table_text(name, values * factor, settings, missing="NA")
-
-    for number, own in enumerate(block.fleets.values(), start=1):
-        if own.data:
-            file = f"cn_{number:05}" if len(block.fleets) > 1 else "cn"
-            add(file, "cn", own.data, "catch", units.to_thousands)
-    for table, name in _SMOOTHED_FILES.items():
-        if smoothing := getattr(block.smooth, table):
-            add(name, name, smoothing.data, table, to_kg if "weights" in table else 1.0)
-    if block.landed_weights:  # lf.dat is 1 throughout
-        add("lw", "lw", block.landed_weights, "catch_weights", to_kg)
+    fleets, tables, files = settings.block(StateSpace).fleets, stock.further or {}, {}
+    for number, name in enumerate(fleets, start=1):
+        catch = tables[f"fleets.{name}.data"][: settings.assessment_year - settings.years.first]
+        files[f"cn_{number:05}.dat" if len(fleets) > 1 else "cn.dat"] = table_text(
+            "cn", catch, settings
+        )
+    keys = {f"smooth.{table}.data": name for table, name in _SMOOTHED_FILES.items()}
+    for key, name in (keys | {"landed_weights": "lw"}).items():  # lf.dat is 1 throughout
+        if key in tables:
+            last = np.flatnonzero(~np.isnan(tables[key]).all(axis=1)).max(initial=0)
+            values = tables[key][: last + 1] / (1e3 if "weights" in key else 1)
+            files[f"{name}.dat"] = table_text(name, values, settings, missing="NA")
     return files
 
 
 def _weights(settings: Settings, stock: Stock, layout: Layout) -> Columns:
-    rows = []
-    for fleet, (name, own) in enumerate(fleets_of(settings, stock)):
-        if not own.weights:
-            continue
-        has_ages = layout.kinds[fleet] == "at_age"
-        table = (read_age_table if has_ages else read_year_table)(own.weights, "weight")
-        years, ages = range(settings.years.first, settings.assessment_year), settings.ages.all
+    rows, tables = [], stock.further or {}
+    for fleet, name in enumerate(layout.names):
+        years, ages = range(settings.years.first, settings.assessment_year), stock.ages
+        key = f"fleets.{name}" if settings.block(StateSpace).fleets else "catch"
         if fleet >= len(layout.names) - len(stock.surveys):
-            data = stock.surveys[name]
-            years, ages = range(data.first_year, data.last_year + 1), data.ages.tolist()
-        for cell in np.flatnonzero(
-            table.within(years, ages if has_ages else [0]) & (table.values > 0)
-        ):
-            age = table.ages[cell] if has_ages else NONE
-            rows.append((fleet + 1, table.years[cell], age, table.values[cell]))
+            data, key = stock.surveys[name], f"surveys.{name}"
+            years, ages = range(data.first_year, data.last_year + 1), data.ages
+        for (row, column), weight in np.ndenumerate(tables.get(f"{key}.weights", np.ones((0, 0)))):
+            year, age = settings.years.first + row, stock.ages[column]
+            if weight > 0 and year in years and age in ages:
+                rows.append(
+                    (fleet + 1, year, age if layout.kinds[fleet] == "at_age" else NONE, weight)
+                )
     return dict(zip(WEIGHT_COLUMNS, zip(*rows, strict=True), strict=False))
 
 
@@ -124,7 +114,9 @@ def sam_files(settings: Settings, stock: Stock) -> tuple[dict[str, str], list[No
     hold = {name: value for name, value in block.hold.items() if name not in by_flag}
     start, lost = start_table(block.start, hold, layout)
     extras = {"weights": _weights(settings, stock, layout), "tags": _tags(settings, stock)}
-    files |= _own_tables(settings) | {"model.cfg": cfg_text(layout.keys, bool(extras["tags"]))}
+    files |= _own_tables(settings, stock) | {
+        "model.cfg": cfg_text(layout.keys, bool(extras["tags"]))
+    }
     files |= {
         f"{name}.csv": csv_text(own) for name, own in (extras | {"start": start}).items() if own
     }
