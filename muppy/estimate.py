@@ -61,6 +61,7 @@ class OwnTable(NamedTuple):
     title: str
     columns: Columns
     lines: tuple[str, ...] = ()
+    is_forecast: bool = False  # if so, `muppy forecast` writes it too
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,6 +118,14 @@ class Estimate(ABC):
     def residuals(self) -> Columns:
         """RESIDUAL_COLUMNS for each observation; a source is "catch", "survey NAME" and so on."""
         return {name: np.empty(0, str if name == "source" else float) for name in RESIDUAL_COLUMNS}
+
+    def one_step_residuals(self) -> Columns:
+        """As `residuals`, with each observation predicted from those before it. They are slow."""
+        raise UnavailableError("only a method with random effects has these residuals.")
+
+    def process_residuals(self, rng: np.random.Generator) -> Columns:
+        """`source`, `year`, `age` and `standardised` for each step of the random effects."""
+        raise UnavailableError("only a method with random effects has these residuals.")
 
     def parameters(self) -> Columns:
         """PARAMETER_COLUMNS for each parameter, on the natural scale."""

@@ -79,6 +79,8 @@ class Method(ABC, Generic[E]):
     """What a retro of it does not show."""
     has_posterior: bool = False
     """Whether it gives `posterior_draws`."""
+    has_random_effects: bool = False
+    """Whether its estimates give `one_step_residuals` and `process_residuals`."""
 
     @abstractmethod
     def plan(self, settings: Settings, stock: Stock) -> Plan:

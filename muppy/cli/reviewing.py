@@ -74,7 +74,7 @@ def diagnose(
             metavar="PART,PART",
             help=(
                 "From: jitter, leave-one-out, profile, self-test, hindcast, residuals, "
-                "consistency, sop. Default: all."
+                "one-step, process, consistency, sop. Default: all that the method has."
             ),
         ),
     ] = None,

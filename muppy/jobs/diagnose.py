@@ -11,6 +11,7 @@ from muppy.outputs.panels import Panel, formatted
 from muppy.review.diagnostics import TITLES, Diagnostic
 
 PARTS = tuple(TITLES)
+_OF_RANDOM_EFFECTS = {"one-step", "process"}
 
 
 def _run(part: str, check: Callable[[], Diagnostic]) -> Diagnostic:
@@ -39,7 +40,7 @@ def diagnose(
     seed: int = 1,
     strict: bool = False,
 ) -> Result:
-    """Check a fit. `only` picks parts by name; by default all are run.
+    """Check a fit. `only` picks parts by name; by default all that apply are run.
 
     `profiles` maps "M", "ref_biomass" or a parameter's name to the values to hold it at, or to
     no values for a range around the fit. By default the first two are profiled.
@@ -51,7 +52,7 @@ def diagnose(
         if not 1 <= count <= limits.REFITS:
             raise InputError(f"{option} {count}: give a number from 1 to {limits.REFITS}.")
     loaded = load(settings, overrides, out, strict)
-    from muppy.review.diagnostics import hindcast, patterns, refits
+    from muppy.review.diagnostics import hindcast, independence, patterns, refits
     from muppy.review.diagnostics import profiles as profiling
 
     inputs = loaded.settings, loaded.stock
@@ -66,10 +67,13 @@ def diagnose(
         "self-test": lambda: refits.self_test(fit(), self_tests, seed),
         "hindcast": lambda: hindcast.hindcast(*inputs, peels),
         "residuals": lambda: patterns.residual_runs(fit()),
+        "one-step": lambda: independence.one_step(fit()),
+        "process": lambda: independence.process(fit(), seed),
         "consistency": lambda: patterns.cohort_signals(*inputs),
         "sop": lambda: patterns.sum_of_products(*inputs),
     }
-    chosen = {*only, *(["profile"] if profiles else [])} if only else PARTS
+    usual = set(PARTS) - (set() if loaded.method.has_random_effects else _OF_RANDOM_EFFECTS)
+    chosen = {*only, *(["profile"] if profiles else [])} if only else usual
     with loaded.inputs.document.locating():
         found = {part: _run(part, check) for part, check in checks.items() if part in chosen}
     verdicts = {part: diagnostic.verdict for part, diagnostic in found.items()}

@@ -11,7 +11,7 @@ from muppy.errors import InputError
 from muppy.jobs.assess import headline_of
 from muppy.jobs.common import PathLike, Result, finish
 from muppy.notices import Code, Gate
-from muppy.outputs.assessment_panels import outlook_panels
+from muppy.outputs.assessment_panels import outlook_panels, table_panels
 from muppy.outputs.provenance import Work, advice_basis
 from muppy.outputs.stored import read_fit
 from muppy.readers.yaml_files import with_overrides
@@ -26,6 +26,7 @@ _CHANGEABLE = (
     "report",
     "name",
     "accept_warnings",
+    "state_space.forecast",
 )
 
 
@@ -95,10 +96,9 @@ def forecast(
                 f"A catch, F or rate of {value:g} is asked for. Give a number of 0 or more."
             )
     for override in overrides:
-        if (
-            override.split("=")[0].split(".")[0].strip() not in _CHANGEABLE
-            or "use_later_rows" in override
-        ):
+        key = ".".join(part.strip() for part in override.split("=")[0].split("."))
+        is_changeable = any(f"{key}.".startswith(f"{own}.") for own in _CHANGEABLE)
+        if not is_changeable or "use_later_rows" in override:
             raise InputError(
                 f"--set {override}: this needs a new fit. Run `muppy assess` with it; a stored fit "
                 f"takes changes to {', '.join(_CHANGEABLE)}."
@@ -113,8 +113,9 @@ def forecast(
         fit = stored.fit.under(settings)
     assessment = assessment_of(fit, catch_options, f_options)
     names = ("summary", "forecast", "catch_options", "numbers", "fishing_mortality")
-    tables = {name: assessment.tables[name] for name in names}
-    panels = outlook_panels(assessment)
+    own = {name: table for name, table in fit.own_tables().items() if table.is_forecast}
+    tables = {name: assessment.tables[name] for name in (*names, *own)}
+    panels = [*table_panels(own), *outlook_panels(assessment)]
     stock = fit.stock
     warnings = [
         *(notice for notice in assessment.warnings if notice.code != Code.IMPLAUSIBLE_SETTING),

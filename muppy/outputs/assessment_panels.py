@@ -6,7 +6,7 @@ import re
 from muppy.advice.assessment import Assessment
 from muppy.advice.tac import Advice
 from muppy.columns import rows_of, where
-from muppy.estimate import Estimate
+from muppy.estimate import Estimate, OwnTable
 from muppy.model.projection import CLOSED_FBAR
 from muppy.outputs.panels import Panel, Shown, formatted
 from muppy.outputs.rounding import amount, change, ices, percent, whole
@@ -219,9 +219,14 @@ def method_line(settings: Settings) -> str:
 
 
 def own_panels(fit: Estimate, most_rows: float = math.inf) -> list[Panel]:
-    """The tables that only this method has. A longer one gives way to the name of its file."""
+    """The tables that only this method has."""
+    return table_panels(fit.own_tables(), most_rows)
+
+
+def table_panels(tables: dict[str, OwnTable], most_rows: float = math.inf) -> list[Panel]:
+    """A table with more rows gives way to the name of its file."""
     panels = []
-    for name, table in fit.own_tables().items():
+    for name, table in tables.items():
         cells, lines = formatted(table.columns), list(table.lines)
         if (rows := max(map(len, cells.values()), default=0)) > most_rows:
             cells, lines = {}, [f"See the {rows} rows of {name}.csv."]

@@ -16,7 +16,10 @@ from muppy.settings.document import validated
 LISTS = ".provenance"
 REPORT_FILES = ("report.html", "standard_graphs.xml")
 _VERSION = 1
-_ADVICE_SECTIONS = {"name", "forecast", "reference_points", "report", "simulation"}
+_ADVICE_SECTIONS = {
+    **dict.fromkeys(("name", "forecast", "reference_points", "report", "simulation"), True),
+    "state_space": {"forecast"},
+}
 _FORECAST_FILES = ("summary", "forecast", "catch_options", "numbers", "fishing_mortality")
 
 Basis: TypeAlias = Mapping[str, str]

@@ -155,11 +155,14 @@ def fingerprint(settings: Settings, stock: Stock) -> str:
         "surveys": {"__all__": fleet},
         "smooth": {name: {"data"} for name in Biology._fields},
         "landed_weights": True,
+        "forecast": True,
     }
     # These slips are the rule's, the simulation's, or among the method's departures.
     slips = ("unestimated_age_0", "assessor_knows_weights", "whole_reference_length")
     plain = settings.changed(muppet_slips=dict.fromkeys(slips, False))
     model = plain.model_dump(mode="json", exclude=excluded, exclude_defaults=True)
+    if not model.get("state_space"):  # a block with only a forecast in it is as good as none
+        model.pop("state_space", None)
     model |= dict.fromkeys(method_named(settings.method).departures(settings, stock), True)
     return _digest([model, _rounded(_stock_values(stock)) | {"notes": [], "warnings": []}])
 

@@ -73,6 +73,22 @@ class Smoothed(Section):
     natural_mortality: Smoothing | None = None
 
 
+Targets = dict[CalendarYear, Annotated[float, Field(ge=0)]]
+
+
+class StochasticForecast(Section):
+    """SAM's forecast, beside muppy's own. A year without a target keeps the F of the one before."""
+
+    f_factors: Targets = Field({}, description="By year: a factor on F, which carries forward.")
+    fbars: Targets = Field({}, description="By year: the median Fbar.")
+    catches: Targets = Field({}, description="By year: the median catch (kt).")
+    deterministic: bool = Field(False, description="No noise, and the mean of the recruits.")
+    draws: int = Field(1000, ge=2, le=limits.DRAWS)
+    seed: int = Field(1, ge=0)
+    biology_years: int = Field(5, ge=1, description="The last years, whose mean fills later ones.")
+    recruitment_years: int = Field(10, ge=1, description="The last years, to draw recruits from.")
+
+
 class StateSpace(Section):
     """The state-space model."""
 
@@ -96,3 +112,4 @@ class StateSpace(Section):
     )
     start: dict[str, float] = Field({}, description="Start values, by the parameters' names.")
     hold: dict[str, float] = Field({}, description="Parameters that are not estimated.")
+    forecast: StochasticForecast | None = None

@@ -12,6 +12,7 @@ from muppy.method import BIOMASS, Axis, ErrorModel, M, Method, Plan, Refit
 from muppy.methods.curve import CURVE_KEYS
 from muppy.methods.state_space import refits
 from muppy.methods.state_space.fit import fit_near, fit_problem
+from muppy.methods.state_space.forecast import forecast_years
 from muppy.methods.state_space.idle import IDLE
 from muppy.methods.state_space.omissions import left_out
 from muppy.methods.state_space.parameters import kind_of
@@ -42,10 +43,12 @@ class StateSpaceMethod(Method[StateSpaceFit]):
         ),
     )
     idle = IDLE
+    has_random_effects = True
 
     def plan(self, settings: Settings, stock: Stock) -> Plan:
         """Building the problem makes every check."""
         problem, block = build_problem(settings, stock), settings.block(StateSpace)
+        forecast_years(problem, settings)
         shape, names = problem.model.shape, np.array(problem.layout.names)
         model = (
             f"state space, with N at {shape.n_ages} ages and {len(shape.f_cells)} values of F a "

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
 from muppy.columns import Columns
+from muppy.errors import UnavailableError
 from muppy.estimate import Directions, Estimate, OwnTable
 from muppy.fitting.banded import coloured
 from muppy.fitting.curvature import ESTIMATED, LOWER_BOUND, UPPER_BOUND, error_directions
@@ -14,12 +15,15 @@ from muppy.fitting.laplace import Mode
 from muppy.methods.state_space import tables
 from muppy.methods.state_space.equations.joint import parts
 from muppy.methods.state_space.equations.states import Population, population
+from muppy.methods.state_space.forecast import Start, forecast_table, forecast_years
 from muppy.methods.state_space.objective import objective_of
 from muppy.methods.state_space.problem import Problem
 from muppy.methods.tables import TableEstimate, vector_of
 from muppy.model.history import History
 from muppy.model.population import spawning_biomass
 from muppy.model.trajectory import Trajectory, biology_by_year
+from muppy.settings.assessment import Settings
+from muppy.settings.state_space import StateSpace
 
 
 class _Tables(TableEstimate):
@@ -117,6 +121,27 @@ class StateSpaceFit(Estimate):
         """Of the catch and the surveys, from the fitted states."""
         return tables.residual_table(self.problem, self.states, self.theta)
 
+    def _converged_mode(self) -> Mode:
+        if not self.converged or self.mode is None:
+            raise UnavailableError("the fit did not converge, so these residuals would mislead.")
+        return self.mode
+
+    @cached_property
+    def _one_step(self) -> Columns:
+        from muppy.methods.state_space.residuals import one_step_table  # SciPy is slow to load
+
+        return one_step_table(self.problem, self.states, self._converged_mode().theta)
+
+    def one_step_residuals(self) -> Columns:
+        """At the fitted θ."""
+        return self._one_step
+
+    def process_residuals(self, rng: np.random.Generator) -> Columns:
+        """Of log N and log F, in one draw of the states."""
+        from muppy.methods.state_space.residuals import process_table
+
+        return process_table(self.problem, self._converged_mode(), rng)
+
     def parameters(self) -> Columns:
         """The fixed ones."""
         return tables.parameter_table(self.problem, self.theta, self.covariance, self.status)
@@ -129,11 +154,23 @@ class StateSpaceFit(Estimate):
 
     @cached_property
     def _own_tables(self) -> dict[str, OwnTable]:
-        return tables.state_tables(self, self.problem, self.population)
+        found = tables.state_tables(self, self.problem, self.population)
+        if (given := self.settings.block(StateSpace).forecast) and (errors := self._directions):
+            shape = self.problem.model.shape
+            last = errors.steps[:, (self.problem.n_observed - 1) * shape.size :]
+            last = last[:, : shape.f_columns.stop]
+            fitted = self.problem, self.settings, self.stock, self.states, self.theta
+            found["stochastic_forecast"] = forecast_table(Start(*fitted, last.T @ last), given)
+        return found
 
     def own_tables(self) -> dict[str, OwnTable]:
-        """The states, and their sums by year."""
+        """The states, their sums by year, and any stochastic forecast of a converged fit."""
         return self._own_tables
+
+    def under(self, settings: Settings) -> Self:
+        """The years of the stochastic forecast's targets are checked."""
+        forecast_years(self.problem, settings)
+        return super().under(settings)
 
     def catchabilities(self) -> dict[str, Columns]:
         """With a power, at the geometric mean of the numbers."""

@@ -21,31 +21,36 @@ from muppy.methods.state_space.equations.states import Population
 from muppy.methods.state_space.parameters import natural
 from muppy.methods.state_space.problem import Problem
 from muppy.model.population import MeanF, biomass, landings, mean_f, spawning_biomass
+from muppy.settings.assessment import Settings
 
 
-def residual_table(problem: Problem, states: np.ndarray, theta: np.ndarray) -> Columns:
-    """Observed against fitted. The states follow the data, so these scatter less than σ."""
-    seen, years = problem.model.seen, problem.settings.years.first + np.arange(len(states))
-    mean, log_sigma = observation_errors(states, keyed(theta), problem.model)
-    residual, sigma = (seen.values - mean) * seen.used, np.exp(log_sigma)
-    values = {
-        "observed": np.hstack([fleet.values for fleet in problem.fleets]),
-        "predicted": np.exp(mean),
-        "residual": residual,
-        "sigma": sigma,
-        "decorrelated": whitened(residual / sigma, regressions(keyed(theta), seen)),
-    }
+def fleet_rows(problem: Problem, **values: np.ndarray) -> Columns:
+    """Tables (years, cells) as residuals: a row for each observation, fleet after fleet."""
+    used = problem.model.seen.used > 0
+    years = problem.settings.years.first + np.arange(len(used))
+    values["observed"] = np.hstack([fleet.values for fleet in problem.fleets])
     return stacked(
         [
             residual_rows(
                 fleet.source,
                 years,
                 np.array(fleet.ages),
-                seen.used[:, span] > 0,
+                used[:, span],
                 **{name: own[:, span] for name, own in values.items()},
             )
             for fleet, span in zip(problem.fleets, spans(problem.fleets), strict=True)
         ]
+    )
+
+
+def residual_table(problem: Problem, states: np.ndarray, theta: np.ndarray) -> Columns:
+    """Observed against fitted. The states follow the data, so these scatter less than σ."""
+    seen = problem.model.seen
+    mean, log_sigma = observation_errors(states, keyed(theta), problem.model)
+    residual, sigma = (seen.values - mean) * seen.used, np.exp(log_sigma)
+    white = whitened(residual / sigma, regressions(keyed(theta), seen))
+    return fleet_rows(
+        problem, predicted=np.exp(mean), residual=residual, sigma=sigma, decorrelated=white
     )
 
 
@@ -68,23 +73,36 @@ def parameter_table(
     return where(table, status != UNUSED)
 
 
+def fbar_of(settings: Settings) -> MeanF:
+    """Its ages, and whether N weights them."""
+    ages, fbar = np.array(settings.ages.all), settings.fbar
+    return MeanF(1.0 * ((ages >= fbar.first_age) & (ages <= fbar.last_age)), fbar.weighted)
+
+
+def sums(stock: Population, settings: Settings) -> dict[str, np.ndarray]:
+    """The five series that SAM reports."""
+    numbers, _, f, biology = stock
+    return {
+        "recruitment": numbers[..., 0],
+        "ssb": spawning_biomass(numbers, f, biology),
+        "fbar": mean_f(f, numbers, fbar_of(settings)),
+        "catch": landings(numbers, f, biology),
+        "total_biomass": biomass(numbers, biology.stock_weights),
+    }
+
+
 def state_tables(
     fit: Estimate, problem: Problem, population: Callable[[np.ndarray], Population]
 ) -> dict[str, OwnTable]:
     """For the years that are observed, and so with the model's F where the forecast has its own."""
-    ages, fbar = problem.stock.ages, problem.settings.fbar
-    in_fbar = MeanF(1.0 * ((ages >= fbar.first_age) & (ages <= fbar.last_age)), fbar.weighted)
+    ages = problem.stock.ages
     fleets = [fleet.name for fleet in problem.fleets if not fleet.kind]
 
     def quantities(vectors: np.ndarray) -> dict[str, np.ndarray]:
-        numbers, fleet_f, f, biology = population(vectors)
+        numbers, fleet_f, f, biology = stock = population(vectors)
         by_fleet = {f"f_{name}": fleet_f[..., n, :] for n, name in enumerate(fleets)}
         return {
-            "recruitment": numbers[..., 0],
-            "ssb": spawning_biomass(numbers, f, biology),
-            "fbar": mean_f(f, numbers, in_fbar),
-            "catch": landings(numbers, f, biology),
-            "total_biomass": biomass(numbers, biology.stock_weights),
+            **sums(stock, problem.settings),
             "numbers": numbers,
             "f": f,
             **(by_fleet if len(fleets) > 1 else {}),

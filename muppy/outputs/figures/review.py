@@ -9,6 +9,7 @@ from matplotlib.ticker import AutoLocator
 
 from muppy.columns import Columns, where
 from muppy.outputs.figures import style
+from muppy.outputs.figures.assessment import residuals
 from muppy.outputs.figures.style import INK, Picture
 
 _TITLES = {
@@ -16,6 +17,13 @@ _TITLES = {
     "ssb": "SSB (kt)",
     "recruitment": "Recruitment (millions)",
     "fbar": "Fbar",
+}
+_RESIDUALS = {
+    "one_step_residuals": (
+        "One-step-ahead residuals. Blue: more was observed than the earlier data predict. The "
+        "first two years' mostly reflect the prior."
+    ),
+    "process_residuals": "Process residuals of one draw of the states. Blue: above the expected.",
 }
 
 
@@ -143,6 +151,10 @@ def diagnostic_pictures(tables: dict[str, Columns]) -> dict[str, Picture]:
         )
     if "profiles" in tables:
         pictures["profiles"] = _profiles(tables["profiles"])
+    for name, caption in _RESIDUALS.items():
+        if name in tables:
+            known = where(tables[name], np.isfinite(tables[name]["standardised"]))
+            pictures[name] = Picture(residuals(known).figure, f"{caption} Area shows size.")
     if "internal_consistency" in tables:
         figure = _by_source(
             tables["internal_consistency"],

@@ -11,6 +11,8 @@ TITLES = {
     "self-test": "Self-test",
     "hindcast": "Hindcast skill",
     "residuals": "Residual runs",
+    "one-step": "One-step-ahead residuals",
+    "process": "Process residuals",
     "consistency": "Internal consistency and catch curves",
     "sop": "Sum of products",
 }

@@ -8,7 +8,9 @@ import numpy as np
 from muppy.advice.summary import observed_catch
 from muppy.columns import from_rows, where
 from muppy.estimate import Estimate
+from muppy.registry import method_named
 from muppy.review.diagnostics import TITLES, Diagnostic
+from muppy.review.diagnostics.independence import informative
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
@@ -33,8 +35,16 @@ def runs_test(residuals: np.ndarray) -> tuple[int, float]:
 
 
 def residual_runs(fit: Estimate) -> Diagnostic:
-    """A runs test down the years of each series of decorrelated residuals."""
-    table, rows, title = fit.residuals(), [], TITLES["residuals"]
+    """A runs test down the years of each series of decorrelated residuals.
+
+    Fitted random effects leave the residuals correlated, so those one step ahead are judged then.
+    """
+    has_states = method_named(fit.settings.method).has_random_effects
+    table, rows, title = (
+        informative(fit) if has_states else fit.residuals(),
+        [],
+        TITLES["residuals"],
+    )
     if not len(table["year"]):
         return Diagnostic(title, {}, None, "this method has no residuals.")
     ages = np.nan_to_num(table["age"], nan=-1)
