@@ -9,12 +9,13 @@ import pytest
 from support import SAITHE, shared
 
 import muppy
+from muppy.advice.summary import summary_table
 from muppy.columns import rows_of, where
 from muppy.errors import InputError, UnavailableError
 from muppy.outputs.figures.review import diagnostic_pictures
 from muppy.outputs.provenance import advice_basis
 from muppy.outputs.stored import fingerprint, read_fit
-from muppy.review.diagnostics import independence, patterns
+from muppy.review.diagnostics import independence, patterns, profiles
 from muppy.review.retro import fit_peels
 from muppy.settings.state_space import StochasticForecast
 
@@ -203,3 +204,13 @@ def test_the_peels_have_sams_objectives_and_parameters(fit, case):
     for peel, sam in zip(peels, expected(case, "retro_objective"), strict=True):
         assert peel.fit.objective == pytest.approx(float(sam["objective"]), abs=0.01)
         assert peel.fit.n_parameters == int(sam["fixed_parameters"])
+
+
+def test_the_biomass_profile_is_level_with_the_fit_and_as_wide_as_the_cv(fit):
+    cod = fit("nscod")
+    summary = summary_table(cod)
+    value, cv = (summary[name][cod.n_fitted] for name in ("ref_biomass", "ref_biomass_cv"))
+    found = profiles.profiles(cod, {"ref_biomass": list(value * np.exp([-cv, 0, cv]))})
+    below, at, above = found.tables["profiles"]["total"]
+    assert at == pytest.approx(0, abs=0.05)
+    assert (below + above) / 2 - at == pytest.approx(0.5, abs=0.1)

@@ -8,11 +8,13 @@ import numpy as np
 
 from muppy.advice.future import biomass_definition
 from muppy.advice.summary import summary_table
+from muppy.errors import UnavailableError
 from muppy.method import BIOMASS, JITTER_SPREAD, PROFILE_STEPS, Axis, M
 from muppy.methods.state_space.equations.joint import Pin
 from muppy.methods.state_space.fit import fit_near, fit_problem
+from muppy.methods.state_space.objective import objective_of
 from muppy.methods.state_space.parameters import KINDS, kind_of
-from muppy.methods.state_space.problem import build_problem
+from muppy.methods.state_space.problem import Problem, build_problem
 from muppy.methods.state_space.result import StateSpaceFit
 from muppy.progress import in_threads
 from muppy.stock import Stock
@@ -64,14 +66,25 @@ def _mortality_axis(fit: StateSpaceFit) -> Axis:
 
 
 def _biomass_axis(fit: StateSpaceFit) -> Axis:
-    """As a sum of random effects, it is held by an observation with next to no error."""
+    """As a sum of random effects, it is held by an observation with next to no error.
+
+    That raises ½ log det H even where it agrees with the fit, and this rise is taken off.
+    """
     summary, problem, row = summary_table(fit), fit.problem, fit.n_fitted
     current, cv = summary[BIOMASS][row], np.nan_to_num(summary[f"{BIOMASS}_cv"][row])
     definition = biomass_definition(fit.settings.reference, fit.settings.ages)
 
-    def refit(value: float) -> StateSpaceFit:
+    def pinned(value: float) -> Problem:
         pin = Pin(row, definition, float(np.log(value)))
-        return fit_near(problem._replace(model=problem.model._replace(pin=pin)), fit)
+        return problem._replace(model=problem.model._replace(pin=pin))
+
+    if (agreeing := objective_of(pinned(current))(fit.theta, fit.states.ravel())) is None:
+        raise UnavailableError("the search for N and F does not settle with the biomass held.")
+    rise = agreeing.value - fit.objective
+
+    def refit(value: float) -> StateSpaceFit:
+        held = fit_near(pinned(value), fit)
+        return replace(held, objective=held.objective - rise)
 
     return Axis(current, current * np.exp(np.clip(3 * cv, 0.05, 1.0) * PROFILE_STEPS), refit)
 
