@@ -34,7 +34,8 @@ _OPTIONS: tuple[dict[str, Any], ...] = (
 )
 
 _loaded: dict[str, Any] = {}
-_lock = threading.Lock()
+_locks: dict[str, threading.Lock] = {}  # so that no two threads compile the same
+_tracing = threading.Lock()
 
 
 @contextmanager
@@ -72,12 +73,13 @@ def _store(path: Path, executable: Any) -> None:
 def _compile(function: Callable[..., Any], arguments: list[Any]) -> Any:
     # The source line of each operation is of no use here, and slows compiling and loading.
     setting = "jax_traceback_in_locations_limit"
-    usual = getattr(jax.config, setting)
-    jax.config.update(setting, 0)
-    try:
-        lowered = jax.jit(function, keep_unused=True).lower(*arguments)
-    finally:
-        jax.config.update(setting, usual)
+    with _tracing:
+        usual = getattr(jax.config, setting)
+        jax.config.update(setting, 0)
+        try:
+            lowered = jax.jit(function, keep_unused=True).lower(*arguments)
+        finally:
+            jax.config.update(setting, usual)
     for options in _OPTIONS:
         with suppress(Exception):  # the type of this error varies with the version too
             return lowered.compile(compiler_options=options)
@@ -106,7 +108,7 @@ def compiled(
             x, tree.unflatten([next(supply) if is_data(leaf) else leaf for leaf in leaves])
         )
 
-    with _lock:
+    with _locks.setdefault(name, threading.Lock()):
         if name not in _loaded:
             if (executable := _load(path)) is None:
                 executable = _compile(traced, [example, data])

@@ -23,11 +23,13 @@ class Joint(NamedTuple):
     curvature: Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, ...]]
     """(u, θ) to J, ∂J/∂u and the entries of H."""
     sensitivity: Callable[[np.ndarray, np.ndarray, np.ndarray], tuple[np.ndarray, ...]]
-    """(u, θ, the entries S of H⁻¹) to K, ∂R/∂u, ∂(J + R)/∂θ, ∂²J/∂u∂θ and ∂²J/∂θ².
+    """(u, θ, the entries S of H⁻¹) to K, ∂R/∂u and ∂R/∂θ.
 
     K is anything else that the objective has, and R = ½ tr(S·H) + K with S held. So R has the
     slopes of ½ log det H + K.
     """
+    along: Callable[..., tuple[np.ndarray, ...]]
+    """(u, θ, du, dθ) to ∂J/∂θ, and the changes in ∂J/∂u and ∂J/∂θ along that direction."""
 
 
 class Mode(NamedTuple):
@@ -37,9 +39,21 @@ class Mode(NamedTuple):
     states: np.ndarray  # û (n,)
     value: float
     gradient: np.ndarray
-    slopes: np.ndarray  # dû/dθ (n, p)
     factor: np.ndarray  # of H
-    profile_curvature: np.ndarray  # (p, p) of J(û(θ), θ)
+    joint: Joint
+
+    def _pull(self, change: np.ndarray) -> tuple[np.ndarray, ...]:
+        return self.joint.along(self.states, self.theta, np.zeros_like(self.states), change)[1:]
+
+    def move(self, change: np.ndarray) -> np.ndarray:
+        """How û follows a small change in θ, by the implicit function theorem."""
+        return -solved(self.factor, self._pull(change)[0])
+
+    def slopes(self) -> tuple[np.ndarray, np.ndarray]:
+        """dû/dθ (n, p), and the Hessian (p, p) of J(û(θ), θ)."""
+        mixed, own = map(np.array, zip(*map(self._pull, np.eye(len(self.theta))), strict=True))
+        slopes = -solved(self.factor, mixed.T)
+        return slopes, own + mixed @ slopes
 
 
 class _Settled(NamedTuple):
@@ -78,20 +92,21 @@ def mode_at(joint: Joint, theta: np.ndarray, start: np.ndarray | Mode) -> Mode |
     the same mode, if J has several.
     """
     if isinstance(start, Mode):
-        move = start.slopes @ (theta - start.theta)
+        move = start.move(theta - start.theta)
         start = start.states + move / max(abs(move).max(), 1.0)
     if (found := _settled(joint, start, theta)) is None:
         return None
     inverse = joint.band.inverse_entries(found.factor)
-    other, by_state, by_theta, mixed, own = joint.sensitivity(found.states, theta, inverse)
-    slopes = -solved(found.factor, mixed)
+    other, by_state, by_theta = joint.sensitivity(found.states, theta, inverse)
+    # R's slope in θ through û is −(∂²J/∂θ∂u)·H⁻¹·∂R/∂u.
+    direction = found.step - solved(found.factor, by_state)
+    direct, _, through_states = joint.along(found.states, theta, direction, np.zeros_like(theta))
     value = found.value + half_log_determinant(found.factor) - len(start) * log(2 * pi) / 2
     return Mode(
         theta,
         found.states + found.step,
         float(value + other + by_state @ found.step),
-        by_theta + by_state @ slopes + found.step @ mixed,
-        slopes,
+        direct + by_theta + through_states,
         found.factor,
-        own + mixed.T @ slopes,
+        joint,
     )

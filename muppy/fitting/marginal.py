@@ -49,10 +49,14 @@ class _Search:
     """Gives `minimise` a Hessian that is learnt from the gradients."""
 
     def __init__(
-        self, objective: Callable[[np.ndarray, Mode], Mode | None], first: Mode, free: np.ndarray
+        self,
+        objective: Callable[[np.ndarray, Mode], Mode | None],
+        first: Mode,
+        free: np.ndarray,
+        hessian: np.ndarray,
     ) -> None:
         self.objective, self.best, self.free = objective, first, free
-        self.hessian, self.unsettled = _positive(first.profile_curvature, free, 1.0), 0
+        self.hessian, self.unsettled = hessian, 0
 
     def at(self, theta: np.ndarray) -> Mode | None:
         if np.array_equal(theta, self.best.theta):
@@ -84,18 +88,19 @@ def minimise_marginal(
     first: Mode,
     layout: Layout,
     max_iterations: int,
-    hessian: np.ndarray | None = None,
+    hessian: np.ndarray,
+    is_near: bool,
 ) -> Found:
-    """From `first`, over the parameters in use. A `hessian` is that of a fit nearby.
+    """From `first`, over the parameters in use. The `hessian` is a guess, or a nearby fit's.
 
     Quasi-Newton steps end in a Hessian from differenced gradients. If they stall short of the
     goal, they start again from that.
     """
-    search, free, evaluations = _Search(objective, first, layout.in_use), layout.in_use, 0
+    free, evaluations = layout.in_use, 0
+    search = _Search(objective, first, free, hessian)
     for _ in range(_ROUNDS):
-        if hessian is not None:
-            search.hessian = _positive(hessian, free, 1e-3)
-        damping = COLD_DAMPING if hessian is None else WARM_DAMPING
+        least, damping = (1e-3, WARM_DAMPING) if is_near or evaluations else (1.0, COLD_DAMPING)
+        search.hessian = _positive(hessian, free, least)
         limits = layout.lower, layout.upper, free, max_iterations - evaluations
         optimum = minimise(search.derivatives, search.best.theta, *limits, damping)
         search.best = search.at(optimum.vector) or search.best

@@ -6,14 +6,14 @@ not a public one, so whatever fails here leaves the work to `compilation`, and c
 
 import os
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache as once
 from importlib import import_module
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from muppy.fitting import cache
 
 os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "1")  # as JAX does, or the runtime logs its start
 
+T = TypeVar("T")
 _xla: Any = None
 with suppress(ImportError):
     from jaxlib import xla_client
@@ -117,6 +118,12 @@ def executable(
         compilation = pool.submit(import_module, "muppy.fitting.compilation").result()
     run: Callable[[np.ndarray], Any] = compilation.compiled(function, example, constants)
     return run
+
+
+def side_by_side(jobs: Sequence[Callable[[], T]]) -> list[T]:
+    """The results of jobs that may compile. Each is traced in turn, while those before compile."""
+    with ThreadPoolExecutor(len(jobs)) as pool:
+        return [future.result() for future in [pool.submit(job) for job in jobs]]
 
 
 def preload(function: Callable[..., Any]) -> None:

@@ -1,13 +1,14 @@
-"""The derivatives of J that the Laplace approximation needs, as two compiled functions."""
+"""The derivatives of J that the Laplace approximation needs, as three compiled functions."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from muppy.fitting.banded import Band
 from muppy.fitting.laplace import Joint
-from muppy.fitting.runtime import executable
+from muppy.fitting.runtime import executable, side_by_side
 from muppy.methods.state_space.equations.joint import (
     Model,
     Term,
@@ -66,13 +67,17 @@ def _sensitivity(given: Array, constants: tuple[Model, int]) -> tuple[Any, ...]:
         other = -gap_term(states, keyed(theta), model)
         return trace / 2 + other, other
 
-    def slopes(theta: Array) -> tuple[Any, Any]:
-        both = jax.grad(_joint, (0, 1))(states, theta, model)
-        return both, both[1]
-
     (by_state, by_theta), other = jax.grad(rest, (0, 1), has_aux=True)(states, theta)
-    (mixed, own), direct = jax.jacfwd(slopes, has_aux=True)(theta)
-    return other, by_state.ravel(), by_theta + direct, mixed.reshape(states.size, -1), own
+    return other, by_state.ravel(), by_theta
+
+
+def _along(given: Array, constants: tuple[Model, int]) -> tuple[Any, ...]:
+    import jax
+
+    states, theta, rest = _split(given, *constants)
+    gradient = jax.grad(partial(_joint, model=constants[0]), (0, 1))
+    slopes, changes = jax.jvp(gradient, (states, theta), _split(rest, *constants)[:2])
+    return slopes[1], changes[0].ravel(), changes[1]
 
 
 def band_of(model: Model) -> Band:
@@ -89,4 +94,7 @@ def joint_of(model: Model, n_parameters: int, band: Band) -> Joint:
         run = executable(function, example, (model, n_parameters))
         return lambda *given: run(np.concatenate(given))
 
-    return Joint(band, ready(_curvature, 0), ready(_sensitivity, band.n_entries))
+    # The compiler lets other threads run, so the longest job starts first.
+    jobs = {_sensitivity: band.n_entries, _curvature: 0, _along: band.size + n_parameters}
+    sensitivity, curvature, along = side_by_side([partial(ready, *job) for job in jobs.items()])
+    return Joint(band, curvature, sensitivity, along)

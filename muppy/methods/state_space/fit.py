@@ -13,7 +13,6 @@ from muppy.fitting.curvature import (
     UPPER_BOUND,
     curvature,
 )
-from muppy.fitting.laplace import Mode
 from muppy.fitting.marginal import minimise_marginal
 from muppy.fitting.optimiser import CONVERGED_GRADIENT
 from muppy.methods.state_space.objective import objective_of
@@ -26,6 +25,7 @@ from muppy.notices import Code, Notice
 
 _VARIANCES = ("sigma", "f_sigma", "n_sigma", "table_sigma", "field_sigma")
 _VANISHED = np.log(0.005)
+_CORNER = 0.1
 _ADVICE = "Do not use these results."
 
 
@@ -40,11 +40,6 @@ def _starts(problem: Problem, near: StateSpaceFit | None) -> tuple[np.ndarray, n
     n_years = min(problem.n_years, near.problem.n_years)
     states[: problem.n_years] = near.states[np.minimum(np.arange(problem.n_years), n_years - 1)]
     return states, theta
-
-
-def _acts(first: Mode) -> np.ndarray:
-    """A parameter that no cell has, such as one of later years, has slopes of exactly 0."""
-    return np.asarray((first.gradient != 0) | first.slopes.any(axis=0))
 
 
 def _named(fit: StateSpaceFit, chosen: np.ndarray) -> str:
@@ -95,10 +90,9 @@ def _unsettled(problem: Problem, states: np.ndarray, theta: np.ndarray) -> State
     return replace(fit, converged=False, warnings=warnings)
 
 
-def fit_problem(
-    problem: Problem, near: StateSpaceFit | None = None, noise: np.ndarray | float = 0.0
+def _searched(
+    problem: Problem, near: StateSpaceFit | None, noise: np.ndarray | float
 ) -> StateSpaceFit:
-    """One search, from the start values with any `noise` added."""
     with np.errstate(all="ignore"):  # a failed search shows as not converged
         (states, theta), layout = _starts(problem, near), problem.layout
         theta = np.clip(theta + noise * layout.in_use, layout.lower, layout.upper)
@@ -106,11 +100,14 @@ def fit_problem(
         objective = objective_of(problem)
         if (first := objective(theta, states.ravel())) is None:
             return _unsettled(problem, states, theta)
-        layout = layout._replace(in_use=layout.in_use & np.isnan(problem.held) & _acts(first))
-        is_alike = near is not None and near.problem.layout.names == layout.names
+        slopes, guess = first.slopes()
+        # A parameter that no cell has, such as one of later years, has slopes of exactly 0.
+        acts = (first.gradient != 0) | slopes.any(axis=0)
+        layout = layout._replace(in_use=layout.in_use & np.isnan(problem.held) & acts)
+        known = near.hessian if near and near.problem.layout.names == layout.names else None
         most = problem.settings.fitting.max_iterations
         optimum, mode, unsettled = minimise_marginal(
-            objective, first, layout, most, near.hessian if near and is_alike else None
+            objective, first, layout, most, guess if known is None else known, known is not None
         )
         covariance, status, is_minimum = curvature(optimum, layout)
     fit = replace(
@@ -123,6 +120,28 @@ def fit_problem(
     )
     own = _warnings(fit, mode.gradient, unsettled)
     return replace(fit, warnings=[*problem.stock.warnings, *left_out(problem), *own])
+
+
+def fit_problem(
+    problem: Problem, near: StateSpaceFit | None = None, noise: np.ndarray | float = 0.0
+) -> StateSpaceFit:
+    """From the start values, with any `noise` added.
+
+    A hockey stick's corner can hold a year's SSB, and J has no Hessian there. So the search goes
+    by way of a rounded corner, and stays with that if the sharp one still holds a year.
+    """
+    if problem.model.process.recruitment != "hockey_stick":
+        return _searched(problem, near, noise)
+    rounded = _searched(problem.rounded(_CORNER), near, noise)
+    sharp = _searched(problem.rounded(0.0), rounded, 0.0)
+    if sharp.converged or not rounded.converged:
+        return sharp
+    text = (
+        f"The hockey stick's corner is rounded over {_CORNER:.0%} of SSB, since the sharp one "
+        "holds a year's SSB, and the likelihood has no curvature there."
+    )
+    notice = Notice(Code.SEVERAL_OPTIMA, text, "state_space.recruitment")
+    return replace(rounded, warnings=[*rounded.warnings, notice])
 
 
 def fit_near(problem: Problem, near: StateSpaceFit | None) -> StateSpaceFit:

@@ -74,6 +74,7 @@ class StateSpaceMethod(Method[StateSpaceFit]):
             "estimates": own | {"status": estimate.status},
             "covariance": estimate.covariance,
             "states": estimate.states,
+            "corner": estimate.problem.model.process.corner,
         }
 
     def restored(
@@ -84,7 +85,7 @@ class StateSpaceMethod(Method[StateSpaceFit]):
         if own["name"] != (names := problem.layout.names):
             raise ValueError("the estimates do not belong to the settings")
         fit = fit_at(
-            problem,
+            problem.rounded(float(record["corner"])),
             np.array(record["states"], float).reshape(problem.model.prior_precision.shape),
             np.array(own["value"], float).reshape(len(names)),
             np.array(record["covariance"], float).reshape(len(names), len(names)),

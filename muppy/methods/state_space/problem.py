@@ -40,6 +40,11 @@ class Problem(NamedTuple):
     layout: Layout
     held: np.ndarray  # (p,) θ where the settings hold it, and else NaN
 
+    def rounded(self, corner: float) -> "Problem":
+        """With this width of the hockey stick's corner."""
+        process = self.model.process._replace(corner=corner)
+        return self._replace(model=self.model._replace(process=process))
+
     @property
     def n_years(self) -> int:
         """From the first to year T."""

@@ -110,7 +110,7 @@ class StateSpaceFit(Estimate):
         white[in_use, np.arange(len(in_use))] = 1
         steps = np.zeros((len(in_use) + len(of_theta), len(self.vector)))
         steps[: len(in_use), :size] = coloured(mode.factor, white)[:size].T
-        steps[len(in_use) :] = np.hstack([of_theta @ mode.slopes[:size].T, of_theta])
+        steps[len(in_use) :] = np.hstack([of_theta @ mode.slopes()[0][:size].T, of_theta])
         return Directions(steps)
 
     def uncertainty(self) -> Directions | None:

@@ -27,6 +27,7 @@ class Process(NamedTuple):
     in_use: Array  # (years, 1) 0 in the rows that only keep the shapes
     n_tails: Array | None  # (years, A)
     f_tails: Array | None  # (years, 1)
+    corner: float = 0.0  # the width in log SSB over which a hockey stick is rounded
 
 
 def log_survivors(last: Population, process: Process) -> Array:
@@ -43,7 +44,8 @@ def log_recruits(parents: Population, curve: Array, process: Process) -> Array:
         return p0 + xp.log(ssb) - ssb * xp.exp(p1)
     if process.recruitment == "beverton_holt":
         return p0 + xp.log(ssb) - xp.log(1 + ssb * xp.exp(p1))
-    return p0 + xp.minimum(xp.log(ssb) - p1, 0.0)
+    above = xp.log(ssb) - p1
+    return p0 + (above - xp.sqrt(above**2 + process.corner**2 + 1e-30)) / 2  # min(above, 0)
 
 
 def f_whitening(theta: Array, process: Process) -> tuple[Array, Array]:
