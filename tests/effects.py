@@ -2,6 +2,7 @@
 
 import zlib
 from contextlib import ExitStack, contextmanager
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 from unittest.mock import patch
@@ -21,11 +22,16 @@ from muppy.formats.documents import read_inputs, read_vpa_inputs
 from muppy.formats.muppet.result_tables import MuppetTables
 from muppy.methods.catch_at_age.fit import fit_stock
 from muppy.methods.catch_at_age.result import Fit
+from muppy.methods.state_space.equations.joint import parts
+from muppy.methods.state_space.problem import build_problem
+from muppy.methods.state_space.result import fit_at
+from muppy.methods.state_space.starts import start_states, start_theta
 from muppy.model.simulation import open_loop_year
 from muppy.notices import Code
 from muppy.outputs.csv_files import csv_text
 from muppy.readers import age_tables, survey_tables
 from muppy.registry import DEFAULT, method_named
+from muppy.settings import unread
 from muppy.simulation.noise import Experiment, prepared
 from muppy.simulation.scenarios import scenarios_of
 
@@ -141,10 +147,15 @@ def _outcome(settings, results, bounds, warnings):
     return Outcome(settings.model_dump(), results, bounds, idle, subjects)
 
 
+def _steps(layout):
+    """Small amounts that go with each parameter's name."""
+    return np.array([0.02 + zlib.crc32(name.encode()) % 100 / 1000 for name in layout.names])
+
+
 def _stand_in(problem):
-    """A fit a little off the start values, by an amount that goes with each parameter's name."""
+    """A fit a little off the start values."""
     layout = problem.layout
-    steps = np.array([0.02 + zlib.crc32(name.encode()) % 100 / 1000 for name in layout.names])
+    steps = _steps(layout)
     size = len(steps)
     return Fit(
         problem=problem,
@@ -174,8 +185,8 @@ def assessed(overrides, further=lambda fit: []):
     """The objective, the summary, and what `further` makes of the fit."""
     inputs = read_inputs("assessment.yaml", overrides)
     with np.errstate(all="ignore"):
-        run = _at_fixed_vector if inputs.settings.method == DEFAULT else _by_other_method
-        fit, results, bounds = run(inputs)
+        stand_ins = {DEFAULT: _at_fixed_vector, "state_space": _at_fixed_states}
+        fit, results, bounds = stand_ins.get(inputs.settings.method, _by_other_method)(inputs)
         results += [point_summary(fit), *further(fit)]
     results += [w for w in inputs.stock.warnings if w.code == Code.SUM_OF_PRODUCTS]
     idle = [*unused_settings(inputs), *unused_in_simulation(inputs, closed_loop=False)]
@@ -187,13 +198,31 @@ def assessed(overrides, further=lambda fit: []):
 def _by_other_method(inputs):
     """These are quick enough to be run for real."""
     fit = method_named(inputs.settings.method).fit(inputs.settings, inputs.stock)
+    return _with_curve(fit, [fit.vector, fit.uncertainty()])
+
+
+def state_space_stand_in(settings, stock):
+    """A state-space fit a little off its start values."""
+    problem = build_problem(settings, stock)
+    states = start_states(problem)
+    theta = start_theta(problem, states) + _steps(problem.layout)
+    theta, size = np.where(np.isnan(problem.held), theta, problem.held), len(theta)
+    return fit_at(problem, states, theta, np.zeros((size, size)), np.full(size, UNUSED))
+
+
+def _at_fixed_states(inputs):
+    fit = state_space_stand_in(inputs.settings, inputs.stock)
+    return _with_curve(fit, [parts(fit.states, fit.theta, fit.problem.model)])
+
+
+def _with_curve(fit, results):
     curve = fit.history(fit.vector).parameters
     noise = curve.recruitment_sigma, curve.recruitment_autocorrelation
     # As with the default method, bounds count whether or not they bind on this stock.
-    recruitment = inputs.settings.recruitment
+    recruitment = fit.settings.recruitment
     free = [*recruitment, *(recruitment.productivity_shift or ())]
     bounds = {name: own.bounds for name, own in free if getattr(own, "estimate", False)}
-    return fit, [fit.vector, fit.uncertainty(), noise], bounds
+    return fit, [*results, noise], bounds
 
 
 def _at_fixed_vector(inputs):
@@ -223,7 +252,7 @@ def back_calculated(overrides):
 
 @contextmanager
 def tables_read_once():
-    """Reading the same files again would take a third of the time."""
+    """Reading the same files, and matching the same keys, again would take most of the time."""
     known, read = {}, age_tables.read_age_tables
 
     def remembered(*arguments, **options):
@@ -234,4 +263,5 @@ def tables_read_once():
     with ExitStack() as stack:
         for module in (age_tables, survey_tables):
             stack.enter_context(patch.object(module, "read_age_tables", remembered))
+        stack.enter_context(patch.object(unread, "_meeting", cache(unread._meeting)))
         yield

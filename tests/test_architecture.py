@@ -69,8 +69,9 @@ def imported_methods(module, code):
 
 
 def read_problems(module, code):
-    """The default method's insides, which only it and the writers of Muppet's files may read."""
-    if module.startswith(("methods/catch_at_age/", "formats/muppet/", "jobs/as_muppet.py")):
+    """A method's insides, which only it and the writers of Muppet's files may read."""
+    owners = ("methods/catch_at_age/", "methods/state_space/")
+    if module.startswith((*owners, "formats/muppet/", "jobs/as_muppet.py")):
         return []
     found = [ast.unparse(node) for node in nodes(code) if isinstance(node, ast.Attribute)]
     return [text for text in found if text.endswith(".problem") and not SENTENCE.fullmatch(text)]

@@ -29,10 +29,12 @@ SETTINGS = {
     "xsa": SURVEY + "\nxsa: {f_shrinkage: {ages: 2, sigma: 1}, bootstrap: {replicates: 20}}",
     "given": "data: {numbers: numbers.csv, fishing_mortality: f.csv}",
     "vpa": "vpa: {terminal_f: 0.4, selection: [0.2, 0.5, 0.8, 1, 1, 1, 1]}",
+    "state_space": SURVEY,
 }
 # The parts of `diagnose` that each method has no means for.
 BEYOND = {
     "catch_at_age": set(),
+    "state_space": set(),
     "xsa": {"jitter", "profile", "leave-one-out"},  # the last for want of a second survey
     "given": {"jitter", "profile", "self-test", "hindcast", "residuals", "leave-one-out"},
     "vpa": {"jitter", "profile", "self-test", "hindcast", "residuals", "leave-one-out"},

@@ -18,6 +18,7 @@ from muppy.settings.base import Parameter, Source
 from muppy.settings.management import Rule
 from muppy.settings.observations import Survey
 from muppy.settings.population import Migration, PlusGroup, Recruitment, Selection
+from muppy.settings.state_space import Cells, Smoothed
 from muppy.settings.unread import DEFAULT_METHODS_KEYS
 from muppy.settings.vpa import VpaSettings
 
@@ -237,6 +238,27 @@ CHANGES = {
     "vpa.raising.national_catch": "other_catch.csv",
     "vpa.raising.years": 2,
     "vpa.catch_ratio_years": 2,
+    **dict.fromkeys(("sigma_groups", "mean_groups", "n_sigma_groups"), "[1-3, 4+]"),
+    **dict.fromkeys(("f_groups", "f_sigma_groups", "distance_groups"), "[1-2, 3+]"),
+    **dict.fromkeys(("q_groups", "power_groups", "link_groups"), "[0-2]"),
+    **dict.fromkeys(("heavy_tails", "f_heavy_tails"), 0.1),
+    **dict.fromkeys(
+        ("scaling", "extra_sigma"),
+        (
+            "[{years: [2003, 2004], ages: 1-2, name: early}]",
+            "[{years: [1990]}]",
+            "[{years: [2003], ages: 20}]",
+        ),
+    ),
+    "data": "other_catch.csv",
+    "weights": ("shares.csv", "index.csv"),
+    **{f"state_space.smooth.{name}.data": "ogive.csv" for name in Smoothed.model_fields},
+    "state_space.surveys.s.sigma_groups": ["[1-3, 4+]", "{shared: 0+}"],
+    "state_space.recruitment_breaks": ["[2004]", "[2001]", "[2008]"],
+    "state_space.n_heavy_tails": by_age(0.1),
+    "state_space.landed_weights": "light.csv",
+    "state_space.start": "{'n_sigma[1]': 0.9}",
+    "state_space.hold": "{'n_sigma[1]': 0.9}",
 }
 
 # What a key needs around it: its block's other keys, or data that give it something to do.
@@ -254,6 +276,11 @@ CONTEXTS = {
     "forecast.rule.upper_level": "forecast.rule.upper_level="
     "{harvest_rate: 0.3, from_biomass: 10, to_biomass: 500}",
     "vpa.raising": "vpa.raising.national_catch=combined.csv; data.catch=short_catch.csv",
+    "state_space.fleets": "state_space.fleets.s.data=catch.csv",
+    **{
+        f"state_space.smooth.{name}": f"state_space.smooth.{name}.data=shares.csv"
+        for name in Smoothed.model_fields
+    },
     "forecast.rule.type": "forecast.selection=0.5",
     "simulation.growth": "simulation.growth={start: {age: 2, weight: 1000, drop_per_million: 1}, "
     "factor: 3, power: 0.9, density: {drop_per_kt: 0.001}, catch_weights: {factor: 1, power: 1}, "
@@ -388,7 +415,23 @@ FORMS = {
 PLAIN_VPA = "vpa.terminal_f=0.3"
 XSA = "method=xsa; xsa={f_shrinkage: {ages: 2}, tolerance: 1.0e-6, bootstrap: {replicates: 0}}"
 GIVEN = "method=given; data={numbers: given_n.csv, fishing_mortality: given_f.csv}"
-METHOD_FORMS = {"xsa": XSA, "given": GIVEN, "vpa": f"method=vpa; {PLAIN_VPA}"}
+METHOD_FORMS = {
+    "xsa": XSA,
+    "given": GIVEN,
+    "vpa": f"method=vpa; {PLAIN_VPA}",
+    "state_space": "method=state_space",
+}
+TOTALS = {
+    kind: f"surveys.s={{kind: {kind}, data: index.csv}}"
+    + "; state_space.landed_weights=weights.csv" * (kind == "landings")
+    for kind in choices(Survey, "kind")[1:]
+}
+FLEET_FORMS = {
+    "sigma_groups": ["{weights: shares.csv, weights_are: variances}"],
+    "distance_groups": ["{correlation: by_distance}", "{correlation: free}"],
+    **{key: ["{weights: shares.csv}"] for key in ("weights_are", "extra_sigma", "link_groups")},
+    "f_correlation": ["{f_groups: [1+]}", "{f_groups: [1-2, 3+]}"],
+}
 # Under its own method, the forms that a key needs besides the plain one.
 OWN_FORMS = {
     "xsa.population_shrinkage": ["xsa.power_to_age=2"],
@@ -399,8 +442,31 @@ OWN_FORMS = {
     "surveys.s.shifted": ["surveys.s.in_assessment_year=true"],
     "given.correlation": ["given.numbers_cv=0.2"],
     "vpa.selection": ["vpa.terminal_f=[1, 1, 1, 1, 1, 1]"],
+    **{
+        f"state_space.{fleet}.{key}": [f"state_space.{fleet}={form}" for form in forms]
+        for fleet in ("catch", "fleets.s", "surveys.s")
+        for key, forms in FLEET_FORMS.items()
+    },
+    "state_space.catch": [CONTEXTS["state_space.fleets"]],
+    "state_space.surveys": [*TOTALS.values(), "surveys.s={first_age: 2, last_age: 2}"],
+    "state_space.recruitment_breaks": [
+        "state_space.recruitment=constant",
+        "state_space.recruitment=constant; surveys.s.in_assessment_year=true",
+    ],
+    "state_space.landed_weights": [TOTALS["landings"]],
+    "state_space.start": ["state_space.hold={'n_sigma[1]': 0.5}"],
 }
-# What stands in another method's block or list, but is for `muppy vpa` or only turns a survey off.
+# The forms of the state-space method for the keys that it shares with others.
+SHARED_FORMS = {
+    **{
+        f"surveys.s.{key}": [*TOTALS.values()]
+        for key in ("f_before", "m_before", "q_flat", "first_age", "last_age")
+    },
+    "surveys.s.q_flat_from_age": ["state_space.surveys.s.q_groups=[1+]"],
+    "selection.flat_from_age": ["state_space.catch.f_groups=[1, 2+]"],
+}
+# What stands in another method's block or list, but is for `muppy vpa` or only turns a survey off,
+# or is there for another part that has the same keys.
 NEVER_ACTING = (
     "vpa.stock",
     "vpa.f_options",
@@ -410,6 +476,8 @@ NEVER_ACTING = (
     "vpa.cpue",
     "vpa.catch_ratio_years",
     "surveys.s.weight",
+    "state_space.catch.data",
+    "state_space.smooth.maturity.sigma_groups",
 )
 VPA_FORMS = [
     PLAIN_VPA,
@@ -432,13 +500,13 @@ def _section(annotation):
 
 
 def leaves(schema, under=""):
-    """Each key of a schema, with its type. The one survey is called s."""
+    """Each key of a schema, with its type. The one survey, or fleet, is called s."""
     for name, field in schema.model_fields.items():
         section, key = _section(field.annotation), under + name
         if section in (None, Parameter, Source):
             yield key, field
         else:
-            yield from leaves(section, key + (".s." if section is Survey else "."))
+            yield from leaves(section, key + (".s." if get_origin(field.annotation) is dict else "."))
 
 
 def values_of(key, field):
@@ -450,7 +518,7 @@ def values_of(key, field):
         return [(None, word) for word in words if word != field.default]
     given = CHANGES.get(key) or CHANGES[key.rpartition(".")[2]]
     if field.annotation is not Parameter:
-        return [(None, value) for value in (given if isinstance(given, list) else [given])]
+        return [(None, value) for value in (given if isinstance(given, list | tuple) else [given])]
     free, bounds = f"value: {given}, estimate: true", f"bounds: [{given / 2}, {given * 1.5}]"
     return [
         (None, given),
@@ -570,15 +638,24 @@ def test_the_method_acts(method):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("method", OTHER_METHODS)
 @pytest.mark.parametrize(
-    ("key", "field"),
-    [p for p in walked(Settings) if is_among(p.id, (*DEFAULT_METHODS_KEYS, *OTHERS_KEYS))],
+    ("method", "key", "field"),
+    [
+        pytest.param(method, *p.values, id=f"{p.id}-{method}")
+        for p in walked(Settings)
+        for method in OTHER_METHODS
+        if is_among(p.id, (*DEFAULT_METHODS_KEYS, *OTHERS_KEYS))
+        # Another method's block is idle as a whole, so one key of this large one shows it.
+        and (method == "state_space" or not p.id.startswith("state_space.") or p.id.endswith("hold"))
+    ],
 )
 def test_a_key_acts_or_says_so_under_another_method(method, key, field):
     is_own = is_among(key, (method, *method_named(method).reads))
     forms = [f"{METHOD_FORMS[method]}; {form}" for form in forms_for(key, OWN_FORMS)]
-    verdicts = walk(assessed, forms if is_own else forms[:1], key, field)
+    forms = forms if is_own else forms[:1]
+    if method == "state_space":
+        forms += [f"{METHOD_FORMS[method]}; {form}" for form in forms_for(key, SHARED_FORMS)[1:]]
+    verdicts = walk(assessed, forms, key, field)
     assert verdicts - SOUND == set()
     assert "acts" in verdicts or not is_own or is_among(key, NEVER_ACTING)
 
@@ -593,5 +670,6 @@ def test_a_key_of_a_vpa_acts_or_says_so(key, field):
 
 
 def test_the_keys_of_list_entries_are_tried():
-    for key, section in {"migrations": Migration, "catch.plus_groups": PlusGroup}.items():
+    lists = {"migrations": Migration, "catch.plus_groups": PlusGroup, "scaling": Cells}
+    for key, section in lists.items():
         assert all(f"{name}:" in " ".join(CHANGES[key]) for name in section.model_fields)

@@ -12,7 +12,7 @@ from muppy.readers.log import Log
 from muppy.readers.survey_accounts import SurveyReading, account_for_survey
 from muppy.settings.assessment import Settings
 from muppy.settings.base import by_age
-from muppy.settings.observations import Survey
+from muppy.settings.observations import FISHERY_KINDS, Survey
 from muppy.settings.unread import is_read
 from muppy.stock import SurveyData
 
@@ -165,6 +165,9 @@ def read_survey(name: str, settings: Settings, stock_weights: np.ndarray, log: L
     if survey.kind != "at_age":
         total, nominal = table.grid(grid_years, [0]), model_ages[:1]
         ages, plus_age = range(1), None
+        if table.has_ages and survey.kind in FISHERY_KINDS:  # a sum would take the stock's weights
+            problem = f"{table.file} has ages, but an index of kind {survey.kind} has none."
+            raise SettingError((*key, "kind"), f"{problem} Give one value a year.")
         if table.has_ages:
             ages, plus_age = _ages(name, table, settings, log)
             _check_summed_ages(name, ages, plus_age, settings, log)

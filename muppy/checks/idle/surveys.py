@@ -33,6 +33,14 @@ SURVEYS: Table = (
     ),
     Row(
         "surveys.*",
+        "first_age last_age plus_group",
+        lambda c: c.it.kind == "fbar",
+        causes="surveys.*.kind",
+        since="an index of F is of the ages of 'fbar'",
+        remedy="choose another 'kind'",
+    ),
+    Row(
+        "surveys.*",
         "additions absent_rows own_weights",
         lambda c: c.it.kind != "at_age" and not _file(c).has_ages,
         causes="surveys.*.data",

@@ -13,7 +13,8 @@ from muppy.settings.age_groups import ages_in
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
-_WITH_THE_CATCHS_ERRORS = ("catch", "landings")
+WITH_THE_CATCHS_ERRORS = ("catch", "landings")
+WITH_POWER = ("at_age", "ssb", "fishable_biomass")
 
 
 def spans(fleets: Sequence[Fleet]) -> list[slice]:
@@ -23,20 +24,24 @@ def spans(fleets: Sequence[Fleet]) -> list[slice]:
 
 
 def _q_labels(fleet: Fleet, settings: Settings) -> list[str | None]:
-    if fleet.kind in (None, *_WITH_THE_CATCHS_ERRORS):
+    if fleet.kind in (None, *WITH_THE_CATCHS_ERRORS):
         return [None] * len(fleet.ages)
     usual = flat_from(fleet.ages, settings.surveys[fleet.name].q_flat_from_age)
     return fleet.labels("q_groups", usual if fleet.kind == "at_age" else fleet.together)
 
 
 def _power_labels(fleet: Fleet) -> list[str | None]:
-    if fleet.kind in ("at_age", "ssb", "fishable_biomass"):
+    if fleet.kind in WITH_POWER:
         return fleet.labels("power_groups", [])
     return [None] * len(fleet.ages)
 
 
+def _link_labels(fleet: Fleet) -> list[str | None]:
+    return fleet.labels("link_groups", []) if fleet.kind in (None, "at_age") else [None]
+
+
 def _sigma_labels(fleet: Fleet) -> list[str | None]:
-    if fleet.kind in _WITH_THE_CATCHS_ERRORS:
+    if fleet.kind in WITH_THE_CATCHS_ERRORS:
         return [None]
     labels = fleet.labels("sigma_groups", fleet.together)
     needs = (fleet.values > 0) & ~(
@@ -161,7 +166,7 @@ def observations(
     has_ages = by_cell([fleet.kind in (None, "at_age") for fleet in fleets])
     scale_keys = factors("scaling", "scale")
     extra_keys = factors("extra_sigma", "extra_sigma") * ~is_weighted
-    link_keys = keys("link", [fleet.labels("link_groups", []) for fleet in fleets]) * has_ages
+    link_keys = keys("link", [_link_labels(fleet) for fleet in fleets])
     linked = (link_keys > 0) & ~is_weighted & (extra_keys == NO_PARAMETER)
     shift = by_cell([0 if own.kind else -np.log(settings.units.to_thousands) for own in fleets])
     tails = by_cell([fleet.errors.heavy_tails for fleet in fleets]) * has_ages

@@ -78,6 +78,11 @@ class Update:
             return False
         return self.has_changed(*_SET_BY.get(table, ()))
 
+    def _is_estimated(self, table: str) -> bool:
+        """Whether a fit smooths a table of biology, so that its stock holds no data there."""
+        key = f"smooth.{'stock_weights' if table == 'ssb_weights' else table}.data"
+        return any(key in (run.stock.further or {}) for run in (self.old, self.new))
+
     def last_survey_year(self, name: str) -> int:
         """A survey's last year that is not new."""
         key, old = f"surveys.{name}", self.old.stock.surveys.get(name)
@@ -122,7 +127,7 @@ class Update:
         for name, *values in zip(
             Biology._fields, old.biology.tables(), new.biology.tables(), strict=True
         ):
-            compared = range(0) if self.is_set_anew(name) else known
+            compared = range(0) if self.is_set_anew(name) or self._is_estimated(name) else known
             yield name, self.paired((values[0], values[1]), ages, compared, shared)
         if self.old.settings.data.oldest_numbers:  # otherwise a fit made them, and they are no data
             for name in ("oldest_numbers", "oldest_f"):
@@ -140,6 +145,7 @@ class Update:
             compared = range(0) if self.has_changed("vpa.oldest_f") else fitted
             assumed = old.assumed_f[:, None], new.assumed_f[:, None]
             yield "vpa.oldest_f", self.paired(assumed, (NO_AGE, NO_AGE), compared)
+        yield from self._further_tables()
         for name, survey in self.new.settings.surveys.items():
             # These settings change what the values are, which is no revision.
             keys = [
@@ -149,6 +155,21 @@ class Update:
             ]
             if name in old.surveys and not self.has_changed(*(f"surveys.{name}.{k}" for k in keys)):
                 yield from self._survey_tables(name)
+
+    def _further_tables(self) -> Iterator[tuple[str, Table]]:
+        """Those that the method's own block names. One without ages stands in the first column."""
+        (_, old), (settings, new) = self.old, self.new
+        surveys = {f"surveys.{name}.weights": name for name in settings.surveys}
+        for key, values in (new.further or {}).items():
+            if (before := (old.further or {}).get(key)) is None:
+                continue
+            name, survey = f"{settings.method}.{key}", surveys.get(key)
+            last = self.last_survey_year(survey) if survey else self.old.settings.years.last
+            years, ages = range(last + 1), (old.ages, new.ages)
+            if survey and settings.surveys[survey].kind != "at_age":
+                yield name, self.paired((before[:, :1], values[:, :1]), (NO_AGE, NO_AGE), years)
+            else:
+                yield name, self.paired((before, values), ages, years, self.shared_ages)
 
     def _survey_tables(self, name: str) -> Iterator[tuple[str, Table]]:
         old, new, key = (

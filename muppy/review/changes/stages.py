@@ -42,6 +42,13 @@ def stage(update: Update, forecast: Columns, known: Collection[str]) -> Run:
         mixed = replace(mixed, given=given)
     if "vpa.oldest_f" in tables:
         mixed = replace(mixed, assumed_f=tables["vpa.oldest_f"][:, 0])
+    if stock.further:
+        method = update.new.settings.method
+        further = {
+            key: np.broadcast_to(tables.get(f"{method}.{key}", own), own.shape)
+            for key, own in stock.further.items()
+        }
+        mixed = replace(mixed, further=further)
     if "new_surveys" not in known and stock.tags:
         mixed = replace(mixed, tags=update.old.stock.tags or stock.tags)
     if "new_weights" not in known:
@@ -145,6 +152,7 @@ def is_same(one: Run, other: Run, last_year: int) -> bool:
             *(stock.given[:2] if stock.given else ()),
             *stock.biology_to(last_year, run.settings.forecast.biology_years),
             *(stock.tags or ()),
+            *(stock.further or {}).values(),
             *(getattr(own, field) for own in stock.surveys.values() for field in SURVEY_TABLES),
         ]
         return [table for table in tables if table is not None]
