@@ -94,6 +94,7 @@ def write_stock(folder):
     tables = {
         "landings": {"year": years, "landings": np.linspace(20, 30, 9)},
         "index": {"year": years, "index": np.linspace(90, 70, 9)},
+        "by_year": {"year": years, "value": np.linspace(1, 2, 9)},
         "oldest_n": {"a": np.linspace(4e3, 3e3, 9), "b": np.linspace(2e3, 3e3, 9)},
         "oldest_f": {"a": np.linspace(0.2, 0.3, 9), "b": np.linspace(0.3, 0.2, 9)},
     }

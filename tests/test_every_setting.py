@@ -251,7 +251,7 @@ CHANGES = {
         ),
     ),
     "data": "other_catch.csv",
-    "weights": ("shares.csv", "index.csv"),
+    "weights": ("shares.csv", "by_year.csv"),
     **{f"state_space.smooth.{name}.data": "ogive.csv" for name in Smoothed.model_fields},
     "state_space.surveys.s.sigma_groups": ["[1-3, 4+]", "{shared: 0+}"],
     "state_space.recruitment_breaks": ["[2004]", "[2001]", "[2008]"],
@@ -506,7 +506,9 @@ def leaves(schema, under=""):
         if section in (None, Parameter, Source):
             yield key, field
         else:
-            yield from leaves(section, key + (".s." if get_origin(field.annotation) is dict else "."))
+            yield from leaves(
+                section, key + (".s." if get_origin(field.annotation) is dict else ".")
+            )
 
 
 def values_of(key, field):
@@ -646,7 +648,9 @@ def test_the_method_acts(method):
         for method in OTHER_METHODS
         if is_among(p.id, (*DEFAULT_METHODS_KEYS, *OTHERS_KEYS))
         # Another method's block is idle as a whole, so one key of this large one shows it.
-        and (method == "state_space" or not p.id.startswith("state_space.") or p.id.endswith("hold"))
+        and (
+            method == "state_space" or not p.id.startswith("state_space.") or p.id.endswith("hold")
+        )
     ],
 )
 def test_a_key_acts_or_says_so_under_another_method(method, key, field):

@@ -76,7 +76,7 @@ def run(block, *overrides):
         ("start: {'n_sigma[1]': 0}", "start", "Give a value above 0"),
         ("hold: {'f_correlation[catch]': 1}", "hold", "between -1 and 1"),
         ("surveys: {spring: {}}", "surveys.spring", "no survey has this name"),
-        ("surveys: {s: {weights: index.csv}}", "surveys.s.weights", "has no ages. Make them"),
+        ("surveys: {s: {weights: by_year.csv}}", "surveys.s.weights", "has no ages. Make them"),
         ("fleets: {a: {}}", "fleets.a", "add 'data'"),
         ("catch: {scaling: [{years: [2003]}, {years: [2003]}]}", "scaling", "Give each cell one"),
     ],
@@ -130,7 +130,7 @@ def test_fleets_must_add_up_to_the_catch():
 
 
 def test_catch_that_is_not_fitted_is_warned_of():
-    assert not [label for label in warnings("") if "data-left-out" in label]
+    assert not [label for label in warnings("") if "left-out" in label and "catch" in label]
     found = warnings("catch: {f_groups: [2, 3+]}")
     assert "at age 1 is left out" in found["data-left-out:state_space.catch.f_groups"]
     found = warnings("", "catch: {plus_groups: [{age: 4, last_year: 2002}]}")
@@ -150,8 +150,8 @@ def test_a_zero_is_in_the_ledger():
 def test_other_methods_do_not_pass_over_an_index_of_the_fishery(kind):
     added = f"surveys.t={{kind: {kind}, data: index.csv}}"
     with pytest.raises(muppy.InputError, match="method: state_space"):
-        muppy.check("assessment.yaml", set=[added])
-    xsa = muppy.check("assessment.yaml", set=[added, "method=xsa", "xsa.f_shrinkage.ages=2"])
+        muppy.check("assessment.yaml", overrides=[added])
+    xsa = muppy.check("assessment.yaml", overrides=[added, "method=xsa", "xsa.f_shrinkage.ages=2"])
     assert "data-left-out:surveys.t" in [notice.label for notice in xsa.warnings]
 
 
@@ -173,9 +173,7 @@ def test_a_revised_table_is_revised_data_and_smoothing_is_not():
     assert list(zip(cells["table"], cells["year"], cells["age"], strict=True)) == [
         ("state_space.fleets.b.weights", 2004, 3)
     ]
-    before, after = (
-        stage(update, {}, known) for known in ({*NEWS} - {"revised_data"}, NEWS)
-    )
+    before, after = (stage(update, {}, known) for known in ({*NEWS} - {"revised_data"}, NEWS))
     weights = [own.stock.further["fleets.b.weights"][3, 2] for own in (before, after)]
     assert weights == [old.stock.further["fleets.b.weights"][3, 2], 9]
     assert not is_same(before, after, 2009)
@@ -184,7 +182,10 @@ def test_a_revised_table_is_revised_data_and_smoothing_is_not():
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("job", "path", "library"),
-    [("check", CONFIGS / "saithe-2021-state-space.yaml", "jax"), ("assess", SAITHE, "scipy.linalg")],
+    [
+        ("check", CONFIGS / "saithe-2021-state-space.yaml", "jax"),
+        ("assess", SAITHE, "scipy.linalg"),
+    ],
 )
 def test_a_job_loads_no_slow_library_that_it_does_not_need(job, path, library):
     code = f"import sys, muppy; muppy.{job}({str(path)!r}); sys.exit({library!r} in sys.modules)"

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Annotated, TypeAlias
 
-from pydantic import AfterValidator
+from pydantic import BeforeValidator
 
 from muppy.errors import Key, SettingError
 
@@ -22,12 +22,12 @@ def ages_in(text: int | str) -> set[int]:
     return ages
 
 
-def _checked(text: int | str) -> int | str:
-    ages_in(text)
+def _checked(text: object) -> object:
+    ages_in(str(text))
     return text
 
 
-AgeGroup = Annotated[int | str, AfterValidator(_checked)]
+AgeGroup = Annotated[int | str, BeforeValidator(_checked)]
 Groups: TypeAlias = list[AgeGroup] | dict[str, AgeGroup]
 """In a mapping the groups have names, and those of one name share a parameter across fleets."""
 

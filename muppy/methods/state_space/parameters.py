@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.errors import SettingError, nearest
+from muppy.errors import SettingError, nearest, some
 from muppy.fitting.layout import Layout
 from muppy.methods.state_space.equations.states import NO_PARAMETER
 from muppy.model.arrays import logistic
@@ -106,7 +106,9 @@ def given_values(layout: Layout, given: Mapping[str, float], key: str) -> np.nda
     values, known = np.full(len(layout.names), np.nan), layout.names[:-1]
     for name, value in given.items():
         if name not in known:
-            problem = f"the model has no such parameter. {nearest(name, known)}"
+            alike = [own for own in known if kind_of(own) == kind_of(name)]
+            hint = f"Of this kind it has {some(alike)}." if alike else nearest(name, known)
+            problem = f"the model has no such parameter. {hint}"
             raise SettingError(("state_space", key, name), problem)
         with np.errstate(all="ignore"):
             values[known.index(name)] = own = KINDS[kind_of(name)].scale.fitted(np.array(value))

@@ -98,7 +98,7 @@ def _process(
     """Tails count only in the years that are observed, so that year T adds nothing if it is not."""
     block, ages = settings.block(StateSpace), settings.ages.all
     years = settings.years.first + np.arange(1, len(is_observed))
-    groups = block.n_sigma_groups or [ages[0], f"{ages[1]}+"]
+    groups = [ages[0], f"{ages[1]}+"] if block.n_sigma_groups is None else block.n_sigma_groups
     n_labels = labels_by_age(groups, "", ages, ("state_space", "n_sigma_groups"), for_all=True)
     owner, place = np.array([state.fleet for state in states]), np.arange(len(states))
     before, correlations = np.zeros((len(states), len(states))), []
@@ -136,8 +136,9 @@ def _field(
     if not seen.any():
         raise SettingError((*key, "data"), "it has no value in the model's years and ages.")
     inside = 0.5 + (1 - _INSIDE) * (np.where(seen, values, 0.5).clip(0, 1) - 0.5)
-    means = labels_by_age(given.mean_groups or ages, name, ages, (*key, "mean_groups"), True)
-    groups: Groups = {name: "0+"} if is_share or not given.sigma_groups else given.sigma_groups
+    groups: Groups = [*ages] if given.mean_groups is None else given.mean_groups
+    means = labels_by_age(groups, name, ages, (*key, "mean_groups"), True)
+    groups = {name: "0+"} if is_share or given.sigma_groups is None else given.sigma_groups
     sigmas = labels_by_age(groups, name, ages, (*key, "sigma_groups"), True)
     return Field(
         is_share=is_share,
