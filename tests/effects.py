@@ -23,6 +23,7 @@ from muppy.formats.muppet.result_tables import MuppetTables
 from muppy.methods.catch_at_age.fit import fit_stock
 from muppy.methods.catch_at_age.result import Fit
 from muppy.methods.state_space.equations.joint import parts
+from muppy.methods.state_space.forecast import Start, forecast_table
 from muppy.methods.state_space.problem import build_problem
 from muppy.methods.state_space.result import fit_at
 from muppy.methods.state_space.starts import start_states, start_theta
@@ -32,6 +33,7 @@ from muppy.outputs.csv_files import csv_text
 from muppy.readers import age_tables, survey_tables
 from muppy.registry import DEFAULT, method_named
 from muppy.settings import unread
+from muppy.settings.state_space import StateSpace
 from muppy.simulation.noise import Experiment, prepared
 from muppy.simulation.scenarios import scenarios_of
 
@@ -213,7 +215,16 @@ def state_space_stand_in(settings, stock):
 
 def _at_fixed_states(inputs):
     fit = state_space_stand_in(inputs.settings, inputs.stock)
-    return _with_curve(fit, [parts(fit.states, fit.theta, fit.problem.model)])
+    problem, theta = fit.problem, fit.theta
+    # A survey's timing may move only its q, and a curve may bend below every SSB of this stock.
+    q = theta[np.char.startswith(problem.layout.names, "q[")]
+    bend = fit.history(fit.vector).parameters.breakpoint
+    results = [parts(fit.states, theta, problem.model), q, bend]
+    if given := fit.settings.block(StateSpace).forecast:
+        errors = 0.01 * np.eye(problem.model.shape.f_columns.stop)
+        start = Start(problem, fit.settings, fit.stock, fit.states, theta, errors)
+        results.append(forecast_table(start, given)[1])
+    return _with_curve(fit, results)
 
 
 def _with_curve(fit, results):

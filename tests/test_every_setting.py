@@ -257,6 +257,8 @@ CHANGES = {
     "state_space.recruitment_breaks": ["[2004]", "[2001]", "[2008]"],
     "state_space.n_heavy_tails": by_age(0.1),
     "state_space.landed_weights": "light.csv",
+    **{f"state_space.forecast.{key}": "{2010: 0.7}" for key in ("f_factors", "fbars", "catches")},
+    **{f"state_space.forecast.{key}": 3 for key in ("draws", "seed", "recruitment_years")},
     "state_space.start": "{'n_sigma[1]': 0.9}",
     "state_space.hold": "{'n_sigma[1]': 0.9}",
 }
@@ -276,6 +278,7 @@ CONTEXTS = {
     "forecast.rule.upper_level": "forecast.rule.upper_level="
     "{harvest_rate: 0.3, from_biomass: 10, to_biomass: 500}",
     "vpa.raising": "vpa.raising.national_catch=combined.csv; data.catch=short_catch.csv",
+    "state_space.forecast": "state_space.forecast={}",
     "state_space.fleets": "state_space.fleets.s.data=catch.csv",
     **{
         f"state_space.smooth.{name}": f"state_space.smooth.{name}.data=shares.csv"
@@ -454,6 +457,7 @@ OWN_FORMS = {
         "state_space.recruitment=constant; surveys.s.in_assessment_year=true",
     ],
     "state_space.landed_weights": [TOTALS["landings"]],
+    "state_space.forecast": ["state_space.forecast.deterministic=true"],
     "state_space.start": ["state_space.hold={'n_sigma[1]': 0.5}"],
 }
 # The forms of the state-space method for the keys that it shares with others.

@@ -62,6 +62,8 @@ def unused_in_vpa(inputs: VpaInputs) -> list[Notice]:
 def idle_keys(settings: Settings, stock: Stock) -> list[Key]:
     """The keys that can be left out, whoever wrote them, in an order to delete them in."""
     found = _outermost(_idle(Case(settings, stock)))
+    # The groups and lists of this block name parameters, which `start` and `hold` may refer to.
+    found = [idle for idle in found if idle.key[0] != "state_space"]
     # The catches that follow an idle one would move to other years.
     return [idle.key for idle in reversed(found) if idle.key[2:-1] != ("catches",)]
 

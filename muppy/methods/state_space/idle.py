@@ -256,6 +256,14 @@ _PROCESS = (
         "put it under a table of weights or of M",
     ),
     Row(
+        "state_space.forecast",
+        "draws seed",
+        lambda case: case.it.deterministic,
+        "state_space.forecast.deterministic",
+        "the forecast is deterministic",
+        "remove 'deterministic'",
+    ),
+    Row(
         "state_space.start.*",
         "",
         lambda case: case.key[-1] in _block(case).hold,

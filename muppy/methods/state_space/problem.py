@@ -98,7 +98,8 @@ def _process(
     """Tails count only in the years that are observed, so that year T adds nothing if it is not."""
     block, ages = settings.block(StateSpace), settings.ages.all
     years = settings.years.first + np.arange(1, len(is_observed))
-    groups = [ages[0], f"{ages[1]}+"] if block.n_sigma_groups is None else block.n_sigma_groups
+    usual: Groups = [ages[0], f"{ages[1]}+"]
+    groups = usual if block.n_sigma_groups is None else block.n_sigma_groups
     n_labels = labels_by_age(groups, "", ages, ("state_space", "n_sigma_groups"), for_all=True)
     owner, place = np.array([state.fleet for state in states]), np.arange(len(states))
     before, correlations = np.zeros((len(states), len(states))), []
