@@ -122,6 +122,12 @@ def test_an_idle_part_is_named_alone(block, key):
     assert "own.yaml, line 3" in found[0]
 
 
+def test_a_table_without_a_weight_is_warned_of():
+    rewrite("shares.csv", "empty.csv", lambda year, age, values: values * np.nan)
+    found = warnings("catch: {weights: empty.csv}")
+    assert "empty.csv has no weight" in found["data-left-out:state_space.catch.weights"]
+
+
 def test_fleets_must_add_up_to_the_catch():
     label = "implausible-value:state_space.fleets"
     assert label not in warnings(FLEETS)

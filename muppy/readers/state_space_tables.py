@@ -90,6 +90,10 @@ def read_further_tables(settings: Settings, stock: Stock, log: Log) -> dict[str,
     tables = {
         ".".join(map(str, key)): _grid(key, source, settings, log) for key, source in sources(block)
     }
+    for key, source in sources(block):
+        if key[-1] == "weights" and np.isnan(tables[name := ".".join(map(str, key))]).all():
+            text = f"{source.file} has no weight in the model's years and ages. Fill or remove it."
+            log.warn(Code.DATA_LEFT_OUT, text, f"state_space.{name}")
     catches = {}
     for name, fleet in block.fleets.items():
         if fleet.data is None:
