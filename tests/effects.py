@@ -229,12 +229,13 @@ def _at_fixed_states(inputs):
 
 def _with_curve(fit, results):
     curve = fit.history(fit.vector).parameters
-    noise = curve.recruitment_sigma, curve.recruitment_autocorrelation
+    # A breakpoint below every SSB so far acts only in a simulation.
+    later = curve.recruitment_sigma, curve.recruitment_autocorrelation, curve.breakpoint
     # As with the default method, bounds count whether or not they bind on this stock.
     recruitment = fit.settings.recruitment
     free = [*recruitment, *(recruitment.productivity_shift or ())]
     bounds = {name: own.bounds for name, own in free if getattr(own, "estimate", False)}
-    return fit, [*results, noise], bounds
+    return fit, [*results, later], bounds
 
 
 def _at_fixed_vector(inputs):

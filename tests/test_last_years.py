@@ -10,11 +10,13 @@ import pytest
 from support import ROOT, shared
 
 from muppy.fitting import compilation, runtime
+from muppy.formats.muppet.fitting import fit_as_muppet
 from muppy.jobs.common import load
 from muppy.methods.catch_at_age import room
 from muppy.methods.catch_at_age.derivatives import derivatives
 from muppy.methods.catch_at_age.equations.likelihood import objective
 from muppy.methods.catch_at_age.fit import fit_stock
+from muppy.methods.catch_at_age.problem import build_problem
 
 SAITHE = "saithe-2021/base/saithe.dat.opt"
 CONTROL_FILES = [
@@ -41,8 +43,7 @@ def ending_in(control, year, which="opt|data"):
     text, count = re.subn(rf"\d+(?=\s+# Last ({which}) year)", str(year), control.read_text())
     assert count
     control.write_text(text)
-    loaded = load(control, [])
-    return loaded._replace(room=loaded.inputs.last_in_files)
+    return load(control, []).inputs
 
 
 @pytest.mark.slow
@@ -60,10 +61,10 @@ def test_20_last_years_have_one_executable_and_their_own_objective(
 
     monkeypatch.setattr(room, "derivatives", uncompiled)
     for year in range(2001, 2021):
-        loaded = ending_in(control, year, which)
-        problem = loaded.problem
+        inputs = ending_in(control, year, which)
+        problem = build_problem(inputs.settings, inputs.stock)
         start = problem.layout.start + 0.01
-        value, picked, _ = room.derivatives_with_room(problem, loaded.room)(start)
+        value, picked, _ = room.derivatives_with_room(problem, inputs.last_in_files)(start)
         assert value == pytest.approx(objective(start, problem.model), rel=1e-12)
         assert (picked == start).all()
     assert len(paths) == 1
@@ -76,7 +77,7 @@ def test_padded_fits_compile_once_and_equal_the_plain_fit(tmp_path, monkeypatch)
         patch.setenv("MUPPY_CACHE_DIR", str(tmp_path / "cache"))
         patch.setattr(compilation, "_loaded", {})
         patch.setattr(compilation, "_compile", lambda *x: compilations.append(1) or compile_(*x))
-        fits = [ending_in(control, year).fit() for year in (2008, 2020, 2001)]
+        fits = [fit_as_muppet(ending_in(control, year)) for year in (2008, 2020, 2001)]
     assert len(compilations) == 1
     padded = fits[0]
     plain = fit_stock(padded.settings, padded.problem.stock)

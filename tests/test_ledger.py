@@ -9,9 +9,15 @@ import muppy
 from muppy.formats.documents import read_inputs
 from muppy.jobs.common import load
 from muppy.methods.catch_at_age.equations.likelihood import objective
+from muppy.methods.catch_at_age.problem import build_problem
 
 YEARS, AGES = range(2000, 2012), range(1, 9)
 GROUP = "catch.plus_groups=[{age: 6, last_year: 2003}]"
+
+
+def loaded(settings, overrides):
+    inputs = load(settings, overrides).inputs
+    return inputs, build_problem(inputs.settings, inputs.stock)
 
 
 def cells(value, years=YEARS, ages=AGES):
@@ -75,7 +81,7 @@ CUTS = [
 def test_the_counts_add_up(tmp_path, overrides):
     """A value stands in the model as it was written, or the ledger has it, and never both."""
     data = tables()
-    inputs, problem, _ = load(write(tmp_path, data), overrides)
+    inputs, problem = loaded(write(tmp_path, data), overrides)
     model, n_years = problem.model, len(inputs.stock.years)
     survey, catches = model.surveys[0], model.catches
     biology = inputs.stock.biology
@@ -97,11 +103,11 @@ def test_the_counts_add_up(tmp_path, overrides):
 @pytest.mark.parametrize("name", ["catch", "surveys.s"])
 def test_a_value_moves_the_objective_unless_it_is_left_out(tmp_path, overrides, name):
     def value(data):
-        problem = load(write(tmp_path, data), overrides).problem
-        return float(objective(base.problem.layout.start, problem.model))
+        _, problem = loaded(write(tmp_path, data), overrides)
+        return float(objective(base.layout.start, problem.model))
 
     data = tables()
-    base = load(write(tmp_path, data), overrides)
+    inputs, base = loaded(write(tmp_path, data), overrides)
     unchanged, idle = value(data), []
     for axis in (0, 1):  # what is left out is whole years and whole ages
         lines = {key[axis] for key in data[name]}
@@ -109,7 +115,7 @@ def test_a_value_moves_the_objective_unless_it_is_left_out(tmp_path, overrides, 
         is_idle = [value(data | {name: table}) == unchanged for table in raised]
         idle.append({n for n, own in zip(lines, is_idle, strict=True) if own})
     n_idle = sum(year in idle[0] or age in idle[1] for year, age in data[name])
-    assert n_idle == counted(base.inputs.ledger, name, "left out")
+    assert n_idle == counted(inputs.ledger, name, "left out")
 
 
 @pytest.mark.parametrize(
@@ -117,7 +123,7 @@ def test_a_value_moves_the_objective_unless_it_is_left_out(tmp_path, overrides, 
 )
 def test_the_rows_of_tags_add_up(likelihood):
     control = shared("muppet-cases", "mackerel", "GeoMean2Periods", "mackerel.dat.opt.final")
-    inputs, problem, _ = load(control, [f"tags.likelihood={likelihood}"])
+    inputs, problem = loaded(control, [f"tags.likelihood={likelihood}"])
     tags, left_out = problem.model.tags, [own for own in inputs.ledger if own.table == "tags"]
     fitted = (tags.exposure > 0) & (
         (tags.counted if tags.pools is None else tags.counted @ tags.pools) > 0

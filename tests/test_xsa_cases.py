@@ -113,6 +113,14 @@ def test_thirty_passes_are_flxsas_and_say_how_far_off_they_are(case, converted):
 
 
 def test_settings_converted_for_the_default_method_serve_too(case, tmp_path):
-    muppy.convert(shared("xsa-cases", case), out=tmp_path)
-    fit = load(tmp_path / "settings.yaml", [*fixed_names(case), QUICK]).fit()
+    """Given the two keys of a survey that only XSA reads."""
+    for method in (None, "xsa"):
+        muppy.convert(shared("xsa-cases", case), out=tmp_path / str(method), method=method)
+    usual, own = (load(tmp_path / name / "settings.yaml", []).settings for name in ("None", "xsa"))
+    seasons = [
+        f"surveys.{name}={{duration: {survey.duration}, shifted: {survey.in_assessment_year}}}"
+        for name, survey in own.surveys.items()
+        if name in usual.surveys
+    ]
+    fit = load(tmp_path / "None" / "settings.yaml", [*fixed_names(case), *seasons, QUICK]).fit()
     assert_numbers_and_f(fit, expected(case, "numbers_and_f"))

@@ -137,8 +137,7 @@ def survey_settings(
         kind = given.get("kind") or _kind(fleet, key, stock, log)
         # SSB has the timing of spawning.
         return keys | {"kind": kind} | (_timing(fleet) if kind != "ssb" else {}) if kind else None
-    # Should the method become XSA, the file's years and ages stand, as they would in FLXSA.
-    keys |= _at_age(fleet, index, stock, log) | {"shifted": not is_ready}
+    keys |= _at_age(fleet, index, stock, log)
     first, last = keys["first_age"], keys["last_age"]
     if last < stock.ages[-1] and "plus_group" not in given:
         keys["plus_group"] = _is_plus_group(fleet, last, key, stock, log) or None
