@@ -1,6 +1,6 @@
 """Time every job that has a target. `run.py WORD` times only those whose name has the word.
 
-Muppet is not run: its times are the recorded yardsticks of ../shared. The exit status is 1 if
+Muppet and SAM are not run: their times are the recorded yardsticks of ../shared. The exit status is 1 if
 a target is missed.
 """
 
@@ -17,16 +17,25 @@ from timing import Timing, run_once, timed
 
 ROOT = Path(__file__).resolve().parents[1]
 CASES = ROOT.parent / "shared" / "muppet-cases"
+SAM_CASES = CASES.with_name("sam-cases")
+SAM_YARDSTICKS = {
+    "saithe": 3.6,
+    "nscod": 3.0,
+    "nsher": 4.3,
+    "neahaddock": 8.6,
+    "cod-ns-2021": 7.1,
+    "her-nss-2025": 6.5,
+}
 SAITHE = ROOT / "configs" / "saithe-2021.yaml"
 
 
 class Job(NamedTuple):
-    """A command, Muppet's time for the same work, and the most that muppy may take."""
+    """A command, the other program's time for the same work, and the most that muppy may take."""
 
     name: str
     arguments: list[object]
-    muppet: float | None  # yardsticks
-    repeat_target: float | None = None  # as a share of Muppet's time; else in yardsticks
+    baseline: float | None  # yardsticks
+    repeat_target: float | None = None  # as a share of the baseline; else in yardsticks
     first_target: float | None = None
     megabytes: float | None = None
     rounds: int = 5
@@ -82,6 +91,7 @@ def jobs(folder: Path) -> Iterator[Job]:
     if not CASES.is_dir():
         print("../shared is absent, so Muppet's other stocks are not timed.", file=sys.stderr)
     else:
+        yield from state_space_jobs(folder)
         script = [
             ROOT / "benchmarks" / "retro_script.py",
             CASES / "saithe-2021/base/saithe.dat.opt",
@@ -100,6 +110,21 @@ def jobs(folder: Path) -> Iterator[Job]:
                         *targets,
                         rounds=3,
                     )
+
+
+def state_space_jobs(folder: Path) -> Iterator[Job]:
+    """Against SAM's whole process, with standard errors."""
+    for case, sam in SAM_YARDSTICKS.items():
+        settings = folder / case / "settings.yaml"
+        convert = ["convert", SAM_CASES / case, "--method", "state_space", "--out", folder / case]
+        yield Job(
+            f"state space, {case}", ["assess", settings], sam, 0.4, 1.3, 1000, 3, needs=convert
+        )
+        if case == "saithe":
+            retro = ["retro", settings, "--peels", 5]
+            yield Job("state space, five peels", retro, 6 * sam, 0.2, rounds=3, needs=convert)
+    longer = [*with_long_series(folder), "--set", "method=state_space"]
+    yield Job("state space, ten times saithe's years", longer, None, rounds=1)
 
 
 def simulation_jobs(folder: Path) -> Iterator[Job]:
@@ -136,12 +161,12 @@ def simulation_jobs(folder: Path) -> Iterator[Job]:
 
 def report(job: Job, kind: str, timing: Timing, target: float | None) -> bool:
     """Print one row, and say whether its targets hold."""
-    figure = timing.yardsticks / (job.muppet or 1)
+    figure = timing.yardsticks / (job.baseline or 1)
     if job.arguments[0] == "sample":
         figure /= json.loads(timing.output)["ssb"]["ess"]
     holds = figure <= (target or figure) and timing.megabytes <= (job.megabytes or timing.megabytes)
-    ratio = f"{figure:.3f}" if job.muppet else ""
-    limit = f"{target:.3g}{' yardsticks' * (not job.muppet)}" if target else ""
+    ratio = f"{figure:.3f}" if job.baseline else ""
+    limit = f"{target:.3g}{' yardsticks' * (not job.baseline)}" if target else ""
     cells = (
         job.name,
         kind,
@@ -188,7 +213,7 @@ def measure(job: Job, folder: Path) -> bool:
 
 def main() -> None:
     """Print the table."""
-    print("| Job | Run | Seconds | Yardsticks | Share of Muppet's time | Target | Peak MB |")
+    print("| Job | Run | Seconds | Yardsticks | Share of baseline | Target | Peak MB |")
     print("|---|---|--:|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as name:
         chosen = [job for job in jobs(Path(name)) if all(word in job.name for word in sys.argv[1:])]

@@ -61,6 +61,7 @@ class OwnTable(NamedTuple):
     title: str
     columns: Columns
     lines: tuple[str, ...] = ()
+    is_shown: bool = True  # if not, the screen and the report only name its file
     is_forecast: bool = False  # if so, `muppy forecast` writes it too
 
 

@@ -2,7 +2,6 @@
 
 import zlib
 from contextlib import ExitStack, contextmanager
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 from unittest.mock import patch
@@ -32,7 +31,6 @@ from muppy.notices import Code
 from muppy.outputs.csv_files import csv_text
 from muppy.readers import age_tables, survey_tables
 from muppy.registry import DEFAULT, method_named
-from muppy.settings import unread
 from muppy.settings.state_space import StateSpace
 from muppy.simulation.noise import Experiment, prepared
 from muppy.simulation.scenarios import scenarios_of
@@ -276,5 +274,4 @@ def tables_read_once():
     with ExitStack() as stack:
         for module in (age_tables, survey_tables):
             stack.enter_context(patch.object(module, "read_age_tables", remembered))
-        stack.enter_context(patch.object(unread, "_meeting", cache(unread._meeting)))
         yield

@@ -227,11 +227,11 @@ def table_panels(tables: dict[str, OwnTable], most_rows: float = math.inf) -> li
     """A table with more rows gives way to the name of its file."""
     panels = []
     for name, table in tables.items():
-        cells, lines = formatted(table.columns), list(table.lines)
-        if (rows := max(map(len, cells.values()), default=0)) > most_rows:
-            cells, lines = {}, [f"See the {rows} rows of {name}.csv."]
-        if rows:
-            panels.append(Panel(table.title, cells, lines))
+        rows = max(map(len, table.columns.values()), default=0)
+        if rows > most_rows or not table.is_shown:
+            panels.append(Panel(table.title, {}, [f"See the {rows} rows of {name}.csv."]))
+        elif rows:
+            panels.append(Panel(table.title, formatted(table.columns), list(table.lines)))
     return panels
 
 

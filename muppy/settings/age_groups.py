@@ -32,6 +32,12 @@ Groups: TypeAlias = list[AgeGroup] | dict[str, AgeGroup]
 """In a mapping the groups have names, and those of one name share a parameter across fleets."""
 
 
+def flat_from(ages: Sequence[int], age: int | None) -> Groups:
+    """Each age alone, up to one that the older ones join. By default the last two share."""
+    first = min(max(ages[-1] - 1 if age is None else age, ages[0]), ages[-1])
+    return [*(own for own in ages if own < first), f"{first}+"]
+
+
 def labelled(groups: Groups, owner: str) -> dict[str, int | str]:
     """Each group by its label in the parameter's name: "spring,4-6" for q[spring,4-6]."""
     if isinstance(groups, dict):

@@ -4,7 +4,8 @@ They are taken out of the settings as these are validated. So no reader and no l
 on one, and none needs to ask which method is in use.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from functools import cache
 from typing import Any, TypeVar
 
 from pydantic import BaseModel
@@ -53,7 +54,8 @@ _OF_A_SURVEY = tuple(
 )
 
 
-def _meeting(key: Key, patterns: Iterable[str]) -> list[int]:
+@cache
+def _meeting(key: Key, patterns: tuple[str, ...]) -> list[int]:
     """The depths of the patterns that lie above the key, at it or below it."""
     return [
         len(parts)

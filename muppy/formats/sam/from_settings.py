@@ -21,7 +21,7 @@ from muppy.formats.sam.words import (
     WITHOUT_PARAMETERS,
     code_of,
 )
-from muppy.settings.age_groups import Groups, ages_in, labelled, labels_by_age
+from muppy.settings.age_groups import Groups, ages_in, flat_from, labelled, labels_by_age
 from muppy.settings.assessment import Settings
 from muppy.settings.base import by_age
 from muppy.settings.state_space import CatchFleet, Cells, Errors, Index, StateSpace
@@ -35,12 +35,6 @@ def _fleets_of(settings: Settings, stock: Stock) -> list[tuple[str, Errors]]:
     block = settings.block(StateSpace)
     surveys = [(name, block.surveys.get(name, Index())) for name in stock.surveys]
     return [*(block.fleets or {"catch": block.catch}).items(), *surveys]
-
-
-def flat_from(ages: Sequence[int], age: int | None) -> Groups:
-    """Each age alone, up to one that the older ones join. By default the last two share."""
-    first = min(max(ages[-1] - 1 if age is None else age, ages[0]), ages[-1])
-    return [*(own for own in ages if own < first), f"{first}+"]
 
 
 class _Numbering:

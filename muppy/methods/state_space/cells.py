@@ -7,9 +7,9 @@ import numpy as np
 from muppy.errors import SettingError
 from muppy.methods.state_space.equations.observations import Chain, Free, Link, Observations, Total
 from muppy.methods.state_space.equations.states import NO_PARAMETER
-from muppy.methods.state_space.fleets import Fleet, flat_from, on_rows
+from muppy.methods.state_space.fleets import Fleet, on_rows
 from muppy.methods.state_space.parameters import Parameters
-from muppy.settings.age_groups import ages_in
+from muppy.settings.age_groups import ages_in, flat_from
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.errors import Key, SettingError
-from muppy.settings.age_groups import Groups, labels_by_age
+from muppy.settings.age_groups import Groups, flat_from, labels_by_age
 from muppy.settings.assessment import Settings
 from muppy.settings.state_space import CatchFleet, Errors, Index, StateSpace
 from muppy.stock import Stock
@@ -43,12 +43,6 @@ class Fleet(NamedTuple):
     def together(self) -> Groups:
         """All its ages as one group."""
         return [f"{self.ages[0]}+"] if self.kind in (None, "at_age") else {self.name: "0+"}
-
-
-def flat_from(ages: Sequence[int], age: int | None) -> Groups:
-    """Each age alone, up to one that the older ones join. By default the last two share."""
-    first = min(max(ages[-1] - 1 if age is None else age, ages[0]), ages[-1])
-    return [*(own for own in ages if own < first), f"{first}+"]
 
 
 def on_rows(table: np.ndarray | None, n_known: int, shape: tuple[int, int]) -> np.ndarray:

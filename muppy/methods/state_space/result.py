@@ -25,6 +25,10 @@ from muppy.model.trajectory import Trajectory, biology_by_year
 from muppy.settings.assessment import Settings
 from muppy.settings.state_space import StateSpace
 
+_YEARS_APART = 80
+"""States this far apart are as good as independent given the data, so one direction moves both.
+That keeps the cost of the CVs in proportion to the years."""
+
 
 class _Tables(TableEstimate):
     def account(self) -> list[str]:
@@ -106,11 +110,13 @@ class StateSpaceFit(Estimate):
             return None
         size, of_theta = len(self.vector) - len(self.status), error_directions(self.covariance)
         in_use = np.flatnonzero(self.problem.model.prior_precision.ravel() == 0)
-        white = np.zeros((len(mode.states), len(in_use)), order="F")
-        white[in_use, np.arange(len(in_use))] = 1
-        steps = np.zeros((len(in_use) + len(of_theta), len(self.vector)))
-        steps[: len(in_use), :size] = coloured(mode.factor, white)[:size].T
-        steps[len(in_use) :] = np.hstack([of_theta @ mode.slopes()[0][:size].T, of_theta])
+        count = min(len(in_use), _YEARS_APART * self.problem.model.shape.size)
+        white, places = np.zeros((len(mode.states), count), order="F"), np.arange(len(in_use))
+        # Random signs keep a sum over all years unbiased.
+        white[in_use, places % count] = np.random.default_rng(0).choice([-1, 1], len(in_use))
+        steps = np.zeros((count + len(of_theta), len(self.vector)))
+        steps[:count, :size] = coloured(mode.factor, white)[:size].T
+        steps[count:] = np.hstack([of_theta @ mode.slopes()[0][:size].T, of_theta])
         return Directions(steps)
 
     def uncertainty(self) -> Directions | None:

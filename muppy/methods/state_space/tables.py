@@ -115,10 +115,9 @@ def state_tables(
     for name, own in with_cvs(quantities, fit).items():
         table = by_year if own.value.ndim == 1 else by_age
         table[name], table[f"{name}_cv"] = (part[: len(years)].ravel() for part in own[:2])
-    note = "In a last year without catch, F follows its random walk and not the forecast."
     return {
-        "states": OwnTable("States", by_age),
-        "state_summary": OwnTable("Sums of the states", by_year, (note,)),
+        "states": OwnTable("States", by_age, is_shown=False),
+        "state_summary": OwnTable("Sums of the states", by_year, is_shown=False),
     }
 
 

@@ -127,7 +127,8 @@ def log_sigmas(stock: Population, mean: Array, theta: Array, seen: Observations)
         if total.kind in ("catch", "landings"):  # d² = Σ(σ·t)² / (Σt)², with t the weight at age
             parts = _yields(stock, total.kind, seen) * total.ages + TINY
             variance = ((xp.exp(theta[seen.catch_sigma_keys]) * parts) ** 2).sum(axis=-1)
-            result = result + xp.log(variance / parts.sum(axis=-1) ** 2)[:, None] / 2 * total.cell
+            own = xp.log(variance / parts.sum(axis=-1) ** 2)[:, None] / 2
+            result = result + own * total.cell * seen.has_sigma
     return result
 
 
