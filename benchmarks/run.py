@@ -1,7 +1,7 @@
 """Time every job that has a target. `run.py WORD` times only those whose name has the word.
 
-Muppet and SAM are not run: their times are the recorded yardsticks of ../shared. The exit status is 1 if
-a target is missed.
+Muppet and SAM are not run: their times are the recorded yardsticks of ../shared. The exit status
+is 1 if a target is missed.
 """
 
 import csv

@@ -63,7 +63,7 @@ class _Settled(NamedTuple):
     step: np.ndarray
 
 
-def _settled(joint: Joint, states: np.ndarray, theta: np.ndarray) -> _Settled | None:
+def _settled(joint: Joint, states: np.ndarray, theta: np.ndarray, goal: float) -> _Settled | None:
     """û by Newton's method, with a ridge where H is not positive and halved steps where J rises."""
     best, origin, step = inf, states, np.zeros_like(states)
     for _ in range(_MOST_STEPS):
@@ -78,7 +78,8 @@ def _settled(joint: Joint, states: np.ndarray, theta: np.ndarray) -> _Settled | 
         while (factor := joint.band.factor(entries, ridge)) is None:
             ridge = max(4 * ridge, 0.1)
         step = -solved(factor, gradient)
-        if (length := abs(step).max()) < _SETTLED:
+        if (length := abs(step).max()) < goal:
+            value = value + gradient @ step / 2
             return None if ridge else _Settled(states, float(value), factor, step)
         best, origin, step = float(value), states, step * min(1, _LONGEST_STEP / length)
         states = origin + step
@@ -91,10 +92,12 @@ def mode_at(joint: Joint, theta: np.ndarray, start: np.ndarray | Mode) -> Mode |
     From the mode at another θ, the search starts where that one's slopes point. It so stays with
     the same mode, if J has several.
     """
+    goal = _SETTLED
     if isinstance(start, Mode):
         move = start.move(theta - start.theta)
         start = start.states + move / max(abs(move).max(), 1.0)
-    if (found := _settled(joint, start, theta)) is None:
+        goal = float(np.clip(abs(move).max() / 100, _SETTLED, 3e-3))  # a long step needs less
+    if (found := _settled(joint, start, theta, goal)) is None:
         return None
     inverse = joint.band.inverse_entries(found.factor)
     other, by_state, by_theta = joint.sensitivity(found.states, theta, inverse)

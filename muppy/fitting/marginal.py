@@ -1,6 +1,7 @@
 """The search over θ of an objective that gives a gradient but no Hessian."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from muppy.fitting.optimiser import (
 
 _DIFFERENCE = 1e-4
 _ROUNDS = 3
+_FIRST_STEPS = 12  # by then the variances have their size, and a new guess halves the rest
 
 
 class Found(NamedTuple):
@@ -57,6 +59,8 @@ class _Search:
     ) -> None:
         self.objective, self.best, self.free = objective, first, free
         self.hessian, self.unsettled = hessian, 0
+        self.steps = 0
+        self.new_guess_at: int | None = None
 
     def at(self, theta: np.ndarray) -> Mode | None:
         if np.array_equal(theta, self.best.theta):
@@ -72,14 +76,29 @@ class _Search:
         self.hessian = _updated(self.hessian, theta - self.best.theta, change)
         if mode.value < self.best.value + 1e-9:
             self.best = mode
+        self.steps += 1
+        if self.steps == self.new_guess_at:
+            self.hessian = _positive(self.best.slopes()[1], self.free, 1.0)
         return mode.value, mode.gradient, self.hessian
 
     def differenced(self) -> np.ndarray:
         """The Hessian at the best θ."""
+
+        def slopes(direction: np.ndarray) -> np.ndarray:
+            with np.errstate(all="ignore"):
+                mode = self.at(self.best.theta + _DIFFERENCE * direction)
+            return (
+                (mode.gradient - self.best.gradient) / _DIFFERENCE if mode else np.nan * direction
+            )
+
         rows = np.zeros_like(self.hessian)
-        for place in np.flatnonzero(self.free):
-            mode = self.at(self.best.theta + _DIFFERENCE * (np.arange(len(rows)) == place))
-            rows[place] = (mode.gradient - self.best.gradient) / _DIFFERENCE if mode else np.nan
+        with ThreadPoolExecutor(2) as pool:
+            for place, row in zip(
+                np.flatnonzero(self.free),
+                pool.map(slopes, np.eye(len(rows))[self.free]),
+                strict=True,
+            ):
+                rows[place] = row
         return np.asarray((rows + rows.T) / 2 * np.outer(self.free, self.free))
 
 
@@ -101,6 +120,7 @@ def minimise_marginal(
     for _ in range(_ROUNDS):
         least, damping = (1e-3, WARM_DAMPING) if is_near or evaluations else (1.0, COLD_DAMPING)
         search.hessian = _positive(hessian, free, least)
+        search.new_guess_at = _FIRST_STEPS if damping == COLD_DAMPING else None
         limits = layout.lower, layout.upper, free, max_iterations - evaluations
         optimum = minimise(search.derivatives, search.best.theta, *limits, damping)
         search.best = search.at(optimum.vector) or search.best

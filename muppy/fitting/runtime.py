@@ -30,7 +30,8 @@ with suppress(ImportError):
 
 _loaded: dict[Path, "_Executable"] = {}
 _tried: set[Path] = set()  # those that have been seen to run
-_lock = threading.Lock()
+_locks: dict[Path, threading.Lock] = {}
+_starting = threading.Lock()
 
 
 @once
@@ -46,7 +47,8 @@ class _Executable:
     """Takes arrays that have been `placed`, and gives NumPy's."""
 
     def __init__(self, stored: cache.Stored) -> None:
-        self._devices = _client().local_devices()[:1]
+        with _starting:  # or two threads would each make a client
+            self._devices = _client().local_devices()[:1]
         self._whole = _xla._xla.GSPMDSharding(self._devices, _xla.HloSharding.replicate())
         self._code = _client().deserialize_executable(
             stored.code, executable_devices=_xla.DeviceList(tuple(self._devices))
@@ -71,7 +73,7 @@ class _Executable:
 
 
 def _load(path: Path) -> _Executable | None:
-    with _lock, suppress(Exception):
+    with _locks.setdefault(path, threading.Lock()), suppress(Exception):
         if path not in _loaded and (stored := cache.read(path)) and stored.code:
             _loaded[path] = _Executable(stored)
     return _loaded.get(path)
