@@ -17,6 +17,11 @@ def part(method: str, module: str) -> ModuleType:
     return import_module(f"muppy.methods.{method}.{module}")
 
 
+def has_part(method: str, module: str) -> bool:
+    """Whether a method's folder has this module."""
+    return find_spec(f"muppy.methods.{method}.{module}") is not None
+
+
 def method_named(name: str) -> "Method[Any]":
     """The METHOD of the folder's method.py."""
     return part(name, "method").METHOD
@@ -24,5 +29,5 @@ def method_named(name: str) -> "Method[Any]":
 
 def method_sections() -> dict[str, Any]:
     """The SECTION of each settings.py: the block of settings under its method's name."""
-    having = (name for name in METHODS if find_spec(f"muppy.methods.{name}.settings"))
+    having = (name for name in METHODS if has_part(name, "settings"))
     return {name: part(name, "settings").SECTION for name in having}

@@ -95,3 +95,10 @@ def test_a_survey_without_error_has_its_variance_go_to_zero(tmp_path):
     data.values[rows["year"][own] - fit.stock.years[0], 0] = rows["predicted"][own]
     again = loaded.method.fit(fit.settings, fit.stock, near=fit)
     assert any(f"gone to zero: sigma[{name}," in text for text in again.warnings)
+
+
+@pytest.mark.parametrize("stock", ["bluewhiting", "mackerel", "nscod"])
+def test_the_defaults_fit_a_stock_and_its_five_peels(stock, tmp_path):
+    muppy.convert(shared("lowestoft", stock), out=tmp_path, method="state_space")
+    peels = muppy.retro(tmp_path / "settings.yaml", peels=5).tables["retro_peels"]
+    assert peels["converged"].tolist() == [True] * 6

@@ -85,37 +85,40 @@ def _prepare_process() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
-def _may_name_a_method(arguments: list[str]) -> bool:
+def _likely_method(arguments: list[str]) -> str:
     """A glance before the settings are read. To be wrong either way costs only time."""
     paths = [Path(word) for word in arguments if word.lower().endswith((".yaml", ".yml"))]
-    texts = [word for word in arguments if word.startswith(("method=", "--set=method="))]
+    texts = [word for word in arguments if word.startswith(("method=", "--set=method="))][-1:]
     while paths and not texts and len(paths) <= limits.EXTENDS_DEPTH:
         try:
             with paths[-1].open(encoding="utf-8", errors="ignore") as file:
                 text = file.read(limits.SETTINGS_BYTES).replace("\0", "")
         except (OSError, ValueError):
             break
-        texts = re.findall(r"^\W*method\W", text, re.MULTILINE)
+        texts = re.findall(r"^\W*method\W+\w+", text, re.MULTILINE)
         if not (parent := re.search(r"^\W*extends\W*:[ \t'\"]*([^'\"#\n]+)", text, re.MULTILINE)):
             break
         paths.append(paths[-1].parent / parent[1].strip())
-    return bool(texts)
+    return re.split(r"\W", texts[0])[-1].lower() if texts else registry.DEFAULT
 
 
 def _will_fit(arguments: list[str]) -> bool:
     fits = is_call(arguments, sys.argv[0]) or (
         len(arguments) > 1 and arguments[0] in _FITTING_COMMANDS
     )
-    return fits and not {"-h", "--help"} & set(arguments) and not _may_name_a_method(arguments)
+    return fits and not {"-h", "--help"} & set(arguments)
 
 
 def _preload(arguments: list[str]) -> None:
+    method = _likely_method(arguments)
+    if method not in registry.METHODS or not registry.has_part(method, "derivatives"):
+        return
     # An exception while JAX's extensions load would crash Python. Nothing needs cleaning up yet,
     # so until they have loaded a signal simply ends the process.
     handlers = {
         stop: signal.signal(stop, signal.SIG_DFL) for stop in (signal.SIGINT, signal.SIGTERM)
     }
-    derivatives = registry.part(registry.DEFAULT, "derivatives")
+    derivatives = registry.part(method, "derivatives")
     if set(arguments) & _NEEDING_JAX:
         import_module("muppy.fitting.compilation")
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from muppy.fitting.banded import Band
 from muppy.fitting.laplace import Joint
-from muppy.fitting.runtime import executable, side_by_side
+from muppy.fitting.runtime import executable, preload, side_by_side
 from muppy.methods.state_space.equations.joint import (
     Model,
     Term,
@@ -78,6 +78,12 @@ def _along(given: Array, constants: tuple[Model, int]) -> tuple[Any, ...]:
     gradient = jax.grad(partial(_joint, model=constants[0]), (0, 1))
     slopes, changes = jax.jvp(gradient, (states, theta), _split(rest, *constants)[:2])
     return slopes[1], changes[0].ravel(), changes[1]
+
+
+def preload_derivatives() -> None:
+    """Load the last model's executables in the background, while the inputs are being read."""
+    for function in (_sensitivity, _curvature, _along):
+        preload(function)
 
 
 def band_of(model: Model) -> Band:
