@@ -8,6 +8,7 @@ from support import ROOT, shared
 
 import muppy
 from muppy.jobs.common import load
+from muppy.methods.state_space.objective import objective_of
 
 pytestmark = pytest.mark.slow
 CASES = sorted(path.parent.name for path in ROOT.parent.glob("shared/sam-cases/*/model.cfg"))
@@ -102,3 +103,19 @@ def test_the_defaults_fit_a_stock_and_its_five_peels(stock, tmp_path):
     muppy.convert(shared("lowestoft", stock), out=tmp_path, method="state_space")
     peels = muppy.retro(tmp_path / "settings.yaml", peels=5).tables["retro_peels"]
     assert peels["converged"].tolist() == [True] * 6
+
+
+def test_smoothed_m_has_an_exact_gradient_and_keeps_the_stock(tmp_path):
+    """SAM gave no such case. The table is smooth already, so the fit should hardly move."""
+    table = tmp_path / "data" / "natural_mortality.csv"
+    settings = converted("nscod", tmp_path)
+    fit = load(settings, [f"state_space.smooth.natural_mortality.data={table}"]).fit()
+    ssb = expected("nscod", "summary")["SSB"] / 1000
+    assert fit.converged
+    assert fit.own_tables()["state_summary"].columns["ssb"] == pytest.approx(ssb, rel=0.03)
+
+    objective, theta = objective_of(fit.problem), fit.theta + 0.05
+    direction = np.random.default_rng(1).standard_normal(len(theta))
+    here = objective(theta, fit.states.ravel())
+    above, below = (objective(theta + h * direction, here).value for h in (1e-5, -1e-5))
+    assert here.gradient @ direction == pytest.approx((above - below) / 2e-5, rel=1e-4)
