@@ -15,6 +15,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, TypeVar
 
+import jaxlib.version
 import numpy as np
 
 from muppy.fitting import cache
@@ -23,10 +24,10 @@ os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "1")  # as JAX does, or the runtim
 
 T = TypeVar("T")
 _xla: Any = None
-with suppress(ImportError):
-    from jaxlib import xla_client
-
-    _xla = xla_client
+# Only the version that has been tried: on 0.8, using the runtime first breaks JAX afterwards.
+if jaxlib.version.__version_info__[:2] == (0, 10):
+    with suppress(ImportError):
+        _xla = import_module("jaxlib.xla_client")
 
 _loaded: dict[Path, "_Executable"] = {}
 _tried: set[Path] = set()  # those that have been seen to run
@@ -74,7 +75,7 @@ class _Executable:
 
 def _load(path: Path) -> _Executable | None:
     with _locks.setdefault(path, threading.Lock()), suppress(Exception):
-        if path not in _loaded and (stored := cache.read(path)) and stored.code:
+        if _xla and path not in _loaded and (stored := cache.read(path)) and stored.code:
             _loaded[path] = _Executable(stored)
     return _loaded.get(path)
 
