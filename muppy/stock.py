@@ -54,6 +54,14 @@ class GivenData(NamedTuple):
         return max((len(own) for own in tables if own is not None), default=0)
 
 
+class CatchSplit(NamedTuple):
+    """How the catch divides into landings and discards, each (Y, A) or (A,)."""
+
+    landed_fraction: np.ndarray  # by number
+    landings_weights: np.ndarray
+    discard_weights: np.ndarray
+
+
 @dataclass(frozen=True)
 class Stock:
     """Tables are (Y, A), from the first year to the last with known landings."""
@@ -73,6 +81,7 @@ class Stock:
     given: GivenData | None = None
     assumed_f: np.ndarray | None = None  # (years before L,) a VPA's at the oldest true age
     further: dict[str, np.ndarray] | None = None  # (Y + 1, A) by their keys in the method's block
+    split: CatchSplit | None = None  # if discards are kept apart
     notes: list[str] = field(default_factory=list)  # the ledger, in sentences
     warnings: list[Notice] = field(default_factory=list)
 

@@ -24,13 +24,13 @@ from muppy.readers.text import read_text
 from muppy.registry import method_named
 from muppy.settings.assessment import Settings
 from muppy.settings.document import validated
-from muppy.stock import GivenData, Stock, SurveyData, TagData
+from muppy.stock import CatchSplit, GivenData, Stock, SurveyData, TagData
 
 FORMAT_VERSION = 2
 FIT_FILE = "fit.json"
 _LARGEST_FILE = 1_000_000_000
 # Fields that format 1 lacks enter a fingerprint only when in use, so that its fingerprints hold.
-_ADDED_FIELDS = {"plus_group", "catch_plus_ages", "given", "assumed_f", "further"}
+_ADDED_FIELDS = {"plus_group", "catch_plus_ages", "given", "assumed_f", "further", "split"}
 _PRESENTATION = {
     "name",
     "accept_warnings",
@@ -231,6 +231,9 @@ def _stock_from(values: dict[str, Any], details: list[dict[str, Any]]) -> Stock:
         given=given(values["given"]) if values.get("given") else None,
         assumed_f=_array(values.get("assumed_f")),
         further={key: _array(rows) for key, rows in (values.get("further") or {}).items()} or None,
+        split=CatchSplit(**{name: _array(rows) for name, rows in values["split"].items()})
+        if values.get("split")
+        else None,
         **{name: _array(values[name]) for name in tables},
     )
 
