@@ -61,6 +61,10 @@ class CatchSplit(NamedTuple):
     landings_weights: np.ndarray
     discard_weights: np.ndarray
 
+    def over(self, n_years: int, mean_years: int = 1) -> "CatchSplit":
+        """Cut to this many years, or continued to them by the mean of the last ones."""
+        return CatchSplit(*(continued(table, n_years, mean_years) for table in self))
+
 
 @dataclass(frozen=True)
 class Stock:
@@ -89,6 +93,12 @@ class Stock:
         """Biology from the first year to any later one."""
         n_years = last_year - int(self.years[0]) + 1
         return extended_biology(self.biology, self.future, n_years, mean_years)
+
+
+def continued(table: np.ndarray, n_years: int, mean_years: int) -> np.ndarray:
+    """A table (years, A) cut to this many years, or continued by the mean of its last ones."""
+    later = np.tile(table[-mean_years:].mean(axis=0), (max(n_years - len(table), 0), 1))
+    return np.vstack([table, later])[:n_years]
 
 
 def extended_biology(past: Biology, future: Biology, n_years: int, mean_years: int) -> Biology:

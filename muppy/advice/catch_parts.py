@@ -8,7 +8,6 @@ from muppy.estimate import Estimate
 from muppy.model import population
 from muppy.model.population import Biology, MeanF
 from muppy.model.smooth import TINY
-from muppy.stock import CatchSplit
 
 
 class Part(NamedTuple):
@@ -41,11 +40,6 @@ def _adding_up(parts: dict[str, Part], catch_weights: np.ndarray, known: int) ->
     return {name: part._replace(weights=part.weights * scale) for name, part in parts.items()}
 
 
-def _continued(table: np.ndarray, n_years: int, mean_years: int) -> np.ndarray:
-    later = np.tile(table[-mean_years:].mean(axis=0), (max(n_years - len(table), 0), 1))
-    return np.vstack([table, later])[:n_years]
-
-
 def catch_parts(fit: Estimate, last_year: int) -> dict[str, Part]:
     """Each part by the name of its column, from the first year to any later one.
 
@@ -55,7 +49,7 @@ def catch_parts(fit: Estimate, last_year: int) -> dict[str, Part]:
     weights = stock.biology_to(last_year, mean_years).catch_weights
     if stock.split is None:
         return {}
-    split = CatchSplit(*(_continued(own, len(weights), mean_years) for own in stock.split))
+    split = stock.split.over(len(weights), mean_years)
     parts = {
         "landings": Part(split.landed_fraction, split.landings_weights),
         "discards": Part(1 - split.landed_fraction, split.discard_weights),

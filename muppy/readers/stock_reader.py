@@ -16,6 +16,7 @@ from muppy.readers.given_tables import given_data, read_estimates
 from muppy.readers.ledger import Action, Entry, sentences
 from muppy.readers.log import Log
 from muppy.readers.next_year import check_last_year
+from muppy.readers.split_tables import with_split
 from muppy.readers.state_space_tables import read_further_tables
 from muppy.readers.stock_accounts import account_for_landings
 from muppy.readers.stock_grids import read_catch_and_biology
@@ -94,6 +95,7 @@ def read_stock(settings: Settings, log: Log) -> Stock:
         oldest_numbers=_oldest("oldest_numbers", settings, log) if is_backward else None,
         oldest_f=_oldest("oldest_f", settings, log) if is_backward else None,
     )
+    stock = with_split(stock, settings, log)
     if settings.method == "state_space":
         stock = replace(stock, further=read_further_tables(settings, stock, log) or None)
     _check_years_without_catch(stock, settings, log)

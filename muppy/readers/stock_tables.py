@@ -76,7 +76,7 @@ def check_values(table: AgeTable) -> None:
     """Refuse a value that its quantity cannot have."""
     values = table.values
     table.require(values >= 0, NOT_NEGATIVE)
-    if table.quantity in SHARES:
+    if table.quantity in (*SHARES, "landed_fraction"):
         table.require(values <= 1 + 1e-6, "Give a share from 0 to 1, not a percentage.")
     if table.quantity == "natural_mortality":
         table.require(values <= HIGHEST_M, "Give a yearly rate, such as 0.2.")
@@ -93,7 +93,7 @@ def check_unit(table: AgeTable, settings: Settings, key: str) -> None:
         )
 
 
-def _in_model_units(table: AgeTable, settings: Settings) -> AgeTable:
+def in_model_units(table: AgeTable, settings: Settings) -> AgeTable:
     """The table checked for impossible values, and in thousands or grams."""
     if not table.has_ages:
         raise SettingError("data", f"{table.file} has no column 'age'. Add one.")
@@ -140,7 +140,7 @@ def read_tables(
             if name != "catch":
                 _account_for_negatives(name, table, settings, log)
     past, future = (
-        {name: _in_model_units(table, settings) for name, table in tables.items()}
+        {name: in_model_units(table, settings) for name, table in tables.items()}
         for tables in (past, future)
     )
     needed = ["catch_weights", "maturity"] if needs_biology else []

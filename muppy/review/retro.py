@@ -58,6 +58,7 @@ def peeled(settings: Settings, stock: Stock, years: int) -> tuple[Settings, Stoc
         catch_plus_ages=None if stock.catch_plus_ages is None else stock.catch_plus_ages[:rows],
         biology=stock.biology.row(slice(rows)),
         future=later.row(slice(rows, None)),
+        split=stock.split and stock.split.over(rows),
         further=stock.further and {key: own[: rows + 1] for key, own in stock.further.items()},
         oldest_numbers=None,  # they come from a fit to all years, so each peel makes its own
         oldest_f=None,

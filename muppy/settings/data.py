@@ -103,6 +103,9 @@ class Data(Section):
     natural_mortality: Source | None = Field(None, description="Implies M by year.")
     f_before_spawning: Source | None = None
     m_before_spawning: Source | None = None
+    landed_fraction: Source | None = Field(None, description="Of the catch, by number.")
+    landings_weights: Source | None = Field(None, description="Default: from the catch weights.")
+    discard_weights: Source | None = Field(None, description="Default: from the catch weights.")
     landings: Source | None = Field(None, description="For years without catch at age, and checks.")
     forecast: Source | None = Field(None, description="Weights and maturity of the coming years.")
     oldest_numbers: Source | None = Field(None, description="For the backward model.")

@@ -61,6 +61,7 @@ def extended(settings: Settings, stock: Stock, years: int) -> tuple[Settings, St
         reported_landings=np.full(rows, np.nan),
         catch_plus_ages=None if plus_ages is None else longer(plus_ages[fitted], rows),
         biology=stock.biology_to(last + 2, settings.forecast.biology_years),
+        split=stock.split and stock.split.over(rows, settings.forecast.biology_years),
         surveys=surveys,
         oldest_numbers=None,
         oldest_f=None,
@@ -112,5 +113,6 @@ class Observer:
             landings=self._landings[:row],
             biology=self._biology.row(slice(row)),
             future=self._biology.row(slice(row, row + weights_known)),
+            split=stock.split and stock.split.over(row),
             surveys=surveys,
         )

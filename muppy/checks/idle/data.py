@@ -85,6 +85,14 @@ DATA: Table = (
         remedy="remove one of those",
     ),
     Row(
+        "data",
+        "landings_weights discard_weights",
+        lambda c: not c.it.landed_fraction,
+        causes="data.landed_fraction",
+        since="nothing says how much of the catch is landed",
+        remedy="name a file as data.landed_fraction",
+    ),
+    Row(
         "units",
         "landings",
         lambda c: not (c.settings.data and c.settings.data.landings),

@@ -9,7 +9,7 @@ from muppy.columns import Columns, from_rows, stacked
 from muppy.model.population import Biology
 from muppy.review.changes.settings import Change, changed_settings
 from muppy.settings.assessment import Settings
-from muppy.stock import Stock
+from muppy.stock import CatchSplit, Stock
 
 SURVEY_TABLES = {"values": "", "cv": ".cv", "weights": ".weights"}
 NO_AGE = np.array([np.nan])
@@ -129,6 +129,12 @@ class Update:
         ):
             compared = range(0) if self.is_set_anew(name) or self._is_estimated(name) else known
             yield name, self.paired((values[0], values[1]), ages, compared, shared)
+        if old.split and new.split:
+            for name, *values in zip(CatchSplit._fields, old.split, new.split, strict=True):
+                # A table that follows from the others is no data.
+                has_file = any(getattr(run.settings.data, name) for run in (self.old, self.new))
+                if has_file:
+                    yield name, self.paired((values[0], values[1]), ages, fitted, shared)
         if self.old.settings.data.oldest_numbers:  # otherwise a fit made them, and they are no data
             for name in ("oldest_numbers", "oldest_f"):
                 pair = getattr(old, name), getattr(new, name)

@@ -42,6 +42,9 @@ def stage(update: Update, forecast: Columns, known: Collection[str]) -> Run:
         mixed = replace(mixed, given=given)
     if "vpa.oldest_f" in tables:
         mixed = replace(mixed, assumed_f=tables["vpa.oldest_f"][:, 0])
+    if stock.split:
+        revised = {name: tables[name] for name in stock.split._fields if name in tables}
+        mixed = replace(mixed, split=stock.split._replace(**revised))
     if stock.further:
         method = update.new.settings.method
         further = {
@@ -152,6 +155,7 @@ def is_same(one: Run, other: Run, last_year: int) -> bool:
             *(stock.given[:2] if stock.given else ()),
             *stock.biology_to(last_year, run.settings.forecast.biology_years),
             *(stock.tags or ()),
+            *(stock.split or ()),
             *(stock.further or {}).values(),
             *(getattr(own, field) for own in stock.surveys.values() for field in SURVEY_TABLES),
         ]
