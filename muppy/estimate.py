@@ -55,6 +55,14 @@ class Replicates(NamedTuple):
     vectors: np.ndarray
 
 
+class FleetCatch(NamedTuple):
+    """One of several fleets in the fitted years, each (years, A)."""
+
+    share: np.ndarray  # of F; the fleets' add up to 1
+    weights: np.ndarray
+    observed: np.ndarray  # its catch at age, NaN where missing
+
+
 class OwnTable(NamedTuple):
     """A table that only this method has, and the sentences under it."""
 
@@ -138,6 +146,10 @@ class Estimate(ABC):
 
     def own_tables(self) -> dict[str, OwnTable]:
         """Further tables, by the names of their files."""
+        return {}
+
+    def fleet_catches(self) -> dict[str, FleetCatch]:
+        """Each catch fleet by its name, if there are several."""
         return {}
 
     def catchabilities(self) -> dict[str, Columns]:

@@ -11,7 +11,8 @@ import numpy as np
 from samples import grid
 
 from muppy.advice.catch_options import catch_options
-from muppy.advice.summary import point_summary
+from muppy.advice.future import course_of
+from muppy.advice.summary import part_series, point_summary
 from muppy.advice.tac import status_table
 from muppy.checks.unused_settings import unused_in_simulation, unused_in_vpa, unused_settings
 from muppy.classical.tables import vpa_tables
@@ -188,7 +189,7 @@ def assessed(overrides, further=lambda fit: []):
     with np.errstate(all="ignore"):
         stand_ins = {DEFAULT: _at_fixed_vector, "state_space": _at_fixed_states}
         fit, results, bounds = stand_ins.get(inputs.settings.method, _by_other_method)(inputs)
-        results += [point_summary(fit), *further(fit)]
+        results += [point_summary(fit), part_series(fit, course_of(fit)), *further(fit)]
     results += [w for w in inputs.stock.warnings if w.code == Code.SUM_OF_PRODUCTS]
     idle = [*unused_settings(inputs), *unused_in_simulation(inputs, closed_loop=False)]
     return _outcome(

@@ -8,6 +8,9 @@ from muppy.estimate import Estimate
 from muppy.model import population
 from muppy.model.population import Biology, MeanF
 from muppy.model.smooth import TINY
+from muppy.stock import continued
+
+SPLIT = ("landings", "discards")
 
 
 class Part(NamedTuple):
@@ -40,18 +43,39 @@ def _adding_up(parts: dict[str, Part], catch_weights: np.ndarray, known: int) ->
     return {name: part._replace(weights=part.weights * scale) for name, part in parts.items()}
 
 
-def catch_parts(fit: Estimate, last_year: int) -> dict[str, Part]:
-    """Each part by the name of its column, from the first year to any later one.
+def fbar_name(part: str) -> str:
+    """The column of a part's F: fbar_landings, or fbar_trawl for catch_trawl."""
+    return f"fbar_{part.removeprefix('catch_')}"
 
-    They are "landings" and "discards" if the stock keeps those apart.
-    """
-    stock, mean_years = fit.stock, fit.settings.forecast.biology_years
-    weights = stock.biology_to(last_year, mean_years).catch_weights
-    if stock.split is None:
+
+def _landings_and_discards(fit: Estimate, weights: np.ndarray) -> dict[str, Part]:
+    if fit.stock.split is None:
         return {}
-    split = stock.split.over(len(weights), mean_years)
+    split = fit.stock.split.over(len(weights), fit.settings.forecast.biology_years)
     parts = {
         "landings": Part(split.landed_fraction, split.landings_weights),
         "discards": Part(1 - split.landed_fraction, split.discard_weights),
     }
-    return _adding_up(parts, weights, len(stock.years))
+    return _adding_up(parts, weights, len(fit.stock.years))
+
+
+def _fleets(fit: Estimate, weights: np.ndarray) -> dict[str, Part]:
+    forecast = fit.settings.forecast
+    parts = {
+        f"catch_{name}": Part(
+            continued(own.share, len(weights), forecast.selection_years),
+            continued(own.weights, len(weights), forecast.biology_years),
+        )
+        for name, own in fit.fleet_catches().items()
+    }
+    return _adding_up(parts, weights, fit.n_fitted) if parts else {}
+
+
+def catch_parts(fit: Estimate, last_year: int) -> dict[str, Part]:
+    """Each part by the name of its column, from the first year to any later one.
+
+    They are "landings" and "discards" if the stock keeps those apart, and "catch_NAME" for each
+    of several fleets. Either set makes the whole catch.
+    """
+    weights = fit.stock.biology_to(last_year, fit.settings.forecast.biology_years).catch_weights
+    return _landings_and_discards(fit, weights) | _fleets(fit, weights)

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from muppy.advice.catch_parts import SPLIT, catch_parts, fbar_name
 from muppy.advice.future import all_years, build_outlook, course_of
 from muppy.advice.uncertainty import with_cvs, without_cvs
 from muppy.columns import Columns, where
 from muppy.estimate import Estimate
-from muppy.model.population import biomass
-from muppy.model.trajectory import Trajectory, harvest_rate, trajectory
+from muppy.model.population import biomass, catch_numbers
+from muppy.model.trajectory import Trajectory, biology_by_year, harvest_rate, trajectory
 from muppy.stock import Stock
 
 # How many years before the assessment year each quantity is last estimated.
@@ -39,6 +40,37 @@ def yearly_series(fit: Estimate, course: Trajectory) -> dict[str, np.ndarray]:
     }
 
 
+def part_series(fit: Estimate, course: Trajectory) -> Columns:
+    """Each part of the catch and its F, by year; nothing for a stock without parts.
+
+    The parts divide the summary's catch as the observed catch at age does, and in a year without
+    one as the model's does.
+    """
+    settings, n_years = fit.settings, len(course.catch)
+    last_year = settings.years.first + n_years - 1
+    if not (parts := catch_parts(fit, last_year)):
+        return {}
+    modelled = catch_numbers(course.numbers, course.f, biology_by_year(course).natural_mortality)
+    mean_f = build_outlook(settings, fit.stock).management.fbar
+    fleets = {f"catch_{name}": own.observed for name, own in fit.fleet_catches().items()}
+    total, table = fit.stock.catch, dict[str, np.ndarray]()
+    for names in ([name for name in parts if name in SPLIT], list(fleets)):
+        if not names:
+            continue
+        caught = np.array([modelled * parts[name].share for name in names])
+        seen = np.array(
+            [fleets[n] if n in fleets else total * parts[n].share[: len(total)] for n in names]
+        )
+        rows = np.flatnonzero((seen > 0).any(axis=(0, 2)))
+        caught[:, rows] = np.nan_to_num(seen[:, rows])
+        tonnage = biomass(caught, np.array([parts[name].weights for name in names]))
+        shares = tonnage / np.where(tonnage.any(axis=0), tonnage.sum(axis=0), 1)
+        table |= dict(zip(names, shares * course.catch, strict=True))
+        for name in names:
+            table[fbar_name(name)] = parts[name].fbar(course.numbers, course.f, mean_f)
+    return table
+
+
 def point_summary(fit: Estimate) -> Columns:
     """The summary without its uncertainty."""
     return {"year": all_years(fit.settings)} | yearly_series(fit, course_of(fit))
@@ -62,10 +94,12 @@ def summary_table(fit: Estimate, with_errors: bool = True) -> Columns:
     for name, own in series.items():
         if name != "fitted_catch":
             table |= {f"{name}_cv": own.cv, f"{name}_lo": own.low, f"{name}_hi": own.high}
-    return table
+    return table | part_series(fit, course_of(fit))
 
 
 def forecast_table(fit: Estimate, summary: Columns) -> Columns:
     """The summary's rows from the assessment year on, and whether each catch had to be cut."""
-    is_cut = course_of(fit).is_cut
-    return where(summary | {"catch_cut": is_cut}, slice(fit.n_fitted, None))
+    course = course_of(fit)
+    parts = part_series(fit, course)
+    whole = {name: column for name, column in summary.items() if name not in parts}
+    return where(whole | {"catch_cut": course.is_cut} | parts, slice(fit.n_fitted, None))

@@ -61,7 +61,9 @@ class _Cells:
         in_group = table.ages > self.plus_ages[rows]
         account.settle(in_group, Action.MERGED, "into the plus group, by catch")
 
-    def filled(self, name: str, values: np.ndarray, otherwise: np.ndarray, words: str) -> np.ndarray:
+    def filled(
+        self, name: str, values: np.ndarray, otherwise: np.ndarray, words: str
+    ) -> np.ndarray:
         """Gaps in line with the age's nearest years, or `otherwise` at an age without a value."""
         gaps, filled = np.isnan(values), otherwise.copy()
         has_values, grid = ~gaps.all(axis=0), (self.years, self.settings.ages.all)

@@ -16,6 +16,7 @@ from muppy.stock import Stock
 
 _NO_LOG = "as 0 has no log"
 _ROUNDING = 0.01
+_TAKEN_NAMES = ("cv", "lo", "hi", "cut", "landings", "discards")
 
 
 def _checked(key: Key, source: Source, settings: Settings) -> tuple[AgeTable, float]:
@@ -96,6 +97,9 @@ def read_further_tables(settings: Settings, stock: Stock, log: Log) -> dict[str,
             log.warn(Code.DATA_LEFT_OUT, text, f"state_space.{name}")
     catches = {}
     for name, fleet in block.fleets.items():
+        if name in _TAKEN_NAMES:
+            problem = f"the results have a column catch_{name} or fbar_{name}. Rename this fleet."
+            raise SettingError(("state_space", "fleets", name), problem)
         if fleet.data is None:
             raise SettingError(("state_space", "fleets", name), "add 'data', its catch at age.")
         catches[f"state_space.fleets.{name}.data"] = tables[f"fleets.{name}.data"]

@@ -29,7 +29,7 @@ VPA: Table = (
     Row(
         "",
         "data.landings data.oldest_numbers data.oldest_f data.numbers data.fishing_mortality "
-        "units.landings",
+        "data.landed_fraction data.landings_weights data.discard_weights units.landings",
         lambda c: True,
         causes="vpa",
         **_NOT_READ,

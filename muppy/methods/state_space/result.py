@@ -8,7 +8,7 @@ import numpy as np
 
 from muppy.columns import Columns
 from muppy.errors import UnavailableError
-from muppy.estimate import Directions, Estimate, OwnTable
+from muppy.estimate import Directions, Estimate, FleetCatch, OwnTable
 from muppy.fitting.banded import coloured
 from muppy.fitting.curvature import ESTIMATED, LOWER_BOUND, UPPER_BOUND, error_directions
 from muppy.fitting.laplace import Mode
@@ -21,6 +21,7 @@ from muppy.methods.state_space.problem import Problem
 from muppy.methods.tables import TableEstimate, vector_of
 from muppy.model.history import History
 from muppy.model.population import spawning_biomass
+from muppy.model.smooth import TINY
 from muppy.model.trajectory import Trajectory, biology_by_year
 from muppy.settings.assessment import Settings
 from muppy.settings.state_space import StateSpace
@@ -94,6 +95,19 @@ class StateSpaceFit(Estimate):
     def n_parameters(self) -> int:
         """The fixed parameters that the data determine, on a bound or not."""
         return int(np.isin(self.status, (ESTIMATED, LOWER_BOUND, UPPER_BOUND)).sum())
+
+    def fleet_catches(self) -> dict[str, FleetCatch]:
+        """All have the stock's catch weights, and equal shares of an age that none fishes."""
+        names, rows = list(self.settings.block(StateSpace).fleets), slice(self.n_fitted)
+        if len(names) < 2:
+            return {}
+        f = self.population(self.vector).fleet_f[rows] + TINY
+        shares, tables = f / f.sum(axis=1, keepdims=True), self.stock.further or {}
+        weights = self.stock.biology.catch_weights[rows]
+        return {
+            name: FleetCatch(shares[:, n], weights, tables[f"fleets.{name}.data"][rows])
+            for n, name in enumerate(names)
+        }
 
     def account(self) -> list[str]:
         """Whether it converged."""
