@@ -33,6 +33,7 @@ ALWAYS_READ = {
     "fitting.max_iterations",
     "report.stock_code",
     "report.contact",
+    "report.model_name",
     "simulation.long_term_years",
     "simulation.spr",
     "muppet_tables.prefix",
@@ -259,7 +260,6 @@ CHANGES = {
     "state_space.surveys.s.sigma_groups": ["[1-3, 4+]", "{shared: 0+}"],
     "state_space.recruitment_breaks": ["[2004]", "[2001]", "[2008]"],
     "state_space.n_heavy_tails": by_age(0.1),
-    "state_space.landed_weights": "light.csv",
     **{f"state_space.forecast.{key}": "{2010: 0.7}" for key in ("f_factors", "fbars", "catches")},
     **{f"state_space.forecast.{key}": 3 for key in ("draws", "seed", "recruitment_years")},
     "state_space.start": "{'n_sigma[1]': 0.9}",
@@ -431,7 +431,7 @@ METHOD_FORMS = {
 }
 TOTALS = {
     kind: f"surveys.s={{kind: {kind}, data: index.csv}}"
-    + "; state_space.landed_weights=weights.csv" * (kind == "landings")
+    + "; data.landed_fraction=shares.csv" * (kind == "landings")
     for kind in choices(Survey, "kind")[1:]
 }
 FLEET_FORMS = {
@@ -461,7 +461,6 @@ OWN_FORMS = {
         "state_space.recruitment=constant",
         "state_space.recruitment=constant; surveys.s.in_assessment_year=true",
     ],
-    "state_space.landed_weights": [TOTALS["landings"]],
     "state_space.forecast": ["state_space.forecast.deterministic=true"],
     "state_space.start": ["state_space.hold={'n_sigma[1]': 0.5}"],
 }

@@ -105,6 +105,7 @@ def test_a_case_keeps_sams_years_ages_and_observations_there_and_back(name, tmp_
     for survey, own in stock.surveys.items():
         np.testing.assert_allclose(second.stock.surveys[survey].values, own.values, rtol=1e-9)
         assert second.stock.surveys[survey].plus_group == own.plus_group
+    np.testing.assert_allclose(second.stock.split or (), stock.split or (), rtol=1e-9)
     for path in (tmp_path / "first/data").iterdir():
         if re.match(r"weights_|tags|catch_fleet|landed|.*_observed", path.name):
             back = np.genfromtxt(tmp_path / "second/data" / path.name, delimiter=",")

@@ -98,7 +98,7 @@ def test_a_weight_must_be_above_zero(value):
 @pytest.mark.parametrize(
     ("survey", "said"),
     [
-        ("{kind: landings, data: index.csv}", "landed_weights.*Give this table"),
+        ("{kind: landings, data: index.csv}", "landed_fraction.*Give this table"),
         ("{kind: fbar}", "survey.csv has ages.*one value a year"),
     ],
 )

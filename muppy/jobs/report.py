@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from muppy.advice.assessment import Assessment, assessment_of
-from muppy.formats.ices.standard_graphs import standard_graphs_xml
+from muppy.formats.ices.standard_graphs import standard_graphs_xml, upload_warnings
 from muppy.jobs.common import PathLike, Result, finish
 from muppy.notices import Code, Gate, Notice
 from muppy.outputs.assessment_panels import advice_panel, status_panel
@@ -52,7 +52,9 @@ def report_files(
             records[job] = record
     with np.errstate(all="ignore"):  # an unconverged fit is reported too
         files = page_and_figures(assessment, records, warnings)
-    return files | {"standard_graphs.xml": standard_graphs_xml(assessment)}
+    rho = records["retro"].tables.get("mohn_rho") if "retro" in records else None
+    warnings += upload_warnings(assessment.fit.settings, rho)
+    return files | {"standard_graphs.xml": standard_graphs_xml(assessment, rho)}
 
 
 def report(run: PathLike, *, out: PathLike | None = None, strict: bool = False) -> Result:

@@ -4,6 +4,7 @@ import math
 import re
 
 from muppy.advice.assessment import Assessment
+from muppy.advice.catch_parts import SPLIT, fbar_name
 from muppy.advice.tac import Advice
 from muppy.columns import rows_of, where
 from muppy.estimate import Estimate, OwnTable
@@ -13,6 +14,7 @@ from muppy.outputs.rounding import amount, change, ices, percent, whole
 from muppy.registry import method_named
 from muppy.settings.assessment import Settings
 from muppy.settings.management import Biomass
+from muppy.settings.state_space import StateSpace
 
 POINT_NAMES = {
     "b_lim": "Blim",
@@ -49,6 +51,9 @@ def labels(settings: Settings) -> dict[str, str]:
 
 def _summary_columns(settings: Settings) -> Shown:
     names = labels(settings)
+    parts = {name: name.capitalize() for name in SPLIT if settings.data.landed_fraction}
+    fleets = settings.block(StateSpace).fleets if settings.method == "state_space" else {}
+    parts |= {f"catch_{name}": name for name in fleets if len(fleets) > 1}
     return {
         "year": ("Year", whole),
         "ref_biomass": (names["ref_biomass"], amount),
@@ -57,7 +62,9 @@ def _summary_columns(settings: Settings) -> Shown:
         "ssb_cv": ("CV(SSB)", percent),
         "recruitment": (f"Recruits({settings.recruitment_age})", whole),
         "catch": ("Yield", amount),
+        **{name: (title, amount) for name, title in parts.items()},
         "fbar": (names["fbar"], ices),
+        **{fbar_name(name): (f"F {name.removeprefix('catch_')}", ices) for name in parts},
         "harvest_rate": ("Harvest rate", ices),
         "tac": ("TAC", amount),
     }

@@ -154,7 +154,6 @@ def fingerprint(settings: Settings, stock: Stock) -> str:
         "fleets": {"__all__": fleet},
         "surveys": {"__all__": fleet},
         "smooth": {name: {"data"} for name in Biology._fields},
-        "landed_weights": True,
         "forecast": True,
     }
     # These slips are the rule's, the simulation's, or among the method's departures.

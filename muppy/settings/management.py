@@ -139,6 +139,9 @@ class Report(Section):
     )
     stock_code: str = Field("", description="For the ICES Standard Graphs file.")
     contact: str = Field("", description="For the ICES Standard Graphs file.")
+    model_name: str = Field(
+        "SCA", min_length=1, description="From ICES' vocabulary, for that file."
+    )
 
 
 class MuppetSlips(Section):

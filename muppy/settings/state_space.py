@@ -107,9 +107,6 @@ class StateSpace(Section):
     f_heavy_tails: Tails = 0.0
     n_heavy_tails: ByAge = 0.0
     smooth: Smoothed = Smoothed()
-    landed_weights: Source | None = Field(
-        None, description="Landed weight per fish caught, for a survey of the kind 'landings'."
-    )
     start: dict[str, float] = Field({}, description="Start values, by the parameters' names.")
     hold: dict[str, float] = Field({}, description="Parameters that are not estimated.")
     forecast: StochasticForecast | None = None

@@ -4,11 +4,16 @@ import math
 from xml.etree import ElementTree
 
 from muppy.advice.assessment import Assessment
-from muppy.columns import rows_of
+from muppy.columns import Columns, rows_of
+from muppy.notices import Code, Notice
 from muppy.outputs.panels import printable
+from muppy.settings.assessment import Settings
 from muppy.settings.management import RATE_RULES
 
 _TONNES = 1000
+_CATCHES = {"Catches": "catch", "Landings": "landings", "Discards": "discards"}
+_NO_RHO = "lacks Mohn's rho (Assessment_retro-bias), which ICES requires."
+_RUN_RETRO = "Run `muppy retro` into this folder, and then `muppy report`."
 
 
 def _add(parent: ElementTree.Element, values: dict[str, object]) -> None:
@@ -19,7 +24,33 @@ def _add(parent: ElementTree.Element, values: dict[str, object]) -> None:
             ElementTree.SubElement(parent, tag).text = printable(str(value))
 
 
-def standard_graphs_xml(assessment: Assessment) -> str:
+def retro_bias(settings: Settings, mohn_rho: Columns | None) -> dict[str, object]:
+    """Mohn's ρ under ICES' names; nothing if no peel gave it."""
+    rows = {row["quantity"]: row for row in rows_of(mohn_rho)} if mohn_rho else {}
+    if not rows or not rows["ssb"]["peels"]:
+        return {}
+    # Y says that ρ is that of the year after the last catch.
+    return {
+        "TerminalYear": settings.years.last,
+        "RetroAssessment": int(rows["ssb"]["peels"]),
+        "Fbarrho": rows["fbar"]["rho"],
+        "SSBrhoYear": "Y",
+        "SSBrho": rows["ssb"]["rho"],
+        "RecruitmentrhoYear": "Y",
+        "Recruitmentrho": rows["recruitment"]["rho"],
+    }
+
+
+def upload_warnings(settings: Settings, mohn_rho: Columns | None) -> list[Notice]:
+    """What ICES would miss. Only a stock with a `report.stock_code` is meant for upload."""
+    if not settings.report.stock_code or retro_bias(settings, mohn_rho):
+        return []
+    remedy = _RUN_RETRO if mohn_rho is None else "The retro has no peel: add the element by hand."
+    text = f"standard_graphs.xml {_NO_RHO} {remedy}"
+    return [Notice(Code.NOT_EXPORTED, text, "retro")]
+
+
+def standard_graphs_xml(assessment: Assessment, mohn_rho: Columns | None = None) -> str:
     """The years up to the assessment year, in tonnes and thousands of fish."""
     settings, points = assessment.fit.settings, assessment.fit.settings.reference_points
     by_rate = settings.forecast.rule.type in RATE_RULES
@@ -39,11 +70,13 @@ def standard_graphs_xml(assessment: Assessment) -> str:
             "ContactPerson": settings.report.contact,
             "StockCategory": 1,
             "ModelType": "A",
-            "ModelName": "muppy",
+            "ModelName": settings.report.model_name,
             "Purpose": "Advice",
             "RecruitmentAge": settings.recruitment_age,
             "Fage": f"{settings.fbar.first_age}-{settings.fbar.last_age}",
             "CatchesLandingsUnits": "t",
+            "ConfidenceIntervalDefinition": "95%",
+            "RecruitmentDescription": "Recruitment",
             "RecruitmentUnits": "NE3",
             "StockSizeDescription": "SSB",
             "StockSizeUnits": "t",
@@ -61,7 +94,9 @@ def standard_graphs_xml(assessment: Assessment) -> str:
     }
     for row in rows_of(assessment.tables["summary"])[: assessment.fit.n_fitted + 1]:
         is_fitted = row["year"] <= settings.years.last
-        values = {"Year": row["year"], "Catches": row["catch"] * _TONNES if is_fitted else None}
+        values = {"Year": row["year"]}
+        if is_fitted:
+            values |= {tag: row[name] * _TONNES for tag, name in _CATCHES.items() if name in row}
         for tag, (name, scale) in series.items():
             if is_fitted or tag != "FishingPressure":
                 values |= {
@@ -69,5 +104,9 @@ def standard_graphs_xml(assessment: Assessment) -> str:
                     for lead, end in (("Low_", "_lo"), ("", ""), ("High_", "_hi"))
                 }
         _add(ElementTree.SubElement(root, "Fish_Data"), values)
+    if bias := retro_bias(settings, mohn_rho):
+        _add(ElementTree.SubElement(root, "Assessment_retro-bias"), bias)
+    elif mohn_rho is None:
+        root.append(ElementTree.Comment(f" This file {_NO_RHO} {_RUN_RETRO} "))
     ElementTree.indent(root)
     return ElementTree.tostring(root, encoding="utf-8", xml_declaration=True).decode() + "\n"

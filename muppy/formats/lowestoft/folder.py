@@ -43,6 +43,8 @@ SAM_NAMES = {
     "survey": TUNING,
 }
 _SAM_SPLIT_OF_CATCH = "lf, lw or dw"  # its cn and cw are totals already
+LANDED_FRACTION = "landed fraction"
+_SAM_SPLIT_ROLES = {"lf": LANDED_FRACTION, "lw": "landed weights", "dw": "discarded weights"}
 _MOST_FILES = 500
 
 
@@ -54,6 +56,7 @@ class Found(NamedTuple):
     paths: list[Path]
     config: Path | None  # SAM's model.cfg
     xsa_control: Path | None
+    split: dict[str, LowestoftFile]  # those that tell landings from discards, by role
 
 
 class _Claim(NamedTuple):
@@ -174,15 +177,37 @@ def find_files(
     roles = dict.fromkeys(claim.role for claim in claims if claim.role != TUNING)
     tables = {role: _best([claim for claim in claims if claim.role == role]) for role in roles}
     _demote_landings(tables)
+    split = _split_files(tables, {path: names[path] for path in paths if path in names}, log)
     _drop_parts(tables, log)
     config = next((path for path in beside if path.name.lower().endswith("model.cfg")), None)
     control = next(filter(is_control, beside), None) if for_xsa else None
     used = {config, control, *also_used, *(file.path for file in (*tables.values(), *tuning))}
+    used |= {file.path for file in split.values()}
     if unused := [path.name for path in opened if path not in used]:
         log.notes.append(f"Not used: {some(unused, 20)}")
-    return Found(
-        tables, tuning, [source, *opened, *filter(None, [config, control])], config, control
-    )
+    looked_at = [source, *opened, *filter(None, [config, control])]
+    return Found(tables, tuning, looked_at, config, control, split)
+
+
+def _split_files(
+    tables: dict[str, LowestoftFile], names: dict[Path, SamName], log: Log
+) -> dict[str, LowestoftFile]:
+    """SAM's lf, lw and dw; or else the parts' own files, if there is more than landings."""
+    claims: dict[str, list[_Claim]] = {}
+    try:
+        for path, sam in sorted(names.items()):
+            if _role_by_name(path, sam)[0] == _SAM_SPLIT_OF_CATCH:
+                role = _SAM_SPLIT_ROLES[sam.name]
+                claims.setdefault(role, []).append(_Claim(role, sam.certainty, LowestoftFile(path)))
+        if LANDED_FRACTION in claims:
+            return {role: _best(own) for role, own in claims.items()}
+    except InputError as error:
+        log.warn(Code.DATA_LEFT_OUT, f"Landings and discards are not kept apart. {error}")
+        return {}
+    if "discarded numbers" in tables or {"total numbers", "landed numbers"} <= tables.keys():
+        pattern = "(landed|discarded) (numbers|weights)"
+        return {role: file for role, file in tables.items() if re.match(pattern, role)}
+    return {}
 
 
 def _drop_parts(tables: dict[str, LowestoftFile], log: Log) -> None:

@@ -11,6 +11,7 @@ from muppy.formats.lowestoft.catch import Catch, total_catch
 from muppy.formats.lowestoft.files import Fleet, LowestoftFile
 from muppy.formats.lowestoft.folder import find_files
 from muppy.formats.lowestoft.plus_groups import CatchPlusGroup, inside_groups
+from muppy.formats.lowestoft.split import Total, if_discarded, read_split
 from muppy.formats.lowestoft.units import Evidence, UnitReader, choose_units
 from muppy.formats.sam.data_keys import SamConfig, read_sam_config
 from muppy.notices import Code
@@ -199,7 +200,7 @@ def read_lowestoft(
     source: Path, given_units: Mapping[str, str], log: Log, for_xsa: bool = False
 ) -> LowestoftStock:
     """The stock in a folder, or in the files that an index file lists."""
-    files, tuning, paths, config_file, control = find_files(source, log, for_xsa)
+    files, tuning, paths, config_file, control, _ = found = find_files(source, log, for_xsa)
     reader = UnitReader(given_units, log)
     numbers = read_numbers(files, source, reader)
     parts = list(numbers.values())
@@ -228,6 +229,9 @@ def read_lowestoft(
     catch = total_catch(numbers, weights, years, ages, log)
     tables = {"catch": catch.numbers, "catch_weights": catch.weights}
     tables |= {name: _biology(table, years, ages, catch, log) for name, table in biology.items()}
+    lead = next(iter(numbers))
+    total = Total(years, ages, catch.numbers, numbers[lead], weights[lead])
+    tables |= if_discarded(read_split(found, total, given_units, log), catch.numbers, log)
     reported = {part: own.grid(years, [own.ages.min()])[:, 0] for part, own in tonnes.items()}
     units = choose_units(unit_evidence(catch, reported, tables["natural_mortality"]), reader)
     catch_fleets = max(sum(part.startswith("fleet") for part in numbers), 1)

@@ -91,6 +91,9 @@ def lowestoft_files(
         "pf": biology.f_before_spawning,
         "pm": biology.m_before_spawning,
     }
+    if stock.split:
+        landed, of_landings, of_discards = stock.split.over(len(catch))
+        tables |= {"lf": landed, "lw": of_landings / 1e3, "dw": of_discards / 1e3}
     tuning = "\n".join(_tuning_lines(settings, stock)) + "\n"
     return ({"survey.dat": tuning} if stock.surveys else {}) | {
         f"{name}.dat": table_text(name, none if table is None else table, settings, youngest)

@@ -8,9 +8,9 @@ import numpy as np
 
 from muppy.errors import InputError
 from muppy.formats.lowestoft.catch import Catch
-from muppy.formats.lowestoft.files import Fleet, LowestoftFile
+from muppy.formats.lowestoft.files import Fleet
 from muppy.formats.lowestoft.folder import find_files
-from muppy.formats.lowestoft.names import sam_names
+from muppy.formats.lowestoft.split import Total, read_split
 from muppy.formats.lowestoft.stock import (
     LowestoftStock,
     read_numbers,
@@ -40,6 +40,7 @@ class SamData(NamedTuple):
     extras: dict[str, Path]  # those of EXTRAS that are there
     folder: Path
     stock_weight_factor: float  # from the unit of their file to that of the catch weights
+    split: dict[str, np.ndarray]  # landings and discards, by their keys in 'data'
 
     @property
     def fleet_ages(self) -> list[range | None]:
@@ -119,27 +120,13 @@ def _catch_weights(
     return _filled(mean, first, "where nothing was caught", log)
 
 
-def landed_weights(data: SamData, log: Log) -> np.ndarray:
-    """lf·lw, the weight landed for each fish caught."""
-    names = sam_names([path for path in data.stock.paths if path.is_file()])
-    paths = {own.name: path for path, own in names.items() if own.name in ("lf", "lw")}
-    if len(paths) < 2:
-        data.cfg.fail("keyBiomassTreat", "4 is an index of landings. Add lf.dat and lw.dat.")
-    years, ages = data.stock.years, data.stock.ages
-    share, weight = (
-        _complete(LowestoftFile(path).table("catch_weights", log, years), years, ages, True)
-        for path in paths.values()
-    )
-    return share[: len(years)] * weight[: len(years)]
-
-
 def read_sam_data(source: Path, given_units: Mapping[str, str], log: Log) -> SamData:
     """The stock in a folder, or in the files that an index file lists."""
     folder = source if source.is_dir() else source.parent
     cfg_path = find_model_cfg(folder)
     extras = {name: folder / name for name in EXTRAS if (folder / name).is_file()}
     others = [*extras.values(), *filter(None, [cfg_path])]
-    files, tuning, paths, *_ = find_files(source, log, also_used=others)
+    files, tuning, paths, *_ = found = find_files(source, log, also_used=others)
     reader = UnitReader(given_units, log)
     numbers = read_numbers(files, source, reader)
     if not any((own.values > 0).any() for own in numbers.values()):
@@ -195,4 +182,7 @@ def read_sam_data(source: Path, given_units: Mapping[str, str], log: Log) -> Sam
     stock = LowestoftStock(
         years, ages, tables, None, units, [], fleets, SamConfig({}, {}), [*paths, *others]
     )
-    return SamData(stock, cfg, parts if is_by_fleet else [total], observed, extras, folder, factor)
+    lead = next(iter(numbers))
+    whole = Total(years, ages, total, numbers[lead], weights[lead])
+    split, catches = read_split(found, whole, given_units, log), parts if is_by_fleet else [total]
+    return SamData(stock, cfg, catches, observed, extras, folder, factor, split)

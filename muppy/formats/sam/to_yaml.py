@@ -9,8 +9,9 @@ import numpy as np
 from muppy.columns import Columns, by_year_and_age
 from muppy.formats.converted import Converted
 from muppy.formats.lowestoft.files import Fleet
+from muppy.formats.lowestoft.split import if_discarded
 from muppy.formats.muppet.to_yaml import safe_name
-from muppy.formats.sam.data import SamData, landed_weights
+from muppy.formats.sam.data import SamData
 from muppy.formats.sam.keys import read_keys
 from muppy.formats.sam.model import Model
 from muppy.formats.sam.start_csv import held_values
@@ -185,7 +186,15 @@ def files_from_sam(data: SamData, overrides: Sequence[str], log: Log) -> Convert
     """The settings file and its data."""
     model = Model(data, read_keys(data, log), _names(data))
     tables, values = _Tables(model), _stock_keys(model, log)
-    values["data"] = {name: tables.of_stock(name, own) for name, own in data.stock.tables.items()}
+    split = data.split
+    if "landings" not in model.kinds:
+        split = if_discarded(split, data.stock.tables["catch"], log)
+    elif "landings_weights" not in split:
+        problem = "4 is an index of landings. Add lf.dat and lw.dat, with all years and ages."
+        data.cfg.fail("keyBiomassTreat", problem)
+    values["data"] = {
+        name: tables.of_stock(name, own) for name, own in (data.stock.tables | split).items()
+    }
     values["surveys"] = {
         model.names[fleet]: _survey(model, fleet, tables)
         for fleet in range(model.catch_fleets, len(model.names))
@@ -207,8 +216,6 @@ def files_from_sam(data: SamData, overrides: Sequence[str], log: Log) -> Convert
         name: {"data": tables.of_stock(f"{name}_observed", own)} | model.smoothing(name)
         for name, own in data.observed.items()
     }
-    if "landings" in model.kinds:
-        block["landed_weights"] = tables.of_stock("landed_weights", landed_weights(data, log))
     curve = "constant" if block["recruitment"] == "random_walk" else block["recruitment"]
     values |= {SAMS_METHOD: block, "recruitment": {"model": curve}}
     document = Document(values, {(): Origin(str(data.cfg.path or data.folder), Path())})

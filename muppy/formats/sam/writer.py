@@ -68,7 +68,7 @@ def _own_tables(settings: Settings, stock: Stock) -> dict[str, str]:
             "cn", catch, settings
         )
     keys = {f"smooth.{table}.data": name for table, name in _SMOOTHED_FILES.items()}
-    for key, name in (keys | {"landed_weights": "lw"}).items():  # lf.dat is 1 throughout
+    for key, name in keys.items():
         if key in tables:
             last = np.flatnonzero(~np.isnan(tables[key]).all(axis=1)).max(initial=0)
             values = tables[key][: last + 1] / (1e3 if "weights" in key else 1)

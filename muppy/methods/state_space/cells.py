@@ -7,7 +7,7 @@ import numpy as np
 from muppy.errors import SettingError
 from muppy.methods.state_space.equations.observations import Chain, Free, Link, Observations, Total
 from muppy.methods.state_space.equations.states import NO_PARAMETER
-from muppy.methods.state_space.fleets import Fleet, on_rows
+from muppy.methods.state_space.fleets import Fleet
 from muppy.methods.state_space.parameters import Parameters
 from muppy.settings.age_groups import ages_in, flat_from
 from muppy.settings.assessment import Settings
@@ -126,13 +126,11 @@ def _landed_weights(settings: Settings, stock: Stock, n_rows: int) -> np.ndarray
     names = [name for name, survey in settings.surveys.items() if survey.kind == "landings"]
     if not names:
         return None
-    weights = (stock.further or {}).get("landed_weights")
-    for name in names:
-        years = (stock.surveys[name].values > 0).any(axis=1)
-        if weights is None or np.isnan(weights[years]).all(axis=1).any():
-            problem = f"survey {name} is of the landings. Give this table for each of its years."
-            raise SettingError("state_space.landed_weights", problem)
-    return np.nan_to_num(on_rows(weights, n_rows, (n_rows, len(stock.ages))))
+    if stock.split is None:
+        problem = f"survey {names[0]} is of the landings. Give this table, to say what is landed."
+        raise SettingError("data.landed_fraction", problem)
+    split = stock.split.over(n_rows, settings.forecast.biology_years)
+    return np.asarray(split.landed_fraction * split.landings_weights)
 
 
 def gaps(fleets: Sequence[Fleet]) -> np.ndarray:

@@ -290,14 +290,6 @@ _TABLES = (
         "a single fleet has the stock's catch",
         "name the file in data.catch",
     ),
-    Row(
-        "state_space",
-        "landed_weights",
-        lambda case: all(own.kind != "landings" for own in case.settings.surveys.values()),
-        "surveys",
-        "no survey is of the kind 'landings'",
-        "add one",
-    ),
 )
 
 IDLE: Table = (

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from muppy.advice.assessment import Assessment
+from muppy.advice.catch_parts import SPLIT
 from muppy.columns import Columns, where
 from muppy.estimate import Estimate, Replicates
 from muppy.outputs.assessment_panels import POINT_NAMES, labels
@@ -32,6 +33,20 @@ def _with_interval(panel: Axes, table: Columns, name: str, scale: float, last_ro
     panel.plot(years[: last_row + 1], value[: last_row + 1], color=BLUE)
     panel.plot(years[last_row:], value[last_row:], color=BLUE, linestyle="--")
     panel.set_ylim(0, min(panel.get_ylim()[1], 2 * np.nanmax(value)))
+
+
+def _yield_bars(panel: Axes, table: Columns, row: int, fleets: list[str]) -> None:
+    """Stacked by landings and discards, or else by fleet. The forecast is paler."""
+    years, parts = table["year"], [name for name in SPLIT if name in table] or fleets
+    if not parts:
+        panel.bar(years, table["catch"], color=np.where(years < years[row], BLUE, style.SKY))
+    bottom = np.zeros(len(years))
+    for number, name in enumerate(parts):
+        label = name.capitalize() if name in SPLIT else style.text(name.removeprefix("catch_"))
+        bars = panel.bar(years, table[name], bottom=bottom, color=style.colour(number), label=label)
+        for bar in bars[row:]:
+            bar.set_alpha(0.55)
+        bottom = bottom + table[name]
 
 
 def _summary_caption(fit: Estimate) -> str:
@@ -67,10 +82,8 @@ def summary(assessment: Assessment) -> Picture:
     for panel, name in zip(axes, titles, strict=True):
         panel.axvspan(table["year"][row] - 0.5, table["year"][-1] + 0.5, color="#f0f0f0", zorder=0)
         if name == "catch":
-            panel.bar(
-                table["year"],
-                table[name],
-                color=np.where(table["year"] < table["year"][row], BLUE, style.SKY),
+            _yield_bars(
+                panel, table, row, [f"catch_{own}" for own in assessment.fit.fleet_catches()]
             )
         else:
             is_rate = name in ("fbar", "harvest_rate")
