@@ -83,7 +83,7 @@ def test_without_either_weight_both_are_the_catch_weights(small):
 
 def test_weights_without_a_fraction_say_that_they_do_nothing(small):
     warnings = muppy.check(small, overrides=["data.landed_fraction=null"]).warnings
-    assert any("landings_weights" in text and "landed_fraction" in text for text in warnings)
+    assert any("landings_weights" in text and "without effect" in text for text in warnings)
 
 
 @pytest.mark.parametrize(
