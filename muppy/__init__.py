@@ -21,6 +21,7 @@ if TYPE_CHECKING:
         prepare_survey,
         prepare_weights,
     )
+    from muppy.jobs.refpoints import refpoints
     from muppy.jobs.report import report
     from muppy.jobs.retro import retro
     from muppy.jobs.sample import sample
@@ -44,6 +45,7 @@ __all__ = [
     "prepare_maturity",
     "prepare_survey",
     "prepare_weights",
+    "refpoints",
     "report",
     "retro",
     "sample",

@@ -31,6 +31,7 @@ class Code(StrEnum):
     TWO_FILES = "two-files"
     CATCH_CUT = "catch-cut"
     NO_B_LIM = "no-b-lim"
+    DOUBTFUL_POINT = "doubtful-point"
     NO_ASSESSMENT_ERROR = "no-assessment-error"
     SHORT_SIMULATION = "short-simulation"
     POOR_SAMPLING = "poor-sampling"
@@ -79,6 +80,7 @@ _REMARKS = frozenset(
 _OCCASIONAL = _REMARKS | {
     Code.STALE_TAC,
     Code.NO_B_LIM,
+    Code.DOUBTFUL_POINT,
     Code.NO_ASSESSMENT_ERROR,
     Code.SHORT_SIMULATION,
     Code.POOR_SAMPLING,

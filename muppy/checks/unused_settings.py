@@ -8,6 +8,7 @@ from muppy.checks.idle.advice import FORECAST, LATER_ROWS, RULE, SIMULATION
 from muppy.checks.idle.data import DATA
 from muppy.checks.idle.methods import default_methods_keys, method_rows
 from muppy.checks.idle.model import MODEL
+from muppy.checks.idle.refpoints import REFPOINTS
 from muppy.checks.idle.surveys import SURVEYS
 from muppy.checks.idle.vpa import VPA, assessment_sections
 from muppy.checks.overruled import cut_length, known_weights, selection_under_growth
@@ -48,6 +49,11 @@ def unused_in_simulation(inputs: Inputs, closed_loop: bool) -> list[Notice]:
         variants = dict(_variants(settings)).values() or [settings]
         notices += known_weights(settings, (own.forecast.rule.type for own in variants))
     return [*notices, *selection_under_growth(settings)]
+
+
+def unused_in_refpoints(inputs: Inputs) -> list[Notice]:
+    """Those of the keys under 'refpoints'."""
+    return _notices(idle_in(REFPOINTS, Case(inputs.settings, inputs.stock)), inputs.document)
 
 
 def unused_in_vpa(inputs: VpaInputs) -> list[Notice]:

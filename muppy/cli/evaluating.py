@@ -1,4 +1,4 @@
-"""The commands that evaluate harvest rules."""
+"""The commands that evaluate harvest rules and work out reference points."""
 
 from pathlib import Path
 from typing import Annotated
@@ -130,6 +130,25 @@ def simulate(
             closed_loop=closed_loop,
             scheduler=scheduler,
         ),
+        folder,
+        as_json,
+    )
+
+
+@commands.command(
+    epilog=examples("refpoints configs/saithe-2021.yaml --set 'refpoints.curves=[hockey_stick]'")
+)
+def refpoints(
+    settings: SettingsFile,
+    out: Out = None,
+    overrides: Overrides = None,
+    strict: Strict = False,
+    as_json: AsJson = False,
+) -> None:
+    """Work out F_MSY and the other points by ICES' procedure."""
+    folder = out or default_folder(settings)
+    run_job(
+        lambda: muppy.refpoints(settings, out=folder, strict=strict, overrides=overrides or ()),
         folder,
         as_json,
     )

@@ -17,7 +17,7 @@ from muppy.notices import Gate, Notice
 from muppy.outputs.csv_files import csv_files, plain_values
 from muppy.outputs.folder import Content, check_folder, write_folder
 from muppy.outputs.panels import Panel, terminal_text
-from muppy.outputs.provenance import FIT, Work, advice_basis, simulation_basis
+from muppy.outputs.provenance import FIT, Work, advice_basis, refpoints_basis, simulation_basis
 from muppy.outputs.set_aside import Update
 from muppy.outputs.stored import fingerprint, record_text
 from muppy.readers.stock_reader import Inputs
@@ -111,7 +111,7 @@ class Loaded(NamedTuple):
 
     def work(self, job: str) -> Work:
         """A job on these inputs, with what its results rest on."""
-        bases = {"assess": advice_basis, "simulate": simulation_basis}
+        bases = {"assess": advice_basis, "simulate": simulation_basis, "refpoints": refpoints_basis}
         if job in bases:
             return Work(job, bases[job](self.fingerprint, self.inputs.settings))
         return Work(job, {FIT: self.fingerprint})

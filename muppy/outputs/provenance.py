@@ -20,6 +20,7 @@ _ADVICE_SECTIONS = {
     **dict.fromkeys(("name", "forecast", "reference_points", "report", "simulation"), True),
     "state_space": {"forecast"},
 }
+_MSY_FILES = ["msy_points.yaml", "msy_by_ssb.png", "msy_by_ssb.svg", "msy_by_f.png", "msy_by_f.svg"]
 _FORECAST_FILES = ("summary", "forecast", "catch_options", "numbers", "fishing_mortality")
 
 Basis: TypeAlias = Mapping[str, str]
@@ -62,6 +63,11 @@ def simulation_basis(fingerprint: str, settings: Settings) -> Basis:
     """An evaluation is of one rule, with its risk judged against one B_lim."""
     rule, b_lim = settings.forecast.rule, settings.reference_points.b_lim
     return {FIT: fingerprint, RULE: _digest(rule), B_LIM: _b_lim(b_lim)}
+
+
+def refpoints_basis(fingerprint: str, settings: Settings) -> Basis:
+    """Reference points are of one fit and one B_lim, whatever the rule."""
+    return {FIT: fingerprint, B_LIM: _b_lim(settings.reference_points.b_lim)}
 
 
 def advice_basis(fingerprint: str, settings: Settings) -> Basis:
@@ -118,12 +124,13 @@ def _unlisted(folder: Path, listed: Mapping[str, Work]) -> Iterator[Work]:
         yield work("report", advice, [*REPORT_FILES, *drawn])
         if not (folder / "forecast" / LISTS).exists():
             yield work("old-forecast", advice, (f"forecast/{n}.csv" for n in _FORECAST_FILES))
-    for job in {"retro", "diagnose", "simulate"} - listed.keys():
+    for job in {"retro", "diagnose", "simulate", "refpoints"} - listed.keys():
         with suppress(InputError), opened_record(folder / f"{job}.json", "") as record:
             basis = record.get("basis") or _basis_of_format_1(job, record, advice)
             names = [f"{job}.json", *(f"{name}.csv" for name in record["tables"])]
             mcmc = [path.name for path in folder.glob("*.mcmc")] if job == "simulate" else []
-            yield work(job, dict(basis), names + mcmc)
+            msy = _MSY_FILES if job == "refpoints" else []
+            yield work(job, dict(basis), names + mcmc + msy)
     if "draws" not in listed and (folder / "draws.npz").is_file():
         from muppy.outputs.draws_file import read_draws
 

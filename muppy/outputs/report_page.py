@@ -10,7 +10,7 @@ from muppy import __version__
 from muppy.advice.assessment import Assessment
 from muppy.columns import Columns
 from muppy.outputs import assessment_panels as words
-from muppy.outputs.figures import previous, review, simulation
+from muppy.outputs.figures import msy, previous, review, simulation
 from muppy.outputs.figures.assessment import fit_pictures
 from muppy.outputs.figures.style import Picture, figure_files
 from muppy.outputs.panels import Panel, Shown, formatted, printable
@@ -23,6 +23,7 @@ ADDITIONS = {
     "previous": ("Comparison with the previous run", previous.previous_pictures),
     "retro": ("Retrospective analysis", review.retro_pictures),
     "diagnose": ("Diagnostics", review.diagnostic_pictures),
+    "refpoints": ("Reference points by ICES' procedure", msy.msy_pictures),
     "simulate": ("Harvest-rule evaluation", simulation.simulation_pictures),
 }
 

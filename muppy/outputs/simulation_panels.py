@@ -18,6 +18,11 @@ _LONG_TERM: Shown = {
     "catch_p50": ("Catch", amount),
     "mean_abs_catch_change": ("Change", amount),
 }
+_OTHER_BASIS = (
+    "The MSY, p05, pa and lim points here rest on this harvest rule, the fit's own recruitment "
+    "curve and the total catch. They are not those of ICES' standard procedure, which `muppy "
+    "refpoints` gives."
+)
 
 
 def simulation_panels(tables: dict[str, Columns], description: str) -> list[Panel]:
@@ -31,12 +36,14 @@ def simulation_panels(tables: dict[str, Columns], description: str) -> list[Pane
     note = "Medians in thousand tonnes; Change is the mean yearly change in catch."
     first_rule = tables["long_term"]["rule"][0]
     several = len(set(tables["long_term"]["rule"])) > 1
+    has_namesakes = any(row["name"] in ("F_MSY", "F_lim") for row in rows)
     panels = [
         Panel("Long term", formatted(tables["long_term"], _LONG_TERM), [description, note]),
         Panel(
             "Reference points",
             points,
-            [f"The simulated points are those of {first_rule}."] if several else [],
+            [f"The simulated points are those of {first_rule}."] * several
+            + [_OTHER_BASIS] * has_namesakes,
         ),
     ]
     if "closed_loop" in tables:

@@ -38,6 +38,7 @@ _PRESENTATION = {
     "units",
     "report",
     "reference_points",
+    "refpoints",
     "simulation",
     "muppet_tables",
 }

@@ -29,6 +29,7 @@ from muppy.settings.population import (
     Selection,
     Spawning,
 )
+from muppy.settings.refpoints import Refpoints
 from muppy.settings.simulation import Simulation
 from muppy.settings.unread import as_read
 
@@ -64,6 +65,7 @@ class Settings(Section):
     reference_biomass: Biomass = Field(default_factory=Biomass)
     forecast: Forecast = Field(default_factory=Forecast)
     reference_points: ReferencePoints = Field(default_factory=ReferencePoints)
+    refpoints: Refpoints = Field(default_factory=Refpoints)
     report: Report = Field(default_factory=Report)
     simulation: Simulation = Field(default_factory=Simulation)
     fitting: Fitting = Field(default_factory=Fitting)

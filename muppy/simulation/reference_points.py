@@ -53,6 +53,7 @@ def _pair(
     name: str, scenario: Scenario, level: float, row: dict[str, Any], basis: str
 ) -> Iterator[Point]:
     """A point in the rule's own measure, and the median of the other measure there."""
+    basis = f"under this rule, not as in `muppy refpoints`: {basis}"
     if scenario.by_rate:
         yield f"HR_{name}", level, basis
         yield f"F_{name}", row["fbar_p50"], f"median long-term Fbar at HR_{name}"

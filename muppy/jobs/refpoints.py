@@ -1,0 +1,53 @@
+"""`muppy refpoints`."""
+
+from collections.abc import Sequence
+
+from muppy.checks.unused_settings import unused_in_refpoints
+from muppy.jobs.common import PathLike, Result, finish_with_record, load
+from muppy.msy.conditions import span_of
+from muppy.msy.doubts import doubts
+from muppy.msy.procedure import findings_of
+from muppy.msy.tables import msy_tables
+from muppy.outputs.folder import Content
+from muppy.outputs.msy_panels import msy_panels, settings_block
+
+
+def refpoints(
+    settings: PathLike,
+    *,
+    out: PathLike | None = None,
+    overrides: Sequence[str] = (),
+    strict: bool = False,
+) -> Result:
+    """Work out F_MSY, its range and the precautionary points, by ICES' procedure."""
+    loaded = load(settings, overrides, out, strict)
+    unused = unused_in_refpoints(loaded.inputs)
+    loaded.gate.check(unused)
+    with loaded.inputs.document.locating():
+        for key in ("biology_years", "selection_years"):
+            span_of(loaded.settings, key)  # refuses a wrong one before any long work
+    fit = loaded.fit()
+    with loaded.inputs.document.locating():
+        found = findings_of(fit)
+    tables = msy_tables(found)
+    points, curves = tables["msy_points"], tables["msy_curves"]
+    names = points["name"].tolist()
+    headline = {
+        "reference_points": dict(zip(names, points["value"].tolist(), strict=True)),
+        "monte_carlo_errors": dict(zip(names, points["monte_carlo_error"].tolist(), strict=True)),
+        "curves": dict(zip(curves["curve"].tolist(), curves["weight"].tolist(), strict=True)),
+        "settings": loaded.settings.refpoints.model_dump(mode="json"),
+    }
+    files: dict[str, Content] = {}
+    if out is not None:
+        from muppy.outputs.figures.msy import msy_pictures
+        from muppy.outputs.figures.style import figure_files
+
+        files |= figure_files(msy_pictures(tables))
+        if block := settings_block(points):
+            files["msy_points.yaml"] = "\n".join([*block, ""])
+    warnings = [*fit.warnings, *unused, *doubts(found, loaded.settings)]
+    panels = msy_panels(tables, loaded.settings)
+    return finish_with_record(
+        "refpoints", loaded, out, headline, tables, panels, warnings, fit.converged, files
+    )
