@@ -88,6 +88,10 @@ def jobs(folder: Path) -> Iterator[Job]:
     yield Job("assess ten times saithe's years", with_long_series(folder), None, rounds=1)
     yield Job("retro saithe, 21 peels", ["retro", SAITHE, "--peels", 21], 24, 0.1)
     yield from simulation_jobs(folder)
+    # eqsim takes about 180 yardsticks for the three runs.
+    yield Job(
+        "refpoints, 3 x 1,000 x 200 years x 41 F", ["refpoints", SAITHE], None, 4, None, 1000, 3
+    )
     if not CASES.is_dir():
         print("../shared is absent, so Muppet's other stocks are not timed.", file=sys.stderr)
     else:

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import yaml
+from scipy.stats import norm
 from support import columns, fitted, largest_miss, shared
 
 import muppy
@@ -91,7 +92,9 @@ def test_the_curves_fit_at_least_as_well(case):
     pairs, theirs = all_pairs(fit), columns(case[1] / "sr_fit.csv")
     for name, expected in zip(theirs["model"], theirs["log_likelihood"], strict=True):
         own = curves.fitted(FORMS[name], pairs, np.ones((1, len(pairs.years))))
-        assert expected - 1e-6 < curves.log_likelihood(pairs, own.sigma[0]) < expected + 1
+        density = norm.logpdf(np.log(pairs.recruits), np.log(own.function()(pairs.ssb)), own.sigma)
+        assert curves.log_likelihood(pairs, own.sigma[0]) == pytest.approx(density.sum())
+        assert density.sum() > expected - 1e-6
 
     rows = np.loadtxt(case[1] / "bootstrap_rows_seed1.csv", delimiter=",", dtype=int) - 1
     counts = np.array([np.bincount(row, minlength=len(pairs.years)) for row in rows], float)
@@ -129,9 +132,7 @@ def test_the_long_term_from_their_draws(case, name):
     within = (result.targets > 0) & (result.targets <= theirs("reference_points.csv", "f_upper"))
     for column in ("landings_p50", "ssb_p50"):
         ours = 1e3 * result.statistics[column].pooled
-        print(column, largest_miss(ours[within], theirs("by_f.csv", column)[within]))
         assert largest_miss(ours[within], theirs("by_f.csv", column)[within]) < 0.04
-    print(miss(lower, "f_lower"), miss(upper, "f_upper"), miss(reading.smoothed(result, "landings_p50").peak(), "f_msy"), miss(f_p05,"f_p05"))
     assert max(miss(lower, "f_lower"), miss(upper, "f_upper")) < 0.06
     assert miss(reading.smoothed(result, "landings_p50").peak(), "f_msy") < 0.12
     if np.isnan(theirs("reference_points.csv", "f_p05")):
@@ -143,10 +144,12 @@ def test_the_long_term_from_their_draws(case, name):
 @pytest.mark.slow
 def test_the_whole_command_is_near_eqsim(case):
     """With muppy's own resamples and fits."""
-    points = muppy.refpoints(case[0]).headline["reference_points"]
+    result = muppy.refpoints(case[0])
+    points, subjects = result.headline["reference_points"], [own.subject for own in result.warnings]
+    is_cod = case[1].parent.name == "codNS"  # whose plus group is landed at a weight of 0 twice
+    assert ("data.landings_weights" in subjects) == ("refpoints.f_max" in subjects) == is_cod
     theirs = columns(case[1] / "reference_points.csv")
     f_msy = theirs["f_msy"][theirs["run"] == "constant"].mean()
     f_p05 = theirs["f_p05"][theirs["run"] == "rule"].mean()
-    print(points, f_msy, f_p05)
     assert points["F_MSY_uncapped"] == pytest.approx(f_msy, rel=0.12)
     assert points["F_MSY"] == pytest.approx(np.fmin(f_msy, f_p05), rel=0.12)

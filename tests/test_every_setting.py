@@ -611,7 +611,10 @@ def walk(run, forms, key, field):
 
 def walked(schema):
     return [
-        pytest.param(*leaf, id=leaf[0]) for leaf in leaves(schema) if leaf[0] not in ALWAYS_READ
+        pytest.param(*leaf, id=leaf[0])
+        for leaf in leaves(schema)
+        if leaf[0] not in ALWAYS_READ
+        and not leaf[0].startswith("refpoints.")  # test_refpoints.py walks these
     ]
 
 

@@ -56,6 +56,8 @@ def test_the_limit_is_not_taken_from_a_transient():
     assert "short-simulation" in codes(short.warnings) - codes(wide.warnings)
     bases = {row["name"]: row["basis"] for row in rows_of(short.tables["reference_points"])}
     assert all("not settled" in bases[name] for name in ("HR_MSY", "HR_p05", "HR_pa"))
+    assert all("not as in `muppy refpoints`" in bases[name] for name in ("HR_MSY", "HR_lim"))
+    assert "not those of ICES' standard procedure" in " ".join(str(short).split())
 
 
 @pytest.mark.slow

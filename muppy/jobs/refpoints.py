@@ -46,7 +46,7 @@ def refpoints(
         files |= figure_files(msy_pictures(tables))
         if block := settings_block(points):
             files["msy_points.yaml"] = "\n".join([*block, ""])
-    warnings = [*fit.warnings, *unused, *doubts(found, loaded.settings)]
+    warnings = [*fit.warnings, *unused, *doubts(found, fit)]
     panels = msy_panels(tables, loaded.settings)
     return finish_with_record(
         "refpoints", loaded, out, headline, tables, panels, warnings, fit.converged, files

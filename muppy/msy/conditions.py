@@ -106,7 +106,7 @@ def conditions_of(fit: Estimate, pairs: Pairs, mean_biology: bool = False) -> Co
             f_before_spawning=ones * _mean(whole.f_before_spawning[fished]),
             m_before_spawning=ones * _mean(whole.m_before_spawning[living]),
         )
-    weights = _filled(split.landings_weights[living]) if split else biology.catch_weights
+    weights = split.landings_weights[living] if split else biology.catch_weights
     fraction = split.landed_fraction[fished] if split else np.ones_like(f)
 
     if mean_biology or settings.refpoints.constant_biology:

@@ -30,7 +30,7 @@ class Curves(NamedTuple):
     sigma: np.ndarray
     rho: np.ndarray
 
-    def function(self, dtype: type = float) -> Callable[[np.ndarray], np.ndarray]:
+    def function(self, dtype: type[np.floating] = np.float64) -> Callable[[np.ndarray], np.ndarray]:
         """R(S) for S (..., D): a·min(S, b), or a·S·e^(-bS), or a·S / (1 + bS)."""
         a = self.a.astype(dtype)
         corner = np.where(self.form == "hockey_stick", self.b, np.inf).astype(dtype)

@@ -4,6 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from muppy.errors import some
+from muppy.estimate import Estimate
+from muppy.msy.conditions import span_of
 from muppy.msy.procedure import Findings
 from muppy.notices import Code, Notice
 from muppy.settings.assessment import Settings
@@ -56,10 +59,28 @@ def _of_the_limits(found: Findings) -> Iterator[Notice]:
         )
 
 
-def doubts(found: Findings, settings: Settings) -> Iterator[Notice]:
-    """Of the limits, the grid of F and the curves."""
+def _of_the_weights(fit: Estimate) -> Iterator[Notice]:
+    """A landings weight of 0 is taken as it stands, as in eqsim."""
+    stock, (first, last) = fit.stock, span_of(fit.settings, "biology_years")
+    if stock.split is None:
+        return
+    is_landed = np.nan_to_num(stock.catch) * stock.split.landed_fraction > 0
+    is_drawn = (stock.years >= first) & (stock.years <= last)
+    places = np.argwhere((stock.split.landings_weights == 0) & is_landed & is_drawn[:, None])
+    if cells := [f"{stock.years[row]} at age {stock.ages[column]}" for row, column in places]:
+        yield Notice(
+            Code.DOUBTFUL_POINT,
+            f"Landed fish weigh 0 in {some(cells)}, which lowers the yield and moves F_MSY. Mend "
+            "data.landings_weights, or choose other refpoints.biology_years.",
+            "data.landings_weights",
+        )
+
+
+def doubts(found: Findings, fit: Estimate) -> Iterator[Notice]:
+    """Of the weights, the limits, the grid of F and the curves."""
+    yield from _of_the_weights(fit)
     yield from _of_the_limits(found)
-    yield from _of_the_grid(found, settings)
+    yield from _of_the_grid(found, fit.settings)
     bend = found.draws.b * found.used.ssb.max()
     straight = np.mean((found.draws.form != "hockey_stick") & (bend < _STRAIGHT))
     if straight > 0.1:

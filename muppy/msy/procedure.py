@@ -180,5 +180,7 @@ def findings_of(fit: Estimate) -> Findings:
             "B_pa": points["B_pa"],
             "MSY_B_trigger": trigger,
         } | points
-    fits = {form: fitted(form, used, np.ones((1, len(used.years)))) for form in forms}
+    fits: dict[str, Curves] = {
+        form: fitted(form, used, np.ones((1, len(used.years)))) for form in forms
+    }
     return Findings(points, pairs, used, fits, run.curves, runs)
