@@ -1,5 +1,6 @@
 """Landings, discards and the catch by fleet: from the files to the tables and the ICES file."""
 
+import re
 from xml.etree import ElementTree
 
 import numpy as np
@@ -184,6 +185,18 @@ def test_north_sea_cod_from_its_files_to_the_ices_file(tmp_path):
     assert bias == expected | {"SSBrhoYear": "Y", "RecruitmentrhoYear": "Y"}
     assert root.findtext("ModelName") == "XSA"
     assert not [warning for warning in result.warnings if warning.code == "not-exported"]
+
+
+@pytest.mark.slow
+def test_a_revised_fraction_leaves_the_advised_catch_alone(tmp_path):
+    path = converted(shared("lowestoft", "nscod"), tmp_path)
+    muppy.assess(path, out=tmp_path / "old", overrides=["years.last=2013"])
+    table = tmp_path / "data/landed_fraction.csv"
+    table.write_text(re.sub(r"\n2010,[^,]*", r"\n2010,0.5", table.read_text()))
+    steps = muppy.assess(path, previous=tmp_path / "old").tables["previous_steps"]
+    changes = dict(zip(steps["step"], steps["change"], strict=True))
+    assert changes["revised_data"] == 0
+    assert abs(changes["new_catch"]) > 0.1
 
 
 def test_plaice_keeps_its_parts_there_and_back(tmp_path):

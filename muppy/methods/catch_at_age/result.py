@@ -106,5 +106,5 @@ class Fit(Estimate):
         return tables.observations_digest(self.problem.model)
 
     def under(self, settings: Settings) -> Self:
-        """With the problem made anew."""
-        return replace(self, problem=build_problem(settings, self.stock))
+        """With the problem made anew, in the shapes that the vector has."""
+        return replace(self, problem=build_problem(settings, self.stock, like=self.problem))

@@ -146,6 +146,7 @@ def is_same(one: Run, other: Run, last_year: int) -> bool:
 
     def fitted(run: Run) -> list[np.ndarray]:
         stock = run.stock
+        fits_landings = any(own.kind == "landings" for own in run.settings.surveys.values())
         tables = [
             stock.catch,
             stock.landings,
@@ -155,7 +156,7 @@ def is_same(one: Run, other: Run, last_year: int) -> bool:
             *(stock.given[:2] if stock.given else ()),
             *stock.biology_to(last_year, run.settings.forecast.biology_years),
             *(stock.tags or ()),
-            *(stock.split or ()),
+            *(stock.split if stock.split and fits_landings else ()),
             *(stock.further or {}).values(),
             *(getattr(own, field) for own in stock.surveys.values() for field in SURVEY_TABLES),
         ]
