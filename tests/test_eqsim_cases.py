@@ -153,3 +153,13 @@ def test_the_whole_command_is_near_eqsim(case):
     f_p05 = theirs["f_p05"][theirs["run"] == "rule"].mean()
     assert points["F_MSY_uncapped"] == pytest.approx(f_msy, rel=0.12)
     assert points["F_MSY"] == pytest.approx(np.fmin(f_msy, f_p05), rel=0.12)
+
+
+@pytest.mark.slow
+def test_curves_that_do_not_bend_are_warned_of(tmp_path):
+    settings = settings_of(shared("eqsim-cases", "codNS"))
+    settings["refpoints"] |= {"curves": ["ricker"], "draws": 100}
+    (tmp_path / "s.yaml").write_text(yaml.safe_dump(settings), encoding="utf-8")
+    result = muppy.refpoints(tmp_path / "s.yaml")
+    assert "refpoints.curves" in [own.subject for own in result.warnings]
+    assert np.isfinite(result.tables["msy_by_f"]["ssb_p95"]).all()
