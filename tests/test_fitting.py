@@ -15,7 +15,7 @@ from muppy.methods.catch_at_age.equations.likelihood import objective, start_of_
 from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.methods.catch_at_age.fit import fit_problem, fit_stock
 from muppy.methods.catch_at_age.synthetic import simulated_stock
-from muppy.model import projection
+from muppy.model import decisions, projection
 
 
 def assert_derivatives_match_differences(problem):
@@ -54,7 +54,7 @@ def test_delta_method_agrees_with_automatic_derivatives(saithe):
         regime = regime._replace(needs_derivatives=True)
         for year in saithe.problem.future[:2]:
             state, outcome = projection.advance(
-                regime, state, year, projection.decide(regime, state, year)
+                regime, state, year, decisions.decide(regime, state, year)
             )
         return outcome.ssb
 

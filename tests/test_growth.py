@@ -12,7 +12,7 @@ import muppy
 from muppy.columns import rows_of
 from muppy.formats.documents import read_inputs
 from muppy.jobs.closed_loop import checkpoint_for
-from muppy.model import growth, projection
+from muppy.model import decisions, growth, projection
 from muppy.model.population import Biology
 from muppy.model.simulation import open_loop_year, true_year
 from muppy.outputs.stored import fingerprint
@@ -185,7 +185,7 @@ def test_the_assessor_errs_in_growth(saithe, rule):
 
     (state, noisy, now), (*_, then) = list(steps(batch))[5:]
     setting, year = true_year(batch, state, noisy, np.float64(0.2))
-    seen = projection.decide(setting, state, year, noisy.errors)
+    seen = decisions.decide(setting, state, year, noisy.errors)
     if rule == "harvest_rate":
         fish = zip(now["numbers"][0], now["stock_weights"][0], strict=True)
         assert seen.ref_biomass[0] == pytest.approx(

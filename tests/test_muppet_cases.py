@@ -13,7 +13,7 @@ from muppy.advice.assessment import assessment_of
 from muppy.advice.future import biomass_definition
 from muppy.formats.muppet.call import Call
 from muppy.jobs.as_muppet import finish_call, load_call
-from muppy.model import projection
+from muppy.model import decisions, projection
 from muppy.model.population import reference_biomass
 from muppy.model.trajectory import biology_by_year
 from muppy.outputs.stored import read_fit
@@ -76,7 +76,7 @@ def test_every_case_is_run():
 def test_function_equals_muppets_at_muppets_estimates(name, monkeypatch):
     control, expected, objective = case_of(name)
     # With Muppet's slip put back, the rules that look a year ahead must agree as well.
-    look_ahead = projection.look_ahead
+    look_ahead = decisions.look_ahead
     monkeypatch.setattr(
         projection,
         "look_ahead",

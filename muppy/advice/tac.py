@@ -7,7 +7,7 @@ import numpy as np
 from muppy.advice.future import course_of
 from muppy.columns import Columns, from_rows
 from muppy.estimate import Estimate
-from muppy.model import projection, rules
+from muppy.model import decisions, rules
 from muppy.model.arrays import in_use
 
 
@@ -31,7 +31,7 @@ def first_advice(fit: Estimate) -> Advice:
     settings, course = fit.settings, course_of(fit)
     position = settings.years.last_known - settings.years.last
     state, year = course.states[position], course.years[position]
-    decision = projection.decide(course.regime, state, year)
+    decision = decisions.decide(course.regime, state, year)
     advice = Advice(
         year=settings.years.last_known + 1,
         tac=float(decision.tac) if decision.sets_tac else None,

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from muppy.model import arrays as xp
-from muppy.model import growth, population, projection
+from muppy.model import decisions, growth, population, projection
 from muppy.model.arrays import Array, Number, in_use
 from muppy.model.growth import GrowthModel, GrowthNoise
 from muppy.model.population import Biology, Biomass
@@ -160,7 +160,7 @@ def _details(
     tables = {"numbers": state.numbers, "f": f} | {
         name: getattr(year.biology, name) for name in ("catch_weights", "stock_weights", "maturity")
     }
-    trigger, errors = projection.trigger_biomass(regime, state, year), noisy.errors
+    trigger, errors = decisions.trigger_biomass(regime, state, year), noisy.errors
     return {name: xp.broadcast_to(table, f.shape) for name, table in tables.items()} | {
         "trigger": trigger,
         "seen_ssb": trigger * errors.assessment if decision.trigger is None else decision.trigger,
@@ -175,7 +175,7 @@ def open_loop_year(
 ) -> tuple[State, dict[str, Array]]:
     """One year in which the assessment is the true stock times an error."""
     regime, year = true_year(batch, state, noisy, level)
-    decision = projection.decide(regime, state, year, noisy.errors)
+    decision = decisions.decide(regime, state, year, noisy.errors)
     if regime.management.rule.kind in F_RULES:
         # The fleet misses the catch that the F stands for. Without an error, F stays exact.
         catch = projection.as_catch(regime, state, year, decision)

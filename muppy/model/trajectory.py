@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from muppy.model import population, projection, rules
+from muppy.model import decisions, population, projection, rules
 from muppy.model.arrays import Array
 from muppy.model.history import History, reporting_ratio
 from muppy.model.population import Biology
@@ -57,7 +57,7 @@ def trajectory(past: History, outlook: Outlook) -> Trajectory:
     for year in years:
         states.append(state)
         state, outcome = projection.advance(
-            regime, state, year, projection.decide(regime, state, year)
+            regime, state, year, decisions.decide(regime, state, year)
         )
         outcomes.append(outcome)
 

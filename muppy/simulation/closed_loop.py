@@ -13,7 +13,7 @@ from muppy.advice.future import (
 from muppy.errors import InputError
 from muppy.estimate import Estimate
 from muppy.method import Refit
-from muppy.model import population, projection, rules
+from muppy.model import decisions, population, projection, rules
 from muppy.model.projection import Decision, State, YearAhead
 from muppy.model.simulation import Batch, NoisyYear, Standing, recorded, true_year
 from muppy.registry import method_named
@@ -57,7 +57,7 @@ def _advice(assessed: Estimate, settings: Settings, standing: Standing) -> tuple
     regime, state = forecast_start(past, settings, management)
     year = standing.ahead(build_years(settings, assessed.stock, 1)[0])
     year = projection.as_estimated(year, past.parameters, baseline_m(settings))
-    decision = projection.decide(regime, state, year)
+    decision = decisions.decide(regime, state, year)
     if not decision.by_catch:
         catch = projection.as_catch(regime, state, year, decision)
         decision = decision._replace(catch=catch, by_catch=True, last_tac=catch)

@@ -15,7 +15,7 @@ from muppy.methods.catch_at_age.equations.surveys import (
 )
 from muppy.methods.catch_at_age.equations.tags import Tags, tag_terms
 from muppy.model import arrays as xp
-from muppy.model import densities, population, projection
+from muppy.model import decisions, densities, population, projection
 from muppy.model.arrays import Array, Number, in_use
 from muppy.model.history import History, reporting_ratio
 from muppy.model.projection import Management, Regime, State, YearAhead
@@ -92,7 +92,7 @@ def _with_forecast_f(
     regime, state = start_of_forecast(past, model)
     regime = regime._replace(needs_derivatives=True)
     year = projection.as_estimated(year, parameters.of_stock, model.dynamics.baseline_m)
-    effort = projection.realised_effort(regime, state, year, projection.decide(regime, state, year))
+    effort = projection.realised_effort(regime, state, year, decisions.decide(regime, state, year))
     f = xp.where(model.management.first_row[:, None] > 0, effort * regime.selection, past.f)
     return past._replace(f=f, ssb=population.spawning_biomass(past.numbers, f, past.biology))
 
