@@ -30,6 +30,8 @@ class Code(StrEnum):
     STALE_TAC = "stale-tac"
     TWO_FILES = "two-files"
     CATCH_CUT = "catch-cut"
+    ASSUMED_RECRUITS = "assumed-recruits"
+    RISK = "understated-risk"
     NO_B_LIM = "no-b-lim"
     DOUBTFUL_POINT = "doubtful-point"
     NO_ASSESSMENT_ERROR = "no-assessment-error"
@@ -61,6 +63,7 @@ class Code(StrEnum):
 _REMARKS = frozenset(
     {
         Code.INHERITED_SETTING,
+        Code.RISK,
         Code.NOT_CONVERGED,
         Code.ON_BOUND,
         Code.NO_INFORMATION,

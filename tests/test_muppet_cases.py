@@ -78,7 +78,7 @@ def test_function_equals_muppets_at_muppets_estimates(name, monkeypatch):
     # With Muppet's slip put back, the rules that look a year ahead must agree as well.
     look_ahead = decisions.look_ahead
     monkeypatch.setattr(
-        projection,
+        decisions,
         "look_ahead",
         lambda setting, *rest: look_ahead(setting._replace(plus_group=True), *rest),
     )

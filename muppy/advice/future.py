@@ -2,16 +2,18 @@
 
 import numpy as np
 
+from muppy.advice.catch_parts import split_parts
 from muppy.errors import SettingError
 from muppy.estimate import Estimate
 from muppy.model.arrays import in_use
 from muppy.model.grid import Grid, picker
 from muppy.model.history import History
 from muppy.model.population import Biology, Biomass, MeanF
-from muppy.model.projection import Management, Regime, State, YearAhead, starting_point
+from muppy.model.projection import Intermediate, Management, MsyPoints, Regime, State, YearAhead, starting_point
 from muppy.model.recruitment import Recruitment
 from muppy.model.rules import AUTUMN_SHARE, Rule
 from muppy.model.trajectory import Outlook, Trajectory, trajectory
+from muppy.model.year_classes import AssumedRecruits
 from muppy.settings import management
 from muppy.settings.assessment import Settings
 from muppy.settings.base import by_age
@@ -33,6 +35,9 @@ def biomass_definition(given: management.Biomass, ages: Ages) -> Biomass:
 def build_rule(settings: Settings) -> Rule:
     """The forecast's rule."""
     given = settings.forecast.rule
+    if given.type == "ices_msy":  # whose only trigger is MSY B_trigger, and which has no stabiliser
+        b_trigger = settings.reference_points.msy_b_trigger
+        given = management.Rule().model_copy(update={"type": given.type, "b_trigger": b_trigger})
     upper, trigger = given.upper_level, given.trigger_biomass
     return Rule(
         kind=given.type,
@@ -51,7 +56,39 @@ def build_rule(settings: Settings) -> Rule:
     )
 
 
-def build_management(settings: Settings, grid: Grid) -> Management:
+def build_msy_points(settings: Settings) -> MsyPoints | None:
+    """For ICES' MSY rule, if its points are given, whether or not it is the forecast's rule."""
+    points, rule = settings.reference_points, settings.forecast.rule
+    if points.f_msy is None or points.msy_b_trigger is None:
+        return None
+    return MsyPoints(
+        trigger=points.msy_b_trigger,
+        b_lim=None if rule.b_lim_year == "none" else points.b_lim,
+        reads_earlier_ssb=rule.trigger_year == "intermediate",
+        protects_own_year=rule.b_lim_year == "advice",
+    )
+
+
+def _intermediate(settings: Settings, stock: Stock) -> Intermediate | None:
+    if (given := settings.forecast.intermediate) is None:
+        return None
+    if isinstance(given.fbar, str):
+        return Intermediate(given.fbar)
+    if given.fbar is not None:
+        return Intermediate("fbar", given.fbar)
+    if given.landings is None:
+        return Intermediate("catch", given.catch or 0.0)
+    if stock.split is None:
+        raise SettingError(
+            "forecast.intermediate_year.landings",
+            "the data do not keep landings and discards apart. Give 'catch' instead, or "
+            "data.landed_fraction.",
+        )
+    landed = split_parts(settings, stock, settings.years.last_known + 1)["landings"].row(-1)
+    return Intermediate("catch", given.landings, landed.share * landed.weights)
+
+
+def build_management(settings: Settings, stock: Stock, grid: Grid) -> Management:
     """How the stock is measured and managed from year T on."""
     forecast, ages, first_year = (
         settings.forecast,
@@ -67,8 +104,8 @@ def build_management(settings: Settings, grid: Grid) -> Management:
     recent = np.maximum(np.arange(-forecast.selection_years, 0) + first_year, grid.years[0])
     last_tac = settings.last_tac or 0.0
     left = forecast.rule.tac_left
-    if forecast.rule.type == "target_f":
-        left = forecast.rule.catches[0] if settings.last_tac is None else last_tac
+    if forecast.rule.type in management.TARGET_RULES:
+        left = _listed(forecast.rule.catches, 0) if settings.last_tac is None else last_tac
     return Management(
         rule=build_rule(settings),
         reference=biomass_definition(settings.reference, settings.ages),
@@ -80,6 +117,9 @@ def build_management(settings: Settings, grid: Grid) -> Management:
         recent_rows=picker(recent, grid.years),
         young_rows=picker(grid.years, np.arange(first_year + 1 - settings.ages.first, first_year)),
         selection=selection,
+        pools_f=forecast.intermediate is not None,
+        msy=build_msy_points(settings) if forecast.rule.type == "ices_msy" else None,
+        intermediate=_intermediate(settings, stock),
     )
 
 
@@ -97,11 +137,30 @@ def _given_tac(settings: Settings, year: int, last_known: int) -> float | None:
     return rule.next_tac if year == last_known + 1 else None
 
 
-def build_years(settings: Settings, stock: Stock, count: int) -> list[YearAhead]:
-    """What is given for each of `count` years from T."""
+def long_term_f(settings: Settings) -> float:
+    """The F that a rule on F ends with."""
+    rule = settings.forecast.rule
+    return (settings.reference_points.f_msy or 0.0) if rule.type == "ices_msy" else (rule.f or [0.0])[-1]
+
+
+def _target(settings: Settings, position: int) -> float:
+    """The F of a year from T; under a rule of target F, that of the year after it."""
+    rule = settings.forecast.rule
+    if rule.type == "ices_msy":
+        return long_term_f(settings)
+    # The list begins after the years whose fishery is given otherwise.
+    given = len(rule.catches)
+    if settings.forecast.intermediate:
+        given = max(given, settings.years.last_known - settings.years.last + 1)
+    return _listed(rule.f, position - given + (rule.type == "target_f"))
+
+
+def build_years(settings: Settings, stock: Stock, count: int, beyond: int = 0) -> list[YearAhead]:
+    """What is given for each of `count` years from T, and for some `beyond` the forecast's end."""
+    count += beyond
     rule, first, last_known = settings.forecast.rule, settings.assessment_year, int(stock.years[-1])
     biology = modelled_biology(settings, stock, first + count)
-    catches = [] if rule.type in management.RATE_RULES else rule.catches
+    catches = [] if rule.type in (*management.RATE_RULES, "ices_msy") else rule.catches
     years = []
     for position, year in enumerate(range(first, first + count)):
         row, is_observed = year - int(stock.years[0]), year <= last_known
@@ -118,11 +177,12 @@ def build_years(settings: Settings, stock: Stock, count: int) -> list[YearAhead]
                 has_catch=float(catch is not None),
                 tac=tac or 0.0,
                 has_tac=float(tac is not None),
-                target=_listed(rule.f, position - len(catches) + (rule.type == "target_f")),
+                target=_target(settings, position),
                 is_observed=float(is_observed),
-                is_last=float(position == count - 1 and year > last_known + _ADVICE_YEARS),
+                is_last=float(position == count - 1 - beyond and year > last_known + _ADVICE_YEARS),
                 misreported=misreported(settings, np.array(year)) * is_observed,
                 shifted=shifted(settings, np.array(year + (settings.ages.first == 0))),
+                is_intermediate=float(year == last_known + 1),
             )
         )
     return years
@@ -185,28 +245,45 @@ def build_outlook(settings: Settings, stock: Stock, count: int | None = None) ->
     """For the settings' forecast, or for `count` years from T."""
     grid = fitted_grid(settings)
     return Outlook(
-        management=build_management(settings, grid),
+        management=build_management(settings, stock, grid),
         recruitment=build_relation(settings),
         plus_group=settings.ages.plus_group,
         baseline_m=baseline_m(settings),
         landings=stock.landings[: len(grid.years) - 1],
         misreported=misreported(settings, grid.years[:-1]),
-        future=build_years(settings, stock, count or forecast_length(settings)),
+        future=build_years(settings, stock, count or forecast_length(settings), beyond=1),
     )
 
 
-def forecast_start(
-    past: History, settings: Settings, management: Management | None = None
-) -> tuple[Regime, State]:
-    """The forecast's constants and its first state, under the settings' management or another."""
-    management = management or build_management(settings, fitted_grid(settings))
+def assumed_recruits(estimate: Estimate) -> AssumedRecruits:
+    """Which year classes the forecast assumes, and from what."""
+    settings, given = estimate.settings, estimate.settings.forecast.recruitment
+    start = settings.years.first
+    unestimated, pool = estimate.last_class + settings.ages.first + 1 - start, range(0)
+    if given.span:
+        first, last = (settings.year_of(year) - start for year in given.span)
+        if first >= unestimated:  # as in a peel that ends before the span begins
+            first = unestimated - 1 - (last - first)
+        pool = range(max(first, 0), min(last + 1, unestimated, estimate.n_fitted + 1))
+    return AssumedRecruits(unestimated, pool, {year - start: n for year, n in given.numbers.items()})
+
+
+def outlook_of(estimate: Estimate, count: int | None = None) -> Outlook:
+    """As `build_outlook`, with the recruits that the settings assume."""
+    outlook = build_outlook(estimate.settings, estimate.stock, count)
+    assumed = assumed_recruits(estimate)
+    return outlook._replace(assumed=assumed) if assumed.pool or assumed.given else outlook
+
+
+def forecast_start(past: History, settings: Settings, stock: Stock) -> tuple[Regime, State]:
+    """The forecast's constants and its first state, with the curve's recruits."""
+    management = build_management(settings, stock, fitted_grid(settings))
     return starting_point(past, management, build_relation(settings), settings.ages.plus_group)
 
 
 def course_of(estimate: Estimate) -> Trajectory:
     """An estimate's history and forecast."""
-    outlook = build_outlook(estimate.settings, estimate.stock)
-    return trajectory(estimate.history(estimate.vector), outlook)
+    return trajectory(estimate.history(estimate.vector), outlook_of(estimate))
 
 
 def survey_weights(name: str, settings: Settings, stock: Stock, last_year: int) -> np.ndarray:

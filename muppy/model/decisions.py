@@ -4,12 +4,14 @@ import numpy as np
 
 from muppy.model import arrays as xp
 from muppy.model import population, rules
+from muppy.model.advice_year import AdviceYear, msy_advice
 from muppy.model.arrays import Array, Number
 from muppy.model.population import Biomass
 from muppy.model.projection import (
     NO_ERRORS,
     Decision,
     Errors,
+    Intermediate,
     Regime,
     State,
     YearAhead,
@@ -46,7 +48,7 @@ def _set_tac(rule: Rule, state: State, year: YearAhead, stock: Array, trigger: A
     # While landings are known the rule waits: its last TAC is the one that follows them.
     waits = year.is_observed > 0
     return Decision(
-        catch=xp.where(waits, year.catch, catch),
+        catch=xp.where(year.has_catch > 0, year.catch, catch),
         tac=tac,
         sets_tac=year.is_observed == 0,
         last_tac=xp.where(waits, state.last_tac, tac),
@@ -88,6 +90,7 @@ def _next_year_rate(regime: Regime, state: State, year: YearAhead, errors: Error
     # it depends on is counted, so the answer is iterated.
     for _ in range(1 if rule.fishing_year == "calendar" else 3):
         catch = rules.calendar_catch(rule, tac, state.last_tac, state.tac_left)
+        catch = xp.where(year.has_catch > 0, year.catch, catch)
         numbers, trigger = look_ahead(regime, seen, year, catch)
         stock = population.reference_biomass(
             numbers, year.next_biology, regime.management.reference
@@ -132,6 +135,36 @@ def _target_f(regime: Regime, state: State, year: YearAhead, errors: Errors) -> 
     )
 
 
+def advice_year(regime: Regime, state: State, year: YearAhead, f: Array) -> AdviceYear:
+    """The year after one that is fished at this F."""
+    following = year.following or year._replace(biology=year.next_biology)
+    return AdviceYear(regime, next_stock(regime, state, year, f), following)
+
+
+def _ices_msy(regime: Regime, state: State, year: YearAhead, errors: Errors) -> Decision:
+    catch = xp.where(year.has_catch > 0, year.catch, state.tac_left)
+    if regime.needs_derivatives:  # a fit needs only this year's catch, which is already set
+        return Decision(catch, 0.0, False, state.last_tac, state.tac_left)
+    seen, management = _as_seen(state, errors), regime.management
+    f = effort_for(regime, catch, seen.numbers, year.biology)[..., None] * regime.selection
+    ahead = advice_year(regime, seen, year, f)
+    advice = msy_advice(
+        ahead, year.target, population.spawning_biomass(seen.numbers, f, year.biology)
+    )
+    following = ahead.catch(advice.effort)
+    share = 0.0 if management.rule.fishing_year == "calendar" else rules.AUTUMN_SHARE
+    tac, waits = share * catch + (1 - share) * following, year.is_observed > 0
+    return Decision(
+        catch=catch,
+        tac=tac,
+        sets_tac=year.is_observed == 0,
+        last_tac=xp.where(waits, state.last_tac, tac),
+        tac_left=xp.where(waits, state.tac_left, following),
+        trigger=advice.ssb,
+        advised_fbar=population.mean_f(ahead.f(advice.effort), ahead.state.numbers, management.fbar),
+    )
+
+
 def _listed(regime: Regime, state: State, year: YearAhead, errors: Errors) -> Decision:
     kind = regime.management.rule.kind
     effort = regime.recent_effort if kind == "status_quo" else year.target
@@ -152,12 +185,48 @@ _DECIDERS = {
     "harvest_rate": _harvest_rate,
     "harvest_rate_next_year": _next_year_rate,
     "target_f": _target_f,
+    "ices_msy": _ices_msy,
 }
+
+
+def _assumed_effort(regime: Regime, state: State, year: YearAhead, given: Intermediate) -> Array:
+    if given.kind == "recent":
+        return regime.recent_effort
+    if given.kind != "catch":
+        fbar = regime.last_fbar if given.kind == "last" else given.value
+        return effort_for_fbar(regime, fbar, state.numbers)
+    biology = year.biology
+    if given.weights is not None:
+        biology = biology._replace(catch_weights=given.weights)
+    return effort_for(regime, given.value, state.numbers, biology)
+
+
+def _as_assumed(
+    regime: Regime, state: State, year: YearAhead, errors: Errors, given: Intermediate
+) -> Decision:
+    """The rule's decision, once the intermediate year's fishery has been put in its place."""
+    applies = year.is_intermediate > 0
+    effort = xp.array(_assumed_effort(regime, state, year, given))
+    catch: Number = AdviceYear(regime, state, year).catch(effort)
+    is_on_f = given.kind != "catch" or given.weights is not None
+    if not is_on_f:
+        catch = given.value
+    year = year._replace(
+        catch=xp.where(applies, catch, year.catch), has_catch=xp.where(applies, 1.0, year.has_catch)
+    )
+    decision = _DECIDERS.get(regime.management.rule.kind, _listed)(regime, state, year, errors)
+    return decision._replace(
+        by_catch=xp.where(applies, not is_on_f, decision.by_catch),
+        effort=xp.where(applies, effort, decision.effort),
+    )
 
 
 def decide(regime: Regime, state: State, year: YearAhead, errors: Errors = NO_ERRORS) -> Decision:
     """Apply the rule to the stock as the assessor sees it."""
-    decision = _DECIDERS.get(regime.management.rule.kind, _listed)(regime, state, year, errors)
+    if given := regime.management.intermediate:
+        decision = _as_assumed(regime, state, year, errors, given)
+    else:
+        decision = _DECIDERS.get(regime.management.rule.kind, _listed)(regime, state, year, errors)
     # No rule acts in a year that is past. If its catch is unknown, F stays as it lately was.
     is_unknown = (year.is_observed > 0) & (year.has_catch == 0)
     return decision._replace(

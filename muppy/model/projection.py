@@ -23,6 +23,23 @@ from muppy.model.rules import Rule
 from muppy.model.smooth import TINY
 
 
+class MsyPoints(NamedTuple):
+    """What ICES' MSY rule needs besides its F."""
+
+    trigger: Number
+    b_lim: Number | None  # None if the rule has no clause for it
+    reads_earlier_ssb: bool  # the intermediate year's, and not the advice year's
+    protects_own_year: bool  # B_lim is for the advice year's SSB, and not the next one
+
+
+class Intermediate(NamedTuple):
+    """What is assumed of the intermediate year, in place of what the rule has for it."""
+
+    kind: str  # "recent", "last", "fbar" or "catch"
+    value: Number = 0.0
+    weights: Array | None = None  # (A,) for each fish caught, if only a part of the catch counts
+
+
 class Management(NamedTuple):
     """How the stock is measured and managed from year T on."""
 
@@ -36,6 +53,9 @@ class Management(NamedTuple):
     recent_rows: Array  # (n, Y) picks the last fitted years
     young_rows: Array  # (Y, recruitment age - 1) picks the classes born but not yet recruited
     selection: Array | None = None  # (A,) if it is given
+    pools_f: bool = False  # whether selection is the shape of the mean F, or the mean of shapes
+    msy: MsyPoints | None = None
+    intermediate: Intermediate | None = None
 
 
 class YearAhead(NamedTuple):
@@ -52,6 +72,9 @@ class YearAhead(NamedTuple):
     is_last: Number
     misreported: Array
     shifted: Array  # 1 if the class that the year adds is born after the productivity shift
+    is_intermediate: Number = 0.0
+    recruits: Array | None = None  # of the class that the year adds, in place of the curve's
+    following: "YearAhead | None" = None  # without it, a rule expects the biology to stay
 
 
 class Errors(NamedTuple):
@@ -74,7 +97,7 @@ class State(NamedTuple):
     last_f: Array  # (..., A)
     last_m: Array  # (..., A)
     last_tac: Number
-    tac_left: Number  # under target_f, the whole of this year's catch
+    tac_left: Number  # under a rule of target F, the whole of this year's catch
     stock_weights: Array | None = None  # (..., A) if they grow from last year's
 
 
@@ -87,6 +110,7 @@ class Regime(NamedTuple):
     plus_group: bool
     selection: Array  # (..., A) F at an effort of 1
     recent_effort: Array
+    last_fbar: Array
     needs_derivatives: bool = False
 
 
@@ -103,6 +127,7 @@ class Decision(NamedTuple):
     ref_biomass: Array | None = None  # what the TAC was set from
     trigger: Array | None = None
     unstabilised: Array | None = None  # under target_f, the TAC that the F alone would give
+    advised_fbar: Array | None = None  # under ices_msy
 
 
 class Outcome(NamedTuple):
@@ -145,6 +170,8 @@ def starting_point(
         rows = _fished_rows(past, management)
         fished = rows @ past.f
         level = population.mean_f(fished, rows @ past.numbers, management.fbar)
+        if management.pools_f:
+            level = level.mean(axis=-1, keepdims=True)
         selection = xp.kept((fished / (level[..., None] + TINY)).mean(axis=-2))
     state = State(
         numbers=management.first_row @ past.numbers,
@@ -154,8 +181,8 @@ def starting_point(
         last_tac=management.last_tac,
         tac_left=management.tac_left,
     )
-    recent_effort = fbar.mean(axis=-1)
-    return Regime(past.parameters, management, relation, plus, selection, recent_effort), state
+    levels = fbar.mean(axis=-1), fbar[..., -1]
+    return Regime(past.parameters, management, relation, plus, selection, *levels), state
 
 
 def as_estimated(year: YearAhead, parameters: StockParameters, baseline_m: Array) -> YearAhead:
@@ -198,7 +225,9 @@ def next_stock(
     ssb = population.spawning_biomass(parents, f, biology)
     stock = parent_stock(relation, ssb, parents, f, biology)
     born = expected_recruits(parameters, relation, stock[..., None], year.shifted)
-    if deviate is not None:
+    if year.recruits is not None:
+        born = year.recruits[..., None]
+    elif deviate is not None:
         sigma = recruitment_sigma(parameters, relation, ssb[..., None])
         born = born * xp.exp(sigma * deviate[..., None])
     queue = xp.join(state.young, born)

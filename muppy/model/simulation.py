@@ -61,7 +61,8 @@ class Standing(NamedTuple):
 
     def ahead(self, year: YearAhead) -> YearAhead:
         """The assessors' first forecast year, with this year's catch, TAC and target."""
-        names = ("catch", "has_catch", "tac", "has_tac", "target", "is_observed", "is_last")
+        names: tuple[str, ...] = ("catch", "has_catch", "tac", "has_tac", "target")
+        names += ("is_observed", "is_intermediate", "is_last")
         given: dict[str, Any] = {name: float(getattr(self.year, name)) for name in names}
         return year._replace(**given)
 

@@ -1,6 +1,8 @@
 """The stock's whole course, from the first year to the end of the forecast."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +13,7 @@ from muppy.model.history import History, reporting_ratio
 from muppy.model.population import Biology
 from muppy.model.projection import Management, Outcome, Regime, State, YearAhead
 from muppy.model.recruitment import Recruitment
+from muppy.model.year_classes import AssumedRecruits, with_classes
 
 
 class Trajectory(NamedTuple):
@@ -40,19 +43,39 @@ class Outlook(NamedTuple):
     baseline_m: Array  # (A,) the part of M that its multiplier leaves alone
     landings: Array  # of the fitted years, as observed; NaN where unknown
     misreported: Array  # 1 in those of the fitted years whose catch is misreported
-    future: Sequence[YearAhead]
+    future: Sequence[YearAhead]  # one more year than is forecast, for a rule to look ahead to
+    assumed: AssumedRecruits | None = None
+
+
+def setting_out(
+    past: History, outlook: Outlook, recruits: Callable[[int], Array | None] | None = None
+) -> tuple[History, Regime, State, list[YearAhead]]:
+    """The history with its assumed classes, and all that its forecast starts from.
+
+    `recruits` gives those of a row, in place of what the outlook assumes.
+    """
+    age, first_added = outlook.recruitment.age, len(outlook.landings)
+    years = [
+        projection.as_estimated(year, past.parameters, outlook.baseline_m)
+        for year in outlook.future
+    ]
+    if outlook.assumed:
+        recruits = recruits or partial(outlook.assumed.at, past, age)
+        years = [
+            year._replace(recruits=recruits(first_added + max(age, 1) + position))
+            for position, year in enumerate(years)
+        ]
+        past = with_classes(past, age, outlook.assumed, recruits)
+    regime, state = projection.starting_point(
+        past, outlook.management, outlook.recruitment, outlook.plus_group
+    )
+    return past, regime, state, [now._replace(following=then) for now, then in pairwise(years)]
 
 
 def trajectory(past: History, outlook: Outlook) -> Trajectory:
     """A history that runs to year T, or a batch of them, with its forecast."""
     management, landings = outlook.management, outlook.landings
-    regime, state = projection.starting_point(
-        past, management, outlook.recruitment, outlook.plus_group
-    )
-    years = [
-        projection.as_estimated(year, past.parameters, outlook.baseline_m)
-        for year in outlook.future
-    ]
+    past, regime, state, years = setting_out(past, outlook)
     states, outcomes = [], []
     for year in years:
         states.append(state)

@@ -61,8 +61,13 @@ def _b_lim(value: float | None) -> str:
 
 def simulation_basis(fingerprint: str, settings: Settings) -> Basis:
     """An evaluation is of one rule, with its risk judged against one B_lim."""
-    rule, b_lim = settings.forecast.rule, settings.reference_points.b_lim
-    return {FIT: fingerprint, RULE: _digest(rule), B_LIM: _b_lim(b_lim)}
+    forecast, points = settings.forecast, settings.reference_points
+    rule = _digest(forecast.rule)
+    if forecast.intermediate_year:
+        rule += _digest(forecast.intermediate_year)
+    if forecast.rule.type == "ices_msy":
+        rule += _digest(points, include={"f_msy", "msy_b_trigger"})
+    return {FIT: fingerprint, RULE: rule, B_LIM: _b_lim(points.b_lim)}
 
 
 def refpoints_basis(fingerprint: str, settings: Settings) -> Basis:

@@ -17,7 +17,7 @@ from muppy.columns import Columns
 from muppy.errors import InputError
 from muppy.estimate import Estimate
 from muppy.model.population import Biology
-from muppy.notices import Notice, restored
+from muppy.notices import Code, Notice, restored
 from muppy.outputs.csv_files import json_text, plain_values
 from muppy.outputs.panels import Panel
 from muppy.readers.text import read_text
@@ -31,6 +31,8 @@ FIT_FILE = "fit.json"
 _LARGEST_FILE = 1_000_000_000
 # Fields that format 1 lacks enter a fingerprint only when in use, so that its fingerprints hold.
 _ADDED_FIELDS = {"plus_group", "catch_plus_ages", "given", "assumed_f", "further", "split"}
+_ADVICE_KEYS = {"years", "rule", "intermediate_year", "recruitment", "scenarios", "advice"}
+_ADVICE_KEYS |= {"draws", "seed"}
 _PRESENTATION = {
     "name",
     "accept_warnings",
@@ -145,7 +147,7 @@ def fingerprint(settings: Settings, stock: Stock) -> str:
     data_files = {"data", "additions"}
     excluded: dict[str, Any] = dict.fromkeys(_PRESENTATION, True)
     excluded |= {"surveys": {"__all__": data_files}, "tags": data_files}
-    excluded |= {"forecast": {"years", "rule"}}
+    excluded |= {"forecast": _ADVICE_KEYS}
     # The tables that these name are in the Stock.
     excluded |= {"given": {"numbers_cv", "f_cv", "numbers_replicates", "f_replicates"}}
     excluded |= {"vpa": {"oldest_f": {"data"}, "raising": True, "cpue": True}}
@@ -238,6 +240,11 @@ def _stock_from(values: dict[str, Any], details: list[dict[str, Any]]) -> Stock:
     )
 
 
+def _is_of_forecast(notice: Notice) -> bool:
+    """Whether each forecast gives this warning anew."""
+    return "forecast.max_fbar" in notice or notice.code in (Code.ASSUMED_RECRUITS, Code.RISK)
+
+
 def read_fit(run: Path) -> StoredFit:
     """The fit in a run's folder, or in the file itself."""
     path = run if run.is_file() else run / FIT_FILE
@@ -259,6 +266,6 @@ def read_fit(run: Path) -> StoredFit:
             objective=float(_array([record["objective"]])[0]),
             max_gradient=float(_array([record["max_gradient"]])[0]),
             converged=record["converged"] is True,
-            warnings=[text for text in _warnings(record) if "forecast.max_fbar" not in text],
+            warnings=[notice for notice in _warnings(record) if not _is_of_forecast(notice)],
         )
         return StoredFit(fit, str(record["fingerprint"]), path)

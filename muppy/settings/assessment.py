@@ -10,6 +10,7 @@ from muppy.registry import DEFAULT, METHODS, method_sections
 from muppy.settings.base import Accepted, Section, by_age
 from muppy.settings.data import Ages, Data, Units, Years
 from muppy.settings.management import (
+    TAC_RULES,
     Biomass,
     Fbar,
     Forecast,
@@ -97,6 +98,26 @@ class Settings(Section):
         return rule.tacs[min(rule.tacs, key=lambda year: abs(year - self.tac_year))]
 
     @property
+    def last_advice(self) -> float | None:
+        """What was advised for the period of the TAC in force."""
+        return self.forecast.advice.get(self.tac_year)
+
+    @property
+    def advice_year(self) -> int:
+        """The calendar year that the catch options are for."""
+        return self.years.last_known + 1 + (self.forecast.fishing_year != "autumn")
+
+    @property
+    def gives_advice(self) -> bool:
+        """False for a mere projection, which has no rule, or neither a TAC nor reference points."""
+        kind, points = self.forecast.rule.type, dict(self.reference_points).values()
+        return kind in TAC_RULES or (kind != "status_quo" and any(points))
+
+    def year_of(self, year: int) -> int:
+        """A year of the settings, where 0 or less counts back from the last fitted one."""
+        return year if year > 0 else self.years.last + year
+
+    @property
     def m_by_year(self) -> bool:
         """Whether M comes from a table."""
         return self.natural_mortality.by_year or self.data.natural_mortality is not None
@@ -117,7 +138,7 @@ class Settings(Section):
     @property
     def period_ends(self) -> list[int]:
         """The last year of each selection period but the final one."""
-        return [end if end > 0 else self.years.last + end for end in self.selection.period_ends]
+        return [self.year_of(end) for end in self.selection.period_ends]
 
     @property
     def flat_from_age(self) -> int:
@@ -181,6 +202,53 @@ def _check_tacs(settings: Settings) -> None:
         )
 
 
+def _check_rule(settings: Settings) -> None:
+    forecast, rule = settings.forecast, settings.forecast.rule
+    if rule.type == "target_f" and not (rule.catches or forecast.intermediate):
+        raise SettingError(
+            "forecast.rule", "a rule of type target_f needs 'catches', or forecast.intermediate_year."
+        )
+    if forecast.advice and settings.last_advice is None:
+        raise SettingError(
+            "forecast.advice",
+            f"the last advice is missing. Add '{settings.tac_year}: KT', for the TAC in force.",
+        )
+    if rule.type != "ices_msy":
+        return
+    if forecast.fishing_year == "autumn":
+        raise SettingError(
+            "forecast.fishing_year",
+            "ices_msy advises for the coming year. Choose calendar or september, or another rule.",
+        )
+    for name in ("f_msy", "msy_b_trigger"):
+        if getattr(settings.reference_points, name) is None:
+            raise SettingError(
+                "forecast.rule.type",
+                f"ices_msy needs reference_points.{name}. Give the agreed value, or find one with "
+                "`muppy refpoints` under another rule.",
+            )
+
+
+def _check_recruits(settings: Settings) -> None:
+    given, key = settings.forecast.recruitment, ("forecast", "recruitment")
+    if given.span:
+        first, last = map(settings.year_of, given.span)
+        if not settings.years.first <= first <= min(last, settings.years.last):
+            raise SettingError(
+                (*key, "resample" if given.resample else "geometric_mean"),
+                f"{first} to {last} is no span of the fitted years. Give [first, last], from "
+                f"{settings.years.first} to {settings.years.last}.",
+            )
+    earliest = max(settings.assessment_year - len(settings.ages.all) + 2, settings.years.first)
+    for year in given.numbers:
+        if year < earliest:
+            raise SettingError(
+                (*key, year),
+                f"only the recruits of {earliest} and later can be replaced, since older ones are "
+                f"not a year class of their own in {settings.assessment_year}. Remove {year}.",
+            )
+
+
 if not TYPE_CHECKING:  # each method's own block, such as 'xsa', joins the keys above
     Settings = create_model(
         "Settings",
@@ -222,6 +290,8 @@ def check_consistency(settings: Settings) -> None:
             raise SettingError(("surveys", name, "kind"), problem)
 
     _check_tacs(settings)
+    _check_rule(settings)
+    _check_recruits(settings)
     if settings.period_ends != sorted(settings.period_ends):
         raise SettingError("selection.period_ends", "the years must be in rising order.")
     if settings.natural_mortality.at_age is None and not settings.m_by_year:

@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from muppy import limits
+from muppy.settings.assumptions import AssumedRecruitment, IntermediateYear, Scenarios
 from muppy.settings.base import (
     Age,
     ByAge,
@@ -17,6 +18,9 @@ from muppy.settings.base import (
 )
 
 RATE_RULES = ("harvest_rate", "harvest_rate_next_year")
+TARGET_RULES = ("target_f", "ices_msy")  # these set next year's catch from an F
+TAC_RULES = (*RATE_RULES, *TARGET_RULES)
+_USUAL_DRAWS = 1000
 
 
 class Biomass(Section):
@@ -66,6 +70,7 @@ class Rule(Section):
         "harvest_rate",
         "harvest_rate_next_year",
         "target_f",
+        "ices_msy",
     ] = "status_quo"
     catches: list[NonNegative] = Field([], description="Under an F rule: the first years' catch.")
     f: list[NonNegative] = Field([], description="F for the years that follow 'catches'.")
@@ -81,6 +86,12 @@ class Rule(Section):
     tacs: dict[CalendarYear, NonNegative] = Field({}, description="By the year each began in.")
     tac_left: NonNegative | None = Field(None, description="On 1 January. Default: two thirds.")
     next_tac: NonNegative | None = Field(None, description="Replaces the first computed TAC.")
+    trigger_year: Literal["advice", "intermediate"] = Field(
+        "advice", description="Under ices_msy: the year whose SSB the rule reads."
+    )
+    b_lim_year: Literal["next", "advice", "none"] = Field(
+        "next", description="Under ices_msy: the year whose SSB must reach B_lim."
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -88,7 +99,7 @@ class Rule(Section):
             "catch": ["catches"],
             "fbar": ["f"],
             "f_multiplier": ["f"],
-            "target_f": ["catches", "f"],
+            "target_f": ["f"],
             **{name: ["harvest_rate"] for name in RATE_RULES},
         }
         for name in needs.get(self.type, []):
@@ -114,6 +125,26 @@ class Forecast(Section):
     fishing_year: Literal["calendar", "september", "autumn"] = "calendar"
     max_fbar: Positive = Field(5.0, description="A catch that needs more is cut.")
     rule: Rule = Field(default_factory=Rule)
+    intermediate_year: IntermediateYear | None = Field(None, description="Default: the rule's.")
+    recruitment: AssumedRecruitment = Field(default_factory=AssumedRecruitment)
+    scenarios: Scenarios = Field(default_factory=Scenarios)
+    advice: dict[CalendarYear, NonNegative] = Field({}, description="Past advice, as 'tacs'.")
+    draws: int | None = Field(None, ge=0, le=limits.DRAWS, description="Of a stochastic forecast.")
+    seed: int = Field(1, ge=0)
+
+    @property
+    def n_draws(self) -> int:
+        """How many the stochastic forecast has; 0 if there is none."""
+        is_usual = self.rule.type == "ices_msy" or self.recruitment.resample is not None
+        return (_USUAL_DRAWS if is_usual else 0) if self.draws is None else self.draws
+
+    @property
+    def intermediate(self) -> IntermediateYear | None:
+        """What is assumed of the intermediate year, if the rule's own figure is not."""
+        if self.fishing_year == "autumn":  # whose advice is for the same year
+            return None
+        is_usual = self.rule.type == "ices_msy"
+        return self.intermediate_year or (IntermediateYear(fbar="recent") if is_usual else None)
 
 
 class ReferencePoints(Section):
@@ -128,6 +159,8 @@ class ReferencePoints(Section):
     f_msy: Positive | None = None
     f_pa: Positive | None = None
     f_lim: Positive | None = None
+    f_msy_lower: Positive | None = None
+    f_msy_upper: Positive | None = None
 
 
 class Report(Section):

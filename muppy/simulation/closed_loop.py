@@ -3,21 +3,17 @@
 import jax
 import numpy as np
 
-from muppy.advice.future import (
-    baseline_m,
-    build_management,
-    build_years,
-    fitted_grid,
-    forecast_start,
-)
+from muppy.advice.future import outlook_of
 from muppy.errors import InputError
 from muppy.estimate import Estimate
 from muppy.method import Refit
 from muppy.model import decisions, population, projection, rules
 from muppy.model.projection import Decision, State, YearAhead
 from muppy.model.simulation import Batch, NoisyYear, Standing, recorded, true_year
+from muppy.model.trajectory import setting_out
 from muppy.registry import method_named
 from muppy.settings.assessment import Settings
+from muppy.settings.management import RATE_RULES, TAC_RULES, TARGET_RULES
 from muppy.simulation.noise import BATCH, Experiment, prepared
 from muppy.simulation.observed import Observer, extended
 from muppy.stock import Stock
@@ -50,17 +46,16 @@ def _assess(
     return estimate if estimate.converged else None
 
 
-def _advice(assessed: Estimate, settings: Settings, standing: Standing) -> tuple[Decision, float]:
+def _advice(assessed: Estimate, standing: Standing) -> tuple[Decision, float]:
     """The rule's decision on the estimated stock, with any F as a catch; and that stock."""
-    past = assessed.history(assessed.vector)
-    management = standing.managed(build_management(settings, fitted_grid(settings)))
-    regime, state = forecast_start(past, settings, management)
-    year = standing.ahead(build_years(settings, assessed.stock, 1)[0])
-    year = projection.as_estimated(year, past.parameters, baseline_m(settings))
+    outlook = outlook_of(assessed, 1)
+    management, (first, following) = standing.managed(outlook.management), outlook.future
+    outlook = outlook._replace(management=management, future=[standing.ahead(first), following])
+    _, regime, state, (year,) = setting_out(assessed.history(assessed.vector), outlook)
     decision = decisions.decide(regime, state, year)
     if not decision.by_catch:
         catch = projection.as_catch(regime, state, year, decision)
-        decision = decision._replace(catch=catch, by_catch=True, last_tac=catch)
+        decision = decision._replace(catch=catch, by_catch=True)
     seen = population.reference_biomass(state.numbers, year.biology, management.reference)
     return decision, float(seen)
 
@@ -68,9 +63,9 @@ def _advice(assessed: Estimate, settings: Settings, standing: Standing) -> tuple
 def _rolled_over(rule: rules.Rule, state: State, year: YearAhead) -> Decision:
     """The fallback: the last TAC stands for another year."""
     catch = left = tac = state.last_tac
-    if rule.kind == "target_f":
+    if rule.kind in TARGET_RULES:
         catch = state.tac_left
-    elif rule.kind.startswith("harvest"):
+    elif rule.kind in RATE_RULES:
         catch = rules.calendar_catch(rule, tac, tac, state.tac_left)
         left = (1 - rules.AUTUMN_SHARE) * tac
     return Decision(
@@ -90,7 +85,8 @@ def closed_loop_iteration(
     observer = Observer(*room, method_named(fit.settings.method).error_model(fit, truth, room, rng))
     method, rows = method_named(settings.method), []
     refit = method.refitter(room)
-    earlier = fit if settings.method == fit.settings.method else method.fit(settings, fit.stock)
+    is_same = settings.method == fit.settings.method
+    earlier = fit.under(settings) if is_same else method.fit(settings, fit.stock)
     for position in range(experiment.years):
         noisy = jax.tree.map(lambda values, at=position: values[at], batch.years)
         regime, year = true_year(batch, state, noisy, level)
@@ -101,17 +97,15 @@ def closed_loop_iteration(
         with np.errstate(all="ignore"):
             # The first year's assessment is the real one.
             assessed: Estimate | None = earlier
-            inputs = settings, fit.stock
             if position:
                 # The early surveys come before the new TAC, while the last one is being fished.
                 f = projection.realised_effort(regime, state, year, fallback) * regime.selection
                 observer.sample_surveys(row, state.numbers, f, year.biology, early=True)
-                inputs = observer.inputs(row, settings)
-                assessed = _assess(refit, inputs, earlier, standing)
+                assessed = _assess(refit, observer.inputs(row, settings), earlier, standing)
             decision, seen = (
-                _advice(assessed, inputs[0], standing) if assessed else (fallback, np.nan)
+                _advice(assessed, standing) if assessed else (fallback, np.nan)
             )
-        if not rule.kind.startswith(("harvest", "target")):
+        if rule.kind not in TAC_RULES:
             decision = decision._replace(last_tac=decision.catch)
         state, outcome = projection.advance(regime, state, year, decision, noisy.errors)
         observer.sample_catch(row, outcome.numbers, outcome.f, year.biology)

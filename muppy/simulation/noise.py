@@ -151,7 +151,7 @@ def _start(
 ) -> tuple[Regime, State, np.ndarray]:
     """The stock in year T, and its SSB if year L's mortality goes on until spawning."""
     past = experiment.fit.history(vectors)
-    return *forecast_start(past, settings), past.ssb[..., -1]
+    return *forecast_start(past, settings, experiment.fit.stock), past.ssb[..., -1]
 
 
 def _recruit_deviates(

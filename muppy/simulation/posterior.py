@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from muppy.advice.future import all_years, build_outlook
+from muppy.advice.future import all_years, outlook_of
 from muppy.advice.summary import LAGS, yearly_series
 from muppy.columns import Columns, where
 from muppy.estimate import Estimate
@@ -43,7 +43,7 @@ def posterior_tables(
     flat, years, outlook = (
         draws.flat,
         all_years(fit.settings),
-        build_outlook(fit.settings, fit.stock),
+        outlook_of(fit),
     )
     parts = [
         yearly_series(fit, trajectory(fit.history(flat[n : n + _BATCH]), outlook))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from muppy import limits
+from muppy.advice.future import long_term_f
 from muppy.errors import InputError, SettingError
 from muppy.settings.assessment import Settings, check_consistency
 from muppy.settings.document import merged, validated
@@ -33,7 +34,7 @@ class Scenario(NamedTuple):
     def own_level(self) -> float | None:
         """The level nearest to that of the settings."""
         rule = self.settings.forecast.rule
-        own = (rule.harvest_rate or 0.0) if self.by_rate else (rule.f or [0.0])[-1]
+        own = (rule.harvest_rate or 0.0) if self.by_rate else long_term_f(self.settings)
         return min(self.grid, key=lambda level: abs(level - own)) if self.grid else None
 
 
@@ -57,6 +58,8 @@ def _scenario(
         settings = settings.changed(
             forecast={"rule": rule.model_copy(update={"type": "fbar", "f": list(fbars)})}
         )
+    if rule.type == "ices_msy" and not fbars:
+        fbars = [long_term_f(settings)]
     return Scenario(name, settings, sorted(set(fbars)) if rule.type != "catch" else [])
 
 

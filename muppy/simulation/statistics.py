@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from muppy.advice.future import build_rule
+from muppy.advice.future import build_rule, long_term_f
 from muppy.columns import Columns, from_rows, stacked
 from muppy.model import rules
 from muppy.model.trajectory import harvest_rate
 from muppy.progress import in_threads
+from muppy.settings.management import TAC_RULES
 from muppy.simulation.noise import Experiment
 from muppy.simulation.percentiles import percentiles
 from muppy.simulation.scenarios import Scenario
@@ -88,11 +89,11 @@ def result_tables(
 def rule_shapes(scenarios: Sequence[Scenario], ssb: float) -> Columns:
     """Each rule's rate against its trigger biomass, if the last TAC was at its full rate."""
     rows = []
-    top = 2 * max(scenario.settings.forecast.rule.b_trigger for scenario in scenarios) or ssb
-    for scenario in scenarios:
-        given, rule = scenario.settings.forecast.rule, build_rule(scenario.settings)
-        if scenario.by_rate or given.type == "target_f":
-            full = rule.harvest_rate if scenario.by_rate else given.f[-1]
+    built = [build_rule(scenario.settings) for scenario in scenarios]
+    top = 2 * max(float(rule.b_trigger) for rule in built) or ssb
+    for scenario, rule in zip(scenarios, built, strict=True):
+        if rule.kind in TAC_RULES:
+            full = rule.harvest_rate if scenario.by_rate else long_term_f(scenario.settings)
             for trigger in np.linspace(0, top, 161):
                 s = rules.trigger_ratio(rule, trigger)
                 rate = rules.stabilised(rule, s, full * min(s, 1), full)

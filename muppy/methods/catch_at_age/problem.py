@@ -140,7 +140,7 @@ def build_problem(settings: Settings, stock: Stock, like: Problem | None = None)
         slots=slots,
         fixed=fixed,
         dynamics=dynamics,
-        management=build_management(settings, grid),
+        management=build_management(settings, stock, grid),
         first_year=future[0] if needs_first_year else None,
         catches=build_catches(settings, stock, grid, like.model.catches if like else None)
         if is_forward
