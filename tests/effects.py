@@ -10,7 +10,7 @@ import jax
 import numpy as np
 from samples import grid
 
-from muppy.advice.catch_options import catch_options
+from muppy.advice.assessment import option_tables
 from muppy.advice.future import course_of
 from muppy.advice.summary import part_series, point_summary
 from muppy.advice.tac import status_table
@@ -169,7 +169,7 @@ def _stand_in(problem):
 
 def reported(fit):
     """The tables that go beyond the summary."""
-    return [catch_options(fit), status_table(fit, point_summary(fit)), MuppetTables(fit).by_year()]
+    return [option_tables(fit), status_table(fit, point_summary(fit)), MuppetTables(fit).by_year()]
 
 
 def simulated(fit, years=3):

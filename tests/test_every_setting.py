@@ -182,6 +182,18 @@ CHANGES = {
     "forecast.rule.tacs": "{2008: 11, 2009: 12}",
     "forecast.rule.tac_left": 3,
     "forecast.rule.next_tac": 7,
+    "forecast.intermediate_year.fbar": 0.11,
+    "forecast.intermediate_year.catch": 9,
+    "forecast.intermediate_year.landings": 9,
+    "forecast.recruitment.geometric_mean": "[2002, 2005]",
+    "forecast.recruitment.resample": "[-3, 0]",
+    "forecast.recruitment.numbers": ["{2010: 9000}", "{2008: 9000}", "{2030: 9000}"],
+    **{f"forecast.scenarios.{key}": "[0.3]" for key in ("fbars", "catches", "tac_changes")},
+    "forecast.scenarios.ssbs": "[20]",
+    "forecast.advice": "{2009: 12}",
+    "forecast.draws": 21,
+    "forecast.seed": 2,
+    **dict.fromkeys(("f_msy_lower", "f_msy_upper"), 0.3),
     **dict.fromkeys(("b_lim", "b_pa", "msy_b_trigger"), 30),
     **dict.fromkeys(("hr_msy", "hr_pa", "hr_lim", "f_msy", "f_pa", "f_lim"), 0.3),
     "report.recruitment_age": 2,
@@ -306,8 +318,11 @@ RULES = {
     "harvest_rate": "harvest_rate: 0.2, last_tac: 20",
     "harvest_rate_next_year": "harvest_rate: 0.2, last_tac: 20",
     "target_f": "catches: [15], f: [0.3]",
+    "ices_msy": "",
 }
+MSY = "reference_points={f_msy: 0.6, msy_b_trigger: 60, b_lim: 50}; forecast.draws=0"
 RULE_FORMS = [f"forecast.rule={{type: {kind}, {RULES[kind]}}}" for kind in choices(Rule, "type")]
+RULE_FORMS[-1] += f"; {MSY}"
 RATE = RULE_FORMS[4]
 NOISY = "simulation={assessment: {sigma: 0.2}, implementation: {sigma: 0.2}, weights: {sigma: 0.1}}"
 BACKWARD = ["direction=backward", f"direction=backward; {CONTEXTS['data.oldest_']}"]
@@ -376,6 +391,10 @@ FORMS = {
         ),
     ],
     "forecast.max_fbar": RULE_FORMS,
+    "forecast.intermediate_year": [*RULE_FORMS, "forecast.fishing_year=autumn"],
+    "forecast.intermediate_year.landings": ["data.landed_fraction=shares.csv"],
+    "forecast.scenarios.tac_changes": [RATE],
+    "forecast.seed": ["forecast.draws=21"],
     "report.harvest_rate_year": ["forecast.fishing_year=september"],
     "forecast.rule.tac_left": [f"{form}; forecast.fishing_year=september" for form in RULE_FORMS],
     "forecast.rule.last_tac_weight": [f"{RATE}; forecast.rule.stabiliser=none"],
@@ -525,7 +544,8 @@ def values_of(key, field):
     if bool in kinds:
         return [(None, not field.default)]
     if words := next((get_args(kind) for kind in kinds if get_origin(kind) is Literal), None):
-        return [(None, word) for word in words if word != field.default]
+        numbers = [CHANGES[key]] if key in CHANGES else []
+        return [(None, word) for word in (*words, *numbers) if word != field.default]
     given = CHANGES.get(key) or CHANGES[key.rpartition(".")[2]]
     if field.annotation is not Parameter:
         return [(None, value) for value in (given if isinstance(given, list | tuple) else [given])]
@@ -555,7 +575,8 @@ def run_for(key):
     """The cheapest run that shows all that a key can do."""
     if key.startswith(("simulation", "muppet_slips.assessor")):
         return SIMULATED
-    beyond = ("reference_points", "muppet_tables", "forecast.fishing_year")
+    beyond = ("reference_points", "muppet_tables", "forecast.fishing_year", "forecast.scenarios")
+    beyond += ("forecast.advice", "forecast.draws", "forecast.seed", "forecast.max_fbar")
     return (
         REPORTED
         if key.startswith(beyond) or key.endswith(("tac", "tacs", "own_weights"))

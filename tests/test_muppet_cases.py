@@ -13,7 +13,7 @@ from muppy.advice.assessment import assessment_of
 from muppy.advice.future import biomass_definition
 from muppy.formats.muppet.call import Call
 from muppy.jobs.as_muppet import finish_call, load_call
-from muppy.model import decisions, projection
+from muppy.model import decisions
 from muppy.model.population import reference_biomass
 from muppy.model.trajectory import biology_by_year
 from muppy.outputs.stored import read_fit

@@ -5,14 +5,25 @@ from typing import NamedTuple
 
 import numpy as np
 
+from muppy.advice.assumptions import assumptions_of
 from muppy.advice.catch_options import catch_options
 from muppy.advice.future import all_years, course_of
+from muppy.advice.scenarios import options_of
+from muppy.advice.stochastic import (
+    drawn_forecast,
+    risk_options,
+    stochastic_options,
+    stochastic_years,
+)
 from muppy.advice.summary import forecast_table, summary_table
 from muppy.advice.tac import Advice, first_advice, status_table
+from muppy.advice.tac_options import tac_options
 from muppy.columns import Columns, by_year_and_age
 from muppy.estimate import Estimate
 from muppy.notices import Code, Notice
 from muppy.settings.assessment import Settings
+
+OPTION_TABLES = ("catch_options", "tac_options", "stochastic_options", "stochastic_years")
 
 
 class Assessment(NamedTuple):
@@ -40,6 +51,23 @@ def _later_tacs(settings: Settings) -> list[Notice]:
     ]
 
 
+def option_tables(
+    fit: Estimate, catches: Sequence[float] = (), fbars: Sequence[float] = ()
+) -> dict[str, Columns]:
+    """The catch options, with those tables of OPTION_TABLES that the settings call for."""
+    forecast = fit.settings.forecast
+    drawn = drawn_forecast(fit) if forecast.n_draws else None
+    options = options_of(fit.settings, catches, fbars) + (risk_options(drawn) if drawn else [])
+    tables = {"catch_options": (calendar := catch_options(fit, options))}
+    if drawn:
+        tables["stochastic_options"] = stochastic_options(drawn, options, calendar["fbar"])
+        tables["stochastic_years"] = stochastic_years(drawn)
+        calendar["p_below_blim"] = np.array([drawn.risk_at(fbar) for fbar in calendar["fbar"]])
+    if forecast.fishing_year == "september":
+        tables["tac_options"] = tac_options(fit, options, calendar, drawn)
+    return tables
+
+
 def assessment_of(
     fit: Estimate, catches: Sequence[float] = (), fbars: Sequence[float] = ()
 ) -> Assessment:
@@ -47,19 +75,26 @@ def assessment_of(
     with np.errstate(all="ignore"):  # an unconverged fit still gets its tables
         years, summary = all_years(fit.settings), summary_table(fit)
         course, forecast = course_of(fit), forecast_table(fit, summary)
+        assumptions = assumptions_of(fit)
         tables = {
             "summary": summary,
             "numbers": by_year_and_age(years, fit.stock.ages, course.numbers),
             "fishing_mortality": by_year_and_age(years, fit.stock.ages, course.f),
             "forecast": forecast,
-            "catch_options": catch_options(fit, catches, fbars),
+            **option_tables(fit, catches, fbars),
+            "assumptions": assumptions.table,
             "parameters": fit.parameters(),
             "residuals": fit.residuals(),
             **{name: table.columns for name, table in fit.own_tables().items()},
         }
         advice = first_advice(fit)
-    warnings = list(fit.warnings)
-    warnings += _later_tacs(fit.settings)
+    warnings = [*fit.warnings, *_later_tacs(fit.settings), *assumptions.warnings]
+    if fit.settings.forecast.n_draws and fit.uncertainty() is None:
+        text = (
+            "These estimates have no uncertainty, so only the recruits vary in the stochastic "
+            "forecast, and its intervals and risks are too small."
+        )
+        warnings.append(Notice(Code.RISK, text))
     if forecast["catch_cut"].any():
         warnings.append(
             Notice(

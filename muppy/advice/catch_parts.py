@@ -8,7 +8,8 @@ from muppy.estimate import Estimate
 from muppy.model import population
 from muppy.model.population import Biology, MeanF
 from muppy.model.smooth import TINY
-from muppy.stock import continued
+from muppy.settings.assessment import Settings
+from muppy.stock import Stock, continued
 
 SPLIT = ("landings", "discards")
 
@@ -48,15 +49,17 @@ def fbar_name(part: str) -> str:
     return f"fbar_{part.removeprefix('catch_')}"
 
 
-def _landings_and_discards(fit: Estimate, weights: np.ndarray) -> dict[str, Part]:
-    if fit.stock.split is None:
+def split_parts(settings: Settings, stock: Stock, last_year: int) -> dict[str, Part]:
+    """Landings and discards, if they are kept apart."""
+    if stock.split is None:
         return {}
-    split = fit.stock.split.over(len(weights), fit.settings.forecast.biology_years)
+    weights = stock.biology_to(last_year, settings.forecast.biology_years).catch_weights
+    split = stock.split.over(len(weights), settings.forecast.biology_years)
     parts = {
         "landings": Part(split.landed_fraction, split.landings_weights),
         "discards": Part(1 - split.landed_fraction, split.discard_weights),
     }
-    return _adding_up(parts, weights, len(fit.stock.years))
+    return _adding_up(parts, weights, len(stock.years))
 
 
 def _fleets(fit: Estimate, weights: np.ndarray) -> dict[str, Part]:
@@ -78,4 +81,4 @@ def catch_parts(fit: Estimate, last_year: int) -> dict[str, Part]:
     of several fleets. Either set makes the whole catch.
     """
     weights = fit.stock.biology_to(last_year, fit.settings.forecast.biology_years).catch_weights
-    return _landings_and_discards(fit, weights) | _fleets(fit, weights)
+    return split_parts(fit.settings, fit.stock, last_year) | _fleets(fit, weights)

@@ -9,7 +9,15 @@ from muppy.model.arrays import in_use
 from muppy.model.grid import Grid, picker
 from muppy.model.history import History
 from muppy.model.population import Biology, Biomass, MeanF
-from muppy.model.projection import Intermediate, Management, MsyPoints, Regime, State, YearAhead, starting_point
+from muppy.model.projection import (
+    Intermediate,
+    Management,
+    MsyPoints,
+    Regime,
+    State,
+    YearAhead,
+    starting_point,
+)
 from muppy.model.recruitment import Recruitment
 from muppy.model.rules import AUTUMN_SHARE, Rule
 from muppy.model.trajectory import Outlook, Trajectory, trajectory
@@ -84,7 +92,7 @@ def _intermediate(settings: Settings, stock: Stock) -> Intermediate | None:
             "the data do not keep landings and discards apart. Give 'catch' instead, or "
             "data.landed_fraction.",
         )
-    landed = split_parts(settings, stock, settings.years.last_known + 1)["landings"].row(-1)
+    landed = split_parts(settings, stock, settings.advice_year - 1)["landings"].row(-1)
     return Intermediate("catch", given.landings, landed.share * landed.weights)
 
 
@@ -140,7 +148,11 @@ def _given_tac(settings: Settings, year: int, last_known: int) -> float | None:
 def long_term_f(settings: Settings) -> float:
     """The F that a rule on F ends with."""
     rule = settings.forecast.rule
-    return (settings.reference_points.f_msy or 0.0) if rule.type == "ices_msy" else (rule.f or [0.0])[-1]
+    return (
+        (settings.reference_points.f_msy or 0.0)
+        if rule.type == "ices_msy"
+        else (rule.f or [0.0])[-1]
+    )
 
 
 def _target(settings: Settings, position: int) -> float:
@@ -231,6 +243,11 @@ def forecast_length(settings: Settings) -> int:
     return max(settings.forecast.years, settings.years.last_known - settings.years.last + 1)
 
 
+def advice_position(settings: Settings) -> int:
+    """The place of the advice year among the forecast's."""
+    return settings.advice_year - settings.assessment_year
+
+
 def all_years(settings: Settings) -> np.ndarray:
     """The fitted and the forecast years."""
     return np.arange(settings.years.first, settings.assessment_year + forecast_length(settings))
@@ -265,7 +282,9 @@ def assumed_recruits(estimate: Estimate) -> AssumedRecruits:
         if first >= unestimated:  # as in a peel that ends before the span begins
             first = unestimated - 1 - (last - first)
         pool = range(max(first, 0), min(last + 1, unestimated, estimate.n_fitted + 1))
-    return AssumedRecruits(unestimated, pool, {year - start: n for year, n in given.numbers.items()})
+    return AssumedRecruits(
+        unestimated, pool, {year - start: n for year, n in given.numbers.items()}
+    )
 
 
 def outlook_of(estimate: Estimate, count: int | None = None) -> Outlook:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from muppy.advice.catch_parts import SPLIT, catch_parts, fbar_name
-from muppy.advice.future import all_years, build_outlook, course_of
+from muppy.advice.future import all_years, course_of, outlook_of
 from muppy.advice.uncertainty import with_cvs, without_cvs
 from muppy.columns import Columns, where
 from muppy.estimate import Estimate
@@ -51,7 +51,7 @@ def part_series(fit: Estimate, course: Trajectory) -> Columns:
     if not (parts := catch_parts(fit, last_year)):
         return {}
     modelled = catch_numbers(course.numbers, course.f, biology_by_year(course).natural_mortality)
-    mean_f = build_outlook(settings, fit.stock).management.fbar
+    mean_f = course.regime.management.fbar
     fleets = {f"catch_{name}": own.observed for name, own in fit.fleet_catches().items()}
     total, table = fit.stock.catch, dict[str, np.ndarray]()
     for names in ([name for name in parts if name in SPLIT], list(fleets)):
@@ -84,7 +84,7 @@ def terminal_values(fit: Estimate) -> dict[str, float]:
 
 def summary_table(fit: Estimate, with_errors: bool = True) -> Columns:
     """Each quantity by year, fitted and forecast, with its CV and 95% interval or with NaN."""
-    outlook = build_outlook(fit.settings, fit.stock)
+    outlook = outlook_of(fit)
 
     def quantities(vectors: np.ndarray) -> dict[str, np.ndarray]:
         return yearly_series(fit, trajectory(fit.history(vectors), outlook))

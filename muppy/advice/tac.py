@@ -22,7 +22,7 @@ class Advice(NamedTuple):
     trigger: float | None = None
     rate: float | None = None  # s₁·α, or the reduced target F
     last_tac_weight: float | None = None  # β′
-    is_capped: bool = False  # by the highest harvest rate, or by the limit on change
+    is_capped: bool = False  # by the highest harvest rate, the limit on change or the B_lim clause
     unstabilised: float | None = None  # under target_f, the TAC that the F alone would give
 
 
@@ -43,6 +43,10 @@ def first_advice(fit: Estimate) -> Advice:
     rule, tac = course.regime.management.rule, advice.tac
     s = rules.trigger_ratio(rule, decision.trigger)
     last = state.last_tac
+    if rule.kind == "ices_msy":
+        rate, unreduced = float(in_use(decision.advised_fbar)), float(year.target * min(s, 1))
+        is_lowered = rate < unreduced * (1 - 1e-6)
+        return advice._replace(trigger=float(decision.trigger), rate=rate, is_capped=is_lowered)
     if rule.kind == "target_f":
         rate, plain = float(year.target * min(s, 1)), in_use(decision.unstabilised)
         advice = advice._replace(unstabilised=float(plain))
@@ -72,6 +76,7 @@ def status_table(fit: Estimate, summary: Columns) -> Columns:
         and rule.type.startswith(("harvest", "target"))
     ):
         points = {"b_trigger": rule.b_trigger} | points
+    points = {name: value for name, value in points.items() if not name.startswith("f_msy_")}
     rows = []
     for name, point in points.items():
         quantity = {"hr": "harvest_rate", "f": "fbar"}.get(name.split("_")[0], "ssb")

@@ -28,6 +28,8 @@ _RISING = (
     ("hr_pa", "hr_lim"),
     ("f_msy", "f_lim"),
     ("f_pa", "f_lim"),
+    ("f_msy_lower", "f_msy"),
+    ("f_msy", "f_msy_upper"),
 )
 
 
@@ -150,6 +152,19 @@ def _rule_doubts(rule: Rule, settings: Settings, scale: _Scale) -> Doubts:
         yield ("tac_left",), text
 
 
+def _forecast_doubts(settings: Settings, scale: _Scale) -> Doubts:
+    forecast, catch = settings.forecast, scale.catch().widened(25)
+    for name, value in forecast.intermediate_year or ():
+        usual = _F.widened(10) if name == "fbar" else catch
+        yield ("intermediate_year", name), usual.doubt(value) if isinstance(value, float) else None
+    for year, advice in forecast.advice.items():
+        yield ("advice", year), scale.catch(year + 2).widened(25).doubt(advice)
+    ranges = {"fbars": _F.widened(10), "catches": catch, "ssbs": scale.ssb, "tac_changes": _CHANGE}
+    for name, usual in ranges.items():
+        values = map(abs, getattr(forecast.scenarios, name))
+        yield ("scenarios", name), next(filter(None, map(usual.doubt, values)), None)
+
+
 def _reference_point_doubts(settings: Settings, scale: _Scale) -> Doubts:
     points = {name: value for name, value in settings.reference_points if value is not None}
     for name, value in list(points.items()):
@@ -209,6 +224,7 @@ def _doubts(settings: Settings, scale: _Scale) -> Doubts:
 
     rule = settings.forecast.rule
     yield from under(("forecast", "rule"), _rule_doubts(rule, settings, scale))
+    yield from under(("forecast",), _forecast_doubts(settings, scale))
     yield from under(("reference_points",), _reference_point_doubts(settings, scale))
     yield from _stock_doubts(settings, scale)
     for name, given in settings.simulation.rules.items():

@@ -36,6 +36,7 @@ def headline_of(assessment: Assessment) -> dict[str, Any]:
         "objective": fit.objective,
         "max_gradient": fit.max_gradient,
         "method": fit.settings.method,
+        "is_advice": fit.settings.gives_advice,
     }
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
-from muppy.advice.assessment import assessment_of
+from muppy.advice.assessment import OPTION_TABLES, assessment_of
 from muppy.checks.setting_values import implausible_settings
 from muppy.checks.unused_settings import unused_in_forecast
 from muppy.errors import InputError
@@ -62,7 +62,9 @@ def _rule_overrides(
                 "--tac needs a harvest-rate rule, which this run lacks. Use --catches."
             )
         changes |= {"next_tac": tac}
-    return [f"forecast.rule.{key}={value}" for key, value in changes.items()]
+    overrides = [f"forecast.rule.{key}={value}" for key, value in changes.items()]
+    # Those lists begin with the intermediate year.
+    return [*overrides, "forecast.intermediate_year=null"] if catches or fbars else overrides
 
 
 def forecast(
@@ -112,9 +114,9 @@ def forecast(
         check_consistency(settings)
         fit = stored.fit.under(settings)
     assessment = assessment_of(fit, catch_options, f_options)
-    names = ("summary", "forecast", "catch_options", "numbers", "fishing_mortality")
+    names = ("summary", "forecast", *OPTION_TABLES, "assumptions", "numbers", "fishing_mortality")
     own = {name: table for name, table in fit.own_tables().items() if table.is_forecast}
-    tables = {name: assessment.tables[name] for name in (*names, *own)}
+    tables = {name: assessment.tables[name] for name in (*names, *own) if name in assessment.tables}
     panels = [*table_panels(own), *outlook_panels(assessment)]
     stock = fit.stock
     warnings = [

@@ -9,7 +9,8 @@ from muppy.advice.assessment import Assessment, assessment_of
 from muppy.formats.ices.standard_graphs import standard_graphs_xml, upload_warnings
 from muppy.jobs.common import PathLike, Result, finish
 from muppy.notices import Code, Gate, Notice
-from muppy.outputs.assessment_panels import advice_panel, status_panel
+from muppy.outputs.advice_panel import advice_panel
+from muppy.outputs.assessment_panels import status_panel
 from muppy.outputs.panels import Panel
 from muppy.outputs.provenance import FIT, Basis, Work, advice_basis, difference, works_in
 from muppy.outputs.report_page import ADDITIONS, page_and_figures

@@ -6,7 +6,7 @@ from muppy.columns import Columns, rows_of
 from muppy.errors import InputError, UnavailableError
 from muppy.jobs.common import PathLike, Result, finish_with_record, load
 from muppy.notices import Code, Notice
-from muppy.outputs.assessment_panels import labels
+from muppy.outputs.labels import labels
 from muppy.outputs.panels import Panel, Shown, formatted
 from muppy.outputs.rounding import amount, ices, three_decimals, whole
 

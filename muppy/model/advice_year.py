@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from muppy.model import arrays as xp
 from muppy.model import population, projection
-from muppy.model.arrays import Array, Number, in_use
-from muppy.model.projection import Regime, State, YearAhead
+from muppy.model.arrays import Array, Number
+from muppy.model.projection import MsyPoints, Regime, State, YearAhead
 
 _STEP = 1e-6
 _LEAST = 1e-300
@@ -26,6 +26,10 @@ class AdviceYear(NamedTuple):
     def catch(self, effort: Array) -> Array:
         """The catch in weight."""
         return population.landings(self.state.numbers, self.f(effort), self.year.biology)
+
+    def fbar(self, effort: Array) -> Array:
+        """The mean F."""
+        return population.mean_f(self.f(effort), self.state.numbers, self.regime.management.fbar)
 
     def ssb(self, effort: Array) -> Array:
         """This year's SSB, which falls with any F before spawning."""
@@ -62,15 +66,15 @@ class MsyAdvice(NamedTuple):
 
     effort: Array
     ssb: Array  # that the rule read
-    unprotected: Array  # the effort before the B_lim clause
 
 
-def msy_advice(advice: AdviceYear, f_msy: Number, earlier_ssb: Array) -> MsyAdvice:
+def msy_advice(
+    advice: AdviceYear, points: MsyPoints, f_msy: Number, earlier_ssb: Array
+) -> MsyAdvice:
     """F = F_MSY·min(1, S / MSY B_trigger), and lower if S is below B_lim and would stay there.
 
     S is the advice year's SSB at that same F, unless the rule reads the year before's.
     """
-    points = in_use(advice.regime.management.msy)
     full = advice.effort_for_fbar(f_msy)
 
     def read(effort: Array) -> Array:
@@ -81,7 +85,7 @@ def msy_advice(advice: AdviceYear, f_msy: Number, earlier_ssb: Array) -> MsyAdvi
         effort = advice.effort_where(lambda own: full * read(own) / points.trigger - own, full)
     ssb = read(effort)
     if points.b_lim is None:
-        return MsyAdvice(effort, ssb, effort)
+        return MsyAdvice(effort, ssb)
     protected = advice.ssb if points.protects_own_year else advice.next_ssb
     lowered = advice.effort_leaving(protected, points.b_lim, effort)
-    return MsyAdvice(xp.where(ssb < points.b_lim, lowered, effort), ssb, effort)
+    return MsyAdvice(xp.where(ssb < points.b_lim, lowered, effort), ssb)

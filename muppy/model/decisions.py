@@ -5,7 +5,7 @@ import numpy as np
 from muppy.model import arrays as xp
 from muppy.model import population, rules
 from muppy.model.advice_year import AdviceYear, msy_advice
-from muppy.model.arrays import Array, Number
+from muppy.model.arrays import Array, Number, in_use
 from muppy.model.population import Biomass
 from muppy.model.projection import (
     NO_ERRORS,
@@ -135,22 +135,16 @@ def _target_f(regime: Regime, state: State, year: YearAhead, errors: Errors) -> 
     )
 
 
-def advice_year(regime: Regime, state: State, year: YearAhead, f: Array) -> AdviceYear:
-    """The year after one that is fished at this F."""
-    following = year.following or year._replace(biology=year.next_biology)
-    return AdviceYear(regime, next_stock(regime, state, year, f), following)
-
-
 def _ices_msy(regime: Regime, state: State, year: YearAhead, errors: Errors) -> Decision:
     catch = xp.where(year.has_catch > 0, year.catch, state.tac_left)
     if regime.needs_derivatives:  # a fit needs only this year's catch, which is already set
         return Decision(catch, 0.0, False, state.last_tac, state.tac_left)
     seen, management = _as_seen(state, errors), regime.management
     f = effort_for(regime, catch, seen.numbers, year.biology)[..., None] * regime.selection
-    ahead = advice_year(regime, seen, year, f)
-    advice = msy_advice(
-        ahead, year.target, population.spawning_biomass(seen.numbers, f, year.biology)
-    )
+    coming = year.following or year._replace(biology=year.next_biology)
+    ahead = AdviceYear(regime, next_stock(regime, seen, year, f), coming)
+    ssb = population.spawning_biomass(seen.numbers, f, year.biology)
+    advice = msy_advice(ahead, in_use(management.msy), year.target, ssb)
     following = ahead.catch(advice.effort)
     share = 0.0 if management.rule.fishing_year == "calendar" else rules.AUTUMN_SHARE
     tac, waits = share * catch + (1 - share) * following, year.is_observed > 0
@@ -161,7 +155,7 @@ def _ices_msy(regime: Regime, state: State, year: YearAhead, errors: Errors) -> 
         last_tac=xp.where(waits, state.last_tac, tac),
         tac_left=xp.where(waits, state.tac_left, following),
         trigger=advice.ssb,
-        advised_fbar=population.mean_f(ahead.f(advice.effort), ahead.state.numbers, management.fbar),
+        advised_fbar=ahead.fbar(advice.effort),
     )
 
 

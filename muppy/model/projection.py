@@ -74,6 +74,7 @@ class YearAhead(NamedTuple):
     shifted: Array  # 1 if the class that the year adds is born after the productivity shift
     is_intermediate: Number = 0.0
     recruits: Array | None = None  # of the class that the year adds, in place of the curve's
+    recruit_deviate: Array | None = None  # as that of `Errors`, but known to every look ahead
     following: "YearAhead | None" = None  # without it, a rule expects the biology to stay
 
 
@@ -225,6 +226,7 @@ def next_stock(
     ssb = population.spawning_biomass(parents, f, biology)
     stock = parent_stock(relation, ssb, parents, f, biology)
     born = expected_recruits(parameters, relation, stock[..., None], year.shifted)
+    deviate = year.recruit_deviate if deviate is None else deviate
     if year.recruits is not None:
         born = year.recruits[..., None]
     elif deviate is not None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from muppy.columns import Columns, from_rows, rows_of, where
-from muppy.outputs.assessment_panels import labels
+from muppy.outputs.labels import labels
 from muppy.outputs.panels import Panel, Shown, formatted
 from muppy.outputs.rounding import amount, change, general, ices, whole
 from muppy.settings.assessment import Settings

@@ -10,9 +10,11 @@ from muppy import __version__
 from muppy.advice.assessment import Assessment
 from muppy.columns import Columns
 from muppy.outputs import assessment_panels as words
+from muppy.outputs.advice_panel import advice_panel
 from muppy.outputs.figures import msy, previous, review, simulation
 from muppy.outputs.figures.assessment import fit_pictures
 from muppy.outputs.figures.style import Picture, figure_files
+from muppy.outputs.option_panels import option_panels
 from muppy.outputs.panels import Panel, Shown, formatted, printable
 from muppy.outputs.rounding import general, ices, whole
 from muppy.outputs.stored import Record
@@ -54,7 +56,7 @@ def _account(assessment: Assessment) -> Panel:
 
 def _sections(assessment: Assessment, records: Mapping[str, Record]) -> list[Section]:
     pictures, tables = fit_pictures(assessment), assessment.tables
-    outlook = [words.forecast_panel(assessment), words.options_panel(assessment)]
+    outlook = [words.forecast_panel(assessment), *option_panels(assessment)]
     sections = [
         Section("Stock and forecast", (), {"summary": pictures.pop("summary")}, outlook),
         Section("The fit", [_account(assessment)], pictures, words.own_panels(assessment.fit)),
@@ -101,7 +103,7 @@ def page_and_figures(
         method=words.method_line(settings),
         version=__version__,
         converged=assessment.fit.converged,
-        advice=words.advice_panel(assessment).lines,
+        advice=advice_panel(assessment),
         status=words.status_panel(assessment).lines,
         sections=sections,
         embedded=lambda name: base64.b64encode(figures[f"{FIGURE_FOLDER}{name}.svg"]).decode(),

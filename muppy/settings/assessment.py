@@ -206,7 +206,8 @@ def _check_rule(settings: Settings) -> None:
     forecast, rule = settings.forecast, settings.forecast.rule
     if rule.type == "target_f" and not (rule.catches or forecast.intermediate):
         raise SettingError(
-            "forecast.rule", "a rule of type target_f needs 'catches', or forecast.intermediate_year."
+            "forecast.rule",
+            "a rule of type target_f needs 'catches', or forecast.intermediate_year.",
         )
     if forecast.advice and settings.last_advice is None:
         raise SettingError(

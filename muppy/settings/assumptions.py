@@ -23,7 +23,9 @@ class IntermediateYear(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if [self.fbar, self.catch, self.landings].count(None) != 2:
-            raise ValueError("give one of 'fbar', 'catch' and 'landings', and set any other to null")
+            raise ValueError(
+                "give one of 'fbar', 'catch' and 'landings', and set any other to null"
+            )
         return self
 
 

@@ -102,9 +102,7 @@ def closed_loop_iteration(
                 f = projection.realised_effort(regime, state, year, fallback) * regime.selection
                 observer.sample_surveys(row, state.numbers, f, year.biology, early=True)
                 assessed = _assess(refit, observer.inputs(row, settings), earlier, standing)
-            decision, seen = (
-                _advice(assessed, standing) if assessed else (fallback, np.nan)
-            )
+            decision, seen = _advice(assessed, standing) if assessed else (fallback, np.nan)
         if rule.kind not in TAC_RULES:
             decision = decision._replace(last_tac=decision.catch)
         state, outcome = projection.advance(regime, state, year, decision, noisy.errors)

@@ -1,11 +1,11 @@
 """Idle keys of the forecast, the harvest rule and the simulation."""
 
+from muppy.advice.future import all_years, build_msy_points
 from muppy.checks.idle.data import columns_of, with_own_file
 from muppy.settings.idle import MODEL_AGES, Case, Entries, Row, Table
-from muppy.settings.management import RATE_RULES
+from muppy.settings.management import RATE_RULES, TAC_RULES
 from muppy.stock import WEIGHTS_AND_MATURITY
 
-_TAC_RULES = (*RATE_RULES, "target_f")
 _TYPE = {
     "causes": "forecast.rule.type",
     "since": "the rule's type is {settings.forecast.rule.type}",
@@ -22,21 +22,16 @@ def _forecast_file_has_all(case: Case) -> bool:
     return tables - {"catch"} <= columns_of(data.forecast, case)
 
 
-def _takes_no_catch(case: Case) -> bool:
-    """Whether no F is solved for: not in the forecast, and not in the catch options."""
-    settings, points = case.settings, case.settings.reference_points
-    is_past = settings.years.last_known > settings.years.last
-    is_on_f = _type(case) in ("status_quo", "fbar", "f_multiplier")
-    return is_on_f and not (
-        settings.forecast.rule.catches or is_past or points.b_lim or points.b_pa
-    )
+def _takes_recent_f(case: Case) -> bool:
+    given = case.settings.forecast.intermediate
+    return _type(case) == "status_quo" or bool(given and given.fbar == "recent")
 
 
-def _has_known_landings(case: Case) -> bool:
-    """Whether an entry of 'catches' is for such a year, and is not the one that repeats."""
-    years, rule, position = case.settings.years, case.settings.forecast.rule, int(case.key[-1])
+def _is_for(case: Case, *years: int) -> bool:
+    """Whether an entry of 'catches' is for one of these years, and is not the one that repeats."""
+    rule, position = case.settings.forecast.rule, int(case.key[-1])
     repeats = rule.type == "catch" and position == len(rule.catches) - 1
-    return position < years.last_known - years.last and not repeats
+    return case.settings.assessment_year + position in years and not repeats
 
 
 LATER_ROWS: Table = (
@@ -78,18 +73,10 @@ RULE: Table = (
     Row(
         "forecast",
         "selection_years",
-        lambda c: c.it.selection is not None and _type(c) != "status_quo",
+        lambda c: c.it.selection is not None and not _takes_recent_f(c),
         causes="forecast.selection forecast.rule.type",
         since="forecast.selection is given",
         remedy="remove that",
-    ),
-    Row(
-        "forecast",
-        "max_fbar",
-        _takes_no_catch,
-        causes="forecast.rule.type forecast.rule.catches",
-        since="it limits only the F that a catch needs, and this rule gives F itself",
-        remedy="choose a rule that sets a catch or a TAC",
     ),
     Row(
         "forecast.rule",
@@ -101,7 +88,7 @@ RULE: Table = (
     Row(
         "forecast.rule.catches.*",
         "",
-        _has_known_landings,
+        lambda c: _is_for(c, *range(c.settings.assessment_year, c.settings.years.last_known + 1)),
         causes="years.last years.last_landings",
         since="the list begins in {settings.assessment_year}, and landings are known to "
         "{settings.years.last_known}",
@@ -124,9 +111,74 @@ RULE: Table = (
     Row(
         "forecast.rule",
         "b_trigger trigger_biomass stabiliser last_tac_weight",
-        lambda c: c.it.type not in _TAC_RULES,
+        lambda c: c.it.type not in TAC_RULES,
         **_TYPE,
         remedy="set 'type: target_f', which lowers F below the trigger, or a harvest-rate rule",
+    ),
+    Row(
+        "forecast.rule",
+        "catches f b_trigger trigger_biomass stabiliser last_tac_weight",
+        lambda c: c.it.type == "ices_msy",
+        causes="forecast.rule.type",
+        since="ices_msy takes its points from reference_points, and the first year's fishery "
+        "from forecast.intermediate_year",
+        remedy="give those instead, or set 'type: target_f'",
+    ),
+    Row(
+        "forecast.rule",
+        "trigger_year b_lim_year",
+        lambda c: not build_msy_points(c.settings),
+        causes="reference_points.f_msy reference_points.msy_b_trigger",
+        since="it is for ICES' MSY rule, whose points are not given",
+        remedy="give reference_points.f_msy and msy_b_trigger",
+    ),
+    Row(
+        "forecast.rule",
+        "b_lim_year",
+        lambda c: not c.settings.reference_points.b_lim,
+        causes="reference_points.b_lim",
+        since="no B_lim is given",
+        remedy="give reference_points.b_lim",
+    ),
+    Row(
+        "forecast.rule.catches.*",
+        "",
+        lambda c: c.settings.forecast.intermediate and _is_for(c, c.settings.advice_year - 1),
+        causes="forecast.intermediate_year",
+        since="forecast.intermediate_year sets that year's fishery",
+        remedy="remove that",
+    ),
+    Row(
+        "forecast",
+        "intermediate_year",
+        lambda c: c.it.fishing_year == "autumn",
+        causes="forecast.fishing_year",
+        since="an autumn fishery's advice is for the year in which it is given",
+        remedy="choose another 'fishing_year'",
+    ),
+    Entries(
+        "forecast.recruitment",
+        "numbers",
+        lambda c: range(max(all_years(c.settings)[-1], c.settings.advice_year + 1) + 1),
+        causes="forecast.years",
+        since="the forecast ends before that year",
+        remedy="raise forecast.years",
+    ),
+    Row(
+        "forecast",
+        "seed",
+        lambda c: not c.it.n_draws,
+        causes="forecast.draws forecast.rule.type forecast.recruitment.resample",
+        since="there is no stochastic forecast",
+        remedy="give 'draws'",
+    ),
+    Row(
+        "forecast.scenarios",
+        "tac_changes",
+        lambda c: not c.settings.last_tac,
+        causes="forecast.rule.last_tac forecast.rule.tacs",
+        since="there is no last TAC to change",
+        remedy="give forecast.rule.tacs",
     ),
     Row(
         "forecast.rule",

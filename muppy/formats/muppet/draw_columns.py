@@ -33,7 +33,7 @@ def fitted_years(fit: Estimate, settings: Settings, vectors: np.ndarray) -> Name
         "ssb": past.ssb,
         "recruits": past.numbers[..., 0],
         "fbar": population.mean_f(
-            past.f, past.numbers, build_management(settings, fitted_grid(settings)).fbar
+            past.f, past.numbers, build_management(settings, fit.stock, fitted_grid(settings)).fbar
         ),
         "tac": np.full(past.ssb.shape, np.nan),
         "catch": population.landings(past.numbers, past.f, past.biology),

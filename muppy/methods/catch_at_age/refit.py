@@ -17,7 +17,9 @@ def _managed(problem: Problem, standing: Standing) -> Problem:
     """The problem with this year's rule and TACs, which give the F before an early survey."""
     first = problem.model.first_year
     model = problem.model._replace(
-        management=standing.managed(build_management(problem.settings, problem.stock, problem.grid)),
+        management=standing.managed(
+            build_management(problem.settings, problem.stock, problem.grid)
+        ),
         first_year=first and standing.ahead(first),
     )
     return problem._replace(model=model)

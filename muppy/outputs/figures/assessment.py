@@ -8,9 +8,9 @@ from muppy.advice.assessment import Assessment
 from muppy.advice.catch_parts import SPLIT
 from muppy.columns import Columns, where
 from muppy.estimate import Estimate, Replicates
-from muppy.outputs.assessment_panels import POINT_NAMES, labels
 from muppy.outputs.figures import style
 from muppy.outputs.figures.style import BLUE, GREY, INK, RED, Picture
+from muppy.outputs.labels import POINT_NAMES, labels
 from muppy.review import curves
 
 _POINTS = {

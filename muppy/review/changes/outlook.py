@@ -91,12 +91,12 @@ def tac_warnings(update: Update, forecast: Columns) -> list[Notice]:
         said += f", and forecast {expected:.4g} kt for the TAC now in force"
     warnings = []
 
-    def stale(key: str, value: str, remedy: str) -> None:
+    def stale(key: str, value: str, remedy: str, under: str = "forecast.rule") -> None:
         text = (
-            f"forecast.rule.{key} is still {value}, as in {old.assessment_year}, though the "
+            f"{under}.{key} is still {value}, as in {old.assessment_year}, though the "
             f"assessment is now of {new.assessment_year}. {said}. {remedy}"
         )
-        warnings.append(Notice(Code.STALE_TAC, text, f"forecast.rule.{key}"))
+        warnings.append(Notice(Code.STALE_TAC, text, f"{under}.{key}"))
 
     if new.last_tac is not None and _differs(new.last_tac, expected):
         # A TAC under its own year is meant, even if it was rolled over.
@@ -108,6 +108,11 @@ def tac_warnings(update: Update, forecast: Columns) -> list[Notice]:
         else:
             text = f"The last TAC is {new.last_tac:g} kt. {said}."
             warnings.append(Notice(Code.PREVIOUS_RUN, text, "forecast.rule.last_tac"))
+    if new.forecast.intermediate_year == old.forecast.intermediate_year:
+        for name, value in new.forecast.intermediate_year or ():
+            if isinstance(value, float) and value:
+                remedy = f"Give what is expected for {new.advice_year - 1}."
+                stale(name, f"{value:g}", remedy, "forecast.intermediate_year")
     left = rule.tac_left
     if left and left == was.tac_left and _differs(left, (1 - AUTUMN_SHARE) * expected):
         stale(
@@ -115,7 +120,7 @@ def tac_warnings(update: Update, forecast: Columns) -> list[Notice]:
         )
     if rule.next_tac is not None and rule.next_tac == was.next_tac:
         stale("next_tac", f"{rule.next_tac:g}", "It replaces this year's advice too: remove it.")
-    if rule.type not in RATE_RULES and rule.catches == was.catches:
+    if rule.type not in RATE_RULES and rule.catches and rule.catches == was.catches:
         row = new.assessment_year - old.years.first
         if _differs(rule.catches, forecast["catch"][row : row + len(rule.catches)]):
             listed = ", ".join(f"{catch:g}" for catch in rule.catches)

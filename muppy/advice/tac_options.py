@@ -1,0 +1,157 @@
+"""The catch options as TACs of a fishing year from September.
+
+A third of a TAC is caught in the year in which it is set, and the rest in the advice year, whose
+autumn is fished at the same rate. The rule's row is the forecast itself.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from muppy.advice.catch_options import (
+    Outcomes,
+    outcomes_at,
+    part_columns,
+    percent_change,
+    year_of,
+)
+from muppy.advice.future import advice_position, outlook_of
+from muppy.advice.scenarios import HIGHEST_RISK, Option, Target, note_on
+from muppy.advice.stochastic import DrawnForecast
+from muppy.columns import Columns
+from muppy.estimate import Estimate
+from muppy.model import projection
+from muppy.model.advice_year import AdviceYear
+from muppy.model.arrays import Number
+from muppy.model.rules import AUTUMN_SHARE
+from muppy.model.trajectory import trajectory
+from muppy.settings.management import TARGET_RULES
+
+_GRID = 257
+_HALVINGS = 14
+
+
+class _FishingYear(NamedTuple):
+    setting: AdviceYear  # the calendar year in which the TAC is set
+    advice: AdviceYear  # of which only what is given for the year is used
+    left: float  # the catch from January to August, under the last TAC
+
+    def after(self, tac: Number) -> AdviceYear:
+        """The advice year, once the autumn's part of a TAC is caught."""
+        regime, state, year = self.setting
+        catch = self.left + AUTUMN_SHARE * tac
+        f = self.setting.f(projection.effort_for(regime, catch, state.numbers, year.biology))
+        return self.advice._replace(state=projection.next_stock(regime, state, year, f))
+
+    def fished(self, tac: np.ndarray, catch: np.ndarray) -> tuple[AdviceYear, np.ndarray]:
+        """That year, and the effort that takes a catch in it."""
+        year = self.after(tac)
+        return year, projection.effort_for(
+            year.regime, catch, year.state.numbers, year.year.biology
+        )
+
+    def outcomes(self, tac: np.ndarray) -> Outcomes:
+        """Of the advice year, under each TAC."""
+        return outcomes_at(*self.fished(tac, tac))
+
+
+def _excess(option: Option, outcomes: Outcomes) -> np.ndarray:
+    """How far past its target a row is, which rises with the TAC."""
+    if option.target is Target.SSB:
+        return option.value - outcomes["ssb"]
+    if option.target is Target.SAME_SSB:
+        return outcomes["own_ssb"] - outcomes["ssb"]
+    return outcomes["fbar"] - option.value
+
+
+def _solved(options: Sequence[Option], year: _FishingYear, most: float) -> np.ndarray:
+    """Each row's TAC: found between two points of a grid, and improved along their chord."""
+    grid = np.linspace(0, most, _GRID)
+    on_grid = year.outcomes(grid)
+    tacs, slopes = np.zeros(len(options)), np.full(len(options), np.inf)
+    for n, option in enumerate(options):
+        excess = _excess(option, on_grid)
+        if option.target is Target.CATCH:
+            tacs[n] = option.value
+        elif not (excess >= 0).any():
+            tacs[n] = most
+        elif above := int(np.argmax(excess >= 0)):
+            slopes[n] = (excess[above] - excess[above - 1]) / grid[1]
+            tacs[n] = grid[above] - excess[above] / slopes[n]
+    for _ in range(2):
+        found = year.outcomes(tacs)
+        tacs -= np.array([_excess(option, found)[n] for n, option in enumerate(options)]) / slopes
+    return tacs
+
+
+def _risk(drawn: DrawnForecast, year: _FishingYear, tac: float, fbar: float) -> float:
+    setting = drawn.years[advice_position(drawn.fit.settings) - 1]
+    return drawn.risk_at(fbar, _FishingYear(setting, drawn.advice_year, year.left).after(tac))
+
+
+def _highest_safe(drawn: DrawnForecast, year: _FishingYear, most: float) -> float:
+    low, high = 0.0, most
+    for _ in range(_HALVINGS):
+        tac = (low + high) / 2
+        is_safe = (
+            _risk(drawn, year, tac, float(year.outcomes(np.array(tac))["fbar"])) <= HIGHEST_RISK
+        )
+        low, high = (tac, high) if is_safe else (low, tac)
+    return low
+
+
+def tac_options(
+    fit: Estimate, options: Sequence[Option], calendar: Columns, drawn: DrawnForecast | None
+) -> Columns:
+    """One row for each of the `calendar` table, whose Fbar in the advice year it keeps."""
+    settings, position = fit.settings, advice_position(fit.settings)
+    course, row = (
+        trajectory(fit.history(fit.vector), outlook_of(fit, position + 3)),
+        fit.n_fitted + position,
+    )
+    before, advised, catch = course.catch[row - 1], course.tac[row - 1], calendar["catch"][0]
+    if np.isnan(advised):  # the catch of each calendar year is then spread evenly over it
+        advised, left = (
+            AUTUMN_SHARE * before + (1 - AUTUMN_SHARE) * catch,
+            (1 - AUTUMN_SHARE) * before,
+        )
+    elif settings.forecast.rule.type in TARGET_RULES:
+        left = (1 - AUTUMN_SHARE) * before
+    else:
+        left = max(before - AUTUMN_SHARE * advised, 0.0)
+    year = _FishingYear(year_of(course, position - 1), year_of(course, position), left)
+    most = float(year.after(0.0).catch(np.asarray(settings.forecast.max_fbar)))
+    on_f = (Target.MSY, Target.PAST_FBAR, Target.RISK)
+    targets = [
+        option._replace(value=fbar) if option.target in on_f else option
+        for option, fbar in zip(options, calendar["fbar"], strict=True)
+    ]
+    tacs = _solved(targets, year, most)
+    if drawn and options[-1].target is Target.RISK:
+        tacs[-1] = _highest_safe(drawn, year, most)
+    # The TAC that stands for the forecast's own catch in the year in which it is set.
+    tacs[0], catches = (before - left) / AUTUMN_SHARE, np.append(catch, tacs[1:])
+    fished = year.fished(tacs, catches)
+    found = outcomes_at(*fished)
+    found["ssb"][0], own_ssb = calendar["ssb"][0], found.pop("own_ssb")
+    risks = [
+        _risk(drawn, year, *pair) if drawn else np.nan
+        for pair in zip(tacs, found["fbar"], strict=True)
+    ]
+    first_catch, tacs = left + AUTUMN_SHARE * tacs, np.append(advised, tacs[1:])
+    notes = list(map(note_on, options, found["catch"], found["ssb"], own_ssb))
+    return {
+        "basis": calendar["basis"],
+        "year": np.full(len(options), settings.advice_year - 1),
+        "tac": tacs,
+        "harvest_rate": tacs / course.ref_biomass[row - 1],
+        "first_year_catch": first_catch,
+        **found,
+        "ssb_change_percent": 100 * (found["ssb"] / own_ssb - 1),
+        "tac_change_percent": percent_change(tacs, settings.last_tac),
+        "advice_change_percent": percent_change(tacs, settings.last_advice),
+        "p_below_blim": np.array(risks),
+        **part_columns(fit, *fished),
+        "note": [calendar["note"][0], *notes[1:]],
+    }

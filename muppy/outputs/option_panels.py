@@ -1,0 +1,119 @@
+"""The assumptions, the catch options and the stochastic forecast, as rounded tables."""
+
+import numpy as np
+
+from muppy.advice.assessment import Assessment
+from muppy.advice.scenarios import MSY_ROWS
+from muppy.columns import Columns, rows_of, where
+from muppy.outputs.labels import labels, part_headings
+from muppy.outputs.panels import Panel, Shown, formatted
+from muppy.outputs.rounding import amount, change, ices, percent, whole
+from muppy.settings.assessment import Settings
+
+
+def assumptions_panel(assessment: Assessment) -> Panel:
+    """Each with its value and basis."""
+    settings = assessment.fit.settings
+    shown: Shown = {
+        "fbar": (labels(settings)["fbar"], ices),
+        "ssb": ("SSB", lambda value: f"{amount(value)} kt"),
+        "recruits": (f"Recruits (age {settings.ages.first})", lambda n: f"{whole(n)} thousand"),
+        "assumed_share_of_catch": ("Assumed share of catch", percent),
+        "assumed_share_of_ssb": ("Assumed share of SSB", percent),
+    }
+    cells: dict[str, list[str]] = {"Variable": [], "Year": [], "Value": [], "Basis": []}
+    for row in rows_of(assessment.tables["assumptions"]):
+        part = row["name"][0].upper() + row["name"][1:].replace("_", " ", 1)
+        name, write = shown.get(row["name"], (part, shown["ssb"][1]))
+        texts = (name, str(row["year"]), write(row["value"]), row["basis"])
+        for column, text in zip(cells.values(), texts, strict=True):
+            column.append(text)
+    return Panel("Assumptions", cells)
+
+
+def in_sheet_order(table: Columns, settings: Settings) -> Columns:
+    """The rule first and the MSY rows next; under ices_msy the first two would be the same."""
+    basis = list(table["basis"])
+    rows = sorted(range(len(basis)), key=lambda row: (row > 0, basis[row] not in MSY_ROWS))
+    is_repeated = settings.forecast.rule.type == "ices_msy" and "harvest_rate" not in table
+    return where(table, np.array(rows[is_repeated:]))
+
+
+def _outcome_columns(table: Columns, settings: Settings) -> Shown:
+    year, (catches, fbars) = settings.advice_year, part_headings(table)
+    return {
+        "catch": (f"Catch {year}", amount),
+        "catch_cv": ("CV(catch)", percent),
+        **{name: (heading, amount) for name, heading in catches.items()},
+        "fbar": (labels(settings)["fbar"], ices),
+        "fbar_cv": ("CV(F)", percent),
+        **{name: (heading, ices) for name, heading in fbars.items()},
+        "ssb": (f"SSB {year + 1}", amount),
+        "ssb_cv": ("CV(SSB)", percent),
+        "ssb_change_percent": ("SSB change", change),
+        "tac_change_percent": ("TAC change", change),
+        "advice_change_percent": ("Advice change", change),
+        "p_below_blim": ("P(SSB<Blim)", percent),
+        "note": ("Note", str),
+    }
+
+
+def options_panel(assessment: Assessment) -> Panel:
+    """The catch options."""
+    table, settings = assessment.tables["catch_options"], assessment.fit.settings
+    year = settings.advice_year
+    shown: Shown = {"basis": ("Basis", str), **_outcome_columns(table, settings)}
+    lines = [f"Catches are for the calendar year {year}."]
+    if settings.forecast.fishing_year == "september" and assessment.advice.tac is not None:
+        lines[0] += " The rule's TAC change is that of the fishing year."
+    if settings.last_tac is None:
+        lines[0] += f" With no last TAC given, its change is from the catch of {year - 1}."
+    elif not settings.last_tac:
+        lines[0] += " The last TAC was 0, so there is no change in per cent."
+    if settings.reference_points.b_lim and not settings.forecast.n_draws:
+        lines[0] += " Set forecast.draws for the risk of falling below Blim."
+    return Panel("Catch options", formatted(in_sheet_order(table, settings), shown), lines)
+
+
+def _tac_options_panel(table: Columns, settings: Settings) -> Panel:
+    year = settings.advice_year
+    shown: Shown = {
+        "basis": ("Basis", str),
+        "tac": ("TAC", amount),
+        "harvest_rate": ("Harvest rate", ices),
+        **_outcome_columns(table, settings),
+    }
+    line = (
+        f"A third of each TAC is caught in {year - 1} and the rest in {year}, whose autumn goes on "
+        "at that rate. The rule's row is the forecast itself."
+    )
+    title = f"TAC options for {year - 1}/{year}"
+    return Panel(title, formatted(in_sheet_order(table, settings), shown), [line])
+
+
+def _stochastic_panel(table: Columns, settings: Settings) -> Panel:
+    names = labels(settings) | {"recruitment": f"Recruits({settings.recruitment_age})"}
+    cells = formatted(table, {"year": ("Year", whole)})
+    for name, write in {"ssb": amount, "recruitment": whole, "catch": amount, "fbar": ices}.items():
+        ends = zip(*(map(write, table[name + end]) for end in ("", "_lo", "_hi")), strict=True)
+        cells[names[name]] = [
+            mid if low == high else f"{mid} ({low}-{high})" for mid, low, high in ends
+        ]
+    line = (
+        f"Medians and 95% intervals of {settings.forecast.n_draws} draws of the stock and its "
+        f"recruits. From {settings.advice_year} on all draws have one F, so a risk is that of the "
+        "F: the same catch as a fixed TAC is riskier."
+    )
+    risk = formatted(table, {"p_below_blim": ("P(SSB<Blim)", percent)})
+    return Panel("Stochastic forecast", cells | risk, [line])
+
+
+def option_panels(assessment: Assessment) -> list[Panel]:
+    """Those that the run has."""
+    tables, settings = assessment.tables, assessment.fit.settings
+    panels = [assumptions_panel(assessment), options_panel(assessment)]
+    if "stochastic_years" in tables:
+        panels.insert(0, _stochastic_panel(tables["stochastic_years"], settings))
+    if "tac_options" in tables:
+        panels.append(_tac_options_panel(tables["tac_options"], settings))
+    return panels
