@@ -5,6 +5,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import jax
 import pytest
 from hypothesis import settings
+from small_stock import write_small
 from support import SAITHE, fitted
 
 import muppy
@@ -21,6 +22,11 @@ def own_cache(tmp_path_factory):
     os.environ["MUPPY_CACHE_DIR"] = os.environ.get("MUPPY_TEST_CACHE") or str(
         (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"
     )
+
+
+@pytest.fixture
+def small(tmp_path):
+    return write_small(tmp_path)
 
 
 @pytest.fixture(scope="session")

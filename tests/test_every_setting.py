@@ -44,6 +44,7 @@ ALWAYS_READ = {
 # These spell out what holds anyway, unless another key is set or a row of data is absent.
 AS_BY_DEFAULT = {
     ("forecast.rule.stabiliser", "none"),
+    ("forecast.intermediate_year.fbar", "recent"),
     ("surveys.s.absent_rows", "zero"),
     ("surveys.s.absent_rows", "missing"),
     ("report.harvest_rate_year", "calendar"),
@@ -320,7 +321,7 @@ RULES = {
     "target_f": "catches: [15], f: [0.3]",
     "ices_msy": "",
 }
-MSY = "reference_points={f_msy: 0.6, msy_b_trigger: 60, b_lim: 50}; forecast.draws=0"
+MSY = "reference_points={f_msy: 0.9, msy_b_trigger: 40, b_lim: 32}; forecast.draws=0"
 RULE_FORMS = [f"forecast.rule={{type: {kind}, {RULES[kind]}}}" for kind in choices(Rule, "type")]
 RULE_FORMS[-1] += f"; {MSY}"
 RATE = RULE_FORMS[4]

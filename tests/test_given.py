@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from small_stock import CATCH, FIRST, MATURITY, WEIGHTS, F, M, N, write
 from support import SAITHE, columns, fitted, shared
 
 import muppy
@@ -12,41 +13,6 @@ from muppy.methods.tables import TableEstimate, vector_of
 from muppy.outputs.stored import read_fit
 from muppy.review.retro import peeled
 
-M, FIRST = 0.2, 2000
-SETTINGS = """
-name: Small
-method: given
-years: {first: 2000, last: 2011}
-ages: {first: 1, last: 6}
-data: {numbers: n.csv, fishing_mortality: f.csv, catch_weights: w.csv, maturity: mat.csv}
-natural_mortality: {at_age: 0.2}
-recruitment: {model: constant}
-fbar: {first_age: 3, last_age: 5}
-forecast: {rule: {type: fbar, f: [0.3]}}
-"""
-
-
-def population(n_years=12):
-    """N (years + 1, 6) and F (years, 6) that follow the population equation."""
-    rng = np.random.default_rng(1)
-    f = rng.uniform(0.2, 0.7, (20, 1))[:n_years] * [0.1, 0.4, 0.8, 1, 1.2, 0.7]
-    n = np.empty((n_years + 1, 6))
-    n[0], n[:, 0] = 1e4 * 0.6 ** np.arange(6), rng.lognormal(9, 0.3, 20)[: n_years + 1]
-    for year in range(n_years):
-        n[year + 1, 1:] = (n[year] * np.exp(-f[year] - M))[:-1]
-    return n, f
-
-
-N, F = population()
-WEIGHTS, MATURITY = 300.0 * np.arange(1, 7), np.array([0, 0.2, 0.5, 0.7, 0.9, 1])
-CATCH = N[:-1] * F / (F + M) * (1 - np.exp(-F - M))
-
-
-def write(path, table, first_age=1):
-    rows = [["year", *range(first_age, first_age + table.shape[1])]]
-    rows += [[FIRST + row, *values] for row, values in enumerate(table.tolist())]
-    path.write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
-
 
 def write_iterations(path, tables):
     """As FLR's as.data.frame does."""
@@ -55,16 +21,6 @@ def write_iterations(path, tables):
         for (k, row, age), value in np.ndenumerate(tables)
     ]
     path.write_text("age,year,unit,season,area,iter,data\n" + "".join(rows))
-
-
-@pytest.fixture
-def small(tmp_path):
-    tables = {"n": N, "f": F, "c": CATCH}
-    tables |= {"w": np.tile(WEIGHTS, (13, 1)), "mat": np.tile(MATURITY, (13, 1))}
-    for name, table in tables.items():
-        write(tmp_path / f"{name}.csv", table)
-    (tmp_path / "s.yaml").write_text(SETTINGS)
-    return tmp_path / "s.yaml"
 
 
 def summary(settings, *overrides):

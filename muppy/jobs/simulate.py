@@ -199,6 +199,10 @@ def simulate(
             f"{len(experiment.draws)} draws ({stored.draws.method}), seed {seed}. Risk is of SSB "
             f"below {points['B_lim']:.4g} kt."
         )
+        if (assumed := fit.settings.forecast.recruitment).span or assumed.numbers:
+            description += (
+                " The simulated stock recruits by the curve, not by forecast.recruitment."
+            )
         files |= mcmc_files(experiment, store, scenarios[0])
         warnings = fit.warnings + stored.warnings + _warnings(loaded, tables) + doubted
         warnings += unwritten(fit.settings, scenarios[0].settings)
