@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.advice.future import build_management, fitted_grid
+from muppy.advice.future import build_outlook
 from muppy.errors import SettingError, some
 from muppy.estimate import Estimate
 from muppy.model.population import Biology, catch_numbers, mean_f
@@ -88,7 +88,7 @@ def conditions_of(fit: Estimate, pairs: Pairs, mean_biology: bool = False) -> Co
     settings, past, split = fit.settings, fit.history(fit.vector), fit.stock.split
     living, fished = _rows(settings, "biology_years"), _rows(settings, "selection_years")
     numbers, f = past.numbers[fished], past.f[fished]
-    fbar = mean_f(f, numbers, build_management(settings, fitted_grid(settings)).fbar)
+    fbar = mean_f(f, numbers, build_outlook(settings, fit.stock).management.fbar)
     if not (fbar > 1e-9).all():
         year = span_of(settings, "selection_years")[0] + int(np.argmin(fbar))
         problem = f"Fbar is 0 in {year}, which so has no selection. Choose years with a fishery."
