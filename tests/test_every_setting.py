@@ -321,7 +321,7 @@ RULES = {
     "target_f": "catches: [15], f: [0.3]",
     "ices_msy": "",
 }
-MSY = "reference_points={f_msy: 0.9, msy_b_trigger: 40, b_lim: 32}; forecast.draws=0"
+MSY = "reference_points={f_msy: 0.9, msy_b_trigger: 99, b_lim: 30}; forecast.draws=0"
 RULE_FORMS = [f"forecast.rule={{type: {kind}, {RULES[kind]}}}" for kind in choices(Rule, "type")]
 RULE_FORMS[-1] += f"; {MSY}"
 RATE = RULE_FORMS[4]
@@ -577,6 +577,7 @@ def run_for(key):
     if key.startswith(("simulation", "muppet_slips.assessor")):
         return SIMULATED
     beyond = ("reference_points", "muppet_tables", "forecast.fishing_year", "forecast.scenarios")
+    beyond += ("forecast.rule.trigger_year", "forecast.rule.b_lim_year")
     beyond += ("forecast.advice", "forecast.draws", "forecast.seed", "forecast.max_fbar")
     return (
         REPORTED

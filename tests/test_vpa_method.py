@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
+from small_stock import CATCH, SETTINGS, F, N, write
 from support import CONFIGS
-from test_given import CATCH, SETTINGS, F, N, small, write  # noqa: F401
 
 import muppy
 from muppy.advice.future import course_of
@@ -14,7 +14,7 @@ from muppy.review.retro import fit_peels
 
 
 @pytest.fixture
-def settings(small):  # noqa: F811
+def settings(small):
     """With the true F on both edges."""
     text = SETTINGS.replace("given", "vpa").replace(
         "numbers: n.csv, fishing_mortality: f", "catch: c"
