@@ -1,6 +1,7 @@
 """Retrospective analysis: the assessment as it would have come out in earlier years."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -65,7 +66,8 @@ def peeled(settings: Settings, stock: Stock, years: int) -> tuple[Settings, Stoc
     )
 
 
-def _failure(fit: Estimate) -> str:
+def failure(fit: Estimate) -> str:
+    """What to say of a fit that did not converge."""
     is_known = np.isfinite(fit.max_gradient)
     return "did not converge" + (f" (largest gradient {fit.max_gradient:.2g})" if is_known else "")
 
@@ -78,25 +80,31 @@ def as_peel(fit: Estimate, with_errors: bool = True) -> Peel:
     return Peel(fit.settings.assessment_year, fit, summary, problem)
 
 
+def most_peels(settings: Settings) -> int:
+    """How many years can be taken off."""
+    return settings.years.last - settings.years.first - 2
+
+
+def fit_peel(settings: Settings, stock: Stock, base: Estimate, years: int) -> Peel:
+    """The assessment without its last `years`, fitted near the base run."""
+    year = settings.assessment_year - years
+    try:
+        fit = method_named(settings.method).fit(*peeled(settings, stock, years), near=base)
+        if fit.converged:
+            return as_peel(fit, with_errors=fit.uncertainty_is_free)
+    except UnavailableError:
+        raise
+    except (InputError, np.linalg.LinAlgError) as error:
+        return Peel(year, None, {}, str(error))
+    return Peel(year, None, {}, failure(fit))
+
+
 def fit_peels(settings: Settings, stock: Stock, count: int) -> list[Peel]:
     """The base run and `count` peels, each fitted near it."""
-    method, most = method_named(settings.method), settings.years.last - settings.years.first - 2
-    if not 1 <= count <= most:
+    if not 1 <= count <= (most := most_peels(settings)):
         raise InputError(f"--peels {count}: these data allow 1 to {most} peels.")
-
-    def fit_one(years: int) -> Peel:
-        year = settings.assessment_year - years
-        try:
-            fit = method.fit(*peeled(settings, stock, years), near=base)
-            if fit.converged:
-                return as_peel(fit, with_errors=fit.uncertainty_is_free)
-        except UnavailableError:
-            raise
-        except (InputError, np.linalg.LinAlgError) as error:
-            return Peel(year, None, {}, str(error))
-        return Peel(year, None, {}, _failure(fit))
-
-    base = method.fit(settings, stock)
+    base = method_named(settings.method).fit(settings, stock)
+    fit_one = partial(fit_peel, settings, stock, base)
     return [as_peel(base), *in_threads(fit_one, range(1, count + 1), "Peels")]
 
 

@@ -10,7 +10,7 @@ from muppy.columns import from_rows, where
 from muppy.errors import UnavailableError
 from muppy.estimate import Estimate
 from muppy.review.diagnostics import TITLES, Diagnostic
-from muppy.review.retro import fit_peels
+from muppy.review.retro import Peel, fit_peels, most_peels
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
@@ -42,10 +42,15 @@ def _predictions(stock: Stock, peel: Estimate, name: str) -> Iterator[dict[str, 
 
 def hindcast(settings: Settings, stock: Stock, count: int) -> Diagnostic:
     """MASE for each survey: the model's mean absolute log error over that of no change."""
-    title, most = TITLES["hindcast"], settings.years.last - settings.years.first - 2
     if not settings.surveys:
-        return Diagnostic(title, {}, None, "there is no survey to foresee.")
-    peels = fit_peels(settings, stock, min(count, most))[1:]
+        return Diagnostic(TITLES["hindcast"], {}, None, "there is no survey to foresee.")
+    peels = fit_peels(settings, stock, min(count, most_peels(settings)))[1:]
+    return hindcast_of(settings, stock, peels)
+
+
+def hindcast_of(settings: Settings, stock: Stock, peels: list[Peel]) -> Diagnostic:
+    """The same, from peels that have been fitted."""
+    title = TITLES["hindcast"]
     if not any(peel.fit for peel in peels):
         return Diagnostic(title, {}, False, f"none of {len(peels)} peels could be fitted.")
     found, unavailable = [], {}
