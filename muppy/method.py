@@ -120,6 +120,15 @@ class Method(ABC, Generic[E]):
 
         return {name: partial(without, name) for name in estimate.settings.surveys}
 
+    def with_catchability(self, estimate: E, survey: str, factors: np.ndarray, near: E) -> E:
+        """The fit if a survey's q were these multiples, one a row of its data, of a constant.
+
+        Dividing the index does that, unless the likelihood adds something to it before the log.
+        """
+        stock, data = estimate.stock, estimate.stock.surveys[survey]
+        surveys = stock.surveys | {survey: data._replace(values=data.values / factors[:, None])}
+        return self.fit(estimate.settings, replace(stock, surveys=surveys), near=near)
+
     def jittered(self, estimate: E, count: int, seed: int) -> Iterator[E]:
         """Fits from start values with noise in them."""
         raise UnavailableError(f"{self.title} has no start values to jitter.")

@@ -31,13 +31,22 @@ SETTINGS = {
     "vpa": "vpa: {terminal_f: 0.4, selection: [0.2, 0.5, 0.8, 1, 1, 1, 1]}",
     "state_space": SURVEY,
 }
+UNFITTED = {
+    "jitter",
+    "profile",
+    "self-test",
+    "hindcast",
+    "catchability",
+    "residuals",
+    "leave-one-out",
+}
 # The parts of `diagnose` that each method has no means for.
 BEYOND = {
     "catch_at_age": set(),
     "state_space": set(),
     "xsa": {"jitter", "profile", "leave-one-out"},  # the last for want of a second survey
-    "given": {"jitter", "profile", "self-test", "hindcast", "residuals", "leave-one-out"},
-    "vpa": {"jitter", "profile", "self-test", "hindcast", "residuals", "leave-one-out"},
+    "given": UNFITTED,
+    "vpa": UNFITTED,
 }
 YEARS, AGES = np.arange(2001, 2017), np.arange(1, 8)
 WEIGHTS, MATURITY = 400.0 * AGES, 1 / (1 + np.exp(3.5 - AGES))

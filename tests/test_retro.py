@@ -1,5 +1,6 @@
 """Retrospective peels."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -8,10 +9,12 @@ from support import CONFIGS, SAITHE, columns, largest_miss, problem_of, saithe_c
 
 import muppy
 from muppy.advice.summary import terminal_values
+from muppy.columns import from_rows
 from muppy.fitting import compilation
 from muppy.methods.catch_at_age.fit import fit_stock
 from muppy.methods.catch_at_age.problem import build_problem
 from muppy.review import retro
+from muppy.review.retro import rho_verdict
 
 
 @pytest.mark.slow
@@ -127,3 +130,29 @@ def test_backward_peels_equal_a_backward_assessment_of_those_years():
 def test_impossible_requests(options):
     with pytest.raises(muppy.InputError, match="peels"):
         muppy.retro(SAITHE, **options)
+
+
+@pytest.mark.parametrize(
+    ("rho", "passed"),
+    [
+        (-0.23, (False, False)),
+        (-0.16, (False, True)),
+        (-0.14, (True, True)),
+        (0.19, (True, True)),
+        (0.21, (False, True)),
+        (0.31, (False, False)),
+    ],
+)
+def test_the_limits_of_rho(rho, passed):
+    table = from_rows(
+        [{"quantity": "fbar", "rho": 3.4, "peels": 5}, {"quantity": "ssb", "rho": rho, "peels": 5}]
+    )
+    assert (rho_verdict(table).passed, rho_verdict(table, short_lived=True).passed) == passed
+
+
+def test_the_verdict_is_shown_and_stored(tmp_path):
+    result = muppy.retro(SAITHE, peels=1, short_lived=True, out=tmp_path)
+    stored = json.loads((tmp_path / "retro.json").read_text(encoding="utf-8"))
+    assert result.headline["verdict"] in json.dumps(stored)
+    assert result.headline["passed"] is (-0.22 <= result.headline["rho"]["ssb"] <= 0.3)
+    assert "short-lived" in str(result)

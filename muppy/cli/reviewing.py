@@ -33,6 +33,9 @@ def retro(
         str | None,
         typer.Option(metavar="FIRST:LAST", help="Assessment years for bias and CV. Default: all."),
     ] = None,
+    short_lived: Annotated[
+        bool, typer.Option("--short-lived", help="Judge rho by the limits for short-lived species.")
+    ] = False,
     out: Out = None,
     overrides: Overrides = None,
     strict: Strict = False,
@@ -49,6 +52,7 @@ def retro(
             peels=peels,
             rho_peels=rho_peels,
             span=span_of(span, "--span"),
+            short_lived=short_lived,
         ),
         folder,
         as_json,
@@ -73,8 +77,8 @@ def diagnose(
         typer.Option(
             metavar="PART,PART",
             help=(
-                "From: jitter, leave-one-out, profile, self-test, hindcast, residuals, "
-                "one-step, process, consistency, sop. Default: all that the method has."
+                "From: jitter, leave-one-out, profile, self-test, hindcast, catchability, "
+                "residuals, one-step, process, consistency, sop. Default: all that the method has."
             ),
         ),
     ] = None,

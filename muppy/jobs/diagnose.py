@@ -52,7 +52,7 @@ def diagnose(
         if not 1 <= count <= limits.REFITS:
             raise InputError(f"{option} {count}: give a number from 1 to {limits.REFITS}.")
     loaded = load(settings, overrides, out, strict)
-    from muppy.review.diagnostics import hindcast, independence, patterns, refits
+    from muppy.review.diagnostics import catchability, hindcast, independence, patterns, refits
     from muppy.review.diagnostics import profiles as profiling
 
     inputs = loaded.settings, loaded.stock
@@ -66,6 +66,7 @@ def diagnose(
         "profile": lambda: profiling.profiles(fit(), wanted),
         "self-test": lambda: refits.self_test(fit(), self_tests, seed),
         "hindcast": lambda: hindcast.hindcast(*inputs, peels),
+        "catchability": lambda: catchability.catchability(fit()),
         "residuals": lambda: patterns.residual_runs(fit()),
         "one-step": lambda: independence.one_step(fit()),
         "process": lambda: independence.process(fit(), seed),

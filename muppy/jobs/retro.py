@@ -11,7 +11,7 @@ from muppy.outputs.panels import Panel, Shown, formatted
 from muppy.outputs.rounding import amount, ices, three_decimals, whole
 
 
-def _panels(tables: dict[str, Columns], names: dict[str, str]) -> list[Panel]:
+def _panels(tables: dict[str, Columns], names: dict[str, str], verdict: str) -> list[Panel]:
     terminal: Shown = {
         "assessment_year": ("Assessment", whole),
         "objective": ("Objective", three_decimals),
@@ -38,7 +38,7 @@ def _panels(tables: dict[str, Columns], names: dict[str, str]) -> list[Panel]:
             formatted(tables["retro_peels"], terminal),
             [note],
         ),
-        Panel("Mohn's rho", formatted(tables["mohn_rho"], statistics)),
+        Panel("Mohn's rho", formatted(tables["mohn_rho"], statistics), [verdict]),
         Panel(
             f"Assessment error, {error['first_year'][0]}-{error['last_year'][0]}",
             formatted(error, statistics),
@@ -55,12 +55,13 @@ def retro(
     peels: int = 5,
     rho_peels: int = 5,
     span: tuple[int, int] | None = None,
+    short_lived: bool = False,
     strict: bool = False,
 ) -> Result:
     """Refit with the last years taken off, one at a time.
 
     Mohn's ρ is over the first `rho_peels`. Bias, CV and autocorrelation are over the
-    assessment years of `span`, by default all.
+    assessment years of `span`, by default all. `short_lived` widens the limits of ρ.
     """
     loaded = load(settings, overrides, out, strict)
     year = loaded.settings.assessment_year
@@ -95,12 +96,15 @@ def retro(
         )
         for run in failed
     ]
+    judged = analysis.rho_verdict(tables["mohn_rho"], short_lived)
     headline: dict[str, object] = {
         "rho": {row["quantity"]: row["rho"] for row in rows_of(tables["mohn_rho"])},
         "error": {row.pop("quantity"): row for row in rows_of(tables["assessment_error"])},
         "failed": [run.assessment_year for run in failed],
+        "passed": judged.passed,
+        "verdict": judged.verdict,
     }
-    panels = _panels(tables, labels(loaded.settings))
+    panels = _panels(tables, labels(loaded.settings), judged.verdict)
     if loaded.method.peel_note:
         panels.append(Panel("", lines=[loaded.method.peel_note]))
     if note:

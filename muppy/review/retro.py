@@ -13,8 +13,12 @@ from muppy.estimate import Estimate
 from muppy.progress import in_threads
 from muppy.readers.tag_tables import tag_window
 from muppy.registry import method_named
+from muppy.review.diagnostics import Diagnostic
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
+
+# Of ρ of SSB, by whether the species is short-lived (Hurtado-Ferro et al. 2015).
+_RHO_LIMITS = {False: (-0.15, 0.20), True: (-0.22, 0.30)}
 
 
 class Peel(NamedTuple):
@@ -156,6 +160,24 @@ def mohn_rho(peels: list[Peel], count: int) -> Columns:
         {"quantity": quantity, "rho": _mean(values - 1), "peels": int(np.isfinite(values).sum())}
         for quantity, values in ratios.items()
     )
+
+
+def rho_verdict(rho: Columns, short_lived: bool = False) -> Diagnostic:
+    """Whether ρ of SSB, in the table that `mohn_rho` gives, is inside ICES' limits."""
+    title, tables, (low, high) = "Mohn's rho", {"mohn_rho": rho}, _RHO_LIMITS[short_lived]
+    ssb = where(rho, rho["quantity"] == "ssb")
+    value, count = float(ssb["rho"][0]), int(ssb["peels"][0])
+    if not count:
+        return Diagnostic(title, tables, None, "no peel was fitted, so there is no rho to judge.")
+    inside = low <= value <= high
+    finding = (
+        f"rho of SSB is {value:.3f} over {count} peel{'s' * (count > 1)}, "
+        f"{'inside' if inside else 'outside'} the limits of {low:.2f} to {high:.2f} for a "
+        f"{'short' if short_lived else 'long'}-lived species."
+    )
+    if not inside:
+        finding += f" SSB has been revised {'down' if value > 0 else 'up'} as years were added."
+    return Diagnostic(title, tables, inside, finding)
 
 
 def assessment_error(peels: list[Peel], first: int, last: int) -> Columns:

@@ -113,6 +113,12 @@ class CatchAtAge(Method[Fit]):
 
         return refits.leaving_out(estimate)
 
+    def with_catchability(self, estimate: Fit, survey: str, factors: np.ndarray, near: Fit) -> Fit:
+        """With the survey's ε divided as its index is."""
+        from muppy.methods.catch_at_age import refits
+
+        return refits.with_catchability(estimate, survey, factors, near)
+
     def jittered(self, estimate: Fit, count: int, seed: int) -> Iterator[Fit]:
         """With normal noise in every parameter."""
         from muppy.methods.catch_at_age import refits

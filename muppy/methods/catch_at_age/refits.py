@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from muppy.fitting.optimiser import parameter_scale
+from muppy.fitting.optimiser import WARM_DAMPING, parameter_scale
 from muppy.method import JITTER_SPREAD
 from muppy.methods.catch_at_age.fit import fit_problem, fit_stock
 from muppy.methods.catch_at_age.result import Fit
@@ -21,6 +21,19 @@ def jittered(fit: Fit, count: int, seed: int) -> Iterator[Fit]:
     noise = np.random.default_rng(seed).standard_normal((count, len(spread)))
     starts = list(layout.start + spread * noise)
     return in_threads(partial(fit_problem, fit.problem), starts, "Jitter")
+
+
+def with_catchability(fit: Fit, name: str, factors: np.ndarray, near: Fit) -> Fit:
+    """(I + ε) / (k·Î + ε) is (I/k + ε/k) / (Î + ε/k), so any factors k share one executable."""
+    model, number = fit.problem.model, list(fit.settings.surveys).index(name)
+    surveys = [
+        own._replace(epsilon=own.epsilon * np.ones(own.values.shape)) for own in model.surveys
+    ]
+    own = surveys[number]
+    k = fit.problem.grid.padded(factors[:, None], 1.0)[own.first_row :]
+    surveys[number] = own._replace(values=own.values / k, epsilon=own.epsilon / k)
+    problem = fit.problem._replace(model=model._replace(surveys=tuple(surveys)))
+    return fit_problem(problem, near.vector, WARM_DAMPING)
 
 
 def leaving_out(fit: Fit) -> dict[str, Callable[[], Fit]]:

@@ -1,4 +1,4 @@
-"""Hindcast skill: does the model foresee the next survey better than the last survey does?"""
+"""Hindcast skill: does the model foresee the next survey better than its last value or its mean?"""
 
 from collections.abc import Iterator
 from itertools import product
@@ -30,6 +30,7 @@ def _predictions(stock: Stock, peel: Estimate, name: str) -> Iterator[dict[str, 
         if has_log[-1, column] and len(earlier) and np.isfinite(predicted[column]):
             values = np.array([index[-1, column], predicted[column], earlier[-1]])
             logs = np.log(values + offsets[column])
+            usual = np.log(earlier + offsets[column]).mean()
             yield {
                 "survey": name,
                 "year": year,
@@ -37,11 +38,16 @@ def _predictions(stock: Stock, peel: Estimate, name: str) -> Iterator[dict[str, 
                 **dict(zip(("observed", "predicted", "naive"), values, strict=True)),
                 "error": abs(logs[0] - logs[1]),
                 "naive_error": abs(logs[0] - logs[2]),
+                "mean": np.exp(usual) - offsets[column],
+                "mean_error": abs(logs[0] - usual),
             }
 
 
 def hindcast(settings: Settings, stock: Stock, count: int) -> Diagnostic:
-    """MASE for each survey: the model's mean absolute log error over that of no change."""
+    """The model's mean absolute log error over that of no change (MASE), and of the mean.
+
+    Any steady guess beats the last value of a survey that is all noise, but not its mean.
+    """
     if not settings.surveys:
         return Diagnostic(TITLES["hindcast"], {}, None, "there is no survey to foresee.")
     peels = fit_peels(settings, stock, min(count, most_peels(settings)))[1:]
@@ -74,14 +80,20 @@ def hindcast_of(settings: Settings, stock: Stock, peels: list[Peel]) -> Diagnost
                 "error": error,
                 "naive_error": naive,
                 "mase": error / max(naive, 1e-12),
+                "mean_error": own["mean_error"].mean(),
+                "mase_of_mean": error / max(own["mean_error"].mean(), 1e-12),
             }
         )
-    scores = ", ".join(f"{row['mase']:.2f} for {row['survey']}" for row in rows)
-    finding = f"MASE is {scores}; below 1 beats the last survey as a forecast."
+    scores = ", ".join(
+        f"{row['mase']:.2f} and {row['mase_of_mean']:.2f} for {row['survey']}" for row in rows
+    )
+    finding = (
+        f"MASE is {scores}; below 1 beats the last survey and the survey's own mean as a forecast."
+    )
     if failed := sum(peel.fit is None for peel in peels):
         finding += f" {failed} peels failed."
     finding = " ".join([finding, *reasons])
-    passed = all(row["mase"] < 1 for row in rows)
+    passed = all(max(row["mase"], row["mase_of_mean"]) < 1 for row in rows)
     return Diagnostic(
         title, {"hindcast": from_rows(rows), "hindcast_cells": cells}, passed, finding
     )

@@ -1,12 +1,13 @@
-"""Checks without a refit: runs in the residuals, cohort signals, and the sum of products."""
+"""Checks without a refit: patterns in the residuals, cohort signals, and the sum of products."""
 
 import math
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.special import stdtr
 
 from muppy.advice.summary import observed_catch
-from muppy.columns import from_rows, where
+from muppy.columns import Columns, from_rows, where
 from muppy.estimate import Estimate
 from muppy.registry import method_named
 from muppy.review.diagnostics import TITLES, Diagnostic
@@ -15,6 +16,7 @@ from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
 _LEVEL = 0.05
+_FEWEST_YEARS = 6
 
 
 def runs_test(residuals: np.ndarray) -> tuple[int, float]:
@@ -34,8 +36,45 @@ def runs_test(residuals: np.ndarray) -> tuple[int, float]:
     return runs, ways / math.comb(above + below, above)
 
 
+def tracking_test(observed: np.ndarray, predicted: np.ndarray) -> tuple[float, float]:
+    """The slope of observed on predicted logs, and the chance of one so low if it is truly 1."""
+    x, y, n = predicted - predicted.mean(), observed - observed.mean(), len(observed)
+    slope = x @ y / (x @ x)
+    error = np.sqrt(((y - slope * x) ** 2).sum() / (n - 2) / (x @ x))
+    return float(slope), float(stdtr(n - 2, (slope - 1) / max(error, 1e-12)))
+
+
+def _tracking(fit: Estimate, table: Columns) -> Columns:
+    """`tracking_test` of each age of each survey."""
+    rows = []
+    for name, data in fit.stock.surveys.items():
+        own = where(table, table["source"] == f"survey {name}")
+        if not len(own["year"]) or not fit.settings.surveys[name].weight:
+            continue
+        offsets = np.broadcast_to(fit.index_offset(name), data.ages.shape)
+        for age, offset in zip(data.ages, offsets, strict=True):
+            series = where(own, (own["age"] == age) | np.isnan(own["age"]))
+            logs = np.log(np.array([series["observed"], series["predicted"]]) + offset)
+            if logs.shape[1] >= _FEWEST_YEARS and np.ptp(logs[1]) > 0:
+                slope, chance = tracking_test(*logs)
+                rows.append({"survey": name, "age": series["age"][0], "slope": slope, "p": chance})
+    return from_rows(rows)
+
+
+def _untracked(table: Columns) -> list[str]:
+    """The series that their own mean fits better, as at a slope under ½, and not by chance."""
+    if not table:
+        return []
+    lost = where(table, (table["slope"] < 0.5) & (table["p"] < _LEVEL / 2 / len(table["p"])))
+    names = []
+    for name in dict.fromkeys(lost["survey"].tolist()):
+        ages = [f"{age:.0f}" for age in lost["age"][lost["survey"] == name] if np.isfinite(age)]
+        names.append(f"{name} at age {', '.join(ages)}" if ages else name)
+    return names
+
+
 def residual_runs(fit: Estimate) -> Diagnostic:
-    """A runs test down the years of each series of decorrelated residuals.
+    """A runs test down the years of each series, and whether each survey follows its prediction.
 
     Fitted random effects leave the residuals correlated, so those one step ahead are judged then.
     """
@@ -74,12 +113,12 @@ def residual_runs(fit: Estimate) -> Diagnostic:
     can_fail = any(2.0 ** (1 - row["n"]) < _LEVEL for row in rows)
     if not can_fail:
         finding = "no series is long enough for a runs test."
-    return Diagnostic(
-        title,
-        {"residual_runs": from_rows(rows), "decorrelated_residuals": table},
-        by_chance > _LEVEL if can_fail else None,
-        finding,
-    )
+    tables = {"residual_runs": from_rows(rows), "decorrelated_residuals": table}
+    if tracking := _tracking(fit, table):
+        tables["survey_tracking"] = tracking
+    if lost := _untracked(tracking):
+        finding += f" Its own mean fits better than the model does: survey {'; '.join(lost)}."
+    return Diagnostic(title, tables, by_chance > _LEVEL and not lost if can_fail else None, finding)
 
 
 def _log_series(settings: Settings, stock: Stock) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
