@@ -57,6 +57,8 @@ def inputs_of(document: Document) -> Inputs:
             f"{path}: these settings have a 'vpa' block. Run `muppy vpa` on them. Or add "
             "'method: vpa' to use the VPA with this command."
         )
+    if {"base", "models"} <= document.values.keys():
+        raise InputError(f"{path}: this file lists an ensemble. Run `muppy ensemble` on it.")
     settings = document.resolve(Settings)
     log = Log(warnings=list(document.warnings))
     with document.locating():

@@ -113,7 +113,7 @@ class _Builder:
 
 def _key(text: str, under: Key) -> str | int:
     """Ages are numbers; the names of surveys and the like are text even if they look like one."""
-    is_name = under[-1:] in (("surveys",), ("rules",), ("closures",))
+    is_name = under[-1:] in (("surveys",), ("rules",), ("closures",), ("models",))
     return int(text) if _INTEGER.fullmatch(text) and not is_name else text
 
 
