@@ -40,6 +40,7 @@ class Code(StrEnum):
     EDITS_KEPT = "edits-kept"
     WILL_BE_REFUSED = "will-be-refused"
     SAMPLES = "samples"
+    NOT_COMPARABLE = "not-comparable"
     STOPPED_EARLY = "stopped-early"
     IMPLAUSIBLE_POWER = "implausible-power"
     VANISHED_VARIANCE = "vanished-variance"
@@ -87,6 +88,7 @@ _OCCASIONAL = _REMARKS | {
     Code.NO_ASSESSMENT_ERROR,
     Code.SHORT_SIMULATION,
     Code.POOR_SAMPLING,
+    Code.NOT_COMPARABLE,
 }
 
 

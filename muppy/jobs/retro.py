@@ -66,15 +66,11 @@ def retro(
     loaded = load(settings, overrides, out, strict)
     year = loaded.settings.assessment_year
     first, last = span or (year - peels, year - 1)
-    if span and not year - peels <= first <= last < year:
-        raise InputError(
-            f"--span {first}:{last}: {peels} peels cover the assessments of {year - peels} to "
-            f"{year - 1}. Narrow the span, or ask for more peels."
-        )
     if rho_peels < 1:
         raise InputError(f"--rho-peels {rho_peels}: give 1 or more.")
     from muppy.review import retro as analysis
 
+    analysis.check_span(span, year, peels)
     note = None
     try:
         with loaded.inputs.document.locating():

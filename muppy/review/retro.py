@@ -89,6 +89,15 @@ def most_peels(settings: Settings) -> int:
     return settings.years.last - settings.years.first - 2
 
 
+def check_span(span: tuple[int, int] | None, year: int, peels: int) -> None:
+    """Refuse assessment years that the peels before `year` do not cover."""
+    if span and not year - peels <= span[0] <= span[1] < year:
+        raise InputError(
+            f"--span {span[0]}:{span[1]}: {peels} peels cover the assessments of {year - peels} to "
+            f"{year - 1}. Narrow the span, or ask for more peels."
+        )
+
+
 def fit_peel(settings: Settings, stock: Stock, base: Estimate, years: int) -> Peel:
     """The assessment without its last `years`, fitted near the base run."""
     year = settings.assessment_year - years

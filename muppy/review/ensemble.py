@@ -1,0 +1,93 @@
+"""Fitting several models of one stock, each with its peels."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from muppy.advice.assessment import Assessment, assessment_of
+from muppy.columns import where
+from muppy.errors import InputError, UnavailableError
+from muppy.estimate import Estimate
+from muppy.notices import Code, Notice
+from muppy.progress import in_threads
+from muppy.review.retro import Peel, failure, fit_peel
+from muppy.settings.assessment import Settings
+from muppy.stock import Stock
+
+
+class Model(NamedTuple):
+    """One member of an ensemble, and how to fit it."""
+
+    name: str
+    settings: Settings
+    stock: Stock
+    fit: Callable[[], Estimate]
+
+
+class Outcome(NamedTuple):
+    """A model's results. One that failed has only a `reason`."""
+
+    model: Model
+    assessment: Assessment | None = None
+    peels: Sequence[Peel] = ()  # the model's own fit first
+    reason: str = ""
+    note: str = ""  # why it has no peels
+
+    @property
+    def warnings(self) -> list[Notice]:
+        """Those of its data, its fit and its peels."""
+        if self.assessment is None:
+            text = f"Failed, and is left out of the mean: {self.reason.rstrip('.')}."
+            return [*self.model.stock.warnings, Notice(Code.NOT_CONVERGED, text)]
+        return self.assessment.warnings + [
+            Notice(
+                Code.FAILED_REFITS,
+                f"The assessment of {peel.assessment_year} is left out: {peel.problem}.",
+            )
+            for peel in self.peels
+            if peel.fit is None
+        ]
+
+
+def _outcome(model: Model) -> Outcome:
+    try:
+        fit = model.fit()
+        if not fit.converged:
+            return Outcome(model, reason=failure(fit))
+        assessment = assessment_of(fit)
+    except (InputError, np.linalg.LinAlgError) as error:
+        return Outcome(model, reason=str(error))
+    summary = where(assessment.tables["summary"], slice(fit.n_fitted + 1))
+    if not np.isfinite([summary["ref_biomass"][-1], summary["ssb"][-1]]).all():
+        return Outcome(model, reason="the biomass in the assessment year is not a number")
+    return Outcome(model, assessment, [Peel(fit.settings.assessment_year, fit, summary)])
+
+
+def _peel(task: tuple[Model, Estimate, int]) -> Peel | str:
+    """A peel, or why the method has none."""
+    model, base, years = task
+    try:
+        return fit_peel(model.settings, model.stock, base, years)
+    except UnavailableError as error:
+        return str(error)
+
+
+def fit_models(models: Sequence[Model], peels: int) -> list[Outcome]:
+    """All fits, and then all peels from one queue, so that a slow model idles no core."""
+    outcomes = list(in_threads(_outcome, models, "Models"))
+    tasks = [
+        (own.model, own.assessment.fit, years)
+        for own in outcomes
+        if own.assessment
+        for years in range(1, peels + 1)
+    ]
+    by_name = {own.model.name: own for own in outcomes}
+    for (model, *_), peel in zip(tasks, in_threads(_peel, tasks, "Peels"), strict=True):
+        own = by_name[model.name]
+        by_name[model.name] = (
+            own._replace(note=peel)
+            if isinstance(peel, str)
+            else own._replace(peels=[*own.peels, peel])
+        )
+    return list(by_name.values())
