@@ -12,7 +12,7 @@ from muppy.outputs.figures import style
 from muppy.outputs.figures.assessment import residuals
 from muppy.outputs.figures.style import INK, Picture
 
-_TITLES = {
+TITLES = {
     "ref_biomass": "Reference biomass (kt)",
     "ssb": "SSB (kt)",
     "recruitment": "Recruitment (millions)",
@@ -31,9 +31,9 @@ def _runs(
     table: Columns, key: str, colours: Sequence[Any] = (), notes: dict[str, str] | None = None
 ) -> Figure:
     """One line for each value of `key`; the first is black, with its interval if it has one."""
-    shown = [name for name in _TITLES if np.isfinite(table[name]).any()] or ["catch"]
+    shown = [name for name in TITLES if np.isfinite(table[name]).any()] or ["catch"]
     figure, axes = style.panels(
-        [_TITLES.get(name, "Yield (kt)") + (notes or {}).get(name, "") for name in shown]
+        [TITLES.get(name, "Yield (kt)") + (notes or {}).get(name, "") for name in shown]
     )
     runs = list(dict.fromkeys(table[key].tolist()))
     for panel, name in zip(axes, shown, strict=True):
@@ -75,6 +75,11 @@ def _runs(
 def comparison(trajectories: Columns) -> Picture:
     """The runs' series together."""
     return Picture(_runs(trajectories, "run"), "The runs side by side.")
+
+
+def comparison_pictures(tables: dict[str, Columns]) -> dict[str, Picture]:
+    """The figure of `muppy compare`, from its record."""
+    return {"comparison": comparison(tables["trajectories"])}
 
 
 def retro_pictures(tables: dict[str, Columns]) -> dict[str, Picture]:
