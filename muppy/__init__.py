@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from muppy.jobs.compare import compare
     from muppy.jobs.convert import convert
     from muppy.jobs.diagnose import diagnose
+    from muppy.jobs.ensemble import ensemble
     from muppy.jobs.forecast import forecast
     from muppy.jobs.init import init
     from muppy.jobs.prepare import (
@@ -38,6 +39,7 @@ __all__ = [
     "compare",
     "convert",
     "diagnose",
+    "ensemble",
     "forecast",
     "init",
     "prepare_catch",

@@ -19,6 +19,7 @@ from muppy.methods.catch_at_age.problem import build_problem
 ROOT = Path(__file__).parents[1]
 CONFIGS = ROOT / "configs"
 SAITHE = CONFIGS / "saithe-2021.yaml"
+RUNS = sorted({*CONFIGS.glob("*.yaml")} - {*CONFIGS.glob("*-ensemble.yaml")})
 SHARED = ROOT.parent / "shared"
 
 

@@ -11,7 +11,7 @@ import jsonschema
 import pytest
 import samples
 import yaml
-from support import CONFIGS, ROOT, SAITHE, columns, command, commands, edit
+from support import ROOT, RUNS, SAITHE, columns, command, commands, edit
 
 import muppy
 from muppy.columns import stacked
@@ -129,7 +129,7 @@ def test_the_example_and_the_schema(saithe_run, tmp_path):
     schema = json.loads((tmp_path / "settings.schema.json").read_text())
     jsonschema.Draft202012Validator.check_schema(schema)
     validator = jsonschema.Draft202012Validator(schema)
-    for path in (tmp_path / "settings.yaml", *CONFIGS.iterdir()):
+    for path in (tmp_path / "settings.yaml", *RUNS):
         validator.validate(json.loads(json.dumps(yaml.safe_load(path.read_text("utf-8")))))
     for wrong in ({"selection": {"modle": "by_age"}}, {"catch": {"epsilon": "small"}}):
         assert not validator.is_valid(wrong)

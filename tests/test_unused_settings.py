@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 from effects import write_stock
-from support import CONFIGS, ROOT, SAITHE, saithe_case
+from support import ROOT, RUNS, SAITHE, saithe_case
 
 import muppy
 from muppy.checks.unused_settings import (
@@ -121,7 +121,7 @@ def test_a_vpa_warns_of_an_assessments_keys_unless_it_inherits_them(written):
 
 @pytest.mark.parametrize(
     "path",
-    [*sorted(CONFIGS.glob("*.yaml")), ROOT / "muppy/example/settings.yaml"],
+    [*RUNS, ROOT / "muppy/example/settings.yaml"],
     ids=lambda path: path.stem,
 )
 def test_the_projects_own_settings_are_silent(path):

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from muppy.jobs.common import Result
 
 _NEEDING_JAX = {"sample", "simulate", "-mcmc", "-mceval"}  # a repeated fit needs only its runtime
-_FITTING_COMMANDS = ("assess", "retro", "diagnose", "sample", "simulate", "refpoints")
+_FITTING_COMMANDS = ("assess", "retro", "diagnose", "sample", "simulate", "refpoints", "ensemble")
 
 app = typer.Typer(
     name="muppy",

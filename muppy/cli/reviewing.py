@@ -1,5 +1,6 @@
 """The commands that examine and present a fit."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -22,6 +23,10 @@ from muppy.cli.options import (
 )
 
 commands = typer.Typer()
+Span = Annotated[
+    str | None,
+    typer.Option(metavar="FIRST:LAST", help="Assessment years for bias and CV. Default: all."),
+]
 
 
 @commands.command(epilog=examples("retro configs/saithe-2021.yaml --peels 21 --span 2000:2017"))
@@ -29,10 +34,7 @@ def retro(
     settings: SettingsFile,
     peels: Annotated[int, typer.Option(help="How many years to take off, one at a time.")] = 5,
     rho_peels: Annotated[int, typer.Option(help="Mohn's rho is over this many of them.")] = 5,
-    span: Annotated[
-        str | None,
-        typer.Option(metavar="FIRST:LAST", help="Assessment years for bias and CV. Default: all."),
-    ] = None,
+    span: Span = None,
     short_lived: Annotated[
         bool, typer.Option("--short-lived", help="Judge rho by the limits for short-lived species.")
     ] = False,
@@ -139,6 +141,51 @@ def compare(
 ) -> None:
     """Set runs side by side."""
     run_job(lambda: muppy.compare(runs, out=out, tonnes=tonnes), out, as_json)
+
+
+def _base_folder(file: Path) -> Path:
+    """The base run's default folder, where its report looks for the results."""
+    from muppy.formats.ensemble import read_ensemble
+
+    with suppress(muppy.InputError, OSError):  # the job will say what is wrong
+        file = read_ensemble(file).base
+    return default_folder(file)
+
+
+@commands.command(
+    epilog=examples(
+        "ensemble configs/saithe-2015-ensemble.yaml",
+        "ensemble configs/saithe-2021-ensemble.yaml --peels 21 --span 2000:2017",
+    )
+)
+def ensemble(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A YAML file with 'base:' and 'models:'.")
+    ],
+    peels: Annotated[int, typer.Option(help="Years to take off each model; 0 for no retro.")] = 5,
+    span: Span = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Output folder. Default: runs/NAME, after the base run."),
+    ] = None,
+    overrides: Overrides = None,
+    strict: Strict = False,
+    as_json: AsJson = False,
+) -> None:
+    """Fit alternative models, and compare their advice and retros."""
+    folder = out or _base_folder(file)
+    run_job(
+        lambda: muppy.ensemble(
+            file,
+            out=folder,
+            overrides=overrides or (),
+            peels=peels,
+            span=span_of(span, "--span"),
+            strict=strict,
+        ),
+        folder,
+        as_json,
+    )
 
 
 @commands.command(epilog=examples("report runs/2021"))

@@ -112,6 +112,7 @@ class Loaded(NamedTuple):
     def work(self, job: str) -> Work:
         """A job on these inputs, with what its results rest on."""
         bases = {"assess": advice_basis, "simulate": simulation_basis, "refpoints": refpoints_basis}
+        bases["ensemble"] = advice_basis
         if job in bases:
             return Work(job, bases[job](self.fingerprint, self.inputs.settings))
         return Work(job, {FIT: self.fingerprint})
@@ -132,6 +133,7 @@ def finish_with_record(
     warnings: Sequence[Notice],
     converged: bool,
     files: Mapping[str, Content] | None = None,
+    other_inputs: Iterable[Path] = (),
 ) -> Result:
     """As `finish`, and leave JOB.json for the report to pick up."""
     work = loaded.work(job)
@@ -147,7 +149,7 @@ def finish_with_record(
     files = {**(files or {}), f"{job}.json": record_text(record)}
     return finish(
         out,
-        loaded.inputs.files,
+        [*loaded.inputs.files, *other_inputs],
         headline,
         tables,
         panels,

@@ -8,10 +8,11 @@ from muppy.columns import rows_of, where
 from muppy.errors import InputError
 from muppy.jobs.common import PathLike, Result, finish
 from muppy.notices import Code, Notice
+from muppy.outputs.folder import Content
 from muppy.outputs.panels import Panel, Shown, formatted
-from muppy.outputs.provenance import Basis, Work, advice_basis
+from muppy.outputs.provenance import FIT, Basis, Work, advice_basis
 from muppy.outputs.rounding import amount, general, ices, three_decimals, whole
-from muppy.outputs.stored import FIT_FILE, read_fit
+from muppy.outputs.stored import FIT_FILE, Record, read_fit, record_text
 from muppy.readers.summaries import read_summary
 from muppy.readers.yaml_files import source_named
 from muppy.review.comparison import Run, comparison_table, scale_warnings, trajectory_table
@@ -77,23 +78,20 @@ def compare(
         for run in read
         if run.fit and not run.fit.converged
     ]
-    files = {}
+    files: dict[str, Content] = {}
     if out is not None:
         from muppy.outputs.figures import review, style
 
-        files = style.figure_files({"comparison": review.comparison(tables["trajectories"])})
+        files |= style.figure_files(review.comparison_pictures(tables))
     panel = Panel("Comparison", formatted(tables["comparison"], _SHOWN), [_NOTE])
     work = Work(
         "compare",
         runs={str(path.parent): own for path, own in zip(inputs, bases, strict=True) if own},
     )
-    return finish(
-        out,
-        inputs,
-        {"runs": rows_of(tables["comparison"])},
-        tables,
-        [panel],
-        warnings,
-        files=files,
-        work=work,
+    headline = {"runs": rows_of(tables["comparison"])}
+    record = Record(
+        next((own[FIT] for own in bases if own), ""), headline, warnings, [panel], tables
     )
+    details = [notice.details() for notice in warnings]
+    files["compare.json"] = record_text({**record._asdict(), "warning_details": details})
+    return finish(out, inputs, headline, tables, [panel], warnings, files=files, work=work)

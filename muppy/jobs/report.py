@@ -18,6 +18,17 @@ from muppy.outputs.set_aside import places_of
 from muppy.outputs.stored import Record, read_fit, read_record
 
 
+def _changed_in_comparison(work: Work, basis: Basis) -> str | None:
+    """One of the runs compared must be this one, and no other may have changed since."""
+    if all(difference(own, basis) for own in work.runs.values()):
+        return "runs that it compares"
+    for folder, own in work.runs.items():
+        now = works_in(Path(folder)).get("assess")
+        if now and difference(own, basis) and (changed := difference(own, now.basis)):
+            return f"{changed} of {Path(folder).resolve().name}"
+    return None
+
+
 def _record(job: str, run: Path, basis: Basis, warnings: list[Notice]) -> Record | None:
     """What a job left for this fit and rule: in the run's folder, just below it, or set aside."""
     name, rejected = f"{job}.json", []
@@ -25,6 +36,8 @@ def _record(job: str, run: Path, basis: Basis, warnings: list[Notice]) -> Record
     for path in filter(Path.is_file, [*places_of(run, name), *sorted(run.glob(f"*/{name}"))]):
         record, work = read_record(path), works_in(path.parent).get(writer)
         changed = difference(work.basis if work else {FIT: record.fingerprint}, basis)
+        if job == "compare" and work:
+            changed = _changed_in_comparison(work, basis)
         if changed is None:
             return record
         rejected.append(

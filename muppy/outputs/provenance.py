@@ -129,13 +129,14 @@ def _unlisted(folder: Path, listed: Mapping[str, Work]) -> Iterator[Work]:
         yield work("report", advice, [*REPORT_FILES, *drawn])
         if not (folder / "forecast" / LISTS).exists():
             yield work("old-forecast", advice, (f"forecast/{n}.csv" for n in _FORECAST_FILES))
-    for job in {"retro", "diagnose", "simulate", "refpoints"} - listed.keys():
+    for job in {"retro", "diagnose", "simulate", "refpoints", "ensemble"} - listed.keys():
         with suppress(InputError), opened_record(folder / f"{job}.json", "") as record:
             basis = record.get("basis") or _basis_of_format_1(job, record, advice)
             names = [f"{job}.json", *(f"{name}.csv" for name in record["tables"])]
             mcmc = [path.name for path in folder.glob("*.mcmc")] if job == "simulate" else []
             msy = _MSY_FILES if job == "refpoints" else []
-            yield work(job, dict(basis), names + mcmc + msy)
+            drawn = [f"{name}.{kind}" for name in record["tables"] for kind in ("png", "svg")]
+            yield work(job, dict(basis), names + mcmc + msy + drawn * (job == "ensemble"))
     if "draws" not in listed and (folder / "draws.npz").is_file():
         from muppy.outputs.draws_file import read_draws
 

@@ -11,7 +11,7 @@ from muppy.advice.assessment import Assessment
 from muppy.columns import Columns
 from muppy.outputs import assessment_panels as words
 from muppy.outputs.advice_panel import advice_panel
-from muppy.outputs.figures import msy, previous, review, simulation
+from muppy.outputs.figures import ensemble, msy, previous, review, simulation
 from muppy.outputs.figures.assessment import fit_pictures
 from muppy.outputs.figures.style import Picture, figure_files
 from muppy.outputs.option_panels import option_panels
@@ -25,6 +25,8 @@ ADDITIONS = {
     "previous": ("Comparison with the previous run", previous.previous_pictures),
     "retro": ("Retrospective analysis", review.retro_pictures),
     "diagnose": ("Diagnostics", review.diagnostic_pictures),
+    "ensemble": ("Alternative models", ensemble.ensemble_pictures),
+    "compare": ("Comparison with other runs", review.comparison_pictures),
     "refpoints": ("Reference points by ICES' procedure", msy.msy_pictures),
     "simulate": ("Harvest-rule evaluation", simulation.simulation_pictures),
 }

@@ -1,0 +1,142 @@
+"""`muppy ensemble`."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+from muppy.columns import rows_of
+from muppy.errors import InputError
+from muppy.formats.ensemble import EnsembleFile, read_ensemble
+from muppy.jobs.common import Loaded, PathLike, Result, checked, finish_with_record
+from muppy.notices import Code, Gate, Notice, accepts
+from muppy.outputs.ensemble_panels import ensemble_panels
+from muppy.outputs.folder import check_folder
+from muppy.outputs.labels import labels
+from muppy.readers.stock_reader import inputs_of
+from muppy.review.definitions import differences
+from muppy.review.ensemble import Model, fit_models
+from muppy.review.ensemble_tables import ensemble_tables
+from muppy.review.retro import check_span, most_peels
+
+_PLAIN_NAMES = {"ref_biomass": "Ref. biomass", "recruitment": "Recruitment", "fbar": "Fbar"}
+
+
+def _load(
+    file: EnsembleFile, overrides: Sequence[str], peels: int, span: tuple[int, int] | None
+) -> dict[str, Loaded]:
+    """Every model through every check that needs no fit."""
+    models = {}
+    for name in file.names:
+        with file.about(name):
+            models[name] = own = checked(inputs_of(file.settings_of(name, overrides)))
+            if peels > (most := most_peels(own.settings)):
+                raise InputError(f"--peels {peels}: its data allow at most {most} peels.")
+            check_span(span, own.settings.assessment_year, peels)
+    return models
+
+
+def _twins(models: Mapping[str, Loaded]) -> Iterator[Notice]:
+    """A change may change nothing, or be undone by `--set`."""
+    first: dict[str, str] = {}
+    for name, own in models.items():
+        unnamed = own.inputs._replace(settings=own.settings.changed(name=""))
+        basis = own._replace(inputs=unnamed).work("ensemble").basis
+        if (twin := first.setdefault(repr(basis), name)) != name:
+            text = (
+                f"{name} has the same settings and data as {twin}, so that model counts twice in "
+                "the mean. Change it or remove it."
+            )
+            yield Notice(Code.NOT_COMPARABLE, text, f"models.{name}")
+
+
+def _gathered(
+    found: Mapping[str, Sequence[Notice]], models: Mapping[str, Loaded], gate: Gate
+) -> list[Notice]:
+    """Each warning once, after the names of its models unless all have it."""
+    having: dict[Notice, list[str]] = {}
+    for name, notices in found.items():
+        # What `gate` accepts stays, to be listed as accepted.
+        own_list = [entry for entry in models[name].gate.accepted if entry not in gate.accepted]
+        for notice in dict.fromkeys(notices):
+            # To leave keys of the base without effect is what another model is there for.
+            is_expected = notice.code == Code.INHERITED_SETTING
+            if not is_expected and not any(accepts(entry, notice) for entry in own_list):
+                having.setdefault(notice, []).append(name)
+    return [
+        notice if len(names) == len(models) else notice.reworded(f"{', '.join(names)}: {notice}")
+        for notice, names in having.items()
+    ]
+
+
+def _names(models: Mapping[str, Loaded]) -> dict[str, str]:
+    """A quantity is called B4+ or the like only if it is that in every model."""
+    first, *others = (labels(own.settings) for own in models.values())
+    return {
+        key: name if all(own[key] == name for own in others) else _PLAIN_NAMES[key]
+        for key, name in first.items()
+    }
+
+
+def ensemble(
+    file: PathLike,
+    *,
+    out: PathLike | None = None,
+    overrides: Sequence[str] = (),
+    peels: int = 5,
+    span: tuple[int, int] | None = None,
+    strict: bool = False,
+) -> Result:
+    """Fit a base run and the alternatives that an ensemble file lists, and compare them.
+
+    `overrides` change every model. Each gets `peels` earlier assessments, which give Mohn's ρ,
+    the hindcast, and the bias over the assessment years of `span`, by default all.
+    """
+    if peels < 0:
+        raise InputError(f"--peels {peels}: give 0 or more.")
+    if out is not None:
+        check_folder(Path(out))
+    listed = read_ensemble(Path(file))
+    models = _load(listed, overrides, peels, span)
+    base = models[listed.keys.base_name]
+    gate = Gate([*base.gate.accepted, *listed.keys.accept_warnings], strict)
+    unlike = differences({name: own.settings for name, own in models.items()})
+    warnings = [*(own.warning for own in unlike), *_twins(models)]
+    of_the_data = {name: own.stock.warnings for name, own in models.items()}
+    gate.check(warnings + _gathered(of_the_data, models, gate))  # before any long work
+
+    members = [Model(name, own.settings, own.stock, own.fit) for name, own in models.items()]
+    outcomes = fit_models(members, peels)
+    tables = ensemble_tables(outcomes, span)
+    warnings += _gathered({own.model.name: own.warnings for own in outcomes}, models, gate)
+    notes = [
+        f"{own.model.name}: {note}"
+        for own in outcomes
+        if peels
+        and own.assessment
+        and (note := own.note or models[own.model.name].method.peel_note)
+    ]
+    failed = [own.model.name for own in outcomes if own.assessment is None]
+    spread = rows_of(tables["ensemble_mean"])
+    headline = {
+        "models": rows_of(tables["ensemble"]),
+        **{name: {row["quantity"]: row[name] for row in spread} for name in ("mean", "cv")},
+        **{name: rows_of(tables.get(f"ensemble_{name}", {})) for name in ("retro", "hindcast")},
+        "failed": failed,
+    }
+    figures = {}
+    if out is not None:
+        from muppy.outputs.figures.ensemble import ensemble_pictures
+        from muppy.outputs.figures.style import figure_files
+
+        figures = figure_files(ensemble_pictures(tables))
+    return finish_with_record(
+        "ensemble",
+        base._replace(gate=gate),
+        out,
+        headline,
+        tables,
+        ensemble_panels(tables, _names(models), notes),
+        warnings,
+        not failed,
+        figures,
+        [Path(file), *(path for own in models.values() for path in own.inputs.files)],
+    )
