@@ -52,6 +52,7 @@ def results(run):
     saithe = ROOT / "inputs" / "saithe-2021"
     vpa = ["vpa.closures={a: 0.5}", f"vpa.cpue={saithe}/survey.dat"]
     catch = {name: csv[name] for name in ("lengths", "ages", "landings")}
+    (run / "ensemble.yaml").write_text("base: settings.yaml\nmodels: {xsa: {method: xsa}}")
     calls = {
         "assess": ([settings], {"report": True}),
         "check": ([settings], {}),
@@ -59,6 +60,7 @@ def results(run):
         "retro": ([settings], {"peels": 1}),
         "diagnose": ([settings], {"jitters": 1, "self_tests": 1, "peels": 1}),
         "compare": ([[run]], {}),
+        "ensemble": ([run / "ensemble.yaml"], {"peels": 1}),
         "sample": ([settings], {"method": "normal"}),
         "simulate": ([settings], {"draws": run, "closed_loop": True, "iterations": 2, "years": 3}),
         "vpa": ([CONFIGS / "saithe-vpa.yaml"], {"overrides": vpa}),
