@@ -72,6 +72,7 @@ def _surroundings(function: Callable[..., Any]) -> str:
         *sorted(Path(inspect.getfile(function)).parent.glob("equations/*.py")),
         here,
         here.with_name("compilation.py"),
+        here.with_name("kalman.py"),
         Path(inspect.getfile(function)),
         Path(str(jax and jax.origin)).with_name("version.py"),  # read, since JAX is slow to import
     ]

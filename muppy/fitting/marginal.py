@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from muppy.fitting.laplace import Mode
 from muppy.fitting.layout import Layout
 from muppy.fitting.optimiser import (
     COLD_DAMPING,
@@ -21,7 +20,29 @@ _ROUNDS = 3
 _FIRST_STEPS = 12  # by then the variances have their size, and a new guess halves the rest
 
 
-class Found(NamedTuple):
+class Point(Protocol):
+    """The objective at one θ."""
+
+    @property
+    def theta(self) -> np.ndarray:
+        """Where it is."""
+
+    @property
+    def value(self) -> float:
+        """The objective."""
+
+    @property
+    def gradient(self) -> np.ndarray:
+        """Its slopes."""
+
+    def slopes(self) -> tuple[np.ndarray, np.ndarray]:
+        """Those of the states, and a guess at the Hessian."""
+
+
+Mode = TypeVar("Mode", bound=Point)
+
+
+class Found(NamedTuple, Generic[Mode]):
     """Where the search ended, with the Hessian there."""
 
     optimum: Optimum
@@ -47,7 +68,7 @@ def _positive(hessian: np.ndarray, free: np.ndarray, least: float) -> np.ndarray
     return np.asarray(directions * np.maximum(abs(values), least) @ directions.T)
 
 
-class _Search:
+class _Search(Generic[Mode]):
     """Gives `minimise` a Hessian that is learnt from the gradients."""
 
     def __init__(
@@ -109,7 +130,7 @@ def minimise_marginal(
     max_iterations: int,
     hessian: np.ndarray,
     is_near: bool,
-) -> Found:
+) -> Found[Mode]:
     """From `first`, over the parameters in use. The `hessian` is a guess, or a nearby fit's.
 
     Quasi-Newton steps end in a Hessian from differenced gradients. If they stall short of the
