@@ -7,6 +7,7 @@ import numpy as np
 from muppy.methods.state_space.equations.states import Population
 from muppy.model import arrays as xp
 from muppy.model.arrays import Array, in_use
+from muppy.model.indices import alive_at, stock_total
 from muppy.model.population import (
     KILOTONNES,
     MeanF,
@@ -86,14 +87,9 @@ def _total(total: Total, stock: Population, alive: Array, seen: Observations) ->
         return spawning_biomass(stock.numbers, stock.f, biology)
     if total.kind == "fbar":
         return mean_f(stock.f, stock.numbers, MeanF(total.ages))
-    if total.kind == "total_biomass":
-        own = own * biology.stock_weights * KILOTONNES
-    elif total.kind == "fishable_biomass":
-        selection = stock.f / stock.f.sum(axis=-1, keepdims=True)
-        own = own * selection * biology.catch_weights * KILOTONNES
-    elif total.kind != "total_numbers":
-        own = _yields(stock, total.kind, seen) * total.ages
-    return own.sum(axis=-1)
+    if total.kind in ("total_biomass", "fishable_biomass", "total_numbers"):
+        return stock_total(total.kind, own, stock.f / stock.f.sum(axis=-1, keepdims=True), biology)
+    return (_yields(stock, total.kind, seen) * total.ages).sum(axis=-1)
 
 
 def _quantities(stock: Population, seen: Observations) -> Array:
@@ -101,7 +97,7 @@ def _quantities(stock: Population, seen: Observations) -> Array:
     numbers, f = stock.numbers[:, None], stock.f[:, None]
     m, n_years = stock.biology.natural_mortality[:, None], len(stock.f)
     caught = catch_numbers(numbers, stock.fleet_f, f - stock.fleet_f + m)  # others' F acts as M
-    alive = numbers * xp.exp(-seen.f_before * f - seen.m_before * m)
+    alive = alive_at(numbers, f, m, seen.f_before, seen.m_before)
     totals = [_total(total, stock, alive, seen)[:, None] for total in seen.totals]
     return xp.concatenate([caught.reshape(n_years, -1), alive.reshape(n_years, -1), *totals], -1)
 
