@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from muppy.method import Method
 
 DEFAULT = "catch_at_age"
-METHODS = (DEFAULT, "state_space", "xsa", "vpa", "given")
+METHODS = (DEFAULT, "state_space", "tsa", "xsa", "vpa", "given")
 
 
 def part(method: str, module: str) -> ModuleType:

@@ -27,6 +27,9 @@ from muppy.methods.state_space.forecast import Start, forecast_table
 from muppy.methods.state_space.problem import build_problem
 from muppy.methods.state_space.result import fit_at
 from muppy.methods.state_space.starts import start_states, start_theta
+from muppy.methods.tsa import result as tsa_result
+from muppy.methods.tsa.equations import model as tsa_model
+from muppy.methods.tsa.setup import build_setup
 from muppy.model.simulation import open_loop_year
 from muppy.notices import Code
 from muppy.outputs.csv_files import csv_text
@@ -66,6 +69,7 @@ def write_stock(folder):
     catch, ogive = alive * 0.05 * np.minimum(age + 0.5, 4), 0.7 / (1 + np.exp(3.0 - age))
     write("catch", past, catch=noisy(catch))
     write("short_catch", year < 2008, catch=noisy(catch))
+    write("catch_with_gap", past, catch=np.where(year == 2004, np.nan, catch))
     write("other_catch", past, catch=noisy(catch))
     for name, values in {"weights": weight, "light": 0.8 * weight, "ogive": ogive}.items():
         write(name, value=noisy(values))
@@ -187,7 +191,7 @@ def assessed(overrides, further=lambda fit: []):
     """The objective, the summary, and what `further` makes of the fit."""
     inputs = read_inputs("assessment.yaml", overrides)
     with np.errstate(all="ignore"):
-        stand_ins = {DEFAULT: _at_fixed_vector, "state_space": _at_fixed_states}
+        stand_ins = {DEFAULT: _at_fixed_vector, "state_space": _at_fixed_states, "tsa": _along_path}
         fit, results, bounds = stand_ins.get(inputs.settings.method, _by_other_method)(inputs)
         results += [point_summary(fit), part_series(fit, course_of(fit)), *further(fit)]
     results += [w for w in inputs.stock.warnings if w.code == Code.SUM_OF_PRODUCTS]
@@ -224,6 +228,27 @@ def _at_fixed_states(inputs):
         start = Start(problem, fit.settings, fit.stock, fit.states, theta, errors)
         results.append(forecast_table(start, given)[1])
     return _with_curve(fit, results)
+
+
+def _along_path(inputs):
+    """All that TSA's filter is given, a little off the start values."""
+    method_named("tsa").plan(inputs.settings, inputs.stock)
+    setup = build_setup(inputs.settings, inputs.stock)
+    model, layout, size = setup.model, setup.layout, len(setup.layout.names)
+    theta = layout.start + _steps(layout) * layout.in_use
+    fit = tsa_result.fit_at(setup, model.path, theta, np.zeros((size, size)), np.full(size, UNUSED))
+    noises = tsa_model.noises(theta, model)
+    results = [
+        tsa_model.step(model.path[0], jax.tree.map(lambda own: own[0], model.years), theta, model)[
+            0
+        ],
+        tsa_model.expected_at(model.path, model.years, theta, model) * model.seen,
+        model.values,
+        noises._replace(observation=noises.observation * model.seen[..., None]),
+    ]
+    fit, results, bounds = _with_curve(fit, results)
+    limits = zip(layout.names, layout.lower, layout.upper, strict=True)
+    return fit, results, bounds | {name: own for name, *own in limits}
 
 
 def _with_curve(fit, results):

@@ -30,6 +30,7 @@ SETTINGS = {
     "given": "data: {numbers: numbers.csv, fishing_mortality: f.csv}",
     "vpa": "vpa: {terminal_f: 0.4, selection: [0.2, 0.5, 0.8, 1, 1, 1, 1]}",
     "state_space": SURVEY,
+    "tsa": SURVEY,
 }
 UNFITTED = {
     "jitter",
@@ -44,6 +45,7 @@ UNFITTED = {
 BEYOND = {
     "catch_at_age": set(),
     "state_space": set(),
+    "tsa": set(),
     "xsa": {"jitter", "profile", "leave-one-out"},  # the last for want of a second survey
     "given": UNFITTED,
     "vpa": UNFITTED,

@@ -277,6 +277,13 @@ CHANGES = {
     **{f"state_space.forecast.{key}": 3 for key in ("draws", "seed", "recruitment_years")},
     "state_space.start": "{'n_sigma[1]': 0.9}",
     "state_space.hold": "{'n_sigma[1]': 0.9}",
+    **{
+        f"tsa.{part}_sigma": 0.3 for part in ("level", "year", "selection", "f", "n", "recruitment")
+    },
+    **{f"tsa.surveys.s.{part}_sigma": 0.3 for part in ("year", "drift")},
+    "tsa.polynomials": (0, 2),
+    "tsa.f_sigma_pattern": by_age(2),
+    "tsa.prior_sigma": 5,
 }
 
 # What a key needs around it: its block's other keys, or data that give it something to do.
@@ -448,6 +455,7 @@ METHOD_FORMS = {
     "given": GIVEN,
     "vpa": f"method=vpa; {PLAIN_VPA}",
     "state_space": "method=state_space",
+    "tsa": "method=tsa",
 }
 TOTALS = {
     kind: f"surveys.s={{kind: {kind}, data: index.csv}}"
@@ -482,6 +490,9 @@ OWN_FORMS = {
         "state_space.recruitment=constant; surveys.s.in_assessment_year=true",
     ],
     "state_space.forecast": ["state_space.forecast.deterministic=true"],
+    "tsa.selection_sigma": ["tsa.polynomials=0", "selection.flat_from_age=1"],
+    "tsa.f_sigma_pattern": ["tsa.f_sigma=0"],
+    "landings.sigma": ["data={catch: catch_with_gap.csv, landings: landings.csv}"],
     "state_space.start": ["state_space.hold={'n_sigma[1]': 0.5}"],
 }
 # The forms of the state-space method for the keys that it shares with others.

@@ -1,0 +1,1 @@
+"""What is compiled: pure functions on arrays."""

@@ -1,0 +1,229 @@
+"""A finished TSA."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from muppy.columns import Columns, stacked
+from muppy.estimate import Directions, Estimate, OwnTable, residual_rows
+from muppy.fitting.curvature import (
+    ESTIMATED,
+    LOWER_BOUND,
+    UNUSED,
+    UPPER_BOUND,
+    error_directions,
+    parameter_table,
+)
+from muppy.fitting.kalman import smoother_directions
+from muppy.methods.tables import TableEstimate, vector_of
+from muppy.methods.tsa.equations.model import State, index_of, on_all_ages, parts
+from muppy.methods.tsa.objective import Point, point_at
+from muppy.methods.tsa.setup import Setup
+from muppy.model.history import History
+from muppy.model.smooth import TINY
+from muppy.model.trajectory import Trajectory, biology_by_year
+
+
+class _Tables(TableEstimate):
+    def account(self) -> list[str]:
+        return []
+
+
+@dataclass(frozen=True, kw_only=True)
+class TsaFit(Estimate):
+    """Its vector is the smoothed states to year T, and then θ."""
+
+    uncertainty_is_free: ClassVar[bool] = True
+
+    setup: Setup
+    covariance: np.ndarray  # of θ, 0 for all but the ESTIMATED
+    status: np.ndarray
+    hessian: np.ndarray | None = field(default=None, repr=False)  # a stored fit has none
+
+    @property
+    def theta(self) -> np.ndarray:
+        """The parameters, with those that are fixed."""
+        return self.vector[-len(self.status) :]
+
+    def states(self, vectors: np.ndarray) -> np.ndarray:
+        """(..., years to T, state)."""
+        return vectors[..., : -len(self.status)].reshape(
+            *vectors.shape[:-1], self.setup.n_years, -1
+        )
+
+    def state(self, vectors: np.ndarray) -> State:
+        """Their parts."""
+        return parts(self.states(vectors), self.setup.model)
+
+    @cached_property
+    def point(self) -> Point:
+        """The filter at the estimate."""
+        return point_at(self.setup.model, self.theta, self.status == ESTIMATED)
+
+    @cached_property
+    def _sees_last_recruits(self) -> bool:
+        model = self.setup.model
+        _, _, *seen = self.setup.by_source(model.seen[self.n_fitted]).values()
+        pairs = zip(model.indices, seen, strict=True)
+        return any(index.kind == "at_age" and index.ages[0] @ own for index, own in pairs)
+
+    def _table_vectors(self, vectors: np.ndarray) -> np.ndarray:
+        """The recruits of year T are left to the forecast's curve, unless a survey saw them."""
+        state, is_open = self.state(vectors), self.setup.model.years.is_open[: self.n_fitted, None]
+        numbers = np.exp(state.log_n)
+        if not self._sees_last_recruits:
+            numbers[..., -1, 0] = np.nan
+        return vector_of(numbers, on_all_ages(state)[..., :-1, :] * is_open)
+
+    @cached_property
+    def as_tables(self) -> TableEstimate:
+        """N and F, with the forecast's curve fitted to them."""
+        vector = self._table_vectors(self.vector)
+        return _Tables(settings=self.settings, stock=self.stock, vector=vector)
+
+    def history(self, vectors: np.ndarray) -> History:
+        """As for any tables of N and F."""
+        return self.as_tables.history(self._table_vectors(vectors))
+
+    @property
+    def last_class(self) -> int:
+        """The last one in the tables."""
+        return self.as_tables.last_class
+
+    @property
+    def n_parameters(self) -> int:
+        """Those that the data determine, on a bound or not."""
+        return int(np.isin(self.status, (ESTIMATED, LOWER_BOUND, UPPER_BOUND)).sum())
+
+    def account(self) -> list[str]:
+        """Whether it converged."""
+        verdict = "Converged" if self.converged else "NOT CONVERGED"
+        return [
+            f"{verdict}: objective {self.objective:.3f}, largest gradient {self.max_gradient:.1e}, "
+            f"{self.n_parameters} parameters and {len(self.setup.model.prior_mean)} states a year."
+        ]
+
+    @cached_property
+    def _directions(self) -> Directions:
+        n_years, of_theta = self.setup.n_years, error_directions(self.covariance)
+        own = smoother_directions(self.point.found, n_years)
+        slopes = self.point.slopes()[0][:, :n_years].reshape(len(self.theta), -1)
+        return Directions(
+            np.block(
+                [
+                    [own.reshape(len(own), -1), np.zeros((len(own), len(self.theta)))],
+                    [of_theta @ slopes, of_theta],
+                ]
+            )
+        )
+
+    def uncertainty(self) -> Directions | None:
+        """The smoother's covariance plus DVD′, where D is the states' slopes in θ, and V is θ's."""
+        return self._directions if self.converged else None
+
+    def residuals(self) -> Columns:
+        """The filter's: each year is predicted from those before it."""
+        found, setup = self.point.found, self.setup
+        years = self.settings.years.first + np.arange(len(found.terms))
+        misses, variances, whitened = map(
+            setup.by_source, (found.innovations, found.variances, found.whitened)
+        )
+        with np.errstate(all="ignore"):  # a failed fit may have any values
+            return stacked(
+                [
+                    residual_rows(
+                        name,
+                        years,
+                        ages.astype(float),
+                        ~np.isnan(values),
+                        observed=values,
+                        predicted=np.maximum(
+                            (values + epsilon) * np.exp(-misses[name]) - epsilon, 0
+                        ),
+                        residual=misses[name],
+                        sigma=np.sqrt(variances[name]),
+                        decorrelated=whitened[name],
+                    )
+                    for name, ages, values, epsilon, _ in setup.sources
+                ]
+            )
+
+    def parameters(self) -> Columns:
+        """Those that are estimated."""
+        return parameter_table(self.setup.layout, self.theta, self.covariance, self.status)
+
+    def components(self) -> dict[str, float]:
+        """½ vᵀS⁻¹v by source, each given the sources before it, and ½ log det S."""
+        found = self.point.found
+        squares = {
+            name: float((own**2).sum() / 2)
+            for name, own in self.setup.by_source(found.whitened).items()
+        }
+        return squares | {"log_det": self.point.value - sum(squares.values())}
+
+    def own_tables(self) -> dict[str, OwnTable]:
+        """The lasting parts of the state."""
+        model, state = self.setup.model, self.state(self.vector)
+        owners = [
+            self.setup.layout.names[place].replace("_sigma", "") for place in model.places.drifts
+        ]
+        columns = {
+            "year": self.settings.years.first + np.arange(self.setup.n_years),
+            "level": np.exp(state.lasting[:, 0]),
+            **{f"u{k}": own for k, own in enumerate(state.lasting.T) if k},
+            **dict(zip(owners, np.exp(state.drifts.T), strict=True)),
+        }
+        line = "The level is e^Y, and a drift is the factor on q since the survey's first year."
+        return {
+            "lasting": OwnTable("The lasting parts of F and q", columns, (line,), is_shown=False)
+        }
+
+    def _q(self, survey: str) -> np.ndarray:
+        """(years to T, its ages), with any drift, and NaN at an age without data."""
+        model = self.setup.model
+        log_q = np.where(self.status != UNUSED, self.theta, np.nan)[model.places.q]
+        log_q = log_q + self.state(self.vector).drifts @ model.drifting
+        return np.exp(self.setup.by_source(log_q)[f"survey {survey}"])
+
+    def catchabilities(self) -> dict[str, Columns]:
+        """A q that drifts is that of the last year."""
+        return {
+            name: {"age": data.ages, "q": self._q(name)[-1], "power": np.ones(len(data.ages))}
+            for name, data in self.stock.surveys.items()
+            if self.settings.surveys[name].kind == "at_age"
+        }
+
+    def expected_index(self, survey: str, course: Trajectory) -> np.ndarray:
+        """From the course's N and F. A q that drifts stays where it was last."""
+        index, q = (
+            self.setup.model.indices[list(self.settings.surveys).index(survey)],
+            self._q(survey),
+        )
+        stock = index_of(index, course.numbers, course.f, course.f + TINY, biology_by_year(course))
+        return np.asarray(stock * q[np.minimum(np.arange(len(stock)), len(q) - 1)])
+
+    def index_offset(self, survey: str) -> np.ndarray:
+        """ε by age."""
+        return self.setup.by_source(self.setup.model.years.epsilon[0])[f"survey {survey}"]
+
+    def observations_digest(self) -> bytes | None:
+        """The logs that are fitted, and the prior, whose width is in the objective."""
+        model, rows = self.setup.model, slice(self.setup.n_years)
+        prior = np.array([model.prior_sigma, model.basis.shape[1]])
+        return b"tsa" + prior.tobytes() + model.values[rows].tobytes() if self.converged else None
+
+
+def fit_at(
+    setup: Setup, states: np.ndarray, theta: np.ndarray, covariance: np.ndarray, status: np.ndarray
+) -> TsaFit:
+    """The fit with these estimates."""
+    return TsaFit(
+        settings=setup.settings,
+        stock=setup.stock,
+        vector=np.concatenate([states[: setup.n_years].ravel(), theta]),
+        setup=setup,
+        covariance=covariance,
+        status=status,
+    )
