@@ -244,6 +244,7 @@ def _along_path(inputs):
         ],
         tsa_model.expected_at(model.path, model.years, theta, model) * model.seen,
         model.values,
+        theta[model.places.q],  # a survey's timing may move only its q
         noises._replace(observation=noises.observation * model.seen[..., None]),
     ]
     fit, results, bounds = _with_curve(fit, results)
