@@ -51,7 +51,8 @@ def test_values_worked_out_by_hand(folder):
     assert selection["selection"][:6] == pytest.approx([0.1, 0.4, 0.8, 1, 1.2, 0.7])
     assert (selection["first_year"][0], selection["last_year"][0]) == (2007, 2011)
     assert result.converged
-    assert "ensemble_retro" not in result.tables  # given results cannot be refitted
+    assert "ensemble_retro" not in result.tables
+    assert "base, twice, sixfold: N and F are given" in str(result)
 
 
 def test_set_changes_every_model_and_null_restores_a_default(folder):
@@ -88,7 +89,7 @@ def test_unlike_quantities_have_no_mean(folder, change, words, without_mean):
 
 def test_a_model_that_counts_twice_is_warned_of(folder):
     assert "not-comparable" not in codes(muppy.ensemble(listing(folder, SCALED)))
-    result = muppy.ensemble(listing(folder, "  same: {name: Other, fbar: {first_age: 3}}\n"))
+    result = muppy.ensemble(listing(folder, "  same: {name: Other}\nbase_name:"))
     assert "same has the same settings and data as base" in result.warnings[0]
 
 

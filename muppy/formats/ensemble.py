@@ -92,7 +92,9 @@ def read_ensemble(path: Path) -> EnsembleFile:
             f"{path}: these are the settings of one run. Name them as 'base:' in a file of its "
             "own, and list the alternatives there under 'models:'."
         )
+    # A null is the default here too, but a model's own nulls must reach the base's keys.
+    values = {key: value for key, value in document.values.items() if value is not None}
     with document.locating():
-        keys = validated(Ensemble, document.values)  # as written, since a model's nulls count
+        keys = validated(Ensemble, values)
         _check_models(keys)
     return EnsembleFile(keys, document)

@@ -13,7 +13,7 @@ from muppy.outputs.folder import check_folder
 from muppy.outputs.labels import labels
 from muppy.readers.stock_reader import inputs_of
 from muppy.review.definitions import differences
-from muppy.review.ensemble import Model, fit_models
+from muppy.review.ensemble import Model, Outcome, fit_models
 from muppy.review.ensemble_tables import ensemble_tables
 from muppy.review.retro import check_span, most_peels
 
@@ -67,6 +67,15 @@ def _gathered(
     ]
 
 
+def _peel_notes(outcomes: Sequence[Outcome], models: Mapping[str, Loaded]) -> list[str]:
+    """Why a method has no retro, or what its retro does not show."""
+    having: dict[str, list[str]] = {}
+    for own in outcomes:
+        if own.assessment and (note := own.note or models[own.model.name].method.peel_note):
+            having.setdefault(note, []).append(own.model.name)
+    return [f"{', '.join(names)}: {note}" for note, names in having.items()]
+
+
 def _names(models: Mapping[str, Loaded]) -> dict[str, str]:
     """A quantity is called B4+ or the like only if it is that in every model."""
     first, *others = (labels(own.settings) for own in models.values())
@@ -107,13 +116,7 @@ def ensemble(
     outcomes = fit_models(members, peels)
     tables = ensemble_tables(outcomes, span)
     warnings += _gathered({own.model.name: own.warnings for own in outcomes}, models, gate)
-    notes = [
-        f"{own.model.name}: {note}"
-        for own in outcomes
-        if peels
-        and own.assessment
-        and (note := own.note or models[own.model.name].method.peel_note)
-    ]
+    notes = _peel_notes(outcomes, models) if peels else []
     failed = [own.model.name for own in outcomes if own.assessment is None]
     spread = rows_of(tables["ensemble_mean"])
     headline = {
