@@ -4,6 +4,7 @@ base: saithe-2015.yaml
 base_name: separable
 models:
   ADAPT: {direction: backward}
+  TSA: saithe-2015-tsa.yaml
   state space: # the report gives no settings, so these are those of saithe-2021-state-space.yaml
     method: state_space
     ages: {first: 2, plus_group: true}
