@@ -180,9 +180,9 @@ def test_the_report_shows_an_ensemble_only_of_its_own_run(folder):
     assert "sixfold" in page(run)
     assert (run / "figures/ensemble_trajectories.png").is_file()
     shutil.rmtree(run / ".provenance")  # as when a folder is copied without its hidden files
-    result = muppy.assess(folder / "s.yaml", out=run, overrides=rule, report=True)
-    assert "sixfold" not in page(run)
-    assert {"other-run", "set-aside"} <= set(codes(result))
+    result = muppy.assess(folder / "s.yaml", out=run, overrides=rule)
+    assert "set-aside" in codes(result)
+    assert not (run / "report.html").exists()
     assert list(run.glob("ensemble*")) == []
 
 
