@@ -12,7 +12,7 @@ from muppy.outputs.folder import Content
 from muppy.outputs.panels import Panel, Shown, formatted
 from muppy.outputs.provenance import FIT, Basis, Work, advice_basis
 from muppy.outputs.rounding import amount, general, ices, three_decimals, whole
-from muppy.outputs.stored import FIT_FILE, Record, read_fit, record_text
+from muppy.outputs.stored import FIT_FILE, Record, StoredFit, read_fit, record_text
 from muppy.readers.summaries import read_summary
 from muppy.readers.yaml_files import source_named
 from muppy.review.comparison import Run, comparison_table, scale_warnings, trajectory_table
@@ -39,10 +39,15 @@ _NOTE = (
 )
 
 
-def _read(source: Source, name: str, tonnes: bool) -> tuple[Run, Path, Basis]:
+def _stored(path: Path) -> StoredFit | None:
+    return read_fit(path) if path.name == FIT_FILE or (path / FIT_FILE).is_file() else None
+
+
+def _read(
+    source: Source, name: str, stored: StoredFit | None, tonnes: bool, ages: tuple[int, int] | None
+) -> tuple[Run, Path, Basis]:
     path = Path(source.file)
-    if path.name == FIT_FILE or (path / FIT_FILE).is_file():
-        stored = read_fit(path)
+    if stored:
         summary = where(point_summary(stored.fit), slice(stored.fit.n_fitted + 1))
         return (
             Run(name, summary, stored.fit),
@@ -51,7 +56,7 @@ def _read(source: Source, name: str, tonnes: bool) -> tuple[Run, Path, Basis]:
         )
     source = Source(file=str(path / "summary.csv")) if path.is_dir() else source
     scale = 1e-3 if tonnes and not path.is_dir() else 1.0
-    return Run(name, read_summary(source, scale)), Path(source.file), {}
+    return Run(name, read_summary(source, scale, ages)), Path(source.file), {}
 
 
 def compare(
@@ -68,8 +73,11 @@ def compare(
     names = [path.resolve().name if path.is_dir() else path.stem for path in paths]
     if len(set(names)) < len(names):
         names = [f"{number}: {path}" for number, path in enumerate(paths, start=1)]
+    fits = list(map(_stored, paths))
+    first = next((stored.fit.settings for stored in fits if stored), None)
+    ages = (first.ages.first, first.recruitment_age) if first else None
     read, inputs, bases = zip(
-        *(_read(source, name, tonnes) for source, name in zip(sources, names, strict=True)),
+        *(_read(*run, tonnes, ages) for run in zip(sources, names, fits, strict=True)),
         strict=True,
     )
     tables = {"comparison": comparison_table(read), "trajectories": trajectory_table(read)}

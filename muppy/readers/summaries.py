@@ -2,31 +2,62 @@
 
 import numpy as np
 
-from muppy.columns import Columns
+from muppy.columns import Columns, where
 from muppy.errors import InputError
-from muppy.readers.table import YEAR, Names, read_table
+from muppy.readers.table import YEAR, Names, Table, read_table
 from muppy.settings.base import Source
 
 _COLUMNS: Names = {
     "ref_biomass": ("b4plus", "b4+", "refbio", "reference_biomass", "bref"),
     "ssb": ("spawningstock", "spawning_biomass", "stocksize"),
-    "recruitment": ("r", "rec", "recruits", "n3"),
+    "recruitment": ("r", "rec", "recruits", "n3", *(f"rage{age}" for age in range(16))),
     "catch": ("yield", "landings", "catches"),
     "fbar": (
         "f",
         "reff",
         "mean_f",
         "fishingpressure",
-        *(f"f{a}{b}" for a in range(10) for b in range(a + 1, 16)),
+        *(f"{f}{a}{b}" for f in ("f", "fbar") for a in range(16) for b in range(a + 1, 21)),
     ),
     "harvest_rate": ("hr",),
 }
 _IN_WEIGHT = ("ref_biomass", "ssb", "catch")
 
 
-def read_summary(source: Source, to_kilotonnes: float) -> Columns:
-    """The quantities that the table has, by year."""
+def _is_muppets(table: Table) -> bool:
+    return {"CalcCatchIn1000tons", "CatchIn1000tons", "N1st"} <= set(table.header)
+
+
+def _identify_muppets(table: Table, recruit_ages: tuple[int, int] | None) -> None:
+    """Its `Recruitment` is by year class, so the numbers at the age of recruitment stand in."""
+    first, recruiting = recruit_ages or (0, 0)
+    recruits = "N1st" if recruiting == first else f"N{recruiting}"
+    table.positions.pop("recruitment", None)
+    own = {"recruitment": recruits, "catch": "CatchIn1000tons", "ref_biomass": "HCRrefbio"}
+    table.positions |= {
+        name: table.header.index(header) for name, header in own.items() if header in table.header
+    }
+
+
+def _without_forecast(summary: Columns) -> Columns:
+    """Up to the year after the last known catch, which has a stock but no F of its own."""
+    last = summary["year"][summary["catch"] >= 0].max(initial=0)
+    if "fbar" in summary:
+        summary["fbar"][summary["year"] > last] = np.nan
+    return where(summary, summary["year"] <= last + 1)
+
+
+def read_summary(
+    source: Source, to_kilotonnes: float, recruit_ages: tuple[int, int] | None = None
+) -> Columns:
+    """The quantities that the table has, by year.
+
+    `recruit_ages` are the first age and the age of recruitment of the runs that it is set beside.
+    """
     table = read_table(source, {"year": YEAR}, _COLUMNS, row_names="year")
+    if is_muppets := _is_muppets(table):
+        _identify_muppets(table, recruit_ages)
+        to_kilotonnes = 1.0
     years = table.integers("year")
     first_rows = np.unique(years, return_index=True)[1]
     table.require(np.isin(np.arange(len(years)), first_rows), "year", "each year once")
@@ -41,4 +72,5 @@ def read_summary(source: Source, to_kilotonnes: float) -> Columns:
         raise InputError(
             f"{table.name}: it has none of the columns {', '.join(_COLUMNS)}. Rename them."
         )
-    return summary
+    has_catch = is_muppets and (summary["catch"] >= 0).any()
+    return _without_forecast(summary) if has_catch else summary

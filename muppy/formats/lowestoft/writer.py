@@ -1,5 +1,7 @@
 """A stock's data as Lowestoft files, under the names that SAM reads."""
 
+import re
+
 import numpy as np
 
 from muppy.advice.future import modelled_biology
@@ -14,7 +16,7 @@ _TITLES_AND_CODES = {
     "cw": ("Catch weights (kg)", 3),
     "lw": ("Landed weights (kg)", 3),
     "dw": ("Discard weights (kg)", 23),
-    "lf": ("Landed share", 2),
+    "lf": ("Landed share", 0),  # it has no code, and FLCore takes SAM's usual 2 for numbers
     "sw": ("SSB weights (kg)", 4),
     "nm": ("Natural mortality", 5),
     "mo": ("Maturity", 6),
@@ -31,6 +33,12 @@ def _one_line(name: str) -> str:
     return " ".join(name.replace("#", "").split())
 
 
+def _fleet_name(name: str) -> str:
+    """SAM finds each fleet by a line that begins with A to Z."""
+    line = _one_line(name)
+    return line if re.match("[A-Za-z]", line) else f"survey {line}"
+
+
 def _tuning_lines(settings: Settings, stock: Stock) -> list[str]:
     lines = [f"Surveys of {_one_line(settings.name)}", str(100 + len(stock.surveys))]
     for name, data in stock.surveys.items():
@@ -38,7 +46,7 @@ def _tuning_lines(settings: Settings, stock: Stock) -> list[str]:
         values = data.values[data.first_year - first : data.last_year - first + 1]
         half = min(given.duration / 2, given.m_before, 1 - given.m_before)
         lines += [
-            _one_line(name if any(map(str.isalpha, name)) else f"survey {name}"),
+            _fleet_name(name),
             f"{data.first_year} {data.last_year}",
             f"1 1 {given.m_before - half:g} {given.m_before + half:g}",
             f"{data.ages[0]} {data.ages[-1]}" if given.kind == "at_age" else "-1 -1",
