@@ -4,7 +4,7 @@ import numpy as np
 
 from muppy.advice.catch_parts import SPLIT, catch_parts, fbar_name
 from muppy.advice.future import all_years, course_of, outlook_of
-from muppy.advice.uncertainty import with_cvs, without_cvs
+from muppy.advice.uncertainty import Uncertain, with_cvs, without_cvs
 from muppy.columns import Columns, where
 from muppy.estimate import Estimate
 from muppy.model.population import biomass, catch_numbers
@@ -82,6 +82,12 @@ def terminal_values(fit: Estimate) -> dict[str, float]:
     return {name: float(summary[name][fit.n_fitted - lag]) for name, lag in LAGS.items()}
 
 
+def _without_false_limits(own: Uncertain, n_fitted: int) -> Uncertain:
+    """A past value that no parameter moves, as in a VPA's converged years, has an unknown error."""
+    is_fixed = (own.cv == 0) & (own.value > 0) & (np.arange(len(own.value)) < n_fitted)
+    return Uncertain(own.value, *(np.where(is_fixed, np.nan, part) for part in own[1:]))
+
+
 def summary_table(fit: Estimate, with_errors: bool = True) -> Columns:
     """Each quantity by year, fitted and forecast, with its CV and 95% interval or with NaN."""
     outlook = outlook_of(fit)
@@ -90,6 +96,8 @@ def summary_table(fit: Estimate, with_errors: bool = True) -> Columns:
         return yearly_series(fit, trajectory(fit.history(vectors), outlook))
 
     series = with_cvs(quantities, fit) if with_errors else without_cvs(quantities(fit.vector))
+    for name in (*LAGS, "total_biomass"):
+        series[name] = _without_false_limits(series[name], fit.n_fitted)
     table = {"year": all_years(fit.settings)} | {name: own.value for name, own in series.items()}
     for name, own in series.items():
         if name != "fitted_catch":

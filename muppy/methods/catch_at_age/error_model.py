@@ -31,7 +31,7 @@ class LikelihoodErrors(ErrorModel):
         catch = as_grouped(np.broadcast_to(catch, catches.numbers.shape), catches)[row]
         epsilon = given.epsilon * (1 if given.heavy_tails else catch.sum())
         sigma = self._truth.catch_sigma * catches.sigma_pattern
-        sampled = perturbed(catch, epsilon, sigma * self._rng.standard_normal(len(catch)))
+        sampled = perturbed(catch, epsilon, sigma, self._rng.standard_normal(len(catch)))
         return np.where(catch > 0, sampled, 0.0)
 
     def indices(
@@ -64,6 +64,6 @@ class LikelihoodErrors(ErrorModel):
                 cv = 0.0 if survey.sampling_cv is None else survey.sampling_cv[at]
                 distance = age_distances(given.correlation_form, len(predicted))
                 sigma = np.hypot(own.sigma * survey.sigma_pattern, cv)
-                residual = sigma * survey_deviates(self._rng, distance, own, 1)[0]
-                indices[name] = perturbed(predicted, survey.epsilon, residual)
+                deviates = survey_deviates(self._rng, distance, own, 1)[0]
+                indices[name] = perturbed(predicted, survey.epsilon, sigma, deviates)
         return indices

@@ -10,9 +10,14 @@ from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.methods.catch_at_age.problem import Problem, build_problem
 from muppy.methods.catch_at_age.result import Fit
 from muppy.methods.catch_at_age.search import has_heavy_tails, search
+from muppy.model.population import catch_numbers
 from muppy.notices import Code, Notice
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
+
+_CATCH_SIGMA = "catch.sigma_multiplier"
+_MOST_FOLLOWED = 0.5
+_STEP = 1e-5  # in standard errors
 
 
 def fit_problem(
@@ -42,6 +47,29 @@ def _listed(names: list[str]) -> str:
     return ", ".join(names[:12]) + (f" and {len(names) - 12} more" if len(names) > 12 else "")
 
 
+def _followed_share(fit: Fit) -> float:
+    """The mean leverage h of the catch at age, where its σ is estimated beside a random walk.
+
+    The walk is penalised and not integrated out, so the estimate of σ² is short by that share.
+    """
+    problem, catches = fit.problem, fit.problem.model.catches
+    has_both = (
+        fit.settings.selection.model == "random_walk"
+        and fit.settings.catch.sigma_multiplier.estimate
+    )
+    if not (catches and has_both and fit.converged and (errors := fit.uncertainty())):
+        return 0.0
+    past = problem.history(np.vstack([fit.vector, fit.vector + _STEP * errors.steps]))
+    rows = slice(problem.n_fitted)
+    caught = catch_numbers(past.numbers, past.f, past.biology.natural_mortality)[:, rows]
+    counted = catches.counted[rows] > 0
+    logs = np.log((caught + catches.epsilon[rows])[:, counted])
+    multiplier = unpack(fit.vector, problem.model.slots, problem.model.fixed).catch_sigma
+    sigma = np.broadcast_to(multiplier * catches.sigma_pattern, counted.shape)[counted]
+    leverage = (((logs[1:] - logs[0]) / _STEP / sigma) ** 2).sum(axis=0)
+    return float(catches.weight * leverage.mean())
+
+
 def _warnings(fit: Fit) -> list[Notice]:
     warnings = []
     if not fit.converged:
@@ -64,6 +92,17 @@ def _warnings(fit: Fit) -> list[Notice]:
             Notice(
                 Code.NO_INFORMATION,
                 f"Without information in the data, and held for the CVs: {_listed(names)}.",
+            )
+        )
+    if (share := _followed_share(fit)) > _MOST_FOLLOWED:
+        warnings.append(
+            Notice(
+                Code.VANISHED_VARIANCE,
+                f"The random walk in F follows {share:.0%} of the noise in the catch at age, so "
+                "the catch σ is estimated far too low and the intervals are too narrow. Fix "
+                "catch.sigma_multiplier, lower selection.sigma, or use 'method: state_space', "
+                "which estimates both.",
+                _CATCH_SIGMA,
             )
         )
     if has_heavy_tails(fit.problem):
@@ -115,7 +154,7 @@ def fit_stock(
         )
         return earlier[direction]
 
-    if settings.reweight:
+    if is_reweighted := settings.reweight:
         backward = run("backward", with_oldest_ages(stock, run("forward", stock)))
         settings = _reweighted(settings, backward)
     elif settings.direction == "backward" and stock.oldest_numbers is None:
@@ -131,4 +170,9 @@ def fit_stock(
         for name, step in earlier.items()
         if not step.converged
     ]
-    return replace(fit, converged=fit.converged and not failed, warnings=failed + fit.warnings)
+    return replace(
+        fit,
+        converged=fit.converged and not failed,
+        warnings=failed + fit.warnings,
+        is_reweighted=is_reweighted,
+    )

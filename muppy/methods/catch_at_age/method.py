@@ -64,6 +64,7 @@ class CatchAtAge(Method[Fit]):
                 "status": estimate.status,
             },
             "covariance": estimate.covariance,
+            "reweighted": estimate.is_reweighted,
         }
 
     def restored(self, settings: Settings, stock: Stock, record: Mapping[str, Any]) -> Fit:
@@ -79,6 +80,7 @@ class CatchAtAge(Method[Fit]):
             vector=np.array(estimates["value"], float).reshape(size),
             covariance=np.array(record["covariance"], float).reshape(size, size),
             status=np.array(estimates["status"], str).reshape(size),
+            is_reweighted=record.get("reweighted") is True,
         )
         has_variance = fit.covariance.diagonal() != 0
         if set(fit.status) - STATUSES or (has_variance != (fit.status == ESTIMATED)).any():

@@ -1,15 +1,19 @@
 """The model fitted again: from other start values, and with a source of data at no weight."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from muppy.errors import SettingError
 from muppy.fitting.optimiser import WARM_DAMPING, parameter_scale
 from muppy.method import JITTER_SPREAD
 from muppy.methods.catch_at_age.fit import fit_problem, fit_stock
 from muppy.methods.catch_at_age.result import Fit
 from muppy.progress import in_threads
+from muppy.settings.assessment import Settings
+from muppy.stock import Stock
 
 
 def jittered(fit: Fit, count: int, seed: int) -> Iterator[Fit]:
@@ -47,4 +51,14 @@ def leaving_out(fit: Fit) -> dict[str, Callable[[], Fit]]:
     }
     if settings.tags:
         variants["(tags)"] = settings.changed(tags={"weight": 0.0})
-    return {name: partial(fit_stock, variant, fit.stock) for name, variant in variants.items()}
+    return {name: partial(_without, variant, fit.stock) for name, variant in variants.items()}
+
+
+def _without(settings: Settings, stock: Stock) -> Fit:
+    if settings.direction == "backward":
+        sources = [*settings.surveys.values(), *filter(None, [settings.tags])]
+        if not any(source.weight for source in sources):
+            raise SettingError("surveys", "the backward model would have nothing to tune it.")
+        if settings.data.oldest_numbers is None:  # they are from a fit that had this source
+            stock = replace(stock, oldest_numbers=None, oldest_f=None)
+    return fit_stock(settings, stock)

@@ -31,6 +31,7 @@ class Fit(Estimate):
     problem: Problem
     covariance: np.ndarray  # (n, n), 0 for all but the ESTIMATED
     status: np.ndarray  # (n,) each one of STATUSES
+    is_reweighted: bool = False
     settings: Settings = field(init=False)  # the problem's, and so as they are after reweighting
     stock: Stock = field(init=False)
 
@@ -100,8 +101,15 @@ class Fit(Estimate):
         return np.asarray(self.problem.model.surveys[number].epsilon)
 
     def observations_digest(self) -> bytes | None:
-        """A penalised fit has fewer degrees of freedom than parameters, and so no AIC."""
-        if self.settings.selection.model == "random_walk" or not self.converged:
+        """No AIC where the count of parameters is wrong.
+
+        A penalised fit has fewer degrees of freedom, and a reweighted one has more, in its σ.
+        """
+        if (
+            self.settings.selection.model == "random_walk"
+            or self.is_reweighted
+            or not self.converged
+        ):
             return None
         return tables.observations_digest(self.problem.model)
 

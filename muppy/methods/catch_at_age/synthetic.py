@@ -12,14 +12,25 @@ from muppy.methods.catch_at_age.problem import Problem
 from muppy.model.arrays import in_use
 from muppy.model.history import reporting_ratio
 from muppy.model.population import biomass
+from muppy.model.smooth import TINY
 from muppy.stock import Stock
+
+_WIDEST = 1.0  # of log x
 
 
 def perturbed(
-    predicted: np.ndarray, epsilon: np.ndarray | float, residual: np.ndarray
+    predicted: np.ndarray, epsilon: np.ndarray | float, sigma: np.ndarray, deviates: np.ndarray
 ) -> np.ndarray:
-    """The observation that has this residual log((x + ε) / (predicted + ε)), but at least 0."""
-    return np.maximum((predicted + epsilon) * np.exp(residual) - epsilon, 0.0)
+    """A lognormal x whose residual log((x + ε) / (predicted + ε)) has mean 0 and spread σ.
+
+    A normal residual would need x < 0 where ε is large, and cutting those off would bias x.
+    With w = predicted / (predicted + ε) and u = log(x / predicted), the residual is about
+    w·u + w·(1 - w)·u² / 2. So u has the spread s = σ / w and the mean -(1 - w)·s² / 2. Far below ε
+    no x has so wide a residual and the right mean, and s is held.
+    """
+    share = np.maximum(predicted, TINY) / (np.maximum(predicted, TINY) + epsilon)
+    spread = np.minimum(sigma / share, np.maximum(sigma, _WIDEST))
+    return predicted * np.exp(spread * deviates - (1 - share) * spread**2 / 2)
 
 
 def survey_deviates(
@@ -58,7 +69,7 @@ def simulated_stock(
 ) -> Stock:
     """The stock with each fitted observation drawn anew around the model at `vector`.
 
-    Errors are normal, also where the fit has heavy tails, and `noise` scales them.
+    Errors are lognormal, also where the fit has heavy tails, and `noise` scales them.
     """
     model, stock, n_fitted = problem.model, problem.stock, problem.n_fitted
     result, parameters = evaluate(vector, model), unpack(vector, model.slots, model.fixed)
@@ -69,8 +80,9 @@ def simulated_stock(
         distance = age_distances(
             problem.settings.surveys[name].correlation_form, survey.values.shape[1]
         )
-        residual = noise * fit.sigma * survey_deviates(rng, distance, own, len(survey.values))
-        index, old = perturbed(fit.predicted, survey.epsilon, residual), stock.surveys[name]
+        deviates = survey_deviates(rng, distance, own, len(survey.values))
+        index = perturbed(fit.predicted, survey.epsilon, noise * fit.sigma, deviates)
+        old = stock.surveys[name]
         surveys[name] = old._replace(
             values=_rows_replaced(old.values, survey.first_row, survey.observed, index)
         )
@@ -86,7 +98,7 @@ def simulated_stock(
         fitted.predicted / reporting_ratio(parameters.of_stock, model.dynamics.misreported)[:, None]
     )
     drawn = perturbed(
-        reported, data.epsilon, noise * fitted.sigma * rng.standard_normal(reported.shape)
+        reported, data.epsilon, noise * fitted.sigma, rng.standard_normal(reported.shape)
     )
     catch = _rows_replaced(stock.catch, 0, data.counted[:n_fitted], drawn[:n_fitted])
     weights = stock.biology.catch_weights[:n_fitted]

@@ -106,6 +106,11 @@ def leave_one_out(fit: Estimate) -> Diagnostic:
     )
 
 
+def _share(covered: np.ndarray) -> float:
+    """Among the values that have an interval."""
+    return np.nan if np.isnan(covered).all() else float(np.nanmean(covered))
+
+
 def self_test(fit: Estimate, count: int, seed: int) -> Diagnostic:
     """Draw new data from the fit, refit, and compare with the stock that made them."""
     method, title = method_named(fit.settings.method), TITLES["self-test"]
@@ -129,17 +134,16 @@ def self_test(fit: Estimate, count: int, seed: int) -> Diagnostic:
             np.array([run[quantity + end][years] for run in runs]) for end in ("", "_lo", "_hi")
         )
         true = truth[quantity][years]
-        error, covered = value / true - 1, (low <= true) & (true <= high)
-        if np.isnan(low).all():
-            covered = np.full(low.shape, np.nan)
+        error = value / true - 1
+        covered = np.where(np.isnan(low), np.nan, (low <= true) & (true <= high))
         rows.append(
             {
                 "quantity": quantity,
                 "terminal_bias": np.median(error[:, -1]),
                 "terminal_spread": error[:, -1].std(),
-                "terminal_coverage": covered[:, -1].mean(),
+                "terminal_coverage": _share(covered[:, -1]),
                 "bias": np.median(error),
-                "coverage": covered.mean(),
+                "coverage": _share(covered),
             }
         )
     bias, coverage = rows[0]["terminal_bias"], rows[0]["terminal_coverage"]
@@ -150,7 +154,10 @@ def self_test(fit: Estimate, count: int, seed: int) -> Diagnostic:
         f"in {len(runs)} converged refits of {count}, the last reference biomass has a median bias "
         f"of {bias:+.1%}, and {held}."
     )
-    passed = (
-        abs(bias) < 0.1 and (np.isnan(coverage) or coverage >= 0.8) and len(runs) >= 0.9 * count
+    overall_bias, overall = rows[0]["bias"], rows[0]["coverage"]
+    finding += f" Over all years the bias is {overall_bias:+.1%}" + (
+        "." if np.isnan(overall) else f" and the coverage {overall:.0%}."
     )
+    is_narrow = coverage < 0.8 or overall < 0.85
+    passed = max(abs(bias), abs(overall_bias)) < 0.1 and not is_narrow and len(runs) >= 0.9 * count
     return Diagnostic(title, {"self_test": from_rows(rows)}, bool(passed), finding)
