@@ -56,8 +56,8 @@ def leaving_out(fit: Fit) -> dict[str, Callable[[], Fit]]:
 
 def _without(settings: Settings, stock: Stock) -> Fit:
     if settings.direction == "backward":
-        sources = [*settings.surveys.values(), *filter(None, [settings.tags])]
-        if not any(source.weight for source in sources):
+        has_tags = settings.tags and settings.tags.weight
+        if not (has_tags or any(survey.weight for survey in settings.surveys.values())):
             raise SettingError("surveys", "the backward model would have nothing to tune it.")
         if settings.data.oldest_numbers is None:  # they are from a fit that had this source
             stock = replace(stock, oldest_numbers=None, oldest_f=None)

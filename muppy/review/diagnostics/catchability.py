@@ -122,8 +122,8 @@ def inflation(rows: Columns) -> float:
     about the ages. The variance of a long mean of those is theirs times (1 + r) / (1 - r).
     """
     year, weights = np.unique(rows["year"], return_inverse=True)[1], 1 / rows["sigma"]
-    yearly = np.bincount(year, weights * rows["decorrelated"])
-    yearly = yearly / np.sqrt(np.bincount(year, weights**2))
+    sums = np.bincount(year, weights * rows["decorrelated"])
+    yearly = sums / np.sqrt(np.bincount(year, weights**2))
     variance, n = max(float(np.mean(yearly**2)), 1e-12), len(yearly)
     r = yearly[1:] @ yearly[:-1] / (n * variance)
     r = np.clip(r + (2 + 4 * r) / n, 0, 0.8)  # fitting a level and a change biases r down
