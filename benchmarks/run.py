@@ -150,17 +150,11 @@ def simulation_jobs(folder: Path) -> Iterator[Job]:
     yield Job(
         "simulate ten times the iterations", [*rates, 25000], 450, None, None, 2000, 1, needs=draws
     )
-    closed = [*simulate, "--closed-loop", "--iterations", 100, "--years", 20]
-    warm_up = [*simulate, "--closed-loop", "--iterations", 1, "--years", 20]
-    yield Job(
-        "simulate a closed loop, 100 x 20 years",
-        closed,
-        None,
-        150,
-        rounds=1,
-        needs=draws,
-        warmed_by=warm_up,
-    )
+    state_space = ["simulate", SAITHE.with_name("saithe-2021-state-space.yaml")]
+    for name, start, target in (("default", simulate, 25), ("state space", state_space, 300)):
+        closed = [*start, "--closed-loop", "--years", 20, "--iterations"]
+        title, options = f"closed loop, {name}, 100 x 20 years", {"rounds": 1, "needs": draws}
+        yield Job(title, [*closed, 100], None, target, warmed_by=[*closed, 2], **options)
 
 
 def report(job: Job, kind: str, timing: Timing, target: float | None) -> bool:

@@ -65,6 +65,9 @@ class ErrorModel(ABC):
 Refit = Callable[[Settings, Stock, E, Standing], E]
 """A closed loop's assessment, from a year's inputs, the last good one and the rule's standing."""
 
+Lessons = dict[int, tuple[np.ndarray, np.ndarray]]
+"""By a closed loop's year: which parameters its first iteration had in use, and their H⁻¹."""
+
 
 class Method(ABC, Generic[E]):
     """A subclass plans, fits, stores and restores. The rest is there for those that can give it."""
@@ -166,9 +169,10 @@ class Method(ABC, Generic[E]):
             f"{self.title} has no errors to draw data from, so leave out --closed-loop."
         )
 
-    def refitter(self, room: tuple[Settings, Stock]) -> Refit[E]:
+    def refitter(self, room: tuple[Settings, Stock], lessons: Lessons) -> Refit[E]:
         """How to assess each year of a closed loop, whichever method gave the truth.
 
         Only the history and `converged` are read, so a method may be quicker here than `fit` is.
+        What it adds to `lessons` in the first iteration, every other one starts with.
         """
         return lambda settings, stock, _earlier, _standing: self.fit(settings, stock)

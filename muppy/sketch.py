@@ -59,8 +59,8 @@ def sketch(settings: Settings, stock: Stock) -> Sketch:
     for _ in range(4):  # each pass takes the F on the edges from inside the one before
         edges = catch / (f * mean_share_alive(f + m))
         numbers[:-1] = edges
-        for row in range(n_years - 2, -1, -1):
-            numbers[row, :-1] = pope_numbers(numbers[row + 1, 1:], catch[row, :-1], m[row, :-1])
+        for age in range(n_ages - 2, -1, -1):
+            numbers[:-2, age] = pope_numbers(numbers[1:-1, age + 1], catch[:-1, age], m[:-1, age])
         inner = np.log(numbers[:-2, :-1] / numbers[1:-1, 1:]) - m[:-1, :-1]
         f[:-1, :-1] = np.clip(inner, 1e-6, 2.0)
         f[:-1, -1] = np.clip(np.median(f[:-1, -4:-1], axis=1), 0.05, 1.0)

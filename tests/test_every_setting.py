@@ -221,6 +221,13 @@ CHANGES = {
     "simulation.start_scaler": 0.7,
     "simulation.start_ssb": 15,
     "simulation.start_error": 0.5,
+    "simulation.assessor": "{method: xsa}",
+    "simulation.faults.q_drift": "{s: 0.1}",
+    "simulation.faults.noise_surveys": "[s]",
+    **{
+        f"simulation.faults.{key}": 0.5
+        for key in ("unreported_catch", "m_factor", "selection_shift")
+    },
     "simulation.rules": ["{a: {b_trigger: 70}}", "{a: {tac_left: 3}}", "{a: {start_ssb: 15}}"],
     "muppet_tables.catchable_selection": by_age(0.5),
     "muppet_tables.catchable_length": 55,
@@ -675,7 +682,9 @@ OTHERS_KEYS = (
 def test_a_key_of_an_assessment_acts_or_says_so(key, field):
     verdicts = walk(run_for(key), forms_for(key, FORMS), key, field)
     assert verdicts - SOUND == set()
-    assert ("acts" in verdicts) != is_among(key, OTHERS_KEYS)
+    # test_closed_loop.py shows those that act only there.
+    in_closed_loop = ("simulation.assessor", "simulation.faults")
+    assert ("acts" in verdicts) != is_among(key, (*OTHERS_KEYS, *in_closed_loop))
 
 
 @pytest.mark.slow

@@ -17,7 +17,7 @@ from muppy.model.population import Biology
 from muppy.model.simulation import open_loop_year, true_year
 from muppy.outputs.stored import fingerprint
 from muppy.settings.simulation import Simulation
-from muppy.simulation.closed_loop import closed_loop_iteration
+from muppy.simulation.closed_loop import ClosedLoop
 from muppy.simulation.growth import growth_model
 from muppy.simulation.noise import Experiment, prepared
 from muppy.simulation.scenarios import scenarios_of
@@ -200,7 +200,7 @@ def test_the_assessor_errs_in_growth(saithe, rule):
 def test_the_closed_loop_grows_as_the_open_one(saithe):
     overrides = (OWN, "forecast.rule={type: catch, catches: [60]}", "simulation.weights.sigma=0.05")
     experiment = Experiment(saithe, saithe.vector[None], 1, 4, 1)
-    closed = closed_loop_iteration(experiment, read_inputs(SAITHE, overrides).settings, None, 0)
+    closed = ClosedLoop(experiment, read_inputs(SAITHE, overrides).settings, None).iteration(0)
     opened = [series["ssb"][0] for *_, series in steps(batch_of(saithe, *overrides), -1)]
     assert closed["ssb"] == pytest.approx(opened)
     assert not any(closed["failed"])

@@ -8,7 +8,7 @@ import muppy
 from muppy.columns import rows_of
 from muppy.fitting.sampling import mixing
 from muppy.settings.simulation import Simulation
-from muppy.simulation.closed_loop import closed_loop_iteration
+from muppy.simulation.closed_loop import ClosedLoop
 from muppy.simulation.doubts import doubts
 from muppy.simulation.noise import Experiment
 from muppy.simulation.open_loop import runner
@@ -88,7 +88,7 @@ def test_both_loops_miss_the_catch_that_an_f_stands_for(saithe):
     for bias in (0, np.log(1.25)):
         noise = Simulation(recruitment_noise=False, implementation={"bias": bias})
         own = settings.changed(simulation=noise)
-        closed = closed_loop_iteration(experiment._replace(years=1), own, 0.3, 0)
+        closed = ClosedLoop(experiment._replace(years=1), own, 0.3).iteration(0)
         catches.append([runner(experiment, own, 0)(0.3)["catch"][0, 0], closed["catch"][0]])
     assert np.divide(catches[1], catches[0]) == pytest.approx([1.25, 1.25])
 

@@ -15,7 +15,7 @@ from muppy.fitting.draws import own_draws
 from muppy.method import Coordinates
 from muppy.outputs.checkpoint import Checkpoint
 from muppy.settings.simulation import Simulation
-from muppy.simulation.closed_loop import closed_loop_iteration
+from muppy.simulation.closed_loop import ClosedLoop
 from muppy.simulation.noise import Experiment
 from muppy.simulation.open_loop import runner
 
@@ -61,8 +61,8 @@ def test_a_point_alone_draws_a_warning(monkeypatch):
 
 
 def test_another_method_can_assess_the_truth(saithe):
-    experiment = Experiment(saithe, saithe.vector[None], 1, 3, 1)
-    series = closed_loop_iteration(experiment, fitted(XSA).settings, 0.2, 0)
+    experiment = Experiment(saithe, saithe.vector[None], 1, 3, 1, assessor=fitted(XSA).settings)
+    series = ClosedLoop(experiment, saithe.settings, 0.2).iteration(0)
     assert series["assessed"][0] == pytest.approx(terminal_values(fitted(XSA))["ref_biomass"])
     assert not any(series["failed"])
     tacs, assessed = np.array(series["tac"]), np.array(series["assessed"])

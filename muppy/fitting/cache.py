@@ -30,6 +30,7 @@ if jaxlib.version.__version_info__ < (0, 13):
 _SUFFIX = ".muppy-xla"
 _MOST_FILES = 300
 _DIGEST_BYTES = 32
+_PLAIN, _DATA = {int, bool, str, type(None)}, (float, np.ndarray)
 
 
 class Stored(NamedTuple):
@@ -51,11 +52,17 @@ def cache_folder() -> Path:
 
 def is_data(leaf: object) -> bool:
     """Whether a value is passed in at run time, and does not shape the executable."""
-    return isinstance(leaf, float | np.ndarray) or is_traced(leaf)
+    if type(leaf) in _PLAIN:  # a closed loop asks this a million times
+        return False
+    return isinstance(leaf, _DATA) or is_traced(leaf)
 
 
 def _outline(tree: Any) -> object:
     """Nested values, with each one that is data reduced to its shape and type."""
+    if type(tree) is np.ndarray:
+        return tree.shape, tree.dtype.str
+    if type(tree) in _PLAIN:
+        return tree
     if isinstance(tree, dict):
         return {key: _outline(tree[key]) for key in sorted(tree)}
     if isinstance(tree, tuple | list):

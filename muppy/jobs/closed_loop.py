@@ -6,7 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from muppy.errors import InputError
 from muppy.outputs.checkpoint import Checkpoint
+from muppy.simulation.cluster import LostWorkersError
 from muppy.simulation.noise import Experiment
 from muppy.simulation.scenarios import Scenario
 from muppy.simulation.series import SeriesStore
@@ -25,6 +27,8 @@ def checkpoint_for(
     settings = experiment.fit.settings
     if settings.reference != settings.reference_biomass:  # the fingerprint lacks the cut length
         fingerprint += f" {settings.reference.above_length}"
+    if any(own.settings.forecast.rule.type == "ices_msy" for own in scenarios):
+        fingerprint += settings.reference_points.model_dump_json()
     facts = repr((fingerprint, rules, experiment.years, experiment.seed)).encode()
     return Checkpoint(folder, hashlib.sha256(facts + experiment.draws.tobytes()).hexdigest()[:16])
 
@@ -47,9 +51,19 @@ def run_closed_loop(
     done = {Task(*task): series for task, series in checkpoint.finished()}
     waiting = [task for task in tasks if task not in done]
     settings = {scenario.name: scenario.settings for scenario in scenarios}
-    for task, series in run_tasks(waiting, experiment, settings, scheduler):
-        checkpoint.add(task, series)
-        done[task] = series
+    try:
+        for task, series in run_tasks(waiting, experiment, settings, scheduler):
+            checkpoint.add(task, series)
+            done[task] = series
+    except LostWorkersError as error:
+        count = f"{sum(task in done for task in tasks)} of {len(tasks)} iterations"
+        remedy = f"{count} had finished. Give an output folder, so that a run can be resumed."
+        if checkpoint.path:
+            remedy = (
+                f"{count} are kept in {checkpoint.path}. Run the same command to resume, on any "
+                "cluster or without one."
+            )
+        raise InputError(f"{error} {remedy}") from None
     for task in tasks:
         store.add(task[:2], {name: np.array(values) for name, values in done[task].items()})
     return len(tasks) - len(waiting)

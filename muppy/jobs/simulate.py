@@ -11,13 +11,14 @@ from muppy.checks.unused_settings import unused_in_simulation
 from muppy.columns import Columns, rows_of
 from muppy.errors import InputError
 from muppy.estimate import Estimate
+from muppy.jobs.assessor import assessor_of, check_faults
 from muppy.jobs.common import Loaded, PathLike, Result, finish_with_record, load
 from muppy.jobs.sample import Plan, drawn
 from muppy.notices import Code, Notice
 from muppy.outputs.draws_file import DRAWS_FILE, StoredDraws, draws_bytes, read_draws
 from muppy.outputs.folder import Content
 from muppy.outputs.set_aside import places_of
-from muppy.outputs.simulation_panels import simulation_panels
+from muppy.outputs.simulation_panels import described, simulation_panels
 from muppy.outputs.stored import opened_record
 from muppy.simulation.doubts import doubts
 from muppy.simulation.scenarios import scenarios_of
@@ -144,16 +145,18 @@ def simulate(
     if scheduler and not closed_loop:
         raise InputError("--scheduler is for the closed loop. Add --closed-loop.")
     noise = _noise_overrides(Path(noise_from)) if noise_from else []
-    loaded = load(
-        settings,
-        [*noise, *overrides, *([f"reference_points.b_lim={b_lim}"] if b_lim is not None else [])],
-        out,
-        strict,
-    )
+    limit = [f"reference_points.b_lim={b_lim}"] if b_lim is not None else []
+    overrides = [*noise, *overrides, *limit]
+    loaded = load(settings, overrides, out, strict)
     _check_sizes(loaded, iterations, years, closed_loop)
     with loaded.inputs.document.locating():
         planned = scenarios_of(loaded.settings, harvest_rates, fbars)
+        check_faults(loaded.settings)
+        assessor, on_assessor = (
+            assessor_of(loaded, settings, overrides) if closed_loop else (None, [])
+        )
     doubted = [
+        *on_assessor,
         *unused_in_simulation(loaded.inputs, closed_loop),
         *doubts(planned, years, closed_loop),
     ]
@@ -170,7 +173,8 @@ def simulate(
     from muppy.simulation.noise import Experiment
     from muppy.simulation.open_loop import run_open_loop
 
-    experiment, resumed = Experiment(fit, stored.draws.flat, iterations, years, seed), 0
+    experiment = Experiment(fit, stored.draws.flat, iterations, years, seed, assessor=assessor)
+    resumed = 0
     served = for_closed_loop(fit.settings) if closed_loop else fit.settings
     scenarios = scenarios_of(served, harvest_rates, fbars)
     checkpoint = checkpoint_for(
@@ -193,16 +197,7 @@ def simulate(
             "reference_points": points,
             "long_term": rows_of(tables["long_term"]),
         }
-        description = (
-            f"The last {min(fit.settings.simulation.long_term_years, years)} of {years} years, in "
-            f"{iterations} iterations of {'a closed' if closed_loop else 'an open'} loop from "
-            f"{len(experiment.draws)} draws ({stored.draws.method}), seed {seed}. Risk is of SSB "
-            f"below {points['B_lim']:.4g} kt."
-        )
-        if (assumed := fit.settings.forecast.recruitment).span or assumed.numbers:
-            description += (
-                " The simulated stock recruits by the curve, not by forecast.recruitment."
-            )
+        description = described(experiment, stored.draws.method, closed_loop, points["B_lim"])
         files |= mcmc_files(experiment, store, scenarios[0])
         warnings = fit.warnings + stored.warnings + _warnings(loaded, tables) + doubted
         warnings += unwritten(fit.settings, scenarios[0].settings)

@@ -19,6 +19,8 @@ Number: TypeAlias = Array | float
 """One value for all, or one for each of a batch."""
 Flag: TypeAlias = Array | bool
 
+_PLAIN, _NESTED = {np.ndarray, np.float64, float, int}, (list, tuple)
+
 
 def in_use(part: T | None) -> T:
     """An optional part of the model, where the form in use is known to have it."""
@@ -32,9 +34,9 @@ def _in_jax(values: Sequence[Any]) -> bool:
     array_type = getattr(sys.modules.get("jax"), "Array", None)
     if array_type is not None:
         for value in values:
-            if type(value) in (np.ndarray, float):  # most calls, and far the quickest test
+            if type(value) in _PLAIN:  # most calls, and far the quickest test
                 continue
-            if _in_jax(value) if isinstance(value, list | tuple) else isinstance(value, array_type):
+            if _in_jax(value) if isinstance(value, _NESTED) else isinstance(value, array_type):
                 return True
     return False
 

@@ -1,8 +1,14 @@
 """A harvest-rule evaluation in rounded tables."""
 
+from typing import TYPE_CHECKING
+
 from muppy.columns import Columns, rows_of
+from muppy.outputs.assessment_panels import method_line
 from muppy.outputs.panels import Panel, Shown, formatted
 from muppy.outputs.rounding import amount, general, ices, three_decimals
+
+if TYPE_CHECKING:  # it loads JAX
+    from muppy.simulation.noise import Experiment
 
 _LONG_TERM: Shown = {
     "rule": ("Rule", str),
@@ -23,6 +29,27 @@ _OTHER_BASIS = (
     "curve and the total catch. They are not those of ICES' standard procedure, which `muppy "
     "refpoints` gives."
 )
+
+
+def described(experiment: "Experiment", draws: str, closed_loop: bool, b_lim: float) -> str:
+    """What was simulated."""
+    settings, years = experiment.fit.settings, experiment.years
+    sentences = [
+        f"The last {min(settings.simulation.long_term_years, years)} of {years} years, in "
+        f"{experiment.iterations} iterations of {'a closed' if closed_loop else 'an open'} loop "
+        f"from {len(experiment.draws)} draws ({draws}), seed {experiment.seed}. Risk is of SSB "
+        f"below {b_lim:.4g} kt."
+    ]
+    if (assumed := settings.forecast.recruitment).span or assumed.numbers:
+        sentences.append("The simulated stock recruits by the curve, not by forecast.recruitment.")
+    if experiment.assessor:
+        sentences.append(
+            f"The assessors have their own settings. {method_line(experiment.assessor)}"
+        )
+    if closed_loop and (faults := settings.simulation.faults.model_dump(exclude_defaults=True)):
+        listed = "; ".join(f"{name} {value}" for name, value in faults.items()).replace("'", "")
+        sentences.append(f"The truth has these faults: {listed}.")
+    return " ".join(sentences)
 
 
 def simulation_panels(tables: dict[str, Columns], description: str) -> list[Panel]:

@@ -1,6 +1,6 @@
 """Settings of the harvest-rule simulation."""
 
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
@@ -13,6 +13,20 @@ class BiasedNoise(Noise):
     """An AR(1) series on the log scale, around a bias."""
 
     bias: float = 0.0
+
+
+class Faults(Section):
+    """What goes wrong in a closed loop from its first year on, unknown to the assessors."""
+
+    q_drift: dict[str, Annotated[float, Field(gt=-1, lt=1)]] = Field(
+        {}, description="By survey: the yearly change in q, as a share."
+    )
+    unreported_catch: float = Field(0.0, ge=0, lt=1, description="A share of the true catch.")
+    m_factor: Positive = Field(1.0, description="The true M over the assumed.")
+    selection_shift: float = Field(
+        0.0, ge=-10, le=10, description="In years of age, to older fish."
+    )
+    noise_surveys: list[str] = Field([], description="Those that no longer follow the stock.")
 
 
 class Simulation(Section):
@@ -39,6 +53,10 @@ class Simulation(Section):
         {},
         description="Rules to compare, by name, each as changes to 'forecast.rule' or a start_ssb.",
     )
+    assessor: dict[str, Any] = Field(
+        {}, description="In a closed loop: changes to these settings for its assessments."
+    )
+    faults: Faults = Field(default_factory=Faults)
 
     @field_validator("growth", mode="before")
     @classmethod

@@ -1,12 +1,14 @@
-"""One iteration of the closed loop: each year is surveyed, assessed and managed from that fit."""
+"""The closed loop: each year is surveyed, assessed and managed from that fit."""
 
-import jax
+import threading
+from typing import Any
+
 import numpy as np
 
 from muppy.advice.future import outlook_of
 from muppy.errors import InputError
 from muppy.estimate import Estimate
-from muppy.method import Refit
+from muppy.method import Lessons, Refit
 from muppy.model import decisions, population, projection, rules
 from muppy.model.projection import Decision, State, YearAhead
 from muppy.model.simulation import Batch, NoisyYear, Standing, recorded, true_year
@@ -14,26 +16,20 @@ from muppy.model.trajectory import setting_out
 from muppy.registry import method_named
 from muppy.settings.assessment import Settings
 from muppy.settings.management import RATE_RULES, TAC_RULES, TARGET_RULES
+from muppy.simulation.faults import FaultyErrors, with_faults
 from muppy.simulation.noise import BATCH, Experiment, prepared
 from muppy.simulation.observed import Observer, extended
 from muppy.stock import Stock
 
+Series = dict[str, list[float]]
+_piloting = threading.Lock()
 
-def _one_iteration(
-    experiment: Experiment, settings: Settings, iteration: int
-) -> tuple[Batch, np.ndarray]:
-    """An iteration on its own, and its draw; that and its noise are as in the open loop."""
-    number, position = divmod(iteration, BATCH)
-    batch, vector = prepared(experiment, settings, number), experiment.vectors(number)[position]
-    selection = np.broadcast_to(batch.regime.selection, batch.state.numbers.shape)[position]
-    parameters = experiment.fit.history(vector).parameters
-    noise = jax.tree.map(lambda rows: rows[:, position], batch.years[1:])
-    alone = batch._replace(
-        regime=batch.regime._replace(parameters=parameters, selection=selection),
-        state=jax.tree.map(lambda values: values[position], batch.state),
-        years=NoisyYear(batch.years.year, *noise),
-    )
-    return alone, vector
+
+def _at(tree: Any, index: Any) -> Any:
+    """Nested tuples with one index taken of each array in them."""
+    if isinstance(tree, tuple):
+        return type(tree)(*(_at(part, index) for part in tree))
+    return None if tree is None else tree[index]
 
 
 def _assess(
@@ -73,41 +69,88 @@ def _rolled_over(rule: rules.Rule, state: State, year: YearAhead) -> Decision:
     )
 
 
-def closed_loop_iteration(
-    experiment: Experiment, settings: Settings, level: float | None, iteration: int
-) -> dict[str, list[float]]:
-    """One iteration's series, with the assessed reference biomass and a 1 for each failed refit."""
-    fit, (batch, truth) = experiment.fit, _one_iteration(experiment, settings, iteration)
-    state, rule = batch.state, batch.regime.management.rule
-    room = extended(fit.settings, fit.stock, experiment.years)
-    rng = experiment.generator("observation", iteration)
-    # The truth's method makes the data, and that of the scenario's settings assesses them.
-    observer = Observer(*room, method_named(fit.settings.method).error_model(fit, truth, room, rng))
-    method, rows = method_named(settings.method), []
-    refit = method.refitter(room)
-    is_same = settings.method == fit.settings.method
-    earlier = fit.under(settings) if is_same else method.fit(settings, fit.stock)
-    for position in range(experiment.years):
-        noisy = jax.tree.map(lambda values, at=position: values[at], batch.years)
-        regime, year = true_year(batch, state, noisy, level)
-        standing = Standing(regime.management.rule.harvest_rate, state, year)
-        row = fit.n_fitted + position
-        observer.note_biology(row, year.biology)
-        fallback = _rolled_over(rule, state, year)
-        with np.errstate(all="ignore"):
-            # The first year's assessment is the real one.
+class ClosedLoop:
+    """One rule at one level. An iteration's result depends on its number alone.
+
+    Iteration 0 is the pilot: it is run before any other, whose refits start with its Hessians.
+    """
+
+    def __init__(self, experiment: Experiment, settings: Settings, level: float | None) -> None:
+        self._experiment, self._settings, self._level = experiment, settings, level
+        self._assessor = (experiment.assessor or settings).changed(
+            forecast=settings.forecast, simulation=settings.simulation
+        )
+        self._batch: tuple[int, Batch] | None = None
+        self._pilot: tuple[Estimate, Lessons, Series] | None = None
+
+    def iteration(self, number: int) -> Series:
+        """Its series, with the assessed reference biomass and a 1 for each failed refit."""
+        with _piloting:
+            if self._pilot is None:
+                first, lessons = self._first_assessment(), Lessons()
+                self._pilot = first, lessons, self._run(0, first, lessons)
+        first, lessons, series = self._pilot
+        return self._run(number, first, dict(lessons)) if number else series
+
+    def _first_assessment(self) -> Estimate:
+        """That of the real data."""
+        fit = self._experiment.fit
+        if self._experiment.assessor is None:
+            return fit.under(self._assessor)
+        return method_named(self._assessor.method).fit(self._assessor, fit.stock)
+
+    def _alone(self, iteration: int) -> tuple[Batch, np.ndarray]:
+        """An iteration on its own, and its draw; that and its noise are as in the open loop."""
+        (number, position), experiment = divmod(iteration, BATCH), self._experiment
+        if (known := self._batch) is None or known[0] != number:
+            known = self._batch = number, prepared(experiment, self._settings, number)
+        batch, vector = known[1], experiment.vectors(number)[position]
+        selection = np.broadcast_to(batch.regime.selection, batch.state.numbers.shape)[position]
+        parameters = experiment.fit.history(vector).parameters
+        noise = (_at(part, (slice(None), position)) for part in batch.years[1:])
+        alone = batch._replace(
+            regime=batch.regime._replace(parameters=parameters, selection=selection),
+            state=_at(batch.state, position),
+            years=NoisyYear(batch.years.year, *noise),
+        )
+        return alone, vector
+
+    def _observer(self, iteration: int, truth: np.ndarray) -> Observer:
+        """The truth's method makes the data."""
+        experiment, fit = self._experiment, self._experiment.fit
+        room = extended(fit.settings, fit.stock, experiment.years)
+        rng = experiment.generator("observation", iteration)
+        errors = method_named(fit.settings.method).error_model(fit, truth, room, rng)
+        faults = self._settings.simulation.faults
+        return Observer(*room, FaultyErrors(faults, len(fit.stock.years), errors))
+
+    def _run(self, iteration: int, earlier: Estimate, lessons: Lessons) -> Series:
+        experiment, (batch, truth) = self._experiment, self._alone(iteration)
+        state, rule, rows = batch.state, batch.regime.management.rule, []
+        observer, faults = self._observer(iteration, truth), self._settings.simulation.faults
+        room = extended(self._assessor, experiment.fit.stock, experiment.years)
+        refit = method_named(self._assessor.method).refitter(room, lessons)
+        for position in range(experiment.years):
+            noisy, row = _at(batch.years, position), experiment.fit.n_fitted + position
+            regime, year = true_year(batch, state, noisy, self._level)
+            regime, year, errors = with_faults(faults, regime, year, noisy.errors)
+            standing = Standing(regime.management.rule.harvest_rate, state, year)
+            observer.note_biology(row, year.biology)
+            fallback = _rolled_over(rule, state, year)
             assessed: Estimate | None = earlier
-            if position:
-                # The early surveys come before the new TAC, while the last one is being fished.
-                f = projection.realised_effort(regime, state, year, fallback) * regime.selection
-                observer.sample_surveys(row, state.numbers, f, year.biology, early=True)
-                assessed = _assess(refit, observer.inputs(row, settings), earlier, standing)
-            decision, seen = _advice(assessed, standing) if assessed else (fallback, np.nan)
-        if rule.kind not in TAC_RULES:
-            decision = decision._replace(last_tac=decision.catch)
-        state, outcome = projection.advance(regime, state, year, decision, noisy.errors)
-        observer.sample_catch(row, outcome.numbers, outcome.f, year.biology)
-        observer.sample_surveys(row, outcome.numbers, outcome.f, year.biology, early=False)
-        earlier = assessed or earlier
-        rows.append(recorded(batch, year, outcome) | {"assessed": seen, "failed": assessed is None})
-    return {name: [float(values[name]) for values in rows] for name in rows[0]}
+            with np.errstate(all="ignore"):
+                if position:  # the first year's assessment is the real one
+                    # The early surveys come before the new TAC, while the last one is being fished.
+                    f = projection.realised_effort(regime, state, year, fallback) * regime.selection
+                    observer.sample_surveys(row, state.numbers, f, year.biology, early=True)
+                    inputs = observer.inputs(row, self._assessor)
+                    assessed = _assess(refit, inputs, earlier, standing)
+                decision, seen = _advice(assessed, standing) if assessed else (fallback, np.nan)
+            if rule.kind not in TAC_RULES:
+                decision = decision._replace(last_tac=decision.catch)
+            state, outcome = projection.advance(regime, state, year, decision, errors)
+            observer.sample_catch(row, outcome.numbers, outcome.f, year.biology)
+            observer.sample_surveys(row, outcome.numbers, outcome.f, year.biology, early=False)
+            earlier, found = assessed or earlier, {"assessed": seen, "failed": assessed is None}
+            rows.append(recorded(batch, year, outcome) | found)
+        return {name: [float(values[name]) for values in rows] for name in rows[0]}

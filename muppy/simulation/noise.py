@@ -50,6 +50,7 @@ class Experiment(NamedTuple):
     years: int
     seed: int
     in_order: bool = False  # whether iteration i takes draw i, where the draws are else shuffled
+    assessor: Settings | None = None  # a closed loop's, if they are not the truth's
 
     @property
     def batches(self) -> range:

@@ -1,16 +1,18 @@
 """Sharing closed-loop iterations among the local cores or a Dask cluster."""
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import BrokenExecutor, as_completed
 from typing import NamedTuple
 
-from muppy.errors import InputError
-from muppy.progress import in_threads, tracked
+from muppy.progress import cores, in_threads, tracked
 from muppy.settings.assessment import Settings
-from muppy.simulation.closed_loop import closed_loop_iteration
+from muppy.simulation.closed_loop import ClosedLoop, Series
+from muppy.simulation.cluster import LostWorkersError, on_cluster
 from muppy.simulation.noise import Experiment
 
-Series = dict[str, list[float]]
 _LABEL = "Closed loop"
+_WORTH_PROCESSES = 200  # refits; a process takes as long to start as fifty of them
+_MOST_PROCESSES = 16
 
 
 class Task(NamedTuple):
@@ -21,11 +23,51 @@ class Task(NamedTuple):
     iteration: int
 
 
-def _run(task: Task, shared: tuple[Experiment, dict[str, Settings]]) -> tuple[Task, Series]:
-    experiment, settings = shared
-    return task, closed_loop_iteration(
-        experiment, settings[task.scenario], task.level, task.iteration
+class Work:
+    """Runs any task. Wherever a copy of it lands, that makes its own pilots."""
+
+    def __init__(self, experiment: Experiment, settings: dict[str, Settings]) -> None:
+        self._experiment, self._settings = experiment, settings
+        self._loops: dict[tuple[str, float | None], ClosedLoop] = {}
+
+    def __call__(self, scenario: str, level: float | None, iteration: int) -> Series:
+        """The task's series."""
+        fresh = ClosedLoop(self._experiment, self._settings[scenario], level)
+        return self._loops.setdefault((scenario, level), fresh).iteration(iteration)
+
+
+_of_this_process: list[Work] = []
+
+
+def _take(work: Work) -> None:
+    _of_this_process.append(work)
+
+
+def _run(task: Task) -> Series:
+    return _of_this_process[0](*task)
+
+
+def _in_processes(work: Work, tasks: Sequence[Task]) -> Iterator[tuple[Task, Series]]:
+    """Most of a refit is Python, which threads cannot share.
+
+    Unlike the standard library's, these processes do not run the caller's script again.
+    """
+    from loky import ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(
+        min(cores(), len(tasks), _MOST_PROCESSES),
+        initializer=_take,
+        initargs=(work,),
+        env={"OPENBLAS_NUM_THREADS": "1"},
     )
+    try:
+        futures = {pool.submit(_run, task): task for task in tasks}
+        for future in as_completed(futures):
+            yield futures[future], future.result()
+    except BrokenExecutor:
+        raise LostWorkersError("A worker process was killed, perhaps for lack of memory.") from None
+    finally:
+        pool.shutdown(kill_workers=True)
 
 
 def run_tasks(
@@ -35,33 +77,11 @@ def run_tasks(
     scheduler: str | None,
 ) -> Iterator[tuple[Task, Series]]:
     """Each task with its series, as they finish. Where a task runs does not change its result."""
-    if scheduler is None:
-        yield from in_threads(lambda task: _run(task, (experiment, settings)), tasks, _LABEL)
-        return
-    try:
-        import distributed
-    except ImportError:
-        raise InputError(
-            "--scheduler needs Dask. Install muppy with its extra: pip install '.[cluster]'"
-        ) from None
-    try:
-        client = distributed.Client(scheduler, timeout=10, set_as_default=False)
-        client.wait_for_workers(1, timeout=120)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"--scheduler {scheduler}: no Dask cluster with a worker answers ({error}). Check the "
-            "address."
-        ) from None
-    with client:
-        # Dask would take tuples apart to look for tasks in them, so the work travels as a function.
-        (work,) = client.scatter(
-            [lambda number: _run(tasks[number], (experiment, settings))], broadcast=True
-        )
-        futures = [
-            client.submit(lambda run, number: run(number), work, number, pure=False)
-            for number in range(len(tasks))
-        ]
-        for future in tracked(
-            distributed.as_completed(futures, loop=client.loop), _LABEL, len(tasks)
-        ):
-            yield future.result()
+    work = Work(experiment, settings)
+    if scheduler is not None:
+        finished = on_cluster(work, tasks, scheduler)
+    elif cores() > 1 and len(tasks) * experiment.years >= _WORTH_PROCESSES:
+        finished = _in_processes(work, tasks)
+    else:
+        finished = in_threads(lambda task: (task, work(*task)), tasks)
+    return tracked(finished, _LABEL, len(tasks))

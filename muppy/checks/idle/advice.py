@@ -350,6 +350,14 @@ SIMULATION: Table = (
         since="the weights have no noise",
         remedy="give simulation.weights.sigma",
     ),
+    Row(
+        "simulation",
+        "assessor faults",
+        lambda c: c.closed_loop is False,
+        causes="",
+        since="an open loop has no data and no assessments",
+        remedy="add --closed-loop",
+    ),
     Row("simulation", "assessed_ssb", lambda c: c.closed_loop, **_OWN_ERRORS),
     Row(
         "simulation",

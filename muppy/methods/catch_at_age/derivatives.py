@@ -1,10 +1,11 @@
-"""The objective with its exact gradient and Hessian, as one compiled function."""
+"""The objective with its exact gradient and Hessian, compiled."""
 
 from typing import Any
 
 import numpy as np
 
 from muppy.fitting.optimiser import Derivatives
+from muppy.fitting.quasi_newton import Gradient
 from muppy.fitting.runtime import executable, preload
 from muppy.methods.catch_at_age.equations.likelihood import Model, objective
 from muppy.model.arrays import Array
@@ -25,6 +26,12 @@ def _value_gradient_hessian(vector: Array, model: Model) -> tuple[Array, ...]:
     return jax.vmap(along, out_axes=(None, None, 0))(jax.numpy.eye(len(vector)))
 
 
+def _value_gradient(vector: Array, model: Model) -> tuple[Array, ...]:
+    import jax
+
+    return jax.value_and_grad(objective)(vector, model)
+
+
 def preload_derivatives() -> None:
     """Load the last model's executable in the background, while the inputs are being read."""
     preload(_value_gradient_hessian)
@@ -34,3 +41,8 @@ def derivatives(model: Model) -> Derivatives:
     """The model's objective, gradient and Hessian as a function of the vector."""
     example = np.zeros(sum(slot.size for slot in model.slots))
     return executable(_value_gradient_hessian, example, model)
+
+
+def gradient_of(model: Model) -> Gradient:
+    """The objective and gradient alone, at a thirtieth of the cost."""
+    return executable(_value_gradient, np.zeros(sum(slot.size for slot in model.slots)), model)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from muppy.fitting.curvature import ESTIMATED, STATUSES, error_directions
-from muppy.method import Axis, Coordinates, ErrorModel, Method, Plan, Refit
+from muppy.method import Axis, Coordinates, ErrorModel, Lessons, Method, Plan, Refit
 from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.methods.catch_at_age.observations import estimates_age_0, has_own_timing
 from muppy.methods.catch_at_age.problem import build_problem
@@ -170,11 +170,11 @@ class CatchAtAge(Method[Fit]):
         model = estimate.problem.model
         return LikelihoodErrors(build_problem(*room), unpack(truth, model.slots, model.fixed), rng)
 
-    def refitter(self, room: tuple[Settings, Stock]) -> Refit[Fit]:
+    def refitter(self, room: tuple[Settings, Stock], lessons: Lessons) -> Refit[Fit]:
         """All years run on the one executable of the last."""
         from muppy.methods.catch_at_age.refit import quick_refit
 
-        return partial(quick_refit, build_problem(*room))
+        return partial(quick_refit, build_problem(*room), lessons)
 
 
 METHOD = CatchAtAge()

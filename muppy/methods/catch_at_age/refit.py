@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from muppy.advice.future import build_management
 from muppy.fitting.optimiser import COLD_DAMPING, CONVERGED_GRADIENT, WARM_DAMPING, minimise
-from muppy.methods.catch_at_age.derivatives import derivatives
+from muppy.fitting.quasi_newton import descend, usable_inverse
+from muppy.method import Lessons
+from muppy.methods.catch_at_age.breakpoints import lowest_valley
+from muppy.methods.catch_at_age.derivatives import derivatives, gradient_of
 from muppy.methods.catch_at_age.fit import fit_stock
 from muppy.methods.catch_at_age.problem import Problem, build_problem
 from muppy.methods.catch_at_age.result import Fit
@@ -17,35 +19,48 @@ def _managed(problem: Problem, standing: Standing) -> Problem:
     """The problem with this year's rule and TACs, which give the F before an early survey."""
     first = problem.model.first_year
     model = problem.model._replace(
-        management=standing.managed(
-            build_management(problem.settings, problem.stock, problem.grid)
-        ),
+        management=standing.managed(problem.model.management),
         first_year=first and standing.ahead(first),
     )
     return problem._replace(model=model)
 
 
+def _by_newton(problem: Problem, warm: np.ndarray, lessons: Lessons) -> tuple[np.ndarray, bool]:
+    """From the warm start, and if that fails from muppy's own start values."""
+    layout, function = problem.layout, derivatives(problem.model)
+    limits = layout.lower, layout.upper, layout.in_use, problem.settings.fitting.max_iterations
+    for start, damping in ((warm, WARM_DAMPING), (layout.start, COLD_DAMPING)):
+        optimum = minimise(function, start, *limits, damping)
+        if optimum.max_gradient < CONVERGED_GRADIENT:
+            lessons[problem.n_fitted] = layout.in_use, usable_inverse(optimum.hessian, layout)
+            return optimum.vector, True
+    return optimum.vector, False
+
+
 def quick_refit(
-    template: Problem, settings: Settings, stock: Stock, earlier: Fit, standing: Standing
+    template: Problem,
+    lessons: Lessons,
+    settings: Settings,
+    stock: Stock,
+    earlier: Fit,
+    standing: Standing,
 ) -> Fit:
-    """Search from the earlier estimates, and if that fails from muppy's own start values."""
+    """Steps on gradients with the pilot's Hessian of this year, or else Newton's."""
     if settings.direction == "backward":  # which needs a forward fit first
         return fit_stock(settings, stock, like=template)
     problem = _managed(build_problem(settings, stock, like=template), standing)
-    layout, function = problem.layout, derivatives(problem.model)
-    warm, most = (
-        layout.start_from(earlier.problem.layout, earlier.vector),
-        settings.fitting.max_iterations,
-    )
-    for start, damping in ((warm, WARM_DAMPING), (layout.start, COLD_DAMPING)):
-        optimum = minimise(
-            function, start, layout.lower, layout.upper, layout.in_use, most, damping
-        )
-        if converged := optimum.max_gradient < CONVERGED_GRADIENT:
-            break
+    layout, converged = problem.layout, False
+    vector = layout.start_from(earlier.problem.layout, earlier.vector)
+    function, lesson = gradient_of(problem.model), lessons.get(problem.n_fitted)
+    if lesson and np.array_equal(lesson[0], layout.in_use):
+        vector, converged = descend(function, vector, layout, lesson[1])
+    if not converged:
+        vector, converged = _by_newton(problem, vector, lessons)
+    if converged:
+        vector = lowest_valley(problem, function, vector, lessons[problem.n_fitted][1])
     return Fit(
         problem=problem,
-        vector=optimum.vector,
+        vector=vector,
         covariance=np.empty((0, 0)),
         status=np.empty(0, str),
         converged=converged,

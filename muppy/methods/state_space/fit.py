@@ -29,7 +29,7 @@ _CORNER = 0.1
 _ADVICE = "Do not use these results."
 
 
-def _starts(problem: Problem, near: StateSpaceFit | None) -> tuple[np.ndarray, np.ndarray]:
+def starts_near(problem: Problem, near: StateSpaceFit | None) -> tuple[np.ndarray, np.ndarray]:
     """The states and θ: the other fit's where it has them, and else from the data."""
     states = start_states(problem)
     if near is None or near.states.shape[1] != states.shape[1]:
@@ -94,7 +94,7 @@ def _searched(
     problem: Problem, near: StateSpaceFit | None, noise: np.ndarray | float
 ) -> StateSpaceFit:
     with np.errstate(all="ignore"):  # a failed search shows as not converged
-        (states, theta), layout = _starts(problem, near), problem.layout
+        (states, theta), layout = starts_near(problem, near), problem.layout
         theta = np.clip(theta + noise * layout.in_use, layout.lower, layout.upper)
         theta = np.where(np.isnan(problem.held), theta, problem.held)
         objective = objective_of(problem)

@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from muppy.errors import UnavailableError
 from muppy.fitting.curvature import ESTIMATED, STATUSES
-from muppy.method import BIOMASS, Axis, ErrorModel, M, Method, Plan, Refit
+from muppy.method import BIOMASS, Axis, ErrorModel, Lessons, M, Method, Plan, Refit
 from muppy.methods.curve import CURVE_KEYS
 from muppy.methods.state_space import refits
 from muppy.methods.state_space.fit import fit_near, fit_problem
@@ -17,6 +18,7 @@ from muppy.methods.state_space.idle import IDLE
 from muppy.methods.state_space.omissions import left_out
 from muppy.methods.state_space.parameters import kind_of
 from muppy.methods.state_space.problem import build_problem
+from muppy.methods.state_space.refit import quick_refit
 from muppy.methods.state_space.result import StateSpaceFit, fit_at
 from muppy.methods.state_space.synthetic import StateSpaceErrors, simulated_stock
 from muppy.settings.assessment import Settings
@@ -136,13 +138,9 @@ class StateSpaceMethod(Method[StateSpaceFit]):
             )
         return StateSpaceErrors(build_problem(*room), truth[-len(estimate.theta) :], rng)
 
-    def refitter(self, room: tuple[Settings, Stock]) -> Refit[StateSpaceFit]:
+    def refitter(self, room: tuple[Settings, Stock], lessons: Lessons) -> Refit[StateSpaceFit]:
         """All years run on the executables of the last."""
-        n_rows = len(build_problem(*room).model.prior_precision)
-        return lambda settings, stock, earlier, _standing: fit_near(
-            build_problem(settings, stock, n_rows),
-            earlier if isinstance(earlier, StateSpaceFit) else None,
-        )
+        return partial(quick_refit, len(build_problem(*room).model.prior_precision), lessons)
 
 
 METHOD = StateSpaceMethod()

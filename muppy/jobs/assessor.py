@@ -1,0 +1,70 @@
+"""The settings of a closed loop's assessors, where those are not the truth's."""
+
+import json
+from collections.abc import Sequence
+
+import numpy as np
+
+from muppy.errors import InputError, SettingError
+from muppy.jobs.common import Loaded, PathLike, load
+from muppy.notices import Notice
+from muppy.registry import METHODS
+from muppy.settings.assessment import Settings
+from muppy.settings.unread import DEFAULT_METHODS_KEYS
+from muppy.stock import Stock
+
+_KEY = ("simulation", "assessor")
+_OF_THE_MODEL = {"method", *METHODS, *(key.split(".")[0] for key in DEFAULT_METHODS_KEYS)} - {
+    "data"
+}
+
+
+def _tables(stock: Stock) -> list[np.ndarray]:
+    return [stock.catch, *stock.biology.tables(), *(own.values for own in stock.surveys.values())]
+
+
+def _has_same_data(one: Stock, other: Stock) -> bool:
+    if one.surveys.keys() != other.surveys.keys() or other.further or other.given:
+        return False
+    pairs = zip(_tables(one), _tables(other), strict=True)
+    return all(np.array_equal(mine, theirs, equal_nan=True) for mine, theirs in pairs)
+
+
+def check_faults(settings: Settings) -> None:
+    """Refuse a fault in a survey that there is not."""
+    for key in ("q_drift", "noise_surveys"):
+        for name in getattr(settings.simulation.faults, key):
+            if name not in settings.surveys:
+                known = ", ".join(settings.surveys) or "none"
+                fault = f"there is no survey '{name}'. The surveys are: {known}."
+                raise SettingError(("simulation", "faults", key), fault)
+
+
+def assessor_of(
+    truth: Loaded, settings: PathLike, overrides: Sequence[str]
+) -> tuple[Settings | None, list[Notice]]:
+    """Those that `simulation.assessor` makes of the truth's, and the warnings about its keys."""
+    if not (changes := truth.settings.simulation.assessor):
+        return None, []
+    for name in changes.keys() - _OF_THE_MODEL:
+        raise SettingError(
+            (*_KEY, name),
+            "the assessors can differ only in their model. Give 'method', its block, or keys such "
+            "as 'selection'; simulation.faults changes the truth.",
+        )
+    try:
+        own = load(settings, [*overrides, *(f"{k}={json.dumps(v)}" for k, v in changes.items())])
+    except InputError as error:
+        raise SettingError(_KEY, str(error)) from None
+    if not _has_same_data(truth.stock, own.stock):
+        raise SettingError(
+            _KEY,
+            "the assessors must read the same catch, biology and surveys as the truth, and no other "
+            "tables. Remove the keys that change those; for a wrong M, use simulation.faults.",
+        )
+    known = set(truth.stock.warnings)
+    return own.settings, [
+        notice.reworded(f"simulation.assessor: {notice}")
+        for notice in own.stock.warnings
+        if notice not in known and notice.subject.split(".")[0] in changes and "--set" in notice
+    ]
