@@ -79,9 +79,10 @@ def test_data_without_errors_give_the_truth_back(name, exact_data):
     }
     fit = fitted(*paths.get(name, lambda: [SAITHE])())
     series = iteration(fit, 3 if name in ("backward", "mackerel") else 4, 0.2 * (name != "closed"))
-    print(name, series["assessed"] / series["ref_biomass"])
+    # The backward model's oldest ages come from a new forward fit, whose stock is 15% larger.
+    limit = {"saithe": 0.002, "closed": 0.005, "mackerel": 0.03, "backward": 0.07}[name]
     assert not series["failed"].any()
-    assert series["assessed"] == pytest.approx(series["ref_biomass"], rel=0.05)
+    assert series["assessed"] == pytest.approx(series["ref_biomass"], rel=limit)
     assert (series["catch"][1:] < 1e-9).all() == (name == "closed")
 
 
@@ -162,8 +163,12 @@ def test_a_drifting_survey_misleads_the_assessors(saithe, exact_data):
 
 
 def test_another_method_assesses():
-    result = muppy.simulate(SAITHE, overrides=["simulation.assessor={method: xsa}"], **SMALL)
-    first_tac = muppy.assess(SAITHE, overrides=["method=xsa"]).headline["tac"]
+    result = muppy.simulate(
+        SAITHE, overrides=["simulation.assessor={method: xsa, xsa: {q_flat_from_age: 6}}"], **SMALL
+    )
+    first_tac = muppy.assess(SAITHE, overrides=["method=xsa", "xsa.q_flat_from_age=6"]).headline[
+        "tac"
+    ]
     left = fitted(SAITHE).settings.forecast.rule.tac_left or 2 / 3 * 78.574
     assert result.tables["simulated_years"]["catch_p50"][0] == pytest.approx(left + first_tac / 3)
     assert result.tables["closed_loop"]["failed_refits"][0] == 0

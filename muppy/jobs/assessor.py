@@ -59,8 +59,9 @@ def assessor_of(
     if not _has_same_data(truth.stock, own.stock):
         raise SettingError(
             _KEY,
-            "the assessors must read the same catch, biology and surveys as the truth, and no other "
-            "tables. Remove the keys that change those; for a wrong M, use simulation.faults.",
+            "the assessors must read the same catch, biology and surveys as the truth, and no "
+            "other tables. Remove the keys that change those. For a wrong M, "
+            "use simulation.faults.",
         )
     known = set(truth.stock.warnings)
     return own.settings, [

@@ -10,7 +10,7 @@ import numpy as np
 
 from muppy.errors import SettingError, nearest
 from muppy.fitting.curvature import ESTIMATED, STATUSES
-from muppy.method import JITTER_SPREAD, Axis, ErrorModel, M, Method, Plan, Refit
+from muppy.method import JITTER_SPREAD, Axis, ErrorModel, Lessons, M, Method, Plan, Refit
 from muppy.methods.curve import CURVE_KEYS
 from muppy.methods.tsa.cells import zeros_left_out
 from muppy.methods.tsa.fit import fit_near, fit_setup
@@ -146,7 +146,7 @@ class TimeSeriesAnalysis(Method[TsaFit]):
         """The model's own errors."""
         return TsaErrors(estimate, truth, build_setup(*room), rng)
 
-    def refitter(self, room: tuple[Settings, Stock]) -> Refit[TsaFit]:
+    def refitter(self, room: tuple[Settings, Stock], lessons: Lessons) -> Refit[TsaFit]:
         """All years run on the executable of the last."""
         n_rows = build_setup(*room).n_years
         return lambda settings, stock, earlier, _standing: fit_near(
