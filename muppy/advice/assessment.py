@@ -23,7 +23,16 @@ from muppy.estimate import Estimate
 from muppy.notices import Code, Notice
 from muppy.settings.assessment import Settings
 
-OPTION_TABLES = ("catch_options", "tac_options", "stochastic_options", "stochastic_years")
+_OPTION_TABLES = ("catch_options", "tac_options", "stochastic_options", "stochastic_years")
+FORECAST_TABLES = (
+    "summary",
+    "forecast",
+    *_OPTION_TABLES,
+    "assumptions",
+    "numbers",
+    "fishing_mortality",
+)
+"""Those that the settings of the forecast can change. A run need not have them all."""
 
 
 class Assessment(NamedTuple):
@@ -54,7 +63,7 @@ def _later_tacs(settings: Settings) -> list[Notice]:
 def option_tables(
     fit: Estimate, catches: Sequence[float] = (), fbars: Sequence[float] = ()
 ) -> dict[str, Columns]:
-    """The catch options, with those tables of OPTION_TABLES that the settings call for."""
+    """The catch options, and those as TACs or with draws if the settings call for them."""
     forecast = fit.settings.forecast
     drawn = drawn_forecast(fit) if forecast.n_draws else None
     options = options_of(fit.settings, catches, fbars) + (risk_options(drawn) if drawn else [])

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
-from muppy.advice.assessment import OPTION_TABLES, assessment_of
+from muppy.advice.assessment import FORECAST_TABLES, assessment_of
 from muppy.checks.setting_values import implausible_settings
 from muppy.checks.unused_settings import unused_in_forecast
 from muppy.errors import InputError
@@ -114,9 +114,12 @@ def forecast(
         check_consistency(settings)
         fit = stored.fit.under(settings)
     assessment = assessment_of(fit, catch_options, f_options)
-    names = ("summary", "forecast", *OPTION_TABLES, "assumptions", "numbers", "fishing_mortality")
     own = {name: table for name, table in fit.own_tables().items() if table.is_forecast}
-    tables = {name: assessment.tables[name] for name in (*names, *own) if name in assessment.tables}
+    tables = {
+        name: assessment.tables[name]
+        for name in (*FORECAST_TABLES, *own)
+        if name in assessment.tables
+    }
     panels = [*table_panels(own), *outlook_panels(assessment)]
     stock = fit.stock
     warnings = [

@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
+from muppy.advice.assessment import FORECAST_TABLES
 from muppy.errors import InputError
 from muppy.outputs.stored import FIT_FILE, opened_record
 from muppy.settings.assessment import Settings
@@ -21,7 +22,6 @@ _ADVICE_SECTIONS = {
     "state_space": {"forecast"},
 }
 _MSY_FILES = ["msy_points.yaml", "msy_by_ssb.png", "msy_by_ssb.svg", "msy_by_f.png", "msy_by_f.svg"]
-_FORECAST_FILES = ("summary", "forecast", "catch_options", "numbers", "fishing_mortality")
 
 Basis: TypeAlias = Mapping[str, str]
 """What results rest on, by its name in messages. Two agree if they do on the names they share."""
@@ -121,14 +121,14 @@ def _unlisted(folder: Path, listed: Mapping[str, Work]) -> Iterator[Work]:
     if "assess" not in listed and (folder / FIT_FILE).is_file():
         with suppress(InputError), opened_record(folder / FIT_FILE, "") as record:
             advice = advice_basis(record["fingerprint"], validated(Settings, record["settings"]))
-        tables = [f"{name}.csv" for name in (*_FORECAST_FILES, "parameters", "residuals")]
+        tables = [f"{name}.csv" for name in (*FORECAST_TABLES, "parameters", "residuals")]
         muppet = ["resultsbyyear", "resultsbyyearandage", "resultsbyage"]
         yield work("assess", advice, [FIT_FILE, *tables, *muppet])
         figures = [f"figures/{path.name}" for path in folder.glob("figures/*.[ps][nv]g")]
         drawn = [name for name in figures if f"{name[:-3]}svg" in figures]
         yield work("report", advice, [*REPORT_FILES, *drawn])
         if not (folder / "forecast" / LISTS).exists():
-            yield work("old-forecast", advice, (f"forecast/{n}.csv" for n in _FORECAST_FILES))
+            yield work("old-forecast", advice, (f"forecast/{n}.csv" for n in FORECAST_TABLES))
     for job in {"retro", "diagnose", "simulate", "refpoints", "ensemble"} - listed.keys():
         with suppress(InputError), opened_record(folder / f"{job}.json", "") as record:
             basis = record.get("basis") or _basis_of_format_1(job, record, advice)
