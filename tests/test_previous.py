@@ -8,7 +8,7 @@ import numpy as np
 import openpyxl
 import pytest
 import yaml
-from support import ROOT, SAITHE, columns, command, shared
+from support import ROOT, SAITHE, columns, command, edit, shared
 
 import muppy
 from muppy.columns import rows_of
@@ -284,3 +284,15 @@ def test_a_released_run_in_the_output_folder(tmp_path):
     assert "Why the advice changed" in (tmp_path / "report.html").read_text("utf-8")
     muppy.report(tmp_path, out=tmp_path / "again")
     assert "Why the advice changed" in (tmp_path / "again" / "report.html").read_text("utf-8")
+
+
+@pytest.mark.slow
+def test_a_tiny_revision_is_a_tiny_step_where_an_early_survey_follows_the_recent_f(tmp_path):
+    muppy.convert(shared("lowestoft", "nscod"), out=tmp_path / "cod")
+    settings = tmp_path / "cod" / "settings.yaml"
+    muppy.assess(settings, out=tmp_path / "old", overrides=["years.last=2013"])
+    catch = tmp_path / "cod" / "data" / "catch.csv"
+    cell = catch.read_text().splitlines()[8].split(",")[2]
+    edit(catch, cell, str(1.0001 * float(cell)))
+    table = muppy.assess(settings, previous=tmp_path / "old").tables["advice_steps"]
+    assert 0 < abs(table["change"][list(table["step"]).index("revised_data")]) < 0.001

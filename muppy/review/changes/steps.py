@@ -52,6 +52,10 @@ def advice_steps(update: Update, forecast: Columns, advice: float, refit: Refit)
             steps.append(Step((name,), steps[-1].advice))
             continue
         value, problem = _attempt(refit, run) if any(has_news[number + 1 :]) else (advice, "")
+        if name == "revised_data" and not has_news[0] and any(has_news[2:]) and update.years_on:
+            # A stage takes last year's forecast catch as known, where that fit may have had an F
+            # before its early survey. What this does to the advice is news of the catch.
+            value += np.nan_to_num(steps[-1].advice - _attempt(refit, stages[0])[0])
         if problem:
             failed[name] = f"the fit up to the {name.replace('_', ' ')} {problem}"
             continue
