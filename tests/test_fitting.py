@@ -67,7 +67,8 @@ def test_delta_method_agrees_with_automatic_derivatives(saithe):
 
 def test_simulated_data_give_the_parameters_back():
     # A truth on a bound can only be missed to one side, so the bounds are moved out of the way.
-    saithe = fitted(SAITHE, "selection.log_bounds=[-5, 2]")
+    # No index far below its ε can scatter as σ says, which lowers the correlation, so ε is small.
+    saithe = fitted(SAITHE, "selection.log_bounds=[-5, 2]", "surveys.spring.epsilon=0.1")
     rng, layout = np.random.default_rng(2), saithe.problem.layout
     refits = [
         fit_stock(saithe.settings, simulated_stock(saithe.problem, saithe.vector, rng))
