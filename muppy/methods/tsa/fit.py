@@ -25,6 +25,7 @@ from muppy.notices import Code, Notice
 _SETTLED = 1e-5  # a change in any state, on the log scale
 _CLOSE = 0.01  # a path this near the smoothed one gives that back after the filter's passes
 _LONGEST_MOVE = 1.0
+_FIRST_CURVATURE = 30.0  # about that of a log σ from 15 values
 _MOST_MOVES, _MOST_ROUNDS = 60, 6
 _REMEDY = (
     "Do not use these results. Give a number for a σ in the block 'tsa', use fewer polynomials, "
@@ -113,7 +114,7 @@ def fit_setup(setup: Setup, near: TsaFit | None = None, noise: np.ndarray | floa
                 point,
                 layout,
                 most,
-                point.slopes()[1] if hessian is None else hessian,
+                _FIRST_CURVATURE * np.eye(len(theta)) if hessian is None else hessian,
                 hessian is not None,
             )
             theta, hessian, move = point.theta, optimum.hessian, _move(setup, point)

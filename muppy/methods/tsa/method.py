@@ -10,12 +10,12 @@ import numpy as np
 
 from muppy.errors import SettingError, nearest
 from muppy.fitting.curvature import ESTIMATED, STATUSES
-from muppy.method import JITTER_SPREAD, Axis, ErrorModel, Lessons, M, Method, Plan, Refit
+from muppy.method import BIOMASS, JITTER_SPREAD, Axis, ErrorModel, Lessons, M, Method, Plan, Refit
 from muppy.methods.curve import CURVE_KEYS
 from muppy.methods.tsa.cells import zeros_left_out
 from muppy.methods.tsa.fit import fit_near, fit_setup
 from muppy.methods.tsa.idle import IDLE
-from muppy.methods.tsa.profiles import mortality_axis, parameter_axis
+from muppy.methods.tsa.profiles import biomass_axis, mortality_axis, parameter_axis
 from muppy.methods.tsa.result import TsaFit, fit_at
 from muppy.methods.tsa.settings import Tsa
 from muppy.methods.tsa.setup import build_setup
@@ -122,13 +122,15 @@ class TimeSeriesAnalysis(Method[TsaFit]):
         return in_threads(partial(fit_setup, setup, None), list(JITTER_SPREAD * noise), "Jitter")
 
     def profile_names(self, settings: Settings, stock: Stock) -> list[str]:
-        """M and every parameter. The biomass is a sum of states, which the filter cannot hold."""
+        """M, the reference biomass and every parameter."""
         layout = build_setup(settings, stock).layout
-        return [M, *np.array(layout.names)[layout.in_use].tolist()]
+        return [M, BIOMASS, *np.array(layout.names)[layout.in_use].tolist()]
 
     def profile_axis(self, estimate: TsaFit, name: str) -> Axis:
         """Around the estimate."""
-        return mortality_axis(estimate) if name == M else parameter_axis(estimate, name)
+        if name in (M, BIOMASS):
+            return mortality_axis(estimate) if name == M else biomass_axis(estimate)
+        return parameter_axis(estimate, name)
 
     def synthetic(self, estimate: TsaFit, rng: np.random.Generator) -> Stock:
         """Around the smoothed states."""

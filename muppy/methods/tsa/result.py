@@ -155,13 +155,11 @@ class TsaFit(Estimate):
         return parameter_table(self.setup.layout, self.theta, self.covariance, self.status)
 
     def components(self) -> dict[str, float]:
-        """½ vᵀS⁻¹v by source, each given the sources before it, and ½ log det S."""
-        found = self.point.found
-        squares = {
-            name: float((own**2).sum() / 2)
-            for name, own in self.setup.by_source(found.whitened).items()
-        }
-        return squares | {"log_det": self.point.value - sum(squares.values())}
+        """½ vᵀS⁻¹v by source. The rest is ½ log det S, and the cost of holding any biomass."""
+        whitened = list(self.setup.by_source(self.point.found.whitened).items())
+        of_data = whitened[: 2 + len(self.settings.surveys)]
+        squares = {name: float((own**2).sum() / 2) for name, own in of_data}
+        return squares | {"rest": self.objective - sum(squares.values())}
 
     def own_tables(self) -> dict[str, OwnTable]:
         """The lasting parts of the state."""

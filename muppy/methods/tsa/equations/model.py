@@ -14,7 +14,7 @@ from muppy.model import arrays as xp
 from muppy.model import population
 from muppy.model.arrays import Array
 from muppy.model.indices import alive_at, stock_total
-from muppy.model.population import Biology
+from muppy.model.population import Biology, Biomass
 
 _LEAST = 1e-30  # keeps a log finite where nothing is expected
 
@@ -27,6 +27,7 @@ class Index(NamedTuple):
     f_before: float
     m_before: float
     at_spawning: bool  # an index of SSB without a time of its own
+    reference: Biomass | None = None  # in place of all the above, for a profile of that biomass
 
 
 class Year(NamedTuple):
@@ -98,6 +99,8 @@ def on_all_ages(state: State) -> Array:
 
 def index_of(index: Index, numbers: Array, f: Array, fishery: Array, biology: Biology) -> Array:
     """What a survey measures (..., n). `fishery` is an F whose selection makes fish fishable."""
+    if index.reference:
+        return population.reference_biomass(numbers, biology, index.reference)[..., None]
     if index.at_spawning:
         return population.spawning_biomass(numbers, f, biology)[..., None]
     fish = alive_at(numbers, f, biology.natural_mortality, index.f_before, index.m_before)
