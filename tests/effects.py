@@ -248,8 +248,8 @@ def _along_path(inputs):
         noises._replace(observation=noises.observation * model.seen[..., None]),
     ]
     fit, results, bounds = _with_curve(fit, results)
-    limits = zip(layout.names, layout.lower, layout.upper, strict=True)
-    return fit, results, bounds | {name: own for name, *own in limits}
+    limits = zip(layout.names, layout.in_use, layout.lower, layout.upper, strict=True)
+    return fit, results, bounds | {name: own for name, is_used, *own in limits if is_used}
 
 
 def _with_curve(fit, results):
