@@ -65,10 +65,24 @@ def test_delta_method_agrees_with_automatic_derivatives(saithe):
     )
 
 
-def test_simulated_data_give_the_parameters_back():
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "epsilon",
+    [
+        ["surveys.spring.epsilon=0.1"],
+        pytest.param(
+            [],
+            marks=pytest.mark.xfail(
+                strict=True,
+                reason="an index far below its ε cannot scatter as σ says without a bias, so at "
+                "saithe's own ε the correlation between ages comes back 1.6 standard errors low",
+            ),
+        ),
+    ],
+)
+def test_simulated_data_give_the_parameters_back(epsilon):
     # A truth on a bound can only be missed to one side, so the bounds are moved out of the way.
-    # No index far below its ε can scatter as σ says, which lowers the correlation, so ε is small.
-    saithe = fitted(SAITHE, "selection.log_bounds=[-5, 2]", "surveys.spring.epsilon=0.1")
+    saithe = fitted(SAITHE, "selection.log_bounds=[-5, 2]", *epsilon)
     rng, layout = np.random.default_rng(2), saithe.problem.layout
     refits = [
         fit_stock(saithe.settings, simulated_stock(saithe.problem, saithe.vector, rng))

@@ -293,6 +293,6 @@ def test_a_tiny_revision_is_a_tiny_step_where_an_early_survey_follows_the_recent
     muppy.assess(settings, out=tmp_path / "old", overrides=["years.last=2013"])
     catch = tmp_path / "cod" / "data" / "catch.csv"
     cell = catch.read_text().splitlines()[8].split(",")[2]
-    edit(catch, cell, str(1.0001 * float(cell)))
-    table = muppy.assess(settings, previous=tmp_path / "old").tables["advice_steps"]
-    assert 0 < abs(table["change"][list(table["step"]).index("revised_data")]) < 0.001
+    edit(catch, cell, str(1.01 * float(cell)))
+    table = muppy.assess(settings, previous=tmp_path / "old").tables["previous_steps"]
+    assert 0 < abs(table["change"][list(table["step"]).index("revised_data")]) < 0.01

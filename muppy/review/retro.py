@@ -114,8 +114,8 @@ def fit_peel(settings: Settings, stock: Stock, base: Estimate, years: int) -> Pe
 
 def fit_peels(settings: Settings, stock: Stock, count: int) -> list[Peel]:
     """The base run and `count` peels, each fitted near it."""
-    if not 1 <= count <= (most := most_peels(settings)):
-        raise InputError(f"--peels {count}: these data allow 1 to {most} peels.")
+    if not 1 <= count <= most_peels(settings):
+        raise InputError(f"--peels {count}: these data allow 1 to {most_peels(settings)} peels.")
     base = method_named(settings.method).fit(settings, stock)
     fit_one = partial(fit_peel, settings, stock, base)
     return [as_peel(base), *in_threads(fit_one, range(1, count + 1), "Peels")]
