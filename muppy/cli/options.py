@@ -74,7 +74,7 @@ def span_of(text: str | None, option: str) -> tuple[int, int] | None:
 
 def run_job(job: Callable[[], "Result"], out: Path | None, as_json: bool = False) -> None:
     """Run a job, print its result, and exit with the status that scripts rely on."""
-    from muppy.outputs.panels import printable
+    from muppy.outputs.terminal import say
 
     try:
         result = job()
@@ -84,11 +84,11 @@ def run_job(job: Callable[[], "Result"], out: Path | None, as_json: bool = False
         remedy = (
             "" if isinstance(error, InputError) else ". Check the path, its rights and the disk."
         )
-        print(f"muppy: error: {printable(str(error))}{remedy}", file=sys.stderr)
+        say(f"muppy: error: {error}{remedy}")
         raise typer.Exit(BAD_INPUT) from None
     for warning in result.warnings:
-        print(f"muppy: warning: {printable(f'{warning} [{warning.label}]')}", file=sys.stderr)
+        say(f"muppy: warning: {warning} [{warning.label}]")
     if out is not None and sys.stderr.isatty():
-        print(f"Results are in {printable(str(out))}", file=sys.stderr)
+        say(f"Results are in {out}")
     if not result.converged:
         raise typer.Exit(NOT_CONVERGED)

@@ -16,10 +16,11 @@ from muppy.method import Method, Plan
 from muppy.notices import Gate, Notice
 from muppy.outputs.csv_files import csv_files, plain_values
 from muppy.outputs.folder import Content, check_folder, write_folder
-from muppy.outputs.panels import Panel, terminal_text
+from muppy.outputs.panels import Panel
 from muppy.outputs.provenance import FIT, Work, advice_basis, refpoints_basis, simulation_basis
 from muppy.outputs.set_aside import Update
 from muppy.outputs.stored import fingerprint, record_text
+from muppy.outputs.terminal import terminal_text, width_of
 from muppy.readers.stock_reader import Inputs
 from muppy.registry import method_named
 from muppy.settings.assessment import Settings
@@ -42,7 +43,7 @@ class Result:
     _panels: Sequence[Panel] = field(repr=False)
 
     def __str__(self) -> str:
-        return terminal_text(self._panels)
+        return terminal_text(self._panels, width_of())
 
 
 def finish(

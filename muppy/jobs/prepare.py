@@ -8,7 +8,8 @@ import numpy as np
 from muppy.errors import InputError
 from muppy.jobs.common import PathLike, Result, finish
 from muppy.notices import Code, Notice
-from muppy.outputs.panels import Panel, formatted, terminal_text
+from muppy.outputs.panels import Panel, formatted
+from muppy.outputs.terminal import terminal_text
 from muppy.prepare import Prepared
 from muppy.prepare.catch import Method, catch_at_age
 from muppy.prepare.cpue import cpue_indices

@@ -1,8 +1,7 @@
 """Titled tables and sentences, which the terminal and the report both show."""
 
 import re
-import textwrap
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,22 +43,3 @@ def printable(text: str) -> str:
         lambda m: ascii(m[0])[1:-1],
         text,
     )
-
-
-def terminal_text(panels: Iterable[Panel]) -> str:
-    """Panels as plain aligned text."""
-    blocks = []
-    for panel in panels:
-        columns = []
-        for heading, cells in panel.cells.items():
-            texts = [printable(cell) for cell in (heading, *cells)]
-            align = str.ljust if panel.is_text(heading) else str.rjust
-            columns.append([align(text, max(map(len, texts))) for text in texts])
-        rows = ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
-        lines = [
-            textwrap.fill(printable(line), 100, break_long_words=False, break_on_hyphens=False)
-            for line in panel.lines
-        ]
-        title = [printable(panel.title), "-" * min(len(panel.title), 100)] if panel.title else []
-        blocks.append("\n".join([*title, *rows, *lines]))
-    return "\n\n".join(blocks)
