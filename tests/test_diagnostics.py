@@ -104,7 +104,7 @@ def test_refitting_parts():
     without = muppy.assess(SAITHE, overrides=["surveys.spring.weight=0"]).headline["ref_biomass"]
     assert result.tables["leave_one_out"]["ref_biomass"][1] == pytest.approx(without)
     assert result.headline["passed"] == {
-        "leave-one-out": False,
+        "leave-one-out": True,
         "self-test": True,
         "hindcast": True,
     }

@@ -110,7 +110,7 @@ def test_each_help_has_examples_with_real_options():
     for path, own in commands().items():
         assert "Examples" in own.epilog, path
         if path and not hasattr(own, "commands"):
-            for line in own.epilog.split("  muppy ")[1:]:
+            for line in own.epilog.replace("\\\n", "").split("  muppy ")[1:]:
                 own.make_context(path, shlex.split(line.removeprefix(path)))
 
 

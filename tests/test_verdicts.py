@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import CONFIGS, SAITHE, fitted
+from support import CONFIGS, SAITHE, fitted, shared
 
 from muppy.estimate import Estimate
 from muppy.jobs.diagnose import PARTS
@@ -40,7 +40,8 @@ def jitter(is_sound, _):
 
 
 def leave_one_out(is_sound, _):
-    return refits.leave_one_out(fitted(SAITHE, *["surveys.spring.weight=0.01"] * is_sound))
+    creep = f"surveys.spring.data={shared('faults', 'surveys', 'creep.csv')}"
+    return refits.leave_one_out(fitted(SAITHE, *[creep] * (not is_sound)))
 
 
 def profile(is_sound, _):

@@ -39,10 +39,21 @@ Seed = Annotated[
     int, typer.Option(min=0, max=2**31 - 1, help="The same seed gives the same results.")
 ]
 
+_EXAMPLE_WIDTH = 76  # with its indent and a backslash, a line then fits 80 columns
+
 
 def examples(*commands: str) -> str:
     """The end of a command's help."""
-    return "Examples:\n\n\b\n" + "\n".join(f"  muppy {command}" for command in commands)
+    lines = []
+    for command in commands:
+        first, *options = re.split(r" (?=--)", f"  muppy {command}")
+        lines.append(first)
+        for option in options:
+            if len(f"{lines[-1]} {option}") > _EXAMPLE_WIDTH:
+                lines[-1] += " \\"
+                lines.append("   ")
+            lines[-1] += f" {option}"
+    return "Examples:\n\n\b\n" + "\n".join(lines)
 
 
 def default_folder(source: Path) -> Path:

@@ -17,7 +17,7 @@ Gradient = Callable[[np.ndarray], tuple[float, np.ndarray]]
 DECREMENT = 1e-6
 _LEAST_CURVATURE = 1e-2
 _LONGEST_STEP = 1.0
-_MOST_EVALUATIONS = 80
+_MOST_EVALUATIONS = 200
 _ROUNDING = 1e-10
 
 

@@ -22,7 +22,7 @@ def _biomass_axis(fit: Fit) -> Axis:
 
     def refit(value: float) -> Fit:
         pinned = fit.problem._replace(model=fit.problem.model._replace(pinned_biomass=value))
-        return fit_problem(pinned, fit.vector)
+        return fit_problem(pinned, fit.vector, guide=fit)
 
     return Axis(current, current * np.exp(reach * PROFILE_STEPS), refit)
 
@@ -45,7 +45,7 @@ def _mortality_axis(fit: Fit) -> Axis:
             natural_mortality={"multiplier": multiplier, "at_age": list(factor * at_age)}
         )
         return fit_stock(
-            settings, replace(stock, biology=biology, future=future, oldest_numbers=None)
+            settings, replace(stock, biology=biology, future=future, oldest_numbers=None), guide=fit
         )
 
     return Axis(current, current * (1 + 0.6 * PROFILE_STEPS), refit)
@@ -69,7 +69,7 @@ def _estimated_axis(fit: Fit, name: str) -> Axis:
     def refit(value: float) -> Fit:
         start = fit.vector.copy()
         start[position] = np.log(value) if layout.logged[position] else value
-        return fit_problem(held, start)
+        return fit_problem(held, start, guide=fit)
 
     return Axis(float(natural(fit.vector[position])), natural(np.unique(grid)), refit)
 
@@ -90,7 +90,7 @@ def _fixed_axis(fit: Fit, key: str) -> Axis:
     def refit(value: float) -> Fit:
         settings = fit.settings.model_copy(deep=True)
         dict(_valued_parameters(settings))[key].value = value
-        return fit_stock(settings, fit.stock)
+        return fit_stock(settings, fit.stock, guide=fit)
 
     return Axis(current, current + 0.5 * (abs(current) or 1) * PROFILE_STEPS, refit)
 

@@ -16,11 +16,17 @@ _LEVEL = 1e-4
 _WORTH_A_SEARCH = 0.03  # a rise, once they have, that a move of the break itself might
 
 
+def has_free_break(problem: Problem) -> bool:
+    """Whether there can be such valleys."""
+    layout = problem.layout
+    is_free = BREAKPOINT in layout.names and layout.in_use[layout.names.index(BREAKPOINT)]
+    return problem.settings.recruitment.model == "hockey_stick" and bool(is_free)
+
+
 def _scanned(problem: Problem, vector: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The vector with the break moved along its range, and the rise at each with the stock held."""
     layout, model = problem.layout, problem.model
-    is_free = BREAKPOINT in layout.names and layout.in_use[layout.names.index(BREAKPOINT)]
-    if problem.settings.recruitment.model != "hockey_stick" or not is_free:
+    if not has_free_break(problem):
         return np.empty((0, len(vector))), np.empty(0)
     trials, position = np.tile(vector, (13, 1)), layout.names.index(BREAKPOINT)
     trials[1:, position] = np.linspace(layout.lower[position], layout.upper[position], 12)

@@ -6,10 +6,11 @@ import numpy as np
 
 from muppy.fitting.curvature import LOWER_BOUND, NO_INFORMATION, UPPER_BOUND, curvature
 from muppy.fitting.optimiser import COLD_DAMPING, CONVERGED_GRADIENT, WARM_DAMPING
+from muppy.methods.catch_at_age.breakpoints import has_free_break
 from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.methods.catch_at_age.problem import Problem, build_problem
 from muppy.methods.catch_at_age.result import Fit
-from muppy.methods.catch_at_age.search import has_heavy_tails, search
+from muppy.methods.catch_at_age.search import guided_search, has_heavy_tails, search
 from muppy.model.population import catch_numbers
 from muppy.notices import Code, Notice
 from muppy.settings.assessment import Settings
@@ -25,10 +26,14 @@ def fit_problem(
     start: np.ndarray | None = None,
     damping: float = COLD_DAMPING,
     room: int | None = None,
+    guide: Fit | None = None,
 ) -> Fit:
-    """Fit one problem as it stands."""
+    """Fit one problem as it stands. A `guide` lends its curvature, and not its estimates."""
+    start = problem.layout.start if start is None else start
     with np.errstate(all="ignore"):  # a failed search shows as not converged
-        optimum = search(problem, problem.layout.start if start is None else start, damping, room)
+        optimum = (guide and guided_search(problem, start, guide)) or search(
+            problem, start, damping, room
+        )
         covariance, status, is_minimum = curvature(optimum, problem.layout)
     converged = is_minimum and optimum.max_gradient < CONVERGED_GRADIENT
     fit = Fit(
@@ -141,6 +146,7 @@ def fit_stock(
     like: Problem | None = None,
     near: Fit | None = None,
     room: int | None = None,
+    guide: Fit | None = None,
 ) -> Fit:
     """Fit an assessment, on the shapes of `like` or with `room` up to a year, if either is given.
 
@@ -160,11 +166,15 @@ def fit_stock(
     elif settings.direction == "backward" and stock.oldest_numbers is None:
         stock = with_oldest_ages(stock, run("forward", stock))
     problem = build_problem(settings, stock, like)
-    fit = near and fit_problem(
-        problem, problem.layout.start_from(near.problem.layout, near.vector), WARM_DAMPING, room
-    )
+    fit = None
+    if near:
+        start = problem.layout.start_from(near.problem.layout, near.vector)
+        # In a short peel, Newton's own path ends in the break's lowest valley more often.
+        fit = fit_problem(
+            problem, start, WARM_DAMPING, room, None if has_free_break(problem) else near
+        )
     if not (fit and fit.converged):
-        fit = fit_problem(problem, room=room)
+        fit = fit_problem(problem, room=room, guide=guide)
     failed = [
         Notice(Code.NOT_CONVERGED, f"The {name} fit that this one rests on did not converge.")
         for name, step in earlier.items()

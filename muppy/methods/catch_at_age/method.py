@@ -107,7 +107,7 @@ class CatchAtAge(Method[Fit]):
         """From muppy's own start values, on the estimate's executable."""
         from muppy.methods.catch_at_age.fit import fit_stock
 
-        return fit_stock(settings, stock, like=estimate.problem)
+        return fit_stock(settings, stock, like=estimate.problem, guide=estimate)
 
     def leaving_out(self, estimate: Fit) -> dict[str, Callable[[], Fit]]:
         """Each survey, and the tags, at a weight of 0."""

@@ -24,7 +24,7 @@ def jittered(fit: Fit, count: int, seed: int) -> Iterator[Fit]:
     )
     noise = np.random.default_rng(seed).standard_normal((count, len(spread)))
     starts = list(layout.start + spread * noise)
-    return in_threads(partial(fit_problem, fit.problem), starts, "Jitter")
+    return in_threads(partial(fit_problem, fit.problem, guide=fit), starts, "Jitter")
 
 
 def with_catchability(fit: Fit, name: str, factors: np.ndarray, near: Fit) -> Fit:
@@ -37,7 +37,7 @@ def with_catchability(fit: Fit, name: str, factors: np.ndarray, near: Fit) -> Fi
     k = fit.problem.grid.padded(factors[:, None], 1.0)[own.first_row :]
     surveys[number] = own._replace(values=own.values / k, epsilon=own.epsilon / k)
     problem = fit.problem._replace(model=model._replace(surveys=tuple(surveys)))
-    return fit_problem(problem, near.vector, WARM_DAMPING)
+    return fit_problem(problem, near.vector, WARM_DAMPING, guide=near)
 
 
 def leaving_out(fit: Fit) -> dict[str, Callable[[], Fit]]:

@@ -1,6 +1,7 @@
 """Checks that refit: other starts, fewer surveys, and data simulated from the fit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from statistics import NormalDist
 
 import numpy as np
 
@@ -54,19 +55,40 @@ def _attempt(refit: Callable[[], Estimate]) -> Estimate | str:
         return getattr(error, "problem", str(error))
 
 
-def _largest_shift(fit: Estimate, table: Columns) -> tuple[bool | None, str]:
-    """Whether all refits lie in the fit's interval, if it has one; and the one that moves most."""
-    summary, change = summary_table(fit), table["ref_biomass_change"]
-    worst = 1 + int(np.argmax(np.nan_to_num(abs(change[1:]))))
-    low, high = (summary[f"ref_biomass_{end}"][fit.n_fitted] for end in ("lo", "hi"))
+def _chance_limits(runs: Sequence[Estimate]) -> np.ndarray:
+    """The largest move in log biomass that chance gives each refit, one time in 20 for them all.
+
+    A refit has part of the fit's data, so their difference has the difference of their variances
+    (Hausman). The fit's own is the least, since a smaller move would not matter.
+    """
+    with np.errstate(all="ignore"):
+        cvs = np.array(
+            [
+                summary_table(run, run is runs[0] or run.uncertainty_is_free)["ref_biomass_cv"][
+                    run.n_fitted
+                ]
+                for run in runs
+            ]
+        )
+    z = NormalDist().inv_cdf(1 - 0.025 / (len(runs) - 1))
+    return z * np.maximum(cvs[0], np.sqrt(np.fmax(cvs**2 - cvs[0] ** 2, 0)))
+
+
+def _largest_shift(table: Columns, limits: np.ndarray) -> tuple[bool | None, str]:
+    """Whether chance explains every move, if the fit has errors; and the least likely one."""
+    change = table["ref_biomass_change"]
+    with np.errstate(all="ignore"):
+        sizes = np.nan_to_num(abs(np.log1p(change)) / np.nan_to_num(limits, nan=1.0))
+    worst = 1 + int(np.argmax(sizes[1:]))
     moves = (
         f"the reference biomass moves most without {table['left_out'][worst]}, by "
         f"{change[worst]:+.0%}"
     )
-    if np.isnan(low + high):
+    if np.isnan(limits[0]):
         return None, f"{moves}; there is no interval to judge that by."
-    inside = bool(((table["ref_biomass"] > low) & (table["ref_biomass"] < high)).all())
-    return inside, f"{moves}, which is {'inside' if inside else 'outside'} its 95% interval."
+    inside, (low, high) = bool(sizes[worst] < 1), np.expm1(limits[worst] * np.array([-1, 1]))
+    place = "inside" if inside else "outside"
+    return inside, f"{moves}, which is {place} the {low:+.0%} to {high:+.0%} that chance allows."
 
 
 def leave_one_out(fit: Estimate) -> Diagnostic:
@@ -95,7 +117,7 @@ def leave_one_out(fit: Estimate) -> Diagnostic:
                 if run.converged or run is fit
             ]
         )
-    passed, finding = _largest_shift(fit, table)
+    passed, finding = _largest_shift(table, _chance_limits(list(runs.values())))
     if failed := [name for name, run in runs.items() if not run.converged]:
         finding += f" No convergence without {', '.join(failed)}."
     return Diagnostic(
