@@ -29,6 +29,13 @@ RESIDUAL_COLUMNS = (
 PARAMETER_COLUMNS = ("name", "estimate", "std_error", "lower", "upper", "at_bound", "status")
 
 
+def residual_table(**columns: np.ndarray) -> Columns:
+    """RESIDUAL_COLUMNS. Residuals that are not `decorrelated` count as independent."""
+    standardised = columns["residual"] / columns["sigma"]
+    table = {"decorrelated": standardised, "standardised": standardised} | columns
+    return {name: table[name] for name in RESIDUAL_COLUMNS}
+
+
 def residual_rows(
     source: str, years: np.ndarray, ages: np.ndarray, used: np.ndarray, **values: np.ndarray | float
 ) -> Columns:
@@ -38,9 +45,7 @@ def residual_rows(
     table |= {
         name: np.broadcast_to(value, used.shape)[rows, columns] for name, value in values.items()
     }
-    table.setdefault("decorrelated", table["residual"] / table["sigma"])
-    table["standardised"] = table["residual"] / table["sigma"]
-    return {name: table[name] for name in RESIDUAL_COLUMNS}
+    return residual_table(**table)
 
 
 class Directions(NamedTuple):

@@ -5,14 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from muppy.columns import Columns, from_rows, stacked
+from muppy.columns import Columns, from_rows, stacked, where
 from muppy.errors import UnavailableError
-from muppy.estimate import RESIDUAL_COLUMNS, OwnTable, Replicates
+from muppy.estimate import OwnTable, Replicates, residual_table
 from muppy.methods.tables import TableEstimate, vector_of
 from muppy.methods.xsa.bootstrap import index_residuals, replicate_survivors
 from muppy.methods.xsa.passes import Pass, back_calculated
 from muppy.methods.xsa.survivors import survivor_table
 from muppy.methods.xsa.tuning import Series, Tuning
+from muppy.model.population import catch_numbers
 from muppy.model.trajectory import Trajectory, biology_by_year
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
@@ -35,8 +36,8 @@ def vector_from(
     numbers = numbers[..., :width]
     if settings.ages.plus_group:
         f[..., -1] = np.where(own_f[..., -1] > 0, own_f[..., -1], own_f[..., -2])
-        z = f[..., -1] + tuning.m[:, -1]
-        numbers[..., :-1, -1] = stock.catch[:n_years, -1] * z / (f[..., -1] * -np.expm1(-z))
+        caught = catch_numbers(1.0, f[..., -1], tuning.m[:, -1])
+        numbers[..., :-1, -1] = stock.catch[:n_years, -1] / caught
         last_z = f[..., -1, -1] + stock.biology.natural_mortality[n_years - 1, -1]
         numbers[..., -1, -1] += numbers[..., -2, -1] * np.exp(-last_z)
     return vector_of(numbers, f)
@@ -95,19 +96,16 @@ class XsaEstimate(TableEstimate):
         slope, shift = fit.slope[seen.series], np.array([own.shift for own in series])[seen.series]
         residual, sigma = slope * fit.miss, np.maximum(abs(slope) * fit.sigma, 1e-100)
         observed = np.concatenate([own.values for own in series])
-        columns = (
-            np.array([f"survey {own.fleet}" for own in series])[seen.series],
-            self.tuning.years[seen.row] + shift,
-            self.tuning.ages[seen.column] + shift,
-            observed,
-            observed * np.exp(-index_residuals(self.tuning, self.last)),
-            residual,
-            sigma,
-            residual / sigma,
-            residual / sigma,
+        table = residual_table(
+            source=np.array([f"survey {own.fleet}" for own in series])[seen.series],
+            year=self.tuning.years[seen.row] + shift,
+            age=self.tuning.ages[seen.column] + shift,
+            observed=observed,
+            predicted=observed * np.exp(-index_residuals(self.tuning, self.last)),
+            residual=residual,
+            sigma=sigma,
         )
-        order = np.lexsort((columns[2], columns[1], columns[0]))
-        return {name: own[order] for name, own in zip(RESIDUAL_COLUMNS, columns, strict=True)}
+        return where(table, np.lexsort((table["age"], table["year"], table["source"])))
 
     def _lines(self) -> list[tuple[Series, float, float]]:
         """Each series with the intercept and slope that give ln N in thousands."""

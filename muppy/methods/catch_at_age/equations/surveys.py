@@ -6,8 +6,9 @@ import numpy as np
 
 from muppy.methods.catch_at_age.equations.parameters import SurveyParameters
 from muppy.model import arrays as xp
-from muppy.model import densities, population
+from muppy.model import densities
 from muppy.model.arrays import Array, Number, in_use
+from muppy.model.indices import alive_at, stock_total
 from muppy.model.population import Biology
 from muppy.model.smooth import TINY
 
@@ -88,7 +89,7 @@ def surveyed_stock(survey: Survey, numbers: Array, f: Array, biology: Biology, s
 
     def present(first: int | None, end: int | None) -> Array:
         cells, m = np.s_[rows, first:end], biology.natural_mortality
-        return numbers[cells] * xp.exp(-f_before * f[cells] - m_before * m[cells])
+        return alive_at(numbers[cells], f[cells], m[cells], f_before, m_before)
 
     if survey.plus_group:
         fish = present(survey.first_column, None)
@@ -96,15 +97,11 @@ def surveyed_stock(survey: Survey, numbers: Array, f: Array, biology: Biology, s
     if survey.has_ages:
         return present(survey.first_column, survey.first_column + n_ages)
     fish, biology = present(None, None) * survey.summed_ages, biology.row(rows)
-    if survey.kind == "total_numbers":
-        return fish.sum(axis=1, keepdims=True)
-    weights = biology.stock_weights
-    if survey.kind == "ssb":
-        weights = biology.ssb_weights * biology.maturity
-    elif survey.kind == "fishable_biomass":
+    selection = np.ones(())
+    if survey.kind == "fishable_biomass":
         fished = in_use(survey.selection_rows) @ f
-        weights = biology.catch_weights * fished / (fished.mean(axis=1, keepdims=True) + TINY)
-    return population.biomass(fish, weights)[:, None]
+        selection = fished / (fished.mean(axis=1, keepdims=True) + TINY)
+    return stock_total(survey.kind, fish, selection, biology)[:, None]
 
 
 def predicted_index(survey: Survey, parameters: SurveyParameters, present: Array) -> Array:
