@@ -1,7 +1,11 @@
 """The figures of one fit."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba_array
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from muppy.advice.assessment import Assessment
@@ -18,6 +22,7 @@ _POINTS = {
     "fbar": ("f_msy", "f_pa", "f_lim"),
     "harvest_rate": ("hr_msy", "hr_pa", "hr_lim"),
 }
+_BUBBLE: dict[str, Any] = {"linestyle": "", "marker": "o", "markeredgewidth": 0, "alpha": 0.65}
 
 
 def _with_interval(panel: Axes, table: Columns, name: str, scale: float, last_row: int) -> None:
@@ -38,14 +43,14 @@ def _with_interval(panel: Axes, table: Columns, name: str, scale: float, last_ro
 def _yield_bars(panel: Axes, table: Columns, row: int, fleets: list[str]) -> None:
     """Stacked by landings and discards, or else by fleet. The forecast is paler."""
     years, parts = table["year"], [name for name in SPLIT if name in table] or fleets
+    is_past = years < years[row]
     if not parts:
-        panel.bar(years, table["catch"], color=np.where(years < years[row], BLUE, style.SKY))
+        style.bars(panel, years, table["catch"], color=np.where(is_past, BLUE, style.SKY))
     bottom = np.zeros(len(years))
     for number, name in enumerate(parts):
         label = name.capitalize() if name in SPLIT else style.text(name.removeprefix("catch_"))
-        bars = panel.bar(years, table[name], bottom=bottom, color=style.colour(number), label=label)
-        for bar in bars[row:]:
-            bar.set_alpha(0.55)
+        colours = to_rgba_array(style.colour(number), np.where(is_past, 1, 0.55))
+        style.bars(panel, years, table[name], bottom, facecolors=colours, label=label)
         bottom = bottom + table[name]
 
 
@@ -80,7 +85,9 @@ def summary(assessment: Assessment) -> Picture:
     }
     figure, axes = style.panels(list(titles.values()), height=2.5)
     for panel, name in zip(axes, titles, strict=True):
-        panel.axvspan(table["year"][row] - 0.5, table["year"][-1] + 0.5, color="#f0f0f0", zorder=0)
+        panel.axvspan(
+            table["year"][row] - 0.5, table["year"][-1] + 0.5, color=style.SHADE, zorder=0
+        )
         if name == "catch":
             _yield_bars(
                 panel, table, row, [f"catch_{own}" for own in assessment.fit.fleet_catches()]
@@ -129,7 +136,7 @@ def survey_biomass(fit: Estimate) -> Picture:
         )
         panel.plot(table["year"], table["fitted"], color=BLUE, label="fitted")
         style.from_zero(panel)
-    style.legend(axes[0])
+    style.shared_legend(figure, axes[0])
     return Picture(
         figure,
         "Survey biomass: the index times weight in kg, summed over the fitted ages. An index "
@@ -146,11 +153,12 @@ def residuals(table: Columns) -> Picture:
     """Bubbles by year and age."""
     sources = _drawn_sources(table)
     figure, axes = style.panels([name[0].upper() + name[1:] for name in sources], columns=1)
+    has_bubbles = False
     for panel, source in zip(axes, sources, strict=True):
         own = where(table, table["source"] == source)
         z, colours = own["standardised"], np.where(own["standardised"] > 0, BLUE, RED)
         if len(np.unique(np.nan_to_num(own["age"]))) == 1:
-            panel.bar(own["year"], z, color=colours)
+            style.bars(panel, own["year"], z, color=colours)
             panel.set_ylabel("Residual")
         else:
             panel.scatter(
@@ -163,19 +171,14 @@ def residuals(table: Columns) -> Picture:
             )
             panel.yaxis.set_major_locator(MaxNLocator(integer=True))
             panel.set_ylabel("Age")
-            panel.margins(y=0.08)
+            panel.set_ylim(own["age"].min() - 0.8, own["age"].max() + 0.8)
+            has_bubbles = True
         panel.set_xlim(table["year"].min() - 1, table["year"].max() + 1)
-    for z in (-2, -1, 1, 2):
-        axes[0].scatter(
-            [],
-            [],
-            s=abs(z) * 35,
-            color=BLUE if z > 0 else RED,
-            alpha=0.65,
-            linewidths=0,
-            label=f"{z:+}",
-        )
-    style.shared_legend(figure, axes[0])
+    key = [
+        Line2D([], [], ms=(abs(z) * 35) ** 0.5, c=colour, label=f"{z:+}", **_BUBBLE)
+        for z, colour in ((-2, RED), (-1, RED), (1, BLUE), (2, BLUE))
+    ]
+    style.shared_legend(figure, key * has_bubbles, "Key: standard deviations")
     return Picture(
         figure, "Standardised log residuals. Blue: more was observed than fitted. Area shows size."
     )
@@ -233,7 +236,7 @@ def catchability(tables: dict[str, Columns]) -> Picture:
             )
             panel.set_xlabel("Age")
     style.from_zero(*axes)
-    style.legend(axes[0])
+    style.shared_legend(figure, axes[0])
     return Picture(
         figure, "Survey catchability by age. With a power, it is that at average numbers."
     )

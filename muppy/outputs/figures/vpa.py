@@ -21,7 +21,7 @@ def two_years(options: Columns, year: int) -> Picture:
         )
     panel.set_xlabel(f"Yield in {year} (kt); the labels give F in {year}")
     style.from_zero(panel)
-    style.legend(panel, title=f"F in {year + 1}", loc="upper left", bbox_to_anchor=(1, 1))
+    style.legend(panel, title=f"F in {year + 1}")
     return Picture(figure, "The yield of two years for each pair of F.")
 
 
@@ -41,5 +41,5 @@ def per_recruit(table: Columns, points: Columns) -> Picture:
             if np.isfinite(value):
                 panel.axvline(value, color=style.INK, lw=0.9, linestyle=dashes, label=point)
     style.from_zero(*axes)
-    style.legend(axes[0])
+    style.shared_legend(figure, axes[0])
     return Picture(figure, "Yield and spawning stock per recruit against F.")
