@@ -14,7 +14,7 @@ from muppy.outputs.previous_panels import previous_panels, step_label
 from muppy.outputs.stored import Record, StoredFit, fingerprint, read_fit
 from muppy.registry import method_named
 from muppy.review.changes.data import Run, Update, has_revised_tags, new_data, revised_cells
-from muppy.review.changes.estimates import estimates_table, series_table
+from muppy.review.changes.estimates import catch_table, estimates_table, series_table
 from muppy.review.changes.outlook import advice_of, forecast_to, horizon, tac_warnings
 from muppy.review.changes.settings import settings_table
 from muppy.review.changes.steps import advice_steps, steps_table
@@ -117,6 +117,7 @@ def compared(previous: Previous, assessment: Assessment, inputs_fingerprint: str
         "previous_revisions": revised_cells(update),
         "previous_new_data": new_data(update),
         "previous_estimates": estimates_table(update, old, assessment.tables),
+        "previous_catch": catch_table(update, old),
         "previous_series": series_table(update, old["summary"], assessment.tables["summary"]),
     }
     rows = rows_of(tables["previous_steps"])

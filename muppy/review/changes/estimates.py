@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from muppy.advice.summary import LAGS
+from muppy.advice.summary import LAGS, observed_catch
 from muppy.columns import Columns, from_rows, stacked, where
+from muppy.model.population import catch_numbers
 from muppy.review.changes.data import Update, percent_change
 
 _DEFINED_BY = {
@@ -61,3 +62,23 @@ def series_table(update: Update, old: Columns, new: Columns) -> Columns:
         own = where(summary, summary["year"] <= update.new.settings.assessment_year)
         parts.append({"run": np.full(len(own["year"]), name)} | own)
     return stacked(parts)
+
+
+def catch_table(update: Update, old: dict[str, Columns]) -> Columns:
+    """The catch at age, in thousands, that last year's run forecast for the years now observed."""
+    (was, then), (new, now) = update.old, update.new
+    m = then.biology_to(new.years.last, was.forecast.biology_years).natural_mortality
+    years = np.arange(max(was.years.last + 1, new.years.first), new.years.last + 1)
+    ages = np.intersect1d(update.shared_ages, np.intersect1d(was.ages.fished, new.ages.fished))
+    year, age = np.repeat(years, len(ages)), np.tile(ages, len(years))
+    before = year - was.years.first, age - was.ages.first
+    n, f = (
+        np.column_stack([old[name][str(own)] for own in was.ages.all])[before]
+        for name in ("numbers", "fishing_mortality")
+    )
+    predicted = catch_numbers(n, f, m[before])
+    observed = observed_catch(now)[year - new.years.first, age - new.ages.first]
+    if now.catch_plus_ages is not None:  # that year's oldest catch holds several ages
+        top = now.catch_plus_ages[year - new.years.first]
+        observed = np.where((age == top) & (top < new.ages.last), np.nan, observed)
+    return {"year": year, "age": age, "predicted": predicted, "observed": observed}

@@ -12,6 +12,7 @@ from muppy.estimate import Estimate
 from muppy.registry import method_named
 from muppy.review.diagnostics import TITLES, Diagnostic
 from muppy.review.diagnostics.independence import informative
+from muppy.review.inputs import age_pairs, log_series
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
@@ -121,26 +122,6 @@ def residual_runs(fit: Estimate) -> Diagnostic:
     return Diagnostic(title, tables, by_chance > _LEVEL and not lost if can_fail else None, finding)
 
 
-def _log_series(settings: Settings, stock: Stock) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
-    """The name, the ages and the logs (years, ages) of the catch and of each survey at age."""
-    model_ages, n_fitted = settings.ages, settings.assessment_year - settings.years.first
-    fished = np.array(model_ages.fished)
-    catch = observed_catch(stock)[:n_fitted, -len(fished) :]
-    # A plus group is no cohort, wherever it begins.
-    end = model_ages.last + (not model_ages.plus_group)
-    if stock.catch_plus_ages is not None:
-        plus_ages = stock.catch_plus_ages[:n_fitted, None]
-        catch = np.where((fished == plus_ages) & (plus_ages < model_ages.last), np.nan, catch)
-    series = [("catch", fished, catch, end)]
-    series += [
-        (f"survey {name}", data.ages, data.values, data.ages[-1] if data.plus_group else end)
-        for name, data in stock.surveys.items()
-    ]
-    for name, ages, values, plus_age in series:
-        single = ages < plus_age
-        yield name, ages[single], np.log(np.where(values > 0, values, np.nan))[:, single]
-
-
 def _catch_curves(
     name: str, ages: np.ndarray, logs: np.ndarray, first_year: int
 ) -> Iterator[dict[str, object]]:
@@ -163,24 +144,10 @@ def _catch_curves(
 
 def cohort_signals(settings: Settings, stock: Stock) -> Diagnostic:
     """How well each series follows a year class from one age to the next, and its catch curves."""
-    pairs = []
+    pairs: list[dict[str, object]] = []
     curves: list[dict[str, object]] = []
-    for name, ages, logs in _log_series(settings, stock):
-        for column, age in enumerate(ages[:-1]):
-            young, old = logs[:-1, column], logs[1:, column + 1]
-            known = np.isfinite(young + old)
-            if known.sum() >= 4 and np.ptp(young[known]) and np.ptp(old[known]):
-                r = np.corrcoef(young[known], old[known])[0, 1]
-                pairs.append(
-                    {
-                        "source": name,
-                        "age": age,
-                        "next_age": age + 1,
-                        "n": int(known.sum()),
-                        "r": r,
-                        "r_squared": r**2,
-                    }
-                )
+    for name, ages, logs in log_series(settings, stock):
+        pairs += [{"source": name} | pair for pair in age_pairs(ages, logs)]
         if len(ages):
             curves += _catch_curves(name, ages, logs, settings.years.first)
     title = TITLES["consistency"]
