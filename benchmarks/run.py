@@ -85,6 +85,7 @@ def jobs(folder: Path) -> Iterator[Job]:
         600,
         warmed_by=assess,
     )
+    yield Job("assess saithe, with the report", [*assess, "--report"], None, 5.5, rounds=3)
     yield Job("assess ten times saithe's years", with_long_series(folder), None, rounds=1)
     yield Job("retro saithe, 21 peels", ["retro", SAITHE, "--peels", 21], 24, 0.1)
     yield from simulation_jobs(folder)

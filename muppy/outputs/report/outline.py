@@ -5,6 +5,7 @@ A part is a function from `Sources` to a list of blocks. To add one, name it in 
 
 from collections.abc import Callable, Sequence
 
+from muppy.outputs.report import data_sections
 from muppy.outputs.report.model import Block, Section, numbered
 from muppy.outputs.report.sources import Sources
 
@@ -12,13 +13,17 @@ Part = Callable[[Sources], Sequence[Block]]
 
 OUTLINE: dict[str, list[Part]] = {
     "Advice, TAC and catch over the years": [
-        # figures of the advice and of earlier forecasts against the catch
+        data_sections.advice_history,
+        data_sections.predicted_catch,
     ],
     "Input data": [
-        # the data at age
+        data_sections.catch,
+        data_sections.biology,
+        data_sections.surveys,
+        data_sections.year_classes,
     ],
     "The fit": [
-        # observed against fitted
+        data_sections.observed_and_fitted,
     ],
 }
 
