@@ -74,13 +74,13 @@ def forecast(
         typer.Option("--f", metavar="FBAR", help="Add an F option. May be repeated."),
     ] = None,
     catches: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(
             metavar="KT,KT", help="Project with these catches, one a year from the assessment year."
         ),
     ] = None,
     fbars: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(
             metavar="F,F", help="Project with these Fbars, one a year after any --catches."
         ),

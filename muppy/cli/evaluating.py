@@ -71,13 +71,13 @@ def sample(
 def simulate(
     settings: SettingsFile,
     harvest_rates: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(
             metavar="FIRST:LAST:STEP", help="Or a list with commas. Default: the rule's own."
         ),
     ] = None,
     fbars: Annotated[
-        str | None, typer.Option(metavar="FIRST:LAST:STEP", help="The same for a rule on F.")
+        list[str] | None, typer.Option(metavar="FIRST:LAST:STEP", help="The same for a rule on F.")
     ] = None,
     iterations: Annotated[
         int | None, typer.Option(help="Default: 1000, or 100 in a closed loop.")

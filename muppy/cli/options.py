@@ -64,14 +64,23 @@ def default_folder(source: Path) -> Path:
     return Path("runs", name)
 
 
-def number_list(text: str | None, option: str) -> list[float]:
-    """Numbers with commas between, or FIRST:LAST:STEP."""
+def word_list(texts: list[str] | None) -> list[str]:
+    """The words with commas between, from each use of an option."""
+    return [word.strip() for text in texts or () for word in text.split(",") if word.strip()]
+
+
+def number_list(texts: list[str] | None, option: str) -> list[float]:
+    """Numbers with commas between, or FIRST:LAST:STEP, from each use of an option."""
     from muppy.readers.numbers import number_list as parse
 
-    try:
-        return [] if text is None else parse(text)
-    except ValueError as error:
-        raise InputError(f"{option} {text}: {error}. Write 0.1,0.2 or FIRST:LAST:STEP.") from None
+    numbers = []
+    for text in texts or ():
+        try:
+            numbers += parse(text)
+        except ValueError as error:
+            remedy = "Write 0.1,0.2 or FIRST:LAST:STEP."
+            raise InputError(f"{option} {text}: {error}. {remedy}") from None
+    return numbers
 
 
 def span_of(text: str | None, option: str) -> tuple[int, int] | None:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import muppy
-from muppy.cli.options import AsJson, examples, number_list, run_job, span_of
+from muppy.cli.options import AsJson, examples, number_list, run_job, span_of, word_list
 
 commands = typer.Typer(
     name="prepare",
@@ -103,17 +103,20 @@ def catch(
     lengths: Annotated[str, _file_option("year, the cell's, length, and perhaps count")],
     ages: Annotated[str, _file_option("year, the cell's, length, age, and perhaps count")],
     landings: Annotated[str, _file_option("year, the cell's, and landings in tonnes")],
-    length_weight: Annotated[str, typer.Option(metavar="A,B", help="grams = A x length^B")],
+    length_weight: Annotated[list[str], typer.Option(metavar="A,B", help="grams = A x length^B")],
     cells: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(
             metavar="NAME,NAME",
             help="A cell's columns. Default: those of gear, area and season in the landings.",
         ),
     ] = None,
     bins: Annotated[
-        str, typer.Option(metavar="WIDTH|EDGES", help="Length groups: 5, or 30,40,45,50,60.")
-    ] = "5",
+        list[str] | None,
+        typer.Option(
+            metavar="WIDTH|EDGES", help="Length groups, as 10 or 30,40,45,50,60. Default: 5."
+        ),
+    ] = None,
     borrow: Annotated[float, typer.Option(help="The whole year's weight in each key.")] = 0.01,
     out: Out = _DEFAULT_OUT,
     as_json: AsJson = False,
@@ -126,8 +129,8 @@ def catch(
             landings=landings,
             out=out,
             length_weight=number_list(length_weight, "--length-weight"),
-            cells=None if cells is None else [name.strip() for name in cells.split(",") if name],
-            bins=number_list(bins, "--bins"),
+            cells=None if cells is None else word_list(cells),
+            bins=number_list(bins or ["5"], "--bins"),
             borrow=borrow,
         ),
         out,

@@ -20,6 +20,7 @@ from muppy.cli.options import (
     number_list,
     run_job,
     span_of,
+    word_list,
 )
 
 commands = typer.Typer()
@@ -62,8 +63,10 @@ def retro(
 
 
 def _profiles(requests: list[str]) -> dict[str, list[float]]:
-    parts = (request.partition("=") for request in requests)
-    return {name: number_list(values or None, "--profile") for name, _, values in parts}
+    profiles: dict[str, list[float]] = {}
+    for name, _, values in (request.partition("=") for request in requests):
+        profiles.setdefault(name, []).extend(number_list([values] if values else [], "--profile"))
+    return profiles
 
 
 @commands.command(
@@ -75,7 +78,7 @@ def _profiles(requests: list[str]) -> dict[str, list[float]]:
 def diagnose(
     settings: SettingsFile,
     only: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(
             metavar="PART,PART",
             help=(
@@ -111,7 +114,7 @@ def diagnose(
             out=folder,
             strict=strict,
             overrides=overrides or (),
-            only=only.replace(" ", "").split(",") if only else (),
+            only=word_list(only),
             profiles=_profiles(profile or []),
             jitters=jitters,
             self_tests=self_tests,
