@@ -8,7 +8,6 @@ from muppy.errors import InputError
 if TYPE_CHECKING:
     from muppy.jobs.assess import assess
     from muppy.jobs.check import check
-    from muppy.jobs.common import Result
     from muppy.jobs.compare import compare
     from muppy.jobs.convert import convert
     from muppy.jobs.diagnose import diagnose
@@ -24,6 +23,7 @@ if TYPE_CHECKING:
     )
     from muppy.jobs.refpoints import refpoints
     from muppy.jobs.report import report
+    from muppy.jobs.result import Result
     from muppy.jobs.retro import retro
     from muppy.jobs.sample import sample
     from muppy.jobs.simulate import simulate
@@ -60,7 +60,7 @@ def __getattr__(name: str) -> Any:
     """Load each job on first use, so that `muppy --help` loads none."""
     if name not in __all__:
         raise AttributeError(f"module 'muppy' has no attribute '{name}'")
-    module = "common" if name == "Result" else name.split("_")[0]
+    module = name.lower().split("_")[0]
     return getattr(import_module(f"muppy.jobs.{module}"), name)
 
 

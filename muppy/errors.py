@@ -8,6 +8,10 @@ Key = tuple[str | int, ...]
 """The path to one setting, such as ``("surveys", "spring", "weight")``."""
 
 
+FRAME = "data frame "
+"""How the name of a table begins if it was given from Python."""
+
+
 class InputError(Exception):
     """Bad settings or data. The message names the place, the fault and the remedy."""
 
@@ -30,6 +34,8 @@ class SettingError(InputError):
 
 def place(path: Path | str, line: int | None = None) -> str:
     """A file, and a line in it, as messages name them."""
+    if line and str(path).startswith(FRAME):
+        return f"{path}, row {line} (iloc[{line - 1}])"
     return f"{path}, line {line}" if line else str(path)
 
 

@@ -1,17 +1,19 @@
 """`muppy assess`."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from muppy.advice.assessment import Assessment, assessment_of
 from muppy.formats.muppet.result_files import file_name, result_files
 from muppy.jobs.common import PathLike, Result, finish, load
+from muppy.jobs.runs import RunLike
+from muppy.jobs.threads import one_blas_thread
 from muppy.notices import Code, Notice
 from muppy.outputs.assessment_panels import history_panel, method_line, outlook_panels, own_panels
 from muppy.outputs.folder import Content
 from muppy.outputs.panels import Panel
 from muppy.outputs.stored import FIT_FILE, fit_text, record_text
+from muppy.readers.overrides import Overrides
 
 _TERMINAL_ROWS = 60
 
@@ -48,20 +50,22 @@ def assessment_panels(assessment: Assessment) -> list[Panel]:
     return [Panel("", lines=lines), history_panel(assessment), *own, *outlook_panels(assessment)]
 
 
+@one_blas_thread
 def assess(
     settings: PathLike,
     *,
     out: PathLike | None = None,
-    overrides: Sequence[str] = (),
+    overrides: Overrides = (),
     report: bool = False,
     strict: bool = False,
-    previous: PathLike | None = None,
+    previous: RunLike | None = None,
 ) -> Result:
     """Fit a stock, with CVs, forecast and advised TAC.
 
     `settings` is a YAML file or a Muppet control file, and each override is "key.path=value".
+    `overrides` can also map keys to values, with a data frame in place of any table's file.
     Files are written only if `out` names a folder; `report` adds those of `muppy report`.
-    `previous` is the folder of last year's run, with which this one is then compared.
+    `previous` is last year's result or folder, with which this one is then compared.
     """
     loaded = load(settings, overrides, out, strict)
     if previous is None:
@@ -69,7 +73,7 @@ def assess(
     else:
         from muppy.jobs.previous import compared, read_previous
 
-        last_year = read_previous(Path(previous), loaded)
+        last_year = read_previous(previous, loaded)
         assessment = assessment_of(loaded.fit())
         records = {"previous": compared(last_year, assessment, loaded.fingerprint)}
     fit, warnings = assessment.fit, list(assessment.warnings)
@@ -85,10 +89,11 @@ def assess(
         warnings += record.warnings
         details = [notice.details() for notice in record.warnings]
         files[f"{name}.json"] = record_text({**record._asdict(), "warning_details": details})
+    with loaded.inputs.document.locating():
+        files[FIT_FILE] = fit_text(assessment, loaded.fingerprint)
     if out is not None:
         with loaded.inputs.document.locating():
             files |= result_files(fit)
-            files |= {FIT_FILE: fit_text(assessment, loaded.fingerprint)}
         if report:
             from muppy.jobs.report import report_files
 

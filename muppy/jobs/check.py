@@ -12,6 +12,7 @@ from muppy.outputs.assessment_panels import method_line
 from muppy.outputs.labels import labels
 from muppy.outputs.panels import Panel, formatted
 from muppy.readers.ledger import ledger_table
+from muppy.readers.overrides import Overrides
 from muppy.readers.tag_tables import unused_tag_rows
 
 
@@ -81,7 +82,7 @@ def check(
     settings: PathLike,
     *,
     out: PathLike | None = None,
-    overrides: Sequence[str] = (),
+    overrides: Overrides = (),
     strict: bool = False,
 ) -> Result:
     """Validate settings and data without fitting, and say what was understood."""

@@ -1,10 +1,9 @@
-"""What all jobs share: reading an assessment, and the result that they return."""
+"""What all jobs share: reading an assessment, and writing and returning what they found."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from muppy.advice.future import build_outlook
 from muppy.checks.plausibility import implausible_values
@@ -12,38 +11,26 @@ from muppy.checks.unused_settings import unused_settings
 from muppy.columns import Columns
 from muppy.estimate import Estimate
 from muppy.formats.documents import read_inputs
+from muppy.jobs.result import Result as Result
 from muppy.method import Method, Plan
 from muppy.notices import Gate, Notice
 from muppy.outputs.csv_files import csv_files, plain_values
-from muppy.outputs.folder import Content, check_folder, write_folder
+from muppy.outputs.folder import Content, as_bytes, check_folder, write_folder
 from muppy.outputs.panels import Panel
 from muppy.outputs.provenance import FIT, Work, advice_basis, refpoints_basis, simulation_basis
 from muppy.outputs.set_aside import Update
 from muppy.outputs.stored import fingerprint, record_text
-from muppy.outputs.terminal import terminal_text, width_of
+from muppy.readers.overrides import Overrides, as_options
 from muppy.readers.stock_reader import Inputs
 from muppy.registry import method_named
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 PathLike: TypeAlias = str | os.PathLike[str]
-
-
-@dataclass(frozen=True)
-class Result:
-    """What a job found. ``print(result)`` shows what the command prints."""
-
-    headline: dict[str, Any]
-    """The figures that ``--json`` prints."""
-    tables: dict[str, Columns]
-    """Each CSV file, by its name without the ending, as columns that a data frame takes."""
-    warnings: list[Notice]
-    converged: bool
-    """False where the command would exit with status 3."""
-    _panels: Sequence[Panel] = field(repr=False)
-
-    def __str__(self) -> str:
-        return terminal_text(self._panels, width_of())
+TableLike: TypeAlias = "PathLike | DataFrame"
 
 
 def finish(
@@ -80,7 +67,14 @@ def finish(
         "accepted_warnings": [notice.details() for notice in accepted],
     }
     figures = plain_values({**headline, "converged": converged, **said})
-    return Result(figures, tables, standing, converged, panels)
+    stored = {
+        name: as_bytes(content)
+        for name, content in (files or {}).items()
+        if name.endswith((".json", ".npz")) and isinstance(content, str | bytes)
+    }
+    folder = None if out is None else Path(out).absolute()
+    job = work.job if work else ""
+    return Result(figures, tables, standing, converged, panels, job, folder, stored)
 
 
 class Loaded(NamedTuple):
@@ -163,12 +157,12 @@ def finish_with_record(
 
 
 def load(
-    settings: PathLike, overrides: Sequence[str], out: PathLike | None = None, strict: bool = False
+    settings: PathLike, overrides: Overrides, out: PathLike | None = None, strict: bool = False
 ) -> Loaded:
     """Read and check settings, data and the output folder."""
     if out is not None:
         check_folder(Path(out))
-    return checked(read_inputs(Path(settings), overrides), strict)
+    return checked(read_inputs(Path(settings), as_options(overrides)), strict)
 
 
 def checked(inputs: Inputs, strict: bool = False) -> Loaded:

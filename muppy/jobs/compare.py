@@ -1,18 +1,21 @@
 """`muppy compare`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple, TypeAlias
 
 from muppy.advice.summary import point_summary
 from muppy.columns import rows_of, where
 from muppy.errors import InputError
-from muppy.jobs.common import PathLike, Result, finish
+from muppy.jobs.common import PathLike, Result, TableLike, finish
+from muppy.jobs.runs import RunLike, fit_of
 from muppy.notices import Code, Notice
 from muppy.outputs.folder import Content
 from muppy.outputs.panels import Panel, Shown, formatted
 from muppy.outputs.provenance import FIT, Basis, Work, advice_basis
 from muppy.outputs.rounding import amount, general, ices, three_decimals, whole
 from muppy.outputs.stored import FIT_FILE, Record, StoredFit, read_fit, record_text
+from muppy.readers.frames import sheet_of, source_of
 from muppy.readers.summaries import read_summary
 from muppy.readers.yaml_files import source_named
 from muppy.review.comparison import Run, comparison_table, scale_warnings, trajectory_table
@@ -39,45 +42,73 @@ _NOTE = (
 )
 
 
-def _stored(path: Path) -> StoredFit | None:
-    return read_fit(path) if path.name == FIT_FILE or (path / FIT_FILE).is_file() else None
+_Compared: TypeAlias = "RunLike | TableLike"
+
+
+class _Given(NamedTuple):
+    """A run's fit, or else its summary table."""
+
+    name: str
+    source: Source
+    stored: StoredFit | None = None
+    is_foreign: bool = False  # a table of another model, and so perhaps in tonnes
+
+
+def _given(run: _Compared, number: int) -> _Given:
+    if isinstance(run, Result):
+        name = str(run.headline.get("name", run._job))
+        if FIT_FILE not in run._stored and (table := run.tables.get("summary")):
+            return _Given(name, source_of(sheet_of(name, list(table), table.values())))
+        stored = fit_of(run)
+        name = stored.path.parent.name if stored.path.is_file() else stored.fit.settings.name
+        return _Given(name, Source(file=name), stored)
+    source = source_named(run, f"runs[{number}]")
+    path = Path(source.file)
+    name = path.resolve().name if path.is_dir() else path.stem
+    if path.name == FIT_FILE or (path / FIT_FILE).is_file():
+        return _Given(name, source, read_fit(path))
+    return _Given(name, source, is_foreign=not path.is_dir())
 
 
 def _read(
-    source: Source, name: str, stored: StoredFit | None, tonnes: bool, ages: tuple[int, int] | None
+    given: _Given, name: str, tonnes: bool, ages: tuple[int, int] | None
 ) -> tuple[Run, Path, Basis]:
-    path = Path(source.file)
+    source, stored, path = given.source, given.stored, Path(given.source.file)
     if stored:
         summary = where(point_summary(stored.fit), slice(stored.fit.n_fitted + 1))
         return (
             Run(name, summary, stored.fit),
-            stored.path,
+            stored.path if stored.path.is_file() else Path(f"({name})", FIT_FILE),
             advice_basis(stored.fingerprint, stored.fit.settings),
         )
-    source = Source(file=str(path / "summary.csv")) if path.is_dir() else source
-    scale = 1e-3 if tonnes and not path.is_dir() else 1.0
+    if path.is_dir() and not source.cells:
+        source = Source(file=str(path / "summary.csv"))
+    scale = 1e-3 if tonnes and given.is_foreign else 1.0
     return Run(name, read_summary(source, scale, ages)), Path(source.file), {}
 
 
 def compare(
-    runs: Sequence[PathLike], *, out: PathLike | None = None, tonnes: bool = False
+    runs: Sequence[_Compared] | Mapping[str, _Compared],
+    *,
+    out: PathLike | None = None,
+    tonnes: bool = False,
 ) -> Result:
-    """Set runs side by side: output folders, or other models' summary tables.
+    """Set runs side by side: results, output folders, or other models' summary tables.
 
+    A mapping gives each run its name.
     `tonnes` says that those tables give biomass and catch in tonnes, not thousand tonnes.
     """
-    sources = [source_named(run) for run in runs]
-    paths = [Path(source.file) for source in sources]
-    if not paths:
+    listed = runs.values() if isinstance(runs, Mapping) else runs
+    given = [_given(run, number) for number, run in enumerate(listed)]
+    if not given:
         raise InputError("Name at least one run to compare.")
-    names = [path.resolve().name if path.is_dir() else path.stem for path in paths]
+    names = list(map(str, runs)) if isinstance(runs, Mapping) else [own.name for own in given]
     if len(set(names)) < len(names):
-        names = [f"{number}: {path}" for number, path in enumerate(paths, start=1)]
-    fits = list(map(_stored, paths))
-    first = next((stored.fit.settings for stored in fits if stored), None)
+        names = [f"{n}: {Path(own.source.file)}" for n, own in enumerate(given, start=1)]
+    first = next((own.stored.fit.settings for own in given if own.stored), None)
     ages = (first.ages.first, first.recruitment_age) if first else None
     read, inputs, bases = zip(
-        *(_read(*run, tonnes, ages) for run in zip(sources, names, fits, strict=True)),
+        *(_read(own, name, tonnes, ages) for own, name in zip(given, names, strict=True)),
         strict=True,
     )
     tables = {"comparison": comparison_table(read), "trajectories": trajectory_table(read)}

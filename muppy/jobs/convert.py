@@ -31,6 +31,7 @@ from muppy.outputs.folder import write_folder
 from muppy.outputs.panels import Panel
 from muppy.outputs.provenance import Work
 from muppy.readers.log import Log
+from muppy.readers.overrides import Overrides, as_options
 from muppy.registry import METHODS
 
 _YEARS_ABREAST = 4
@@ -141,7 +142,7 @@ def convert(
     source: PathLike,
     *,
     out: PathLike,
-    overrides: Sequence[str] = (),
+    overrides: Overrides = (),
     to: str = "yaml",
     strict: bool = False,
     method: str | None = None,
@@ -152,6 +153,7 @@ def convert(
     `method` names the one that the settings are for, if not the default.
     """
     source, out, log = Path(source), Path(out), Log()
+    overrides = as_options(overrides)
     if to not in ("yaml", "lowestoft"):
         raise InputError(f"--to {to}: choose yaml or lowestoft.")
     if method is not None:

@@ -6,8 +6,10 @@ from functools import cache
 from muppy import limits
 from muppy.errors import InputError, UnavailableError, nearest
 from muppy.jobs.common import PathLike, Result, finish_with_record, load
+from muppy.jobs.threads import one_blas_thread
 from muppy.method import BIOMASS, M
 from muppy.outputs.panels import Panel, formatted
+from muppy.readers.overrides import Overrides
 from muppy.review.diagnostics import TITLES, Diagnostic
 
 PARTS = tuple(TITLES)
@@ -27,11 +29,12 @@ def _panel(diagnostic: Diagnostic) -> Panel:
     return Panel(diagnostic.title, cells, [diagnostic.verdict])
 
 
+@one_blas_thread
 def diagnose(
     settings: PathLike,
     *,
     out: PathLike | None = None,
-    overrides: Sequence[str] = (),
+    overrides: Overrides = (),
     only: Sequence[str] = (),
     profiles: Mapping[str, Sequence[float]] | None = None,
     jitters: int = 20,

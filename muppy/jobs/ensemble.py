@@ -7,10 +7,12 @@ from muppy.columns import rows_of
 from muppy.errors import InputError
 from muppy.formats.ensemble import EnsembleFile, read_ensemble
 from muppy.jobs.common import Loaded, PathLike, Result, checked, finish_with_record
+from muppy.jobs.threads import one_blas_thread
 from muppy.notices import Code, Gate, Notice, accepts
 from muppy.outputs.ensemble_panels import ensemble_panels
 from muppy.outputs.folder import check_folder
 from muppy.outputs.labels import labels
+from muppy.readers.overrides import Overrides, as_options
 from muppy.readers.stock_reader import inputs_of
 from muppy.review.definitions import differences
 from muppy.review.ensemble import Model, Outcome, fit_models
@@ -85,11 +87,12 @@ def _names(models: Mapping[str, Loaded]) -> dict[str, str]:
     }
 
 
+@one_blas_thread
 def ensemble(
     file: PathLike,
     *,
     out: PathLike | None = None,
-    overrides: Sequence[str] = (),
+    overrides: Overrides = (),
     peels: int = 5,
     span: tuple[int, int] | None = None,
     strict: bool = False,
@@ -104,7 +107,7 @@ def ensemble(
     if out is not None:
         check_folder(Path(out))
     listed = read_ensemble(Path(file))
-    models = _load(listed, overrides, peels, span)
+    models = _load(listed, as_options(overrides), peels, span)
     base = models[listed.keys.base_name]
     gate = Gate([*base.gate.accepted, *listed.keys.accept_warnings], strict)
     unlike = differences({name: own.settings for name, own in models.items()})

@@ -10,10 +10,12 @@ from muppy.checks.unused_settings import unused_in_forecast
 from muppy.errors import InputError
 from muppy.jobs.assess import headline_of
 from muppy.jobs.common import PathLike, Result, finish
+from muppy.jobs.runs import RunLike, fit_of
+from muppy.jobs.threads import one_blas_thread
 from muppy.notices import Code, Gate
 from muppy.outputs.assessment_panels import outlook_panels, table_panels
 from muppy.outputs.provenance import Work, advice_basis
-from muppy.outputs.stored import read_fit
+from muppy.readers.overrides import Overrides, as_options
 from muppy.readers.yaml_files import with_overrides
 from muppy.settings.assessment import Settings, check_consistency
 from muppy.settings.document import Document, Origin
@@ -67,11 +69,12 @@ def _rule_overrides(
     return [*overrides, "forecast.intermediate_year=null"] if catches or fbars else overrides
 
 
+@one_blas_thread
 def forecast(
-    run: PathLike,
+    run: RunLike,
     *,
     out: PathLike | None = None,
-    overrides: Sequence[str] = (),
+    overrides: Overrides = (),
     catches: Sequence[float] = (),
     fbars: Sequence[float] = (),
     harvest_rate: float | None = None,
@@ -81,13 +84,13 @@ def forecast(
     f_options: Sequence[float] = (),
     strict: bool = False,
 ) -> Result:
-    """Project a stored fit again, without refitting.
+    """Project a fit again, from its result or folder, without refitting.
 
     `catches` (kt) and then `fbars` replace the rule, one value a year from the assessment year,
     and the last repeats. `harvest_rate` and `tac` change the rule's rate and its next TAC.
     `catch_options` and `f_options` add rows to the catch-options table.
     """
-    stored = read_fit(Path(run))
+    stored, overrides = fit_of(run), as_options(overrides)
     if out is not None and Path(out).resolve() == stored.path.parent.resolve():
         raise InputError(
             f"{out}: this would overwrite the run's own forecast. Choose another --out."

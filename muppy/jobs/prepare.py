@@ -1,4 +1,4 @@
-"""`muppy prepare`. A table is a file name, or "{file: NAME, sheet: NAME, decimal: ','}"."""
+"""`muppy prepare`. A table is a file, "{file: NAME, sheet: NAME, decimal: ','}" or a frame."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from muppy.errors import InputError
-from muppy.jobs.common import PathLike, Result, finish
+from muppy.jobs.common import PathLike, Result, TableLike, finish
 from muppy.notices import Code, Notice
 from muppy.outputs.panels import Panel, formatted
 from muppy.outputs.terminal import terminal_text
@@ -59,10 +59,10 @@ def _finish(prepared: Prepared, out: PathLike | None, read: Sequence[Source], us
 
 
 def prepare_weights(
-    weights: PathLike,
+    weights: TableLike,
     *,
     out: PathLike | None = None,
-    surveys: Sequence[PathLike] = (),
+    surveys: Sequence[TableLike] = (),
     year: int | None = None,
     ages: Span | None = None,
     first_year: int | None = None,
@@ -74,14 +74,15 @@ def prepare_weights(
     and from `surveys`.
     """
     _require(mean_years >= 1, "--mean-years", mean_years, "1 or more")
-    read = [source_named(file) for file in (weights, *surveys)]
+    read = [source_named(weights, "weights")]
+    read += [source_named(own, f"surveys[{n}]") for n, own in enumerate(surveys)]
     tables = samples.read_weights(read[0], read[1:])
     prepared = predicted_weights(*tables, year, _range(ages, "--ages", 200), first_year, mean_years)
     return _finish(prepared, out, read, "data: {forecast: weights.csv}")
 
 
 def prepare_maturity(
-    fish: PathLike,
+    fish: TableLike,
     *,
     df: int,
     out: PathLike | None = None,
@@ -98,7 +99,7 @@ def prepare_maturity(
     _require(first_year is None or 0 <= first_year < 9999, "--first-year", first_year, "a year")
     if early_mean and first_year is None:
         raise InputError("--early-mean needs --first-year, the year at which the table begins.")
-    source = source_named(fish)
+    source = source_named(fish, "fish")
     examined = samples.read_maturity(source)
     prepared = smoothed_maturity(
         examined,
@@ -113,9 +114,9 @@ def prepare_maturity(
 
 def prepare_catch(
     *,
-    lengths: PathLike,
-    ages: PathLike,
-    landings: PathLike,
+    lengths: TableLike,
+    ages: TableLike,
+    landings: TableLike,
     length_weight: Sequence[float],
     out: PathLike | None = None,
     cells: Sequence[str] | None = None,
@@ -134,7 +135,8 @@ def prepare_catch(
     is_rising = len(bins) > 0 and bins[-1] > 1e-3 and bool((np.diff(bins) > 0).all())
     _require(is_rising, "--bins", bins, "one width, or rising lengths at which groups begin")
     _require(0 < borrow <= 1, "--borrow", borrow, "a weight above 0 and at most 1")
-    read = [source_named(file) for file in (lengths, ages, landings)]
+    given = {"lengths": lengths, "ages": ages, "landings": landings}
+    read = [source_named(table, name) for name, table in given.items()]
     landed, names = samples.read_landings(read[2], cells)
     grouping = np.array(bins) if len(bins) > 1 else float(bins[0])
     fish = (
@@ -149,9 +151,9 @@ def prepare_catch(
 
 
 def prepare_survey(
-    stations: PathLike,
+    stations: TableLike,
     *,
-    strata: PathLike,
+    strata: TableLike,
     out: PathLike | None = None,
     winsorise: int = 0,
     winsorise_years: Sequence[int] = (),
@@ -163,7 +165,7 @@ def prepare_survey(
     """
     expected = "how many hauls a year to scale down"
     _require(winsorise >= bool(winsorise_years), "--winsorise", winsorise, expected)
-    read = [source_named(stations), source_named(strata)]
+    read = [source_named(stations, "stations"), source_named(strata, "strata")]
     hauls = samples.read_stations(read[0])
     for year in winsorise_years:
         _require(year in hauls.columns["year"], "--winsorise-year", year, "a year of the survey")
@@ -177,7 +179,7 @@ def prepare_survey(
 
 
 def prepare_cpue(
-    hauls: PathLike,
+    hauls: TableLike,
     *,
     out: PathLike | None = None,
     min_share: float | None = None,
@@ -188,7 +190,7 @@ def prepare_cpue(
     `factors` are further columns for the log-linear model.
     """
     _require(0 <= (min_share or 0) < 1, "--min-share", min_share, "a share from 0 to below 1")
-    source = source_named(hauls)
+    source = source_named(hauls, "hauls")
     logbook = samples.read_hauls(source, factors, min_share is not None)
     prepared = _with_notes(cpue_indices(logbook, min_share), logbook)
     use = "surveys: {NAME: {kind: ssb, data: {file: cpue.csv, column: log_linear}}}"

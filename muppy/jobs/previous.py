@@ -9,9 +9,10 @@ from muppy.advice.assessment import Assessment, assessment_of
 from muppy.columns import rows_of
 from muppy.errors import InputError
 from muppy.jobs.common import Loaded
+from muppy.jobs.runs import RunLike, fit_of
 from muppy.notices import Code, Notice
 from muppy.outputs.previous_panels import previous_panels, step_label
-from muppy.outputs.stored import Record, StoredFit, fingerprint, read_fit
+from muppy.outputs.stored import Record, StoredFit, fingerprint
 from muppy.registry import method_named
 from muppy.review.changes.data import Run, Update, has_revised_tags, new_data, revised_cells
 from muppy.review.changes.estimates import catch_table, estimates_table, series_table
@@ -88,9 +89,10 @@ def _remarks(update: Update, last: Assessment, run: Path) -> list[Notice]:
     return [Notice(Code.PREVIOUS_RUN, text, about) for about, text in remarks.items() if text]
 
 
-def read_previous(run: Path, loaded: Loaded) -> Previous:
+def read_previous(earlier: RunLike, loaded: Loaded) -> Previous:
     """Read last year's run, and stop before any fit if it is the wrong one or `--strict` must."""
-    stored, new = read_fit(run), Run(loaded.inputs.settings, loaded.inputs.stock)
+    stored, new = fit_of(earlier), Run(loaded.inputs.settings, loaded.inputs.stock)
+    run = stored.path.parent
     update = Update(Run(_as_written(stored, new.settings), stored.fit.stock), new)
     _refuse_another_run(update, run)
     last = assessment_of(forecast_to(stored.fit, horizon(update)))

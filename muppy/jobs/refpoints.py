@@ -1,22 +1,23 @@
 """`muppy refpoints`."""
 
-from collections.abc import Sequence
-
 from muppy.checks.unused_settings import unused_in_refpoints
 from muppy.jobs.common import PathLike, Result, finish_with_record, load
+from muppy.jobs.threads import one_blas_thread
 from muppy.msy.conditions import span_of
 from muppy.msy.doubts import doubts
 from muppy.msy.procedure import findings_of
 from muppy.msy.tables import msy_tables
 from muppy.outputs.folder import Content
 from muppy.outputs.msy_panels import msy_panels, settings_block
+from muppy.readers.overrides import Overrides
 
 
+@one_blas_thread
 def refpoints(
     settings: PathLike,
     *,
     out: PathLike | None = None,
-    overrides: Sequence[str] = (),
+    overrides: Overrides = (),
     strict: bool = False,
 ) -> Result:
     """Work out F_MSY, its range and the precautionary points, by ICES' procedure."""

@@ -8,6 +8,7 @@ import numpy as np
 from muppy.advice.assessment import Assessment, assessment_of
 from muppy.formats.ices.standard_graphs import standard_graphs_xml, upload_warnings
 from muppy.jobs.common import PathLike, Result, finish
+from muppy.jobs.runs import RunLike, fit_of, holding, report_folder, unwritten_records
 from muppy.notices import Code, Gate, Notice
 from muppy.outputs.advice_panel import advice_panel
 from muppy.outputs.assessment_panels import status_panel
@@ -15,7 +16,7 @@ from muppy.outputs.panels import Panel
 from muppy.outputs.provenance import FIT, Basis, Work, advice_basis, difference, works_in
 from muppy.outputs.report_page import ADDITIONS, page_and_figures
 from muppy.outputs.set_aside import places_of
-from muppy.outputs.stored import Record, read_fit, read_record
+from muppy.outputs.stored import Record, read_record
 
 
 def _changed_in_comparison(work: Work, basis: Basis) -> str | None:
@@ -71,12 +72,13 @@ def report_files(
     return files | {"standard_graphs.xml": standard_graphs_xml(assessment, rho)}
 
 
-def report(run: PathLike, *, out: PathLike | None = None, strict: bool = False) -> Result:
+def report(run: RunLike, *, out: PathLike | None = None, strict: bool = False) -> Result:
     """Write the HTML report of a stored fit, into `out` or else the run's own folder."""
-    stored = read_fit(Path(run))
-    assessment, folder = assessment_of(stored.fit), Path(out or stored.path.parent)
+    stored = fit_of(run)
+    home = report_folder(stored, out)
+    assessment, folder = assessment_of(stored.fit), Path(out or home)
     warnings = list(assessment.warnings)
-    files = report_files(assessment, stored.fingerprint, stored.path.parent, warnings)
+    files = report_files(assessment, stored.fingerprint, home, warnings, unwritten_records(run))
     basis = advice_basis(stored.fingerprint, stored.fit.settings)
     page = folder / "report.html"
     panels = [
@@ -85,7 +87,7 @@ def report(run: PathLike, *, out: PathLike | None = None, strict: bool = False) 
         Panel("Report", lines=[f"Open {page}"]),
     ]
     headline = {"report": str(page), "tac": assessment.advice.tac}
-    return finish(
+    result = finish(
         folder,
         [stored.path],
         headline,
@@ -97,3 +99,4 @@ def report(run: PathLike, *, out: PathLike | None = None, strict: bool = False) 
         Gate(stored.fit.settings.accept_warnings, strict),
         Work("report", basis, {str(stored.path.parent): basis}),
     )
+    return holding(result, run, {job: _record(job, home, basis, []) for job in ADDITIONS})

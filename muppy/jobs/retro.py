@@ -1,14 +1,14 @@
 """`muppy retro`."""
 
-from collections.abc import Sequence
-
 from muppy.columns import Columns, rows_of
 from muppy.errors import InputError, UnavailableError
 from muppy.jobs.common import PathLike, Result, finish_with_record, load
+from muppy.jobs.threads import one_blas_thread
 from muppy.notices import Code, Notice
 from muppy.outputs.labels import labels
 from muppy.outputs.panels import Panel, Shown, formatted
 from muppy.outputs.rounding import amount, ices, three_decimals, whole
+from muppy.readers.overrides import Overrides
 
 
 def _panels(tables: dict[str, Columns], names: dict[str, str], verdict: str) -> list[Panel]:
@@ -47,11 +47,12 @@ def _panels(tables: dict[str, Columns], names: dict[str, str], verdict: str) -> 
     ]
 
 
+@one_blas_thread
 def retro(
     settings: PathLike,
     *,
     out: PathLike | None = None,
-    overrides: Sequence[str] = (),
+    overrides: Overrides = (),
     peels: int = 5,
     rho_peels: int = 5,
     span: tuple[int, int] | None = None,

@@ -1,6 +1,5 @@
 """`muppy sample`."""
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,8 +10,10 @@ from muppy.errors import InputError, UnavailableError
 from muppy.estimate import Estimate, Replicates
 from muppy.fitting.draws import NORMAL, NUTS, POINT, Draws, own_draws
 from muppy.jobs.common import Loaded, PathLike, Result, finish, load
+from muppy.jobs.threads import one_blas_thread
 from muppy.outputs.draws_file import DRAWS_FILE, StoredDraws, draws_bytes
 from muppy.outputs.panels import Panel, formatted
+from muppy.readers.overrides import Overrides
 
 
 class Plan(NamedTuple):
@@ -85,11 +86,12 @@ def _facts(draws: Draws, headline: dict[str, Any]) -> str:
     )
 
 
+@one_blas_thread
 def sample(
     settings: PathLike,
     *,
     out: PathLike | None = None,
-    overrides: Sequence[str] = (),
+    overrides: Overrides = (),
     method: str | None = None,
     chains: int = 4,
     draws: int = 750,

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,22 +14,26 @@ from muppy.errors import InputError
 from muppy.estimate import Estimate
 from muppy.jobs.assessor import assessor_of, check_faults
 from muppy.jobs.common import Loaded, PathLike, Result, finish_with_record, load
+from muppy.jobs.runs import RunLike, located
 from muppy.jobs.sample import Plan, drawn
+from muppy.jobs.threads import one_blas_thread
 from muppy.notices import Code, Notice
 from muppy.outputs.draws_file import DRAWS_FILE, StoredDraws, draws_bytes, read_draws
 from muppy.outputs.folder import Content
 from muppy.outputs.set_aside import places_of
 from muppy.outputs.simulation_panels import described, simulation_panels
 from muppy.outputs.stored import opened_record
+from muppy.readers.overrides import Overrides, as_options
 from muppy.simulation.doubts import doubts
 from muppy.simulation.scenarios import scenarios_of
 from muppy.simulation.series import series_store
 
 
-def _noise_overrides(retro: Path) -> list[str]:
+def _noise_overrides(run: RunLike) -> list[str]:
     """The assessment error that a retro found in the reference biomass, as settings."""
+    retro, content = located(run, "retro.json", "retro")
     path = retro if retro.is_file() else places_of(retro, "retro.json")[0]
-    with opened_record(path, "Run `muppy retro` again.") as record:
+    with opened_record(path, "Run `muppy retro` again.", content) as record:
         error = record["headline"]["error"]["ref_biomass"]
         values = {
             "sigma": error["cv"],
@@ -48,10 +53,11 @@ def _foreign(path: PathLike) -> InputError:
     )
 
 
-def _given_draws(path: Path, loaded: Loaded) -> StoredDraws:
+def _given_draws(run: RunLike, loaded: Loaded) -> StoredDraws:
     """The draws in a file or a folder, where those that belong may have been set aside."""
+    path, content = located(run, DRAWS_FILE, "sample")
     places = [path] if path.is_file() else places_of(path, DRAWS_FILE)
-    for stored in map(read_draws, places):
+    for stored in (read_draws(own, content) for own in places):
         if stored.fingerprint == loaded.fingerprint:
             return stored
     raise _foreign(places[0])
@@ -113,28 +119,29 @@ def _warnings(loaded: Loaded, tables: dict[str, Columns]) -> list[Notice]:
     return warnings
 
 
+@one_blas_thread
 def simulate(
     settings: PathLike,
     *,
     out: PathLike | None = None,
-    overrides: Sequence[str] = (),
+    overrides: Overrides = (),
     harvest_rates: Sequence[float] = (),
     fbars: Sequence[float] = (),
     iterations: int | None = None,
     years: int = 60,
     seed: int = 1,
     b_lim: float | None = None,
-    draws: PathLike | None = None,
+    draws: RunLike | None = None,
     method: str | None = None,
-    noise_from: PathLike | None = None,
+    noise_from: RunLike | None = None,
     closed_loop: bool = False,
     scheduler: str | None = None,
     strict: bool = False,
 ) -> Result:
     """Evaluate harvest rules at these `harvest_rates`, or rules on F at these `fbars`.
 
-    `draws` is the output of `sample`; without it they are made by `method`, as there.
-    `noise_from` is the output of `retro`.
+    `draws` is the result or folder of `sample`; without it they are made by `method`, as there.
+    `noise_from` is that of `retro`.
     `iterations` is 1000 by default, and 100 in a closed loop.
     """
     plan, iterations = (
@@ -144,9 +151,9 @@ def simulate(
     plan.check()
     if scheduler and not closed_loop:
         raise InputError("--scheduler is for the closed loop. Add --closed-loop.")
-    noise = _noise_overrides(Path(noise_from)) if noise_from else []
+    noise = _noise_overrides(noise_from) if noise_from else []
     limit = [f"reference_points.b_lim={b_lim}"] if b_lim is not None else []
-    overrides = [*noise, *overrides, *limit]
+    overrides = [*noise, *as_options(overrides), *limit]
     loaded = load(settings, overrides, out, strict)
     _check_sizes(loaded, iterations, years, closed_loop)
     with loaded.inputs.document.locating():
@@ -161,10 +168,10 @@ def simulate(
         *doubts(planned, years, closed_loop),
     ]
     loaded.gate.check(doubted)  # before any long work
-    given = draws and _given_draws(Path(draws), loaded)
+    given = draws and _given_draws(draws, loaded)
     fit = loaded.fit()
     if draws and given and not _belong(given, loaded, fit):
-        raise _foreign(draws)
+        raise _foreign(located(draws, DRAWS_FILE, "sample").path)
     stored, files = (given, {}) if given else _own_draws(loaded, fit, plan, out)
 
     from muppy.formats.muppet.mcmc_files import details_for, for_closed_loop, mcmc_files, unwritten
@@ -206,4 +213,4 @@ def simulate(
             "simulate", loaded, out, headline, tables, panels, warnings, fit.converged, files
         )
     checkpoint.remove()
-    return result
+    return replace(result, _stored={**result._stored, DRAWS_FILE: draws_bytes(stored)})

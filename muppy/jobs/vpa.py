@@ -1,7 +1,10 @@
 """`muppy vpa`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,9 +19,13 @@ from muppy.outputs.panels import Panel, Shown, formatted
 from muppy.outputs.provenance import FIT, Work
 from muppy.outputs.rounding import amount, general, ices, whole
 from muppy.outputs.stored import FIT_FILE
+from muppy.readers.overrides import Overrides, as_options
 from muppy.readers.vpa_reader import VpaInputs
 from muppy.settings.assessment import Settings
 from muppy.settings.vpa import VpaSettings
+
+if TYPE_CHECKING:
+    from muppy.outputs.figures.style import Picture
 
 _SUMMARY: Shown = {
     "year": ("Year", whole),
@@ -64,10 +71,9 @@ def _panels(tables: dict[str, Columns], year: int) -> Iterator[Panel]:
         yield Panel("Two years' yield (thousand tonnes)", formatted(tables["catch_options"], shown))
 
 
-def _figures(tables: dict[str, Columns], year: int) -> dict[str, bytes]:
+def _pictures(tables: dict[str, Columns], year: int) -> "dict[str, Picture]":
     if "per_recruit" not in tables:
         return {}
-    from muppy.outputs.figures import style
     from muppy.outputs.figures import vpa as figures
 
     pictures = {
@@ -75,7 +81,7 @@ def _figures(tables: dict[str, Columns], year: int) -> dict[str, bytes]:
     }
     if "catch_options" in tables:
         pictures["catch_options"] = figures.two_years(tables["catch_options"], year)
-    return style.figure_files(pictures)
+    return pictures
 
 
 def _unused(inputs: VpaInputs) -> list[Notice]:
@@ -91,13 +97,13 @@ def vpa(
     settings: PathLike,
     *,
     out: PathLike | None = None,
-    overrides: Sequence[str] = (),
+    overrides: Overrides = (),
     strict: bool = False,
 ) -> Result:
     """Run a virtual population analysis, or start from given numbers at age."""
     if out is not None and Path(out, FIT_FILE).exists():
         raise InputError(f"{out} holds an assessment, whose tables would be lost. Change --out.")
-    inputs = read_vpa_inputs(Path(settings), overrides)
+    inputs = read_vpa_inputs(Path(settings), as_options(overrides))
     with inputs.document.locating():
         tables = vpa_tables(inputs)
     given = inputs.settings
@@ -112,9 +118,13 @@ def vpa(
     panels = [Panel("", lines=[given.name]), *_panels(tables, year)]
     if inputs.log.notes:
         panels.append(Panel("Notes", lines=[f"{note}." for note in inputs.log.notes]))
-    files = {} if out is None else _figures(tables, year)
+    draw, files = partial(_pictures, tables, year), {}
+    if out is not None and (pictures := draw()):
+        from muppy.outputs.figures.style import figure_files
+
+        files = figure_files(pictures)
     read = inputs.document.files_read(given)
-    return finish(
+    result = finish(
         out,
         read,
         headline,
@@ -125,3 +135,4 @@ def vpa(
         gate=Gate(given.accept_warnings, strict),
         work=Work("vpa", {FIT: "vpa"}),
     )
+    return replace(result, _draw=draw)

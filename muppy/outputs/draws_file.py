@@ -51,12 +51,12 @@ def _is_whole(values: np.ndarray, names: list[str]) -> bool:
     return bool((np.isfinite(values).all(axis=(0, 1)) | np.isnan(values).all(axis=(0, 1))).all())
 
 
-def read_draws(path: Path) -> StoredDraws:
-    """The draws in a file."""
-    if not path.is_file():
+def read_draws(path: Path, content: bytes | None = None) -> StoredDraws:
+    """The draws in a file, or in the `content` of one."""
+    if not (content or path.is_file()):
         raise InputError(f"{path}: no such file. Name the folder that `muppy sample` wrote.")
     try:
-        with np.load(path, allow_pickle=False) as archive:
+        with np.load(io.BytesIO(content) if content else path, allow_pickle=False) as archive:
             check_version(archive["format_version"].item(), path)
             draws = Draws(
                 archive["values"].astype(float), str(archive["method"]), int(archive["divergences"])

@@ -81,9 +81,11 @@ def check_version(version: object, path: Path) -> None:
 
 
 @contextmanager
-def opened_record(path: Path, remedy: str) -> Iterator[dict[str, Any]]:
+def opened_record(
+    path: Path, remedy: str, content: bytes | None = None
+) -> Iterator[dict[str, Any]]:
     """A stored file's values. Any fault in them, met inside the block, becomes one clear error."""
-    text = read_text(path, _LARGEST_FILE)
+    text = content or read_text(path, _LARGEST_FILE)
     try:
         record = json.loads(text)
         check_version(record.get("format_version"), path)
@@ -105,13 +107,14 @@ def _warnings(record: dict[str, Any]) -> list[Notice]:
     return restored(record["warnings"], record.get("warning_details", ()))
 
 
-def read_record(path: Path) -> Record:
+def read_record(path: Path, content: bytes | None = None) -> Record:
     """The record of a job."""
 
     def column(cells: list[Any]) -> np.ndarray:
         return np.array([np.nan if cell is None else cell for cell in cells])
 
-    with opened_record(path, f"Run `muppy {path.stem}` again, or remove the file.") as record:
+    remedy = f"Run `muppy {path.stem}` again, or remove the file."
+    with opened_record(path, remedy, content) as record:
         tables = {
             name: {key: column(cells) for key, cells in table.items()}
             for name, table in record["tables"].items()
@@ -245,15 +248,15 @@ def _is_of_forecast(notice: Notice) -> bool:
     return "forecast.max_fbar" in notice or notice.code in (Code.ASSUMED_RECRUITS, Code.RISK)
 
 
-def read_fit(run: Path) -> StoredFit:
-    """The fit in a run's folder, or in the file itself."""
+def read_fit(run: Path, content: bytes | None = None) -> StoredFit:
+    """The fit in a run's folder, in the file itself, or in the `content` of one."""
     path = run if run.is_file() else run / FIT_FILE
-    if not path.is_file():
+    if not (content or path.is_file()):
         raise InputError(
             f"{run}: there is no {FIT_FILE} here. Name the folder that `muppy assess` wrote."
         )
     with opened_record(
-        path, "Give the folder that `muppy assess` wrote, or run that again."
+        path, "Give the folder that `muppy assess` wrote, or run that again.", content
     ) as record:
         try:
             settings = validated(Settings, record["settings"])

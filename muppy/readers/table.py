@@ -220,7 +220,9 @@ def positional_table(sheet: Sheet, source: Source, columns: Sequence[str], neede
 
 def open_sheet(source: Source) -> Sheet:
     """The rows of the file that a setting names."""
-    return read_sheet(Path(source.file), source.sheet)
+    if source.cells and source.sheet is not None:
+        raise InputError(f"{source.file}: it has no sheet '{source.sheet}'. Remove 'sheet'.")
+    return source.cells or read_sheet(Path(source.file), source.sheet)
 
 
 def read_table(

@@ -15,6 +15,8 @@ import yaml
 
 from muppy import limits
 from muppy.errors import InputError, Key, place
+from muppy.readers.frames import frame_sheet, is_frame, source_of
+from muppy.readers.overrides import Override
 from muppy.readers.text import read_text
 from muppy.settings.base import Source
 from muppy.settings.document import Document, Origin, existing
@@ -152,8 +154,14 @@ def read_yaml(
     return read_document(target, chain).overlay(document)
 
 
-def source_named(name: str | os.PathLike[str]) -> Source:
-    """The table that a command names: a file, or "{file: ..., sheet: ...}" as in settings."""
+def source_named(name: object, argument: str = "table") -> Source:
+    """A job's table: a file, "{file: ..., sheet: ...}" as in settings, or a frame."""
+    if is_frame(name):
+        return source_of(frame_sheet(name, argument))
+    if not isinstance(name, str | os.PathLike):
+        raise InputError(
+            f"{argument}: a {type(name).__name__} is no table. Give a file or a pandas data frame."
+        )
     text = os.fspath(name)
     if not text.startswith("{"):
         return Source.model_construct(file=text)
@@ -176,10 +184,12 @@ def with_overrides(document: Document, overrides: Sequence[str]) -> Document:
         for step in reversed(key):
             value = {step: value}
         origin, names = Origin(builder.name, Path()), tuple(map(str, key))
-        origins = {
+        origins: dict[Key, Origin] = {
             names[:n]: origin for n in range(1, len(key)) if names[:n] not in document.origins
         }
-        document = document.overlay(Document(value, origins | {names: origin} | builder.origins))
+        origins |= {names: origin} | builder.origins
+        frames = override.frames if isinstance(override, Override) else {}
+        document = document.overlay(Document(value, origins, frames=frames))
         written = _joined(written, value)
     # The options are one layer, so that their order has no say in what is warned of.
     return replace(document, layers=[*document.layers, written])

@@ -104,6 +104,17 @@ class Source(Section):
     sheet: str | None = Field(None, description="Needed if a workbook has several sheets.")
     column: str | None = Field(None, description="The column of values, if its name is unusual.")
     decimal: Literal[".", ","] | None = Field(None, description="Needed if 1,234 is ambiguous.")
+    _cells: Any = None
+
+    @property
+    def cells(self) -> Any:
+        """Those of a data frame, for which `file` is only a name; or None."""
+        return self._cells
+
+    def holding(self, cells: Any) -> Self:
+        """Make it stand for a data frame."""
+        self._cells = cells
+        return self
 
     @model_validator(mode="before")
     @classmethod

@@ -38,6 +38,8 @@ class Document:
     A control file is no layer, since its positions force a value for every key."""
     muppet: MuppetRecord | None = None
     """Of a control file, as long as nothing is laid over it."""
+    frames: dict[str, Any] = field(default_factory=dict)
+    """The cells of data frames, by the names that stand for them among the values."""
 
     def written_in(self, key: Key) -> int:
         """The last layer that has a key, or -1."""
@@ -80,6 +82,7 @@ class Document:
             self.files + other.files,
             self.warnings + other.warnings,
             self.layers + other.layers,
+            frames=self.frames | other.frames,
         )
 
     @contextmanager
@@ -100,12 +103,15 @@ class Document:
         settings = self.validate(schema)
         with self.locating():
             for key, source in sources(settings):
+                if source.file in self.frames:
+                    source.holding(self.frames[source.file])
+                    continue
                 source.file = str(existing(self.origin((*key, "file")).folder, source.file, key))
         return settings
 
     def files_read(self, settings: BaseModel) -> list[Path]:
         """The settings files and the data that they name, so that none is overwritten."""
-        return self.files + [Path(source.file) for _, source in sources(settings)]
+        return self.files + [Path(own.file) for _, own in sources(settings) if not own.cells]
 
 
 def existing(folder: Path, name: str, key: Key) -> Path:

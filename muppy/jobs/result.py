@@ -1,0 +1,105 @@
+"""What a job returns."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from muppy.advice.assessment import assessment_of
+from muppy.columns import Columns
+from muppy.errors import InputError, nearest
+from muppy.notices import Notice
+from muppy.outputs.notebook import html_view, short_text
+from muppy.outputs.panels import Panel
+from muppy.outputs.stored import FIT_FILE, read_fit, read_record
+from muppy.outputs.terminal import terminal_text, width_of
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from muppy.outputs.figures.style import Picture
+    from muppy.outputs.live_figures import LiveFigure
+
+
+@dataclass(frozen=True)
+class Result:
+    """What a job found. ``print(result)`` shows what the command prints."""
+
+    headline: dict[str, Any]
+    """The figures that ``--json`` prints."""
+    tables: dict[str, Columns]
+    """Each CSV file, by its name without the ending, as columns that a data frame takes."""
+    warnings: list[Notice]
+    converged: bool
+    """False where the command would exit with status 3."""
+    _panels: Sequence[Panel]
+    _job: str = ""
+    _folder: Path | None = field(default=None, compare=False)
+    _stored: Mapping[str, bytes] = field(default_factory=dict, compare=False)
+    """The files that later jobs read, whether or not they were written."""
+    _draw: "Callable[[], dict[str, Picture]] | None" = field(default=None, compare=False)
+    """For figures that are not the report's."""
+
+    def __str__(self) -> str:
+        return terminal_text(self._panels, width_of())
+
+    def __repr__(self) -> str:
+        return short_text(self._title(), self.headline, self.tables)
+
+    def _repr_html_(self) -> str:
+        return html_view(self._title(), self._panels, self.warnings, self.tables)
+
+    def _title(self) -> str:
+        count = len(self.warnings)
+        return (
+            f"muppy.Result{self._job and ' of '}{self._job}: "
+            f"{'' if self.converged else 'NOT CONVERGED, '}{count} warning{'s' * (count != 1)}"
+        )
+
+    def frame(self, name: str) -> "DataFrame":
+        """A copy of one of `tables` as a pandas data frame."""
+        _check_name("table", name, list(self.tables))
+        try:
+            import pandas
+        except ImportError:
+            raise ImportError(
+                "Data frames need pandas: run `pip install pandas`. Without it, result.tables has "
+                "the same columns."
+            ) from None
+        return pandas.DataFrame(self.tables[name], copy=True)
+
+    def figures(self) -> "dict[str, LiveFigure]":
+        """Every figure by the name of its file, each a new matplotlib figure."""
+        from muppy.outputs.live_figures import live_figures
+
+        with np.errstate(all="ignore"):  # an unconverged fit is drawn too
+            return live_figures(self._draw() if self._draw else self._report_pictures())
+
+    def figure(self, name: str) -> "LiveFigure":
+        """One of `figures()`."""
+        figures = self.figures()
+        _check_name("figure", name, list(figures))
+        return figures[name]
+
+    def _report_pictures(self) -> "dict[str, Picture]":
+        from muppy.outputs.figures.assessment import fit_pictures
+        from muppy.outputs.report_page import ADDITIONS
+
+        pictures: dict[str, Picture] = {}
+        if fit := self._stored.get(FIT_FILE):
+            pictures |= fit_pictures(assessment_of(read_fit(Path(), fit).fit))
+        for job, (_, draw) in ADDITIONS.items():
+            if record := self._stored.get(f"{job}.json"):
+                pictures |= draw(read_record(Path(f"{job}.json"), record).tables)
+        return pictures
+
+
+def _check_name(kind: str, name: str, names: list[str]) -> None:
+    if not names:
+        raise InputError(f"This result has no {kind}s.")
+    if name not in names:
+        hint = nearest(str(name), names)
+        listing = "" if hint.startswith("Choose") else f" It has: {', '.join(names)}."
+        raise InputError(f"This result has no {kind} '{name}'. {hint}{listing}")
