@@ -101,10 +101,9 @@ def test_a_run_from_frames_is_stored_whole(tmp_path):
 
 
 def test_samples_can_be_frames(tmp_path):
-    files = samples.write_all(tmp_path, samples.catch_samples()[0])
-    frames = {name: pd.read_csv(files[name]) for name in ("stations", "strata")}
-    held = muppy.prepare_survey(frames["stations"], strata=frames["strata"]).frame("survey")
-    written = muppy.prepare_survey(files["stations"], strata=files["strata"]).frame("survey")
+    fish = pd.DataFrame(samples.maturity_samples())
+    fish.to_csv(path := tmp_path / "fish.csv", index=False)
+    held, written = (muppy.prepare_maturity(own, df=3).frame("maturity") for own in (fish, path))
     pd.testing.assert_frame_equal(held, written)
-    with pytest.raises(muppy.InputError, match="data frame 'strata'"):
-        muppy.prepare_survey(frames["stations"], strata=frames["stations"])
+    with pytest.raises(muppy.InputError, match="data frame 'fish': no column 'age'"):
+        muppy.prepare_maturity(fish.drop(columns="age"), df=3)

@@ -90,6 +90,7 @@ def surface(run):
         value = getattr(muppy, name)
         is_function = inspect.isfunction(value)
         found[f"python {name}"] = list(inspect.signature(value).parameters) if is_function else []
+    found["python Result"] = [*dir(muppy.Result), *muppy.Result.__dataclass_fields__]
     for job, result in results(run):
         files = (path.relative_to(run / job) for path in (run / job).rglob("*.*"))
         found[f"files of {job}"] = sorted(path.as_posix() for path in files)
