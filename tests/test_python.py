@@ -114,6 +114,10 @@ def test_the_wrong_result_is_refused(result):
         muppy.simulate(SAITHE, noise_from=result)
     with pytest.raises(muppy.InputError, match="in no folder"):
         muppy.report(result)
+    with pytest.raises(muppy.InputError, match="give it the settings file"):
+        muppy.retro(result)
+    with pytest.raises(muppy.InputError, match="as a list"):
+        muppy.compare(result)
 
 
 @pytest.mark.slow

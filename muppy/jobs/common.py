@@ -9,6 +9,7 @@ from muppy.advice.future import build_outlook
 from muppy.checks.plausibility import implausible_values
 from muppy.checks.unused_settings import unused_settings
 from muppy.columns import Columns
+from muppy.errors import InputError
 from muppy.estimate import Estimate
 from muppy.formats.documents import read_inputs
 from muppy.jobs.result import Result as Result
@@ -160,6 +161,8 @@ def load(
     settings: PathLike, overrides: Overrides, out: PathLike | None = None, strict: bool = False
 ) -> Loaded:
     """Read and check settings, data and the output folder."""
+    if isinstance(settings, Result):
+        raise InputError("This job fits anew, so give it the settings file and not a result.")
     if out is not None:
         check_folder(Path(out))
     return checked(read_inputs(Path(settings), as_options(overrides)), strict)

@@ -98,6 +98,8 @@ def compare(
     A mapping gives each run its name.
     `tonnes` says that those tables give biomass and catch in tonnes, not thousand tonnes.
     """
+    if isinstance(runs, Result | str | Path):
+        raise InputError("Give the runs to compare as a list, or as a mapping from their names.")
     listed = runs.values() if isinstance(runs, Mapping) else runs
     given = [_given(run, number) for number, run in enumerate(listed)]
     if not given:

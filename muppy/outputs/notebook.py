@@ -59,8 +59,10 @@ def html_view(
     title: str, panels: Sequence[Panel], warnings: Sequence[str], tables: Iterable[str]
 ) -> str:
     """The warnings, and then what the command prints."""
-    shown = [Panel("Warnings", lines=warnings)] if warnings else []
-    shown += panels
+    said = [f"<p><b>Warning:</b> {_escaped(warning)}</p>" for warning in warnings]
+    shown = list(panels)
     if names := ", ".join(tables):
         shown.append(Panel("", lines=[f"Tables, for frame(name): {names}."]))
-    return "\n".join([f"<div><p><b>{_escaped(title)}</b></p>", *map(_panel, shown), "</div>"])
+    return "\n".join(
+        [f"<div><p><b>{_escaped(title)}</b></p>", *said, *map(_panel, shown), "</div>"]
+    )
