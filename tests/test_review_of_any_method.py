@@ -17,7 +17,8 @@ from muppy.formats.ices.standard_graphs import standard_graphs_xml
 from muppy.formats.muppet.result_tables import MuppetTables
 from muppy.method import Method, Plan
 from muppy.methods.tables import TableEstimate, vector_of
-from muppy.outputs.report_page import page_and_figures
+from muppy.outputs.report.files import document_files
+from muppy.outputs.report.sources import Sources
 from muppy.review import retro
 from muppy.review.comparison import Run, comparison_table
 from muppy.review.diagnostics import patterns, refits
@@ -153,7 +154,7 @@ def test_no_aic_between_methods(bare, monkeypatch):
 @pytest.mark.slow
 def test_the_report_leaves_out_what_is_not_known(bare):
     assessment = assessment_of(bare)
-    files = page_and_figures(assessment, {}, [])
+    files = document_files(Sources(assessment), ["html"])
     page = files["report.html"]
     assert "figures/residuals.png" not in files
     for words in (
@@ -163,5 +164,5 @@ def test_the_report_leaves_out_what_is_not_known(bare):
         "without interv",
     ):
         assert words in page
-    assert not any(words in page for words in ("CV(", ">Parameters<", "95%"))
+    assert not any(words in page for words in ("CV of", "parameters.csv", "95%"))
     assert "Low_" not in standard_graphs_xml(assessment)

@@ -197,8 +197,14 @@ def report(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Output folder. Default: RUN.")
     ] = None,
+    formats: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--format", metavar="FORMAT", help="html (the default), docx or xlsx. Repeat for more."
+        ),
+    ] = None,
     strict: Strict = False,
     as_json: AsJson = False,
 ) -> None:
-    """Write one HTML page, its figures, and the ICES file."""
-    run_job(lambda: muppy.report(run, out=out, strict=strict), None, as_json)
+    """Write the report, its figures, and the ICES file."""
+    run_job(lambda: muppy.report(run, out=out, format=formats or (), strict=strict), None, as_json)

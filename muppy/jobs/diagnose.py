@@ -10,10 +10,9 @@ from muppy.jobs.threads import one_blas_thread
 from muppy.method import BIOMASS, M
 from muppy.outputs.panels import Panel, formatted
 from muppy.readers.overrides import Overrides
-from muppy.review.diagnostics import TITLES, Diagnostic
+from muppy.review.diagnostics import OF_RANDOM_EFFECTS, TITLES, Diagnostic
 
 PARTS = tuple(TITLES)
-_OF_RANDOM_EFFECTS = {"one-step", "process"}
 
 
 def _run(part: str, check: Callable[[], Diagnostic]) -> Diagnostic:
@@ -76,7 +75,7 @@ def diagnose(
         "consistency": lambda: patterns.cohort_signals(*inputs),
         "sop": lambda: patterns.sum_of_products(*inputs),
     }
-    usual = set(PARTS) - (set() if loaded.method.has_random_effects else _OF_RANDOM_EFFECTS)
+    usual = set(PARTS) - (set() if loaded.method.has_random_effects else OF_RANDOM_EFFECTS)
     chosen = {*only, *(["profile"] if profiles else [])} if only else usual
     with loaded.inputs.document.locating():
         found = {part: _run(part, check) for part, check in checks.items() if part in chosen}

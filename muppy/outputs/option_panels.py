@@ -75,6 +75,24 @@ def options_panel(assessment: Assessment) -> Panel:
     return Panel("Catch options", formatted(in_sheet_order(table, settings), shown), lines)
 
 
+def tac_note(settings: Settings) -> str:
+    """How a TAC of the fishing year is taken."""
+    year = settings.advice_year
+    return (
+        f"A third of each TAC is caught in {year - 1} and the rest in {year}, whose autumn goes on "
+        "at that rate. The rule's row is the forecast itself."
+    )
+
+
+def stochastic_note(settings: Settings) -> str:
+    """What the intervals and risks are of."""
+    return (
+        f"Medians and 95% intervals of {settings.forecast.n_draws} draws of the stock and its "
+        f"recruits. From {settings.advice_year} on all draws have one F, so a risk is that of the "
+        "F: the same catch as a fixed TAC is riskier."
+    )
+
+
 def _tac_options_panel(table: Columns, settings: Settings) -> Panel:
     year = settings.advice_year
     shown: Shown = {
@@ -83,12 +101,8 @@ def _tac_options_panel(table: Columns, settings: Settings) -> Panel:
         "harvest_rate": ("Harvest rate", ices),
         **_outcome_columns(table, settings),
     }
-    line = (
-        f"A third of each TAC is caught in {year - 1} and the rest in {year}, whose autumn goes on "
-        "at that rate. The rule's row is the forecast itself."
-    )
     title = f"TAC options for {year - 1}/{year}"
-    return Panel(title, formatted(in_sheet_order(table, settings), shown), [line])
+    return Panel(title, formatted(in_sheet_order(table, settings), shown), [tac_note(settings)])
 
 
 def _stochastic_panel(table: Columns, settings: Settings) -> Panel:
@@ -99,13 +113,8 @@ def _stochastic_panel(table: Columns, settings: Settings) -> Panel:
         cells[names[name]] = [
             mid if low == high else f"{mid} ({low}-{high})" for mid, low, high in ends
         ]
-    line = (
-        f"Medians and 95% intervals of {settings.forecast.n_draws} draws of the stock and its "
-        f"recruits. From {settings.advice_year} on all draws have one F, so a risk is that of the "
-        "F: the same catch as a fixed TAC is riskier."
-    )
     risk = formatted(table, {"p_below_blim": ("P(SSB<Blim)", percent)})
-    return Panel("Stochastic forecast", cells | risk, [line])
+    return Panel("Stochastic forecast", cells | risk, [stochastic_note(settings)])
 
 
 def option_panels(assessment: Assessment) -> list[Panel]:

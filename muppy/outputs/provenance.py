@@ -15,7 +15,11 @@ from muppy.settings.assessment import Settings
 from muppy.settings.document import validated
 
 LISTS = ".provenance"
-REPORT_FILES = ("report.html", "standard_graphs.xml")
+_FIRST_REPORT_FILES = (
+    "report.html",
+    "standard_graphs.xml",
+)  # an unlisted report.docx is the user's
+REPORT_FILES = (*_FIRST_REPORT_FILES, "report.docx", "report.xlsx")
 _VERSION = 1
 _ADVICE_SECTIONS = {
     **dict.fromkeys(("name", "forecast", "reference_points", "report", "simulation"), True),
@@ -126,7 +130,7 @@ def _unlisted(folder: Path, listed: Mapping[str, Work]) -> Iterator[Work]:
         yield work("assess", advice, [FIT_FILE, *tables, *muppet])
         figures = [f"figures/{path.name}" for path in folder.glob("figures/*.[ps][nv]g")]
         drawn = [name for name in figures if f"{name[:-3]}svg" in figures]
-        yield work("report", advice, [*REPORT_FILES, *drawn])
+        yield work("report", advice, [*_FIRST_REPORT_FILES, *drawn])
         if not (folder / "forecast" / LISTS).exists():
             yield work("old-forecast", advice, (f"forecast/{n}.csv" for n in FORECAST_TABLES))
     for job in {"retro", "diagnose", "simulate", "refpoints", "ensemble"} - listed.keys():

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
@@ -45,6 +45,18 @@ class Findings(NamedTuple):
     items: Sequence[Finding]
 
 
+class Rounded(float):
+    """A number with its own text, for a column whose rows are not rounded alike."""
+
+    text: str
+
+    def __new__(cls, value: float, text: str) -> Self:
+        """`text` is what a page shows."""
+        number = super().__new__(cls, value)
+        number.text = text
+        return number
+
+
 class Column(NamedTuple):
     """Values, which a workbook keeps as they are, and how a page writes each."""
 
@@ -56,7 +68,13 @@ class Column(NamedTuple):
     @property
     def cells(self) -> list[str]:
         """The values as text."""
-        return [value if isinstance(value, str) else self.write(value) for value in self.values]
+        values = (value.text if isinstance(value, Rounded) else value for value in self.values)
+        return [value if isinstance(value, str) else self.write(value) for value in values]
+
+    @property
+    def title(self) -> str:
+        """The heading with its unit."""
+        return f"{self.heading} ({self.unit})" if self.unit else self.heading
 
 
 class Table(NamedTuple):

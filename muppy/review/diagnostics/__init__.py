@@ -17,6 +17,7 @@ TITLES = {
     "consistency": "Internal consistency and catch curves",
     "sop": "Sum of products",
 }
+OF_RANDOM_EFFECTS = {"one-step", "process"}  # the parts that other methods skip
 
 
 class Diagnostic(NamedTuple):

@@ -1,0 +1,197 @@
+"""The tables of an ICES advice sheet that look back: status, points, history and summary."""
+
+import math
+
+import numpy as np
+
+from muppy.columns import Columns, rows_of, where
+from muppy.outputs.labels import POINT_NAMES, labels, part_headings
+from muppy.outputs.report.model import Block, Column, Rounded, Table, columns_of
+from muppy.outputs.report.sources import Sources
+from muppy.outputs.rounding import general, ices, whole
+
+_STATUS_YEARS = 3
+# The names that `muppy refpoints` and `muppy simulate` give to the points, in lower case.
+_ESTIMATED_AS = {"f_msy_lower": "f_lower", "f_msy_upper": "f_upper"}
+
+
+def tonnes(heading: str, kilotonnes: object) -> Column:
+    """Advice sheets print whole tonnes."""
+    return Column(heading, (1000 * np.asarray(kilotonnes, float)).tolist(), whole, "t")
+
+
+def quantity_column(table: Columns, name: str, heading: str) -> list[Column]:
+    """A column of the summary in the sheet's unit; none if it is missing or empty."""
+    if name not in table or not np.isfinite(table[name]).any():
+        return []
+    if name.startswith(("fbar", "harvest_rate")):
+        return columns_of(table, {name: (heading, ices)})
+    if name.startswith("recruitment"):
+        return columns_of(table, {name: (heading, whole, "thousands")})
+    return [tonnes(heading, table[name])]
+
+
+def quantity_columns(table: Columns, headings: dict[str, str]) -> list[Column]:
+    """Several of them."""
+    return [own for item in headings.items() for own in quantity_column(table, *item)]
+
+
+def quantity_names(sources: Sources) -> dict[str, str]:
+    """As on an advice sheet."""
+    return labels(sources.settings) | {"catch": "Catch"}
+
+
+def _years(table: Columns) -> list[Column]:
+    return columns_of(table, {"year": ("Year", whole)})
+
+
+def status(sources: Sources) -> list[Block]:
+    """The last three years against each reference point."""
+    assessment, names = sources.assessment, quantity_names(sources)
+    summary, blocks = assessment.tables["summary"], list[Block]()
+    kinds = {"Stock size": ("ssb",), "Fishing pressure": ("fbar", "harvest_rate")}
+    for kind, quantities in kinds.items():
+        points = [row for row in rows_of(assessment.status) if row["quantity"] in quantities]
+        if not points:
+            continue
+        last, is_stock = points[0]["year"], "ssb" in quantities
+        recent = where(
+            summary, (summary["year"] > last - _STATUS_YEARS) & (summary["year"] <= last)
+        )
+        columns = _years(recent)
+        below, above = ("BELOW", "above") if is_stock else ("below", "ABOVE")
+        for quantity in dict.fromkeys(row["quantity"] for row in points):
+            columns += quantity_column(recent, quantity, names[quantity])
+            for row in (row for row in points if row["quantity"] == quantity):
+                level = row["reference_value"]
+                sides = [
+                    "" if math.isnan(own) else above if own > level else below
+                    for own in recent[quantity]
+                ]
+                shown = f"{whole(1000 * level)} t" if is_stock else f"{level:g}"
+                columns.append(Column(POINT_NAMES[row["reference_point"]], sides, unit=shown))
+        caption = f"{kind} against each reference point. Capitals mark the wrong side of a point."
+        blocks.append(Table(f"status of {kind.lower()}", caption, columns))
+    return blocks
+
+
+def _basis(sources: Sources, key: str, value: float) -> str:
+    """A point has the basis of an estimate only if it is that estimate, but for rounding."""
+    for job, name in (("refpoints", "msy_points"), ("simulate", "reference_points")):
+        record = sources.records.get(job)
+        for row in rows_of(record.tables.get(name, {})) if record else []:
+            is_named = row["name"].lower() == _ESTIMATED_AS.get(key, key)
+            is_equal = math.isclose(row["value"], value, rel_tol=5e-3, abs_tol=5e-4)
+            if is_named and is_equal and "given" not in row["basis"]:
+                return f"As by muppy {job}: {row['basis']}"
+    return "Given in the settings"
+
+
+def reference_points(sources: Sources) -> list[Block]:
+    """Each with its framework and basis."""
+    settings, rule = sources.settings, sources.settings.forecast.rule
+    rows = [
+        (
+            "MSY approach" if "msy" in key else "Precautionary approach",
+            POINT_NAMES[key],
+            value,
+            key.startswith(("b_", "msy_b")),
+            _basis(sources, key, value),
+        )
+        for key in POINT_NAMES
+        if (value := getattr(settings.reference_points, key, None))
+    ]
+    rows.sort(key=lambda row: row[0])
+    if rule.type.startswith(("harvest", "target")):
+        plan = {"Btrigger": rule.b_trigger, "Harvest rate": rule.harvest_rate}
+        rows += [
+            ("Management plan", name, value, name == "Btrigger", "The harvest rule")
+            for name, value in plan.items()
+            if value
+        ]
+    if not rows:
+        return []
+    frameworks, names, values, are_biomass, bases = zip(*rows, strict=True)
+    shown = [
+        Rounded(1000 * value, whole(1000 * value)) if is_biomass else Rounded(value, general(value))
+        for value, is_biomass in zip(values, are_biomass, strict=True)
+    ]
+    columns = [
+        Column("Framework", frameworks),
+        Column("Point", names),
+        Column("Value", shown),
+        Column("Unit", ["t" if is_biomass else "per year" for is_biomass in are_biomass]),
+        Column("Basis", bases),
+    ]
+    return [Table("reference_points", "Reference points and their basis.", columns, keys=2)]
+
+
+def history(sources: Sources) -> list[Block]:
+    """Advice, TAC and catch, by the year in which each TAC began."""
+    settings, advice = sources.settings, sources.assessment.advice
+    advised, tacs = dict(settings.forecast.advice), dict(settings.forecast.rule.tacs)
+    tacs = {year: tac for year, tac in tacs.items() if year <= settings.tac_year}
+    if settings.last_tac is not None:
+        tacs[settings.tac_year] = settings.last_tac
+    if advice.tac is not None:
+        (tacs if advice.is_given else advised)[settings.tac_year + 1] = advice.tac
+    known, summary = settings.years.last_known, sources.assessment.tables["summary"]
+    listed = [*advised, *tacs, known, max(known - 4, settings.years.first)]
+    years = range(min(listed), max(listed) + 1)
+    table = {
+        name: np.array([values.get(year, np.nan) for year in years])
+        for name, values in {"advice": advised, "tac": tacs}.items()
+    }
+    caught = {"catch": "Catch", "landings": "Landings", "discards": "Discards"}
+    for name in caught.keys() & summary.keys():
+        values = dict(zip(summary["year"].tolist(), summary[name], strict=True))
+        table[name] = np.array([values.get(y, np.nan) if y <= known else np.nan for y in years])
+    columns, notes = [Column("Year", list(years), whole)], []
+    if settings.forecast.fishing_year != "calendar":
+        columns.append(Column("Fishing year", [f"{year}/{year + 1}" for year in years]))
+        notes.append("Advice and TAC are for the fishing year, and catches for the calendar year.")
+    columns += quantity_columns(table, {"advice": "Advice", "tac": "TAC", **caught})
+    keys = {"advice": settings.forecast.advice, "rule.tacs": settings.forecast.rule.tacs}
+    if lacking := [f"forecast.{key}" for key, given in keys.items() if not given]:
+        notes.append(f"For earlier years, give {' and '.join(lacking)} in the settings.")
+    text = "{ref} sets what was advised and agreed beside what was caught."
+    return [Table("advice_history", "History of advice, TAC and catch.", columns, text, notes)]
+
+
+def summary(sources: Sources) -> list[Block]:
+    """The stock to the assessment year, and the fishery to the year before, with their limits."""
+    fit, names = sources.assessment.fit, quantity_names(sources)
+    catches, fbars = part_headings(sources.assessment.tables["summary"])
+    fleets = {name: own if name == own.lower() else f"Catch {own}" for name, own in catches.items()}
+    names |= fleets | fbars
+
+    def table(name: str, caption: str, count: int, quantities: list[str], text: str) -> Table:
+        rows = where(sources.assessment.tables["summary"], slice(count))
+        columns, has_limits = _years(rows), False
+        for own in quantities:
+            short = "Recruitment" if own == "recruitment" else names[own]
+            ends = {f"{own}_lo": f"{short} low", f"{own}_hi": f"{short} high"}
+            limits = quantity_columns(rows, ends) if own != "catch" else []
+            columns += [*quantity_column(rows, own, names[own]), *limits]
+            has_limits |= bool(limits)
+        caption += " Low and high are the ends of the 95% interval." * has_limits
+        return Table(name, caption, columns, text)
+
+    year = sources.settings.assessment_year
+    return [
+        table(
+            "stock_summary",
+            "Stock summary: recruitment and biomass.",
+            fit.n_fitted + 1,
+            ["recruitment", "ssb", "ref_biomass"],
+            f"{{ref}} runs to {year}, whose SSB rests on the forecast for any fishing before "
+            "spawning.",
+        ),
+        table(
+            "fishery_summary",
+            "Stock summary: catch and fishing pressure.",
+            fit.n_fitted,
+            ["catch", *catches, "fbar", *fbars, "harvest_rate"],
+            f"{{ref}} runs to {year - 1}, the last year that was fitted.",
+        ),
+    ]

@@ -1,0 +1,123 @@
+"""The tables of an ICES advice sheet that look ahead: assumptions, scenarios and forecast."""
+
+from muppy.columns import Columns, rows_of
+from muppy.outputs.labels import part_headings
+from muppy.outputs.option_panels import in_sheet_order, options_panel, stochastic_note, tac_note
+from muppy.outputs.report.advice_sheet import quantity_columns, quantity_names
+from muppy.outputs.report.model import Block, Column, Rounded, Table, columns_of
+from muppy.outputs.report.sources import Sources
+from muppy.outputs.rounding import change, ices, whole
+
+
+def _in_percent(table: Columns, name: str, heading: str) -> list[Column]:
+    shares = {name: 100 * table[name]} if name in table else {}
+    return columns_of(shares, {name: (heading, ices, "%")})
+
+
+def _change(value: float) -> str:
+    return change(value).removesuffix("%")
+
+
+def assumptions(sources: Sources) -> list[Block]:
+    """Each with its value and basis."""
+    settings, table = sources.settings, sources.assessment.tables["assumptions"]
+    kinds = {
+        "fbar": (quantity_names(sources)["fbar"], 1, ices, "per year"),
+        "ssb": ("SSB", 1000, whole, "t"),
+        "recruits": (f"Recruits (age {settings.ages.first})", 1, whole, "thousands"),
+        "assumed_share_of_catch": ("Assumed share of catch", 100, ices, "%"),
+        "assumed_share_of_ssb": ("Assumed share of SSB", 100, ices, "%"),
+    }
+    rows = []
+    for row in rows_of(table):
+        part = row["name"][0].upper() + row["name"][1:].replace("_", " ", 1)
+        name, factor, write, unit = kinds.get(row["name"], (part, 1000, whole, "t"))
+        value = factor * row["value"]
+        rows.append((name, row["year"], Rounded(value, write(value)), unit, row["basis"]))
+    headings = ("Variable", "Year", "Value", "Unit", "Basis")
+    columns = list(map(Column, headings, zip(*rows, strict=True)))
+    text = "All scenarios start from the values in {ref}."
+    return [Table("assumptions", "Assumptions of the forecast.", columns, text, keys=2)]
+
+
+def _outcomes(table: Columns, sources: Sources) -> list[Column]:
+    year, (catches, fbars) = sources.settings.advice_year, part_headings(table)
+    table = in_sheet_order(table, sources.settings)
+    bases = [own + " *" * (own in sources.added_options) for own in table["basis"]]
+    headings = {
+        "tac": "TAC",
+        "harvest_rate": "Harvest rate",
+        "catch": f"Catch {year}",
+        **catches,
+        "fbar": f"{quantity_names(sources)['fbar']} {year}",
+        **fbars,
+        "ssb": f"SSB {year + 1}",
+    }
+    changes = {"ssb": "SSB change", "tac": "TAC change", "advice": "Advice change"}
+    return [
+        Column("Basis", bases),
+        *quantity_columns(table, headings),
+        *columns_of(table, {f"{k}_change_percent": (v, _change, "%") for k, v in changes.items()}),
+        *_in_percent(table, "p_below_blim", "Risk"),
+    ]
+
+
+def _notes(table: Columns, sources: Sources) -> list[str]:
+    year = sources.settings.advice_year
+    notes = [f"SSB change is from {year} to {year + 1}."]
+    if "p_below_blim" in table and _in_percent(table, "p_below_blim", "Risk"):
+        notes[0] += f" Risk is the probability that SSB in {year + 1} is below Blim."
+    notes += ["* Added by muppy forecast."] * bool(sources.added_options)
+    return notes + [f"{row['basis']}: {row['note']}." for row in rows_of(table) if row.get("note")]
+
+
+def catch_scenarios(sources: Sources) -> list[Block]:
+    """By calendar year, and as TACs of the fishing year where that is another."""
+    tables, settings = sources.assessment.tables, sources.settings
+    year, table = settings.advice_year, tables["catch_options"]
+    text = "{ref} gives the outcome of each choice. " + options_panel(sources.assessment).lines[0]
+    caption = f"Catch scenarios for {year}."
+    blocks: list[Block] = [
+        Table("catch_scenarios", caption, _outcomes(table, sources), text, _notes(table, sources))
+    ]
+    if table := tables.get("tac_options", {}):
+        caption = f"TAC scenarios for {year - 1}/{year}."
+        text = f"In {{ref}} each row is a TAC. {tac_note(settings)}"
+        columns = _outcomes(table, sources)
+        blocks.append(Table("TAC_scenarios", caption, columns, text, _notes(table, sources)))
+    return blocks
+
+
+def forecast(sources: Sources) -> list[Block]:
+    """The years ahead under the rule, and with draws if there are any."""
+    tables, names = sources.assessment.tables, quantity_names(sources)
+    table = tables["forecast"]
+    catches, fbars = part_headings(table)
+    order = ["recruitment", "ssb", "ref_biomass", "catch", *catches, "fbar", *fbars]
+    headings = {own: (names | catches | fbars)[own] for own in [*order, "harvest_rate", "tac"]}
+    columns = [
+        *columns_of(table, {"year": ("Year", whole)}),
+        *quantity_columns(table, headings),
+        *_in_percent(table, "ssb_cv", "CV of SSB"),
+    ]
+    has_tac = any(column.heading == "TAC" for column in columns)
+    notes = ["Each TAC stands in the year in which it is set."] * has_tac
+    text = "{ref} carries the stock forward under the rule of the settings."
+    blocks: list[Block] = [Table("forecast", "Short-term forecast.", columns, text, notes)]
+    if drawn := tables.get("stochastic_years"):
+        names["recruitment"] = "Recruits"
+        ends = {"": "", "_lo": " low", "_hi": " high"}
+        headings = {
+            own + end: names[own] + word
+            for own in ("recruitment", "ssb", "catch", "fbar")
+            for end, word in ends.items()
+        }
+        columns = [
+            *columns_of(drawn, {"year": ("Year", whole)}),
+            *quantity_columns(drawn, headings),
+            *_in_percent(drawn, "p_below_blim", "Risk"),
+        ]
+        notes = [stochastic_note(sources.settings)]
+        text = "{ref} adds the uncertainty of the stock and of its recruits."
+        blocks.append(Table("stochastic_forecast", "Stochastic forecast.", columns, text, notes))
+    return blocks
