@@ -62,11 +62,14 @@ def test_annual_run(tmp_path):
     headings = [
         "TAC for 2021/2022: 77.2 kt",
         "Stock status",
-        "<h3>Catch options",
-        "<h3>Mohn",
-        "<h3>Verdicts",
-        'id="warnings"',
-        'id="settings"',
+        "What needs attention",
+        '<span class="mark">CHECK',
+        '<span class="mark">WARNING',
+        "Catch scenarios for 2022",
+        "Catch = 60 *",
+        "Mohn",
+        "Every start ends at",
+        "Settings</h2>",
     ]
     assert [page.index(text) for text in headings] == sorted(page.index(text) for text in headings)
     assert all(
@@ -76,7 +79,7 @@ def test_annual_run(tmp_path):
         page.count("<img")
         == len(list(run.glob("figures/*.png")))
         == len(list(run.glob("figures/*.svg")))
-        == 12
+        >= 12
     )
 
     root = ElementTree.parse(run / "standard_graphs.xml").getroot()

@@ -24,7 +24,7 @@ from muppy.outputs.provenance import (
     file_digest,
     works_in,
 )
-from muppy.outputs.report.analyses import JOBS
+from muppy.outputs.report.analyses import PICTURES
 from muppy.outputs.report.files import FORMATS, document_files
 from muppy.outputs.report.sources import Sources
 from muppy.outputs.set_aside import places_of
@@ -112,7 +112,7 @@ def report_files(
     `fresh` are records that are not yet in the run's folder.
     """
     basis, records = advice_basis(fingerprint, assessment.fit.settings), dict(fresh or {})
-    for job in JOBS:
+    for job in PICTURES:
         if job not in records and (record := _record(job, run, basis, warnings)):
             records[job] = record
     added = _added_options(assessment, run, basis, warnings)
@@ -174,4 +174,4 @@ def report(
         Gate(stored.fit.settings.accept_warnings, strict),
         Work("report", basis, {str(stored.path.parent): basis}),
     )
-    return holding(result, run, {job: _record(job, home, basis, []) for job in ADDITIONS})
+    return holding(result, run, {job: _record(job, home, basis, []) for job in PICTURES})

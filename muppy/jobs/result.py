@@ -85,12 +85,12 @@ class Result:
 
     def _report_pictures(self) -> "dict[str, Picture]":
         from muppy.outputs.figures.assessment import fit_pictures
-        from muppy.outputs.report_page import ADDITIONS
+        from muppy.outputs.report.analyses import PICTURES
 
         pictures: dict[str, Picture] = {}
         if fit := self._stored.get(FIT_FILE):
             pictures |= fit_pictures(assessment_of(read_fit(Path(), fit).fit))
-        for job, (_, draw) in ADDITIONS.items():
+        for job, draw in PICTURES.items():
             if record := self._stored.get(f"{job}.json"):
                 pictures |= draw(read_record(Path(f"{job}.json"), record).tables)
         return pictures

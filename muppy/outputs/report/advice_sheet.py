@@ -9,9 +9,10 @@ from muppy.outputs.labels import POINT_NAMES, labels, part_headings
 from muppy.outputs.report.model import Block, Column, Rounded, Table, columns_of
 from muppy.outputs.report.sources import Sources
 from muppy.outputs.rounding import general, ices, whole
+from muppy.review.inputs import management
 
 _STATUS_YEARS = 3
-# The names that `muppy refpoints` and `muppy simulate` give to the points, in lower case.
+# The names that `muppy refpoints` gives to the points, in lower case.
 _ESTIMATED_AS = {"f_msy_lower": "f_lower", "f_msy_upper": "f_upper"}
 
 
@@ -77,13 +78,14 @@ def status(sources: Sources) -> list[Block]:
 
 def _basis(sources: Sources, key: str, value: float) -> str:
     """A point has the basis of an estimate only if it is that estimate, but for rounding."""
-    for job, name in (("refpoints", "msy_points"), ("simulate", "reference_points")):
-        record = sources.records.get(job)
-        for row in rows_of(record.tables.get(name, {})) if record else []:
-            is_named = row["name"].lower() == _ESTIMATED_AS.get(key, key)
-            is_equal = math.isclose(row["value"], value, rel_tol=5e-3, abs_tol=5e-4)
-            if is_named and is_equal and "given" not in row["basis"]:
-                return f"As by muppy {job}: {row['basis']}"
+    record = sources.records.get("refpoints")
+    for row in rows_of(record.tables["msy_points"]) if record else []:
+        is_named = row["name"].lower() == _ESTIMATED_AS.get(key, key)
+        if is_named and math.isfinite(row["value"]) and key != "b_lim":  # that is its input
+            if math.isclose(row["value"], value, rel_tol=2e-3, abs_tol=5e-4):
+                return f"As muppy refpoints gives it: {row['basis']}"
+            found = ices(row["value"]) if key[0] == "f" else f"{whole(1000 * row['value'])} t"
+            return f"Given in the settings; muppy refpoints gives {found}"
     return "Given in the settings"
 
 
@@ -127,34 +129,26 @@ def reference_points(sources: Sources) -> list[Block]:
 
 
 def history(sources: Sources) -> list[Block]:
-    """Advice, TAC and catch, by the year in which each TAC began."""
-    settings, advice = sources.settings, sources.assessment.advice
-    advised, tacs = dict(settings.forecast.advice), dict(settings.forecast.rule.tacs)
-    tacs = {year: tac for year, tac in tacs.items() if year <= settings.tac_year}
-    if settings.last_tac is not None:
-        tacs[settings.tac_year] = settings.last_tac
-    if advice.tac is not None:
-        (tacs if advice.is_given else advised)[settings.tac_year + 1] = advice.tac
-    known, summary = settings.years.last_known, sources.assessment.tables["summary"]
-    listed = [*advised, *tacs, known, max(known - 4, settings.years.first)]
-    years = range(min(listed), max(listed) + 1)
-    table = {
-        name: np.array([values.get(year, np.nan) for year in years])
-        for name, values in {"advice": advised, "tac": tacs}.items()
-    }
-    caught = {"catch": "Catch", "landings": "Landings", "discards": "Discards"}
-    for name in caught.keys() & summary.keys():
-        values = dict(zip(summary["year"].tolist(), summary[name], strict=True))
-        table[name] = np.array([values.get(y, np.nan) if y <= known else np.nan for y in years])
-    columns, notes = [Column("Year", list(years), whole)], []
-    if settings.forecast.fishing_year != "calendar":
-        columns.append(Column("Fishing year", [f"{year}/{year + 1}" for year in years]))
+    """Advice, TAC and catch, from the first year that has advice or a TAC."""
+    table, fitted = management(sources.assessment), sources.assessment.tables["summary"]
+    is_managed = np.isfinite(table["tac"]) | np.isfinite(table["advice"])
+    if not is_managed.any():
+        return []
+    first = min(table["year"][is_managed][0], sources.settings.years.last - _STATUS_YEARS + 1)
+    table = where(table, table["year"] >= first)
+    for name in {"landings", "discards"} & fitted.keys():
+        values = dict(zip(fitted["year"].tolist(), fitted[name], strict=True))
+        known = [values.get(year, np.nan) for year in table["year"].tolist()]
+        table[name] = np.where(np.isfinite(table["catch"]), known, np.nan)
+    columns, notes = _years(table), []
+    if sources.settings.forecast.fishing_year != "calendar":
+        columns.append(Column("Fishing year", [f"{year}/{year + 1}" for year in table["year"]]))
         notes.append("Advice and TAC are for the fishing year, and catches for the calendar year.")
+    caught = {name: name.capitalize() for name in ("catch", "landings", "discards")}
     columns += quantity_columns(table, {"advice": "Advice", "tac": "TAC", **caught})
-    keys = {"advice": settings.forecast.advice, "rule.tacs": settings.forecast.rule.tacs}
-    if lacking := [f"forecast.{key}" for key, given in keys.items() if not given]:
-        notes.append(f"For earlier years, give {' and '.join(lacking)} in the settings.")
-    text = "{ref} sets what was advised and agreed beside what was caught."
+    text, above = "{ref} gives the figures.", table["tac"] - table["advice"]
+    if both := np.isfinite(above).sum():
+        text += f" The TAC exceeded the advice in {(above > 0).sum()} of {both} years with both."
     return [Table("advice_history", "History of advice, TAC and catch.", columns, text, notes)]
 
 
@@ -162,8 +156,7 @@ def summary(sources: Sources) -> list[Block]:
     """The stock to the assessment year, and the fishery to the year before, with their limits."""
     fit, names = sources.assessment.fit, quantity_names(sources)
     catches, fbars = part_headings(sources.assessment.tables["summary"])
-    fleets = {name: own if name == own.lower() else f"Catch {own}" for name, own in catches.items()}
-    names |= fleets | fbars
+    names |= catches | fbars
 
     def table(name: str, caption: str, count: int, quantities: list[str], text: str) -> Table:
         rows = where(sources.assessment.tables["summary"], slice(count))

@@ -10,14 +10,24 @@ from muppy.outputs.figures.style import Picture
 from muppy.outputs.labels import labels
 from muppy.outputs.panels import Panel
 from muppy.outputs.report.attention import MARKS, finding_of
-from muppy.outputs.report.headings import named_columns, panel_columns, source_of
-from muppy.outputs.report.model import Block, Figure, Findings, Heading, Listing, Paragraph, Table
+from muppy.outputs.report.headings import in_words, named_columns, panel_columns, source_of
+from muppy.outputs.report.model import (
+    Block,
+    Column,
+    Figure,
+    Findings,
+    Heading,
+    Listing,
+    Paragraph,
+    Table,
+    columns_of,
+)
 from muppy.outputs.report.sources import Sources
 from muppy.outputs.rounding import amount, three_decimals
 from muppy.outputs.stored import Record
 from muppy.review.diagnostics import TITLES
 
-_PICTURES: dict[str, Callable[[dict[str, Columns]], dict[str, Picture]]] = {
+PICTURES: dict[str, Callable[[dict[str, Columns]], dict[str, Picture]]] = {
     "previous": previous.previous_pictures,
     "retro": review.retro_pictures,
     "diagnose": review.diagnostic_pictures,
@@ -26,7 +36,6 @@ _PICTURES: dict[str, Callable[[dict[str, Columns]], dict[str, Picture]]] = {
     "refpoints": msy.msy_pictures,
     "simulate": simulation.simulation_pictures,
 }
-JOBS = tuple(_PICTURES)
 _INTRODUCTIONS = {
     "previous": "Biomass and catch are in thousand tonnes (kt), and numbers in thousands.",
     "retro": "The model is fitted again with the last years taken off, one at a time. Estimates "
@@ -89,9 +98,9 @@ def analysis(job: str, sources: Sources) -> list[Block]:
     lead = [panel for panel in panels if not panel.title and not panel.cells]
     return [
         *(block for panel in lead for block in _panel_blocks(job, panel, record, names)),
+        *[Findings(verdicts)] * bool(verdicts),
         Paragraph(_INTRODUCTIONS[job]),
-        Findings(verdicts),
-        *(Figure(*own) for own in _PICTURES[job](record.tables).items()),
+        *(Figure(*own) for own in PICTURES[job](record.tables).items()),
         *(b for p in panels if p not in lead for b in _panel_blocks(job, p, record, names)),
     ]
 
@@ -115,11 +124,18 @@ def _distinct_ends(table: Columns, names: Mapping[str, str], caption: str) -> Bl
     return Table("jitter", caption, named_columns(counts | rows, names))
 
 
+def _profile_columns(table: Columns, names: Mapping[str, str]) -> list[Column]:
+    """A component such as `landings` is a part of the objective, and no tonnage."""
+    held = {name: table[name] for name in ("profile", "value", "converged", "ref_biomass")}
+    parts = {name: (in_words(name), three_decimals) for name in table if name not in held}
+    return named_columns(held, names) + columns_of(table, parts)
+
+
 def diagnostics(sources: Sources) -> list[Block]:
     """Each part with its verdict, its figures and its table."""
     if not (record := sources.records.get("diagnose")):
         return []
-    names, pictures = labels(sources.settings), review.diagnostic_pictures(record.tables)
+    names, pictures = labels(sources.settings), PICTURES["diagnose"](record.tables)
     parts, blocks = {title: part for part, title in TITLES.items()}, list[Block]()
     tables = dict(record.tables)
     for panel in (panel for panel in record.panels if panel.title != "Verdicts"):
@@ -131,9 +147,10 @@ def diagnostics(sources: Sources) -> list[Block]:
             table = tables.pop(source)  # two parts' tables can have the same columns
             if part == "jitter":
                 blocks.append(_distinct_ends(table, names, caption))
+            elif part == "profile":
+                blocks.append(Table(source, caption, _profile_columns(table, names), keys=2))
             else:
-                keys = 2 if part == "profile" else 1
-                blocks.append(Table(source, caption, named_columns(table, names), keys=keys))
+                blocks.append(Table(source, caption, named_columns(table, names)))
         elif panel.cells:
             blocks.append(Table(panel.title, caption, panel_columns(panel, names, {})))
     return blocks + [Figure(*own) for own in pictures.items()]

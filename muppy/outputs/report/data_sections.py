@@ -99,23 +99,7 @@ def advice_history(sources: Sources) -> list[Block]:
         )
     if np.isfinite(table["tac"]).sum() < 2 or np.isfinite(table["advice"]).sum() < 2:
         text += " Earlier years are shown if given in forecast.advice and forecast.rule.tacs."
-    listed = where(table, table["year"] >= table["year"][is_managed][0])
-    listed["period"] = [f"{year}/{year + 1}" for year in listed["year"]] if start else []
-    shown: Shown = {
-        "year": ("Year", whole),
-        "catch": ("Catch", amount, "kt"),
-        "period": ("Fishing year", str),
-        "advice": ("Advice", amount, "kt"),
-        "tac": ("TAC", amount, "kt"),
-    }
-    above = listed["tac"] - listed["advice"]
-    compared = "{ref} lists the years that have advice or a TAC."
-    if both := np.isfinite(above).sum():
-        compared += f" The TAC exceeded the advice in {(above > 0).sum()} of {both} with both."
-    return [
-        Figure("advice_tac_catch", draw.advice_and_catch(table, start), text),
-        Table("advice_tac_catch", "Advice, TAC and catch.", columns_of(listed, shown), compared),
-    ]
+    return [Figure("advice_tac_catch", draw.advice_and_catch(table, start), text)]
 
 
 def predicted_catch(sources: Sources) -> list[Block]:

@@ -59,7 +59,7 @@ def _index(sheet: Any, document: Document, names: dict[str, Table]) -> None:
     """What must not be missed comes first, as the workbook may travel without the report."""
     findings = next((own.items for own in document.blocks() if isinstance(own, Findings)), ())
     lines = [document.title, document.subtitle, document.alarm, document.advice.lines[0]]
-    lines += [f"{own.mark}: {own.subject}. {own.text}" for own in findings if own.mark == "CHECK"]
+    lines += [f"{own.mark}: {own.subject}: {own.text}" for own in findings if own.mark == "CHECK"]
     lines += [f"{own.mark}: {own.text}" for own in findings if own.mark == "WARNING"]
     for row, line in enumerate(filter(None, lines), start=1):
         _text(sheet, row, 1, line).font = Font(bold=line in (document.title, document.alarm))

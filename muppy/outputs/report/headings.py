@@ -39,7 +39,6 @@ _COLUMNS: dict[str, tuple[str, Callable[[Any], str], str]] = {
     "bias": ("Bias", _moved, ""),
     "cv": ("CV", percent, ""),
     "profile": ("Quantity held", general, ""),
-    "total": ("Total", three_decimals, ""),
     "years": ("Years", whole, ""),
     "error": ("Error of the model", three_decimals, "log"),
     "naive_error": ("Error of the last value", three_decimals, "log"),

@@ -45,8 +45,7 @@ def _outcomes(table: Columns, sources: Sources) -> list[Column]:
     table = in_sheet_order(table, sources.settings)
     bases = [own + " *" * (own in sources.added_options) for own in table["basis"]]
     headings = {
-        "tac": "TAC",
-        "harvest_rate": "Harvest rate",
+        **({"tac": "TAC", "harvest_rate": "Harvest rate"} if "harvest_rate" in table else {}),
         "catch": f"Catch {year}",
         **catches,
         "fbar": f"{quantity_names(sources)['fbar']} {year}",

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Mapping
 from datetime import UTC, datetime
+from itertools import zip_longest
 from typing import Any
 
 import docx
@@ -24,7 +25,7 @@ _STYLES = {
     "Title": (20, 0, 4, _INK),
     "Heading 1": (13, 16, 6, _BLUE),
     "Heading 2": (10.5, 12, 4, _INK),
-    "Caption": (8.5, 5, 5, None),
+    "Caption": (8.5, 5, 7, None),
     "Headline": (15, 0, 5, _INK),
     "Finding": (9.5, 0, 4, None),
     "Alert": (9.5, 4, 6, None),
@@ -45,13 +46,6 @@ def _element(tag: str, *children: Any, **attributes: object) -> Any:
 def _borders(tag: str, *sides: str, size: int = 6, colour: str = _INK, space: int = 0) -> Any:
     lines = (_element(side, val="single", sz=size, space=space, color=colour) for side in sides)
     return _element(tag, *lines)
-
-
-def _field(paragraph: Any, code: str, shown: str, is_bold: bool = False) -> None:
-    """A value that Word keeps up to date."""
-    run = paragraph.add_run(shown)
-    run.bold = is_bold
-    paragraph._p.append(_element("fldSimple", run._r, instr=code))
 
 
 def _blank_file() -> Any:
@@ -77,9 +71,9 @@ def _blank_file() -> Any:
             form.left_indent, form.first_line_indent = _MARK_WIDTH, -_MARK_WIDTH
             form.keep_together = True
     styles["Table Number"].paragraph_format.alignment = WD_ALIGN_PARAGRAPH.RIGHT
-    page.footer.paragraphs[0].alignment = WD_ALIGN_PARAGRAPH.CENTER
-    page.footer.paragraphs[0].style = styles["Table Note"]
-    _field(page.footer.paragraphs[0], "PAGE", "1")
+    footer = page.footer.paragraphs[0]
+    footer.style, footer.alignment = styles["Table Note"], WD_ALIGN_PARAGRAPH.CENTER
+    footer._p.append(_element("fldSimple", footer.add_run("1")._r, instr="PAGE"))
     return file
 
 
@@ -90,11 +84,9 @@ def _paragraph(file: Any, text: str = "", style: str | None = None, keep: bool =
 
 
 def _caption(file: Any, label: str, text: str, keep: bool) -> None:
-    section, _, number = label.rpartition(".")
     paragraph = _paragraph(file, style="Caption", keep=keep)
-    paragraph.add_run(f"{section}.").bold = True
-    _field(paragraph, rf"SEQ {label.split()[0]} \* ARABIC \s 1", number, is_bold=True)
-    paragraph.add_run(plain(f". {text}"))
+    paragraph.add_run(f"{label}. ").bold = True
+    paragraph.add_run(plain(text))
 
 
 def _finding(file: Any, finding: model.Finding) -> None:
@@ -105,7 +97,7 @@ def _finding(file: Any, finding: model.Finding) -> None:
         mark._r.get_or_add_rPr().append(_element("shd", val="clear", fill=_RUST))
     paragraph.add_run("\t")
     if finding.subject:
-        paragraph.add_run(plain(f"{finding.subject}. ")).bold = True
+        paragraph.add_run(plain(f"{finding.subject}: ")).bold = True
     paragraph.add_run(plain(finding.text))
     if finding.command:
         command = paragraph.add_run(plain(f" {finding.command}"))
@@ -199,8 +191,10 @@ def word_file(document: model.Document, drawings: Mapping[str, bytes]) -> bytes:
             _paragraph(file, line, "Headline" if box is document.advice and not number else None)
     for number, section in enumerate(document.sections, start=1):
         _paragraph(file, f"{number}. {section.title}", "Heading 1")
-        for block in section.blocks:
+        for block, following in zip_longest(section.blocks, section.blocks[1:]):
             _block(file, block, drawings)
+            if isinstance(following, model.Figure) and isinstance(block, model.Paragraph):
+                file.paragraphs[-1].paragraph_format.keep_with_next = True
     _paragraph(file, document.footer, "Table Note")
     content = io.BytesIO()
     file.save(content)
