@@ -109,7 +109,8 @@ def test_each_folder_of_methods_is_registered():
 @pytest.mark.parametrize(
     ("library", "allowed"),
     [
-        ("openpyxl", {"readers"}),
+        ("openpyxl", {"readers", "outputs"}),
+        ("docx", {"outputs"}),
         ("yaml", {"readers"}),
         ("pathlib", set(LAYERS) - {"model", "prepare"}),
         ("matplotlib", {"outputs"}),

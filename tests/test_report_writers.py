@@ -107,7 +107,7 @@ def test_attention_has_what_failed_and_what_was_not_run(saithe):
         "retro": Record("", {"verdict": "CHECK: rho."}, [Notice(Code.RISK, "Peel.")], [], {}),
     }
     count, findings, _ = attention(Sources(saithe, records))
-    assert count.text == "2 of 3 checks failed, and there is 1 warning."
+    assert count.text == "Of 3 checks, 2 failed, and there is 1 warning."
     loud = [(own.mark, own.text) for own in findings.items if own.stands_out]
     assert loud == [("CHECK", "rho."), ("CHECK", "far off."), ("WARNING", "Peel.")]
     lacking = {own.command.split()[1]: own.text for own in findings.items if own.command}

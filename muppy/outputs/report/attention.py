@@ -61,7 +61,7 @@ def attention(sources: Sources) -> list[Block]:
     failed, lacking = [own for own in judged if own.stands_out], _not_run(sources)
     count = "No check of the fit has given a verdict"
     if judged:
-        count = f"{len(failed) or 'None'} of {_counted(len(judged), 'check')} failed"
+        count = f"Of {_counted(len(judged), 'check')}, {len(failed) or 'none'} failed"
     text = (
         f"{count}, and there {'is' if len(standing) == 1 else 'are'} "
         f"{_counted(len(standing), 'warning')}."

@@ -104,19 +104,21 @@ def forecast(sources: Sources) -> list[Block]:
     text = "{ref} carries the stock forward under the rule of the settings."
     blocks: list[Block] = [Table("forecast", "Short-term forecast.", columns, text, notes)]
     if drawn := tables.get("stochastic_years"):
-        names["recruitment"] = "Recruits"
-        ends = {"": "", "_lo": " low", "_hi": " high"}
-        headings = {
-            own + end: names[own] + word
-            for own in ("recruitment", "ssb", "catch", "fbar")
-            for end, word in ends.items()
-        }
-        columns = [
-            *columns_of(drawn, {"year": ("Year", whole)}),
-            *quantity_columns(drawn, headings),
-            *_in_percent(drawn, "p_below_blim", "Risk"),
-        ]
-        notes = [stochastic_note(sources.settings)]
-        text = "{ref} adds the uncertainty of the stock and of its recruits."
-        blocks.append(Table("stochastic_forecast", "Stochastic forecast.", columns, text, notes))
+        blocks += _stochastic(drawn, sources)
     return blocks
+
+
+def _stochastic(drawn: Columns, sources: Sources) -> list[Block]:
+    names = quantity_names(sources) | {"recruitment": "Recruitment"}
+    ends = {"": "", "_lo": " low", "_hi": " high"}
+
+    def columns(*quantities: str) -> list[Column]:
+        headings = {own + end: names[own] + ends[end] for own in quantities for end in ends}
+        return columns_of(drawn, {"year": ("Year", whole)}) + quantity_columns(drawn, headings)
+
+    stock = columns("recruitment", "ssb") + _in_percent(drawn, "p_below_blim", "Risk")
+    text = f"{{ref}} and the next add uncertainty. {stochastic_note(sources.settings)}"
+    return [
+        Table("stochastic_stock", "Stochastic forecast of the stock.", stock, text),
+        Table("stochastic_catch", "Stochastic forecast of the fishery.", columns("catch", "fbar")),
+    ]
