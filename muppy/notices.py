@@ -19,6 +19,8 @@ class Code(StrEnum):
     DATA_REINTERPRETED = "data-reinterpreted"
     UNIT_IN_DOUBT = "unit-in-doubt"
     SUM_OF_PRODUCTS = "sum-of-products"
+    WRONG_TOTAL = "wrong-total"
+    GUESSED_ENCODING = "guessed-encoding"
     PLUS_GROUP = "plus-group"
     INDEX_KIND = "index-kind"
     NO_SURVEY = "no-survey"
@@ -64,6 +66,7 @@ class Code(StrEnum):
 _REMARKS = frozenset(
     {
         Code.INHERITED_SETTING,
+        Code.GUESSED_ENCODING,
         Code.RISK,
         Code.NOT_CONVERGED,
         Code.ON_BOUND,

@@ -1,22 +1,29 @@
 """Values by year and age, from a long table or from a table with one column an age."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, NoReturn
 
 import numpy as np
 
 from muppy.errors import InputError, nearest, place
+from muppy.readers.cells import MOST_ROWS, Sheet
+from muppy.readers.effort import divisor, is_effort
 from muppy.readers.headers import (
     AGE_HEADER,
     QUANTITIES,
+    by_age_alone,
     header_decides,
+    is_ages_header,
+    is_aside,
     is_logged,
     is_long_header,
+    is_span,
     is_wide_header,
     names_years,
     with_years_down,
 )
+from muppy.readers.ledger import Action, Entry, Remark, runs
 from muppy.readers.numbers import looks_numeric
 from muppy.readers.table import (
     AGE,
@@ -28,7 +35,16 @@ from muppy.readers.table import (
     open_sheet,
     positional_table,
 )
+from muppy.readers.totals import (
+    account_for_column,
+    account_for_rows,
+    check_total_of_columns,
+    is_summary,
+    is_total,
+    take_summary_rows,
+)
 from muppy.settings.base import Source
+from muppy.settings.problems import Problems, refuse_each
 
 _NO_AGE = 0
 NOT_NEGATIVE = "It cannot be negative; write -1 or NA if it is missing."
@@ -41,6 +57,9 @@ class Origin(NamedTuple):
     columns: tuple[tuple[str, int], ...] = ()  # each header of values, with its count of numbers
     repeats: int = 0
     rows_after_end: int = 0
+    remarks: tuple[Remark, ...] = ()
+    title: str = ""
+    for_all_years: bool = False  # whether one row by age stands for each year
 
 
 @dataclass(frozen=True)
@@ -75,28 +94,48 @@ class AgeTable:
         in_year = self.years == year
         lines = self.lines[in_year & (self.ages == age)].tolist() or self.lines[in_year].tolist()
         cell = f"{year}, age {age}" if self.has_ages else year
+        cell = f"age {age}" if self.origin.for_all_years else cell
         where = place(self.file, lines[0] if lines else None)
         raise InputError(f"{where}: {self.quantity} for {cell} {problem}")
 
     def require(self, holds: np.ndarray, expected: str) -> None:
-        """Refuse the first cell that has a value and breaks a condition."""
-        for cell in np.flatnonzero(~holds & ~np.isnan(self.values))[:1]:
-            self.fail(self.years[cell], self.ages[cell], f"is {self.values[cell]:g}. {expected}")
+        """Refuse the cells that have a value and break a condition."""
+        broken = ~holds & ~np.isnan(self.values)
+        refuse_each(
+            np.flatnonzero(broken & self.is_own(self.years)),
+            lambda n: self.fail(self.years[n], self.ages[n], f"is {self.values[n]:g}. {expected}"),
+        )
+
+    def is_own(self, years: np.ndarray) -> np.ndarray:
+        """Which of these years are not mere copies of one row by age."""
+        return np.asarray((years == years[:1]) | (not self.origin.for_all_years))
+
+
+Check = Callable[[AgeTable], object]
+"""Run on a table even if some of its cells are no numbers, so that all faults come at once."""
 
 
 def read_age_tables(
-    source: Source, quantities: Sequence[str], needed: int = 1, by_position: bool = False
+    source: Source,
+    quantities: Sequence[str],
+    needed: int = 1,
+    by_position: bool = False,
+    check: Check | None = None,
+    years: range | None = None,
 ) -> dict[str, AgeTable]:
     """The first `needed` of these quantities, and those of the rest that the file has.
 
     A file without a header, or any file if `by_position`, has year, age and then the quantities.
+    If `years` are given, one row by age may serve them all.
     """
-    sheet = with_years_down(open_sheet(source))
+    sheet = with_years_down(open_sheet(source, by_age=True))
+    if not by_position and (alone := by_age_alone(sheet)):
+        return {quantities[0]: _for_all_years(alone, source, quantities[0], years, check)}
     by_position = by_position and not header_decides(sheet, ["year", "age", *quantities])
 
     def is_header(cells: list[str]) -> bool:
         by_year_alone = (
-            1 < len(cells) < (np.inf if source.column else 5)
+            1 < len(cells) < (np.inf if source.column or any(map(is_aside, cells)) else 5)
             and any(matches(cell, "year", YEAR) for cell in cells)
             and sum(map(bool, cells)) > 1
         )
@@ -116,10 +155,43 @@ def read_age_tables(
                 f"{sheet.name}: a table with one column an age holds one quantity, but "
                 f"{', '.join(quantities[: needed or None])} are read from it. Use a long table."
             )
-        return {quantities[0]: _from_wide(table, quantities[0])}
+        return {quantities[0]: _from_wide(table, quantities[0], check)}
     else:
         identify_long(table, source, quantities, needed)
-    return from_long(table, [quantity for quantity in quantities if quantity in table])
+    return from_long(table, [quantity for quantity in quantities if quantity in table], check)
+
+
+def _for_all_years(
+    sheet: Sheet, source: Source, quantity: str, years: range | None, check: Check | None
+) -> AgeTable:
+    table = headed_table(sheet, source, is_ages_header)
+    if years is None or table is None:
+        raise InputError(
+            f"{sheet.name}: there are ages but no column of years, and {quantity} is needed by "
+            "year. Put one first, headed 'year'. One row by age serves only maturity, weights, M "
+            "and other shares, each named under 'data'."
+        )
+    table.header.append("year")
+    table.rows = [row._replace(cells=[*row.cells, str(years[0])]) for row in table.rows]
+    identify_long(table, source, [quantity], 1)
+    row = from_long(table, [quantity], check, for_all_years=True)[quantity]
+    needed = years
+    if is_span(label := row.origin.column):
+        years = range(max(years.start, int(label[:4])), min(years.stop, int(label[-4:]) + 1))
+        if not years:
+            raise InputError(f"{sheet.name}: {label} has none of the model's years. Correct it.")
+    why = f"as the {quantity} of every year, {runs(years)}"
+    entry = Entry(table.name, f"ages {runs(row.ages)}", len(row.ages), Action.REINTERPRETED, why)
+    return replace(
+        row,
+        years=np.repeat(years, len(row.ages)),
+        ages=np.tile(row.ages, len(years)),
+        values=np.tile(row.values, len(years)),
+        lines=np.tile(row.lines, len(years)),
+        origin=row.origin._replace(
+            remarks=(*row.origin.remarks, Remark(entry)), for_all_years=years == needed
+        ),
+    )
 
 
 def read_age_table(source: Source, quantity: str, by_position: bool = False) -> AgeTable:
@@ -127,9 +199,11 @@ def read_age_table(source: Source, quantity: str, by_position: bool = False) -> 
     return read_age_tables(source, [quantity], 1, by_position)[quantity]
 
 
-def read_year_table(source: Source, quantity: str, by_position: bool = False) -> AgeTable:
+def read_year_table(
+    source: Source, quantity: str, by_position: bool = False, check: Check | None = None
+) -> AgeTable:
     """One quantity by year, as a table whose only age is 0."""
-    sheet = open_sheet(source)
+    sheet = open_sheet(source, by_age=True)
     table = None
     if not by_position or header_decides(sheet, ["year", quantity]):
         table = headed_table(
@@ -139,7 +213,7 @@ def read_year_table(source: Source, quantity: str, by_position: bool = False) ->
         table = positional_table(sheet, source, ["year", quantity], 2)
     else:
         identify_long(table, source, [quantity], 1)
-    return from_long(table, [quantity])[quantity]
+    return from_long(table, [quantity], check)[quantity]
 
 
 def identify_long(table: Table, source: Source, quantities: Sequence[str], needed: int) -> None:
@@ -155,7 +229,12 @@ def identify_long(table: Table, source: Source, quantities: Sequence[str], neede
             )
         table.positions[first] = table.positions[source.column]
     # FLR's data frames have columns of labels beside the one called data.
-    others = [name for name in table.unused if name.lower() in ("data", "value")] or table.unused
+    others = (
+        [name for name in table.unused if name.lower() in ("data", "value")]
+        or [name for name in table.unused if is_total(name)]
+        or [name for name in table.unused if not is_aside(name)]
+        or table.unused
+    )
     if needed and first not in table and len(others) == 1:
         # The only column of values is the one meant, unless its name says that it is not.
         header = others[0]
@@ -178,86 +257,140 @@ def _years(table: Table) -> np.ndarray:
     return table.years()
 
 
-def _values(table: Table, quantity: str) -> np.ndarray:
-    values, header = table.numbers(quantity), table.header[table.positions[quantity]]
-    return np.exp(np.minimum(values, 100)) if is_logged(header) else values
+def _values(table: Table, quantity: str, problems: Problems) -> np.ndarray:
+    values = table.numbers(quantity, problems=problems)
+    is_log = is_logged(table.header[table.positions[quantity]])
+    return np.exp(np.minimum(values, 100)) if is_log else values
 
 
-def from_long(table: Table, quantities: Sequence[str]) -> dict[str, AgeTable]:
+def _per_effort(values: np.ndarray, table: Table, quantity: str) -> np.ndarray:
+    """Values (..., rows), of which a negative one keeps its meaning."""
+    return np.where(values < 0, values, values / divisor(table, quantity))
+
+
+def _ages(table: Table) -> tuple[np.ndarray, int | None]:
+    """The age column, and the age that is marked as a plus group."""
+    if "age" not in table:
+        return np.full(len(table), _NO_AGE), None
+    ages = table.integers("age", suffix="+")
+    expected = "an age from 0 to 200. Are year and age in this order?"
+    table.require((ages >= 0) & (ages <= 200), "age", expected)
+    marked = [age for age, text in zip(ages, table.texts("age"), strict=True) if text[-1] == "+"]
+    return ages, int(min(marked)) if marked else None
+
+
+def _keys(table: Table, columns: Sequence[str]) -> tuple[np.ndarray, np.ndarray, int | None]:
+    """Years, ages and plus age. If they are at fault, so may be the cells of these columns."""
+    with Problems() as problems:
+        with problems.apart():
+            years = _years(table)
+        with problems.apart():
+            ages, plus_age = _ages(table)
+        for column in columns if problems.faults else ():
+            table.numbers(column, problems=problems)
+    return years, ages, plus_age
+
+
+def from_long(
+    table: Table, quantities: Sequence[str], check: Check | None = None, for_all_years: bool = False
+) -> dict[str, AgeTable]:
     """These quantities of a long table whose columns have been found."""
-    years, has_ages = _years(table), "age" in table
-    ages, plus_age = np.full(len(table), _NO_AGE), None
-    if has_ages:
-        ages = table.integers("age", suffix="+")
-        table.require(
-            (ages >= 0) & (ages <= 200),
-            "age",
-            "an age from 0 to 200. Are year and age in this order?",
-        )
-        marked = [
-            age for age, text in zip(ages, table.texts("age"), strict=True) if text[-1] == "+"
-        ]
-        plus_age = int(min(marked)) if marked else None
-    lines, keys = (
-        np.array(table.lines),
-        [table.positions.get(key) for key in ("year", "age", "iter", "fleet")],
-    )
+    keys = [table.positions[key] for key in ("year", "age", "iter", "fleet") if key in table]
+    summaries = take_summary_rows(table, keys)
+    years, ages, plus_age = _keys(table, quantities)
+    others = [n for n, header in enumerate(table.header) if header and n not in keys]
     columns = tuple(
-        (header, sum(looks_numeric(row.cells[n]) for row in table.rows))
-        for n, header in enumerate(table.header)
-        if header and n not in keys
+        (table.header[n], sum(looks_numeric(row.cells[n]) for row in table.rows))
+        for n in others
+        if not is_effort(table.header[n])
     )
-    return {
-        name: _checked(
-            AgeTable(
-                table.name,
-                name,
-                years,
-                ages,
-                _values(table, name),
-                lines,
-                plus_age,
-                has_ages,
-                table.unit(name),
-                Origin(table.header[table.positions[name]], columns, 0, table.rows_after_end),
+    tables = {}
+    with Problems() as problems:
+        for name in quantities:
+            values, n = _values(table, name, problems), table.positions[name]
+            if name == quantities[0]:
+                values = _per_effort(values, table, name)
+            account_for_rows(table, summaries, keys, [n], name)
+            if is_total(table.header[n]):
+                check_total_of_columns(table, n, others, name)
+            lines = np.array([table.sheet.line_of(row, n) for row in table.rows])
+            origin = _origin(table)._replace(
+                column=table.header[n], columns=columns, for_all_years=for_all_years
             )
-        )
-        for name in quantities
-    }
+            cells = years, ages, values, lines, plus_age, "age" in table, table.unit(name)
+            with problems.apart():
+                tables[name] = _checked(AgeTable(table.name, name, *cells, origin), table, check)
+    return tables
 
 
-def _from_wide(table: Table, quantity: str) -> AgeTable:
-    before = AGE_HEADER.fullmatch(table.header[-2]) if len(table.header) > 1 else None
-    if before and table.header[-1].lower() in ("+gp", "plusgp", "plusgroup", "+"):  # as XSA prints
-        table.header[-1] = f"{int(before[1]) + 1}+"
-    found = {n: m for n, name in enumerate(table.header) if (m := AGE_HEADER.fullmatch(name))}
-    labels = [n for n in range(len(table.header)) if n not in found]
+def _origin(table: Table) -> Origin:
+    return Origin("", (), 0, table.rows_after_end, tuple(table.remarks), table.title)
+
+
+def _year_column(table: Table, labels: list[int]) -> int:
+    """Which of a wide table's other columns holds the years. The rest must be known."""
     if not labels:
         raise InputError(f"{table.name}: no column of years. Put one first, headed 'year'.")
     year_column = next((n for n in labels if names_years(table.header[n])), labels[0])
-    for n in labels:
+
+    def is_unknown(n: int) -> bool:
         # Without a header, a first column holds R's row names and an empty one is a margin.
-        if n != year_column and (
-            table.header[n] or (n and any(row.cells[n] for row in table.rows))
-        ):
-            raise InputError(
-                f"{table.name}: column {n + 1} is headed '{table.header[n]}', which is not an age. "
-                "Remove or rename it."
-            )
-    table.positions = {"year": year_column}
-    years = _years(table)
-    columns = []
-    for n, match in found.items():
-        table.positions[f"age {match[1]}"] = n
-        columns.append(table.numbers(f"age {match[1]}"))
+        is_filled = table.header[n] or (n and any(row.cells[n] for row in table.rows))
+        return bool(is_filled) and n != year_column and not is_aside(table.header[n])
+
+    def fail(n: int) -> None:
+        raise InputError(
+            f"{table.name}: column {n + 1} is headed '{table.header[n]}', which is not an age. "
+            "Remove or rename it."
+        )
+
+    refuse_each(list(filter(is_unknown, labels)), fail)
+    return year_column
+
+
+def _wide_unit(table: Table, names: Sequence[str]) -> str | None:
+    units = {table.unit(name) for name in names} - {None} or {table.unit("year")}
+    if len(units) > 1:
+        listed = " and ".join(sorted(map(str, units)))
+        raise InputError(f"{table.name}: its ages are in {listed}. Give all in one unit.")
+    return units.pop()
+
+
+def _from_wide(table: Table, quantity: str, check: Check | None) -> AgeTable:
+    for n, header in enumerate(table.header[1:], start=1):
+        before = AGE_HEADER.fullmatch(table.header[n - 1])
+        if before and header.lower() in ("+gp", "plusgp", "plusgroup", "+"):  # as XSA prints
+            table.header[n] = f"{int(before[1]) + 1}+"
+    found = {n: m for n, name in enumerate(table.header) if (m := AGE_HEADER.fullmatch(name))}
+    labels = [n for n in range(len(table.header)) if n not in found]
+    year_column = _year_column(table, labels)
+    names = {n: f"age {match[1]}" for n, match in found.items()}
+    if len(set(names.values())) < len(names):  # both are read, and must then agree
+        names = {n: f"{name} in column {n + 1}" for n, name in names.items()}
+    table.positions = {"year": year_column} | {name: n for n, name in names.items()}
+    summaries = take_summary_rows(table, [year_column])
+    years = _keys(table, list(names.values()))[0]
+    account_for_rows(table, summaries, [year_column], list(found), quantity)
+    for n in labels:
+        if is_summary(table.header[n]):
+            account_for_column(table, n, list(found), quantity)
+        elif n != year_column and table.header[n] and not is_effort(table.header[n]):
+            count = sum(bool(row.cells[n]) for row in table.rows)
+            entry = Entry(table.name, table.column_name(n), count, Action.LEFT_OUT, "as no age")
+            table.remarks.append(Remark(entry))
     ages = [int(match[1]) for match in found.values()]
     plus_age = next((int(match[1]) for match in found.values() if match[2]), None)
-    cells = np.tile(years, len(ages)), np.repeat(ages, len(years)), np.concatenate(columns)
-    lines, origin = np.tile(table.lines, len(ages)), Origin(rows_after_end=table.rows_after_end)
-    return _checked(AgeTable(table.name, quantity, *cells, lines, plus_age, origin=origin))
+    lines = np.array([table.sheet.line_of(row, n) for n in found for row in table.rows])
+    with Problems() as problems:
+        columns = np.array([table.numbers(name, problems=problems) for name in names.values()])
+        values = _per_effort(columns, table, quantity).ravel()
+        cells = np.tile(years, len(ages)), np.repeat(ages, len(years)), values, lines, plus_age
+        unit = _wide_unit(table, list(names.values()))
+        own = AgeTable(table.name, quantity, *cells, True, unit, _origin(table))
+        return _checked(own, table, check)
 
 
-def _checked(table: AgeTable) -> AgeTable:
+def _checked(table: AgeTable, whole: Table, check: Check | None) -> AgeTable:
     """The table with -1 as missing and repeats merged; two values for one cell are refused."""
     values = np.where(table.values == -1, np.nan, table.values)
     _, first, group = np.unique(
@@ -265,12 +398,18 @@ def _checked(table: AgeTable) -> AgeTable:
     )
     twin = first[group]
     same = (values == values[twin]) | (np.isnan(values) & np.isnan(values[twin]))
-    for cell in np.flatnonzero(~same)[:1]:
+
+    def fail(cell: int) -> None:
         problem = (
             f"is {values[twin[cell]]:g} here and {values[cell]:g} on line {table.lines[cell]}."
         )
         table.fail(table.years[cell], table.ages[cell], f"{problem} Keep one of them.")
-    return replace(
+
+    if whole.sheet.is_cut:
+        for cell in sorted(np.flatnonzero(twin != np.arange(len(twin))), key=table.lines.item)[:1]:
+            fail(int(cell))
+        raise InputError(f"{table.file}: over {MOST_ROWS} rows. Give one for each year and age.")
+    merged = replace(
         table,
         years=table.years[first],
         ages=table.ages[first],
@@ -278,3 +417,9 @@ def _checked(table: AgeTable) -> AgeTable:
         lines=table.lines[first],
         origin=table.origin._replace(repeats=len(values) - len(first)),
     )
+    with Problems() as problems:
+        with problems.apart():
+            refuse_each(np.flatnonzero(~same), fail)
+        if check:
+            check(merged)
+    return merged

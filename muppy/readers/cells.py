@@ -10,15 +10,21 @@ from typing import Any, NamedTuple
 
 from muppy import limits
 from muppy.errors import InputError, nearest, place
-from muppy.readers.numbers import is_grouped, looks_numeric, stored_text
+from muppy.readers.encodings import Guess
+from muppy.readers.ledger import Remark
+from muppy.readers.numbers import MISSING, is_grouped, looks_numeric, stored_text
 from muppy.readers.text import decode, plain, read_bytes
+from muppy.settings.problems import refuse_each
 
 # A spreadsheet's error values, also as other languages spell them. #N/A is its word for missing.
 _ERROR = re.compile(r"#[¡¿]?[A-ZÀ-Þ][A-ZÀ-Þ/0_.]*[!?]|#GETTING_DATA|Err:\d{3}")
 _BEFORE_COMMENT = re.compile(rf'(?:"[^"]*"|#N/A|{_ERROR.pattern}|[^#])*')
 _STARTS_WITH_ERROR = re.compile(rf'[\s"]*(?:{_ERROR.pattern})"?(?:\s*[,;|\t]|\s+[-#\d]|\s+NA\b)')
 _WORD = re.compile(r"""\"([^"]*)"|'([^']*)'|(\S+)""")
+_RAISED = str.maketrans("0123456789abcde", "⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈᵉ")
 WHITESPACE = " "
+MOST_ROWS = limits.YEARS * limits.AGES + 1000  # of a table by year and age, with its notes
+_LARGE = 1_000_000  # characters; in a smaller file, a repeated row is a slip that the ledger lists
 
 
 class Row(NamedTuple):
@@ -27,6 +33,7 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
     is_comment: bool = False
+    column: int = 0  # where it stood, in a sheet that was turned round
 
 
 class Sheet(NamedTuple):
@@ -35,23 +42,66 @@ class Sheet(NamedTuple):
     name: str
     rows: list[Row]
     delimiter: str  # empty for a workbook
+    margin: int = 0  # the empty columns before the first cell
+    lines_across: tuple[int, ...] = ()  # the line of each column, if it was turned round
+    remarks: tuple[Remark, ...] = ()
+    guess: Guess | None = None
+    is_cut: bool = False  # after MOST_ROWS
+
+    def line_of(self, row: Row, column: int) -> int:
+        """The line of the file that a cell is on."""
+        return self.lines_across[column] if self.lines_across else row.line
+
+    def cell_name(self, row: Row, column: int) -> str:
+        """A cell as a spreadsheet names it."""
+        own = row.column if self.lines_across else column
+        return _cell_name(own + self.margin, self.line_of(row, column))
 
 
-def read_sheet(path: Path, sheet: str | None = None) -> Sheet:
-    """The rows of a text file, or of one sheet of an .xlsx workbook."""
+def is_data(row: Row) -> bool:
+    """Whether a row is mostly numbers."""
+    cells = [cell for cell in row.cells if cell.lower() not in MISSING]
+    return not row.is_comment and 2 * sum(map(looks_numeric, cells)) > len(cells)
+
+
+def read_sheet(
+    path: Path, sheet: str | None = None, distinct: bool = False, most: int | None = None
+) -> Sheet:
+    """The first `most` rows of a text file, or of one sheet of an .xlsx workbook.
+
+    If the rows should be `distinct`, a large file is refused at its first repeat.
+    """
     content = read_bytes(path)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: an old or locked Excel file. Save it as .xlsx or CSV.")
     if content.startswith(b"PK\x03\x04"):
-        return _workbook_sheet(content, path, sheet)
+        return _workbook_sheet(content, path, sheet, most)
     if sheet is not None:
         raise InputError(f"{path}: not a workbook, so it has no sheet '{sheet}'. Remove 'sheet'.")
-    return _text_sheet(decode(content, path), path)
+    text, guess = decode(content, path)
+    if distinct and len(text) > _LARGE:
+        _refuse_repeats(text, path)
+    return _text_sheet(text, path, most)._replace(guess=guess)
 
 
-def _text_sheet(text: str, path: Path) -> Sheet:
-    lines = []
+def _refuse_repeats(text: str, path: Path) -> None:
+    seen: dict[str, int] = {}
+    for number, found in enumerate(re.finditer(r".*\n?", text), start=1):
+        line = found[0].strip()
+        if (first := seen.setdefault(line, number)) < number:
+            row = Row(number, re.split(r'[\s,;|"]+', line), line.startswith("#"))
+            if is_data(row):
+                raise InputError(
+                    f"{place(path, number)}: this row repeats line {first}, in a file of "
+                    f"{len(text) / 1e6:.0f} MB. Give each year and age once. Is it the right file?"
+                )
+
+
+def _text_sheet(text: str, path: Path, most: int | None) -> Sheet:
+    lines: list[tuple[int, str, bool]] = []
     for number, line in enumerate(text.split("\n"), start=1):
+        if len(lines) == most:
+            break
         is_comment = line.lstrip(' \t"').startswith("#") and not (
             line.lstrip(' \t"').startswith("#N/A") or _STARTS_WITH_ERROR.match(line)
         )
@@ -61,7 +111,7 @@ def _text_sheet(text: str, path: Path) -> Sheet:
         if line.strip(' \t,;|"') and not re.fullmatch(r"\"?sep=.\"?\s*|[-|:=+ ]{5,}", line):
             lines.append((number, line, is_comment))
     delimiter = _delimiter([line for _, line, is_comment in lines if not is_comment])
-    rows = []
+    rows, errors = [], []
     for number, line, is_comment in lines:
         try:
             cells = _split(line, delimiter if delimiter in line else WHITESPACE)
@@ -70,9 +120,10 @@ def _text_sheet(text: str, path: Path) -> Sheet:
                 f"{place(path, number)}: {error}. Check the quotation marks."
             ) from None
         if not is_comment and _ERROR.search(line):
-            _refuse_errors(cells, str(path), number)
+            errors += _errors_in(cells, number)
         rows.append(Row(number, cells, is_comment))
-    return Sheet(str(path), rows, delimiter)
+    _refuse_errors(errors, str(path))
+    return Sheet(str(path), rows, delimiter, is_cut=len(rows) == most)
 
 
 def _cell_name(column: int, line: int) -> str:
@@ -81,13 +132,23 @@ def _cell_name(column: int, line: int) -> str:
     return f"{get_column_letter(min(column + 1, 16384))}{line}"
 
 
-def _refuse_errors(cells: list[str], name: str, line: int) -> None:
-    for column, cell in enumerate(cells):
-        if _ERROR.fullmatch(cell):
-            raise InputError(
-                f"{place(name, line)}: cell {_cell_name(column, line)} holds the error {cell}. "
-                "Mend its formula, or write the value, or NA if it is missing."
-            )
+def _errors_in(cells: list[str], line: int) -> list[tuple[int, str]]:
+    return [
+        (
+            line,
+            f"cell {_cell_name(column, line)} holds the error {cell}. Mend its formula, or write "
+            "the value, or NA if it is missing.",
+        )
+        for column, cell in enumerate(cells)
+        if _ERROR.fullmatch(cell)
+    ]
+
+
+def _refuse_errors(errors: list[tuple[int, str]], name: str) -> None:
+    def fail(error: tuple[int, str]) -> None:
+        raise InputError(f"{place(name, error[0])}: {error[1]}")
+
+    refuse_each(errors, fail)
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -125,7 +186,7 @@ def _delimiter(lines: list[str]) -> str:
     return WHITESPACE
 
 
-def _workbook_sheet(content: bytes, path: Path, name: str | None) -> Sheet:
+def _workbook_sheet(content: bytes, path: Path, name: str | None, most: int | None) -> Sheet:
     import openpyxl
 
     try:
@@ -137,13 +198,16 @@ def _workbook_sheet(content: bytes, path: Path, name: str | None) -> Sheet:
             )
         with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
             values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=computed)
+                openpyxl.load_workbook(
+                    io.BytesIO(content), read_only=True, data_only=computed, rich_text=True
+                )
                 for computed in (True, False)
             )
             name = _chosen_sheet(values, path, name)
             label = f"{path}, sheet {name}"
-            rows = _workbook_rows(values[name], formulas[name], label, _is_uncalculated(archive))
-            return Sheet(label, rows, "")
+            return _workbook_rows(
+                values[name], formulas[name], label, _is_uncalculated(archive), most
+            )
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
@@ -176,21 +240,22 @@ def _chosen_sheet(book: Any, path: Path, name: str | None) -> str:
     return str((filled or book.sheetnames)[0])
 
 
-def _workbook_rows(values: Any, formulas: Any, label: str, is_uncalculated: bool) -> list[Row]:
-    rows = []
+def _workbook_rows(
+    values: Any, formulas: Any, label: str, is_uncalculated: bool, most: int | None
+) -> Sheet:
+    rows: list[Row] = []
+    errors, unworked = [], []
     for sheet in (values, formulas):
         sheet.reset_dimensions()  # some programs store a wrong size
     pairs = zip(values.iter_rows(values_only=True), formulas.iter_rows(), strict=True)
     for number, (shown, written) in enumerate(pairs, start=1):
+        if len(rows) == most:
+            break
         for column, (value, cell) in enumerate(zip(shown, written, strict=True)):
             if cell.data_type == "f" and (value is None or (is_uncalculated and value == 0)):
-                raise InputError(
-                    f"{place(label, number)}: a formula has no stored value: that in cell "
-                    f"{_cell_name(column, number)} was never calculated. Open the workbook in a "
-                    "spreadsheet program and save it."
-                )
+                unworked.append((number, _cell_name(column, number)))
         cells = [_cell_text(value) for value in shown]
-        _refuse_errors(cells, label, number)
+        errors += _errors_in(cells, number)
         if any(cells):
             is_comment = cells[0].startswith("#") and cells[0] != "#N/A"
             rows.append(
@@ -198,11 +263,27 @@ def _workbook_rows(values: Any, formulas: Any, label: str, is_uncalculated: bool
                     number, [cells[0].lstrip("# "), *cells[1:]] if is_comment else cells, is_comment
                 )
             )
+    for number, name in unworked[:1]:  # saving once mends them all
+        problem = f"a formula has no stored value: that in cell {name} was never calculated."
+        errors.append(
+            (number, f"{problem} Open the workbook in a spreadsheet program and save it.")
+        )
+    _refuse_errors(errors, label)
     margin = min((next((n for n, c in enumerate(row.cells) if c), 0) for row in rows), default=0)
-    return [row._replace(cells=row.cells[margin:]) for row in rows]
+    rows = [row._replace(cells=row.cells[margin:]) for row in rows]
+    return Sheet(label, rows, "", margin, is_cut=len(rows) == most)
 
 
 def _cell_text(value: object) -> str:
     if isinstance(value, float):
         return stored_text(value)
+    if isinstance(
+        value, list
+    ):  # text in several fonts, where a raised digit is no part of a number
+        value = "".join(
+            str(run).translate(_RAISED)
+            if getattr(getattr(run, "font", None), "vertAlign", None) == "superscript"
+            else str(run)
+            for run in value
+        )
     return "" if value is None else plain(str(value)).strip()

@@ -2,11 +2,15 @@
 
 import re
 from collections.abc import Sequence
-from itertools import takewhile, zip_longest
+from itertools import takewhile
 
 from muppy.errors import InputError, place
-from muppy.readers.cells import WHITESPACE, Row, Sheet
-from muppy.readers.table import AGE, YEAR, Names, is_data, matches, trimmed
+from muppy.readers.cells import WHITESPACE, Row, Sheet, is_data
+from muppy.readers.effort import is_effort
+from muppy.readers.margins import is_row_of_units, without_footnotes, words_of
+from muppy.readers.table import AGE, YEAR, Names, matches, trimmed
+from muppy.readers.totals import is_summary
+from muppy.settings.problems import refuse_each
 
 QUANTITIES: Names = {
     "catch": ("cno", "cn", "oc", "canum", "catch_numbers", "catch_number", "catch_n", "obscno"),
@@ -36,7 +40,11 @@ QUANTITIES: Names = {
     ),
     "landings": ("total_catch", "yield", "tonnes", "caton", "catch"),
 }
-AGE_HEADER = re.compile(r"(?:x|a|age[ _.]?)?(\d{1,3})(?:\.0)?\s*(\+|\.|plus|_plus)?", re.IGNORECASE)
+AGE_HEADER = re.compile(
+    r"(?:x|a|(?:age|aldur|alder)[ _.]?)?(\d{1,3})(?:\.0)?\s*(\+|\.|plus|_plus)?(?: ?\(\D[^)]*\))?",
+    re.IGNORECASE,
+)
+_ASIDES = ("note", "comment", "comments", "remarks", "source", "sop", "sopcof", "tonsland")
 _YEAR_HEADER = re.compile(r"[xXyY]?[12][0-9]{3}")
 _LINES_OF_TITLE = 10
 
@@ -53,9 +61,14 @@ def is_long_header(cells: list[str]) -> bool:
     )
 
 
+def is_aside(header: str) -> bool:
+    """Whether a column beside those of the ages or years is known to hold something else."""
+    return is_summary(header) or is_effort(header) or matches(header, "notes", _ASIDES)
+
+
 def is_wide_header(cells: list[str]) -> bool:
     """Whether there is a column for each age."""
-    named = [cell for cell in cells if cell]
+    named = [cell for cell in cells if cell and not is_aside(cell)]
     labels = [cell for cell in named if not AGE_HEADER.fullmatch(cell)]
     ages = [int(found[1]) for cell in named if (found := AGE_HEADER.fullmatch(cell))]
     if any(map(names_years, labels)):
@@ -68,32 +81,105 @@ def names_years(cell: str) -> bool:
     return any(matches(word, "year", YEAR) for word in re.split(r"[/\\ ]", cell))
 
 
+def turned(sheet: Sheet, rows: list[Row], titles: list[Row]) -> Sheet:
+    """These rows as columns. Each cell still knows its place in the file."""
+    width = len(rows[0].cells)
+    columns = zip(*((row.cells + [""] * width)[:width] for row in rows), strict=True)
+    return sheet._replace(
+        rows=[
+            *(row._replace(cells=[words_of(row)]) for row in titles),
+            *(Row(rows[0].line, list(cells), column=n) for n, cells in enumerate(columns)),
+        ],
+        lines_across=tuple(row.line for row in rows),
+    )
+
+
 def with_years_down(sheet: Sheet) -> Sheet:
     """The sheet, turned round if it has a column for each year and a row for each age."""
     rows = [row._replace(cells=trimmed(row.cells)) for row in sheet.rows if not row.is_comment]
     for number, header in enumerate(rows[:_LINES_OF_TITLE]):
-        years = list(takewhile(_YEAR_HEADER.fullmatch, header.cells[::-1]))[::-1]
-        if len(years) < 3 or len(header.cells) > len(years) + 1:
+        sums = list(takewhile(is_summary, header.cells[::-1]))[::-1]
+        cells = header.cells[: len(header.cells) - len(sums)]
+        years = list(takewhile(_YEAR_HEADER.fullmatch, cells[::-1]))[::-1]
+        if len(years) < 3 or len(cells) > len(years) + 1:
             continue
-        body, first = rows[number + 1 :], int(years[0][-4:])
+        first = int(years[0][-4:])
         if [int(year[-4:]) for year in years] != list(range(first, first + len(years))):
             break
-        for row in body:
-            is_short = len(row.cells) <= len(years) and sheet.delimiter == WHITESPACE
-            if (
-                is_short
-                or len(row.cells) > len(years) + 1
-                or not AGE_HEADER.fullmatch(row.cells[0])
-            ):
-                raise InputError(
-                    f"{place(sheet.name, row.line)}: expected an age and a value for each of "
-                    f"{len(years)} years. Write NA for a missing value."
-                )
-        columns = zip_longest(
-            ["year", *(y[-4:] for y in years)], *(r.cells for r in body), fillvalue=""
-        )
-        return sheet._replace(rows=[Row(header.line, list(cells)) for cells in columns])
+        header = header._replace(cells=["year", *(year[-4:] for year in years), *sums])
+        body, footnotes = without_footnotes(sheet, rows[number + 1 :], len(header.cells))
+        _check_rows_of_ages(sheet, body, len(years), len(sums))
+        sheet = sheet._replace(remarks=(*sheet.remarks, *footnotes))
+        return turned(sheet, [header, *body], rows[:number])
     return sheet
+
+
+def _check_rows_of_ages(sheet: Sheet, body: list[Row], n_years: int, n_sums: int) -> None:
+    def is_odd(row: Row) -> bool:
+        is_short = len(row.cells) <= n_years and sheet.delimiter == WHITESPACE
+        is_known = AGE_HEADER.fullmatch(row.cells[0]) or is_aside(row.cells[0])
+        return is_short or len(row.cells) > n_years + n_sums + 1 or not is_known
+
+    def fail(row: Row) -> None:
+        raise InputError(
+            f"{place(sheet.name, row.line)}: expected an age and a value for each of {n_years} "
+            "years. Write NA for a missing value."
+        )
+
+    refuse_each(list(filter(is_odd, body)), fail)
+
+
+def by_age_alone(sheet: Sheet) -> Sheet | None:
+    """The sheet with a column of ages, if it has ages down or across but no years."""
+    rows = [row._replace(cells=trimmed(row.cells)) for row in sheet.rows if not row.is_comment]
+    for number, header in enumerate(rows[:_LINES_OF_TITLE]):
+        cells, below = header.cells, rows[number + 1 :]
+        if is_wide_header(cells):
+            body, footnotes = without_footnotes(sheet, below, len(cells))
+            has_label = not AGE_HEADER.fullmatch(cells[0])
+            if not has_label and body and len(body[0].cells) > len(cells):
+                cells, has_label = ["", *cells], True
+            is_row = len(body) == 1 or (has_label and len(body) > 1)
+            labels = [row.cells[0] for row in body if not is_span(row.cells[0], len(body))]
+            if not is_row or (has_label and any(re.search(r"\d", label) for label in labels)):
+                return None
+            if any(len(row.cells) != len(cells) for row in body) and sheet.delimiter == WHITESPACE:
+                return None
+            if any(len(row.cells) > len(cells) for row in body):
+                return None
+            ages = [
+                f"{m[1]}{'+' * bool(m[2])}" if (m := AGE_HEADER.fullmatch(c)) else c for c in cells
+            ]
+            header = header._replace(cells=["age", *ages[has_label:]])
+            body = [r._replace(cells=[_label(r, has_label), *r.cells[has_label:]]) for r in body]
+            margin, remarks = sheet.margin - (not has_label), (*sheet.remarks, *footnotes)
+            return turned(
+                sheet._replace(margin=margin, remarks=remarks), [header, *body], rows[:number]
+            )
+        if is_data(header):
+            break
+        if is_ages_header(cells) and below and (is_data(below[0]) or is_row_of_units(below[0])):
+            is_title = any(map(names_years, below[0].cells)) and not is_row_of_units(below[0])
+            if not (is_title or is_wide_header(below[0].cells)):
+                return sheet
+    return None
+
+
+def is_span(label: str, n_rows: int = 1) -> bool:
+    """Whether a table's only row is labelled with a span of years, such as 1995-2024."""
+    return n_rows == 1 and re.fullmatch(r"\d{4} ?[-–] ?\d{4}", label) is not None
+
+
+def _label(row: Row, has_label: bool) -> str:
+    is_named = has_label and row.cells[0] and not is_summary(row.cells[0])
+    return row.cells[0] if is_named else "value"
+
+
+def is_ages_header(cells: list[str]) -> bool:
+    """Whether there is a column of ages and another, but none of years."""
+    has_years = any(matches(cell, "year", YEAR) or _YEAR_HEADER.fullmatch(cell) for cell in cells)
+    has_ages = any(matches(cell, "age", AGE) for cell in cells)
+    return has_ages and not has_years and sum(map(bool, cells)) > 1
 
 
 def header_decides(sheet: Sheet, columns: Sequence[str]) -> bool:

@@ -43,7 +43,7 @@ def _summed(fleets: list[AgeTable]) -> AgeTable:
 
 def read_iterations(source: Source, quantity: str) -> list[AgeTable]:
     """A table for each iteration, or else the only one. F is summed over any fleets."""
-    table = headed_table(open_sheet(source), source, is_long_header)
+    table = headed_table(open_sheet(source, distinct=True), source, is_long_header)
     if table is not None:
         table.identify({"iter": _ITERATION} | ({} if quantity == "numbers" else {"fleet": ()}))
     if table is None or not table.positions:

@@ -54,6 +54,13 @@ class Entry(NamedTuple):
         return Notice(_CODES[self.action], f"{self.sentence()}. {remedy}", subject)
 
 
+class Remark(NamedTuple):
+    """An entry on how a file was read, with any warning that goes with it."""
+
+    entry: Entry
+    warning: Notice | None = None
+
+
 def runs(numbers: Iterable[int], most: int = 4) -> str:
     """Whole numbers as "1980-1984 and 1990", or as a range with gaps if that would be long."""
     unique = np.unique(list(numbers))

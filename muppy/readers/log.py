@@ -1,6 +1,6 @@
 """What the readers have to say besides their result."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from math import nan
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from muppy.notices import Code, Notice
 from muppy.readers.age_tables import AgeTable
-from muppy.readers.ledger import Action, Entry, cell_names
+from muppy.readers.ledger import Action, Entry, Remark, cell_names
 
 NOTABLE_SHARE = 0.02  # less is lost in the sampling error of any catch or survey
 
@@ -33,6 +33,14 @@ class Log:
             self.ledger.append(entry)
             if remedy:
                 self.warnings.append(entry.warning(remedy, subject or entry.table))
+
+    def enter_remarks(self, remarks: Iterable[Remark]) -> None:
+        """Add what was said of a file. Several tables may come from one, so each is added once."""
+        for entry, warning in remarks:
+            if entry.values and all(entry[:5] != own[:5] for own in self.ledger):
+                self.ledger.append(entry)
+            if warning and warning not in self.warnings:
+                self.warnings.append(warning)
 
     def enter_grid(
         self,
@@ -73,6 +81,7 @@ class Account:
         self.open = ~np.isnan(table.values) & (table.lines > 0)
         self._whole = self.open.copy()
         log.tables.append((name, table))
+        log.enter_remarks(table.origin.remarks)
 
     def settle(
         self,

@@ -10,6 +10,7 @@ from muppy.errors import InputError
 from muppy.notices import Code
 from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_tables
 from muppy.readers.headers import QUANTITIES
+from muppy.readers.ledger import sentences
 from muppy.readers.log import Log
 from muppy.readers.table import AGE, YEAR, Names, Table, read_table
 from muppy.settings.base import Source
@@ -59,6 +60,8 @@ def _labels(table: Table, column: str) -> np.ndarray:
 
 def _samples(table: Table, absent: str = "", /, **columns: np.ndarray) -> Samples:
     log, unused = Log(), f"the columns {', '.join(table.unused)} are not used"
+    log.enter_remarks(table.remarks)
+    log.notes += sentences(log.ledger)
     if absent and table.unused:  # one of them may be the absent one under another name
         log.warn(Code.SAMPLES, f"{table.name}: {absent}; {unused}.")
     elif absent or table.unused:

@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from muppy.notices import Code
-from muppy.readers.age_tables import AgeTable, read_age_table
+from muppy.readers.age_tables import AgeTable
 from muppy.readers.catch_gaps import group_mean
 from muppy.readers.ledger import Action
 from muppy.readers.log import Account, Log
-from muppy.readers.stock_tables import check_plus_group, in_model_units
+from muppy.readers.stock_tables import check_plus_group, in_model_units, own_table
 from muppy.settings.assessment import Settings
+from muppy.settings.problems import refuse_each
 from muppy.stock import CatchSplit, Stock
 
 _WEIGHTS = CatchSplit._fields[1:]
@@ -34,14 +35,15 @@ class _Cells:
     def read(self, name: str, fish: np.ndarray) -> np.ndarray:
         """A table (Y, A) of values for these fish, by which the ages of a plus group are merged."""
         settings = self.settings
-        table = in_model_units(read_age_table(getattr(settings.data, name), name), settings)
+        table = in_model_units(own_table(name, settings), settings)
         check_plus_group(table, settings, self.log)
         values = table.grid(self.years, self.ages)
         needed = (fish > 0) & (np.array(self.years) <= settings.years.last)[:, None]
-        for row, column in np.argwhere(np.isnan(values) & needed)[:1]:
-            table.fail(
-                self.years[row], self.ages[column], "is missing, but such fish were caught. Add it."
-            )
+        problem = "is missing, but such fish were caught. Add it."
+        refuse_each(
+            np.argwhere(np.isnan(values) & needed),
+            lambda at: table.fail(self.years[at[0]], self.ages[at[1]], problem),
+        )
         if name in _WEIGHTS:  # a 0 for no fish is padding, and would lower the forecast's means
             values[(values == 0) & (fish == 0)] = np.nan
         self._account(table)

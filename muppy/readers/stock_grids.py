@@ -33,6 +33,7 @@ from muppy.readers.stock_tables import (
 )
 from muppy.settings.assessment import Settings
 from muppy.settings.base import by_age
+from muppy.settings.problems import refuse_each
 from muppy.stock import WEIGHTS_AND_MATURITY
 
 if TYPE_CHECKING:
@@ -106,14 +107,24 @@ class _Rows(NamedTuple):
         """The rows, if they have no gap where a value is needed."""
         ages = self.settings.ages.all
         gaps = np.isnan(rows) & (np.array(ages) >= first_needed_age(name, self.settings))
-        for row, column in np.argwhere(gaps)[:1]:
+        if gaps.any():
             remedy = "Add it, or narrow 'years' or 'ages'."
             if groups := unset_plus_groups(self.catch, self.settings):
                 remedy += (
                     f" If the catch ends in a plus group, write 'catch: {{plus_groups: {groups}}}'."
                 )
-            table.fail(years[row], ages[column], f"is missing. {remedy}")
+            refuse_each(
+                np.argwhere(gaps & table.is_own(np.array(years))[:, None]),
+                lambda at: table.fail(years[at[0]], ages[at[1]], f"is missing. {remedy}"),
+            )
         return np.nan_to_num(rows)
+
+
+def check_gaps(table: AgeTable, catch: AgeTable | None, settings: Settings) -> None:
+    """Refuse the gaps in one table of biology, even if the catch could not be read."""
+    years, ages = range(settings.years.first, settings.years.last_known + 1), settings.ages.all
+    caught = catch.grid(years, ages) if catch else np.full((len(years), len(ages)), np.nan)
+    _Rows(settings, ages[-1:], caught[:, -1:], caught, {}).past(table, table.quantity, years)
 
 
 def _with_future(

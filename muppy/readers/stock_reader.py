@@ -10,7 +10,7 @@ import numpy as np
 from muppy.errors import InputError, SettingError
 from muppy.model.population import biomass
 from muppy.notices import Code, cell
-from muppy.readers.age_tables import NOT_NEGATIVE, read_year_table
+from muppy.readers.audit import with_all_faults
 from muppy.readers.catch_gaps import catch_plus_ages
 from muppy.readers.given_tables import given_data, read_estimates
 from muppy.readers.ledger import Action, Entry, sentences
@@ -20,14 +20,15 @@ from muppy.readers.split_tables import with_split
 from muppy.readers.state_space_tables import read_further_tables
 from muppy.readers.stock_accounts import account_for_landings
 from muppy.readers.stock_grids import read_catch_and_biology
-from muppy.readers.stock_tables import check_unit
+from muppy.readers.stock_tables import check_titles, read_landings
 from muppy.readers.survey_tables import read_survey
 from muppy.readers.table import open_sheet, positional_table
 from muppy.readers.tag_tables import read_tags
-from muppy.readers.unread import account_for_files
+from muppy.readers.unread import account_for_encodings, account_for_files
 from muppy.readers.vpa_reader import read_oldest_f, with_raised_years
 from muppy.settings.assessment import Settings, check_consistency
 from muppy.settings.document import Document
+from muppy.settings.problems import Problems
 from muppy.settings.vpa import Vpa
 from muppy.stock import Stock
 
@@ -59,10 +60,13 @@ def inputs_of(document: Document) -> Inputs:
         )
     if {"base", "models"} <= document.values.keys():
         raise InputError(f"{path}: this file lists an ensemble. Run `muppy ensemble` on it.")
-    settings = document.resolve(Settings)
-    log = Log(warnings=list(document.warnings))
-    with document.locating():
-        check_consistency(settings)
+    settings, log = document.validate(Settings), Log(warnings=list(document.warnings))
+    with document.locating(), with_all_faults(settings):
+        with Problems() as problems:
+            with problems.apart():
+                document.find_files(settings)
+            check_consistency(settings)
+        account_for_encodings(document.files, log)
         stock = read_stock(settings, log)
     last = max(int(table.years.max()) for name, table in log.tables if name == "catch")
     return Inputs(settings, stock, document, log.ledger, last)
@@ -102,6 +106,7 @@ def read_stock(settings: Settings, log: Log) -> Stock:
         stock = replace(stock, further=read_further_tables(settings, stock, log) or None)
     _check_years_without_catch(stock, settings, log)
     check_last_year(stock, settings, log)
+    check_titles(settings, log)
     account_for_files(settings, log)
     return replace(stock, notes=log.notes + sentences(log.ledger), warnings=log.warnings)
 
@@ -128,9 +133,7 @@ def _reported_landings(
 ) -> np.ndarray:
     if settings.data.landings is None:
         return np.full(len(years), np.nan)
-    table = read_year_table(settings.data.landings, "landings", settings.data.layout == "muppet")
-    table.require(table.values >= 0, NOT_NEGATIVE)
-    check_unit(table, settings, "landings")
+    table = read_landings(settings.data.landings, settings)
     account_for_landings(table, has_ages, settings, log)
     return table.grid(years, [0])[:, 0] * settings.units.to_kilotonnes
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,15 +10,17 @@ import numpy as np
 from muppy.errors import SettingError
 from muppy.model.population import Biology
 from muppy.notices import Code
-from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_table, read_age_tables
+from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, Check, read_age_tables, read_year_table
 from muppy.readers.catch_gaps import (
     catch_plus_ages,
     with_unfished_years,
 )
 from muppy.readers.ledger import Action
 from muppy.readers.log import Account, Log
+from muppy.readers.margins import units_within
 from muppy.settings.assessment import Settings
 from muppy.settings.base import Source
+from muppy.settings.problems import Problems
 
 _MUPPET_COLUMNS = ("catch", "catch_weights", "stock_weights", "maturity", "ssb_weights")
 SHARES = ("maturity", "f_before_spawning", "m_before_spawning")
@@ -52,18 +55,46 @@ def check_plus_group(table: AgeTable, settings: Settings, log: Log) -> None:
         )
 
 
-def combined_tables(source: Source, settings: Settings, with_catch: bool) -> dict[str, AgeTable]:
+def combined_tables(
+    source: Source, settings: Settings, with_catch: bool, check: Check | None = None
+) -> dict[str, AgeTable]:
     """The quantities in a long table of Muppet's kind."""
     columns = [*_MUPPET_COLUMNS[0 if with_catch else 1 :], "natural_mortality"]
     if settings.data.layout == "muppet":
         columns = columns if settings.natural_mortality.by_year else columns[:-1]
-        return read_age_tables(source, columns, len(columns), by_position=True)
-    tables = read_age_tables(source, [*columns, *SHARES[1:]], needed=0)
+        return read_age_tables(source, columns, len(columns), by_position=True, check=check)
+
+    def check_if_used(table: AgeTable) -> None:
+        is_replaced = with_catch and getattr(settings.data, table.quantity)
+        is_idle = table.quantity == "natural_mortality" and not settings.m_by_year
+        if check and not (is_replaced or is_idle):
+            check(table)
+
+    tables = read_age_tables(source, [*columns, *SHARES[1:]], needed=0, check=check_if_used)
     if not tables:
         raise SettingError("data", f"{source.file} has none of the columns {', '.join(columns)}.")
     if not settings.m_by_year:
         tables.pop("natural_mortality", None)
     return tables
+
+
+def own_table(name: str, settings: Settings) -> AgeTable:
+    """A quantity that has a file of its own. For all but the catch, one row by age will do."""
+    years = None if name == "catch" else range(settings.years.first, settings.years.last_known + 1)
+    check = partial(in_model_units, settings=settings)
+    return read_age_tables(getattr(settings.data, name), [name], check=check, years=years)[name]
+
+
+def read_landings(source: Source, settings: Settings) -> AgeTable:
+    """The reported landings, in the file's unit."""
+
+    def check(table: AgeTable) -> None:
+        with Problems() as problems:
+            with problems.apart():
+                table.require(table.values >= 0, NOT_NEGATIVE)
+            check_unit(table, settings, "landings")
+
+    return read_year_table(source, "landings", settings.data.layout == "muppet", check)
 
 
 def without_negatives(table: AgeTable) -> AgeTable:
@@ -74,13 +105,42 @@ def without_negatives(table: AgeTable) -> AgeTable:
 
 def check_values(table: AgeTable) -> None:
     """Refuse a value that its quantity cannot have."""
-    values = table.values
-    table.require(values >= 0, NOT_NEGATIVE)
+    values, highest, remedy = (
+        table.values,
+        1e15,
+        "That is too large to be right; check the value and its unit.",
+    )
     if table.quantity in (*SHARES, "landed_fraction"):
-        table.require(values <= 1 + 1e-6, "Give a share from 0 to 1, not a percentage.")
+        highest, remedy = 1 + 1e-6, "Give a share from 0 to 1, not a percentage."
     if table.quantity == "natural_mortality":
-        table.require(values <= HIGHEST_M, "Give a yearly rate, such as 0.2.")
-    table.require(values < 1e15, "That is too large to be right; check the value and its unit.")
+        highest, remedy = HIGHEST_M, "Give a yearly rate, such as 0.2."
+    with Problems() as problems:
+        with problems.apart():
+            table.require(values >= 0, NOT_NEGATIVE)
+        table.require(values <= highest, remedy)
+
+
+def check_titles(settings: Settings, log: Log) -> None:
+    """Warn of a unit in a table's title that is not the declared one. A title may be stale."""
+    kinds = {
+        "weight": {"g", "kg"},
+        "numbers": {"numbers", "thousands", "millions"},
+        "landings": {"t", "kt"},
+    }
+    for name, table in log.tables:
+        key = {"catch": "numbers", "landings": "landings"}.get(table.quantity)
+        key = "weight" if table.quantity.endswith("weights") else key
+        if key is None or table.unit:
+            continue
+        titles = table.origin.title.split(" / ")
+        named = {unit for title in titles for unit in units_within(title)} & kinds[key]
+        if named and (declared := getattr(settings.units, key)) not in named:
+            log.warn(
+                Code.UNIT_IN_DOUBT,
+                f"{table.file} has {min(named)} in its title, but is read in {declared}, as "
+                f"units.{key} says. Make them agree.",
+                name,
+            )
 
 
 def check_unit(table: AgeTable, settings: Settings, key: str) -> None:
@@ -99,14 +159,15 @@ def in_model_units(table: AgeTable, settings: Settings) -> AgeTable:
         raise SettingError("data", f"{table.file} has no column 'age'. Add one.")
     if settings.data.layout == "muppet":
         table = without_negatives(table)
-    check_values(table)
-    if table.quantity == "catch":
-        check_unit(table, settings, "numbers")
-        return replace(table, values=table.values * settings.units.to_thousands)
-    if "weights" in table.quantity:
-        check_unit(table, settings, "weight")
-        return replace(table, values=table.values * settings.units.to_grams)
-    return table
+    key = "numbers" if table.quantity == "catch" else "weight" * ("weights" in table.quantity)
+    with Problems() as problems:
+        with problems.apart():
+            check_values(table)
+        if not key:
+            return table
+        check_unit(table, settings, key)
+    factor = settings.units.to_thousands if key == "numbers" else settings.units.to_grams
+    return replace(table, values=table.values * factor)
 
 
 def _account_for_negatives(name: str, table: AgeTable, settings: Settings, log: Log) -> None:
@@ -128,9 +189,12 @@ def read_tables(
     data = settings.data
     past = combined_tables(data.catch_and_stock, settings, True) if data.catch_and_stock else {}
     for name in ("catch", *Biology._fields):
-        if (source := getattr(data, name)) is not None:
-            own = read_age_table(source, name)
-            if name in past and (own.file, own.origin) != (past[name].file, past[name].origin):
+        if getattr(data, name) is not None:
+            own = own_table(name, settings)
+            if name in past and (own.file, own.origin.column) != (
+                past[name].file,
+                past[name].origin.column,
+            ):
                 account = Account(log, f"catch_and_stock.{name}", past[name])
                 account.leave(account.open, f"as data.{name} comes first")
             past[name] = own

@@ -59,9 +59,9 @@ def _outside(account: Account, reading: SurveyReading, oldest: int) -> None:
         later, why = table.years > survey.last_year, "after its last_year"
         account.settle(later, Action.LEFT_OUT, why, remedy, f"{key}.last_year", least=0)
     # Where the catch has that year too, it is years.last that was not moved on.
-    catch = dict(account.log.tables)["catch"]
+    catch = dict(account.log.tables).get("catch")
     is_unsaid = is_index and "in_assessment_year" not in survey.model_fields_set
-    is_unsaid &= not (catch.values[catch.years == year_t] >= 0).any()
+    is_unsaid &= not (catch and (catch.values[catch.years == year_t] >= 0).any())
     remedy = "Set it to true if the survey is ready in time, or else to false." if is_unsaid else ""
     later, why = table.years > latest, "as in_assessment_year is false"
     account.settle(later, Action.LEFT_OUT, why, remedy, f"{key}.in_assessment_year", least=0)

@@ -9,10 +9,12 @@ from muppy.notices import Code, cell
 from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_table, read_age_tables
 from muppy.readers.catch_gaps import group_total
 from muppy.readers.log import Log
+from muppy.readers.stock_tables import check_unit
 from muppy.readers.survey_accounts import SurveyReading, account_for_survey
 from muppy.settings.assessment import Settings
 from muppy.settings.base import by_age
 from muppy.settings.observations import FISHERY_KINDS, Survey
+from muppy.settings.problems import Problems, refuse_each
 from muppy.settings.unread import is_read
 from muppy.stock import SurveyData
 
@@ -25,14 +27,23 @@ def _as_written(survey: Survey, settings: Settings) -> dict[str, AgeTable]:
         *(["weight"] if survey.own_weights else []),
     ]
     is_muppet = settings.data.layout == "muppet"
-    tables = read_age_tables(survey.data, columns, len(columns), is_muppet)
-    for name, table in tables.items():
-        if is_muppet:
-            tables[name] = replace(table, values=np.where(table.values < 0, np.nan, table.values))
-        else:
-            table.require(table.values >= 0, NOT_NEGATIVE)
-        table.require(table.values < 1e30, "That is too large to be right; check the value.")
-    return tables
+
+    def check(table: AgeTable) -> None:
+        with Problems() as problems:
+            with problems.apart():
+                table.require((table.values >= 0) | is_muppet, NOT_NEGATIVE)
+            with problems.apart():
+                table.require(
+                    table.values < 1e30, "That is too large to be right; check the value."
+                )
+            if table.quantity == "weight":
+                check_unit(table, settings, "weight")
+
+    tables = read_age_tables(survey.data, columns, len(columns), is_muppet, check)
+    return {
+        name: replace(table, values=np.where(table.values < 0, np.nan, table.values))
+        for name, table in tables.items()
+    }
 
 
 def _additions(survey: Survey, settings: Settings) -> AgeTable | None:
@@ -208,9 +219,10 @@ def _check_cells(
     ages = range(data.ages[0], data.ages[-1] + 1)
     epsilon = by_age(survey.epsilon, ages, ("surveys", name, "epsilon"))
     has_no_log = (data.values + epsilon == 0) & is_read(settings.method, "surveys.*.epsilon")
-    for row, column in np.argwhere(has_no_log)[:1]:
-        problem = f"is 0, which has no log. Set surveys.{name}.epsilon above 0, or write NA."
-        table.fail(first_year + row, ages[column], problem)
+    problem = f"is 0, which has no log. Set surveys.{name}.epsilon above 0, or write NA."
+    refuse_each(
+        np.argwhere(has_no_log), lambda at: table.fail(first_year + at[0], ages[at[1]], problem)
+    )
     born = first_year + np.arange(len(data.values))[:, None] - data.ages
     delay = settings.recruitment.delay
     is_late = (born > settings.years.last - delay) & (delay > 0)

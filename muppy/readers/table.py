@@ -2,23 +2,33 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import NoReturn
 
 import numpy as np
 
 from muppy.errors import InputError, place
-from muppy.readers.cells import WHITESPACE, Row, Sheet, read_sheet
-from muppy.readers.numbers import MISSING, NumberStyle, looks_numeric
+from muppy.readers.cells import MOST_ROWS, WHITESPACE, Row, Sheet, is_data, read_sheet
+from muppy.readers.ledger import Action, Entry, Remark
+from muppy.readers.margins import (
+    is_row_of_units,
+    left_out,
+    unit_named,
+    units_within,
+    without_footnotes,
+    without_marks,
+    words_of,
+)
+from muppy.readers.numbers import NumberStyle, looks_numeric
 from muppy.settings.base import Source
+from muppy.settings.problems import Problems, refuse_each
 
 Names = Mapping[str, Sequence[str]]
 """Each column's own name, and the other headers that mean the same."""
 
 YEAR = ("yr", "y", "years", "ár", "ar", "år", "aar")
 AGE = ("ages", "aldur", "alder", "agegroup")
-_UNITS = {unit: unit for unit in ("g", "kg", "t", "kt", "thousands", "millions")}
-_UNITS |= {"grams": "g", "tonnes": "t", "tonn": "t", "1000 t": "kt"}
 
 
 def normalised(header: str) -> str:
@@ -36,6 +46,14 @@ class Table:
 
     def __init__(self, sheet: Sheet, header: list[str], rows: list[Row], source: Source) -> None:
         self.name, self.header, self.rows = sheet.name, header, rows
+        self.sheet, self.source = sheet, source
+        self.remarks = list(sheet.remarks)
+        if sheet.guess:
+            self.remarks.append(
+                sheet.guess.remark(sheet.name, _lines_with_accents(sheet, header, rows))
+            )
+        self.units: dict[int, str] = {}  # by column, from a row of units
+        self.title = ""
         self.positions: dict[str, int] = {}
         self.rows_after_end = 0  # those after a year of 9999
         cells = (cell for row in rows for cell in row.cells)
@@ -53,20 +71,25 @@ class Table:
         """The line of the file that each row is on."""
         return [row.line for row in self.rows]
 
-    def fail(self, row: int, problem: str) -> NoReturn:
+    def fail(self, row: int, problem: str, column: str = "") -> NoReturn:
         """Refuse the table because of one row."""
-        raise InputError(f"{place(self.name, self.rows[row].line)}: {problem}")
+        line = self.sheet.line_of(self.rows[row], self.positions.get(column, 0))
+        raise InputError(f"{place(self.name, line)}: {problem}")
 
     def require(self, holds: np.ndarray, column: str, expected: str) -> None:
-        """Refuse the first row where a condition on a column does not hold."""
-        for row in np.flatnonzero(~holds)[:1]:
-            found = self.texts(column)[row]
-            shown = (
-                f"{float(found):g}"
-                if self._in_workbook and "e" in found and looks_numeric(found)
-                else found
-            )
-            self.fail(row, f"{column} is '{shown}'. Expected {expected}.")
+        """Refuse the rows where a condition on a column does not hold."""
+
+        def fail(row: int) -> None:
+            found = self.rows[row].cells[self.positions[column]]
+            is_stored = self._in_workbook and "e" in found and looks_numeric(found)
+            shown = f"{float(found):g}" if is_stored else found
+            self.fail(row, f"{column} is '{shown}'. Expected {expected}.", column)
+
+        refuse_each(np.flatnonzero(~holds), fail)
+
+    def column_name(self, column: int) -> str:
+        """A column as the ledger names it."""
+        return f"{'row' if self.sheet.lines_across else 'column'} '{self.header[column]}'"
 
     def identify(self, names: Names) -> None:
         """Note the position of each of these columns that the header has."""
@@ -81,18 +104,19 @@ class Table:
 
     def need(self, *columns: str, hint: str = "") -> None:
         """Refuse the table if it lacks any of these columns."""
-        for column in columns:
-            if column not in self:
-                raise InputError(
-                    f"{self.name}: no column '{column}' among "
-                    f"{', '.join(filter(None, self.header))}. Add it, or rename the column that "
-                    f"holds it{hint}."
-                )
+
+        def fail(column: str) -> None:
+            raise InputError(
+                f"{self.name}: no column '{column}' among {', '.join(filter(None, self.header))}. "
+                f"Add it, or rename the column that holds it{hint}."
+            )
+
+        refuse_each([column for column in columns if column not in self], fail)
 
     def unit(self, column: str) -> str | None:
-        """The unit that a column's header has in brackets, if it is a known one."""
-        found = re.search(r"[(\[]\s*(.*?)\s*[)\]]", self.header[self.positions[column]].lower())
-        return _UNITS.get(found[1]) if found else None
+        """The unit in a column's header or in the row of units, if it is a known one."""
+        n = self.positions[column]
+        return next(iter(units_within(self.header[n])), self.units.get(n))
 
     @property
     def unused(self) -> list[str]:
@@ -105,18 +129,31 @@ class Table:
         """A column as it is written."""
         return [row.cells[self.positions[column]] for row in self.rows]
 
-    def numbers(self, column: str, suffix: str = "") -> np.ndarray:
-        """A column of numbers, each perhaps ending in `suffix`, with NaN where one is missing."""
-        values = np.empty(len(self))
-        known: dict[str, float] = {}
-        for row, cell in enumerate(self.texts(column)):
-            if cell not in known:
-                try:
-                    known[cell] = self._style.parse(cell.removesuffix(suffix).strip())
-                except ValueError as error:
-                    self.fail(row, f"{column}: {error}.")
-            values[row] = known[cell]
-        return values
+    def value(self, row: Row, column: int) -> float:
+        """A cell's number; NaN if it is missing or is none."""
+        try:
+            value = self._style.parse(row.cells[column])
+        except ValueError:
+            return np.nan
+        return np.nan if value == -1 else value
+
+    def numbers(
+        self, column: str, suffix: str = "", problems: Problems | None = None
+    ) -> np.ndarray:
+        """A column of numbers, each perhaps ending in `suffix`, with NaN where one is missing.
+
+        Cells that are no numbers are refused, or else added to `problems` and given as NaN.
+        """
+        texts, known, faults = self.texts(column), {}, {}
+        for cell in set(texts):
+            try:
+                known[cell] = self._style.parse(cell.removesuffix(suffix).strip())
+            except ValueError as error:
+                known[cell], faults[cell] = np.nan, f"{column}: {error}."
+        rows = [row for row, cell in enumerate(texts) if cell in faults] if faults else []
+        with problems.apart() if problems else nullcontext():
+            refuse_each(rows, lambda row: self.fail(row, faults[texts[row]], column))
+        return np.array([known[cell] for cell in texts], float)
 
     def integers(self, column: str, suffix: str = "") -> np.ndarray:
         """A column of whole numbers with none missing."""
@@ -136,22 +173,24 @@ def trimmed(cells: list[str]) -> list[str]:
     return cells[: max((n + 1 for n, cell in enumerate(cells) if cell), default=0)]
 
 
-def is_data(row: Row) -> bool:
-    """Whether a row is mostly numbers."""
-    cells = [cell for cell in row.cells if cell.lower() not in MISSING]
-    return not row.is_comment and 2 * sum(map(looks_numeric, cells)) > len(cells)
+def _lines_with_accents(sheet: Sheet, header: list[str], rows: list[Row]) -> list[int]:
+    """The lines whose header or cells have letters that depend on the encoding."""
+    headers = [row for row in sheet.rows if trimmed(row.cells) == trimmed(header)]
+    return [row.line for row in headers + rows if not "".join(row.cells).isascii()]
 
 
 def headed_table(
     sheet: Sheet, source: Source, is_header: Callable[[list[str]], bool]
 ) -> Table | None:
     """The table under the header, if a row above the data is one."""
-    header = None
+    header, is_found = None, False
     for number, row in enumerate(sheet.rows):
-        if is_header(row.cells):
-            header, start = trimmed(row.cells), number + 1
-            if not row.is_comment:
-                break
+        # A title such as "Catch by year and age" passes for a header until a better one follows.
+        may_be = not is_found or not (
+            row.is_comment or looks_numeric("".join(row.cells[:1])) or is_row_of_units(row)
+        )
+        if may_be and is_header(row.cells):
+            header, start, is_found = trimmed(row.cells), number + 1, not row.is_comment
         elif is_data(row) and len(trimmed(row.cells)) > 1:
             break
     if header is None:
@@ -161,21 +200,44 @@ def headed_table(
     ]
     if not body:
         raise InputError(f"{sheet.name}: there are no rows under the header. Add the data.")
+    titles = [row for row in sheet.rows[: start - 1] if not row.is_comment]
+    units = body.pop(0) if len(body) > 1 and is_row_of_units(body[0]) else None
+    body, footnotes = without_footnotes(sheet, body, len(header))
     if _has_row_names(header, body):
         header = ["", *header]
-    rows = []
-    for row in body:
-        cells = trimmed(row.cells)
-        # A spreadsheet leaves out empty cells at a row's end; in text that hides a lost value.
-        is_short = len(row.cells) < len(header) and sheet.delimiter != ""
-        if len(cells) > len(header) or is_short:
-            hint = "Write NA for a missing value" if is_short else "Check the decimal marks"
-            raise InputError(
-                f"{place(sheet.name, row.line)}: {len(row.cells if is_short else cells)} values "
-                f"under a header of {len(header)} columns. {hint}, and start any note with #."
-            )
-        rows.append(row._replace(cells=cells + [""] * (len(header) - len(cells))))
-    return Table(sheet, header, rows, source)
+    table = Table(sheet, header, _of_equal_width(sheet, body, len(header)), source)
+    table.title = " / ".join(map(words_of, titles))
+    table.remarks += left_out(sheet, titles, "as a title") + footnotes
+    if units:
+        _note_units(table, units)
+    return table
+
+
+def _note_units(table: Table, row: Row) -> None:
+    # Between spaces, nothing shows that the first columns have no unit.
+    shift = len(table.header) - len(row.cells) if table.sheet.delimiter == WHITESPACE else 0
+    named = {n + max(shift, 0): unit_named(cell) for n, cell in enumerate(row.cells)}
+    table.units = {n: unit for n, unit in named.items() if unit}
+    words = ", ".join(dict.fromkeys(filter(None, row.cells)))
+    why = f"as units ({words}); those of weights, catch and landings must agree with 'units'"
+    count = sum(map(bool, row.cells))
+    entry = Entry(table.name, f"line {row.line}", count, Action.REINTERPRETED, why)
+    table.remarks.append(Remark(entry))
+
+
+def _of_equal_width(sheet: Sheet, body: list[Row], width: int) -> list[Row]:
+    def fail(row: Row) -> None:
+        is_short = len(row.cells) < width
+        hint = "Write NA for a missing value" if is_short else "Check the decimal marks"
+        raise InputError(
+            f"{place(sheet.name, row.line)}: {len(row.cells if is_short else trimmed(row.cells))} "
+            f"values under a header of {width} columns. {hint}, and start any note with #."
+        )
+
+    # A spreadsheet leaves out empty cells at a row's end; in text that hides a lost value.
+    least = width if sheet.delimiter else 0
+    refuse_each([row for row in body if len(row.cells) < least or any(row.cells[width:])], fail)
+    return [row._replace(cells=(row.cells + [""] * width)[:width]) for row in body]
 
 
 def _has_row_names(header: list[str], body: list[Row]) -> bool:
@@ -193,7 +255,8 @@ def positional_table(sheet: Sheet, source: Source, columns: Sequence[str], neede
     value of 9999 ends the table.
     """
     rows = [row._replace(cells=trimmed(row.cells)) for row in sheet.rows if not row.is_comment]
-    rows = rows[next((n for n, row in enumerate(rows) if is_data(row)), len(rows)) :]
+    start = next((n for n, row in enumerate(rows) if is_data(row)), len(rows))
+    titles, (rows, footnotes) = rows[:start], without_footnotes(sheet, rows[start:], len(columns))
     end = next((n for n, row in enumerate(rows) if row.cells[0] == "9999"), len(rows))
     rows, after_end = rows[:end], rows[end + 1 :]
     if not rows:
@@ -214,15 +277,20 @@ def positional_table(sheet: Sheet, source: Source, columns: Sequence[str], neede
             )
     table = Table(sheet, list(columns[:width]), rows, source)
     table.positions = {name: n for n, name in enumerate(table.header)}
+    table.remarks += left_out(sheet, titles, "as a title") + footnotes
     table.rows_after_end = sum(map(is_data, after_end))
     return table
 
 
-def open_sheet(source: Source) -> Sheet:
-    """The rows of the file that a setting names."""
+def open_sheet(source: Source, distinct: bool = False, by_age: bool = False) -> Sheet:
+    """The rows of the file that a setting names, without the marks of footnotes.
+
+    Rows are `distinct` unless they are samples. A table `by_age` has few, so no more are read.
+    """
     if source.cells and source.sheet is not None:
         raise InputError(f"{source.file}: it has no sheet '{source.sheet}'. Remove 'sheet'.")
-    return source.cells or read_sheet(Path(source.file), source.sheet)
+    path, most = Path(source.file), MOST_ROWS if by_age else None
+    return without_marks(source.cells or read_sheet(path, source.sheet, distinct or by_age, most))
 
 
 def read_table(

@@ -81,6 +81,7 @@ def read_tags(tags: Tags, settings: Settings, log: Log) -> TagData:
         table = positional_table(open_sheet(tags.data), tags.data, list(_TAG_COLUMNS), 7)
     else:
         table = read_table(tags.data, _TAG_COLUMNS, by_position=True)
+    log.enter_remarks(table.remarks)
     if tags.rows and len(table) < tags.rows:
         table.fail(
             -1,

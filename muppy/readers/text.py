@@ -1,19 +1,13 @@
 """The one place where a user's file becomes text."""
 
-import codecs
 import re
 import unicodedata
 from pathlib import Path
 
 from muppy import limits
 from muppy.errors import InputError, place
+from muppy.readers.encodings import Guess, decoded
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 # What word processors and spreadsheets put in place of a space or a minus, or leave unseen.
 _PLAIN = str.maketrans(
     {"\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2212": "-"} | dict.fromkeys("\ufeff\u200b\x1a")
@@ -39,33 +33,26 @@ def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
 
 def plain(text: str) -> str:
     """Text with one kind of line end, space, minus and accent."""
-    return unicodedata.normalize("NFC", re.sub(r"\r*\n|\r", "\n", text).translate(_PLAIN))
+    if "\r" in text:
+        text = re.sub(r"\r+\n|\r", "\n", text.replace("\r\n", "\n") if "\r\r" not in text else text)
+    return unicodedata.normalize("NFC", text.translate(_PLAIN))
 
 
-def _encodings(content: bytes) -> tuple[str, ...]:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return (encoding,)
-    head = content[:2000]
-    if head.count(0) > len(head) / 4:  # UTF-16 without a mark: every other byte of ASCII is 0
-        return ("utf-16-le",) if head[1::2].count(0) > head[::2].count(0) else ("utf-16-be",)
-    return ("utf-8", "cp1252")
-
-
-def decode(content: bytes, path: Path) -> str:
-    """Text from UTF-8, UTF-16 or Windows-1252."""
-    for encoding in _encodings(content):
-        try:
-            text = plain(content.decode(encoding))
-        except UnicodeDecodeError:
-            continue
-        if control := re.search(r"[\x00-\x08\x0e-\x1f]", text):
-            line = text.count("\n", 0, control.start()) + 1
-            raise InputError(f"{place(path, line)}: this is not text. Save the file as UTF-8 text.")
-        return text
-    raise InputError(f"{path}: not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+def decode(content: bytes, path: Path) -> tuple[str, Guess | None]:
+    """Text from UTF-8, UTF-16 or Windows-1252, and the guess if it took one."""
+    try:
+        text, guess = decoded(content)
+    except UnicodeDecodeError:
+        raise InputError(
+            f"{path}: not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8."
+        ) from None
+    text = plain(text)
+    if control := re.search(r"[\x00-\x08\x0e-\x1f]", text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(f"{place(path, line)}: this is not text. Save the file as UTF-8 text.")
+    return text, guess
 
 
 def read_text(path: Path, limit: int = limits.FILE_BYTES) -> str:
     """A text file, however it was saved."""
-    return decode(read_bytes(path, limit), path)
+    return decode(read_bytes(path, limit), path)[0]

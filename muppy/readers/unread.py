@@ -1,13 +1,17 @@
 """The ledger's entries on what a file holds besides the tables that were read from it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from contextlib import suppress
 from difflib import get_close_matches
+from pathlib import Path
 
+from muppy.errors import InputError
 from muppy.model.population import Biology
 from muppy.readers.headers import QUANTITIES
 from muppy.readers.ledger import Action, Entry
 from muppy.readers.log import Log
 from muppy.readers.table import matches, normalised
+from muppy.readers.text import decode, read_bytes
 from muppy.settings.assessment import Settings
 
 _SURVEY_SWITCHES = {"cv": "sampling_cv", "weight": "own_weights"}
@@ -31,6 +35,15 @@ def _reason(header: str, table: str, read: Collection[str], settings: Settings) 
         if ("forecast." if table.startswith("forecast.") else "") + name not in read:
             return _NOT_READ, f"If it holds the {name}, check its header and name it under 'data'."
     return _NOT_READ, ""
+
+
+def account_for_encodings(files: Iterable[Path], log: Log) -> None:
+    """Name each of these files' encoding that was guessed. Text in comments does not matter."""
+    for path in files:
+        with suppress(InputError):  # a binary file has none
+            if guess := decode(read_bytes(path), path)[1]:
+                lines = [n for n, text in guess.lines.items() if not text.split("#")[0].isascii()]
+                log.enter_remarks([guess.remark(str(path), lines)])
 
 
 def account_for_files(settings: Settings, log: Log) -> None:

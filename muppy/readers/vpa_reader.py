@@ -7,10 +7,13 @@ import numpy as np
 from muppy.errors import SettingError
 from muppy.model.population import Biology
 from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_table
+from muppy.readers.audit import with_all_faults
 from muppy.readers.ledger import Action, sentences
 from muppy.readers.log import Log
 from muppy.readers.raising import raised_catch
 from muppy.readers.stock_grids import biology_from_settings, read_catch_and_biology
+from muppy.readers.stock_tables import check_titles
+from muppy.readers.unread import account_for_encodings
 from muppy.settings.assessment import Settings, check_consistency
 from muppy.settings.base import Source, by_age
 from muppy.settings.data import Ages
@@ -129,7 +132,10 @@ def vpa_inputs_of(document: Document) -> VpaInputs:
         else:
             assessment = _as_assessment(settings)
             years = range(assessment.years.first, assessment.assessment_year)
-            catch, known, future = read_catch_and_biology(assessment, log, needs_biology=False)
+            with with_all_faults(assessment):
+                catch, known, future = read_catch_and_biology(assessment, log, needs_biology=False)
+            check_titles(assessment, log)
+            account_for_encodings(document.files, log)
             log.notes += sentences([own for own in log.ledger if own.action != Action.FILLED_IN])
             tables = extended_biology(
                 known, future, len(years) + LATER_YEARS, settings.vpa.biology_years

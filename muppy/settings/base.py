@@ -104,6 +104,9 @@ class Source(Section):
     sheet: str | None = Field(None, description="Needed if a workbook has several sheets.")
     column: str | None = Field(None, description="The column of values, if its name is unusual.")
     decimal: Literal[".", ","] | None = Field(None, description="Needed if 1,234 is ambiguous.")
+    effort: Literal["divide", "ignore"] | None = Field(
+        None, description="Whether an index is to be divided by its column of effort."
+    )
     _cells: Any = None
 
     @property

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, get_args
 
@@ -13,6 +14,7 @@ from muppy.errors import InputError, Key, SettingError, nearest
 from muppy.notices import Notice
 from muppy.settings.base import Parameter, Source
 from muppy.settings.muppet_record import MuppetRecord
+from muppy.settings.problems import Fault, Problems, faults_of, joined
 
 S = TypeVar("S", bound=BaseModel)
 _ABSENT = object()
@@ -91,7 +93,12 @@ class Document:
         try:
             yield
         except SettingError as error:
-            raise InputError(f"{self.origin(error.key).place}: {error}") from None
+            raise joined([self._located(fault) for fault in faults_of(error)]) from None
+
+    def _located(self, fault: Fault) -> Fault:
+        if not isinstance(error := fault.error, SettingError):
+            return fault
+        return fault._replace(error=InputError(f"{self.origin(error.key).place}: {error}"))
 
     def validate(self, schema: type[S]) -> S:
         """The typed settings, with file names as they were written."""
@@ -101,13 +108,20 @@ class Document:
     def resolve(self, schema: type[S]) -> S:
         """The typed settings, with each file found."""
         settings = self.validate(schema)
-        with self.locating():
+        self.find_files(settings)
+        return settings
+
+    def find_files(self, settings: BaseModel) -> None:
+        """Give each file that validated settings name its path."""
+        with self.locating(), Problems() as problems:
             for key, source in sources(settings):
                 if source.file in self.frames:
                     source.holding(self.frames[source.file])
                     continue
-                source.file = str(existing(self.origin((*key, "file")).folder, source.file, key))
-        return settings
+                folder, name = self.origin((*key, "file")).folder, source.file
+                source.file = str(folder / name)  # if it is lost, no other may be read for it
+                with problems.apart():
+                    source.file = str(existing(folder, name, key))
 
     def files_read(self, settings: BaseModel) -> list[Path]:
         """The settings files and the data that they name, so that none is overwritten."""
@@ -168,18 +182,28 @@ def sources(value: Any, key: Key = ()) -> Iterator[tuple[Key, Source]]:
 
 
 def validated(schema: type[S], values: Any, under: Key = ()) -> S:
-    """Typed settings, or one plain SettingError about the first fault."""
+    """Typed settings, or one plain SettingError about all their faults."""
     try:
         return schema.model_validate(values)
     except ValidationError as failure:
         errors = failure.errors()
+    # Among the forms that a value may take, the one that got furthest explains best.
+    rivals: dict[Key, list[ErrorDetails]] = {}
+    known: dict[Key, list[str]] = {}
+    for error in sorted(errors, key=lambda error: error["type"] != "extra_forbidden"):
+        key, beside = _resolve(schema, values, error["loc"])
+        known[key] = beside
+        rivals.setdefault(key, []).append(error)
+    faults, offered = [], set()
+    for key, own in rivals.items():
+        best = min(own, key=lambda error: error["type"].endswith("_type"))
         # A misspelt key also makes the right one missing; the spelling is the better message.
-        # Among the forms that a value may take, the one that got furthest explains best.
-        first = next((error for error in errors if error["type"] == "extra_forbidden"), errors[0])
-        key, known = _resolve(schema, values, first["loc"])
-        rivals = [error for error in errors if error["loc"][: len(key)] == key] or [first]
-        best = min(rivals, key=lambda error: error["type"].endswith("_type"))
-        raise SettingError((*under, *key), _explain(best, key, known)) from None
+        if best["type"] == "extra_forbidden":
+            close = get_close_matches(str(key[-1]).lower(), known[key], n=1, cutoff=0.5)
+            offered |= {(*key[:-1], name) for name in close}
+        if not (best["type"] == "missing" and key in offered):
+            faults.append(Fault(SettingError((*under, *key), _explain(best, key, known[key]))))
+    raise joined(faults)
 
 
 def _section_in(annotation: Any) -> type[BaseModel] | None:
