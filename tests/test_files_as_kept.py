@@ -65,6 +65,7 @@ KEPT = {
     "marked headers": (LONG.replace("catch", "catch(a)").replace("year", "year²"), "mark"),
     "marks across": (ACROSS.replace("2002", "2002**"), "'2002**'"),
     "letter": (WIDE.replace("24", "24a") + "a Estimated from lengths\n", "'24a'"),
+    "no units": (WIDE.replace("\n", "\n-,-,-,-\n", 1), "as units"),
     "units": (WIDE.replace("\n", "\nyear,000s,000s,000s\n", 1), "as units"),
 }
 
@@ -115,6 +116,18 @@ def test_a_total_of_countries_is_the_landings(tmp_path):
 def test_a_slip_in_the_last_row_is_no_footnote(tmp_path, last, mark):
     with pytest.raises(muppy.InputError, match="line 5"):
         read(tmp_path, f"{WIDE}{last}\ne Estimated from lengths\n", mark)
+
+
+def test_units_that_muppy_does_not_know(tmp_path):
+    values, said, _ = read(tmp_path, WIDE.replace("\n", "\n,Stück,Stück,Stück\n", 1))
+    assert values == PLAIN
+    assert "as units (Stück)" in said
+
+
+def test_a_slip_in_an_ogives_first_value_is_named(tmp_path):
+    path = saved(tmp_path, ONE_ROW["column"].replace("1,0.0", "1,none yet"))
+    with pytest.raises(muppy.InputError, match="line 3: maturity: 'none yet' is not a number"):
+        read_inputs(write_small(tmp_path), [f"data.maturity={path}"])
 
 
 def test_words_between_rows_of_data_are_refused(tmp_path):

@@ -108,7 +108,7 @@ def _text_sheet(text: str, path: Path, most: int | None) -> Sheet:
         line = re.sub(r"#+", "", line, count=1) if is_comment else line
         kept = _BEFORE_COMMENT.match(line) if "#" in line else None
         line = kept.group() if kept else line
-        if line.strip(' \t,;|"') and not re.fullmatch(r"\"?sep=.\"?\s*|[-|:=+ ]{5,}", line):
+        if line.strip(' \t,;|"') and not re.fullmatch(r"\"?sep=.\"?\s*|[-|:=+ ]{5,}|```\w*", line):
             lines.append((number, line, is_comment))
     delimiter = _delimiter([line for _, line, is_comment in lines if not is_comment])
     rows, errors = [], []

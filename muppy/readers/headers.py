@@ -158,8 +158,16 @@ def by_age_alone(sheet: Sheet) -> Sheet | None:
             )
         if is_data(header):
             break
-        if is_ages_header(cells) and below and (is_data(below[0]) or is_row_of_units(below[0])):
+        if (
+            is_ages_header(cells)
+            and below
+            and (
+                is_row_of_units(below[0])
+                or any(AGE_HEADER.fullmatch(cell) for cell in below[0].cells)
+            )
+        ):
             is_title = any(map(names_years, below[0].cells)) and not is_row_of_units(below[0])
+            is_title |= any(matches(cell, "age", AGE) for cell in below[0].cells)
             if not (is_title or is_wide_header(below[0].cells)):
                 return sheet
     return None

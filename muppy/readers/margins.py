@@ -55,6 +55,8 @@ def is_row_of_units(row: Row) -> bool:
     filled = [cell.lower() for cell in row.cells if cell.lower() not in MISSING]
     are_units = [bool(unit_named(cell) or _OTHER_UNIT.fullmatch(cell)) for cell in filled]
     has_number = any(looks_numeric(c) and c.strip("'") not in ("000", "1000") for c in filled)
+    if not "".join(row.cells[:1]).strip("-") and not re.search(r"\d", "".join(filled)):
+        return True  # words or dashes alone, with no year or age before them
     return any(are_units) and 2 * sum(are_units) >= len(filled) and not has_number
 
 

@@ -283,14 +283,16 @@ def positional_table(sheet: Sheet, source: Source, columns: Sequence[str], neede
 
 
 def open_sheet(source: Source, distinct: bool = False, by_age: bool = False) -> Sheet:
-    """The rows of the file that a setting names, without the marks of footnotes.
+    """The rows of the file that a setting names.
 
     Rows are `distinct` unless they are samples. A table `by_age` has few, so no more are read.
     """
     if source.cells and source.sheet is not None:
         raise InputError(f"{source.file}: it has no sheet '{source.sheet}'. Remove 'sheet'.")
     path, most = Path(source.file), MOST_ROWS if by_age else None
-    return without_marks(source.cells or read_sheet(path, source.sheet, distinct or by_age, most))
+    sheet = source.cells or read_sheet(path, source.sheet, distinct or by_age, most)
+    # Among samples, "4(a)" and "4(b)" may be two areas.
+    return without_marks(sheet) if distinct or by_age else sheet
 
 
 def read_table(
