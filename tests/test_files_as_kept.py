@@ -65,7 +65,6 @@ KEPT = {
     "marked headers": (LONG.replace("catch", "catch(a)").replace("year", "year²"), "mark"),
     "marks across": (ACROSS.replace("2002", "2002**"), "'2002**'"),
     "letter": (WIDE.replace("24", "24a") + "a Estimated from lengths\n", "'24a'"),
-    "no units": (WIDE.replace("\n", "\n-,-,-,-\n", 1), "as units"),
     "units": (WIDE.replace("\n", "\nyear,000s,000s,000s\n", 1), "as units"),
 }
 
@@ -122,6 +121,7 @@ def test_units_that_muppy_does_not_know(tmp_path):
     values, said, _ = read(tmp_path, WIDE.replace("\n", "\n,Stück,Stück,Stück\n", 1))
     assert values == PLAIN
     assert "as units (Stück)" in said
+    assert read(tmp_path, WIDE.replace("\n", "\n-,-,-,-\n", 1))[0] == PLAIN
 
 
 def test_a_slip_in_an_ogives_first_value_is_named(tmp_path):
