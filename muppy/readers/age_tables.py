@@ -167,8 +167,8 @@ def _for_all_years(
     table = headed_table(sheet, source, is_ages_header)
     if years is None or table is None:
         raise InputError(
-            f"{sheet.name}: there are ages but no column of years, and {quantity} is needed by "
-            "year. Put one first, headed 'year'. One row by age serves only maturity, weights, M "
+            f"{sheet.name}: the header names no year, but {quantity} is needed by "
+            "year. Add a column 'year'. One row by age serves only maturity, weights, M "
             "and other shares, each named under 'data'."
         )
     table.header.append("year")
