@@ -79,6 +79,15 @@ def catches(fit: Estimate) -> list[AtAge]:
     return [table for table in found if table.values.size]
 
 
+def discarded(fit: Estimate) -> AtAge | None:
+    """The share of the numbers caught that were discarded, if that is kept apart."""
+    if fit.stock.split is None:
+        return None
+    landed = fit.stock.split.over(len(fit.stock.years)).landed_fraction
+    is_fished = np.isin(fit.stock.ages, fit.settings.ages.fished)
+    return _table(fit, "discarded share", np.where(is_fished, 1 - landed, np.nan)).trimmed()
+
+
 def indices(fit: Estimate, at_age: bool) -> list[AtAge]:
     """The surveys at age, or else those without ages, which have one column each."""
     found = []

@@ -112,8 +112,8 @@ def consistency(logs: AtAge, correlations: Columns) -> Picture:
     key = [_dot("year class"), _dot("the latest", RED), _line("least squares", BLUE)]
     return Picture(
         grid.figure(key),
-        f"Internal consistency of {logs.name}, on log scales. r is the correlation of the logs. "
-        "Zeros and plus groups are left out.",
+        f"{capital(logs.name)}: internal consistency, on log scales. r is the correlation of the "
+        "logs. Zeros and plus groups are left out.",
     )
 
 
@@ -142,8 +142,8 @@ def catch_curves(logs: AtAge) -> Picture:
     panel.grid(False)
     return Picture(
         figure,
-        f"Catch curves of {logs.name}: natural logs of the numbers of each year class, labelled "
-        f"with its year of birth. The grey lines fall as Z = {_GUIDE_Z} a year.",
+        f"{capital(logs.name)}: catch curves. Natural logs of the numbers of each year class, "
+        f"labelled with its year of birth. The grey lines fall as Z = {_GUIDE_Z} a year.",
     )
 
 

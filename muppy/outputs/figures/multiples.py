@@ -1,7 +1,7 @@
 """Many small panels drawn into one Axes, since each Axes costs as much as thousands of points."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,13 +19,15 @@ from muppy.outputs.figures.style import GREY, GRID, INK
 _LEFT, _RIGHT, _TITLE, _TICKS, _HEAD = 0.52, 0.12, 0.22, 0.2, 0.3  # inches
 
 
-def _short(value: float) -> str:
-    """A tick's label, of at most six characters."""
-    for size, letter in ((1e9, "G"), (1e6, "M"), (1e4, "k")):
-        if size <= abs(value) < 1e12:
-            return f"{value / (1e3 if letter == 'k' else size):g}{letter}"
-    label = f"{value:.0e}" if 0 < abs(value) < 1e-4 else f"{value + 0:g}"
-    return label.replace("e-0", "e-").replace("-", "\N{MINUS SIGN}")
+def _labelled(ticks: Sequence[float]) -> Iterator[tuple[float, str]]:
+    """Each tick with a short label. If one is in thousands, all that can be are."""
+    least = 1e3 if max(ticks, default=0) >= 1e4 else np.inf
+    for tick in ticks:
+        label = f"{tick:.0e}" if 0 < abs(tick) < 1e-4 else f"{tick + 0:g}"
+        for size, letter in ((least, "k"), (1e6, "M"), (1e9, "G")):
+            if size <= tick < 1e12:
+                label = f"{tick / size:g}{letter}"
+        yield tick, label.replace("e-0", "e-").replace("-", "\N{MINUS SIGN}")
 
 
 class Scale:
@@ -66,7 +68,7 @@ class Multiples:
     def __init__(self, heading: str, count: int, columns: int = 3, height: float = 1.3) -> None:
         rows = math.ceil(count / (columns + (count > 5 * columns)))
         self._columns, self._count = max(math.ceil(count / rows), min(2, columns)), 0
-        self._step = np.array([style.WIDTH / self._columns, -height * (1.5 if rows == 1 else 1)])
+        self._step = np.array([style.WIDTH / self._columns, -max(height, 1.9 * (rows == 1))])
         self._size = abs(self._step) - (_LEFT + _RIGHT, _TITLE + _TICKS)
         self._height = _HEAD + rows * -self._step[1] + 0.05
         self._figure = Figure(figsize=(style.WIDTH, self._height))
@@ -95,12 +97,12 @@ class Multiples:
         self._corner = self._step * (column, row + 1) + (_LEFT, _TICKS - _HEAD)
         self._count, self._x, self._y = self._count + 1, x, y
         self._write(np.add(self._inches(0, 1), (0, 0.05)), style.text(title), size=9)
-        for tick in x.ticks(max(3, int(self._size[0] / 0.48))):
+        for tick, label in _labelled(x.ticks(max(3, int(self._size[0] / 0.48)))):
             self._lines.append((ends := self._inches(x.share(tick), [0, 1]), GRID, 0.6))
-            self._write(ends[0] - (0, 0.14), _short(tick), ha="center")
-        for tick in y.ticks(4):
+            self._write(ends[0] - (0, 0.14), label, ha="center")
+        for tick, label in _labelled(y.ticks(4)):
             self._lines.append((ends := self._inches([0, 1], y.share(tick)), GRID, 0.6))
-            self._write(ends[0] - (0.05, 0.04), _short(tick), ha="right")
+            self._write(ends[0] - (0.05, 0.04), label, ha="right")
         self._lines.append((self._inches([0, 0, 1], [1, 0, 0]), GREY, 0.7))
 
     def line(self, x: Any, y: Any, colour: Any, width: float = 1.3) -> None:

@@ -30,6 +30,12 @@ def _slug(fit: Estimate, name: str) -> str:
     return f"{words}__{[*names, name].index(name) + 1}"
 
 
+def _the(table: AtAge) -> str:
+    """Its name inside a sentence."""
+    kind, _, name = table.name.partition(" ")
+    return f"the {name} {kind}" if name else f"the {kind}"
+
+
 def _fixed(values: np.ndarray, figures: int = 3) -> Callable[[float], str]:
     """The same decimals for all, enough for this many figures of the median."""
     sizes = abs(values[np.isfinite(values) & (values != 0)])
@@ -55,7 +61,7 @@ def _at_age(name: str, table: AtAge, unit: str, text: str) -> Table:
 def _coverage(table: AtAge) -> str:
     missing, zeros = np.isnan(table.values).sum(), (table.values == 0).sum()
     return (
-        f"{{ref}} has {table.name} for {table.span} at ages {table.labels[0]} to "
+        f"{{ref}} has {_the(table)} for {table.span} at ages {table.labels[0]} to "
         f"{table.labels[-1]}. Of its {table.values.size} cells, {missing or 'none'} "
         f"{'is' if missing < 2 else 'are'} missing and {zeros or 'none'} "
         f"{'is' if zeros < 2 else 'are'} zero."
@@ -70,7 +76,7 @@ def _largest_age(table: AtAge) -> str:
     label, age = table.labels[column], table.ages[column]
     born = "" if label.endswith("+") else f", the {year - age} year class,"
     return (
-        f"In {year}, age {label}{born} was the most numerous in {table.name}, with "
+        f"In {year}, age {label}{born} was the most numerous in {_the(table)}, with "
         f"{last[column] / np.nansum(last):.0%} of the numbers and "
         f"{last[column] / mean_known(table.values)[column]:.2f} times that age's mean ({{ref}})."
     )
@@ -162,6 +168,8 @@ def catch(sources: Sources) -> list[Block]:
     blocks = _catch_in_weight(fit)
     for table in inputs.catches(fit):
         blocks += _numbers(fit, table, "thousands")
+    if share := inputs.discarded(fit):
+        blocks.append(_at_age("discarded", share, "of the numbers caught", _range_text(share)))
     return _headed("Catch", blocks)
 
 
@@ -179,7 +187,7 @@ def _weight_text(table: AtAge) -> str:
 def _range_text(table: AtAge, unit: str = "") -> str:
     means, write = mean_known(table.past), _fixed(table.values)
     if table.varies:
-        opening = f"Over {table.span}, mean {table.name} was"
+        opening = f"Over {table.span}, the mean {table.name} was"
     else:
         opening = f"{capital(table.name)} is the same in all years:"
     return (
@@ -241,7 +249,7 @@ def surveys(sources: Sources) -> list[Block]:
             known = dict(zip(table.years.tolist(), table.values[:, 0].tolist(), strict=True))
             values = [known.get(year, np.nan) for year in years]
             columns.append(Column(capital(table.name), values, _fixed(table.values)))
-        spans = "; ".join(f"{table.name} for {table.span}" for table in plain)
+        spans = "; ".join(f"{_the(table)} for {table.span}" for table in plain)
         caption = f"Indices without ages ({_INDEX_UNIT})."
         blocks.append(Table("indices", caption, columns, f"{{ref}} has {spans}."))
     for table in inputs.indices(fit, at_age=True):
@@ -257,7 +265,7 @@ def year_classes(sources: Sources) -> list[Block]:
         if pairs := from_rows(inputs.age_pairs(logs.ages, logs.values)):
             r, ages = pairs["r"], pairs["age"]
             text = (
-                f"In {logs.name}, the logs of a year class at successive ages have a median "
+                f"In {_the(logs)}, the logs of a year class at successive ages have a median "
                 f"correlation of {np.median(r):.2f}. It is lowest from age {ages[r.argmin()]} to "
                 f"{ages[r.argmin()] + 1}, at {r.min():.2f} ({{ref}})."
             )
@@ -265,7 +273,7 @@ def year_classes(sources: Sources) -> list[Block]:
         falls = mean_known(logs.values[:-1, :-1] - logs.values[1:, 1:])
         column = np.nanargmax(falls)
         text = (
-            f"In {logs.name}, the mean fall in log numbers along a year class is greatest from age "
+            f"In {_the(logs)}, the mean fall in log numbers of a year class is greatest from age "
             f"{logs.ages[column]} to {logs.ages[column] + 1}, at {falls[column]:.2f} ({{ref}}). A "
             "fall equals Z only between ages that are caught equally well."
         )
@@ -283,7 +291,7 @@ def observed_and_fitted(sources: Sources) -> list[Block]:
             continue
         spread = np.sqrt([np.mean(cells["residual"][cells["age"] == age] ** 2) for age in ages])
         text = (
-            f"{{ref}} shows the fit to {table.name}. The root mean square of its log residuals, "
+            f"{{ref}} shows the fit to {_the(table)}. The root mean square of its log residuals, "
             "as the method defines them, "
         )
         if len(ages) > 1:
