@@ -79,7 +79,7 @@ def test_annual_run(tmp_path):
         page.count("<img")
         == len(list(run.glob("figures/*.png")))
         == len(list(run.glob("figures/*.svg")))
-        >= 12
+        == 26
     )
 
     root = ElementTree.parse(run / "standard_graphs.xml").getroot()

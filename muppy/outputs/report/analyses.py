@@ -106,7 +106,7 @@ def analysis(job: str, sources: Sources) -> list[Block]:
 
 
 def _distinct_ends(table: Columns, names: Mapping[str, str], caption: str) -> Block:
-    """Starts that end alike are one row, and a sentence if all do."""
+    """Starts that end alike are one row, and a sentence if all give one biomass."""
     ends = [
         (bool(converged), three_decimals(objective), amount(biomass))
         for converged, objective, biomass in zip(
@@ -114,10 +114,10 @@ def _distinct_ends(table: Columns, names: Mapping[str, str], caption: str) -> Bl
         )
     ]
     distinct = list(dict.fromkeys(ends))
-    if len(distinct) == 1 and distinct[0][0]:
-        _, objective, biomass = distinct[0]
-        at = f"an objective of {objective} and " if objective else ""
-        return Paragraph(f"Every start ends at {at}a {names['ref_biomass']} of {biomass} kt.")
+    if {(converged, biomass) for converged, _, biomass in ends} == {(True, ends[0][2])}:
+        span = dict.fromkeys(map(three_decimals, np.sort(table["objective"])[[0, -1]]))
+        at = f"an objective of {' to '.join(span)} and " if ends[0][1] else ""
+        return Paragraph(f"Every start ends at {at}a {names['ref_biomass']} of {ends[0][2]} kt.")
     rows = where(table, np.array([ends.index(own) for own in distinct]))
     del rows["start"]
     counts = {"number_of_starts": [ends.count(own) for own in distinct]}
