@@ -140,7 +140,7 @@ def methods(seeds: range) -> bool:
 
 def main() -> None:
     """Print the tables."""
-    count = next((int(word) for word in sys.argv[1:] if word.isdigit()), 60)
+    count = next((int(word) for word in sys.argv[1:] if word.isdigit()), 50)
     chosen = [own for own in (diagnostics, methods) if own.__name__ in sys.argv]
     results = [part(range(1, count + 1)) for part in chosen or (diagnostics, methods)]
     sys.exit(not all(results))

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import SAITHE, command, edit, problem_of, shared
+from support import SAITHE, command, edit, problem_of, shared, writable_copy
 
 import muppy
 
@@ -124,3 +124,11 @@ def test_age_0_in_the_assessment_year_is_kept(small):
     edit(small / "e.txt", "0.4\n1 2", "0.4\n0 1")
     problem = converted(small, small / "out")[0]
     assert problem.stock.surveys["2001_survey"].values[-1].tolist() == [6, 2]
+
+
+def test_a_guessed_encoding_is_named(tmp_path):
+    folder = writable_copy(shared("faults", "lowestoft", "clean"), tmp_path / "sam")
+    title, rest = (folder / "cn.dat").read_bytes().split(b"\n", 1)
+    (folder / "cn.dat").write_bytes("Ýsa ".encode("cp1252") + title + b"\n" + rest)
+    result = muppy.convert(folder, out=tmp_path / "out")
+    assert any("cn.dat" in text and "1252" in text for text in result.warnings)

@@ -32,6 +32,7 @@ from muppy.outputs.panels import Panel
 from muppy.outputs.provenance import Work
 from muppy.readers.log import Log
 from muppy.readers.overrides import Overrides, as_options
+from muppy.readers.unread import account_for_encodings
 from muppy.registry import METHODS
 
 _YEARS_ABREAST = 4
@@ -160,6 +161,7 @@ def convert(
         overrides = _with_method(method, overrides, to)
     if to == "yaml" and (source.is_dir() or index_entries(source)):
         stock, converted = _from_lowestoft(source, overrides, log)
+        account_for_encodings(stock.paths, log)
         files = _without_idle_keys(converted, overrides)
         _check(files, out, log)
         return _finish(
