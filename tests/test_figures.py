@@ -139,15 +139,11 @@ def test_advice_and_tacs_stand_under_their_own_years(saithe):
     forecast = {"advice": {2019: 70.0, 2020: 79.0}, "rule": {"tacs": {2019: 80.0, 2020: 78.574}}}
     forecast["rule"] = saithe.settings.forecast.rule.model_copy(update=forecast["rule"])
     assessment = assessment_of(saithe.under(saithe.settings.changed(forecast=forecast)))
-    table = blocks_of(assessment, Table, ["advice_history"])["advice_tac_catch"]
-    assert {column.heading: column.cells for column in table.columns} == {
-        "Year": ["2019", "2020", "2021"],
-        "Catch": [*(f"{own:.1f}" for own in saithe.stock.landings[-2:]), ""],
-        "Fishing year": ["2019/2020", "2020/2021", "2021/2022"],
-        "Advice": ["70.0", "79.0", f"{assessment.advice.tac:.1f}"],
-        "TAC": ["80.0", "78.6", ""],
-    }
-    assert "exceeded the advice in 1 of 2" in table.text
+    figure = blocks_of(assessment, Figure, ["advice_history"])["advice_tac_catch"].picture.figure
+    lines = {line.get_label(): line.get_xydata()[-3:] for line in figure.axes[0].lines}
+    assert lines["TAC"][:, 0] == pytest.approx(np.array([2019, 2020, 2021]) + 2 / 3)
+    assert lines["TAC"][:, 1] == pytest.approx([80, 78.574, np.nan], nan_ok=True)
+    assert lines["advice"][:, 1] == pytest.approx([70, 79, assessment.advice.tac])
 
 
 def test_missing_data_are_counted_or_left_out(saithe):
