@@ -158,7 +158,7 @@ def test_missing_data_are_counted_or_left_out(saithe):
     text = blocks_of(with_catch(catch), Table, ["catch"])["catch_at_age"].text
     assert "Of its 492 cells, 13 are missing" in text
     figures = blocks_of(with_catch(np.nan * catch), Figure, ["catch", "year_classes"])
-    assert set(figures) == {"survey_spring_consistency", "survey_spring_curves"}
+    assert set(figures) == {"survey_spring_consistency", "survey_spring_log_curves"}
 
 
 @pytest.mark.slow

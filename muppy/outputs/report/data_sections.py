@@ -277,7 +277,7 @@ def year_classes(sources: Sources) -> list[Block]:
             f"{logs.ages[column]} to {logs.ages[column] + 1}, at {falls[column]:.2f} ({{ref}}). A "
             "fall equals Z only between ages that are caught equally well."
         )
-        blocks.append(Figure(f"{name}_curves", draw.catch_curves(logs), text))
+        blocks.append(Figure(f"{name}_log_curves", draw.catch_curves(logs), text))
     return _headed("Following the year classes", blocks)
 
 
