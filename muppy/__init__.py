@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from muppy.jobs.simulate import simulate
     from muppy.jobs.vpa import vpa
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "InputError",
     "Result",

@@ -266,7 +266,7 @@ def _with_curve(fit, results):
 def _at_fixed_vector(inputs):
     stages = []
 
-    def fit_problem(problem, *_, room=None):
+    def fit_problem(problem, *_, **__):
         stages.insert(0, _stand_in(problem))
         return stages[0]
 
