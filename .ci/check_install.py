@@ -86,7 +86,10 @@ def lowest(folder: Path) -> None:
     module = environment(folder)
     run(*module, "pip", "install", f"{repository(folder)}[dev]", *pins, cwd=folder)
     samplers = ("tests/test_closed_loop.py", "tests/test_simulation.py")
-    for chosen in (("-m", "not slow"), ("-m", "slow", "-k", "posterior or cluster", *samplers)):
+    for chosen in (
+        ("-m", "not slow"),
+        ("-m", "slow", "-k", "posterior or lost or processes", *samplers),
+    ):
         run(*module, "pytest", "-q", "-n", "2", "--dist", "loadfile", *chosen, cwd=ROOT)
 
 

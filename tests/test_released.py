@@ -1,6 +1,8 @@
 """The two promises: what a release offered still works, and what it stored still opens."""
 
 import inspect
+import json
+import re
 import shutil
 
 import pytest
@@ -8,9 +10,13 @@ import samples
 from support import CONFIGS, ROOT, commands
 
 import muppy
+from muppy.jobs.common import load
+from muppy.notices import Code
+from muppy.outputs.stored import read_fit
 from muppy.settings.schema import settings_schema
 
 RELEASED = ROOT / "tests" / "released"
+LOOP = {"closed_loop": True, "iterations": 2, "years": 3}
 pytestmark = pytest.mark.slow
 
 
@@ -26,8 +32,29 @@ def test_format_1_opens_whole(stored):
     page = (stored / "report.html").read_text(encoding="utf-8")
     for title in ("Retrospective analysis", "Diagnostics", "Harvest-rule evaluation"):
         assert title in page
-    loop = {"closed_loop": True, "iterations": 2, "years": 3}
-    assert muppy.simulate(settings, out=stored, draws=stored, **loop).headline["resumed"] == 2
+    assert muppy.simulate(settings, out=stored, draws=stored, **LOOP).headline["resumed"] == 2
+
+
+@pytest.mark.parametrize("method", ["catch_at_age", "state_space", "tsa", "xsa", "vpa", "given"])
+def test_a_fit_of_format_2_opens_whole(method):
+    run = RELEASED / "2" / method
+    record = json.loads((run / "fit.json").read_text(encoding="utf-8"))
+    assert muppy.forecast(run).headline["tac"] == pytest.approx(record["tac"], rel=1e-6)
+    assert load(run.with_suffix(".yaml"), ()).fingerprint == record["fingerprint"]
+
+
+def test_the_other_files_of_format_2_open_whole(tmp_path):
+    folder = shutil.copytree(RELEASED / "2", tmp_path / "2")
+    settings, run = folder / "catch_at_age.yaml", folder / "catch_at_age"
+    assert "other-run" not in [notice.code for notice in muppy.report(run).warnings]
+    page = (run / "report.html").read_text(encoding="utf-8")
+    headings = " ".join(re.findall(r"<h2.*?</h2>", page, re.S))
+    for words in ("Retro", "Diagnostics", "rule evaluation", "procedure", "Alternative models"):
+        assert words in headings
+    assert "with other runs" in headings
+    assert "with the previous run" in headings
+    assert muppy.ensemble(folder / "ensemble.yaml", peels=1).converged
+    assert muppy.simulate(settings, out=run, draws=run, **LOOP).headline["resumed"] == 2
 
 
 def setting_keys(section, sections, prefix=""):
@@ -62,7 +89,9 @@ def results(run):
         "compare": ([[run]], {}),
         "ensemble": ([run / "ensemble.yaml"], {"peels": 1}),
         "sample": ([settings], {"method": "normal"}),
-        "simulate": ([settings], {"draws": run, "closed_loop": True, "iterations": 2, "years": 3}),
+        "simulate": ([settings], {"draws": run, **LOOP}),
+        "refpoints": ([settings], {"overrides": ["refpoints.draws=50"]}),
+        "report": ([run], {"format": ["docx", "xlsx"]}),
         "vpa": ([CONFIGS / "saithe-vpa.yaml"], {"overrides": vpa}),
         "convert": ([settings], {"to": "lowestoft"}),
         "prepare_catch": ([], catch | {"length_weight": (0.02, 2.8)}),
@@ -76,6 +105,21 @@ def results(run):
     }
     for job, (arguments, options) in calls.items():
         yield job, getattr(muppy, job)(*arguments, out=run / job, **options)
+    (run / "landed.csv").write_text("age,1,2,3,4,5,6,7,8\nlanded_fraction,0.1,0.5,0.9,1,1,1,1,1\n")
+    others = {
+        "advice": [
+            f"data.landed_fraction={run / 'landed.csv'}",
+            "forecast={draws: 21, fishing_year: september}",
+        ],
+        "xsa": ["method=xsa", "xsa.bootstrap.replicates=0"],
+    }
+    for name, overrides in others.items():
+        yield name, muppy.assess(settings, out=run / name, overrides=overrides)
+    last_year = muppy.assess(settings, overrides=["method=xsa", "years.last=2023"])
+    yield (
+        "previous",
+        muppy.assess(settings, out=run / "previous", previous=last_year, overrides=["method=xsa"]),
+    )
 
 
 def surface(run):
@@ -90,7 +134,12 @@ def surface(run):
         value = getattr(muppy, name)
         is_function = inspect.isfunction(value)
         found[f"python {name}"] = list(inspect.signature(value).parameters) if is_function else []
-    found["python Result"] = [*dir(muppy.Result), *muppy.Result.__dataclass_fields__]
+    members = [*dir(muppy.Result), *muppy.Result.__dataclass_fields__]
+    found["python Result"] = [name for name in members if name[0] != "_" or name == "_repr_html_"]
+    found["warning codes"] = list(map(str, Code))
+    for method in ("state_space", "tsa"):
+        for name, table in read_fit(RELEASED / "2" / method).fit.own_tables().items():
+            found[f"columns of {method} {name}"] = list(table.columns)
     for job, result in results(run):
         files = (path.relative_to(run / job) for path in (run / job).rglob("*.*"))
         found[f"files of {job}"] = sorted(path.as_posix() for path in files)

@@ -1,0 +1,3 @@
+format_version: 1
+extends: settings.yaml
+method: tsa
