@@ -13,7 +13,8 @@ from muppy.advice.catch_parts import SPLIT
 from muppy.columns import Columns, where
 from muppy.estimate import Estimate, Replicates
 from muppy.outputs.figures import style
-from muppy.outputs.figures.style import BLUE, GREY, INK, RED, Picture
+from muppy.outputs.figures.point_labels import label_points
+from muppy.outputs.figures.style import BLUE, INK, RED, Picture
 from muppy.outputs.labels import POINT_NAMES, labels
 from muppy.review import curves
 
@@ -200,20 +201,16 @@ def stock_and_recruitment(fit: Estimate) -> Picture:
     if shift:
         panel.plot(curve["stock"], curve["after"] / 1000, color=RED, label="born later")
     panel.plot(points["stock"], points["recruits"] / 1000, "o", color=INK, markersize=3)
-    for year, stock, recruits in zip(*points.values(), strict=True):
-        panel.annotate(
-            f"{year % 100:02}",
-            (stock, recruits / 1000),
-            (2, 2),
-            textcoords="offset points",
-            fontsize=7,
-            color=GREY,
-        )
     panel.set_xlabel("Egg production (kt)" if fit.settings.recruitment.on_eggs else "SSB (kt)")
     panel.set_xlim(left=0)
     style.from_zero(panel)
     style.legend(panel)
-    return Picture(figure, "Stock and recruitment, by year class, with the fitted relation.")
+    years, stock, recruits = (own[::-1] for own in points.values())  # the latest matter most
+    n_left = label_points(panel, stock, recruits / 1000, [f"{year % 100:02}" for year in years])
+    caption = "Stock and recruitment, by year class, with the fitted relation."
+    return Picture(
+        figure, caption + " Where points crowd, older ones have no label." * bool(n_left)
+    )
 
 
 def catchability(tables: dict[str, Columns]) -> Picture:
