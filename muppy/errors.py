@@ -34,9 +34,12 @@ class SettingError(InputError):
 
 def place(path: Path | str, line: int | None = None) -> str:
     """A file, and a line in it, as messages name them."""
-    if line and str(path).startswith(FRAME):
-        return f"{path}, row {line} (iloc[{line - 1}])"
-    return f"{path}, line {line}" if line else str(path)
+    return f"{path}, {line_name(path, line)}" if line else str(path)
+
+
+def line_name(path: Path | str, line: int) -> str:
+    """A line of a file, or a row of a data frame."""
+    return f"row {line} (iloc[{line - 1}])" if str(path).startswith(FRAME) else f"line {line}"
 
 
 def nearest(word: str, known: Iterable[str]) -> str:

@@ -12,8 +12,10 @@ from muppy.notices import Code, Gate, Notice, accepts
 from muppy.outputs.ensemble_panels import ensemble_panels
 from muppy.outputs.folder import check_folder
 from muppy.outputs.labels import labels
+from muppy.readers.log import Log
 from muppy.readers.overrides import Overrides, as_options
 from muppy.readers.stock_reader import inputs_of
+from muppy.readers.unread import account_for_encodings
 from muppy.review.definitions import differences
 from muppy.review.ensemble import Model, Outcome, fit_models
 from muppy.review.ensemble_tables import ensemble_tables
@@ -111,7 +113,9 @@ def ensemble(
     base = models[listed.keys.base_name]
     gate = Gate([*base.gate.accepted, *listed.keys.accept_warnings], strict)
     unlike = differences({name: own.settings for name, own in models.items()})
-    warnings = [*(own.warning for own in unlike), *_twins(models)]
+    log = Log()
+    account_for_encodings([Path(file)], log)
+    warnings = [*log.warnings, *(own.warning for own in unlike), *_twins(models)]
     of_the_data = {name: own.stock.warnings for name, own in models.items()}
     gate.check(warnings + _gathered(of_the_data, models, gate))  # before any long work
 

@@ -6,7 +6,7 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from muppy.errors import InputError, nearest, place
+from muppy.errors import InputError, line_name, nearest, place
 from muppy.readers.cells import MOST_ROWS, Sheet
 from muppy.readers.effort import divisor, is_effort
 from muppy.readers.headers import (
@@ -400,9 +400,8 @@ def _checked(table: AgeTable, whole: Table, check: Check | None) -> AgeTable:
     same = (values == values[twin]) | (np.isnan(values) & np.isnan(values[twin]))
 
     def fail(cell: int) -> None:
-        problem = (
-            f"is {values[twin[cell]]:g} here and {values[cell]:g} on line {table.lines[cell]}."
-        )
+        other = line_name(table.file, table.lines[cell])
+        problem = f"is {values[twin[cell]]:g} here and {values[cell]:g} on {other}."
         table.fail(table.years[cell], table.ages[cell], f"{problem} Keep one of them.")
 
     if whole.sheet.is_cut:
