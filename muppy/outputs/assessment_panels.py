@@ -8,7 +8,7 @@ from muppy.columns import Columns, rows_of, where
 from muppy.estimate import Estimate, OwnTable
 from muppy.model.projection import CLOSED_FBAR
 from muppy.outputs.advice_panel import advice_panel
-from muppy.outputs.labels import POINT_NAMES, labels, part_headings
+from muppy.outputs.labels import POINT_NAMES, labels, part_headings, side
 from muppy.outputs.option_panels import option_panels
 from muppy.outputs.panels import Panel, Shown, formatted
 from muppy.outputs.rounding import amount, ices, percent, whole
@@ -60,7 +60,7 @@ def status_panel(assessment: Assessment) -> Panel:
         point = f"{POINT_NAMES[row['reference_point']]} ({row['reference_value']:g})"
         subject = f"{names[row['quantity']]} in {row['year']} is {value}"
         sentences.setdefault(subject, []).append(
-            f"{'above' if row['is_above'] else 'below'} {point}"
+            f"{side(row['value'], row['reference_value'])} {point}"
         )
     lines = [f"{subject}: {', '.join(parts)}." for subject, parts in sentences.items()]
     if not lines:

@@ -1,5 +1,7 @@
 """What the field calls each quantity and reference point."""
 
+import math
+
 from muppy.advice.catch_parts import SPLIT, fbar_name
 from muppy.columns import Columns
 from muppy.settings.assessment import Settings
@@ -26,6 +28,13 @@ def biomass_label(biomass: Biomass, settings: Settings) -> str:
     if biomass.above_length:
         return f"B{biomass.above_length:g}cm+"
     return f"B{settings.ages.fished[0] if biomass.from_age is None else biomass.from_age}+"
+
+
+def side(value: float, point: float) -> str:
+    """Where a value lies. An assumed F may be the point itself, but for rounding error."""
+    if math.isclose(value, point, rel_tol=1e-9):
+        return "at"
+    return "above" if value > point else "below"
 
 
 def labels(settings: Settings) -> dict[str, str]:

@@ -58,20 +58,43 @@ def _outcome_columns(table: Columns, settings: Settings) -> Shown:
     }
 
 
+def options_note(assessment: Assessment) -> str:
+    """What the catches and the TAC change are of."""
+    settings = assessment.fit.settings
+    year = settings.advice_year
+    text = f"Catches are for the calendar year {year}."
+    if settings.forecast.fishing_year == "september" and assessment.advice.tac is not None:
+        text += " The rule's TAC change is that of the fishing year."
+    if settings.last_tac is None:
+        text += f" With no last TAC given, TAC change is from the catch of {year - 1}."
+    elif not settings.last_tac:
+        text += " The last TAC was 0, so there is no change in per cent."
+    if settings.reference_points.b_lim and not settings.forecast.n_draws:
+        text += " Set forecast.draws for the risk of falling below Blim."
+    return text
+
+
+def _start_differs(table: Columns) -> bool:
+    """Whether the rows' SSB changes are from SSBs over 0.1% apart."""
+    ratio = 1 + table["ssb_change_percent"] / 100
+    starts = table["ssb"][ratio > 1e-6] / ratio[ratio > 1e-6]
+    return bool(len(starts) and np.ptp(starts) > 1e-3 * starts.max())
+
+
+def ssb_change_note(table: Columns, settings: Settings) -> str:
+    """Without it, a row's change may seem not to follow from the SSB of the assumptions."""
+    year = settings.advice_year
+    text = f"SSB change is from {year} to {year + 1}."
+    if _start_differs(table):
+        text += f" Each row has its own SSB in {year}, as some of its catch comes before spawning."
+    return text
+
+
 def options_panel(assessment: Assessment) -> Panel:
     """The catch options."""
     table, settings = assessment.tables["catch_options"], assessment.fit.settings
-    year = settings.advice_year
     shown: Shown = {"basis": ("Basis", str), **_outcome_columns(table, settings)}
-    lines = [f"Catches are for the calendar year {year}."]
-    if settings.forecast.fishing_year == "september" and assessment.advice.tac is not None:
-        lines[0] += " The rule's TAC change is that of the fishing year."
-    if settings.last_tac is None:
-        lines[0] += f" With no last TAC given, its change is from the catch of {year - 1}."
-    elif not settings.last_tac:
-        lines[0] += " The last TAC was 0, so there is no change in per cent."
-    if settings.reference_points.b_lim and not settings.forecast.n_draws:
-        lines[0] += " Set forecast.draws for the risk of falling below Blim."
+    lines = [options_note(assessment), *[ssb_change_note(table, settings)] * _start_differs(table)]
     return Panel("Catch options", formatted(in_sheet_order(table, settings), shown), lines)
 
 

@@ -101,10 +101,17 @@ def _steps(table: Columns) -> Panel:
     return Panel("Why the advice changed", formatted(table, shown), lines)
 
 
-def _verdict(table: Columns, then: int) -> Panel:
+def _verdict(table: Columns, old: Settings, new: Settings) -> Panel:
+    then = old.assessment_year
     was, now = table["advice"][[0, -1]].tolist()
+    caveat = ""
+    if not (old.gives_advice and new.gives_advice):
+        which = "This run" if old.gives_advice else "The previous run"
+        which = which if old.gives_advice or new.gives_advice else "Each run"
+        caveat = f" {which} is only a projection, so its catch stands in for the advice here."
     if was == now:
-        return Panel("", lines=[f"The advice is {amount(now)} kt, as in the run of {then}."])
+        text = f"The advice is {amount(now)} kt, as in the run of {then}."
+        return Panel("", lines=[text + caveat])
     largest = rows_of(table)[np.nanargmax(abs(table["change"]))]
     share = f" ({change(100 * (now / was - 1))})" if was else ""
     text = (
@@ -112,7 +119,7 @@ def _verdict(table: Columns, then: int) -> Panel:
         f"The largest step is '{step_label(largest['step'])}': "
         f"{signed(largest['change'], max(was, now))} kt."
     )
-    return Panel("", lines=[text])
+    return Panel("", lines=[text + caveat])
 
 
 def previous_panels(tables: dict[str, Columns], old: Settings, new: Settings) -> list[Panel]:
@@ -128,5 +135,5 @@ def previous_panels(tables: dict[str, Columns], old: Settings, new: Settings) ->
             if kind in estimates["kind"]
         ),
         _steps(tables["previous_steps"]),
-        _verdict(tables["previous_steps"], old.assessment_year),
+        _verdict(tables["previous_steps"], old, new),
     ]

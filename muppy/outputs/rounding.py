@@ -16,15 +16,20 @@ def ices(value: float) -> str:
     return f"{exact.quantize(last_place, ROUND_HALF_UP):f}"
 
 
+def percentage(value: float) -> str:
+    """A number of per cent: ICES rounding, but under 1 a single decimal is all that is known."""
+    return f"{value:.1f}" if 0 < abs(value) < 1 else ices(value)
+
+
 def change(percent: float) -> str:
     """A change in percent, with ICES rounding and its sign."""
-    text = ices(0.0 if abs(percent) < 1e-9 else percent)
+    text = percentage(0.0 if abs(percent) < 1e-9 else percent)
     return text and f"{'+' if percent > 1e-9 else ''}{text}%"
 
 
 def percent(share: float) -> str:
     """A share, such as a CV, in percent with ICES rounding."""
-    return (text := ices(100 * share)) and f"{text}%"
+    return (text := percentage(100 * share)) and f"{text}%"
 
 
 def amount(value: float) -> str:

@@ -43,11 +43,20 @@ def retro_bias(settings: Settings, mohn_rho: Columns | None) -> dict[str, object
 
 def upload_warnings(settings: Settings, mohn_rho: Columns | None) -> list[Notice]:
     """What ICES would miss. Only a stock with a `report.stock_code` is meant for upload."""
-    if not settings.report.stock_code or retro_bias(settings, mohn_rho):
+    if not settings.report.stock_code:
         return []
-    remedy = _RUN_RETRO if mohn_rho is None else "The retro has no peel: add the element by hand."
-    text = f"standard_graphs.xml {_NO_RHO} {remedy}"
-    return [Notice(Code.NOT_EXPORTED, text, "retro")]
+    found = []
+    if not retro_bias(settings, mohn_rho):
+        by_hand = "The retro has no peel: add the element by hand."
+        text = f"standard_graphs.xml {_NO_RHO} {_RUN_RETRO if mohn_rho is None else by_hand}"
+        found.append(Notice(Code.NOT_EXPORTED, text, "retro"))
+    if settings.method != "catch_at_age" and settings.report.model_name == "SCA":
+        text = (
+            "standard_graphs.xml names the model SCA, statistical catch at age, but the method is "
+            f"{settings.method}. Set report.model_name, or accept this warning if SCA is meant."
+        )
+        found.append(Notice(Code.NOT_EXPORTED, text, "report.model_name"))
+    return found
 
 
 def standard_graphs_xml(assessment: Assessment, mohn_rho: Columns | None = None) -> str:

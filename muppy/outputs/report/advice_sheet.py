@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from muppy.columns import Columns, rows_of, where
-from muppy.outputs.labels import POINT_NAMES, labels, part_headings
+from muppy.outputs.labels import POINT_NAMES, labels, part_headings, side
 from muppy.outputs.report.model import Block, Column, Rounded, Table, columns_of
 from muppy.outputs.report.sources import Sources
 from muppy.outputs.rounding import general, ices, whole
@@ -60,15 +60,13 @@ def status(sources: Sources) -> list[Block]:
             summary, (summary["year"] > last - _STATUS_YEARS) & (summary["year"] <= last)
         )
         columns = _years(recent)
-        below, above = ("BELOW", "above") if is_stock else ("below", "ABOVE")
+        wrong = "below" if is_stock else "above"
         for quantity in dict.fromkeys(row["quantity"] for row in points):
             columns += quantity_column(recent, quantity, names[quantity])
             for row in (row for row in points if row["quantity"] == quantity):
                 level = row["reference_value"]
-                sides = [
-                    "" if math.isnan(own) else above if own > level else below
-                    for own in recent[quantity]
-                ]
+                sides = ["" if math.isnan(own) else side(own, level) for own in recent[quantity]]
+                sides = [own.upper() if own == wrong else own for own in sides]
                 shown = f"{whole(1000 * level)} t" if is_stock else f"{level:g}"
                 columns.append(Column(POINT_NAMES[row["reference_point"]], sides, unit=shown))
         caption = f"{kind} against each reference point. Capitals mark the wrong side of a point."

@@ -2,16 +2,22 @@
 
 from muppy.columns import Columns, rows_of
 from muppy.outputs.labels import part_headings
-from muppy.outputs.option_panels import in_sheet_order, options_panel, stochastic_note, tac_note
+from muppy.outputs.option_panels import (
+    in_sheet_order,
+    options_note,
+    ssb_change_note,
+    stochastic_note,
+    tac_note,
+)
 from muppy.outputs.report.advice_sheet import quantity_columns, quantity_names
 from muppy.outputs.report.model import Block, Column, Rounded, Table, columns_of
 from muppy.outputs.report.sources import Sources
-from muppy.outputs.rounding import change, ices, whole
+from muppy.outputs.rounding import change, ices, percentage, whole
 
 
 def _in_percent(table: Columns, name: str, heading: str) -> list[Column]:
     shares = {name: 100 * table[name]} if name in table else {}
-    return columns_of(shares, {name: (heading, ices, "%")})
+    return columns_of(shares, {name: (heading, percentage, "%")})
 
 
 def _change(value: float) -> str:
@@ -25,8 +31,8 @@ def assumptions(sources: Sources) -> list[Block]:
         "fbar": (quantity_names(sources)["fbar"], 1, ices, "per year"),
         "ssb": ("SSB", 1000, whole, "t"),
         "recruits": (f"Recruits (age {settings.ages.first})", 1, whole, "thousands"),
-        "assumed_share_of_catch": ("Assumed share of catch", 100, ices, "%"),
-        "assumed_share_of_ssb": ("Assumed share of SSB", 100, ices, "%"),
+        "assumed_share_of_catch": ("Assumed share of catch", 100, percentage, "%"),
+        "assumed_share_of_ssb": ("Assumed share of SSB", 100, percentage, "%"),
     }
     rows = []
     for row in rows_of(table):
@@ -63,7 +69,7 @@ def _outcomes(table: Columns, sources: Sources) -> list[Column]:
 
 def _notes(table: Columns, sources: Sources) -> list[str]:
     year = sources.settings.advice_year
-    notes = [f"SSB change is from {year} to {year + 1}."]
+    notes = [ssb_change_note(table, sources.settings)]
     if "p_below_blim" in table and _in_percent(table, "p_below_blim", "Risk"):
         notes[0] += f" Risk is the probability that SSB in {year + 1} is below Blim."
     notes += ["* Added by muppy forecast."] * bool(sources.added_options)
@@ -74,7 +80,7 @@ def catch_scenarios(sources: Sources) -> list[Block]:
     """By calendar year, and as TACs of the fishing year where that is another."""
     tables, settings = sources.assessment.tables, sources.settings
     year, table = settings.advice_year, tables["catch_options"]
-    text = "{ref} gives the outcome of each choice. " + options_panel(sources.assessment).lines[0]
+    text = "{ref} gives the outcome of each choice. " + options_note(sources.assessment)
     caption = f"Catch scenarios for {year}."
     blocks: list[Block] = [
         Table("catch_scenarios", caption, _outcomes(table, sources), text, _notes(table, sources))

@@ -86,7 +86,8 @@ def tac_warnings(update: Update, forecast: Columns) -> list[Notice]:
     old, new = update.old.settings, update.new.settings
     was, rule, advice = old.forecast.rule, new.forecast.rule, advised(old, forecast)
     expected = advised(old, forecast, update.years_on - 1)
-    said = f"The run of {old.assessment_year} advised {advice:.4g} kt"
+    verb = "advised" if old.gives_advice else "projected"
+    said = f"The run of {old.assessment_year} {verb} {advice:.4g} kt"
     if update.years_on > 1:
         said += f", and forecast {expected:.4g} kt for the TAC now in force"
     warnings = []
