@@ -1,6 +1,7 @@
 import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each command would compile all of muppy
 os.environ.pop("COLUMNS", None)  # or what is printed would depend on the window
 
 import jax

@@ -10,7 +10,7 @@ from support import CONFIGS, SAITHE, fitted, shared
 import muppy
 from muppy.errors import InputError
 from muppy.fitting.optimiser import WARM_DAMPING
-from muppy.methods.catch_at_age import refit
+from muppy.methods.catch_at_age import error_model, refit
 from muppy.methods.catch_at_age.fit import fit_problem
 from muppy.settings.simulation import Simulation
 from muppy.simulation import closed_loop, cluster, workers
@@ -34,21 +34,9 @@ def iteration(fit, years=4, level=0.2, number=0, **simulation):
     return {name: np.array(values) for name, values in loop.iteration(number).items()}
 
 
-class Silent:
-    """In place of the generator of observation errors."""
-
-    def standard_normal(self, shape):
-        return np.zeros(shape)
-
-
 @pytest.fixture
 def exact_data(monkeypatch):
-    usual = Experiment.generator
-    monkeypatch.setattr(
-        Experiment,
-        "generator",
-        lambda self, stream, n: Silent() if stream == "observation" else usual(self, stream, n),
-    )
+    monkeypatch.setattr(error_model, "perturbed", lambda predicted, *_: predicted)
 
 
 def test_each_tac_comes_from_that_years_fit(saithe):

@@ -11,8 +11,11 @@ from support import SAITHE, fitted, shared
 
 import muppy
 from muppy.advice.assessment import assessment_of
+from muppy.advice.future import course_of
 from muppy.columns import rows_of
 from muppy.errors import InputError
+from muppy.simulation.closed_loop import ClosedLoop
+from muppy.simulation.noise import Experiment
 
 PATTERN = F[-3:].mean(axis=0) / F[-3:, 2:5].mean()
 RECENT = F[-3:, 2:5].mean()
@@ -336,10 +339,10 @@ def test_a_simulation_without_noise_is_the_forecast(small, b_lim):
 def test_the_closed_loop_fishes_near_f_msy():
     rule = "{type: ices_msy, harvest_rate: null}"
     overrides = [f"forecast={{rule: {rule}, fishing_year: calendar}}", "reference_points.f_msy=0.4"]
-    tables = muppy.simulate(
-        SAITHE, overrides=overrides, closed_loop=True, method="normal", iterations=6, years=6
-    ).tables
-    fbar = tables["simulated_years"]["fbar_p50"]
-    assert tables["closed_loop"]["failed_refits"][0] == 0
-    assert fbar[0] == pytest.approx(0.18, rel=0.2)  # the recent F
+    fit = fitted(SAITHE, *overrides)
+    loop = ClosedLoop(Experiment(fit, fit.vector[None], 6, 6, 1), fit.settings, 0.4)
+    runs = [loop.iteration(number) for number in range(6)]
+    fbar = np.median([run["fbar"] for run in runs], axis=0)
+    assert not np.any([run["failed"] for run in runs])
+    assert fbar[0] == pytest.approx(course_of(fit).fbar[fit.n_fitted - 3 : fit.n_fitted].mean())
     assert fbar[1:].mean() == pytest.approx(0.4, rel=0.25)
