@@ -287,3 +287,9 @@ def test_the_workbook_as_kept():
     assert not inputs.stock.warnings
     for words in ("'Total'", "InterCatch", "maturity of every year", "index is not divided"):
         assert words in " ".join(inputs.stock.notes)
+
+
+def test_all_contradictions_are_named_in_one_run(small):
+    changes = ["fbar.last_age=9", "forecast.rule.tacs={2005: 3}", "spawning.f_before=2"]
+    with pytest.raises(muppy.InputError, match=r"(?s)3 problems.*last_age.*tacs.*f_before"):
+        muppy.check(small, overrides=changes)

@@ -17,7 +17,8 @@ from muppy.outputs.assessment_panels import outlook_panels, table_panels
 from muppy.outputs.provenance import Work, advice_basis
 from muppy.readers.overrides import Overrides, as_options
 from muppy.readers.yaml_files import with_overrides
-from muppy.settings.assessment import Settings, check_consistency
+from muppy.settings.assessment import Settings
+from muppy.settings.consistency import check_consistency
 from muppy.settings.document import Document, Origin
 from muppy.settings.management import RATE_RULES
 

@@ -26,7 +26,8 @@ from muppy.readers.table import open_sheet, positional_table
 from muppy.readers.tag_tables import read_tags
 from muppy.readers.unread import account_for_encodings, account_for_files
 from muppy.readers.vpa_reader import read_oldest_f, with_raised_years
-from muppy.settings.assessment import Settings, check_consistency
+from muppy.settings.assessment import Settings
+from muppy.settings.consistency import check_consistency
 from muppy.settings.document import Document
 from muppy.settings.problems import Problems
 from muppy.settings.vpa import Vpa

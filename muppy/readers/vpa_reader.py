@@ -14,8 +14,9 @@ from muppy.readers.raising import raised_catch
 from muppy.readers.stock_grids import biology_from_settings, read_catch_and_biology
 from muppy.readers.stock_tables import check_titles
 from muppy.readers.unread import account_for_encodings
-from muppy.settings.assessment import Settings, check_consistency
+from muppy.settings.assessment import Settings
 from muppy.settings.base import Source, by_age
+from muppy.settings.consistency import check_consistency
 from muppy.settings.data import Ages
 from muppy.settings.document import Document
 from muppy.settings.management import Fbar, Forecast

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from muppy import limits
 from muppy.advice.future import long_term_f
 from muppy.errors import InputError, SettingError
-from muppy.settings.assessment import Settings, check_consistency
+from muppy.settings.assessment import Settings
+from muppy.settings.consistency import check_consistency
 from muppy.settings.document import merged, validated
 from muppy.settings.management import RATE_RULES, Rule
 from muppy.settings.simulation import Simulation
