@@ -14,6 +14,7 @@ from muppy.advice.assessment import assessment_of
 from muppy.advice.future import course_of
 from muppy.columns import rows_of
 from muppy.errors import InputError
+from muppy.settings.simulation import Simulation
 from muppy.simulation.closed_loop import ClosedLoop
 from muppy.simulation.noise import Experiment
 
@@ -340,7 +341,8 @@ def test_the_closed_loop_fishes_near_f_msy():
     rule = "{type: ices_msy, harvest_rate: null}"
     overrides = [f"forecast={{rule: {rule}, fishing_year: calendar}}", "reference_points.f_msy=0.4"]
     fit = fitted(SAITHE, *overrides)
-    loop = ClosedLoop(Experiment(fit, fit.vector[None], 6, 6, 1), fit.settings, 0.4)
+    known_start = fit.settings.changed(simulation=Simulation())
+    loop = ClosedLoop(Experiment(fit, fit.vector[None], 6, 6, 1), known_start, 0.4)
     runs = [loop.iteration(number) for number in range(6)]
     fbar = np.median([run["fbar"] for run in runs], axis=0)
     assert not np.any([run["failed"] for run in runs])
