@@ -1,9 +1,9 @@
 """All that later steps may know of a fit, whichever method made it."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from math import nan
-from typing import ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -96,6 +96,10 @@ class Estimate(ABC):
     warnings: list[Notice] = field(default_factory=list)
     objective: float = nan  # of a method that minimises something
     max_gradient: float = nan
+
+    def __getstate__(self) -> dict[str, Any]:
+        """What goes to another process: not what is cached, which may hold compiled code."""
+        return {own.name: getattr(self, own.name) for own in fields(self)}
 
     @abstractmethod
     def history(self, vectors: np.ndarray) -> History:

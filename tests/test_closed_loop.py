@@ -1,6 +1,7 @@
 """The closed loop: its refits, its faults, and runs that are stopped or lose their workers."""
 
 import os
+import pickle
 import signal
 
 import numpy as np
@@ -97,10 +98,14 @@ def test_quick_refits_advise_as_whole_fits_do(saithe, monkeypatch):
 
 def test_quick_state_space_refits_advise_as_whole_fits_do():
     fit = fitted(CONFIGS / "saithe-2021-state-space.yaml")
-    loop = ClosedLoop(Experiment(fit, fit.vector[None], 2, 3, 1), fit.settings, 0.2)
+    experiment = Experiment(fit, fit.vector[None], 2, 3, 1)
+    loop = ClosedLoop(experiment, fit.settings, 0.2)
     quick, whole = loop.iteration(1)["tac"], loop._run(1, fit, {})["tac"]
     assert quick == pytest.approx(whole, rel=1e-3)
     assert quick != whole
+    assert fit.uncertainty() is not None  # which leaves compiled code in the fit
+    sent = pickle.loads(pickle.dumps(workers.Work(experiment, {"rule": fit.settings})))
+    assert sent("rule", 0.2, 1)["tac"] == quick
 
 
 def test_a_failed_refit_is_counted_and_the_last_tac_stands(monkeypatch):

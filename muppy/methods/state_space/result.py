@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -48,6 +48,9 @@ class StateSpaceFit(Estimate):
     status: np.ndarray
     searched: Mode | None = field(default=None, repr=False)  # a stored fit has none
     hessian: np.ndarray | None = field(default=None, repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"searched": None}  # which holds compiled code
 
     @property
     def theta(self) -> np.ndarray:
