@@ -79,3 +79,14 @@ def parameter_table(
         "status": status,
     }
     return where(table, status != UNUSED)
+
+
+def count_determined(status: np.ndarray) -> int:
+    """How many parameters the data determine, on a bound or not."""
+    return int(np.isin(status, (ESTIMATED, LOWER_BOUND, UPPER_BOUND)).sum())
+
+
+def check_statuses(status: np.ndarray, covariance: np.ndarray) -> None:
+    """Raise a ValueError if stored statuses do not go with their covariance."""
+    if set(status) - STATUSES or ((covariance.diagonal() > 0) != (status == ESTIMATED)).any():
+        raise ValueError("a parameter's status is unknown, or does not match its variance")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from muppy.advice.future import build_rule, long_term_f
+from muppy.advice.scenarios import HIGHEST_RISK
 from muppy.columns import Columns, from_rows, stacked
 from muppy.model import rules
 from muppy.model.trajectory import harvest_rate
@@ -15,7 +16,6 @@ from muppy.simulation.percentiles import percentiles
 from muppy.simulation.scenarios import Scenario
 from muppy.simulation.series import SeriesStore
 
-HIGHEST_RISK = 0.05
 _FAN = (5, 25, 50, 75, 95)
 
 

@@ -8,9 +8,7 @@ import numpy as np
 from muppy.columns import Columns
 from muppy.estimate import Directions, Estimate
 from muppy.fitting.curvature import (
-    ESTIMATED,
-    LOWER_BOUND,
-    UPPER_BOUND,
+    count_determined,
     error_directions,
     parameter_table,
 )
@@ -42,7 +40,7 @@ class Fit(Estimate):
     @property
     def n_parameters(self) -> int:
         """How many parameters the data determine, on a bound or not."""
-        return int(np.isin(self.status, (ESTIMATED, LOWER_BOUND, UPPER_BOUND)).sum())
+        return count_determined(self.status)
 
     def named(self, *statuses: str) -> list[str]:
         """The parameters with one of these statuses."""

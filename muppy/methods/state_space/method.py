@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from muppy.errors import UnavailableError
-from muppy.fitting.curvature import ESTIMATED, STATUSES
+from muppy.fitting.curvature import check_statuses
 from muppy.method import BIOMASS, Axis, ErrorModel, Lessons, M, Method, Plan, Refit
 from muppy.methods.curve import CURVE_KEYS
 from muppy.methods.state_space import refits
@@ -93,9 +93,7 @@ class StateSpaceMethod(Method[StateSpaceFit]):
             np.array(record["covariance"], float).reshape(len(names), len(names)),
             np.array(own["status"], str).reshape(len(names)),
         )
-        has_variance = fit.covariance.diagonal() > 0
-        if set(fit.status) - STATUSES or (has_variance != (fit.status == ESTIMATED)).any():
-            raise ValueError("a parameter's status is unknown, or does not match its variance")
+        check_statuses(fit.status, fit.covariance)
         if record["converged"] is True:
             joint = record["objective"] - record["components"]["laplace"]
             if not abs(_joint(fit) - joint) < 0.01 or not np.isfinite(fit.covariance).all():

@@ -10,7 +10,10 @@ from muppy.columns import Columns
 from muppy.errors import UnavailableError
 from muppy.estimate import Directions, Estimate, FleetCatch, OwnTable
 from muppy.fitting.banded import coloured
-from muppy.fitting.curvature import ESTIMATED, LOWER_BOUND, UPPER_BOUND, error_directions
+from muppy.fitting.curvature import (
+    count_determined,
+    error_directions,
+)
 from muppy.fitting.laplace import Mode
 from muppy.methods.state_space import tables
 from muppy.methods.state_space.equations.joint import parts
@@ -18,7 +21,7 @@ from muppy.methods.state_space.equations.states import Population, population
 from muppy.methods.state_space.forecast import Start, forecast_table, forecast_years
 from muppy.methods.state_space.objective import objective_of
 from muppy.methods.state_space.problem import Problem
-from muppy.methods.tables import TableEstimate, vector_of
+from muppy.methods.tables import PlainTables, TableEstimate, vector_of
 from muppy.model.history import History
 from muppy.model.population import spawning_biomass
 from muppy.model.smooth import TINY
@@ -29,11 +32,6 @@ from muppy.settings.state_space import StateSpace
 _YEARS_APART = 80
 """States this far apart are as good as independent given the data, so one direction moves both.
 That keeps the cost of the CVs in proportion to the years."""
-
-
-class _Tables(TableEstimate):
-    def account(self) -> list[str]:
-        return []
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,7 +76,7 @@ class StateSpaceFit(Estimate):
     def as_tables(self) -> TableEstimate:
         """N and F, with the forecast's curve fitted to them."""
         vector = self._table_vectors(self.population(self.vector))
-        return _Tables(settings=self.settings, stock=self.stock, vector=vector)
+        return PlainTables(settings=self.settings, stock=self.stock, vector=vector)
 
     def history(self, vectors: np.ndarray) -> History:
         """Any smoothed biology is each vector's own."""
@@ -97,7 +95,7 @@ class StateSpaceFit(Estimate):
     @property
     def n_parameters(self) -> int:
         """The fixed parameters that the data determine, on a bound or not."""
-        return int(np.isin(self.status, (ESTIMATED, LOWER_BOUND, UPPER_BOUND)).sum())
+        return count_determined(self.status)
 
     def fleet_catches(self) -> dict[str, FleetCatch]:
         """All have the stock's catch weights, and equal shares of an age that none fishes."""

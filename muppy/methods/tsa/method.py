@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from muppy.errors import SettingError, nearest
-from muppy.fitting.curvature import ESTIMATED, STATUSES
+from muppy.fitting.curvature import check_statuses
 from muppy.method import BIOMASS, JITTER_SPREAD, Axis, ErrorModel, Lessons, M, Method, Plan, Refit
 from muppy.methods.curve import CURVE_KEYS
 from muppy.methods.tsa.cells import zeros_left_out
@@ -94,9 +94,7 @@ class TimeSeriesAnalysis(Method[TsaFit]):
             np.array(record["covariance"], float).reshape(len(names), len(names)),
             np.array(own["status"], str).reshape(len(names)),
         )
-        has_variance = fit.covariance.diagonal() > 0
-        if set(fit.status) - STATUSES or (has_variance != (fit.status == ESTIMATED)).any():
-            raise ValueError("a parameter's status is unknown, or does not match its variance")
+        check_statuses(fit.status, fit.covariance)
         if record["converged"] is True and not (
             abs(fit.point.value - record["objective"]) < 0.01
             and abs(fit.point.found.smoothed[: len(states)] - states).max() < 1e-4

@@ -10,25 +10,19 @@ from muppy.columns import Columns, stacked
 from muppy.estimate import Directions, Estimate, OwnTable, residual_rows
 from muppy.fitting.curvature import (
     ESTIMATED,
-    LOWER_BOUND,
     UNUSED,
-    UPPER_BOUND,
+    count_determined,
     error_directions,
     parameter_table,
 )
 from muppy.fitting.kalman import smoother_directions
-from muppy.methods.tables import TableEstimate, vector_of
+from muppy.methods.tables import PlainTables, TableEstimate, vector_of
 from muppy.methods.tsa.equations.model import State, index_of, on_all_ages, parts
 from muppy.methods.tsa.objective import Point, point_at
 from muppy.methods.tsa.setup import Setup
 from muppy.model.history import History
 from muppy.model.smooth import TINY
 from muppy.model.trajectory import Trajectory, biology_by_year
-
-
-class _Tables(TableEstimate):
-    def account(self) -> list[str]:
-        return []
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,7 +75,7 @@ class TsaFit(Estimate):
     def as_tables(self) -> TableEstimate:
         """N and F, with the forecast's curve fitted to them."""
         vector = self._table_vectors(self.vector)
-        return _Tables(settings=self.settings, stock=self.stock, vector=vector)
+        return PlainTables(settings=self.settings, stock=self.stock, vector=vector)
 
     def history(self, vectors: np.ndarray) -> History:
         """As for any tables of N and F."""
@@ -95,7 +89,7 @@ class TsaFit(Estimate):
     @property
     def n_parameters(self) -> int:
         """Those that the data determine, on a bound or not."""
-        return int(np.isin(self.status, (ESTIMATED, LOWER_BOUND, UPPER_BOUND)).sum())
+        return count_determined(self.status)
 
     def account(self) -> list[str]:
         """Whether it converged."""
