@@ -129,6 +129,12 @@ class Estimate(ABC):
         """The last year of each selection period but the final one, if F has periods."""
         return None
 
+    def convergence(self) -> str:
+        """How the search ended, to open the account of a method that minimises something."""
+        verdict = "Converged" if self.converged else "NOT CONVERGED"
+        facts = f"objective {self.objective:.3f}, largest gradient {self.max_gradient:.1e}"
+        return f"{verdict}: {facts}, {self.n_parameters} parameters"
+
     def uncertainty(self) -> Directions | Replicates | None:
         """How far the vector may be from the truth, if that is known."""
         return None

@@ -106,11 +106,3 @@ class TableEstimate(Estimate):
         recruits = np.concatenate([classes, curve[..., classes.shape[-1] :]], axis=-1)
         ssb = spawning_biomass(numbers, f, biology)
         return History(numbers, f, biology, ssb, recruits, curve, parameters)
-
-
-class PlainTables(TableEstimate):
-    """The N and F of a fit that gives its own account, and needs only their curve and history."""
-
-    def account(self) -> list[str]:
-        """Nothing."""
-        return []

@@ -65,9 +65,7 @@ class Fit(Estimate):
 
     def account(self) -> list[str]:
         """Whether it converged."""
-        verdict = "Converged" if self.converged else "NOT CONVERGED"
-        facts = f"objective {self.objective:.3f}, largest gradient {self.max_gradient:.1e}"
-        return [f"{verdict}: {facts}, {self.n_parameters} parameters."]
+        return [f"{self.convergence()}."]
 
     def uncertainty(self) -> Directions | None:
         """From the Hessian, if it gave any."""

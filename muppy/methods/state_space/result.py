@@ -2,18 +2,15 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 
 from muppy.columns import Columns
 from muppy.errors import UnavailableError
-from muppy.estimate import Directions, Estimate, FleetCatch, OwnTable
+from muppy.estimate import Directions, FleetCatch, OwnTable
 from muppy.fitting.banded import coloured
-from muppy.fitting.curvature import (
-    count_determined,
-    error_directions,
-)
+from muppy.fitting.curvature import error_directions
 from muppy.fitting.laplace import Mode
 from muppy.methods.state_space import tables
 from muppy.methods.state_space.equations.joint import parts
@@ -21,7 +18,8 @@ from muppy.methods.state_space.equations.states import Population, population
 from muppy.methods.state_space.forecast import Start, forecast_table, forecast_years
 from muppy.methods.state_space.objective import objective_of
 from muppy.methods.state_space.problem import Problem
-from muppy.methods.tables import PlainTables, TableEstimate, vector_of
+from muppy.methods.states import StateEstimate
+from muppy.methods.tables import vector_of
 from muppy.model.history import History
 from muppy.model.population import spawning_biomass
 from muppy.model.smooth import TINY
@@ -35,25 +33,15 @@ That keeps the cost of the CVs in proportion to the years."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class StateSpaceFit(Estimate):
-    """Its vector is the states to year T, and then θ. Its stock has the smoothed biology."""
-
-    uncertainty_is_free: ClassVar[bool] = True
+class StateSpaceFit(StateEstimate):
+    """Its stock has the smoothed biology."""
 
     problem: Problem
     states: np.ndarray  # (the model's rows, size)
-    covariance: np.ndarray  # of θ, 0 for all but the ESTIMATED
-    status: np.ndarray
     searched: Mode | None = field(default=None, repr=False)  # a stored fit has none
-    hessian: np.ndarray | None = field(default=None, repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
         return super().__getstate__() | {"searched": None}  # which holds compiled code
-
-    @property
-    def theta(self) -> np.ndarray:
-        """The fixed parameters."""
-        return self.vector[-len(self.status) :]
 
     @cached_property
     def mode(self) -> Mode | None:
@@ -62,40 +50,27 @@ class StateSpaceFit(Estimate):
 
     def population(self, vectors: np.ndarray) -> Population:
         """N, F and the biology to year T, with the model's own F in that year."""
-        model, n_years = self.problem.model, self.problem.n_years
-        states = vectors[..., : -len(self.status)].reshape(*vectors.shape[:-1], n_years, -1)
-        return population(states, model.shape, model.biology.row(slice(n_years)))
+        model, rows = self.problem.model, slice(self.problem.n_years)
+        return population(self.states_in(vectors), model.shape, model.biology.row(rows))
 
-    def _table_vectors(self, stock: Population) -> np.ndarray:
+    def _tables_of(self, stock: Population) -> np.ndarray:
         """If nothing is observed in year T, its recruits are left to the forecast's curve."""
         numbers = stock.numbers.copy()
         numbers[..., self.problem.n_observed :, 0] = np.nan
         return vector_of(numbers, stock.f[..., :-1, :])
 
-    @cached_property
-    def as_tables(self) -> TableEstimate:
-        """N and F, with the forecast's curve fitted to them."""
-        vector = self._table_vectors(self.population(self.vector))
-        return PlainTables(settings=self.settings, stock=self.stock, vector=vector)
+    def table_vectors(self, vectors: np.ndarray) -> np.ndarray:
+        """F is that of all fleets."""
+        return self._tables_of(self.population(vectors))
 
     def history(self, vectors: np.ndarray) -> History:
         """Any smoothed biology is each vector's own."""
         stock = self.population(vectors)
-        past = self.as_tables.history(self._table_vectors(stock))
+        past = self.as_tables.history(self._tables_of(stock))
         if not self.problem.model.shape.smoothed:
             return past
         ssb = spawning_biomass(past.numbers, past.f, stock.biology)
         return past._replace(biology=stock.biology, ssb=ssb)
-
-    @property
-    def last_class(self) -> int:
-        """The one that recruits in the last year that is observed."""
-        return self.as_tables.last_class
-
-    @property
-    def n_parameters(self) -> int:
-        """The fixed parameters that the data determine, on a bound or not."""
-        return count_determined(self.status)
 
     def fleet_catches(self) -> dict[str, FleetCatch]:
         """All have the stock's catch weights, and equal shares of an age that none fishes."""
@@ -112,12 +87,8 @@ class StateSpaceFit(Estimate):
 
     def account(self) -> list[str]:
         """Whether it converged."""
-        verdict = "Converged" if self.converged else "NOT CONVERGED"
         n_states = self.problem.n_observed * self.problem.model.shape.size
-        return [
-            f"{verdict}: objective {self.objective:.3f}, largest gradient {self.max_gradient:.1e}, "
-            f"{self.n_parameters} parameters and {n_states} random effects."
-        ]
+        return [f"{self.convergence()} and {n_states} random effects."]
 
     @cached_property
     def _directions(self) -> Directions | None:

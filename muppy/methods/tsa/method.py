@@ -76,7 +76,7 @@ class TimeSeriesAnalysis(Method[TsaFit]):
         return {
             "estimates": own | {"status": estimate.status},
             "covariance": estimate.covariance,
-            "states": estimate.states(estimate.vector),
+            "states": estimate.states_in(estimate.vector),
             "path": estimate.setup.model.path,
         }
 
@@ -133,7 +133,7 @@ class TimeSeriesAnalysis(Method[TsaFit]):
     def synthetic(self, estimate: TsaFit, rng: np.random.Generator) -> Stock:
         """Around the smoothed states."""
         return simulated_stock(
-            estimate.setup, estimate.states(estimate.vector), estimate.theta, rng
+            estimate.setup, estimate.states_in(estimate.vector), estimate.theta, rng
         )
 
     def error_model(

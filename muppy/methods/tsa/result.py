@@ -1,22 +1,21 @@
 """A finished TSA."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
 
 import numpy as np
 
 from muppy.columns import Columns, stacked
-from muppy.estimate import Directions, Estimate, OwnTable, residual_rows
+from muppy.estimate import Directions, OwnTable, residual_rows
 from muppy.fitting.curvature import (
     ESTIMATED,
     UNUSED,
-    count_determined,
     error_directions,
     parameter_table,
 )
 from muppy.fitting.kalman import smoother_directions
-from muppy.methods.tables import PlainTables, TableEstimate, vector_of
+from muppy.methods.states import StateEstimate
+from muppy.methods.tables import vector_of
 from muppy.methods.tsa.equations.model import State, index_of, on_all_ages, parts
 from muppy.methods.tsa.objective import Point, point_at
 from muppy.methods.tsa.setup import Setup
@@ -26,30 +25,14 @@ from muppy.model.trajectory import Trajectory, biology_by_year
 
 
 @dataclass(frozen=True, kw_only=True)
-class TsaFit(Estimate):
-    """Its vector is the smoothed states to year T, and then θ."""
-
-    uncertainty_is_free: ClassVar[bool] = True
+class TsaFit(StateEstimate):
+    """Its states are the smoothed ones."""
 
     setup: Setup
-    covariance: np.ndarray  # of θ, 0 for all but the ESTIMATED
-    status: np.ndarray
-    hessian: np.ndarray | None = field(default=None, repr=False)  # a stored fit has none
-
-    @property
-    def theta(self) -> np.ndarray:
-        """The parameters, with those that are fixed."""
-        return self.vector[-len(self.status) :]
-
-    def states(self, vectors: np.ndarray) -> np.ndarray:
-        """(..., years to T, state)."""
-        return vectors[..., : -len(self.status)].reshape(
-            *vectors.shape[:-1], self.setup.n_years, -1
-        )
 
     def state(self, vectors: np.ndarray) -> State:
         """Their parts."""
-        return parts(self.states(vectors), self.setup.model)
+        return parts(self.states_in(vectors), self.setup.model)
 
     @cached_property
     def point(self) -> Point:
@@ -63,7 +46,7 @@ class TsaFit(Estimate):
         pairs = zip(model.indices, seen, strict=True)
         return any(index.kind == "at_age" and index.ages[0] @ own for index, own in pairs)
 
-    def _table_vectors(self, vectors: np.ndarray) -> np.ndarray:
+    def table_vectors(self, vectors: np.ndarray) -> np.ndarray:
         """The recruits of year T are left to the forecast's curve, unless a survey saw them."""
         state, is_open = self.state(vectors), self.setup.model.years.is_open[: self.n_fitted, None]
         numbers = np.exp(state.log_n)
@@ -71,33 +54,13 @@ class TsaFit(Estimate):
             numbers[..., -1, 0] = np.nan
         return vector_of(numbers, on_all_ages(state)[..., :-1, :] * is_open)
 
-    @cached_property
-    def as_tables(self) -> TableEstimate:
-        """N and F, with the forecast's curve fitted to them."""
-        vector = self._table_vectors(self.vector)
-        return PlainTables(settings=self.settings, stock=self.stock, vector=vector)
-
     def history(self, vectors: np.ndarray) -> History:
         """As for any tables of N and F."""
-        return self.as_tables.history(self._table_vectors(vectors))
-
-    @property
-    def last_class(self) -> int:
-        """The last one in the tables."""
-        return self.as_tables.last_class
-
-    @property
-    def n_parameters(self) -> int:
-        """Those that the data determine, on a bound or not."""
-        return count_determined(self.status)
+        return self.as_tables.history(self.table_vectors(vectors))
 
     def account(self) -> list[str]:
         """Whether it converged."""
-        verdict = "Converged" if self.converged else "NOT CONVERGED"
-        return [
-            f"{verdict}: objective {self.objective:.3f}, largest gradient {self.max_gradient:.1e}, "
-            f"{self.n_parameters} parameters and {len(self.setup.model.prior_mean)} states a year."
-        ]
+        return [f"{self.convergence()} and {len(self.setup.model.prior_mean)} states a year."]
 
     @cached_property
     def _directions(self) -> Directions:
