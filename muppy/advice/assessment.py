@@ -82,9 +82,8 @@ def assessment_of(
 ) -> Assessment:
     """The results of a fit, with extra catch options for these catches and Fbars."""
     with np.errstate(all="ignore"):  # an unconverged fit still gets its tables
-        years, summary = all_years(fit.settings), summary_table(fit)
-        course, forecast = course_of(fit), forecast_table(fit, summary)
-        assumptions = assumptions_of(fit)
+        years, summary, course = all_years(fit.settings), summary_table(fit), course_of(fit)
+        forecast, assumptions = forecast_table(fit, summary, course), assumptions_of(fit)
         tables = {
             "summary": summary,
             "numbers": by_year_and_age(years, fit.stock.ages, course.numbers),

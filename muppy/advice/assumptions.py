@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.advice.catch_parts import catch_parts
-from muppy.advice.future import advice_position, assumed_recruits, outlook_of
+from muppy.advice.future import advice_course, advice_position, assumed_recruits
 from muppy.columns import Columns, from_rows
 from muppy.estimate import Estimate
 from muppy.model import population
-from muppy.model.trajectory import Trajectory, trajectory
+from muppy.model.trajectory import Trajectory
 from muppy.model.year_classes import AssumedRecruits
 from muppy.notices import Code, Notice
 from muppy.settings.assessment import Settings
@@ -110,7 +110,7 @@ def assumptions_of(fit: Estimate) -> Assumptions:
     """Each with its year, value and basis. Recruits are at the model's first age."""
     settings, assumed, start = fit.settings, assumed_recruits(fit), fit.settings.years.first
     position, year = advice_position(settings), settings.advice_year
-    course, row = trajectory(fit.history(fit.vector), outlook_of(fit, position + 3)), year - start
+    course, row = advice_course(fit), year - start
     rows: list[tuple[str, int, float, str]] = []
     has_intermediate = settings.forecast.fishing_year != "autumn"
     if has_intermediate:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from muppy.advice.catch_parts import catch_parts, fbar_name
-from muppy.advice.future import advice_position, build_msy_points, outlook_of
+from muppy.advice.future import advice_course, advice_outlook, advice_position, build_msy_points
 from muppy.advice.scenarios import Option, Target, note_on, options_of
 from muppy.advice.uncertainty import with_cvs
 from muppy.columns import Columns
@@ -93,12 +93,12 @@ def catch_options(fit: Estimate, options: Sequence[Option] = ()) -> Columns:
     """One row for each basis, with CVs. Years before the advice year are the forecast's."""
     settings, options = fit.settings, options or options_of(fit.settings)
     position = advice_position(settings)
-    outlook, row = outlook_of(fit, position + 3), fit.n_fitted + position
+    outlook, row = advice_outlook(fit), fit.n_fitted + position
 
     def outcomes(vector: np.ndarray) -> Outcomes:
         return _outcomes(options, trajectory(fit.history(vector), outlook), settings)
 
-    results, course = with_cvs(outcomes, fit), trajectory(fit.history(fit.vector), outlook)
+    results, course = with_cvs(outcomes, fit), advice_course(fit)
     catch, ssb, year = results["catch"].value, results["ssb"].value, year_of(course, position)
     own_ssb = results.pop("own_ssb").value  # with F before spawning, it differs between the rows
     advised = course.tac[settings.years.last_known + 1 - settings.years.first]

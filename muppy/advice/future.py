@@ -305,6 +305,16 @@ def course_of(estimate: Estimate) -> Trajectory:
     return trajectory(estimate.history(estimate.vector), outlook_of(estimate))
 
 
+def advice_outlook(estimate: Estimate) -> Outlook:
+    """Two years past the advice year, however long the forecast is."""
+    return outlook_of(estimate, advice_position(estimate.settings) + _ADVICE_YEARS)
+
+
+def advice_course(estimate: Estimate) -> Trajectory:
+    """The history and the forecast that the catch options start from."""
+    return trajectory(estimate.history(estimate.vector), advice_outlook(estimate))
+
+
 def survey_weights(name: str, settings: Settings, stock: Stock, last_year: int) -> np.ndarray:
     """(years, A) the survey's own weights if it has them, else the stock's."""
     own = stock.surveys[name].weights

@@ -102,12 +102,12 @@ def summary_table(fit: Estimate, with_errors: bool = True) -> Columns:
     for name, own in series.items():
         if name != "fitted_catch":
             table |= {f"{name}_cv": own.cv, f"{name}_lo": own.low, f"{name}_hi": own.high}
-    return table | part_series(fit, course_of(fit))
+    has_parts = catch_parts(fit, int(table["year"][-1]))
+    return table | part_series(fit, course_of(fit)) if has_parts else table
 
 
-def forecast_table(fit: Estimate, summary: Columns) -> Columns:
+def forecast_table(fit: Estimate, summary: Columns, course: Trajectory) -> Columns:
     """The summary's rows from the assessment year on, and whether each catch had to be cut."""
-    course = course_of(fit)
     parts = part_series(fit, course)
     whole = {name: column for name, column in summary.items() if name not in parts}
     return where(whole | {"catch_cut": course.is_cut} | parts, slice(fit.n_fitted, None))

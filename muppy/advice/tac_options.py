@@ -16,7 +16,7 @@ from muppy.advice.catch_options import (
     percent_change,
     year_of,
 )
-from muppy.advice.future import advice_position, outlook_of
+from muppy.advice.future import advice_course, advice_position
 from muppy.advice.scenarios import HIGHEST_RISK, Option, Target, note_on
 from muppy.advice.stochastic import DrawnForecast
 from muppy.columns import Columns
@@ -25,7 +25,6 @@ from muppy.model import projection
 from muppy.model.advice_year import AdviceYear
 from muppy.model.arrays import Number
 from muppy.model.rules import AUTUMN_SHARE
-from muppy.model.trajectory import trajectory
 from muppy.settings.management import TARGET_RULES
 
 _GRID = 257
@@ -106,10 +105,7 @@ def tac_options(
 ) -> Columns:
     """One row for each of the `calendar` table, whose Fbar in the advice year it keeps."""
     settings, position = fit.settings, advice_position(fit.settings)
-    course, row = (
-        trajectory(fit.history(fit.vector), outlook_of(fit, position + 3)),
-        fit.n_fitted + position,
-    )
+    course, row = advice_course(fit), fit.n_fitted + position
     before, advised, catch = course.catch[row - 1], course.tac[row - 1], calendar["catch"][0]
     if np.isnan(advised):  # the catch of each calendar year is then spread evenly over it
         advised, left = (

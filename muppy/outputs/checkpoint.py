@@ -7,9 +7,9 @@ from pathlib import Path
 
 from muppy.errors import InputError
 from muppy.outputs.stored import FORMAT_VERSION, check_version
+from muppy.simulation.closed_loop import Series
 
 Run = tuple[str, float | None, int]  # a rule's name, its level, and the iteration
-Series = dict[str, list[float]]
 _NONE = -1.0  # in the file, for no level and for no TAC
 
 

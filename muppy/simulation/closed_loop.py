@@ -3,6 +3,7 @@
 import threading
 from typing import Any
 
+import jax
 import numpy as np
 
 from muppy.advice.future import outlook_of
@@ -26,10 +27,7 @@ _piloting = threading.Lock()
 
 
 def _at(tree: Any, index: Any) -> Any:
-    """Nested tuples with one index taken of each array in them."""
-    if isinstance(tree, tuple):
-        return type(tree)(*(_at(part, index) for part in tree))
-    return None if tree is None else tree[index]
+    return jax.tree.map(lambda values: values[index], tree)
 
 
 def _assess(
