@@ -80,6 +80,8 @@ class Method(ABC, Generic[E]):
     """When the keys that it reads are without effect."""
     peel_note: str = ""
     """What a retro of it does not show."""
+    can_refit: bool = True
+    """Whether it can fit fewer years, as a retro needs."""
     has_posterior: bool = False
     """Whether it gives `posterior_draws`."""
     has_random_effects: bool = False

@@ -162,3 +162,4 @@ def test_report(method, runs, tmp_path):
     page = (tmp_path / "report" / "report.html").read_text("utf-8")
     assert ">nan<" not in page
     assert "Advice" in page
+    assert ("muppy retro SETTINGS" in page) == (method != "given")

@@ -116,6 +116,7 @@ class GivenMethod(Method[GivenEstimate]):
     """It fits nothing but the stock-recruitment curve."""
 
     title = "Another program's result"
+    can_refit = False
     reads = (*CURVE_KEYS, "data.numbers", "data.fishing_mortality")
     idle = (
         Row(

@@ -40,9 +40,10 @@ def _verdicts(sources: Sources) -> list[Finding]:
 
 
 def _not_run(sources: Sources) -> list[Finding]:
-    lacking = [own for job, own in _ANALYSES.items() if job not in sources.records]
-    has_states = method_named(sources.settings.method).has_random_effects
-    usual = [part for part in TITLES if has_states or part not in OF_RANDOM_EFFECTS]
+    method = method_named(sources.settings.method)
+    possible = [job for job in _ANALYSES if method.can_refit or job != "retro"]
+    lacking = [_ANALYSES[job] for job in possible if job not in sources.records]
+    usual = [part for part in TITLES if method.has_random_effects or part not in OF_RANDOM_EFFECTS]
     if (done := _diagnosed(sources)) and (parts := [part for part in usual if part not in done]):
         lacking.insert(0, (f"Of the diagnostics: {', '.join(parts)}", _ANALYSES["diagnose"][1]))
     return [Finding("NOT RUN", "", f"{name}:", command=command) for name, command in lacking]
