@@ -1,3 +1,4 @@
+import gc
 import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -12,6 +13,7 @@ from support import SAITHE, fitted
 
 import muppy
 
+gc.set_threshold(100_000)  # as the command line does: JAX's many lasting objects are slow to scan
 jax.config.update("jax_enable_x64", True)  # for the tests that call JAX themselves
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

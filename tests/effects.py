@@ -1,5 +1,7 @@
 """A tiny stock, and all that muppy makes of it at a fixed vector, without fitting or compiling."""
 
+import hashlib
+import pickle
 import zlib
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -12,7 +14,7 @@ from samples import grid
 
 from muppy.advice.assessment import option_tables
 from muppy.advice.future import course_of
-from muppy.advice.summary import part_series, point_summary
+from muppy.advice.summary import part_series, point_summary, yearly_series
 from muppy.advice.tac import status_table
 from muppy.checks.unused_settings import unused_in_simulation, unused_in_vpa, unused_settings
 from muppy.classical.tables import vpa_tables
@@ -33,7 +35,7 @@ from muppy.methods.tsa.setup import build_setup
 from muppy.model.simulation import open_loop_year
 from muppy.notices import Code
 from muppy.outputs.csv_files import csv_text
-from muppy.readers import age_tables, survey_tables
+from muppy.readers import age_tables, stock_tables, survey_tables
 from muppy.registry import DEFAULT, method_named
 from muppy.settings.state_space import StateSpace
 from muppy.simulation.noise import Experiment, prepared
@@ -51,6 +53,7 @@ extends: stock.yaml
 surveys: {s: {data: survey.csv}}
 forecast: {years: 3}
 """
+_FITS = {}
 
 
 def write_stock(folder):
@@ -193,7 +196,8 @@ def assessed(overrides, further=lambda fit: []):
     with np.errstate(all="ignore"):
         stand_ins = {DEFAULT: _at_fixed_vector, "state_space": _at_fixed_states, "tsa": _along_path}
         fit, results, bounds = stand_ins.get(inputs.settings.method, _by_other_method)(inputs)
-        results += [point_summary(fit), part_series(fit, course_of(fit)), *further(fit)]
+        course = course_of(fit)
+        results += [yearly_series(fit, course), part_series(fit, course), *further(fit)]
     results += [w for w in inputs.stock.warnings if w.code == Code.SUM_OF_PRODUCTS]
     idle = [*unused_settings(inputs), *unused_in_simulation(inputs, closed_loop=False)]
     return _outcome(
@@ -202,8 +206,11 @@ def assessed(overrides, further=lambda fit: []):
 
 
 def _by_other_method(inputs):
-    """These are quick enough to be run for real."""
-    fit = method_named(inputs.settings.method).fit(inputs.settings, inputs.stock)
+    """These are quick enough to be run for real, once for the same settings and data."""
+    key = hashlib.sha256(pickle.dumps((inputs.settings.model_dump(), inputs.stock))).digest()
+    if key not in _FITS:
+        _FITS[key] = method_named(inputs.settings.method).fit(inputs.settings, inputs.stock)
+    fit = _FITS[key]
     return _with_curve(fit, [fit.vector, fit.uncertainty()])
 
 
@@ -290,15 +297,17 @@ def back_calculated(overrides):
 
 @contextmanager
 def tables_read_once():
-    """Reading the same files, and matching the same keys, again would take most of the time."""
+    """Reading the same files again would take most of the time. Their checks still run."""
     known, read = {}, age_tables.read_age_tables
 
-    def remembered(*arguments, **options):
-        if (key := repr((arguments, options))) not in known:
-            known[key] = read(*arguments, **options)
+    def remembered(source, quantities, needed=1, by_position=False, check=None, years=None):
+        if (key := repr((source, quantities, needed, by_position, years))) not in known:
+            known[key] = read(source, quantities, needed, by_position, years=years)
+        for table in known[key].values() if check else ():
+            check(table)
         return dict(known[key])
 
     with ExitStack() as stack:
-        for module in (age_tables, survey_tables):
+        for module in (age_tables, stock_tables, survey_tables):
             stack.enter_context(patch.object(module, "read_age_tables", remembered))
         yield
