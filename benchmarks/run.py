@@ -1,7 +1,7 @@
 """Time every job that has a target. `run.py WORD` times only those whose name has the word.
 
-Muppet and SAM are not run: their times are the recorded yardsticks of ../shared. The exit status
-is 1 if a target is missed.
+Muppet, SAM and eqsim are not run: their times are the recorded yardsticks of ../shared. The exit
+status is 1 if a target is missed.
 """
 
 import csv
@@ -26,6 +26,8 @@ SAM_YARDSTICKS = {
     "cod-ns-2021": 7.1,
     "her-nss-2025": 6.5,
 }
+EQSIM = 60  # yardsticks for one run
+FRESH_SAM_FITS = 7000  # yardsticks for as many as the closed loop makes
 SAITHE = ROOT / "configs" / "saithe-2021.yaml"
 
 
@@ -89,10 +91,8 @@ def jobs(folder: Path) -> Iterator[Job]:
     yield Job("assess ten times saithe's years", with_long_series(folder), None, rounds=1)
     yield Job("retro saithe, 21 peels", ["retro", SAITHE, "--peels", 21], 24, 0.1)
     yield from simulation_jobs(folder)
-    # eqsim takes about 180 yardsticks for the three runs.
-    yield Job(
-        "refpoints, 3 x 1,000 x 200 years x 41 F", ["refpoints", SAITHE], None, 4, None, 1000, 3
-    )
+    title = "refpoints, 3 x 1,000 x 200 years x 41 F"
+    yield Job(title, ["refpoints", SAITHE], 3 * EQSIM, 4 / (3 * EQSIM), None, 1000, 3)
     if not CASES.is_dir():
         print("../shared is absent, so Muppet's other stocks are not timed.", file=sys.stderr)
     else:
@@ -152,10 +152,13 @@ def simulation_jobs(folder: Path) -> Iterator[Job]:
         "simulate ten times the iterations", [*rates, 25000], 450, None, None, 2000, 1, needs=draws
     )
     state_space = ["simulate", SAITHE.with_name("saithe-2021-state-space.yaml")]
-    for name, start, target in (("default", simulate, 25), ("state space", state_space, 300)):
+    for name, start, *targets in (
+        ("default", simulate, None, 25),
+        ("state space", state_space, FRESH_SAM_FITS, 300 / FRESH_SAM_FITS),
+    ):
         closed = [*start, "--closed-loop", "--years", 20, "--iterations"]
         title, options = f"closed loop, {name}, 100 x 20 years", {"rounds": 1, "needs": draws}
-        yield Job(title, [*closed, 100], None, target, warmed_by=[*closed, 2], **options)
+        yield Job(title, [*closed, 100], *targets, warmed_by=[*closed, 2], **options)
 
 
 def report(job: Job, kind: str, timing: Timing, target: float | None) -> bool:
