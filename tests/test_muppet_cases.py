@@ -183,7 +183,7 @@ def rows_that_differ(ours, theirs, fit):
     informed = (their_errors < 50) | np.isin(names, ("Spawningstock", "fullselwt"))
     # A parameter on a bound is held. ADMB's error there only shows how near it came.
     held = (errors == 0) & (np.arange(len(names)) < names.tolist().index("RefF"))
-    assert held.sum() == len(fit.named("lower_bound", "upper_bound"))
+    assert held.sum() == np.isin(fit.status, ("lower_bound", "upper_bound")).sum()
     is_off = abs(values - their_values) > their_errors / 20 + 1e-4 * abs(their_values)  # 5 figures
     is_off |= ~held & (abs(errors - their_errors) > 0.1 * their_errors + 1e-10)
     return Counter(names[np.where(informed, is_off, errors < 50)].tolist())

@@ -70,7 +70,7 @@ def test_cvs_come_where_muppets_hessian_fails():
 def test_a_selection_period_without_years_is_dropped():
     fit = fitted(SAITHE, "selection.period_ends=[1996, 2020]")
     assert fit.converged
-    assert "selection[3,3]" in fit.named("unused")
+    assert fit.status[fit.problem.layout.names.index("selection[3,3]")] == "unused"
 
 
 @pytest.mark.slow
@@ -92,7 +92,8 @@ def test_reweighting_takes_the_pattern_from_the_backward_model():
         for age in range(2, 11)
     }
     assert reweighted.settings.surveys["spring"].sigma_pattern == pytest.approx(sigmas)
-    assert "surveys.spring.sigma_multiplier" in reweighted.named("estimated")
+    place = reweighted.problem.layout.names.index("surveys.spring.sigma_multiplier")
+    assert reweighted.status[place] == "estimated"
     assert reweighted.objective < fitted(SAITHE).objective
 
 

@@ -1,5 +1,6 @@
 """The covariance from the exact Hessian."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from muppy.columns import Columns, where
 from muppy.fitting.layout import Layout
 from muppy.fitting.optimiser import Optimum, parameter_scale
+from muppy.notices import Code, Notice
 
 ESTIMATED = "estimated"
 LOWER_BOUND = "lower_bound"
@@ -16,6 +18,7 @@ UNUSED = "unused"  # has no year in the data, and is there only to keep the shap
 STATUSES = frozenset({ESTIMATED, LOWER_BOUND, UPPER_BOUND, NO_INFORMATION, UNUSED})
 
 _LEAST_CURVATURE = 1e-3  # a standard error above 30 on the log scale is no information
+_MOST_NAMED = 12
 
 
 class Curvature(NamedTuple):
@@ -84,6 +87,24 @@ def parameter_table(
 def count_determined(status: np.ndarray) -> int:
     """How many parameters the data determine, on a bound or not."""
     return int(np.isin(status, (ESTIMATED, LOWER_BOUND, UPPER_BOUND)).sum())
+
+
+def _listed(names: list[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + f" and {more} more" * (more > 0)
+
+
+def held_warnings(names: Sequence[str], status: np.ndarray) -> list[Notice]:
+    """One for the parameters on a bound, and one for those without information."""
+    kinds = (
+        (Code.ON_BOUND, "On a bound, and held there", (LOWER_BOUND, UPPER_BOUND)),
+        (Code.NO_INFORMATION, "Without information in the data, and held", (NO_INFORMATION,)),
+    )
+    return [
+        Notice(code, f"{words} for the CVs: {_listed(held)}.")
+        for code, words, statuses in kinds
+        if (held := [name for name, own in zip(names, status, strict=True) if own in statuses])
+    ]
 
 
 def check_statuses(status: np.ndarray, covariance: np.ndarray) -> None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from muppy.fitting.curvature import LOWER_BOUND, NO_INFORMATION, UPPER_BOUND, curvature
+from muppy.fitting.curvature import curvature, held_warnings
 from muppy.fitting.optimiser import COLD_DAMPING, CONVERGED_GRADIENT, WARM_DAMPING
 from muppy.methods.catch_at_age.breakpoints import has_free_break
 from muppy.methods.catch_at_age.equations.parameters import unpack
@@ -48,10 +48,6 @@ def fit_problem(
     return replace(fit, warnings=[*problem.stock.warnings, *problem.warnings(), *_warnings(fit)])
 
 
-def _listed(names: list[str]) -> str:
-    return ", ".join(names[:12]) + (f" and {len(names) - 12} more" if len(names) > 12 else "")
-
-
 def _followed_share(fit: Fit) -> float:
     """The mean leverage h of the catch at age, where its σ is estimated beside a random walk.
 
@@ -88,17 +84,7 @@ def _warnings(fit: Fit) -> list[Notice]:
                 "check`, fix weakly determined parameters, or raise fitting.max_iterations.",
             )
         )
-    if names := fit.named(LOWER_BOUND, UPPER_BOUND):
-        warnings.append(
-            Notice(Code.ON_BOUND, f"On a bound, and held there for the CVs: {_listed(names)}.")
-        )
-    if names := fit.named(NO_INFORMATION):
-        warnings.append(
-            Notice(
-                Code.NO_INFORMATION,
-                f"Without information in the data, and held for the CVs: {_listed(names)}.",
-            )
-        )
+    warnings += held_warnings(fit.problem.layout.names, fit.status)
     if (share := _followed_share(fit)) > _MOST_FOLLOWED:
         warnings.append(
             Notice(

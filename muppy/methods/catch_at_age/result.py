@@ -42,11 +42,6 @@ class Fit(Estimate):
         """How many parameters the data determine, on a bound or not."""
         return count_determined(self.status)
 
-    def named(self, *statuses: str) -> list[str]:
-        """The parameters with one of these statuses."""
-        names = self.problem.layout.names
-        return [name for name, status in zip(names, self.status, strict=True) if status in statuses]
-
     @property
     def last_class(self) -> int:
         """The last year class in the recruitment term."""

@@ -8,10 +8,10 @@ import numpy as np
 from muppy.errors import some
 from muppy.fitting.curvature import (
     LOWER_BOUND,
-    NO_INFORMATION,
     UNUSED,
     UPPER_BOUND,
     curvature,
+    held_warnings,
 )
 from muppy.fitting.marginal import minimise_marginal
 from muppy.fitting.optimiser import CONVERGED_GRADIENT
@@ -71,13 +71,7 @@ def _warnings(fit: StateSpaceFit, gradient: np.ndarray, unsettled: int) -> Itera
             "exact, so its intervals are too narrow. Let it share a σ with other ages, or hold it "
             "with state_space.hold.",
         )
-    if (bound := np.isin(status, (LOWER_BOUND, UPPER_BOUND)) & ~vanished).any():
-        yield Notice(
-            Code.ON_BOUND, f"On a bound, and held there for the CVs: {_named(fit, bound)}."
-        )
-    if (flat := (status == NO_INFORMATION) & ~vanished).any():
-        text = f"Without information in the data, and held for the CVs: {_named(fit, flat)}."
-        yield Notice(Code.NO_INFORMATION, text)
+    yield from held_warnings(names, np.where(vanished, UNUSED, status))
 
 
 def _unsettled(problem: Problem, states: np.ndarray, theta: np.ndarray) -> StateSpaceFit:

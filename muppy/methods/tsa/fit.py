@@ -1,18 +1,15 @@
 """Fitting TSA, and saying why if that fails."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from muppy.errors import some
 from muppy.fitting.curvature import (
     ESTIMATED,
-    LOWER_BOUND,
     NO_INFORMATION,
     UNUSED,
-    UPPER_BOUND,
     curvature,
+    held_warnings,
 )
 from muppy.fitting.marginal import minimise_marginal
 from muppy.fitting.optimiser import CONVERGED_GRADIENT, Optimum
@@ -60,26 +57,15 @@ def _failure(setup: Setup, optimum: Optimum, status: np.ndarray, move: float) ->
     return "the search ended on a saddle"
 
 
-def _doubts(fit: TsaFit) -> Iterator[Notice]:
-    names = np.array(fit.setup.layout.names)
-    if (bound := np.isin(fit.status, (LOWER_BOUND, UPPER_BOUND))).any():
-        text = f"On a bound, and held there for the CVs: {some(names[bound].tolist())}."
-        yield Notice(Code.ON_BOUND, text)
-    if (flat := fit.status == NO_INFORMATION).any():
-        text = (
-            f"Without information in the data, and held for the CVs: {some(names[flat].tolist())}."
-        )
-        yield Notice(Code.NO_INFORMATION, text)
-
-
 def _finished(fit: TsaFit, failure: str) -> TsaFit:
     own = [Notice(Code.NOT_CONVERGED, f"The fit did not converge: {failure}. {_REMEDY}")]
     warnings = [
         *fit.stock.warnings,
         *zeros_left_out(fit.settings, fit.stock),
         *own[: bool(failure)],
+        *held_warnings(fit.setup.layout.names, fit.status),
     ]
-    return replace(fit, converged=not failure, warnings=[*warnings, *_doubts(fit)])
+    return replace(fit, converged=not failure, warnings=warnings)
 
 
 def _starts(setup: Setup, near: TsaFit | None) -> tuple[Setup, np.ndarray]:
