@@ -173,6 +173,7 @@ def test_another_method_assesses():
     [
         ("assessor={fbar: {first_age: 5}}", "differ only in their model"),
         ("assessor={natural_mortality: {at_age: 0.3}}", "use simulation.faults"),
+        ("assessor={method: vpa, vpa: {terminal_f: 0.2}}", "read no survey"),
         ("assessor={method: sam}", "simulation.assessor"),
         ("faults.q_drift={autumn: 0.1}", "The surveys are: spring"),
     ],

@@ -150,6 +150,17 @@ def test_diagnose_gives_each_part_or_says_why_not(method):
         assert re.fullmatch(r"NOTE: .*\bno .*\.", found["verdicts"][part])
 
 
+def test_simulate_and_refpoints(method, runs):
+    draws = "normal" if method == DEFAULT else None
+    years = muppy.simulate(f"{method}.yaml", method=draws, iterations=100, years=4).tables
+    ssb = runs[method].tables["forecast"]["ssb"][0]
+    assert years["simulated_years"]["ssb_p50"][0] == pytest.approx(ssb, rel=0.1)
+    few = ["refpoints={draws: 20, years: 60, f_steps: 11}"]
+    points = muppy.refpoints(f"{method}.yaml", overrides=few).tables["msy_points"]
+    lowest = runs[method].tables["summary"]["ssb"][: len(YEARS) + 1].min()
+    assert points["value"][list(points["name"]).index("B_loss")] == pytest.approx(lowest)
+
+
 def test_compare(method, tmp_path):
     result = muppy.compare([DEFAULT, method], out=tmp_path / "both")
     assert method in str(result)

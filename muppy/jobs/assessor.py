@@ -56,6 +56,9 @@ def assessor_of(
         own = load(settings, [*overrides, *(f"{k}={json.dumps(v)}" for k, v in changes.items())])
     except InputError as error:
         raise SettingError(_KEY, str(error)) from None
+    if truth.stock.surveys and not own.stock.surveys:
+        problem = "these assessors read no survey, but must read the truth's. Choose a method "
+        raise SettingError(_KEY, f"{problem}that fits surveys, and keep those in the settings.")
     if not _has_same_data(truth.stock, own.stock):
         raise SettingError(
             _KEY,

@@ -33,12 +33,12 @@ _OTHER_BASIS = (
 
 def described(experiment: "Experiment", draws: str, closed_loop: bool, b_lim: float) -> str:
     """What was simulated."""
-    settings, years = experiment.fit.settings, experiment.years
+    settings, years, count = experiment.fit.settings, experiment.years, len(experiment.draws)
     sentences = [
         f"The last {min(settings.simulation.long_term_years, years)} of {years} years, in "
         f"{experiment.iterations} iterations of {'a closed' if closed_loop else 'an open'} loop "
-        f"from {len(experiment.draws)} draws ({draws}), seed {experiment.seed}. Risk is of SSB "
-        f"below {b_lim:.4g} kt."
+        f"from {count} draw{'s' * (count != 1)} ({draws}), seed {experiment.seed}. Risk is of "
+        f"SSB below {b_lim:.4g} kt."
     ]
     if (assumed := settings.forecast.recruitment).span or assumed.numbers:
         sentences.append("The simulated stock recruits by the curve, not by forecast.recruitment.")
