@@ -19,7 +19,6 @@ from muppy.stock import Stock
 
 E = TypeVar("E", bound=Estimate)
 M, BIOMASS = "M", "ref_biomass"  # what is profiled unless something else is asked for
-PROFILE_STEPS = np.linspace(-1, 1, 9)
 JITTER_SPREAD = 0.3
 
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from muppy.advice.summary import summary_table
-from muppy.method import BIOMASS, PROFILE_STEPS, Axis, M
+from muppy.method import BIOMASS, Axis, M
+from muppy.methods import profiles
 from muppy.methods.catch_at_age.fit import fit_problem, fit_stock
 from muppy.methods.catch_at_age.problem import Problem
 from muppy.methods.catch_at_age.result import Fit
@@ -14,54 +14,35 @@ from muppy.settings.base import Parameter, Section, by_age
 
 
 def _biomass_axis(fit: Fit) -> Axis:
-    summary, row = summary_table(fit), fit.problem.n_fitted
-    current, reach = (
-        summary[BIOMASS][row],
-        np.clip(np.nan_to_num(3 * summary[f"{BIOMASS}_cv"][row]), 0.05, 1.0),
-    )
-
     def refit(value: float) -> Fit:
         pinned = fit.problem._replace(model=fit.problem.model._replace(pinned_biomass=value))
         return fit_problem(pinned, fit.vector, guide=fit)
 
-    return Axis(current, current * np.exp(reach * PROFILE_STEPS), refit)
+    return Axis(*profiles.biomass_values(fit), refit)
 
 
 def _mortality_axis(fit: Fit) -> Axis:
-    """All of M is scaled, and named by its mean over the fitted years and the ages of Fbar."""
-    problem, given = fit.problem, fit.settings.natural_mortality
-    course, ages = problem.trajectory(fit.vector), problem.model.management.fbar.ages > 0
-    current = float(course.past.biology.natural_mortality[: problem.n_fitted, ages].mean())
-    multiplier = Parameter(value=float(course.regime.parameters.m_multiplier))
-    at_age = by_age(given.at_age or 0.0, problem.stock.ages, "natural_mortality.at_age")
+    """Its multiplier is held where it is."""
+    multiplier = Parameter(value=float(fit.history(fit.vector).parameters.m_multiplier))
+    given = fit.settings.natural_mortality
+    at_age = by_age(given.at_age or 0.0, fit.stock.ages, "natural_mortality.at_age")
 
-    def refit(value: float) -> Fit:
-        factor, stock = value / current, problem.stock
-        biology, future = (
-            b._replace(natural_mortality=factor * b.natural_mortality)
-            for b in (stock.biology, stock.future)
-        )
+    def scaled(factor: float) -> Fit:
         settings = fit.settings.changed(
             natural_mortality={"multiplier": multiplier, "at_age": list(factor * at_age)}
         )
-        return fit_stock(
-            settings, replace(stock, biology=biology, future=future, oldest_numbers=None), guide=fit
-        )
+        stock = replace(profiles.with_m_times(fit.stock, factor), oldest_numbers=None)
+        return fit_stock(settings, stock, guide=fit)
 
-    return Axis(current, current * (1 + 0.6 * PROFILE_STEPS), refit)
+    return profiles.mortality_axis(fit, scaled)
 
 
 def _estimated_axis(fit: Fit, name: str) -> Axis:
     layout = fit.problem.layout
     position = layout.names.index(name)
     natural = np.exp if layout.logged[position] else np.asarray
-    reach = 3 * np.sqrt(fit.covariance[position, position]) or 0.5
-    grid = np.clip(
-        fit.vector[position]
-        + min(reach, 2.0 if layout.logged[position] else np.inf) * PROFILE_STEPS,
-        layout.lower[position],
-        layout.upper[position],
-    )
+    most = 2.0 if layout.logged[position] else np.inf
+    grid = profiles.parameter_values(layout, fit.vector, fit.covariance, position, most)
     held = fit.problem._replace(
         layout=layout._replace(in_use=layout.in_use & (np.arange(len(layout.names)) != position))
     )
@@ -71,7 +52,7 @@ def _estimated_axis(fit: Fit, name: str) -> Axis:
         start[position] = np.log(value) if layout.logged[position] else value
         return fit_problem(held, start, guide=fit)
 
-    return Axis(float(natural(fit.vector[position])), natural(np.unique(grid)), refit)
+    return Axis(float(natural(fit.vector[position])), natural(grid), refit)
 
 
 def _valued_parameters(section: object, path: str = "") -> Iterator[tuple[str, Parameter]]:
@@ -92,7 +73,7 @@ def _fixed_axis(fit: Fit, key: str) -> Axis:
         dict(_valued_parameters(settings))[key].value = value
         return fit_stock(settings, fit.stock, guide=fit)
 
-    return Axis(current, current + 0.5 * (abs(current) or 1) * PROFILE_STEPS, refit)
+    return Axis(current, current + 0.5 * (abs(current) or 1) * profiles.STEPS, refit)
 
 
 def profile_names(problem: Problem) -> list[str]:

@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from muppy.advice.future import biomass_definition
-from muppy.advice.summary import summary_table
 from muppy.errors import UnavailableError
-from muppy.method import BIOMASS, JITTER_SPREAD, PROFILE_STEPS, Axis, M
+from muppy.method import BIOMASS, JITTER_SPREAD, Axis, M
+from muppy.methods import profiles
 from muppy.methods.state_space.equations.joint import Pin
 from muppy.methods.state_space.fit import fit_near, fit_problem
 from muppy.methods.state_space.objective import objective_of
@@ -47,22 +47,16 @@ def leaving_out(fit: StateSpaceFit) -> dict[str, Callable[[], StateSpaceFit]]:
 
 
 def _mortality_axis(fit: StateSpaceFit) -> Axis:
-    """All of M is scaled, and named by its mean over the fitted years and the ages of Fbar."""
-    stock, fbar = fit.problem.stock, fit.settings.fbar
-    ages = (stock.ages >= fbar.first_age) & (stock.ages <= fbar.last_age)
-    current = float(fit.stock.biology.natural_mortality[: fit.n_fitted, ages].mean())
+    """The table that M is smoothed from is scaled too."""
 
-    def refit(value: float) -> StateSpaceFit:
-        factor, further = value / current, dict(stock.further or {})
-        biology, future = (
-            own._replace(natural_mortality=factor * own.natural_mortality)
-            for own in (stock.biology, stock.future)
-        )
+    def scaled(factor: float) -> StateSpaceFit:
+        stock = profiles.with_m_times(fit.problem.stock, factor)
+        further = dict(stock.further or {})
         if (key := "smooth.natural_mortality.data") in further:
             further[key] = factor * further[key]
-        return _with_stock(fit, replace(stock, biology=biology, future=future, further=further))
+        return _with_stock(fit, replace(stock, further=further))
 
-    return Axis(current, current * (1 + 0.6 * PROFILE_STEPS), refit)
+    return profiles.mortality_axis(fit, scaled)
 
 
 def _biomass_axis(fit: StateSpaceFit) -> Axis:
@@ -70,8 +64,7 @@ def _biomass_axis(fit: StateSpaceFit) -> Axis:
 
     That raises ½ log det H even where it agrees with the fit, and this rise is taken off.
     """
-    summary, problem, row = summary_table(fit), fit.problem, fit.n_fitted
-    current, cv = summary[BIOMASS][row], np.nan_to_num(summary[f"{BIOMASS}_cv"][row])
+    problem, row, (current, values) = fit.problem, fit.n_fitted, profiles.biomass_values(fit)
     definition = biomass_definition(fit.settings.reference, fit.settings.ages)
 
     def pinned(value: float) -> Problem:
@@ -86,23 +79,20 @@ def _biomass_axis(fit: StateSpaceFit) -> Axis:
         held = fit_near(pinned(value), fit)
         return replace(held, objective=held.objective - rise)
 
-    return Axis(current, current * np.exp(np.clip(3 * cv, 0.05, 1.0) * PROFILE_STEPS), refit)
+    return Axis(current, values, refit)
 
 
 def _parameter_axis(fit: StateSpaceFit, name: str) -> Axis:
     problem, scale = fit.problem, KINDS[kind_of(name)].scale
     layout, place = problem.layout, problem.layout.names.index(name)
-    reach = min(3 * np.sqrt(fit.covariance[place, place]) or 0.5, 2.0)
-    grid = np.clip(
-        fit.theta[place] + reach * PROFILE_STEPS, layout.lower[place], layout.upper[place]
-    )
+    grid = profiles.parameter_values(layout, fit.theta, fit.covariance, place)
 
     def refit(value: float) -> StateSpaceFit:
         held = problem.held.copy()
         held[place] = scale.fitted(np.array(value))
         return fit_near(problem._replace(held=held), fit)
 
-    return Axis(float(scale.natural(fit.theta[place])), scale.natural(np.unique(grid)), refit)
+    return Axis(float(scale.natural(fit.theta[place])), scale.natural(grid), refit)
 
 
 def profile_axis(fit: StateSpaceFit, name: str) -> Axis:

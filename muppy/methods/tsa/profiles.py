@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from muppy.advice.future import biomass_definition
-from muppy.advice.summary import summary_table
 from muppy.errors import UnavailableError
-from muppy.method import BIOMASS, PROFILE_STEPS, Axis
+from muppy.method import BIOMASS, Axis
+from muppy.methods import profiles
 from muppy.methods.tsa.cells import Source
 from muppy.methods.tsa.equations.model import Index
 from muppy.methods.tsa.fit import fit_near
@@ -20,20 +20,13 @@ _HELD_SIGMA = 1e-3
 
 
 def mortality_axis(fit: TsaFit) -> Axis:
-    """All of M is scaled, and named by its mean over the fitted years and the ages of Fbar."""
-    stock, fbar = fit.stock, fit.settings.fbar
-    ages = (stock.ages >= fbar.first_age) & (stock.ages <= fbar.last_age)
-    current = float(stock.biology.natural_mortality[: fit.n_fitted, ages].mean())
+    """On the fit's own executable."""
 
-    def refit(value: float) -> TsaFit:
-        biology, future = (
-            own._replace(natural_mortality=value / current * own.natural_mortality)
-            for own in (stock.biology, stock.future)
-        )
-        changed = replace(stock, biology=biology, future=future)
-        return fit_near(build_setup(fit.settings, changed, len(fit.setup.model.path)), fit)
+    def scaled(factor: float) -> TsaFit:
+        stock = profiles.with_m_times(fit.stock, factor)
+        return fit_near(build_setup(fit.settings, stock, len(fit.setup.model.path)), fit)
 
-    return Axis(current, current * (1 + 0.6 * PROFILE_STEPS), refit)
+    return profiles.mortality_axis(fit, scaled)
 
 
 def _observing(setup: Setup, definition: Biomass, value: float) -> Setup:
@@ -67,8 +60,7 @@ def biomass_axis(fit: TsaFit) -> Axis:
 
     That adds to ½ log det S even where it agrees with the fit, and this is taken off.
     """
-    summary, row = summary_table(fit), fit.n_fitted
-    current, cv = summary[BIOMASS][row], np.nan_to_num(summary[f"{BIOMASS}_cv"][row])
+    row, (current, values) = fit.n_fitted, profiles.biomass_values(fit)
     definition = biomass_definition(fit.settings.reference, fit.settings.ages)
     # The filter has its own recruits of year T, where the summary may have the curve's.
     numbers, biology = np.exp(fit.state(fit.vector).log_n[row]), fit.setup.model.years.biology
@@ -84,7 +76,7 @@ def biomass_axis(fit: TsaFit) -> Axis:
         own = held(value)
         return replace(own, objective=own.objective - agreeing.objective + fit.objective)
 
-    return Axis(current, current * np.exp(np.clip(3 * cv, 0.05, 1.0) * PROFILE_STEPS), refit)
+    return Axis(current, values, refit)
 
 
 def parameter_axis(fit: TsaFit, name: str) -> Axis:
@@ -92,15 +84,12 @@ def parameter_axis(fit: TsaFit, name: str) -> Axis:
     layout = fit.setup.layout
     place = layout.names.index(name)
     is_held, is_logged = np.arange(len(fit.theta)) == place, layout.logged[place]
-    reach = min(3 * np.sqrt(fit.covariance[place, place]) or 0.5, 2.0)
-    grid = np.clip(
-        fit.theta[place] + reach * PROFILE_STEPS, layout.lower[place], layout.upper[place]
-    )
+    grid = profiles.parameter_values(layout, fit.theta, fit.covariance, place)
 
     def refit(value: float) -> TsaFit:
         start = np.where(is_held, np.log(value) if is_logged else value, layout.start)
         held = layout._replace(start=start, in_use=layout.in_use & ~is_held)
         return fit_near(fit.setup._replace(layout=held), fit)
 
-    values = np.unique(np.exp(grid) if is_logged else grid)
+    values = np.exp(grid) if is_logged else grid
     return Axis(float(layout.natural(fit.theta)[place]), values, refit)
