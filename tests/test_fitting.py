@@ -6,10 +6,11 @@ import pytest
 from support import SAITHE, fitted, largest_miss, problem_of, saithe_case, shared
 
 from muppy.advice.summary import point_summary, summary_table
+from muppy.fitting import cache
 from muppy.fitting.curvature import curvature
 from muppy.fitting.layout import Layout
 from muppy.fitting.optimiser import Optimum, minimise
-from muppy.methods.catch_at_age.derivatives import derivatives
+from muppy.methods.catch_at_age.derivatives import as_compiled, derivatives
 from muppy.methods.catch_at_age.equations.history import history
 from muppy.methods.catch_at_age.equations.likelihood import objective, start_of_forecast
 from muppy.methods.catch_at_age.equations.parameters import unpack
@@ -105,6 +106,7 @@ def test_nearly_exact_data_give_the_stock_back(saithe):
     assert largest_miss(point_summary(refit)["ssb"][:42], point_summary(saithe)["ssb"][:42]) < 0.01
 
 
+@pytest.mark.slow
 def test_jittered_starts_reach_the_same_stock(saithe):
     rng, start = np.random.default_rng(4), saithe.problem.layout.start
     for _ in range(8):
@@ -159,3 +161,12 @@ def test_a_ridge_costs_one_parameter_and_a_saddle_is_no_minimum(link, is_minimum
     assert found.is_minimum == is_minimum
     assert list(found.status).count("no_information") == 1
     assert found.covariance[2, 2] == pytest.approx(0.25)
+
+
+@pytest.mark.parametrize("in_assessment_year", [False, True])
+def test_rules_share_an_executable_unless_a_survey_meets_their_f(in_assessment_year):
+    survey = f"surveys.spring.in_assessment_year={in_assessment_year}"
+    rules = ("{stabiliser: none}", "{type: fbar, f: [0.3]}")
+    models = [problem_of(SAITHE, survey, f"forecast.rule={rule}").model for rule in rules]
+    paths = {cache.path_for(as_compiled, None, as_compiled(model)) for model in models}
+    assert len(paths) == 1 + in_assessment_year

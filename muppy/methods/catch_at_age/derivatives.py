@@ -1,5 +1,6 @@
 """The objective with its exact gradient and Hessian, compiled."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -37,12 +38,23 @@ def preload_derivatives() -> None:
     preload(_value_gradient_hessian)
 
 
+def as_compiled(model: Model) -> Model:
+    """Without a rule that the objective does not read, so that all rules share an executable."""
+    unread: Any = None
+    is_read = model.first_year is not None or model.pinned_biomass is not None
+    return model if is_read else model._replace(management=unread)
+
+
+def _ready(function: Callable[..., Any], model: Model) -> Callable[[np.ndarray], Any]:
+    example = np.zeros(sum(slot.size for slot in model.slots))
+    return executable(function, example, as_compiled(model))
+
+
 def derivatives(model: Model) -> Derivatives:
     """The model's objective, gradient and Hessian as a function of the vector."""
-    example = np.zeros(sum(slot.size for slot in model.slots))
-    return executable(_value_gradient_hessian, example, model)
+    return _ready(_value_gradient_hessian, model)
 
 
 def gradient_of(model: Model) -> Gradient:
     """The objective and gradient alone, at a thirtieth of the cost."""
-    return executable(_value_gradient, np.zeros(sum(slot.size for slot in model.slots)), model)
+    return _ready(_value_gradient, model)

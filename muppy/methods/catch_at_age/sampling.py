@@ -1,7 +1,7 @@
 """The default method's posterior, as the sampler takes it."""
 
 from muppy.fitting.sampling import Posterior
-from muppy.methods.catch_at_age.derivatives import derivatives
+from muppy.methods.catch_at_age.derivatives import as_compiled, derivatives
 from muppy.methods.catch_at_age.equations.likelihood import Model, objective
 from muppy.methods.catch_at_age.result import Fit
 from muppy.model.arrays import Array
@@ -14,5 +14,5 @@ def _objective(vector: Array, model: Model) -> Array:
 
 def posterior_of(fit: Fit) -> Posterior:
     """The likelihood, with flat priors inside the bounds."""
-    model = fit.problem.model
+    model = as_compiled(fit.problem.model)
     return Posterior(_objective, model, derivatives(model), fit.problem.layout, fit.vector)
