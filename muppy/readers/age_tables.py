@@ -86,8 +86,11 @@ class AgeTable:
         return grid
 
     def within(self, years: Sequence[int], ages: Sequence[int]) -> np.ndarray:
-        """Which cells lie on these years and ages."""
-        return np.isin(self.years, years) & np.isin(self.ages, ages)
+        """Which cells lie on these consecutive years and ages."""
+        if not (len(years) and len(ages)):
+            return np.zeros(len(self.years), bool)
+        in_years = (self.years >= years[0]) & (self.years <= years[-1])
+        return np.asarray(in_years & (self.ages >= ages[0]) & (self.ages <= ages[-1]))
 
     def fail(self, year: int, age: int, problem: str) -> NoReturn:
         """Refuse the table because of one cell, which may be absent."""

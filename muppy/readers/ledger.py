@@ -63,11 +63,12 @@ class Remark(NamedTuple):
 
 def runs(numbers: Iterable[int], most: int = 4) -> str:
     """Whole numbers as "1980-1984 and 1990", or as a range with gaps if that would be long."""
-    unique = np.unique(list(numbers))
-    parts = np.split(unique, np.flatnonzero(np.diff(unique) > 1) + 1)
-    if len(parts) > most:
-        return f"{unique[0]}-{unique[-1]} in part"
-    return " and ".join(f"{part[0]}" + (f"-{part[-1]}" if len(part) > 1 else "") for part in parts)
+    unique = set(numbers.tolist() if isinstance(numbers, np.ndarray) else numbers)
+    firsts, lasts = (sorted(n for n in unique if n + step not in unique) for step in (-1, 1))
+    if len(firsts) > most:
+        return f"{firsts[0]}-{lasts[-1]} in part"
+    spans = zip(firsts, lasts, strict=True)
+    return " and ".join(f"{first}" + f"-{last}" * bool(last > first) for first, last in spans)
 
 
 def cell_names(years: np.ndarray, ages: np.ndarray | None) -> str:

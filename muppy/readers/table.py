@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
+from functools import lru_cache
 from pathlib import Path
 from typing import NoReturn
 
@@ -31,6 +32,7 @@ YEAR = ("yr", "y", "years", "ár", "ar", "år", "aar")
 AGE = ("ages", "aldur", "alder", "agegroup")
 
 
+@lru_cache(4096)  # each header meets every known name
 def normalised(header: str) -> str:
     """A header without letter case, punctuation, or a unit in brackets."""
     return re.sub(r"[(\[].*?[)\]]|[\W_]", "", header.casefold())

@@ -145,6 +145,7 @@ def members(value: Any) -> dict[Any, Any]:
     return value if isinstance(value, dict) else {}
 
 
+@cache
 def _parts(dotted: str) -> Key:
     return tuple(filter(None, dotted.split(".")))
 
@@ -152,11 +153,12 @@ def _parts(dotted: str) -> Key:
 def _cases(whole: Case, section: str) -> Iterator[Case]:
     keys: list[Key] = [()]
     for part in _parts(section):
+        blocks = {key: members(value_at(whole.settings, key)) for key in keys}
         keys = [
             (*key, name)
-            for key in keys
-            for name, value in members(value_at(whole.settings, key)).items()
-            if part in ("*", name) and value is not None
+            for key, block in blocks.items()
+            for name in (block if part == "*" else [part])
+            if block.get(name) is not None
         ]
     return (whole._replace(key=key) for key in keys)
 
