@@ -14,7 +14,7 @@ import yaml
 from support import ROOT, RUNS, SAITHE, columns, command, commands, edit
 
 import muppy
-from muppy.columns import stacked
+from muppy.columns import rows_of, stacked, where
 from muppy.settings.schema import settings_schema
 
 PAGES = {
@@ -36,9 +36,7 @@ def write_samples(folder):
     samples.write_all(folder, tables)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("page", sorted(page for page in PAGES if blocks(page, "(?:sh|python)")))
-def test_every_command_runs(page, tmp_path):
+def run_page(page, tmp_path):
     for name in ("configs", "inputs", "examples"):
         shutil.copytree(ROOT / name, tmp_path / name)
     write_samples(tmp_path)
@@ -55,6 +53,33 @@ def test_every_command_runs(page, tmp_path):
             assert line == "pip install ."  # as .ci/check_install.py does
     for code in blocks(page, "python"):
         subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "page", sorted(page for page in PAGES if blocks(page, "(?:sh|python)") and page != "saithe.md")
+)
+def test_every_command_runs(page, tmp_path):
+    run_page(page, tmp_path)
+
+
+@pytest.mark.slow
+def test_the_saithe_page_runs_and_gives_the_evaluation_of_2013(tmp_path):
+    run_page("saithe.md", tmp_path)
+    run = tmp_path / "runs" / "saithe-mse-2013"
+    tables = [columns(run / f"{name}.csv") for name in ("long_term", "simulated_years")]
+    long_term, years = (where(table, table["harvest_rate"] == 0.2) for table in tables)
+    rows = {row["rule"]: row for row in rows_of(long_term)}
+    own = rows["continuous"]
+    assert own["p_below_blim"] == pytest.approx(0.05, abs=0.03)
+    medians = [own[f"{name}_p50"] for name in ("ssb", "ref_biomass", "catch")]
+    assert medians == pytest.approx([134, 253, 53], rel=0.15)
+    assert rows["no_stabiliser"]["mean_abs_catch_change"] > 1.2 * own["mean_abs_catch_change"]
+    recovery = years["ssb_p50"][years["rule"] == "recovery"]
+    assert recovery[0] == pytest.approx(30.5, rel=0.05)
+    assert recovery[-1] == pytest.approx(own["ssb_p50"], rel=0.05)
+    printed = re.search(r"Continuous rule: risk \| ([\d.]+)", PAGES["saithe.md"])[1]
+    assert own["p_below_blim"] == pytest.approx(float(printed), abs=0.012)
 
 
 def copy_as_in_the_guide(heading, folder):

@@ -4,7 +4,7 @@ from math import exp
 
 import numpy as np
 import pytest
-from support import CONFIGS, SAITHE, columns, problem_of, saithe_case
+from support import SAITHE, columns, problem_of, saithe_case
 
 import muppy
 from muppy.advice.per_recruit import PerRecruit
@@ -76,24 +76,6 @@ def test_simulation_agrees_with_muppets(draws, maturity_noise, tmp_path):
         ours["ssb_p50"][1], rel=1e-4
     )
     assert len(list(tmp_path.glob("*.mcmc"))) == 10
-
-
-@pytest.mark.slow
-def test_evaluation_of_2013():
-    result = muppy.simulate(CONFIGS / "saithe-mse-2013.yaml", iterations=2500)
-    rows = {row["rule"]: row for row in rows_of(result.tables["long_term"])}
-    assert rows["continuous"]["p_below_blim"] == pytest.approx(0.05, abs=0.03)
-    assert [
-        rows["continuous"][f"{name}_p50"] for name in ("ssb", "ref_biomass", "catch")
-    ] == pytest.approx([134, 253, 53], rel=0.15)
-    assert (
-        rows["no_stabiliser"]["mean_abs_catch_change"]
-        > 1.2 * rows["continuous"]["mean_abs_catch_change"]
-    )
-    years = result.tables["simulated_years"]
-    recovery = years["ssb_p50"][years["rule"] == "recovery"]
-    assert recovery[0] == pytest.approx(30.5, rel=0.05)
-    assert recovery[-1] == pytest.approx(rows["continuous"]["ssb_p50"], rel=0.05)
 
 
 RULES = [
