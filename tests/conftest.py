@@ -20,12 +20,9 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session", autouse=True)
-def own_cache(tmp_path_factory):
-    """One fresh cache for the whole run, which the workers share; or MUPPY_TEST_CACHE."""
-    base = tmp_path_factory.getbasetemp()
-    os.environ["MUPPY_CACHE_DIR"] = os.environ.get("MUPPY_TEST_CACHE") or str(
-        (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"
-    )
+def own_cache(pytestconfig):
+    """The workers share their executables, and keep them for the next run until --cache-clear."""
+    os.environ["MUPPY_CACHE_DIR"] = str(pytestconfig.cache.mkdir("executables"))
 
 
 @pytest.fixture

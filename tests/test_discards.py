@@ -113,6 +113,7 @@ def test_weights_that_miss_the_catch_weights_are_warned_of(small):
     assert "in 2001 at age 2 they average 2500 g against 1500 g" in warning
 
 
+@pytest.mark.slow
 def test_the_parts_by_hand(small):
     run = small.parent / "run"
     result = muppy.assess(small, out=run, report=True, overrides=["report.stock_code=abc"])
@@ -199,6 +200,7 @@ def test_a_revised_fraction_leaves_the_advised_catch_alone(tmp_path):
     assert abs(changes["new_catch"]) > 0.1
 
 
+@pytest.mark.slow
 def test_plaice_keeps_its_parts_there_and_back(tmp_path):
     path = converted(shared("lowestoft", "plaice"), tmp_path / "first")
     split = stock_of(path).split

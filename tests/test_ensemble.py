@@ -65,6 +65,7 @@ def test_set_changes_every_model_and_null_restores_a_default(folder):
     assert models["fbar"] == pytest.approx([F[-1, 3:5].mean()] * 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "words", "without_mean"),
     [

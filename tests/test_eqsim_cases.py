@@ -80,6 +80,7 @@ def their_curves(table, repeats=1):
     return curves.Curves(*(np.tile(own, repeats) for own in fields))
 
 
+@pytest.mark.slow
 def test_the_pairs_are_eqsims(case):
     pairs, theirs = all_pairs(fitted(case[0])), columns(case[1] / "sr_pairs.csv")
     assert pairs.years.tolist() == theirs["ssb_year"].tolist()

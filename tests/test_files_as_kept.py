@@ -176,6 +176,7 @@ ONE_ROW = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mark", [",", ""])
 @pytest.mark.parametrize("layout", ONE_ROW)
 def test_one_row_by_age_serves_all_years(tmp_path, layout, mark):
@@ -270,6 +271,7 @@ def test_a_stray_byte_leaves_the_rest_as_utf_8(tmp_path):
     assert read_text(tmp_path / "de.txt") == "„Maß“ für"
 
 
+@pytest.mark.slow
 def test_a_large_file_is_refused_at_its_first_repeat(tmp_path):
     with pytest.raises(muppy.InputError, match="line 11: this row repeats line 2"):
         read(tmp_path, LONG + LONG.partition("\n")[2] * 20_000)

@@ -323,6 +323,7 @@ def test_north_sea_cod(cod):
     assert rule(mean)[0]["fbar"] == pytest.approx(0.33 * ssb / 165, rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("b_lim", [None, 1.2 * S])
 def test_a_simulation_without_noise_is_the_forecast(small, b_lim):
     overrides = [

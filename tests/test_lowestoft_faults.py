@@ -127,6 +127,7 @@ def test_set_settles_a_plus_group_and_a_kind(tmp_path):
     assert not result.warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "expected"),
     [

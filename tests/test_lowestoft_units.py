@@ -72,6 +72,7 @@ def test_titles(parse, scale, titles):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stock", STOCKS)
 def test_no_combination_is_wrong_without_a_warning(tmp_path, stock):
     for *units, said in product(list(FISH)[:3], GRAMS, [*TONNES, None], range(8)):

@@ -207,6 +207,7 @@ def assert_columns_agree(ours, theirs):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_converted_settings_have_the_same_objective(name, tmp_path):
     control = case_of(name)[0]

@@ -83,6 +83,7 @@ def test_any_bytes_end_in_a_result_or_an_input_error(folder, content):
             job()
 
 
+@pytest.mark.slow
 @given(st.sampled_from(["settings.yaml", "data/survey.dat", "data/catch_and_stock.dat"]), EDITS)
 def test_damaged_settings_and_tables(folder, name, edits):
     survives(folder / name, edits, lambda: muppy.check(folder / "settings.yaml"))
@@ -102,6 +103,7 @@ def test_damaged_muppet_files(foreign, name, edits):
     survives(folder / name, edits, lambda: muppy.check(folder / "saithe.dat.opt"))
 
 
+@pytest.mark.slow
 @given(st.sampled_from(["cn.dat", "cw.dat", "mo.dat", "survey.dat"]), EDITS)
 def test_damaged_lowestoft_files(foreign, name, edits):
     folder = foreign / "lowestoft"

@@ -85,6 +85,7 @@ def sams_survey_cells(case, inputs):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_a_case_keeps_sams_years_ages_and_observations_there_and_back(name, tmp_path):
     case = next(row for row in rows_of(shared("sam-cases", "cases.csv")) if row["name"] == name)
@@ -112,6 +113,7 @@ def test_a_case_keeps_sams_years_ages_and_observations_there_and_back(name, tmp_
             np.testing.assert_allclose(back, np.genfromtxt(path, delimiter=","), rtol=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in CASES if name.endswith("-default")])
 def test_the_defaults_are_sams(name, tmp_path):
     folder = case_copy(name, tmp_path)
@@ -223,6 +225,7 @@ def test_shared_and_held_parameters_get_muppys_names_and_units(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_every_parameter_of_sams_fit_can_be_held_and_written_back(tmp_path):
     for name in ("mackerel", "nscod-us", "nscod-robust", "nscod-constrec", "neahaddock"):
         folder = case_copy(name, tmp_path / name)

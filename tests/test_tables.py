@@ -173,6 +173,7 @@ def test_a_plus_group_cannot_be_split_silently(tmp_path):
         problem_of(SAITHE, f"data.catch={tmp_path}/catch.csv")
 
 
+@pytest.mark.slow
 def test_odd_folder_names_in_any_locale(tmp_path):
     settings = saithe_copy(tmp_path / "ufsi þ ö")
     done = command("check", settings, "--set", "name=Þorskur", env={"LC_ALL": "C"})

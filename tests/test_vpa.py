@@ -65,6 +65,7 @@ def test_exact_solution_gives_noaas_herring(tmp_path):
     assert 1e-3 < misses[1] < 0.0066
 
 
+@pytest.mark.slow
 def test_arctic_cod_gives_table_11(tmp_path):
     assert command("vpa", ARCTIC, "--out", tmp_path).returncode == 0
     table = columns(tmp_path / "catch_options.csv")

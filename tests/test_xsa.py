@@ -111,6 +111,7 @@ def test_an_index_that_falls_as_numbers_rise_is_warned_of():
     assert "implausible-power:surveys.spring.power/4" in [own.label for own in fit.warnings]
 
 
+@pytest.mark.slow
 def test_the_bootstrap_has_the_spread_of_refits_to_drawn_data():
     fit, rng = fitted(XSA), np.random.default_rng(0)
     refits = [METHOD.fit(fit.settings, METHOD.synthetic(fit, rng)) for _ in range(40)]

@@ -102,6 +102,7 @@ def test_the_fixed_point_is_flxsas(case, converted):
             assert value == pytest.approx(np.exp(mean) * unit, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_thirty_passes_are_flxsas_and_say_how_far_off_they_are(case, converted):
     fit = load(converted, [QUICK, "xsa.max_passes=30"]).fit()
     stopped = expected(case, "numbers_and_f_tol1e-9_maxit30")
@@ -112,6 +113,7 @@ def test_thirty_passes_are_flxsas_and_say_how_far_off_they_are(case, converted):
     assert ("stopped-early" in [own.code for own in fit.warnings]) == (off > 1e-3)
 
 
+@pytest.mark.slow
 def test_settings_converted_for_the_default_method_serve_too(case, tmp_path):
     """Given the two keys of a survey that only XSA reads."""
     for method in (None, "xsa"):
