@@ -155,7 +155,7 @@ def test_simulate_and_refpoints(method, runs):
     years = muppy.simulate(f"{method}.yaml", method=draws, iterations=100, years=4).tables
     ssb = runs[method].tables["forecast"]["ssb"][0]
     assert years["simulated_years"]["ssb_p50"][0] == pytest.approx(ssb, rel=0.1)
-    few = ["refpoints={draws: 20, years: 60, f_steps: 11}"]
+    few = ["refpoints={draws: 40, years: 100, f_steps: 11}"]
     points = muppy.refpoints(f"{method}.yaml", overrides=few).tables["msy_points"]
     lowest = runs[method].tables["summary"]["ssb"][: len(YEARS) + 1].min()
     assert points["value"][list(points["name"]).index("B_loss")] == pytest.approx(lowest)
