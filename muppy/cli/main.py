@@ -75,6 +75,7 @@ def _prepare_process() -> None:
     # The matrices are small, and BLAS's own threads only compete with those of JAX.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("JAX_PLATFORMS", "cpu")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # or it scans every package
     # Loading JAX makes a million lasting objects, and scanning them again and again takes a
     # fifth of a run.
     gc.set_threshold(1_000_000)

@@ -92,7 +92,7 @@ class StochasticForecast(Section):
 class StateSpace(Section):
     """The state-space model."""
 
-    catch: CatchFleet = CatchFleet()
+    catch: CatchFleet = Field(default_factory=CatchFleet)
     fleets: dict[str, CatchFleet] = Field(
         {}, max_length=limits.SURVEYS, description="Several fisheries, in place of 'catch'."
     )
@@ -106,7 +106,7 @@ class StateSpace(Section):
     n_sigma_groups: Groups | None = Field(None, description="Default: recruits, and the rest.")
     f_heavy_tails: Tails = 0.0
     n_heavy_tails: ByAge = 0.0
-    smooth: Smoothed = Smoothed()
+    smooth: Smoothed = Field(default_factory=Smoothed)
     start: dict[str, float] = Field({}, description="Start values, by the parameters' names.")
     hold: dict[str, float] = Field({}, description="Parameters that are not estimated.")
     forecast: StochasticForecast | None = None

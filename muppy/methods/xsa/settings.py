@@ -54,18 +54,18 @@ class Xsa(Section):
     )
     min_sigma: NonNegative = Field(0.3, description="No index weighs as if its σ were less.")
     exact: bool = Field(False, description="Solve the catch equation, and not Pope's form of it.")
-    f_shrinkage: FShrinkage = Field(FShrinkage(), description="false for none.")
+    f_shrinkage: FShrinkage = Field(default_factory=FShrinkage, description="false for none.")
     population_shrinkage: bool = Field(
         True, description="Draw the ages with a power towards their mean numbers."
     )
-    taper: Taper = Field(Taper(), description="false for none.")
+    taper: Taper = Field(default_factory=Taper, description="false for none.")
     max_passes: int = Field(MOST_PASSES, ge=1, le=100_000, description="30 is customary.")
     tolerance: Positive | None = Field(
         None,
         description="Of the mean squared change in the last year's F over two passes. Default: "
         "1e-22, or the customary 1e-9 with at most 30 passes.",
     )
-    bootstrap: Bootstrap = Bootstrap()
+    bootstrap: Bootstrap = Field(default_factory=Bootstrap)
 
     @model_validator(mode="before")
     @classmethod
