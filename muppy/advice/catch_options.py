@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from muppy.advice.catch_parts import catch_parts, fbar_name
-from muppy.advice.future import advice_course, advice_outlook, advice_position, build_msy_points
+from muppy.advice.future import advice_outlook, advice_position, build_msy_points
 from muppy.advice.scenarios import Option, Target, note_on, options_of
 from muppy.advice.uncertainty import with_cvs
 from muppy.columns import Columns
@@ -98,7 +98,7 @@ def catch_options(fit: Estimate, options: Sequence[Option] = ()) -> Columns:
     def outcomes(vector: np.ndarray) -> Outcomes:
         return _outcomes(options, trajectory(fit.history(vector), outlook), settings)
 
-    results, course = with_cvs(outcomes, fit), advice_course(fit)
+    results, course = with_cvs(outcomes, fit), trajectory(fit.history(fit.vector), outlook)
     catch, ssb, year = results["catch"].value, results["ssb"].value, year_of(course, position)
     own_ssb = results.pop("own_ssb").value  # with F before spawning, it differs between the rows
     advised = course.tac[settings.years.last_known + 1 - settings.years.first]
