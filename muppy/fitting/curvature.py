@@ -109,5 +109,7 @@ def held_warnings(names: Sequence[str], status: np.ndarray) -> list[Notice]:
 
 def check_statuses(status: np.ndarray, covariance: np.ndarray) -> None:
     """Raise a ValueError if stored statuses do not go with their covariance."""
-    if set(status) - STATUSES or ((covariance.diagonal() > 0) != (status == ESTIMATED)).any():
+    variance = covariance.diagonal()
+    agrees = np.where(status == ESTIMATED, variance > 0, variance == 0)
+    if set(status) - STATUSES or not agrees.all():
         raise ValueError("a parameter's status is unknown, or does not match its variance")

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from muppy.fitting.curvature import ESTIMATED, STATUSES, error_directions
+from muppy.fitting.curvature import check_statuses, error_directions
 from muppy.method import Axis, Coordinates, ErrorModel, Lessons, Method, Plan, Refit
 from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.methods.catch_at_age.observations import estimates_age_0, has_own_timing
@@ -82,9 +82,7 @@ class CatchAtAge(Method[Fit]):
             status=np.array(estimates["status"], str).reshape(size),
             is_reweighted=record.get("reweighted") is True,
         )
-        has_variance = fit.covariance.diagonal() != 0
-        if set(fit.status) - STATUSES or (has_variance != (fit.status == ESTIMATED)).any():
-            raise ValueError("a parameter's status is unknown, or does not match its variance")
+        check_statuses(fit.status, fit.covariance)
         if not np.isfinite(error_directions(fit.covariance) + fit.vector).all():
             raise ValueError("an estimate or a covariance is missing")
         # An edit that leaves the file well-formed still shows in the objective.
