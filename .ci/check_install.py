@@ -85,7 +85,7 @@ def lowest(folder: Path) -> None:
     pins = [re.sub(r">=([\d.]+).*", r"==\1", floor) for floor in floors]
     module = environment(folder)
     run(*module, "pip", "install", f"{repository(folder)}[dev]", *pins, cwd=folder)
-    samplers = ("tests/test_closed_loop.py", "tests/test_simulation.py")
+    samplers = ("tests/simulation/test_closed_loop.py", "tests/simulation/test_simulation.py")
     for chosen in (
         ("-m", "not slow"),
         ("-m", "slow", "-k", "posterior or lost or processes", *samplers),

@@ -7,13 +7,13 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from muppy.columns import Columns
 from muppy.errors import UnavailableError
 from muppy.model.history import History
 from muppy.model.trajectory import Trajectory
 from muppy.notices import Notice
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
+from muppy.tables import Columns
 
 RESIDUAL_COLUMNS = (
     "source",

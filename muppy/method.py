@@ -14,7 +14,6 @@ from muppy.model.population import Biology
 from muppy.model.simulation import Standing
 from muppy.notices import Notice
 from muppy.settings.assessment import Settings
-from muppy.settings.idle import Table
 from muppy.stock import Stock
 
 E = TypeVar("E", bound=Estimate)
@@ -73,10 +72,6 @@ class Method(ABC, Generic[E]):
 
     title: str
     """As it stands in a sentence, such as "XSA"."""
-    reads: tuple[str, ...] = ()
-    """Which of the default method's keys it reads too, such as "surveys.*.m_before"."""
-    idle: Table = ()
-    """When the keys that it reads are without effect."""
     peel_note: str = ""
     """What a retro of it does not show."""
     can_refit: bool = True

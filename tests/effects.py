@@ -17,9 +17,6 @@ from muppy.advice.future import course_of
 from muppy.advice.summary import part_series, point_summary, yearly_series
 from muppy.advice.tac import status_table
 from muppy.checks.unused_settings import unused_in_simulation, unused_in_vpa, unused_settings
-from muppy.classical.tables import vpa_tables
-from muppy.columns import stacked
-from muppy.fitting.curvature import UNUSED
 from muppy.formats.documents import read_inputs, read_vpa_inputs
 from muppy.formats.muppet.result_tables import MuppetTables
 from muppy.methods.catch_at_age.fit import fit_stock
@@ -28,18 +25,21 @@ from muppy.methods.state_space.equations.joint import parts
 from muppy.methods.state_space.forecast import Start, forecast_table
 from muppy.methods.state_space.problem import build_problem
 from muppy.methods.state_space.result import fit_at
+from muppy.methods.state_space.settings import StateSpace
 from muppy.methods.state_space.starts import start_states, start_theta
 from muppy.methods.tsa import result as tsa_result
 from muppy.methods.tsa.equations import model as tsa_model
 from muppy.methods.tsa.setup import build_setup
+from muppy.methods.vpa.tables import vpa_tables
 from muppy.model.simulation import open_loop_year
 from muppy.notices import Code
-from muppy.outputs.csv_files import csv_text
+from muppy.numerics.curvature import UNUSED
 from muppy.readers import age_tables, stock_tables, survey_tables
 from muppy.registry import DEFAULT, method_named
-from muppy.settings.state_space import StateSpace
+from muppy.runs.csv_files import csv_text
 from muppy.simulation.noise import Experiment, prepared
 from muppy.simulation.scenarios import scenarios_of
+from muppy.tables import stacked
 
 STOCK = """
 years: {first: 2001, last: 2008}

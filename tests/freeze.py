@@ -14,8 +14,8 @@ from unittest.mock import patch
 from test_released import LOOP, RELEASED, surface
 
 import muppy
-from muppy.outputs.checkpoint import Checkpoint
-from muppy.outputs.stored import FORMAT_VERSION
+from muppy.runs.checkpoint import Checkpoint
+from muppy.runs.records import FORMAT_VERSION
 
 METHODS = {
     "catch_at_age": "",

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import expit
 
-from muppy.outputs.csv_files import csv_text
+from muppy.runs.csv_files import csv_text
 
 
 def grid(*axes):

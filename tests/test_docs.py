@@ -14,8 +14,8 @@ import yaml
 from support import ROOT, RUNS, SAITHE, columns, command, commands, edit
 
 import muppy
-from muppy.columns import rows_of, stacked, where
-from muppy.settings.schema import settings_schema
+from muppy.settings.json_schema import settings_schema
+from muppy.tables import rows_of, stacked, where
 
 PAGES = {
     path.name: path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]

@@ -10,11 +10,11 @@ from hypothesis.extra.numpy import arrays
 from support import columns, saithe_copy, shared, writable_copy
 
 import muppy
-from muppy.columns import by_year_and_age
 from muppy.model import population, rules
-from muppy.outputs.csv_files import csv_text
 from muppy.readers.age_tables import read_age_table
-from muppy.settings.base import Source
+from muppy.runs.csv_files import csv_text
+from muppy.schema.base import Source
+from muppy.tables import by_year_and_age
 
 WORDS = [
     *[

@@ -12,8 +12,8 @@ from support import CONFIGS, ROOT, commands
 import muppy
 from muppy.jobs.common import load
 from muppy.notices import Code
-from muppy.outputs.stored import read_fit
-from muppy.settings.schema import settings_schema
+from muppy.runs.fit_file import read_fit
+from muppy.settings.json_schema import settings_schema
 
 RELEASED = ROOT / "tests" / "released"
 LOOP = {"closed_loop": True, "iterations": 2, "years": 3}

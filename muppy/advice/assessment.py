@@ -18,10 +18,10 @@ from muppy.advice.stochastic import (
 from muppy.advice.summary import forecast_table, summary_table
 from muppy.advice.tac import Advice, first_advice, status_table
 from muppy.advice.tac_options import tac_options
-from muppy.columns import Columns, by_year_and_age
 from muppy.estimate import Estimate
 from muppy.notices import Code, Notice
 from muppy.settings.assessment import Settings
+from muppy.tables import Columns, by_year_and_age
 
 _OPTION_TABLES = ("catch_options", "tac_options", "stochastic_options", "stochastic_years")
 FORECAST_TABLES = (

@@ -7,13 +7,13 @@ import numpy as np
 
 from muppy.advice.catch_parts import catch_parts
 from muppy.advice.future import advice_course, advice_position, assumed_recruits
-from muppy.columns import Columns, from_rows
 from muppy.estimate import Estimate
 from muppy.model import population
 from muppy.model.trajectory import Trajectory
 from muppy.model.year_classes import AssumedRecruits
 from muppy.notices import Code, Notice
 from muppy.settings.assessment import Settings
+from muppy.tables import Columns, from_rows
 
 _RECENT_CLASSES = 15
 _FISHERY = {

@@ -8,12 +8,12 @@ from muppy.advice.catch_parts import catch_parts, fbar_name
 from muppy.advice.future import advice_outlook, advice_position, build_msy_points
 from muppy.advice.scenarios import Option, Target, note_on, options_of
 from muppy.advice.uncertainty import with_cvs
-from muppy.columns import Columns
 from muppy.estimate import Estimate
 from muppy.model import projection
 from muppy.model.advice_year import AdviceYear, msy_advice
 from muppy.model.trajectory import Trajectory, trajectory
 from muppy.settings.assessment import Settings
+from muppy.tables import Columns
 
 Outcomes = dict[str, np.ndarray]
 

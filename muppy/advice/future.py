@@ -22,9 +22,9 @@ from muppy.model.recruitment import Recruitment
 from muppy.model.rules import AUTUMN_SHARE, Rule
 from muppy.model.trajectory import Outlook, Trajectory, trajectory
 from muppy.model.year_classes import AssumedRecruits
+from muppy.schema.base import by_age
 from muppy.settings import management
 from muppy.settings.assessment import Settings
-from muppy.settings.base import by_age
 from muppy.settings.data import Ages
 from muppy.stock import Stock
 

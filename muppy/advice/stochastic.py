@@ -12,16 +12,16 @@ import numpy as np
 from muppy.advice.catch_options import effort_to_meet, outcomes_at
 from muppy.advice.future import advice_position, assumed_recruits, forecast_length, outlook_of
 from muppy.advice.scenarios import HIGHEST_RISK, Option, Target
-from muppy.columns import Columns, from_rows
 from muppy.estimate import Estimate
-from muppy.fitting.draws import own_draws
 from muppy.model import decisions, projection
 from muppy.model.advice_year import AdviceYear
 from muppy.model.history import History
 from muppy.model.recruitment import Recruitment, recruitment_sigma
 from muppy.model.trajectory import Trajectory, setting_out, trajectory
 from muppy.model.year_classes import AssumedRecruits, recruits_by_row
+from muppy.numerics.draws import own_draws
 from muppy.registry import method_named
+from muppy.tables import Columns, from_rows
 
 _QUANTILES = {"": 0.5, "_lo": 0.025, "_hi": 0.975}
 _SOLVED = (Target.CATCH, Target.SSB, Target.SAME_SSB)

@@ -5,11 +5,11 @@ import numpy as np
 from muppy.advice.catch_parts import SPLIT, catch_parts, fbar_name
 from muppy.advice.future import all_years, course_of, outlook_of
 from muppy.advice.uncertainty import Uncertain, with_cvs, without_cvs
-from muppy.columns import Columns, where
 from muppy.estimate import Estimate
 from muppy.model.population import biomass, catch_numbers
 from muppy.model.trajectory import Trajectory, biology_by_year, harvest_rate, trajectory
 from muppy.stock import Stock
+from muppy.tables import Columns, where
 
 # How many years before the assessment year each quantity is last estimated.
 LAGS = {"ref_biomass": 0, "ssb": 0, "recruitment": 0, "fbar": 1, "harvest_rate": 1}

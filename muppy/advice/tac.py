@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.advice.future import course_of
-from muppy.columns import Columns, from_rows
 from muppy.estimate import Estimate
 from muppy.model import decisions, rules
 from muppy.model.arrays import in_use
+from muppy.tables import Columns, from_rows
 
 
 class Advice(NamedTuple):

@@ -19,13 +19,13 @@ from muppy.advice.catch_options import (
 from muppy.advice.future import advice_course, advice_position
 from muppy.advice.scenarios import HIGHEST_RISK, Option, Target, note_on
 from muppy.advice.stochastic import DrawnForecast
-from muppy.columns import Columns
 from muppy.estimate import Estimate
 from muppy.model import projection
 from muppy.model.advice_year import AdviceYear
 from muppy.model.arrays import Number
 from muppy.model.rules import AUTUMN_SHARE
 from muppy.settings.management import TARGET_RULES
+from muppy.tables import Columns
 
 _GRID = 257
 _HALVINGS = 14

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.model.population import Biology
+from muppy.schema.base import Source
 from muppy.settings.assessment import Settings
-from muppy.settings.base import Source
 from muppy.stock import WEIGHTS_AND_MATURITY, Stock
 
 

@@ -13,11 +13,11 @@ from muppy.checks.slips import figure, likely_slip, span
 from muppy.errors import Key
 from muppy.model.population import biomass
 from muppy.notices import Code, Notice
+from muppy.rough_cohorts import sketch
+from muppy.schema.base import Parameter
 from muppy.settings.assessment import Settings
-from muppy.settings.base import Parameter
 from muppy.settings.document import Document, merged
 from muppy.settings.management import Biomass, Rule
-from muppy.sketch import sketch
 from muppy.stock import Stock
 
 _RECENT_YEARS = 5

@@ -13,12 +13,12 @@ from muppy.checks.idle.surveys import SURVEYS
 from muppy.checks.idle.vpa import VPA, assessment_sections
 from muppy.checks.overruled import cut_length, known_weights, selection_under_growth
 from muppy.errors import Key, SettingError
+from muppy.methods.vpa.reader import VpaInputs
 from muppy.notices import Code, Notice
 from muppy.readers.stock_reader import Inputs
-from muppy.readers.vpa_reader import VpaInputs
+from muppy.schema.applies import Case, Idle, idle_bounds, idle_in
 from muppy.settings.assessment import Settings
 from muppy.settings.document import Document, merged, validated
-from muppy.settings.idle import Case, Idle, idle_bounds, idle_in
 from muppy.settings.management import Rule
 from muppy.stock import Stock
 

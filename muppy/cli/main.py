@@ -121,7 +121,7 @@ def _preload(arguments: list[str]) -> None:
     }
     derivatives = registry.part(method, "derivatives")
     if set(arguments) & _NEEDING_JAX:
-        import_module("muppy.fitting.compilation")
+        import_module("muppy.numerics.compilation")
 
     for stop, handler in handlers.items():
         signal.signal(stop, handler)

@@ -6,7 +6,7 @@ from copy import deepcopy
 from typing import Any, NamedTuple
 
 from muppy.errors import Key
-from muppy.outputs.yaml_text import settings_yaml
+from muppy.formats.yaml_text import settings_yaml
 from muppy.settings.assessment import Settings
 from muppy.settings.document import merged, validated
 

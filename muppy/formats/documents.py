@@ -6,9 +6,9 @@ from pathlib import Path
 
 from muppy import limits
 from muppy.errors import InputError
+from muppy.methods.vpa.reader import VpaInputs, vpa_inputs_of
 from muppy.readers.stock_reader import Inputs, inputs_of
 from muppy.readers.text import read_text
-from muppy.readers.vpa_reader import VpaInputs, vpa_inputs_of
 from muppy.readers.yaml_files import read_yaml, with_overrides
 from muppy.settings.document import Document
 

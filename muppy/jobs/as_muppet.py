@@ -31,8 +31,8 @@ from muppy.formats.muppet.stale_files import is_among, mark_stale, stale_text
 from muppy.jobs.assess import assessment_panels, headline_of
 from muppy.jobs.common import Loaded, Result, checked, finish
 from muppy.notices import Code, Notice
-from muppy.outputs.folder import Content, write_folder
 from muppy.readers.stock_reader import inputs_of
+from muppy.runs.folder import Content, write_folder
 from muppy.settings.assessment import Settings
 
 

@@ -9,11 +9,12 @@ from muppy.jobs.common import PathLike, Result, finish, load
 from muppy.jobs.runs import RunLike
 from muppy.jobs.threads import one_blas_thread
 from muppy.notices import Code, Notice
-from muppy.outputs.assessment_panels import history_panel, method_line, outlook_panels, own_panels
-from muppy.outputs.folder import Content
-from muppy.outputs.panels import Panel
-from muppy.outputs.stored import FIT_FILE, fit_text, record_text
 from muppy.readers.overrides import Overrides
+from muppy.reporting.assessment_panels import history_panel, method_line, outlook_panels, own_panels
+from muppy.reporting.panels import Panel
+from muppy.runs.fit_file import FIT_FILE, fit_text
+from muppy.runs.folder import Content
+from muppy.runs.records import record_text
 
 _TERMINAL_ROWS = 60
 

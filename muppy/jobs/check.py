@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from muppy.advice.future import all_years
-from muppy.columns import Columns, from_rows
 from muppy.jobs.common import Loaded, PathLike, Result, finish, load
-from muppy.outputs.assessment_panels import method_line
-from muppy.outputs.labels import labels
-from muppy.outputs.panels import Panel, formatted
 from muppy.readers.ledger import ledger_table
 from muppy.readers.overrides import Overrides
 from muppy.readers.tag_tables import unused_tag_rows
+from muppy.reporting.assessment_panels import method_line
+from muppy.reporting.labels import labels
+from muppy.reporting.panels import Panel, formatted
+from muppy.tables import Columns, from_rows
 
 
 def _series_row(

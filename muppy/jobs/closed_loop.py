@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from muppy.errors import InputError
-from muppy.outputs.checkpoint import Checkpoint
+from muppy.runs.checkpoint import Checkpoint
 from muppy.simulation.cluster import LostWorkersError
 from muppy.simulation.noise import Experiment
 from muppy.simulation.scenarios import Scenario

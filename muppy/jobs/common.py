@@ -8,24 +8,25 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 from muppy.advice.future import build_outlook
 from muppy.checks.plausibility import implausible_values
 from muppy.checks.unused_settings import unused_settings
-from muppy.columns import Columns
 from muppy.errors import InputError
 from muppy.estimate import Estimate
 from muppy.formats.documents import read_inputs
 from muppy.jobs.result import Result as Result
 from muppy.method import Method, Plan
 from muppy.notices import Gate, Notice
-from muppy.outputs.csv_files import csv_files, plain_values
-from muppy.outputs.folder import Content, as_bytes, check_folder, write_folder
-from muppy.outputs.panels import Panel
-from muppy.outputs.provenance import FIT, Work, advice_basis, refpoints_basis, simulation_basis
-from muppy.outputs.set_aside import Update
-from muppy.outputs.stored import fingerprint, record_text
 from muppy.readers.overrides import Overrides, as_options
 from muppy.readers.stock_reader import Inputs
 from muppy.registry import method_named
+from muppy.reporting.panels import Panel
+from muppy.runs.csv_files import csv_files, plain_values
+from muppy.runs.fit_file import fingerprint
+from muppy.runs.folder import Content, as_bytes, check_folder, write_folder
+from muppy.runs.provenance import FIT, Work, advice_basis, refpoints_basis, simulation_basis
+from muppy.runs.records import record_text
+from muppy.runs.set_aside import Update
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
+from muppy.tables import Columns
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -5,21 +5,22 @@ from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from muppy.advice.summary import point_summary
-from muppy.columns import rows_of, where
 from muppy.errors import InputError
 from muppy.jobs.common import PathLike, Result, TableLike, finish
 from muppy.jobs.runs import RunLike, fit_of
 from muppy.notices import Code, Notice
-from muppy.outputs.folder import Content
-from muppy.outputs.panels import Panel, Shown, formatted
-from muppy.outputs.provenance import FIT, Basis, Work, advice_basis
-from muppy.outputs.rounding import amount, general, ices, three_decimals, whole
-from muppy.outputs.stored import FIT_FILE, Record, StoredFit, read_fit, record_text
 from muppy.readers.frames import sheet_of, source_of
 from muppy.readers.summaries import read_summary
 from muppy.readers.yaml_files import source_named
+from muppy.reporting.panels import Panel, Shown, formatted
+from muppy.reporting.rounding import amount, general, ices, three_decimals, whole
 from muppy.review.comparison import Run, comparison_table, scale_warnings, trajectory_table
-from muppy.settings.base import Source
+from muppy.runs.fit_file import FIT_FILE, StoredFit, read_fit
+from muppy.runs.folder import Content
+from muppy.runs.provenance import FIT, Basis, Work, advice_basis
+from muppy.runs.records import Record, record_text
+from muppy.schema.base import Source
+from muppy.tables import rows_of, where
 
 _SHOWN: Shown = {
     "run": ("Run", str),
@@ -121,7 +122,7 @@ def compare(
     ]
     files: dict[str, Content] = {}
     if out is not None:
-        from muppy.outputs.figures import review, style
+        from muppy.reporting.figures import review, style
 
         files |= style.figure_files(review.comparison_pictures(tables))
     panel = Panel("Comparison", formatted(tables["comparison"], _SHOWN), [_NOTE])

@@ -27,13 +27,13 @@ from muppy.formats.sam.words import SAMS_METHOD
 from muppy.formats.sam.writer import sam_files
 from muppy.jobs.common import PathLike, Result, finish, load
 from muppy.notices import Code, Gate, Notice
-from muppy.outputs.folder import write_folder
-from muppy.outputs.panels import Panel
-from muppy.outputs.provenance import Work
 from muppy.readers.log import Log
 from muppy.readers.overrides import Overrides, as_options
 from muppy.readers.unread import account_for_encodings
 from muppy.registry import METHODS
+from muppy.reporting.panels import Panel
+from muppy.runs.folder import write_folder
+from muppy.runs.provenance import Work
 
 _YEARS_ABREAST = 4
 

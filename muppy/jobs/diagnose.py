@@ -8,8 +8,8 @@ from muppy.errors import InputError, UnavailableError, nearest
 from muppy.jobs.common import PathLike, Result, finish_with_record, load
 from muppy.jobs.threads import one_blas_thread
 from muppy.method import BIOMASS, M
-from muppy.outputs.panels import Panel, formatted
 from muppy.readers.overrides import Overrides
+from muppy.reporting.panels import Panel, formatted
 from muppy.review.diagnostics import OF_RANDOM_EFFECTS, TITLES, Diagnostic
 
 PARTS = tuple(TITLES)

@@ -3,23 +3,23 @@
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from muppy.columns import rows_of
 from muppy.errors import InputError
 from muppy.formats.ensemble import EnsembleFile, read_ensemble
 from muppy.jobs.common import Loaded, PathLike, Result, checked, finish_with_record
 from muppy.jobs.threads import one_blas_thread
 from muppy.notices import Code, Gate, Notice, accepts
-from muppy.outputs.ensemble_panels import ensemble_panels
-from muppy.outputs.folder import check_folder
-from muppy.outputs.labels import labels
 from muppy.readers.log import Log
 from muppy.readers.overrides import Overrides, as_options
 from muppy.readers.stock_reader import inputs_of
 from muppy.readers.unread import account_for_encodings
+from muppy.reporting.ensemble_panels import ensemble_panels
+from muppy.reporting.labels import labels
 from muppy.review.definitions import differences
 from muppy.review.ensemble import Model, Outcome, fit_models
 from muppy.review.ensemble_tables import ensemble_tables
 from muppy.review.retro import check_span, most_peels
+from muppy.runs.folder import check_folder
+from muppy.tables import rows_of
 
 _PLAIN_NAMES = {"ref_biomass": "Ref. biomass", "recruitment": "Recruitment", "fbar": "Fbar"}
 
@@ -134,8 +134,8 @@ def ensemble(
     }
     figures = {}
     if out is not None:
-        from muppy.outputs.figures.ensemble import ensemble_pictures
-        from muppy.outputs.figures.style import figure_files
+        from muppy.reporting.figures.ensemble import ensemble_pictures
+        from muppy.reporting.figures.style import figure_files
 
         figures = figure_files(ensemble_pictures(tables))
     return finish_with_record(

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from muppy.errors import InputError
 from muppy.jobs.common import PathLike, Result, finish
-from muppy.outputs.panels import Panel
-from muppy.settings.schema import settings_schema
+from muppy.reporting.panels import Panel
+from muppy.settings.json_schema import settings_schema
 
 SCHEMA_FILE = "settings.schema.json"
 

@@ -26,8 +26,8 @@ from muppy.jobs.as_muppet import finish_call, load_call, replacing_results
 from muppy.jobs.common import Loaded, Result, finish
 from muppy.jobs.sample import Plan, drawn
 from muppy.notices import Code
-from muppy.outputs.folder import Content, write_folder
-from muppy.outputs.panels import Panel
+from muppy.reporting.panels import Panel
+from muppy.runs.folder import Content, write_folder
 from muppy.settings.muppet_tables import SimulationFile
 from muppy.simulation.noise import Experiment
 from muppy.simulation.open_loop import run_open_loop

@@ -8,8 +8,6 @@ import numpy as np
 from muppy.errors import InputError
 from muppy.jobs.common import PathLike, Result, TableLike, finish
 from muppy.notices import Code, Notice
-from muppy.outputs.panels import Panel, formatted
-from muppy.outputs.terminal import terminal_text
 from muppy.prepare import Prepared
 from muppy.prepare.catch import Method, catch_at_age
 from muppy.prepare.cpue import cpue_indices
@@ -18,7 +16,9 @@ from muppy.prepare.survey import survey_indices
 from muppy.prepare.weights import predicted_weights
 from muppy.readers import samples
 from muppy.readers.yaml_files import source_named
-from muppy.settings.base import Source
+from muppy.reporting.panels import Panel, formatted
+from muppy.reporting.terminal import terminal_text
+from muppy.schema.base import Source
 
 Span = tuple[int, int]
 _LONGEST_SHOWN = 60

@@ -6,20 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.advice.assessment import Assessment, assessment_of
-from muppy.columns import rows_of
 from muppy.errors import InputError
 from muppy.jobs.common import Loaded
 from muppy.jobs.runs import RunLike, fit_of
 from muppy.notices import Code, Notice
-from muppy.outputs.previous_panels import previous_panels, step_label
-from muppy.outputs.stored import Record, StoredFit, fingerprint
 from muppy.registry import method_named
+from muppy.reporting.previous_panels import previous_panels, step_label
 from muppy.review.changes.data import Run, Update, has_revised_tags, new_data, revised_cells
 from muppy.review.changes.estimates import catch_table, estimates_table, series_table
 from muppy.review.changes.outlook import advice_of, forecast_to, horizon, tac_warnings
 from muppy.review.changes.settings import settings_table
 from muppy.review.changes.steps import advice_steps, steps_table
+from muppy.runs.fit_file import StoredFit, fingerprint
+from muppy.runs.records import Record
 from muppy.settings.assessment import Settings
+from muppy.tables import rows_of
 
 
 class Previous(NamedTuple):

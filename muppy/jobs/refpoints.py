@@ -3,13 +3,13 @@
 from muppy.checks.unused_settings import unused_in_refpoints
 from muppy.jobs.common import PathLike, Result, finish_with_record, load
 from muppy.jobs.threads import one_blas_thread
-from muppy.msy.conditions import span_of
-from muppy.msy.doubts import doubts
-from muppy.msy.procedure import findings_of
-from muppy.msy.tables import msy_tables
-from muppy.outputs.folder import Content
-from muppy.outputs.msy_panels import msy_panels, settings_block
 from muppy.readers.overrides import Overrides
+from muppy.reference_points.conditions import span_of
+from muppy.reference_points.doubts import doubts
+from muppy.reference_points.procedure import findings_of
+from muppy.reference_points.tables import msy_tables
+from muppy.reporting.msy_panels import msy_panels, settings_block
+from muppy.runs.folder import Content
 
 
 @one_blas_thread
@@ -41,8 +41,8 @@ def refpoints(
     }
     files: dict[str, Content] = {}
     if out is not None:
-        from muppy.outputs.figures.msy import msy_pictures
-        from muppy.outputs.figures.style import figure_files
+        from muppy.reporting.figures.msy import msy_pictures
+        from muppy.reporting.figures.style import figure_files
 
         files |= figure_files(msy_pictures(tables))
         if block := settings_block(points):

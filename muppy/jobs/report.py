@@ -12,10 +12,14 @@ from muppy.formats.ices.standard_graphs import standard_graphs_xml, upload_warni
 from muppy.jobs.common import PathLike, Result, finish
 from muppy.jobs.runs import RunLike, fit_of, holding, report_folder, unwritten_records
 from muppy.notices import Code, Gate, Notice
-from muppy.outputs.advice_panel import advice_panel
-from muppy.outputs.assessment_panels import status_panel
-from muppy.outputs.panels import Panel
-from muppy.outputs.provenance import (
+from muppy.readers.cells import read_sheet
+from muppy.reporting.advice_panel import advice_panel
+from muppy.reporting.assessment_panels import status_panel
+from muppy.reporting.panels import Panel
+from muppy.reporting.report.analyses import PICTURES
+from muppy.reporting.report.files import FORMATS, document_files
+from muppy.reporting.report.sources import Sources
+from muppy.runs.provenance import (
     FIT,
     Basis,
     Work,
@@ -24,12 +28,8 @@ from muppy.outputs.provenance import (
     file_digest,
     works_in,
 )
-from muppy.outputs.report.analyses import PICTURES
-from muppy.outputs.report.files import FORMATS, document_files
-from muppy.outputs.report.sources import Sources
-from muppy.outputs.set_aside import places_of
-from muppy.outputs.stored import Record, read_record
-from muppy.readers.cells import read_sheet
+from muppy.runs.records import Record, read_record
+from muppy.runs.set_aside import places_of
 
 
 def _changed_in_comparison(work: Work, basis: Basis) -> str | None:

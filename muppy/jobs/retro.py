@@ -1,14 +1,14 @@
 """`muppy retro`."""
 
-from muppy.columns import Columns, rows_of
 from muppy.errors import InputError, UnavailableError
 from muppy.jobs.common import PathLike, Result, finish_with_record, load
 from muppy.jobs.threads import one_blas_thread
 from muppy.notices import Code, Notice
-from muppy.outputs.labels import labels
-from muppy.outputs.panels import Panel, Shown, formatted
-from muppy.outputs.rounding import amount, ices, three_decimals, whole
 from muppy.readers.overrides import Overrides
+from muppy.reporting.labels import labels
+from muppy.reporting.panels import Panel, Shown, formatted
+from muppy.reporting.rounding import amount, ices, three_decimals, whole
+from muppy.tables import Columns, rows_of
 
 
 def _panels(tables: dict[str, Columns], names: dict[str, str], verdict: str) -> list[Panel]:

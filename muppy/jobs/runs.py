@@ -8,8 +8,9 @@ from typing import NamedTuple, TypeAlias
 
 from muppy.errors import InputError
 from muppy.jobs.common import PathLike, Result
-from muppy.outputs.folder import as_bytes
-from muppy.outputs.stored import FIT_FILE, Record, StoredFit, read_fit, read_record, record_text
+from muppy.runs.fit_file import FIT_FILE, StoredFit, read_fit
+from muppy.runs.folder import as_bytes
+from muppy.runs.records import Record, read_record, record_text
 
 RunLike: TypeAlias = PathLike | Result
 

@@ -5,15 +5,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from muppy import __version__, limits
-from muppy.columns import Columns, rows_of, where
 from muppy.errors import InputError, UnavailableError
 from muppy.estimate import Estimate, Replicates
-from muppy.fitting.draws import NORMAL, NUTS, POINT, Draws, own_draws
 from muppy.jobs.common import Loaded, PathLike, Result, finish, load
 from muppy.jobs.threads import one_blas_thread
-from muppy.outputs.draws_file import DRAWS_FILE, StoredDraws, draws_bytes
-from muppy.outputs.panels import Panel, formatted
+from muppy.numerics.draws import NORMAL, NUTS, POINT, Draws, own_draws
 from muppy.readers.overrides import Overrides
+from muppy.reporting.panels import Panel, formatted
+from muppy.runs.draws_file import DRAWS_FILE, StoredDraws, draws_bytes
+from muppy.tables import Columns, rows_of, where
 
 
 class Plan(NamedTuple):

@@ -9,7 +9,6 @@ import numpy as np
 
 from muppy import limits
 from muppy.checks.unused_settings import unused_in_simulation
-from muppy.columns import Columns, rows_of
 from muppy.errors import InputError
 from muppy.estimate import Estimate
 from muppy.jobs.assessor import assessor_of, check_faults
@@ -18,15 +17,16 @@ from muppy.jobs.runs import RunLike, located
 from muppy.jobs.sample import Plan, drawn
 from muppy.jobs.threads import one_blas_thread
 from muppy.notices import Code, Notice
-from muppy.outputs.draws_file import DRAWS_FILE, StoredDraws, draws_bytes, read_draws
-from muppy.outputs.folder import Content
-from muppy.outputs.set_aside import places_of
-from muppy.outputs.simulation_panels import described, simulation_panels
-from muppy.outputs.stored import opened_record
 from muppy.readers.overrides import Overrides, as_options
+from muppy.reporting.simulation_panels import described, simulation_panels
+from muppy.runs.draws_file import DRAWS_FILE, StoredDraws, draws_bytes, read_draws
+from muppy.runs.folder import Content
+from muppy.runs.records import opened_record
+from muppy.runs.set_aside import places_of
 from muppy.simulation.doubts import doubts
 from muppy.simulation.scenarios import scenarios_of
 from muppy.simulation.series import series_store
+from muppy.tables import Columns, rows_of
 
 
 def _noise_overrides(run: RunLike) -> list[str]:

@@ -9,23 +9,23 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from muppy.checks.unused_settings import unused_in_vpa
-from muppy.classical.tables import vpa_tables
-from muppy.columns import Columns, rows_of
 from muppy.errors import InputError
 from muppy.formats.documents import read_vpa_inputs
 from muppy.jobs.common import PathLike, Result, finish
+from muppy.methods.vpa.reader import VpaInputs
+from muppy.methods.vpa.settings import VpaSettings
+from muppy.methods.vpa.tables import vpa_tables
 from muppy.notices import Gate, Notice
-from muppy.outputs.panels import Panel, Shown, formatted
-from muppy.outputs.provenance import FIT, Work
-from muppy.outputs.rounding import amount, general, ices, whole
-from muppy.outputs.stored import FIT_FILE
 from muppy.readers.overrides import Overrides, as_options
-from muppy.readers.vpa_reader import VpaInputs
+from muppy.reporting.panels import Panel, Shown, formatted
+from muppy.reporting.rounding import amount, general, ices, whole
+from muppy.runs.fit_file import FIT_FILE
+from muppy.runs.provenance import FIT, Work
 from muppy.settings.assessment import Settings
-from muppy.settings.vpa import VpaSettings
+from muppy.tables import Columns, rows_of
 
 if TYPE_CHECKING:
-    from muppy.outputs.figures.style import Picture
+    from muppy.reporting.figures.style import Picture
 
 _SUMMARY: Shown = {
     "year": ("Year", whole),
@@ -74,7 +74,7 @@ def _panels(tables: dict[str, Columns], year: int) -> Iterator[Panel]:
 def _pictures(tables: dict[str, Columns], year: int) -> "dict[str, Picture]":
     if "per_recruit" not in tables:
         return {}
-    from muppy.outputs.figures import vpa as figures
+    from muppy.reporting.figures import vpa as figures
 
     pictures = {
         "per_recruit": figures.per_recruit(tables["per_recruit"], tables["reference_points"])
@@ -120,7 +120,7 @@ def vpa(
         panels.append(Panel("Notes", lines=[f"{note}." for note in inputs.log.notes]))
     draw, files = partial(_pictures, tables, year), {}
     if out is not None and (pictures := draw()):
-        from muppy.outputs.figures.style import figure_files
+        from muppy.reporting.figures.style import figure_files
 
         files = figure_files(pictures)
     read = inputs.document.files_read(given)

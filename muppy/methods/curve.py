@@ -6,23 +6,8 @@ from muppy.advice.future import build_relation, shifted
 from muppy.errors import SettingError
 from muppy.model.parameters import StockParameters
 from muppy.model.recruitment import expected_recruits
+from muppy.schema.base import Parameter
 from muppy.settings.assessment import Settings
-from muppy.settings.base import Parameter
-
-CURVE_KEYS = tuple(
-    f"recruitment.{key}"
-    for key in (
-        "model",
-        "on_eggs",
-        "r_max",
-        "breakpoint",
-        "sigma",
-        "autocorrelation",
-        "productivity_shift",
-        "corner_width",
-    )
-)
-"""The settings that act here, for a method's `reads`."""
 
 
 def _residuals(

@@ -7,8 +7,8 @@ import numpy as np
 
 from muppy.advice.summary import summary_table
 from muppy.estimate import Estimate
-from muppy.fitting.layout import Layout
 from muppy.method import BIOMASS, Axis
+from muppy.numerics.layout import Layout
 from muppy.stock import Stock
 
 STEPS = np.linspace(-1, 1, 9)

@@ -8,8 +8,8 @@ from typing import ClassVar
 import numpy as np
 
 from muppy.estimate import Estimate
-from muppy.fitting.curvature import count_determined
 from muppy.methods.tables import TableEstimate
+from muppy.numerics.curvature import count_determined
 
 
 class _PlainTables(TableEstimate):

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from muppy.columns import Columns
+from muppy.tables import Columns
 
 
 class Prepared(NamedTuple):

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from muppy.columns import Columns, from_rows, where
 from muppy.errors import InputError, place, some
 from muppy.prepare import Prepared
 from muppy.readers.samples import Samples
+from muppy.tables import Columns, from_rows, where
 
 _GRAMS_PER_TONNE = 1e6
 

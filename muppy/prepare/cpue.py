@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import sparse
 
-from muppy.columns import Columns, from_rows, where
 from muppy.errors import InputError, some
 from muppy.prepare import Prepared
 from muppy.prepare.regression import Regression, UndeterminedError, least_squares
 from muppy.readers.samples import Samples
+from muppy.tables import Columns, from_rows, where
 
 _FEWEST_HAULS = 5  # that make a year's index
 

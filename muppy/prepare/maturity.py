@@ -6,11 +6,11 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import expit
 
-from muppy.columns import Columns, where
 from muppy.errors import InputError, some
 from muppy.prepare import Prepared
 from muppy.prepare.regression import UndeterminedError, logistic
 from muppy.readers.samples import Samples
+from muppy.tables import Columns, where
 
 _FEWEST_FISH = 20  # of an age, to contradict what it is taken to be
 

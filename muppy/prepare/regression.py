@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse, special
 
-from muppy.columns import Columns
+from muppy.tables import Columns
 
 _MOST_STEPS = 50
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.columns import Columns, from_rows, stacked, where
 from muppy.errors import InputError, nearest, place, some
 from muppy.prepare import Prepared
 from muppy.readers.samples import Samples
+from muppy.tables import Columns, from_rows, stacked, where
 
 
 class Stations(NamedTuple):

@@ -43,7 +43,7 @@ from muppy.readers.totals import (
     is_total,
     take_summary_rows,
 )
-from muppy.settings.base import Source
+from muppy.schema.base import Source
 from muppy.settings.problems import Problems, refuse_each
 
 _NO_AGE = 0

@@ -16,8 +16,8 @@ from muppy.readers.stock_grids import check_gaps
 from muppy.readers.stock_tables import combined_tables, in_model_units, own_table, read_landings
 from muppy.readers.survey_tables import read_survey
 from muppy.readers.tag_tables import read_tags
+from muppy.schema.base import Source
 from muppy.settings.assessment import Settings
-from muppy.settings.base import Source
 from muppy.settings.document import sources
 from muppy.settings.problems import Problems
 from muppy.stock import CatchSplit

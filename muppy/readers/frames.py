@@ -12,7 +12,7 @@ from muppy.readers.cells import Row, Sheet
 from muppy.readers.numbers import looks_numeric, stored_text
 from muppy.readers.table import YEAR, matches
 from muppy.readers.text import plain
-from muppy.settings.base import Source
+from muppy.schema.base import Source
 
 
 def is_frame(value: object) -> bool:

@@ -10,7 +10,7 @@ from muppy.readers.age_tables import AgeTable, from_long, identify_long, read_ag
 from muppy.readers.cells import Row
 from muppy.readers.headers import is_long_header
 from muppy.readers.table import Table, headed_table, open_sheet
-from muppy.settings.base import Source
+from muppy.schema.base import Source
 
 _ITERATION = ("iteration", "replicate", "rep", "draw", "sim")
 

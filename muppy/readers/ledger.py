@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.columns import Columns
 from muppy.notices import Code, Notice
+from muppy.tables import Columns
 
 
 class Action(StrEnum):

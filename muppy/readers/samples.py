@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.columns import Columns
 from muppy.errors import InputError
 from muppy.notices import Code
 from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_tables
@@ -13,7 +12,8 @@ from muppy.readers.headers import QUANTITIES
 from muppy.readers.ledger import sentences
 from muppy.readers.log import Log
 from muppy.readers.table import AGE, YEAR, Names, Table, read_table
-from muppy.settings.base import Source
+from muppy.schema.base import Source
+from muppy.tables import Columns
 
 CELL_COLUMNS: Names = {
     "gear": ("fleet", "metier", "veiðarfæri", "redskap"),

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from muppy.errors import SettingError
+from muppy.methods.given.reader import Estimates, implied_catch
 from muppy.model.population import Biology
 from muppy.notices import Code, cell
 from muppy.readers.age_tables import AgeTable
@@ -18,7 +19,6 @@ from muppy.readers.catch_gaps import (
     grouped_catch,
     unset_plus_groups,
 )
-from muppy.readers.given_tables import Estimates, implied_catch
 from muppy.readers.ledger import Action
 from muppy.readers.log import Log
 from muppy.readers.stock_accounts import Reading, account_for_stock
@@ -31,13 +31,13 @@ from muppy.readers.stock_tables import (
     first_needed_age,
     read_tables,
 )
+from muppy.schema.base import by_age
 from muppy.settings.assessment import Settings
-from muppy.settings.base import by_age
 from muppy.settings.problems import refuse_each
 from muppy.stock import WEIGHTS_AND_MATURITY
 
 if TYPE_CHECKING:
-    from muppy.settings.vpa import VpaSettings
+    from muppy.methods.vpa.settings import VpaSettings
 
 _SAME = 0.01  # a forecast row this near the data is the data, rounded
 

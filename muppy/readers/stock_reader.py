@@ -8,16 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.errors import InputError, SettingError
+from muppy.methods.given.reader import given_data, read_estimates
+from muppy.methods.state_space.reader import read_further_tables
+from muppy.methods.vpa.reader import read_oldest_f, with_raised_years
+from muppy.methods.vpa.settings import Vpa
 from muppy.model.population import biomass
 from muppy.notices import Code, cell
 from muppy.readers.audit import with_all_faults
 from muppy.readers.catch_gaps import catch_plus_ages
-from muppy.readers.given_tables import given_data, read_estimates
 from muppy.readers.ledger import Action, Entry, sentences
 from muppy.readers.log import Log
 from muppy.readers.next_year import check_last_year
 from muppy.readers.split_tables import with_split
-from muppy.readers.state_space_tables import read_further_tables
 from muppy.readers.stock_accounts import account_for_landings
 from muppy.readers.stock_grids import read_catch_and_biology
 from muppy.readers.stock_tables import check_titles, read_landings
@@ -25,12 +27,10 @@ from muppy.readers.survey_tables import read_survey
 from muppy.readers.table import open_sheet, positional_table
 from muppy.readers.tag_tables import read_tags
 from muppy.readers.unread import account_for_encodings, account_for_files
-from muppy.readers.vpa_reader import read_oldest_f, with_raised_years
 from muppy.settings.assessment import Settings
 from muppy.settings.consistency import check_consistency
 from muppy.settings.document import Document
 from muppy.settings.problems import Problems
-from muppy.settings.vpa import Vpa
 from muppy.stock import Stock
 
 SUM_OF_PRODUCTS_TOLERANCE = 0.1

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from muppy.columns import Columns, where
 from muppy.errors import InputError
 from muppy.readers.table import YEAR, Names, Table, read_table
-from muppy.settings.base import Source
+from muppy.schema.base import Source
+from muppy.tables import Columns, where
 
 _COLUMNS: Names = {
     "ref_biomass": ("b4plus", "b4+", "refbio", "reference_biomass", "bref"),

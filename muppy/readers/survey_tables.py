@@ -11,8 +11,8 @@ from muppy.readers.catch_gaps import group_total
 from muppy.readers.log import Log
 from muppy.readers.stock_tables import check_unit
 from muppy.readers.survey_accounts import SurveyReading, account_for_survey
+from muppy.schema.base import by_age
 from muppy.settings.assessment import Settings
-from muppy.settings.base import by_age
 from muppy.settings.observations import FISHERY_KINDS, Survey
 from muppy.settings.problems import Problems, refuse_each
 from muppy.settings.unread import is_read

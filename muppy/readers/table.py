@@ -22,7 +22,7 @@ from muppy.readers.margins import (
     words_of,
 )
 from muppy.readers.numbers import NumberStyle, looks_numeric
-from muppy.settings.base import Source
+from muppy.schema.base import Source
 from muppy.settings.problems import Problems, refuse_each
 
 Names = Mapping[str, Sequence[str]]

@@ -18,7 +18,7 @@ from muppy.errors import InputError, Key, place
 from muppy.readers.frames import frame_sheet, is_frame, source_of
 from muppy.readers.overrides import Override
 from muppy.readers.text import read_text
-from muppy.settings.base import Source
+from muppy.schema.base import Source
 from muppy.settings.document import Document, Origin, existing
 
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.advice.summary import LAGS
-from muppy.columns import Columns, from_rows, rows_of
 from muppy.estimate import Estimate
 from muppy.notices import Code, Notice
+from muppy.tables import Columns, from_rows, rows_of
 
 
 class Run(NamedTuple):

@@ -3,11 +3,11 @@
 import numpy as np
 
 from muppy.advice.future import build_relation, course_of, survey_weights
-from muppy.columns import Columns, where
 from muppy.estimate import Estimate
 from muppy.model.projection import CLOSED_FBAR
 from muppy.model.recruitment import expected_recruits, parent_stock
 from muppy.model.trajectory import biology_by_year
+from muppy.tables import Columns, where
 
 
 def _span(years: np.ndarray) -> str:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.advice.assessment import Assessment, assessment_of
-from muppy.columns import where
 from muppy.errors import InputError, UnavailableError
 from muppy.estimate import Estimate
 from muppy.notices import Code, Notice
@@ -14,6 +13,7 @@ from muppy.progress import in_threads
 from muppy.review.retro import Peel, failure, fit_peel
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
+from muppy.tables import where
 
 
 class Model(NamedTuple):

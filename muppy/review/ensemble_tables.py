@@ -7,13 +7,13 @@ import numpy as np
 
 from muppy.advice.future import course_of
 from muppy.advice.summary import LAGS
-from muppy.columns import Columns, from_rows, rows_of
 from muppy.estimate import Estimate
 from muppy.model.projection import CLOSED_FBAR
 from muppy.review.definitions import QUANTITIES, differences
 from muppy.review.diagnostics.hindcast import hindcast_of
 from muppy.review.ensemble import Outcome
 from muppy.review.retro import assessment_error, mohn_rho
+from muppy.tables import Columns, from_rows, rows_of
 
 RHO_PEELS = 5
 SELECTION_YEARS = 5

@@ -7,10 +7,10 @@ import numpy as np
 
 from muppy.advice.assessment import Assessment
 from muppy.advice.summary import observed_catch
-from muppy.columns import Columns
 from muppy.estimate import Estimate
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
+from muppy.tables import Columns
 
 
 class AtAge(NamedTuple):

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.advice.summary import LAGS, summary_table
-from muppy.columns import Columns, from_rows, stacked, where
 from muppy.errors import InputError, UnavailableError
 from muppy.estimate import Estimate
 from muppy.progress import in_threads
@@ -16,6 +15,7 @@ from muppy.registry import method_named
 from muppy.review.diagnostics import Diagnostic
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
+from muppy.tables import Columns, from_rows, stacked, where
 
 # Of ρ of SSB, by whether the species is short-lived (Hurtado-Ferro et al. 2015).
 _RHO_LIMITS = {False: (-0.15, 0.20), True: (-0.22, 0.30)}

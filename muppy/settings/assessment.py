@@ -6,7 +6,7 @@ from pydantic import Field, create_model, model_validator
 
 from muppy import limits
 from muppy.registry import DEFAULT, METHODS, method_sections
-from muppy.settings.base import Accepted, Section
+from muppy.schema.base import Accepted, Section
 from muppy.settings.data import Ages, Data, Units, Years
 from muppy.settings.management import (
     TAC_RULES,

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from muppy import limits
-from muppy.settings.base import CalendarYear, NonNegative, Positive, Section
+from muppy.schema.base import CalendarYear, NonNegative, Positive, Section
 
 Span = tuple[int, int]
 """A first and a last year. 0 or less counts back from the last fitted year."""

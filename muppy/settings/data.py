@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from muppy import limits
-from muppy.settings.base import Age, CalendarYear, Section, Source
+from muppy.schema.base import Age, CalendarYear, Section, Source
 
 
 class Years(Section):

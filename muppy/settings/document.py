@@ -12,7 +12,7 @@ from pydantic_core import ErrorDetails
 
 from muppy.errors import InputError, Key, SettingError, nearest
 from muppy.notices import Notice
-from muppy.settings.base import Parameter, Source
+from muppy.schema.base import Parameter, Source
 from muppy.settings.muppet_record import MuppetRecord
 from muppy.settings.problems import Fault, Problems, faults_of, joined
 

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from muppy.settings.base import Accepted, Section
+from muppy.schema.base import Accepted, Section
 
 
 class Ensemble(Section):

@@ -4,7 +4,7 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from muppy.settings.base import Age, Noise, NonNegative, Positive, Section
+from muppy.schema.base import Age, Noise, NonNegative, Positive, Section
 
 
 class StartWeight(Section):

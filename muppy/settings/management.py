@@ -5,8 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from muppy import limits
-from muppy.settings.assumptions import AssumedRecruitment, IntermediateYear, Scenarios
-from muppy.settings.base import (
+from muppy.schema.base import (
     Age,
     ByAge,
     CalendarYear,
@@ -16,6 +15,7 @@ from muppy.settings.base import (
     Section,
     Share,
 )
+from muppy.settings.assumptions import AssumedRecruitment, IntermediateYear, Scenarios
 
 RATE_RULES = ("harvest_rate", "harvest_rate_next_year")
 TARGET_RULES = ("target_f", "ices_msy")  # these set next year's catch from an F

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from muppy.settings.base import ByAge, Positive, Section
+from muppy.schema.base import ByAge, Positive, Section
 from muppy.settings.management import Biomass
 
 SimulationFile = Literal[

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from muppy.settings.base import (
+from muppy.schema.base import (
     Age,
     ByAge,
     CalendarYear,

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from muppy.settings.base import (
+from muppy.schema.base import (
     Age,
     ByAge,
     CalendarYear,
@@ -141,3 +141,19 @@ class Fitting(Section):
     """The optimiser."""
 
     max_iterations: Count = Field(300, le=100_000)
+
+
+CURVE_KEYS = tuple(
+    f"recruitment.{key}"
+    for key in (
+        "model",
+        "on_eggs",
+        "r_max",
+        "breakpoint",
+        "sigma",
+        "autocorrelation",
+        "productivity_shift",
+        "corner_width",
+    )
+)
+"""The keys of the curve that is fitted after the year classes, for a method's `READS`."""

@@ -4,7 +4,7 @@ from typing import Literal, TypeAlias
 
 from pydantic import Field, field_validator
 
-from muppy.settings.base import CalendarYear, Correlation, Count, NonNegative, Positive, Section
+from muppy.schema.base import CalendarYear, Correlation, Count, NonNegative, Positive, Section
 
 CurveName: TypeAlias = Literal["hockey_stick", "ricker", "beverton_holt"]
 Span: TypeAlias = tuple[CalendarYear, CalendarYear]

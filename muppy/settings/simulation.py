@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from muppy.settings.base import Correlation, Count, Noise, NonNegative, Positive, Section
+from muppy.schema.base import Correlation, Count, Noise, NonNegative, Positive, Section
 from muppy.settings.document import merged
 from muppy.settings.growth import MUPPET_GROWTH, Growth
 

@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 from pydantic import BaseModel
 
 from muppy.errors import Key
-from muppy.registry import DEFAULT, method_named
-from muppy.settings.idle import members
+from muppy.registry import DEFAULT, part
+from muppy.schema.applies import members
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -78,14 +78,14 @@ def _unread(value: Any, reads: tuple[str, ...], under: Key = ()) -> Iterator[Key
 
 def is_read(method: str, key: str) -> bool:
     """Whether a method reads this key of the default one."""
-    return method == DEFAULT or bool(_meeting(tuple(key.split(".")), method_named(method).reads))
+    return method == DEFAULT or bool(_meeting(tuple(key.split(".")), part(method, "idle").READS))
 
 
 def unread_keys(settings: BaseModel, method: str) -> list[Key]:
     """A block is named whole if none of it is read."""
     if method == DEFAULT:
         return []
-    reads = (*method_named(method).reads, *_OF_THE_CATCH)
+    reads = (*part(method, "idle").READS, *_OF_THE_CATCH)
     if _meeting(("surveys",), reads):
         reads += _OF_A_SURVEY
     return list(_unread(settings, reads))

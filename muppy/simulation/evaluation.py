@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from muppy.columns import Columns, from_rows
 from muppy.simulation.noise import Experiment
 from muppy.simulation.reference_points import biomass_points, reference_table
 from muppy.simulation.scenarios import Scenario
 from muppy.simulation.series import SeriesStore
 from muppy.simulation.statistics import result_tables, rule_shapes
+from muppy.tables import Columns, from_rows
 
 
 def _refit_table(scenarios: Sequence[Scenario], store: SeriesStore, long_term: Columns) -> Columns:

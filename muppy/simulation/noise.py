@@ -17,8 +17,8 @@ from muppy.model.population import Biomass
 from muppy.model.projection import Errors, Regime, State
 from muppy.model.recruitment import recruitment_sigma
 from muppy.model.simulation import Batch, Factors, NoisyYear
+from muppy.schema.base import Noise
 from muppy.settings.assessment import Settings
-from muppy.settings.base import Noise
 from muppy.settings.simulation import BiasedNoise
 from muppy.simulation.growth import growth_model
 

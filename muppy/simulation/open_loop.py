@@ -6,9 +6,9 @@ from functools import cache, partial
 import jax
 import numpy as np
 
-from muppy.fitting.compilation import compiled
 from muppy.model.arrays import Array, Number
 from muppy.model.simulation import Batch, open_loop_year
+from muppy.numerics.compilation import compiled
 from muppy.progress import in_threads, tracked
 from muppy.settings.assessment import Settings
 from muppy.simulation.noise import BATCH, Experiment, prepared

@@ -4,14 +4,14 @@ import numpy as np
 
 from muppy.advice.future import all_years, outlook_of
 from muppy.advice.summary import LAGS, yearly_series
-from muppy.columns import Columns, where
 from muppy.estimate import Estimate
-from muppy.fitting.draws import POINT, Draws
-from muppy.fitting.sampling import mixing
 from muppy.method import Coordinates
 from muppy.model.trajectory import trajectory
 from muppy.notices import Code, Notice
+from muppy.numerics.draws import POINT, Draws
+from muppy.numerics.sampling import mixing
 from muppy.simulation.percentiles import percentiles
+from muppy.tables import Columns, where
 
 _HIGHEST_R_HAT = 1.05
 _LEAST_EFFECTIVE = 100

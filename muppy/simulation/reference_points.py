@@ -10,7 +10,6 @@ from scipy.optimize import brentq
 from muppy.advice.future import course_of
 from muppy.advice.per_recruit import PerRecruit
 from muppy.advice.summary import summary_table
-from muppy.columns import Columns, from_rows, where
 from muppy.estimate import Estimate
 from muppy.model.population import mean_f
 from muppy.progress import in_threads
@@ -20,6 +19,7 @@ from muppy.simulation.noise import BATCH, Experiment
 from muppy.simulation.open_loop import runner
 from muppy.simulation.scenarios import Scenario
 from muppy.simulation.statistics import long_term, realised_rate
+from muppy.tables import Columns, from_rows, where
 
 Point = tuple[str, float, str]
 _PA_FACTOR = 1.4

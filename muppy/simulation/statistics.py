@@ -6,7 +6,6 @@ import numpy as np
 
 from muppy.advice.future import build_rule, long_term_f
 from muppy.advice.scenarios import HIGHEST_RISK
-from muppy.columns import Columns, from_rows, stacked
 from muppy.model import rules
 from muppy.model.trajectory import harvest_rate
 from muppy.progress import in_threads
@@ -15,6 +14,7 @@ from muppy.simulation.noise import Experiment
 from muppy.simulation.percentiles import percentiles
 from muppy.simulation.scenarios import Scenario
 from muppy.simulation.series import SeriesStore
+from muppy.tables import Columns, from_rows, stacked
 
 _FAN = (5, 25, 50, 75, 95)
 

@@ -2,8 +2,8 @@
 
 from muppy.model.population import Biology
 from muppy.readers.age_tables import read_age_tables
-from muppy.settings.base import Source
-from muppy.settings.idle import MODEL_AGES, Case, Entries, Row, Table, is_fixed_at
+from muppy.schema.applies import MODEL_AGES, Case, Entries, Row, Table, is_fixed_at
+from muppy.schema.base import Source
 
 _QUANTITIES = ("catch", *Biology._fields)
 

@@ -1,9 +1,9 @@
 """Keys that are idle for the method in use: by its own rows, or since they are another's."""
 
-from muppy.registry import DEFAULT, METHODS, method_named, part
+from muppy.registry import DEFAULT, METHODS, part
+from muppy.schema.applies import Idle, Row, Table, is_default
 from muppy.settings.assessment import Settings
 from muppy.settings.document import Document, merged, validated
-from muppy.settings.idle import Idle, Row, Table, is_default
 from muppy.settings.unread import unread_keys
 
 # Outside the methods' blocks, the keys that the default method does not read, and one that does.
@@ -23,13 +23,10 @@ def _row(key: str, owner: str) -> Row:
 
 def method_rows(method: str) -> Table:
     """The rows of what belongs to other methods, and then the method's own."""
-    reads = () if method == DEFAULT else method_named(method).reads
+    reads = () if method == DEFAULT else part(method, "idle").READS
     yield from (_row(other, other) for other in METHODS if other not in (method, DEFAULT))
     yield from (_row(key, owner) for key, owner in _OWNERS.items() if key not in reads)
-    if method == DEFAULT:
-        yield from part(method, "idle").IDLE
-        return
-    yield from method_named(method).idle
+    yield from part(method, "idle").IDLE
 
 
 def default_methods_keys(document: Document, method: str) -> list[Idle]:

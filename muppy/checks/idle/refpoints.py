@@ -1,6 +1,6 @@
 """Idle keys of `muppy refpoints`."""
 
-from muppy.settings.idle import Row, Table
+from muppy.schema.applies import Row, Table
 
 REFPOINTS: Table = (
     Row(

@@ -2,7 +2,7 @@
 
 from muppy.readers.age_tables import AgeTable
 from muppy.readers.survey_tables import survey_tables
-from muppy.settings.idle import Case, Row, Table
+from muppy.schema.applies import Case, Row, Table
 
 
 def _file(case: Case) -> AgeTable:

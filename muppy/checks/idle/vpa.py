@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from muppy.checks.idle.data import columns_of, with_own_file
-from muppy.readers.vpa_reader import LATER_YEARS
+from muppy.methods.vpa.reader import LATER_YEARS
+from muppy.methods.vpa.settings import VpaSettings
+from muppy.schema.applies import FISHED_AGES, Case, Entries, Idle, Row, Table
 from muppy.settings.assessment import Settings
-from muppy.settings.idle import FISHED_AGES, Case, Entries, Idle, Row, Table
-from muppy.settings.vpa import VpaSettings
 
 _TIMING = {"f_before_spawning", "m_before_spawning"}
 _NOT_READ = {"since": "a VPA does not read it", "remedy": "run `muppy assess` without 'vpa'"}

@@ -4,11 +4,11 @@ import math
 from xml.etree import ElementTree
 
 from muppy.advice.assessment import Assessment
-from muppy.columns import Columns, rows_of
 from muppy.notices import Code, Notice
-from muppy.outputs.panels import printable
+from muppy.reporting.panels import printable
 from muppy.settings.assessment import Settings
 from muppy.settings.management import RATE_RULES
+from muppy.tables import Columns, rows_of
 
 _TONNES = 1000
 _CATCHES = {"Catches": "catch", "Landings": "landings", "Discards": "discards"}

@@ -4,20 +4,20 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from muppy.columns import Columns, by_year_and_age
 from muppy.formats.converted import Converted
 from muppy.formats.lowestoft.starting_settings import NOTES, starting_settings
 from muppy.formats.lowestoft.starts import STARTS, Start
 from muppy.formats.lowestoft.stock import LowestoftStock
 from muppy.formats.muppet.to_yaml import safe_name
 from muppy.notices import Code
-from muppy.outputs.csv_files import csv_text
 from muppy.readers.log import Log
 from muppy.readers.yaml_files import with_overrides
 from muppy.registry import DEFAULT
+from muppy.runs.csv_files import csv_text
 from muppy.settings.assessment import Settings
 from muppy.settings.data import Units
 from muppy.settings.document import Document, Origin, merged, validated
+from muppy.tables import Columns, by_year_and_age
 
 
 def given_keys(overrides: Sequence[str]) -> Document:

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.fitting.curvature import ESTIMATED, NO_INFORMATION, error_directions
 from muppy.formats.muppet.parameters import MuppetParameters
 from muppy.methods.catch_at_age.result import Fit
+from muppy.numerics.curvature import ESTIMATED, NO_INFORMATION, error_directions
 
 PAR_FILE, STD_FILE, COR_FILE = "muppet.par", "muppet.std", "muppet.cor"
 _UNINFORMED = 1e3  # readers take an error of 50 or more for a cell that the data do not touch

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.columns import Columns, where
 from muppy.estimate import Estimate
 from muppy.methods.catch_at_age.equations import surveys
 from muppy.methods.catch_at_age.equations.likelihood import evaluate
 from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.methods.catch_at_age.result import Fit
 from muppy.model.grid import Grid
+from muppy.tables import Columns, where
 
 
 class Cells(NamedTuple):

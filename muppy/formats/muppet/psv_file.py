@@ -13,16 +13,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from muppy.columns import rows_of
 from muppy.errors import InputError, some
 from muppy.methods.catch_at_age.problem import build_problem
 from muppy.methods.catch_at_age.result import Fit
 from muppy.notices import Notice, restored
-from muppy.outputs.stored import FORMAT_VERSION, check_version
 from muppy.review.changes.settings import changed_settings, settings_table
+from muppy.runs.records import FORMAT_VERSION, check_version
 from muppy.settings.assessment import Settings
 from muppy.settings.document import validated
 from muppy.stock import Stock
+from muppy.tables import rows_of
 
 PSV_FILE = "muppet.psv"
 _REMEDY = "Run `-mcmc N -mcsave K` in this folder first."

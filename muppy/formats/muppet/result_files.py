@@ -5,10 +5,10 @@ import re
 import numpy as np
 
 from muppy.advice.future import course_of
-from muppy.columns import Columns
 from muppy.estimate import Estimate
 from muppy.formats.muppet.result_tables import MuppetTables
 from muppy.settings.assessment import Settings
+from muppy.tables import Columns
 
 TABLE_FILES = ("resultsbyyear", "resultsbyyearandage", "resultsbyage")
 OLDEST_FILES = ("Noldest.dat", "Foldest.dat")

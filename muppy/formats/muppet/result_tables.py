@@ -12,7 +12,6 @@ from muppy.advice.future import (
     survey_weights,
 )
 from muppy.advice.summary import observed_catch
-from muppy.columns import Columns
 from muppy.estimate import Estimate
 from muppy.formats.muppet.fitted_cells import fitted_cells
 from muppy.model import population
@@ -20,8 +19,9 @@ from muppy.model.grid import Grid
 from muppy.model.history import reporting_ratio
 from muppy.model.recruitment import expected_recruits, parent_stock
 from muppy.model.trajectory import biology_by_year
-from muppy.settings.base import by_age
+from muppy.schema.base import by_age
 from muppy.settings.management import RATE_RULES, Biomass
+from muppy.tables import Columns
 
 
 def _total(table: np.ndarray) -> np.ndarray:

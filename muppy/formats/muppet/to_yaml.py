@@ -4,15 +4,15 @@ import re
 
 import numpy as np
 
-from muppy.columns import Columns, where
 from muppy.formats.converted import Converted
 from muppy.formats.muppet.result_files import number_rows
-from muppy.outputs.csv_files import csv_text
 from muppy.readers.age_tables import AgeTable, read_age_table, read_year_table
 from muppy.readers.stock_reader import Inputs
 from muppy.readers.stock_tables import combined_tables, without_negatives
 from muppy.readers.survey_tables import survey_tables
-from muppy.settings.base import Source
+from muppy.runs.csv_files import csv_text
+from muppy.schema.base import Source
+from muppy.tables import Columns, where
 
 _SLIPS = "These keep Muppet's numbers. Remove the block to get the corrected model."
 

@@ -21,10 +21,10 @@ from muppy.formats.sam.words import (
     WITHOUT_PARAMETERS,
     code_of,
 )
-from muppy.settings.age_groups import Groups, ages_in, flat_from, labelled, labels_by_age
+from muppy.methods.state_space.settings import CatchFleet, Cells, Errors, Index, StateSpace
+from muppy.schema.age_groups import Groups, ages_in, flat_from, labelled, labels_by_age
+from muppy.schema.base import by_age
 from muppy.settings.assessment import Settings
-from muppy.settings.base import by_age
-from muppy.settings.state_space import CatchFleet, Cells, Errors, Index, StateSpace
 from muppy.stock import Stock
 
 WRITTEN_UNITS = FileUnits(numbers=1.0, biomass=1e-3, catch=1e-3)  # thousands and kg give tonnes

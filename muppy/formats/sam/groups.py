@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from muppy.settings.age_groups import Groups
+from muppy.schema.age_groups import Groups
 
 
 def group_text(ages: Sequence[int], oldest: int | None = None) -> int | str:

@@ -22,7 +22,7 @@ from muppy.formats.sam.words import (
     WITH_POWER,
     WITHOUT_PARAMETERS,
 )
-from muppy.settings.age_groups import Groups, labelled
+from muppy.schema.age_groups import Groups, labelled
 
 
 class Model:

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from muppy.columns import Columns
 from muppy.errors import nearest
 from muppy.formats.sam.parameters import Layout, Place, q_unit, twins
 from muppy.readers.log import Log
 from muppy.readers.table import read_table
-from muppy.settings.base import Source
+from muppy.schema.base import Source
+from muppy.tables import Columns
 
 _COLUMNS = ("name", "index", "value", "fixed")
 _LARGEST = 100  # on SAM's scales, which are mostly logs

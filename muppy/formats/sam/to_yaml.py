@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from muppy.columns import Columns, by_year_and_age
 from muppy.formats.converted import Converted
 from muppy.formats.lowestoft.files import Fleet
 from muppy.formats.lowestoft.split import if_discarded
@@ -16,15 +15,16 @@ from muppy.formats.sam.keys import read_keys
 from muppy.formats.sam.model import Model
 from muppy.formats.sam.start_csv import held_values
 from muppy.formats.sam.words import SAMS_METHOD, TAG_COLUMNS, WEIGHT_COLUMNS
+from muppy.methods.state_space.settings import Index
 from muppy.notices import Code
-from muppy.outputs.csv_files import csv_text
 from muppy.readers.log import Log
 from muppy.readers.table import read_table
 from muppy.readers.yaml_files import with_overrides
+from muppy.runs.csv_files import csv_text
+from muppy.schema.base import Source
 from muppy.settings.assessment import Settings
-from muppy.settings.base import Source
 from muppy.settings.document import Document, Origin
-from muppy.settings.state_space import Index
+from muppy.tables import Columns, by_year_and_age
 
 _ALL_YEARS = [0, 9998]
 _NOTES = {

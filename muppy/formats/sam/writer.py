@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from muppy.columns import Columns
 from muppy.errors import some
 from muppy.formats.lowestoft.writer import left_behind, lowestoft_files, table_text
 from muppy.formats.sam.from_settings import layout_of
@@ -13,12 +12,13 @@ from muppy.formats.sam.model_cfg import NONE
 from muppy.formats.sam.parameters import Layout
 from muppy.formats.sam.start_csv import start_table
 from muppy.formats.sam.words import PARALLEL_FLAG, SMOOTHED, TAG_COLUMNS, WEIGHT_COLUMNS
+from muppy.methods.state_space.settings import StateSpace
 from muppy.notices import Code, Notice
-from muppy.outputs.csv_files import csv_text
 from muppy.readers.tag_tables import unused_tag_rows
+from muppy.runs.csv_files import csv_text
 from muppy.settings.assessment import Settings
-from muppy.settings.state_space import StateSpace
 from muppy.stock import Stock
+from muppy.tables import Columns
 
 _SMOOTHED_FILES = {
     "stock_weights": "sw",

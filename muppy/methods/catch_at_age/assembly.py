@@ -7,14 +7,14 @@ import numpy as np
 
 from muppy import limits
 from muppy.errors import SettingError
-from muppy.fitting.layout import Layout
 from muppy.methods.catch_at_age.equations.parameters import (
     Parameters,
     Slot,
     SurveyParameters,
     with_value,
 )
-from muppy.settings.base import Parameter
+from muppy.numerics.layout import Layout
+from muppy.schema.base import Parameter
 
 Bounds = tuple[float, float]
 

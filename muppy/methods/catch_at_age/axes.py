@@ -10,7 +10,7 @@ from muppy.methods import profiles
 from muppy.methods.catch_at_age.fit import fit_problem, fit_stock
 from muppy.methods.catch_at_age.problem import Problem
 from muppy.methods.catch_at_age.result import Fit
-from muppy.settings.base import Parameter, Section, by_age
+from muppy.schema.base import Parameter, Section, by_age
 
 
 def _biomass_axis(fit: Fit) -> Axis:

@@ -11,10 +11,10 @@ from muppy.methods.catch_at_age.equations.history import Dynamics
 from muppy.methods.catch_at_age.equations.surveys import Survey, surveyed_stock
 from muppy.methods.catch_at_age.observations import has_sigma_by_age, power_ages, q_ages
 from muppy.model.grid import Grid
+from muppy.rough_cohorts import Sketch
+from muppy.schema.base import by_age
 from muppy.settings import observations
 from muppy.settings.assessment import Settings
-from muppy.settings.base import by_age
-from muppy.sketch import Sketch
 from muppy.stock import TagData
 
 _F_BOUNDS = (1e-7, 20.0)

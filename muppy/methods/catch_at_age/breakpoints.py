@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from muppy.fitting.quasi_newton import Gradient, descend
 from muppy.methods.catch_at_age.equations.history import history
 from muppy.methods.catch_at_age.equations.likelihood import recruitment_fit
 from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.methods.catch_at_age.problem import Problem
 from muppy.model.recruitment import expected_recruits, parent_stock
+from muppy.numerics.quasi_newton import Gradient, descend
 
 BREAKPOINT = "recruitment.breakpoint"
 _R_MAX = "recruitment.r_max"

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from muppy.fitting.optimiser import Derivatives
-from muppy.fitting.quasi_newton import Gradient
-from muppy.fitting.runtime import executable, preload
 from muppy.methods.catch_at_age.equations.likelihood import Model, objective
 from muppy.model.arrays import Array
+from muppy.numerics.optimiser import Derivatives
+from muppy.numerics.quasi_newton import Gradient
+from muppy.numerics.runtime import executable, preload
 
 
 def _value_gradient_hessian(vector: Array, model: Model) -> tuple[Array, ...]:

@@ -10,8 +10,8 @@ from muppy.methods.catch_at_age.equations.history import Backward, Dynamics
 from muppy.methods.catch_at_age.equations.likelihood import Catches
 from muppy.methods.catch_at_age.equations.selection import Fishing
 from muppy.model.grid import Grid, groups, picker
+from muppy.schema.base import by_age
 from muppy.settings.assessment import Settings
-from muppy.settings.base import by_age
 from muppy.stock import Stock
 
 EFFORT_STEP_SIGMA = 0.5

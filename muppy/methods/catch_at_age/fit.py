@@ -4,8 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from muppy.fitting.curvature import curvature, held_warnings
-from muppy.fitting.optimiser import COLD_DAMPING, CONVERGED_GRADIENT, WARM_DAMPING
 from muppy.methods.catch_at_age.breakpoints import has_free_break
 from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.methods.catch_at_age.problem import Problem, build_problem
@@ -13,6 +11,8 @@ from muppy.methods.catch_at_age.result import Fit
 from muppy.methods.catch_at_age.search import guided_search, has_heavy_tails, search
 from muppy.model.population import catch_numbers
 from muppy.notices import Code, Notice
+from muppy.numerics.curvature import curvature, held_warnings
+from muppy.numerics.optimiser import COLD_DAMPING, CONVERGED_GRADIENT, WARM_DAMPING
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 

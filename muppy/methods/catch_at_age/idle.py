@@ -2,6 +2,6 @@
 
 from muppy.methods.catch_at_age.idle_model import MODEL
 from muppy.methods.catch_at_age.idle_surveys import SURVEYS
-from muppy.settings.idle import Table
+from muppy.schema.applies import Table
 
 IDLE: Table = (*MODEL, *SURVEYS)

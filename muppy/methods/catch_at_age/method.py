@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from muppy.fitting.curvature import check_statuses, error_directions
 from muppy.method import Axis, Coordinates, ErrorModel, Lessons, Method, Plan, Refit
 from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.methods.catch_at_age.observations import estimates_age_0, has_own_timing
 from muppy.methods.catch_at_age.problem import build_problem
 from muppy.methods.catch_at_age.result import Fit
 from muppy.methods.catch_at_age.synthetic import simulated_stock
+from muppy.numerics.curvature import check_statuses, error_directions
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
@@ -150,8 +150,8 @@ class CatchAtAge(Method[Fit]):
         self, estimate: Fit, chains: int, count: int, warmup: int, seed: int
     ) -> tuple[np.ndarray, int]:
         """With flat priors inside the bounds."""
-        from muppy.fitting.sampling import nuts
         from muppy.methods.catch_at_age.sampling import posterior_of
+        from muppy.numerics.sampling import nuts
 
         return nuts(posterior_of(estimate), chains, count, warmup, seed)
 

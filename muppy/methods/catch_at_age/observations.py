@@ -9,9 +9,9 @@ from muppy.methods.catch_at_age.equations.surveys import Survey
 from muppy.methods.catch_at_age.equations.tags import Tags
 from muppy.model.grid import Grid, groups, picker
 from muppy.readers.tag_tables import unused_tag_rows
+from muppy.schema.base import by_age
 from muppy.settings import observations
 from muppy.settings.assessment import Settings
-from muppy.settings.base import by_age
 from muppy.stock import Stock, SurveyData, TagData
 
 

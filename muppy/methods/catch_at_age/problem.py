@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.advice.future import build_management, build_outlook, build_years, forecast_length
-from muppy.fitting.layout import Layout
 from muppy.methods.catch_at_age import blocks
 from muppy.methods.catch_at_age.assembly import assemble
 from muppy.methods.catch_at_age.dynamics import build_catches, build_dynamics
@@ -24,8 +23,9 @@ from muppy.model.history import History
 from muppy.model.projection import YearAhead
 from muppy.model.trajectory import Trajectory, trajectory
 from muppy.notices import Code, Notice
+from muppy.numerics.layout import Layout
+from muppy.rough_cohorts import sketch
 from muppy.settings.assessment import Settings
-from muppy.sketch import sketch
 from muppy.stock import Stock
 
 

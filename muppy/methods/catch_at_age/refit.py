@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from muppy.fitting.optimiser import COLD_DAMPING, CONVERGED_GRADIENT, WARM_DAMPING, minimise
-from muppy.fitting.quasi_newton import descend, usable_inverse
 from muppy.method import Lessons
 from muppy.methods.catch_at_age.breakpoints import lowest_valley
 from muppy.methods.catch_at_age.derivatives import derivatives, gradient_of
@@ -11,6 +9,8 @@ from muppy.methods.catch_at_age.fit import fit_stock
 from muppy.methods.catch_at_age.problem import Problem, build_problem
 from muppy.methods.catch_at_age.result import Fit
 from muppy.model.simulation import Standing
+from muppy.numerics.optimiser import COLD_DAMPING, CONVERGED_GRADIENT, WARM_DAMPING, minimise
+from muppy.numerics.quasi_newton import descend, usable_inverse
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 

@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from muppy.errors import SettingError
-from muppy.fitting.optimiser import WARM_DAMPING, parameter_scale
 from muppy.method import JITTER_SPREAD
 from muppy.methods.catch_at_age.fit import fit_problem, fit_stock
 from muppy.methods.catch_at_age.result import Fit
+from muppy.numerics.optimiser import WARM_DAMPING, parameter_scale
 from muppy.progress import in_threads
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock

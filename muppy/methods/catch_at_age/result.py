@@ -5,19 +5,19 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from muppy.columns import Columns
 from muppy.estimate import Directions, Estimate
-from muppy.fitting.curvature import (
-    count_determined,
-    error_directions,
-    parameter_table,
-)
 from muppy.methods.catch_at_age import tables
 from muppy.methods.catch_at_age.problem import Problem, build_problem
 from muppy.model.history import History
 from muppy.model.trajectory import Trajectory
+from muppy.numerics.curvature import (
+    count_determined,
+    error_directions,
+    parameter_table,
+)
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
+from muppy.tables import Columns
 
 
 @dataclass(frozen=True, kw_only=True)

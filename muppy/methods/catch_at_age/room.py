@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from muppy.fitting.optimiser import Derivatives
 from muppy.methods.catch_at_age.derivatives import derivatives
 from muppy.methods.catch_at_age.problem import Problem, build_problem
 from muppy.model.grid import Grid
+from muppy.numerics.optimiser import Derivatives
 
 
 def derivatives_with_room(problem: Problem, last_year: int) -> Derivatives:

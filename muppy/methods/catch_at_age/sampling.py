@@ -1,10 +1,10 @@
 """The default method's posterior, as the sampler takes it."""
 
-from muppy.fitting.sampling import Posterior
 from muppy.methods.catch_at_age.derivatives import as_compiled, derivatives
 from muppy.methods.catch_at_age.equations.likelihood import Model, objective
 from muppy.methods.catch_at_age.result import Fit
 from muppy.model.arrays import Array
+from muppy.numerics.sampling import Posterior
 
 
 def _objective(vector: Array, model: Model) -> Array:

@@ -2,7 +2,12 @@
 
 import numpy as np
 
-from muppy.fitting.optimiser import (
+from muppy.methods.catch_at_age.breakpoints import BREAKPOINT, lowest_valley, other_breakpoints
+from muppy.methods.catch_at_age.derivatives import derivatives, gradient_of
+from muppy.methods.catch_at_age.problem import Problem
+from muppy.methods.catch_at_age.result import Fit
+from muppy.methods.catch_at_age.room import derivatives_with_room
+from muppy.numerics.optimiser import (
     COLD_DAMPING,
     CONVERGED_GRADIENT,
     WARM_DAMPING,
@@ -10,12 +15,7 @@ from muppy.fitting.optimiser import (
     minimise,
     parameter_scale,
 )
-from muppy.fitting.quasi_newton import descend
-from muppy.methods.catch_at_age.breakpoints import BREAKPOINT, lowest_valley, other_breakpoints
-from muppy.methods.catch_at_age.derivatives import derivatives, gradient_of
-from muppy.methods.catch_at_age.problem import Problem
-from muppy.methods.catch_at_age.result import Fit
-from muppy.methods.catch_at_age.room import derivatives_with_room
+from muppy.numerics.quasi_newton import descend
 
 _POLISHING_STEPS = 4
 _UNKNOWN_VARIANCE = 0.01  # of a parameter that the guide lacks, or has on a bound

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from muppy.columns import Columns, stacked
 from muppy.estimate import residual_rows
 from muppy.methods.catch_at_age.equations.likelihood import Model, evaluate
 from muppy.methods.catch_at_age.equations.parameters import unpack
@@ -17,6 +16,7 @@ from muppy.model.arrays import Number
 from muppy.model.history import reporting_ratio
 from muppy.model.projection import CLOSED_FBAR
 from muppy.model.trajectory import Trajectory, biology_by_year
+from muppy.tables import Columns, stacked
 
 
 def residual_table(problem: Problem, vector: np.ndarray) -> Columns:

@@ -9,13 +9,11 @@ import numpy as np
 from muppy.errors import UnavailableError
 from muppy.estimate import Directions, Replicates
 from muppy.method import Method, Plan
-from muppy.methods.curve import CURVE_KEYS
 from muppy.methods.given.consistency import disagreements
+from muppy.methods.given.settings import Given
 from muppy.methods.tables import TableEstimate, vector_of
 from muppy.model.population import survivors
 from muppy.settings.assessment import Settings
-from muppy.settings.given import Given
-from muppy.settings.idle import Row
 from muppy.stock import GivenData, Stock
 
 _STEP = 1e-6  # in standard errors
@@ -117,17 +115,6 @@ class GivenMethod(Method[GivenEstimate]):
 
     title = "Another program's result"
     can_refit = False
-    reads = (*CURVE_KEYS, "data.numbers", "data.fishing_mortality")
-    idle = (
-        Row(
-            "given",
-            "correlation",
-            lambda c: not (c.it.numbers_cv or c.it.f_cv),
-            causes="given.numbers_cv given.f_cv",
-            since="no CV is given",
-            remedy="give given.numbers_cv or given.f_cv",
-        ),
-    )
 
     def plan(self, settings: Settings, stock: Stock) -> Plan:
         """With the warnings of tables that do not agree."""

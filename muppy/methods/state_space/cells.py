@@ -9,7 +9,7 @@ from muppy.methods.state_space.equations.observations import Chain, Free, Link, 
 from muppy.methods.state_space.equations.states import NO_PARAMETER
 from muppy.methods.state_space.fleets import Fleet
 from muppy.methods.state_space.parameters import Parameters
-from muppy.settings.age_groups import ages_in, flat_from
+from muppy.schema.age_groups import ages_in, flat_from
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 

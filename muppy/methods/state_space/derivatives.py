@@ -6,9 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from muppy.fitting.banded import Band
-from muppy.fitting.laplace import Joint
-from muppy.fitting.runtime import executable, preload, side_by_side
 from muppy.methods.state_space.equations.joint import (
     Model,
     Term,
@@ -19,6 +16,9 @@ from muppy.methods.state_space.equations.joint import (
     terms,
 )
 from muppy.model.arrays import Array
+from muppy.numerics.banded import Band
+from muppy.numerics.laplace import Joint
+from muppy.numerics.runtime import executable, preload, side_by_side
 
 
 def _blocks(term: Term, rows: Any) -> Any:

@@ -6,15 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from muppy.errors import some
-from muppy.fitting.curvature import (
-    LOWER_BOUND,
-    UNUSED,
-    UPPER_BOUND,
-    curvature,
-    held_warnings,
-)
-from muppy.fitting.marginal import minimise_marginal
-from muppy.fitting.optimiser import CONVERGED_GRADIENT
 from muppy.methods.state_space.objective import objective_of
 from muppy.methods.state_space.omissions import left_out
 from muppy.methods.state_space.parameters import kind_of
@@ -22,6 +13,15 @@ from muppy.methods.state_space.problem import Problem
 from muppy.methods.state_space.result import StateSpaceFit, fit_at
 from muppy.methods.state_space.starts import start_states, start_theta
 from muppy.notices import Code, Notice
+from muppy.numerics.curvature import (
+    LOWER_BOUND,
+    UNUSED,
+    UPPER_BOUND,
+    curvature,
+    held_warnings,
+)
+from muppy.numerics.marginal import minimise_marginal
+from muppy.numerics.optimiser import CONVERGED_GRADIENT
 
 _VARIANCES = ("sigma", "f_sigma", "n_sigma", "table_sigma", "field_sigma")
 _VANISHED = np.log(0.005)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.errors import Key, SettingError
-from muppy.settings.age_groups import Groups, flat_from, labels_by_age
+from muppy.methods.state_space.settings import CatchFleet, Errors, Index, StateSpace
+from muppy.schema.age_groups import Groups, flat_from, labels_by_age
 from muppy.settings.assessment import Settings
-from muppy.settings.state_space import CatchFleet, Errors, Index, StateSpace
 from muppy.stock import Stock
 
 

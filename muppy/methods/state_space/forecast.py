@@ -6,18 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.advice.future import all_years
-from muppy.columns import from_rows
 from muppy.errors import SettingError
 from muppy.estimate import OwnTable
 from muppy.methods.state_space.equations.joint import keyed
 from muppy.methods.state_space.equations.process import f_whitening
 from muppy.methods.state_space.equations.states import Population
 from muppy.methods.state_space.problem import Problem
+from muppy.methods.state_space.settings import StateSpace, StochasticForecast
 from muppy.methods.state_space.tables import fbar_of, sums
 from muppy.model.population import Biology, landings, mean_f, survivors, with_recruits
 from muppy.settings.assessment import Settings
-from muppy.settings.state_space import StateSpace, StochasticForecast
 from muppy.stock import Stock
+from muppy.tables import from_rows
 
 _KEY = ("state_space", "forecast")
 _QUANTILES = {"median": 0.5, "lo": 0.025, "hi": 0.975}

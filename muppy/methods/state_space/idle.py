@@ -7,9 +7,10 @@ import numpy as np
 from muppy.errors import SettingError
 from muppy.methods.state_space.cells import WITH_POWER, WITH_THE_CATCHS_ERRORS, gaps
 from muppy.methods.state_space.fleets import Fleet, catch_fleets, surveys
-from muppy.settings.age_groups import ages_in
-from muppy.settings.idle import MODEL_AGES, Case, Entries, Row, Table, value_at
-from muppy.settings.state_space import StateSpace
+from muppy.methods.state_space.settings import StateSpace
+from muppy.schema.age_groups import ages_in
+from muppy.schema.applies import MODEL_AGES, Case, Entries, Row, Table, value_at
+from muppy.settings.population import CURVE_KEYS
 
 _FISHERIES, _SURVEY = ("state_space.catch", "state_space.fleets.*"), "state_space.surveys.*"
 _TIMED = ("at_age", "total_biomass", "total_numbers", "fishable_biomass")
@@ -299,4 +300,15 @@ IDLE: Table = (
     *(row for section in _FISHERIES for row in _fishery_rows(section)),
     *_SHARED_KEYS,
     *_PROCESS,
+)
+
+READS = (
+    *CURVE_KEYS,
+    "selection.flat_from_age",
+    "fitting.max_iterations",
+    *(f"surveys.*.{key}" for key in ("f_before", "m_before", "q_flat_from_age")),
+    *(
+        f"tags.{key}"
+        for key in ("data", "rows", "release_years", "recapture_years", "release_ages")
+    ),
 )

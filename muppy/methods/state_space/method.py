@@ -8,21 +8,19 @@ from typing import Any
 import numpy as np
 
 from muppy.errors import UnavailableError
-from muppy.fitting.curvature import check_statuses
 from muppy.method import BIOMASS, Axis, ErrorModel, Lessons, M, Method, Plan, Refit
-from muppy.methods.curve import CURVE_KEYS
 from muppy.methods.state_space import refits
 from muppy.methods.state_space.fit import fit_near, fit_problem
 from muppy.methods.state_space.forecast import forecast_years
-from muppy.methods.state_space.idle import IDLE
 from muppy.methods.state_space.omissions import left_out
 from muppy.methods.state_space.parameters import kind_of
 from muppy.methods.state_space.problem import build_problem
 from muppy.methods.state_space.refit import quick_refit
 from muppy.methods.state_space.result import StateSpaceFit, fit_at
+from muppy.methods.state_space.settings import StateSpace
 from muppy.methods.state_space.synthetic import StateSpaceErrors, simulated_stock
+from muppy.numerics.curvature import check_statuses
 from muppy.settings.assessment import Settings
-from muppy.settings.state_space import StateSpace
 from muppy.stock import Stock
 
 
@@ -34,17 +32,6 @@ class StateSpaceMethod(Method[StateSpaceFit]):
     """SAM's model, by the Laplace approximation."""
 
     title = "The state-space model"
-    reads = (
-        *CURVE_KEYS,
-        "selection.flat_from_age",
-        "fitting.max_iterations",
-        *(f"surveys.*.{key}" for key in ("f_before", "m_before", "q_flat_from_age")),
-        *(
-            f"tags.{key}"
-            for key in ("data", "rows", "release_years", "recapture_years", "release_ages")
-        ),
-    )
-    idle = IDLE
     has_random_effects = True
 
     def plan(self, settings: Settings, stock: Stock) -> Plan:

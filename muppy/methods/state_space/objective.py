@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from muppy.fitting.banded import Band, half_log_determinant
-from muppy.fitting.laplace import Mode, mode_at
 from muppy.methods.state_space.cells import gaps
 from muppy.methods.state_space.derivatives import band_of, joint_of
 from muppy.methods.state_space.equations.smoothing import Field
 from muppy.methods.state_space.equations.states import LOG_ROOT_2PI, T3_PEAK
 from muppy.methods.state_space.problem import Problem
+from muppy.numerics.banded import Band, half_log_determinant
+from muppy.numerics.laplace import Mode, mode_at
 
 Objective = Callable[[np.ndarray, np.ndarray | Mode], Mode | None]
 """From θ and where to start the search for û, to the mode if that settles."""

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.errors import SettingError, nearest, some
-from muppy.fitting.layout import Layout
 from muppy.methods.state_space.equations.states import NO_PARAMETER
 from muppy.model.arrays import logistic
+from muppy.numerics.layout import Layout
 
 
 class Scale(NamedTuple):

@@ -7,7 +7,6 @@ import numpy as np
 
 from muppy.advice.future import modelled_biology
 from muppy.errors import SettingError
-from muppy.fitting.layout import Layout
 from muppy.methods.state_space.cells import observations
 from muppy.methods.state_space.equations.joint import Model, Recaptures
 from muppy.methods.state_space.equations.process import Process
@@ -15,11 +14,12 @@ from muppy.methods.state_space.equations.smoothing import YEARS_BEYOND, Field
 from muppy.methods.state_space.equations.states import NO_PARAMETER, Shape
 from muppy.methods.state_space.fleets import Fleet, catch_fleets, on_rows, surveys
 from muppy.methods.state_space.parameters import Parameters, given_values
+from muppy.methods.state_space.settings import CatchFleet, Smoothing, StateSpace
+from muppy.numerics.layout import Layout
 from muppy.readers.tag_tables import unused_tag_rows
-from muppy.settings.age_groups import Groups, labelled, labels_by_age
+from muppy.schema.age_groups import Groups, labelled, labels_by_age
+from muppy.schema.base import by_age
 from muppy.settings.assessment import Settings
-from muppy.settings.base import by_age
-from muppy.settings.state_space import CatchFleet, Smoothing, StateSpace
 from muppy.stock import Stock
 
 _CURVES = {

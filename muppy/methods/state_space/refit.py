@@ -3,15 +3,15 @@
 import numpy as np
 
 from muppy.estimate import Estimate
-from muppy.fitting.curvature import UNUSED
-from muppy.fitting.laplace import Mode
-from muppy.fitting.quasi_newton import descend, usable_inverse
 from muppy.method import Lessons
 from muppy.methods.state_space.fit import fit_near, starts_near
 from muppy.methods.state_space.objective import objective_of
 from muppy.methods.state_space.problem import Problem, build_problem
 from muppy.methods.state_space.result import StateSpaceFit, fit_at
 from muppy.model.simulation import Standing
+from muppy.numerics.curvature import UNUSED
+from muppy.numerics.laplace import Mode
+from muppy.numerics.quasi_newton import descend, usable_inverse
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 

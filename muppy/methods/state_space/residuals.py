@@ -8,9 +8,6 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtr, wrightomega
 
-from muppy.columns import Columns, stacked
-from muppy.fitting.banded import coloured
-from muppy.fitting.laplace import Mode, mode_at
 from muppy.methods.state_space.cells import gaps
 from muppy.methods.state_space.derivatives import band_of, joint_of
 from muppy.methods.state_space.equations import joint
@@ -19,7 +16,10 @@ from muppy.methods.state_space.equations.process import f_whitening
 from muppy.methods.state_space.equations.states import LOG_ROOT_2PI
 from muppy.methods.state_space.problem import Problem
 from muppy.methods.state_space.tables import fleet_rows
+from muppy.numerics.banded import coloured
+from muppy.numerics.laplace import Mode, mode_at
 from muppy.progress import tracked
+from muppy.tables import Columns, stacked
 
 _VAGUE_SIGMA = 10.0  # of the priors, which are around 0 on the log scale
 

@@ -6,26 +6,26 @@ from typing import Any, Self
 
 import numpy as np
 
-from muppy.columns import Columns
 from muppy.errors import UnavailableError
 from muppy.estimate import Directions, FleetCatch, OwnTable
-from muppy.fitting.banded import coloured
-from muppy.fitting.curvature import error_directions
-from muppy.fitting.laplace import Mode
 from muppy.methods.state_space import tables
 from muppy.methods.state_space.equations.joint import parts
 from muppy.methods.state_space.equations.states import Population, population
 from muppy.methods.state_space.forecast import Start, forecast_table, forecast_years
 from muppy.methods.state_space.objective import objective_of
 from muppy.methods.state_space.problem import Problem
+from muppy.methods.state_space.settings import StateSpace
 from muppy.methods.states import StateEstimate
 from muppy.methods.tables import vector_of
 from muppy.model.history import History
 from muppy.model.population import spawning_biomass
 from muppy.model.smooth import TINY
 from muppy.model.trajectory import Trajectory, biology_by_year
+from muppy.numerics.banded import coloured
+from muppy.numerics.curvature import error_directions
+from muppy.numerics.laplace import Mode
 from muppy.settings.assessment import Settings
-from muppy.settings.state_space import StateSpace
+from muppy.tables import Columns
 
 _YEARS_APART = 80
 """States this far apart are as good as independent given the data, so one direction moves both.

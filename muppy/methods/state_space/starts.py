@@ -12,8 +12,8 @@ from muppy.methods.state_space.equations.process import ON_SSB
 from muppy.methods.state_space.equations.states import population
 from muppy.methods.state_space.parameters import SHARE, given_values
 from muppy.methods.state_space.problem import Problem
+from muppy.methods.state_space.settings import StateSpace
 from muppy.model.population import catch_numbers, pope_numbers, spawning_biomass
-from muppy.settings.state_space import StateSpace
 
 _USUAL_F, _LEAST_F, _MOST_F = 0.3, 1e-5, 2.0
 

@@ -6,9 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from muppy.advice.uncertainty import with_cvs
-from muppy.columns import Columns, stacked, where
 from muppy.estimate import Estimate, OwnTable, residual_rows
-from muppy.fitting.curvature import ESTIMATED, UNUSED
 from muppy.methods.state_space.cells import spans
 from muppy.methods.state_space.equations.joint import keyed, observation_errors
 from muppy.methods.state_space.equations.observations import (
@@ -21,7 +19,9 @@ from muppy.methods.state_space.equations.states import Population
 from muppy.methods.state_space.parameters import natural
 from muppy.methods.state_space.problem import Problem
 from muppy.model.population import MeanF, biomass, landings, mean_f, spawning_biomass
+from muppy.numerics.curvature import ESTIMATED, UNUSED
 from muppy.settings.assessment import Settings
+from muppy.tables import Columns, stacked, where
 
 
 def fleet_rows(problem: Problem, **values: np.ndarray) -> Columns:

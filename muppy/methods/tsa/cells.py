@@ -9,8 +9,8 @@ from muppy.errors import SettingError, some
 from muppy.methods.tsa.equations.model import Index
 from muppy.model.grid import Grid, picker
 from muppy.notices import Code, Notice
+from muppy.schema.base import ByAge, by_age
 from muppy.settings.assessment import Settings
-from muppy.settings.base import ByAge, by_age
 from muppy.settings.observations import FISHERY_KINDS
 from muppy.stock import Stock
 

@@ -4,20 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from muppy.fitting.curvature import (
+from muppy.methods.tsa.cells import zeros_left_out
+from muppy.methods.tsa.objective import Point, point_at
+from muppy.methods.tsa.result import TsaFit, fit_at
+from muppy.methods.tsa.setup import Setup
+from muppy.notices import Code, Notice
+from muppy.numerics.curvature import (
     ESTIMATED,
     NO_INFORMATION,
     UNUSED,
     curvature,
     held_warnings,
 )
-from muppy.fitting.marginal import minimise_marginal
-from muppy.fitting.optimiser import CONVERGED_GRADIENT, Optimum
-from muppy.methods.tsa.cells import zeros_left_out
-from muppy.methods.tsa.objective import Point, point_at
-from muppy.methods.tsa.result import TsaFit, fit_at
-from muppy.methods.tsa.setup import Setup
-from muppy.notices import Code, Notice
+from muppy.numerics.marginal import minimise_marginal
+from muppy.numerics.optimiser import CONVERGED_GRADIENT, Optimum
 
 _SETTLED = 1e-5  # a change in any state, on the log scale
 _CLOSE = 0.01  # a path this near the smoothed one gives that back after the filter's passes

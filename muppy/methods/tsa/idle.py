@@ -3,8 +3,9 @@
 import numpy as np
 
 from muppy.methods.tsa.setup import selection_basis
-from muppy.settings.base import by_age
-from muppy.settings.idle import FISHED_AGES, Case, Entries, Row, Table, is_default, is_fixed_at
+from muppy.schema.applies import FISHED_AGES, Case, Entries, Row, Table, is_default, is_fixed_at
+from muppy.schema.base import by_age
+from muppy.settings.population import CURVE_KEYS
 
 _AGES = "ages.first ages.last surveys.*.first_age surveys.*.last_age surveys.*.data surveys.*.kind"
 
@@ -92,4 +93,16 @@ IDLE: Table = (
         "the selection has no polynomials",
         "raise tsa.polynomials",
     ),
+)
+
+_OF_A_SURVEY = (
+    "f_before m_before q_flat_from_age epsilon sigma_pattern sigma_multiplier correlation"
+)
+READS = (
+    *CURVE_KEYS,
+    "selection.flat_from_age",
+    "fitting.max_iterations",
+    "landings.sigma",
+    *(f"catch.{key}" for key in ("sigma_pattern", "sigma_multiplier", "epsilon")),
+    *(f"surveys.*.{key}" for key in _OF_A_SURVEY.split()),
 )

@@ -9,24 +9,18 @@ from typing import Any
 import numpy as np
 
 from muppy.errors import SettingError, nearest
-from muppy.fitting.curvature import check_statuses
 from muppy.method import BIOMASS, JITTER_SPREAD, Axis, ErrorModel, Lessons, M, Method, Plan, Refit
-from muppy.methods.curve import CURVE_KEYS
 from muppy.methods.tsa.cells import zeros_left_out
 from muppy.methods.tsa.fit import fit_near, fit_setup
-from muppy.methods.tsa.idle import IDLE
 from muppy.methods.tsa.profiles import biomass_axis, mortality_axis, parameter_axis
 from muppy.methods.tsa.result import TsaFit, fit_at
 from muppy.methods.tsa.settings import Tsa
 from muppy.methods.tsa.setup import build_setup
 from muppy.methods.tsa.synthetic import TsaErrors, simulated_stock
+from muppy.numerics.curvature import check_statuses
 from muppy.progress import in_threads
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
-
-_OF_A_SURVEY = (
-    "f_before m_before q_flat_from_age epsilon sigma_pattern sigma_multiplier correlation"
-)
 
 
 def _n_rows(fit: TsaFit | None) -> int:
@@ -37,15 +31,6 @@ class TimeSeriesAnalysis(Method[TsaFit]):
     """N and F are the states of an extended Kalman filter."""
 
     title = "TSA"
-    reads = (
-        *CURVE_KEYS,
-        "selection.flat_from_age",
-        "fitting.max_iterations",
-        "landings.sigma",
-        *(f"catch.{key}" for key in ("sigma_pattern", "sigma_multiplier", "epsilon")),
-        *(f"surveys.*.{key}" for key in _OF_A_SURVEY.split()),
-    )
-    idle = IDLE
 
     def plan(self, settings: Settings, stock: Stock) -> Plan:
         """Building the model makes every other check."""

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from muppy.fitting.kalman import Filtered, iterated
-from muppy.fitting.runtime import executable
 from muppy.methods.tsa.equations.model import Model, noises, step
+from muppy.numerics.kalman import Filtered, iterated
+from muppy.numerics.runtime import executable
 
 _PASSES = 3
 _DIFFERENCE = 1e-5

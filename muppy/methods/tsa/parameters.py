@@ -3,8 +3,8 @@
 import numpy as np
 
 from muppy.errors import SettingError
-from muppy.fitting.layout import Layout
-from muppy.settings.base import Parameter, parameter
+from muppy.numerics.layout import Layout
+from muppy.schema.base import Parameter, parameter
 
 _NONE = 1e-30  # stands for 0, which has no log
 

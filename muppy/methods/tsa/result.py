@@ -5,15 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from muppy.columns import Columns, stacked
 from muppy.estimate import Directions, OwnTable, residual_rows
-from muppy.fitting.curvature import (
-    ESTIMATED,
-    UNUSED,
-    error_directions,
-    parameter_table,
-)
-from muppy.fitting.kalman import smoother_directions
 from muppy.methods.states import StateEstimate
 from muppy.methods.tables import vector_of
 from muppy.methods.tsa.equations.model import State, index_of, on_all_ages, parts
@@ -22,6 +14,14 @@ from muppy.methods.tsa.setup import Setup
 from muppy.model.history import History
 from muppy.model.smooth import TINY
 from muppy.model.trajectory import Trajectory, biology_by_year
+from muppy.numerics.curvature import (
+    ESTIMATED,
+    UNUSED,
+    error_directions,
+    parameter_table,
+)
+from muppy.numerics.kalman import smoother_directions
+from muppy.tables import Columns, stacked
 
 
 @dataclass(frozen=True, kw_only=True)

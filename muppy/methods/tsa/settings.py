@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from muppy.settings.base import ByAge, Parameter, Section, parameter
+from muppy.schema.base import ByAge, Parameter, Section, parameter
 
 _BOUNDS = (0.002, 3.0)
 

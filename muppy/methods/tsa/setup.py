@@ -6,16 +6,16 @@ import numpy as np
 
 from muppy.advice.future import modelled_biology
 from muppy.errors import SettingError
-from muppy.fitting.layout import Layout
 from muppy.methods.tsa import cells
 from muppy.methods.tsa.cells import Source
 from muppy.methods.tsa.equations.model import Model, Places, Year, index_of
 from muppy.methods.tsa.parameters import Listing
 from muppy.methods.tsa.settings import Tsa, TsaSurvey
 from muppy.model.grid import Grid
+from muppy.numerics.layout import Layout
+from muppy.rough_cohorts import sketch
+from muppy.schema.base import Parameter, parameter
 from muppy.settings.assessment import Settings
-from muppy.settings.base import Parameter, parameter
-from muppy.sketch import sketch
 from muppy.stock import Stock
 
 _POLYNOMIALS = 3

@@ -6,15 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from muppy.classical.assumptions import cohorts_of
 from muppy.errors import SettingError
 from muppy.method import Method, Plan
-from muppy.methods.curve import CURVE_KEYS
 from muppy.methods.tables import TableEstimate, vector_of
+from muppy.methods.vpa.back_calculation import cohorts_of
+from muppy.methods.vpa.settings import Vpa
 from muppy.readers.log import Log
 from muppy.settings.assessment import Settings
-from muppy.settings.idle import Entries, Row
-from muppy.settings.vpa import Vpa
 from muppy.stock import Stock
 
 
@@ -42,40 +40,6 @@ class VpaMethod(Method[VpaEstimate]):
 
     title = "The VPA"
     peel_note = "Each peel keeps the given terminal F, so this tests no estimate of it."
-    reads = CURVE_KEYS
-    idle = (
-        Row(
-            "vpa",
-            "f_options recruits biology_years closures cpue catch_ratio_years",
-            lambda c: True,
-            causes="method",
-            since="only `muppy vpa` reads it",
-            remedy="run that command",
-        ),
-        Row(
-            "vpa",
-            "selection",
-            lambda c: isinstance(c.it.terminal_f, list | dict),
-            causes="vpa.terminal_f",
-            since="terminal_f is by age",
-            remedy="give one number as terminal_f, or write it as forecast.selection",
-        ),
-        Entries(
-            "vpa",
-            "terminal_f selection",
-            lambda c: c.settings.ages.fished,
-            causes="ages.first ages.first_catch ages.last",
-            since="that age is not in the catch",
-        ),
-        Entries(
-            "vpa.oldest_f",
-            "value",
-            lambda c: range(c.settings.years.first, c.settings.years.last),
-            causes="years.first years.last",
-            since="it serves from {settings.years.first} until terminal_f takes over in "
-            "{settings.years.last}",
-        ),
-    )
 
     def plan(self, settings: Settings, stock: Stock) -> Plan:
         """The back-calculation is quick, and makes every check."""

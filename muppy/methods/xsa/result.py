@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from muppy.columns import Columns, from_rows, stacked, where
 from muppy.errors import UnavailableError
 from muppy.estimate import OwnTable, Replicates, residual_table
 from muppy.methods.tables import TableEstimate, vector_of
@@ -17,6 +16,7 @@ from muppy.model.population import catch_numbers
 from muppy.model.trajectory import Trajectory, biology_by_year
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
+from muppy.tables import Columns, from_rows, stacked, where
 
 
 def vector_from(

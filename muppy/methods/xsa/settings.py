@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import Field, model_validator
 
-from muppy.settings.base import Age, Count, NonNegative, Positive, Section
+from muppy.schema.base import Age, Count, NonNegative, Positive, Section
 
 _CUSTOMARY_PASSES, _CUSTOMARY_TOLERANCE = 30, 1e-9
 MOST_PASSES, FIXED_POINT = 5000, 1e-22

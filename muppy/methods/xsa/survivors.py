@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from muppy.columns import Columns, from_rows
 from muppy.methods.xsa.passes import Pass, Votes
 from muppy.methods.xsa.tuning import Tuning
+from muppy.tables import Columns, from_rows
 
 
 def _sources(tuning: Tuning, fit: Pass, cohort: int) -> Iterator[tuple[str, Votes]]:

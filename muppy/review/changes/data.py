@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.columns import Columns, from_rows, stacked
 from muppy.model.population import Biology
 from muppy.review.changes.settings import Change, changed_settings
 from muppy.settings.assessment import Settings
 from muppy.stock import CatchSplit, Stock
+from muppy.tables import Columns, from_rows, stacked
 
 SURVEY_TABLES = {"values": "", "cv": ".cv", "weights": ".weights"}
 NO_AGE = np.array([np.nan])

@@ -3,9 +3,9 @@
 import numpy as np
 
 from muppy.advice.summary import LAGS, observed_catch
-from muppy.columns import Columns, from_rows, stacked, where
 from muppy.model.population import catch_numbers
 from muppy.review.changes.data import Update, percent_change
+from muppy.tables import Columns, from_rows, stacked, where
 
 _DEFINED_BY = {
     "ref_biomass": ("reference_biomass",),

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from muppy.advice.summary import point_summary
-from muppy.columns import Columns
 from muppy.estimate import Estimate
 from muppy.model.rules import AUTUMN_SHARE
 from muppy.notices import Code, Notice
 from muppy.review.changes.data import Update
 from muppy.settings.assessment import Settings
 from muppy.settings.management import RATE_RULES
+from muppy.tables import Columns
 
 ROUNDING = 0.005  # a TAC is the advice if it is that figure to three digits
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
 
-from muppy.columns import Columns
 from muppy.settings.assessment import Settings
+from muppy.tables import Columns
 
 # Each year's run has its own years, files and TACs.
 _YEARLY = (

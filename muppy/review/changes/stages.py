@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from muppy.columns import Columns
 from muppy.model.population import Biology, biomass
 from muppy.review.changes.data import SURVEY_TABLES, Run, Update
 from muppy.review.changes.outlook import expected_rule, horizon
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock, SurveyData, extended_biology
+from muppy.tables import Columns
 
 NEWS = ("settings", "revised_data", "new_catch", "new_surveys", "new_weights", "last_tac")
 

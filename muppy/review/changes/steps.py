@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.columns import Columns, from_rows
 from muppy.errors import InputError
 from muppy.estimate import Estimate
 from muppy.review.changes.data import Run, Update
 from muppy.review.changes.outlook import advice_of, advised, horizon
 from muppy.review.changes.stages import NEWS, is_same, stage
+from muppy.tables import Columns, from_rows
 
 Refit = Callable[[Run], Estimate]
 _PRECISION = 1e-7  # of a fit's advice; a smaller step is the optimiser's doing

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from muppy.columns import Columns
+from muppy.tables import Columns
 
 TITLES = {
     "jitter": "Jitter",

@@ -9,12 +9,12 @@ from scipy.special import ndtr, ndtri, owens_t, stdtr
 
 from muppy.advice.summary import terminal_values
 from muppy.advice.tac import first_advice
-from muppy.columns import Columns, from_rows, where
 from muppy.errors import InputError, UnavailableError
 from muppy.estimate import Estimate
 from muppy.progress import in_threads
 from muppy.registry import method_named
 from muppy.review.diagnostics import TITLES, Diagnostic
+from muppy.tables import Columns, from_rows, where
 
 _LEVEL = 0.05
 _FEWEST_YEARS = 8

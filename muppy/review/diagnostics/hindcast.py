@@ -6,13 +6,13 @@ from itertools import product
 import numpy as np
 
 from muppy.advice.future import course_of
-from muppy.columns import from_rows, where
 from muppy.errors import UnavailableError
 from muppy.estimate import Estimate
 from muppy.review.diagnostics import TITLES, Diagnostic
 from muppy.review.retro import Peel, fit_peels, most_peels
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
+from muppy.tables import from_rows, where
 
 
 def _predictions(stock: Stock, peel: Estimate, name: str) -> Iterator[dict[str, object]]:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import chdtr, ndtr
 
-from muppy.columns import Columns, from_rows, where
 from muppy.estimate import Estimate
 from muppy.review.diagnostics import TITLES, Diagnostic
+from muppy.tables import Columns, from_rows, where
 
 _LEVEL = 0.05
 _FEWEST = 6

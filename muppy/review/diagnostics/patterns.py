@@ -7,7 +7,6 @@ import numpy as np
 from scipy.special import stdtr
 
 from muppy.advice.summary import observed_catch
-from muppy.columns import Columns, from_rows, where
 from muppy.estimate import Estimate
 from muppy.registry import method_named
 from muppy.review.diagnostics import TITLES, Diagnostic
@@ -15,6 +14,7 @@ from muppy.review.diagnostics.independence import informative
 from muppy.review.inputs import age_pairs, log_series
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
+from muppy.tables import Columns, from_rows, where
 
 _LEVEL = 0.05
 _FEWEST_YEARS = 6

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from muppy.advice.summary import terminal_values
-from muppy.columns import from_rows, where
 from muppy.errors import InputError, nearest
 from muppy.estimate import Estimate
 from muppy.method import BIOMASS, Axis, M
 from muppy.progress import in_threads
 from muppy.registry import method_named
 from muppy.review.diagnostics import TITLES, Diagnostic
+from muppy.tables import from_rows, where
 
 _RISE_95 = 1.92  # half the 95% point of χ² with one degree of freedom
 

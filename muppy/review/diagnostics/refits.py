@@ -6,13 +6,13 @@ from statistics import NormalDist
 import numpy as np
 
 from muppy.advice.summary import LAGS, point_summary, summary_table, terminal_values
-from muppy.columns import Columns, from_rows, stacked, where
 from muppy.errors import InputError, UnavailableError
 from muppy.estimate import Estimate
 from muppy.model.trajectory import harvest_rate
 from muppy.progress import in_threads
 from muppy.registry import method_named
 from muppy.review.diagnostics import TITLES, Diagnostic
+from muppy.tables import Columns, from_rows, stacked, where
 
 SAME_BIOMASS = 0.005
 SAME_OBJECTIVE = 0.02

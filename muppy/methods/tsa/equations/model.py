@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.fitting.kalman import Noises
 from muppy.model import arrays as xp
 from muppy.model import population
 from muppy.model.arrays import Array
 from muppy.model.indices import alive_at, stock_total
 from muppy.model.population import Biology, Biomass
+from muppy.numerics.kalman import Noises
 
 _LEAST = 1e-30  # keeps a log finite where nothing is expected
 

@@ -1,1 +1,0 @@
-"""Virtual population analysis, and the classical calculations around it."""

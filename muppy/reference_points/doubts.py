@@ -1,0 +1,92 @@
+"""Warnings of points that should not be taken as they stand."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from muppy.errors import some
+from muppy.estimate import Estimate
+from muppy.notices import Code, Notice
+from muppy.reference_points.conditions import span_of
+from muppy.reference_points.procedure import Findings
+from muppy.settings.assessment import Settings
+
+_FEWEST_STEPS = 4  # below F_MSY, or the smoother spans the whole rise of the yield
+_STRAIGHT = 0.05  # b times the highest SSB, under which a curve hardly bends within the data
+
+
+def _of_the_grid(found: Findings, settings: Settings) -> Iterator[Notice]:
+    given, points = settings.refpoints, found.points
+    names = ("F_MSY_uncapped", "F_upper_uncapped", "F_p05", "F_lim")
+    if beyond := [name for name in names if name in points and points[name].value >= given.f_max]:
+        yield Notice(
+            Code.DOUBTFUL_POINT,
+            f"The highest F tried, {given.f_max:g}, does not reach past {', '.join(beyond)}. Raise "
+            "refpoints.f_max.",
+            "refpoints.f_max",
+        )
+    step, f_msy = given.f_max / (given.f_steps - 1), points["F_MSY_uncapped"].value
+    if f_msy < _FEWEST_STEPS * step:
+        yield Notice(
+            Code.DOUBTFUL_POINT,
+            f"Steps of {step:.3g} in F are too coarse for an F_MSY near {f_msy:.2g}. Lower "
+            "refpoints.f_max, or raise refpoints.f_steps.",
+            "refpoints.f_steps",
+        )
+
+
+def _of_the_limits(found: Findings) -> Iterator[Notice]:
+    value = {name: point.value for name, point in found.points.items()}
+    if "B_lim" not in value:
+        yield Notice(
+            Code.NO_B_LIM,
+            "No B_lim is given, so there is no B_pa, MSY B_trigger, F_p05 or F_lim, and F_MSY is "
+            "not checked for risk. Choose one, and set reference_points.b_lim.",
+        )
+    elif value["F_p05"] < 0:
+        yield Notice(
+            Code.DOUBTFUL_POINT,
+            "The risk of SSB below B_lim is over 5% even without fishing, so there is no F_MSY. "
+            "Check that reference_points.b_lim is in thousand tonnes, and look at the curves.",
+            "reference_points.b_lim",
+        )
+    elif value["F_p05"] > value["F_lim"]:
+        yield Notice(
+            Code.DOUBTFUL_POINT,
+            "F_pa is above F_lim: F_pa has the trigger's protection and the fitted curves, and "
+            "F_lim has neither. Decide which to keep before both go into the settings.",
+            "reference_points.f_lim",
+        )
+
+
+def _of_the_weights(fit: Estimate) -> Iterator[Notice]:
+    """A landings weight of 0 is taken as it stands, as in eqsim."""
+    stock, (first, last) = fit.stock, span_of(fit.settings, "biology_years")
+    if stock.split is None:
+        return
+    is_landed = np.nan_to_num(stock.catch) * stock.split.landed_fraction > 0
+    is_drawn = (stock.years >= first) & (stock.years <= last)
+    places = np.argwhere((stock.split.landings_weights == 0) & is_landed & is_drawn[:, None])
+    if cells := [f"{stock.years[row]} at age {stock.ages[column]}" for row, column in places]:
+        yield Notice(
+            Code.DOUBTFUL_POINT,
+            f"Landed fish weigh 0 in {some(cells)}, which lowers the yield and moves F_MSY. Mend "
+            "data.landings_weights, or choose other refpoints.biology_years.",
+            "data.landings_weights",
+        )
+
+
+def doubts(found: Findings, fit: Estimate) -> Iterator[Notice]:
+    """Of the weights, the limits, the grid of F and the curves."""
+    yield from _of_the_weights(fit)
+    yield from _of_the_limits(found)
+    yield from _of_the_grid(found, fit.settings)
+    bend = found.draws.b * found.used.ssb.max()
+    straight = np.mean((found.draws.form != "hockey_stick") & (bend < _STRAIGHT))
+    if straight > 0.1:
+        yield Notice(
+            Code.DOUBTFUL_POINT,
+            f"In {straight:.0%} of the draws recruits rise in a straight line with SSB, so the "
+            "stock grows far beyond any size seen. Put hockey_stick among refpoints.curves.",
+            "refpoints.curves",
+        )

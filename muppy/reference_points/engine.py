@@ -1,0 +1,205 @@
+"""Many futures of a stock at each of several values of Fbar, and their long-term statistics.
+
+Tables are (targets, draws, ages) to the model's equations, but lie in memory with the draws
+innermost, in single precision. NumPy then runs each operation along long rows that stay in the
+processor's cache, and nothing needs compiling.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from muppy.advice.per_recruit import PerRecruit
+from muppy.model import population
+from muppy.model.population import Biology
+from muppy.progress import in_threads
+from muppy.reference_points.conditions import Conditions
+from muppy.reference_points.curves import Curves
+from muppy.settings.refpoints import Refpoints
+
+LONG_TERM_YEARS = 50
+QUANTITIES = ("landings", "catch", "ssb", "recruits")
+PERCENTILES = (5, 25, 50, 75, 95)
+GROUPS = 20  # of draws, whose differences give the Monte Carlo errors
+_REAL = np.float32
+_CELLS = 100_000  # in one table at a time
+_EXTINCT = 1e-9  # of the mean recruits; numbers that fell further would underflow, which is slow
+
+
+class Chance(NamedTuple):
+    """The random numbers (years, D), which all targets and runs share."""
+
+    recruitment: np.ndarray  # standard normal
+    f: np.ndarray
+    ssb: np.ndarray
+    biology: np.ndarray  # uniform from 0 to 1
+    selection: np.ndarray
+
+
+def chance_of(years: int, draws: int, rng: np.random.Generator) -> Chance:
+    """Fresh ones."""
+    return Chance(*rng.standard_normal((3, years, draws), _REAL), *rng.random((2, years, draws)))
+
+
+class Run(NamedTuple):
+    """One set of simulations."""
+
+    conditions: Conditions
+    curves: Curves
+    chance: Chance
+    settings: Refpoints
+    has_error: bool = True
+    trigger: float | None = None
+    b_lim: float | None = None
+
+
+class Statistic(NamedTuple):
+    """At each target: its value over all draws (T,), and in each group of draws (T, GROUPS)."""
+
+    pooled: np.ndarray
+    by_group: np.ndarray
+
+
+class LongTerm(NamedTuple):
+    """Statistics of the last years, by names such as "ssb_p05" and "risk"."""
+
+    targets: np.ndarray
+    statistics: dict[str, Statistic]
+
+
+def _autoregressive(z: np.ndarray, rho: np.ndarray | float) -> np.ndarray:
+    """x = ρ·(previous x) + √(1 - ρ²)·z, which has variance 1 from the first year on."""
+    series = z.copy()
+    for year in range(1, len(z)):
+        series[year] = rho * series[year - 1] + np.sqrt(1 - rho**2) * z[year]
+    return series
+
+
+def _factors(run: Run) -> list[np.ndarray]:
+    """What multiplies the expected recruits, the intended F and the perceived SSB (years, D)."""
+    given, chance, trim = run.settings, run.chance, run.settings.recruitment_trim
+    rho = run.curves.rho if given.recruitment_autocorrelation else 0.0
+    recruitment = run.curves.sigma * _autoregressive(chance.recruitment, rho).clip(-trim, trim)
+    f_cv, ssb_cv = (given.f_cv, given.ssb_cv) if run.has_error else (0.0, 0.0)
+    phi = given.f_autocorrelation
+    f = f_cv / np.sqrt(1 - phi**2) * _autoregressive(chance.f, phi)
+    return [np.exp(own).astype(_REAL) for own in (recruitment, f, ssb_cv * chance.ssb)]
+
+
+def _drawn(table: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """Rows (D, A) of a table."""
+    return table.T.astype(_REAL).take(rows, axis=1).T
+
+
+def _fishing(fbar: np.ndarray, selection: np.ndarray) -> np.ndarray:
+    return (fbar[:, None, :] * selection.T).swapaxes(1, 2)
+
+
+def _simplified(biology: Biology) -> Biology:
+    """Without F before spawning, the deaths before it can go into the maturity once and for all."""
+    if biology.f_before_spawning is None or biology.f_before_spawning.any():
+        return biology
+    mature = population.spawners(np.ones(()), np.zeros(()), biology)
+    return biology._replace(maturity=mature, f_before_spawning=None, m_before_spawning=None)
+
+
+def _by_the_rule(
+    target: np.ndarray,
+    trigger: np.ndarray,
+    numbers: np.ndarray,
+    selection: np.ndarray,
+    biology: Biology,
+) -> np.ndarray:
+    """F = target·min(1, SSB / trigger). With F before spawning, SSB is that under this F.
+
+    The F that the rule gives is nearly a straight line in the F at which SSB is taken, so one
+    secant through two rounds solves it.
+    """
+
+    def advised(fbar: np.ndarray) -> np.ndarray:
+        f = np.zeros(()) if biology.f_before_spawning is None else _fishing(fbar, selection)
+        return target * np.minimum(1, population.spawning_biomass(numbers, f, biology) / trigger)
+
+    first = advised(target)
+    if biology.f_before_spawning is None:
+        return first
+    fall, rise = target - first, np.maximum(advised(first) - first, 0)
+    return first + rise * fall / (fall + rise + 1e-12)
+
+
+def long_term_years(run: Run, targets: np.ndarray) -> Iterator[tuple[np.ndarray, ...]]:
+    """QUANTITIES (T, D) in each of the last years."""
+    given, chance, lag = run.conditions, run.chance, run.conditions.recruitment_age
+    recruit_factor, f_factor, ssb_factor = _factors(run)
+    curve, tables = run.curves.function(_REAL), _simplified(given.biology)
+    (n_years, n_draws), fewest = chance.f.shape, _EXTINCT * given.mean_recruits
+
+    usual, pattern = tables.mapped(lambda own: own.mean(axis=0)), given.selection.mean(axis=0)
+    start = given.mean_recruits * PerRecruit(pattern, usual, given.plus_group).numbers(targets)
+    numbers = np.repeat(start.astype(_REAL)[..., None], n_draws, axis=-1).swapaxes(1, 2)
+    parents = population.spawning_biomass(start, targets[:, None] * pattern, usual)
+    spawned = [parents.astype(_REAL)[:, None]] * lag
+    target = targets.astype(_REAL)[:, None]
+
+    for year in range(n_years):
+        living = (chance.biology[year] * len(tables.maturity)).astype(int)
+        fished = (chance.selection[year] * len(given.selection)).astype(int)
+        biology = tables.mapped(lambda table, rows=living: _drawn(table, rows))  # type: ignore[misc]
+        selection = _drawn(given.selection, fished)
+        if lag:
+            numbers[..., 0] = curve(spawned.pop(0)) * recruit_factor[year] + fewest
+        intended = target
+        if run.trigger:
+            trigger = float(run.trigger) / ssb_factor[year]
+            intended = _by_the_rule(target, trigger, numbers, selection, biology)
+        f = _fishing(intended * f_factor[year], selection)
+        ssb = population.spawning_biomass(numbers, f, biology)
+        if lag:
+            spawned.append(ssb)
+        else:
+            numbers[..., 0] = curve(ssb) * recruit_factor[year] + fewest
+        if year >= n_years - LONG_TERM_YEARS:
+            caught = population.catch_numbers(numbers, f, biology.natural_mortality)
+            landed = _drawn(given.landed_fraction, fished) * _drawn(given.landings_weights, living)
+            landings, catch = (
+                population.biomass(caught, weights) for weights in (landed, biology.catch_weights)
+            )
+            yield landings, catch, ssb, numbers[..., 0].copy()
+        survival = np.exp(-biology.natural_mortality - f)
+        numbers = population.survivors(numbers, survival, given.plus_group)
+
+
+def _percentiles(values: np.ndarray) -> np.ndarray:
+    """PERCENTILES (5, T) of values (T, ...). A sort is quicker here than five partitions."""
+    ordered = np.sort(values.reshape(len(values), -1), axis=-1)
+    places = np.round(np.array(PERCENTILES) / 100 * (ordered.shape[-1] - 1)).astype(int)
+    return ordered[:, places].T.astype(float)
+
+
+def _statistics(run: Run, targets: np.ndarray) -> dict[str, Statistic]:
+    found = {}
+    for name, years in zip(
+        QUANTITIES, zip(*long_term_years(run, targets), strict=True), strict=True
+    ):
+        values = np.stack(years, axis=1)  # (T, years, D)
+        groups = np.array_split(values, GROUPS, axis=-1)
+        by_group = np.stack([_percentiles(own) for own in groups], axis=-1)
+        for percent, *own in zip(PERCENTILES, _percentiles(values), by_group, strict=True):
+            found[f"{name}_p{percent:02d}"] = Statistic(*own)
+        if name == "ssb" and run.b_lim:
+            risks = [(own < run.b_lim).mean(axis=(1, 2)) for own in (values, *groups)]
+            found["risk"] = Statistic(risks[0], np.stack(risks[1:], axis=-1))
+    return found
+
+
+def simulated(run: Run, targets: np.ndarray) -> LongTerm:
+    """The long term at each target."""
+    cells = len(targets) * len(run.curves.a) * run.conditions.selection.shape[-1]
+    blocks = np.array_split(targets, min(len(targets), 1 + cells // _CELLS))
+    parts = list(in_threads(lambda block: _statistics(run, block), blocks))
+    joined = {
+        name: Statistic(*map(np.concatenate, zip(*(part[name] for part in parts), strict=True)))
+        for name in parts[0]
+    }
+    return LongTerm(targets, joined)

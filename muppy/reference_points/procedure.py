@@ -1,0 +1,186 @@
+"""ICES' procedure: which simulations are run, and which point is read from each."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from muppy.advice.summary import summary_table
+from muppy.estimate import Estimate
+from muppy.reference_points import reading
+from muppy.reference_points.conditions import all_pairs, conditions_of, used_pairs
+from muppy.reference_points.curves import Curves, Pairs, fitted, likeliest, resamples
+from muppy.reference_points.engine import LongTerm, Run, chance_of, simulated
+from muppy.tables import Columns
+
+_PA_FACTOR = 1.4
+_Z_95 = 1.645
+
+
+class Point(NamedTuple):
+    """A value, which is infinite if it lies off the grid of F, and its Monte Carlo error."""
+
+    value: float
+    basis: str
+    error: float = np.nan
+
+
+class Findings(NamedTuple):
+    """The points by name, and what they were read from."""
+
+    points: dict[str, Point]
+    pairs: Pairs  # also those that are left out
+    used: Pairs
+    fits: dict[str, Curves]  # of each form, to the pairs as they are
+    draws: Curves
+    runs: dict[str, LongTerm]
+
+
+def _simulated_point(value: np.ndarray, basis: str) -> Point:
+    return Point(float(value[0]), basis, reading.standard_error(value))
+
+
+def _candidates(fit: Estimate, summary: Columns, used: Pairs) -> dict[str, Point]:
+    """For B_lim."""
+    lowest = int(np.argmin(summary["ssb"][: fit.n_fitted + 1]))
+    b_loss = float(summary["ssb"][lowest])
+    corner = float(fitted("hockey_stick", used, np.ones((1, len(used.years)))).b[0])
+    basis = "break of the segmented regression"
+    for end, ssb in (("lowest", used.ssb.min()), ("highest", used.ssb.max())):
+        if np.isclose(corner, ssb):
+            basis += f"; it is at the {end} SSB, so the data show no break"
+    return {
+        "B_break": Point(corner, basis),
+        "B_loss": Point(b_loss, f"lowest estimated SSB, in {summary['year'][lowest]}"),
+        "B_loss_over_1.4": Point(b_loss / _PA_FACTOR, "B_loss / 1.4"),
+    }
+
+
+def _b_pa(fit: Estimate, summary: Columns, b_lim: float) -> Point:
+    given, year = fit.settings.refpoints, fit.settings.assessment_year
+    cv = float(summary["ssb_cv"][fit.n_fitted])
+    if given.b_pa_sigma is not None:
+        sigma, source = given.b_pa_sigma, "with the given sigma"
+    elif cv >= given.least_b_pa_sigma:
+        sigma, source = cv, f"the CV of SSB in {year}"
+    else:
+        sigma = given.least_b_pa_sigma
+        source = (
+            f"since the CV of SSB in {year} is {'unknown' if np.isnan(cv) else f'only {cv:.3f}'}"
+        )
+    return Point(
+        float(b_lim * np.exp(_Z_95 * sigma)), f"B_lim x exp(1.645 x {sigma:.3g}), {source}"
+    )
+
+
+def _lowest_ssb(run: Run, f_msy: np.ndarray) -> Point:
+    """The targets on either side carry the error of F_MSY into this one."""
+    result = simulated(run._replace(has_error=False), f_msy[0] * np.array([0.75, 1.0, 1.25]))
+    value = reading.at(result.targets, reading.resampled(result, "ssb_p05"), f_msy)
+    return _simulated_point(value, "5% point of SSB at F_MSY_uncapped, without error or trigger")
+
+
+def _trigger(fit: Estimate, summary: Columns, points: dict[str, Point]) -> Point:
+    given, b_pa, lowest = fit.settings.refpoints, points["B_pa"].value, points["SSB_MSY_p05"]
+    if not isinstance(given.b_trigger, str):
+        return Point(given.b_trigger, "given")
+    if given.b_trigger == "b_pa":
+        return Point(b_pa, "B_pa, as set")
+    if lowest.value <= b_pa:
+        return Point(b_pa, "B_pa, which is above SSB_MSY_p05")
+    if given.b_trigger == "ssb_at_f_msy":
+        return lowest._replace(basis="SSB_MSY_p05, as set")
+    count = given.years_at_f_msy
+    recent = summary["fbar"][: fit.n_fitted][-count:]
+    if len(recent) == count and (recent <= points["F_MSY_uncapped"].value).all():
+        return lowest._replace(basis=f"SSB_MSY_p05, after {count} years at or below F_MSY_uncapped")
+    return Point(
+        b_pa, f"B_pa, as Fbar was not at or below F_MSY_uncapped in the last {count} years"
+    )
+
+
+def capped_points(constant: LongTerm, f_p05: np.ndarray) -> dict[str, Point]:
+    """F_MSY and its range, held to F_p05."""
+    landings = reading.smoothed(constant, "landings_p50")
+    peak, (lower, upper) = landings.peak(), reading.msy_range(constant)
+    cap = np.where(f_p05 < 0, np.nan, f_p05)
+    lowered = landings.reaching(reading.RANGE_SHARE * landings.at(np.minimum(peak, cap)))[0]
+    values = {
+        "F_MSY": np.minimum(peak, cap),
+        "F_lower": np.where(peak <= cap, lower, lowered),
+        "F_upper": np.minimum(upper, cap),
+    }
+    bases = {name: f"{name}_uncapped" for name in values}
+    if upper[0] > cap[0]:
+        bases["F_upper"] = "F_p05, which is below F_upper_uncapped"
+    if peak[0] > cap[0]:
+        bases["F_MSY"] = "F_p05, which is below F_MSY_uncapped"
+        bases["F_lower"] = "lowest F with 95% of the median landings at F_p05"
+    if np.isnan(cap[0]):
+        bases = dict.fromkeys(values, "none, since no F is precautionary")
+    return {name: _simulated_point(value, bases[name]) for name, value in values.items()}
+
+
+def _uncapped_points(constant: LongTerm) -> dict[str, Point]:
+    landings = reading.smoothed(constant, "landings_p50")
+    peak, (lower, upper) = landings.peak(), reading.msy_range(constant)
+    ssb = reading.smoothed(constant, "ssb_p50").at(peak)
+    return {
+        "F_MSY_uncapped": _simulated_point(peak, "highest median landings, with error, no trigger"),
+        "F_lower_uncapped": _simulated_point(lower, "lowest F with 95% of those landings"),
+        "F_upper_uncapped": _simulated_point(upper, "highest F with 95% of those landings"),
+        "MSY": _simulated_point(landings.at(peak), "median landings at F_MSY_uncapped"),
+        "SSB_MSY": _simulated_point(ssb, "median SSB at F_MSY_uncapped"),
+    }
+
+
+def _risk_point(f: np.ndarray, risk: str, basis: str) -> Point:
+    if np.isinf(f[0]):
+        where = "below that at every F tried" if f[0] > 0 else "above that even at F = 0"
+        return Point(float(f[0]), f"{risk} risk of SSB below B_lim; the risk is {where}")
+    return _simulated_point(f, f"{risk} risk of SSB below B_lim, {basis}")
+
+
+def findings_of(fit: Estimate) -> Findings:
+    """All points, or without a B_lim those that do not depend on it."""
+    given, b_lim = fit.settings.refpoints, fit.settings.reference_points.b_lim
+    pairs, summary = all_pairs(fit), summary_table(fit)
+    used, forms = used_pairs(pairs, given.left_out_years), list(dict.fromkeys(given.curves))
+    for_pairs, for_years = np.random.default_rng(given.seed).spawn(2)
+    counts, chance = (
+        resamples(used, given.draws, for_pairs),
+        chance_of(given.years, given.draws, for_years),
+    )
+    run = Run(conditions_of(fit, used), likeliest(forms, used, counts), chance, given, b_lim=b_lim)
+    targets = np.linspace(0, given.f_max, given.f_steps)
+
+    runs = {"constant": simulated(run, targets)}
+    points = _uncapped_points(runs["constant"])
+    points["SSB_MSY_p05"] = _lowest_ssb(
+        run, reading.smoothed(runs["constant"], "landings_p50").peak()
+    )
+    points |= _candidates(fit, summary, used)
+    if b_lim is not None:
+        points = {"B_pa": _b_pa(fit, summary, b_lim)} | points
+        trigger = _trigger(fit, summary, points)
+        runs["rule"] = simulated(run._replace(trigger=trigger.value), targets)
+        plain = run._replace(
+            conditions=conditions_of(fit, used, mean_biology=True),
+            curves=fitted("hockey_stick", used, counts, b_lim),
+            has_error=False,
+        )
+        runs["limit"] = simulated(plain, targets)
+        f_p05, f_lim = reading.f_at_risk(runs["rule"], 0.05), reading.f_at_risk(runs["limit"], 0.5)
+        safe = _risk_point(f_p05, "5%", "with error and trigger")
+        points = {
+            **capped_points(runs["constant"], f_p05),
+            "F_p05": safe,
+            "F_pa": safe._replace(basis="F_p05"),
+            "F_lim": _risk_point(f_lim, "50%", "with the break at B_lim, no error or trigger"),
+            "B_lim": Point(b_lim, "given"),
+            "B_pa": points["B_pa"],
+            "MSY_B_trigger": trigger,
+        } | points
+    fits: dict[str, Curves] = {
+        form: fitted(form, used, np.ones((1, len(used.years)))) for form in forms
+    }
+    return Findings(points, pairs, used, fits, run.curves, runs)

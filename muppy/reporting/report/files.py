@@ -1,0 +1,54 @@
+"""The report's files."""
+
+from collections.abc import Collection
+
+from muppy import __version__
+from muppy.reporting.advice_panel import advice_panel
+from muppy.reporting.assessment_panels import method_line, status_panel
+from muppy.reporting.figures.style import figure_files
+from muppy.reporting.report.html_writer import html_page
+from muppy.reporting.report.model import Box, Document, Figure
+from muppy.reporting.report.outline import sections_of
+from muppy.reporting.report.sources import Sources
+
+FORMATS = ("html", "docx", "xlsx")
+FIGURE_FOLDER = "figures/"
+
+
+def document_of(sources: Sources) -> Document:
+    """The content that all formats share."""
+    assessment = sources.assessment
+    settings, advice, status = sources.settings, advice_panel(assessment), status_panel(assessment)
+    alarm = "The fit did not converge. Do not use these results."
+    return Document(
+        title=settings.name,
+        subtitle=f"Assessment of {settings.assessment_year}. {method_line(settings)}",
+        alarm="" if assessment.fit.converged else alarm,
+        advice=Box(advice.title, advice.lines),
+        status=Box(status.title, status.lines),
+        sections=sections_of(sources),
+        footer=f"Made with muppy {__version__}.",
+    )
+
+
+def document_files(sources: Sources, formats: Collection[str]) -> dict[str, str | bytes]:
+    """The report in each format, and each of its figures as PNG and SVG."""
+    document = document_of(sources)
+    pictures = {own.name: own.picture for own in document.blocks() if isinstance(own, Figure)}
+    figures = figure_files(pictures, FIGURE_FOLDER)
+
+    def drawings(kind: str) -> dict[str, bytes]:
+        return {name: figures[f"{FIGURE_FOLDER}{name}.{kind}"] for name in pictures}
+
+    files: dict[str, str | bytes] = {}
+    if "html" in formats:
+        files["report.html"] = html_page(document, drawings("svg"))
+    if "docx" in formats:
+        from muppy.reporting.report.word_writer import word_file
+
+        files["report.docx"] = word_file(document, drawings("png"))
+    if "xlsx" in formats:
+        from muppy.reporting.report.excel_writer import workbook_file
+
+        files["report.xlsx"] = workbook_file(document)
+    return {**files, **figures}

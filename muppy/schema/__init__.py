@@ -1,0 +1,1 @@
+"""What settings are made of: sections, kinds of value, and when a key applies."""

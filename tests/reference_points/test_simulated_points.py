@@ -1,0 +1,104 @@
+"""Simulated reference points, the doubts about them, and errors under rules on F."""
+
+import numpy as np
+import pytest
+from support import SAITHE, problem_of, shared
+
+import muppy
+from muppy.numerics.sampling import mixing
+from muppy.settings.simulation import Simulation
+from muppy.simulation.closed_loop import ClosedLoop
+from muppy.simulation.doubts import doubts
+from muppy.simulation.noise import Experiment
+from muppy.simulation.open_loop import runner
+from muppy.simulation.reference_points import falling_root
+from muppy.simulation.scenarios import scenarios_of
+from muppy.tables import rows_of
+
+NORMAL = {"method": "normal", "iterations": 500}
+
+
+def codes(warnings):
+    return {notice.code for notice in warnings}
+
+
+@pytest.mark.parametrize("guess", [0.02, 0.3, 0.6, 3])
+def test_the_search_finds_a_cliff_from_any_side(guess):
+    root = falling_root(lambda level: np.clip(900 * (0.29 - level), -7, 1), guess, 0.75)
+    assert root == pytest.approx(0.29, abs=1e-4)
+
+
+@pytest.mark.parametrize("miss", [-1, 1])
+def test_the_search_knows_when_there_is_no_root(miss):
+    assert falling_root(lambda _: miss, 0.3, 0.75) is None
+
+
+@pytest.mark.parametrize(
+    ("years", "sigma", "closed_loop", "expected"),
+    [
+        (60, 0.2, False, set()),
+        (30, 0.2, False, {"short-simulation"}),
+        (60, 0, False, {"no-assessment-error"}),
+        (60, 0, True, set()),
+    ],
+)
+def test_doubts(years, sigma, closed_loop, expected):
+    settings = problem_of(SAITHE, f"simulation.assessment.sigma={sigma}").settings
+    assert codes(doubts(scenarios_of(settings, [], []), years, closed_loop)) == expected
+
+
+@pytest.mark.slow
+def test_the_limit_is_not_taken_from_a_transient():
+    short = muppy.simulate(SAITHE, years=10, harvest_rates=[0.15, 0.2], **NORMAL)
+    wide = muppy.simulate(SAITHE, harvest_rates=list(np.arange(12, 41, 2) / 100), **NORMAL)
+    limits = [run.headline["reference_points"]["HR_lim"] for run in (short, wide)]
+    assert limits == pytest.approx([0.29, 0.29], abs=0.01)
+    assert "short-simulation" in codes(short.warnings) - codes(wide.warnings)
+    bases = {row["name"]: row["basis"] for row in rows_of(short.tables["reference_points"])}
+    assert all("not settled" in bases[name] for name in ("HR_MSY", "HR_p05", "HR_pa"))
+    assert all("not as in `muppy refpoints`" in bases[name] for name in ("HR_MSY", "HR_lim"))
+    assert "not those of ICES' standard procedure" in " ".join(str(short).split())
+
+
+@pytest.mark.slow
+def test_errors_raise_the_risk_under_a_rule_on_f(tmp_path):
+    muppy.convert(shared("lowestoft", "nscod"), out=tmp_path)
+
+    def run(*overrides):
+        fbars = list(np.arange(50, 85, 5) / 100)
+        return muppy.simulate(
+            tmp_path / "settings.yaml", fbars=fbars, b_lim=107, overrides=overrides, **NORMAL
+        )
+
+    exact = run()
+    assessed = run("simulation.assessment={sigma: 0.234, autocorrelation: 0.423}")
+    missed = run("simulation.implementation={sigma: 0.3, bias: 0.3}")
+    assert "no-assessment-error" in codes(exact.warnings) - codes(assessed.warnings)
+    assert "(ICES since 2021)" not in " ".join(exact.tables["reference_points"]["basis"])
+    points = [own.headline["reference_points"] for own in (exact, assessed, missed)]
+    assert [own["F_pa"] for own in points[:2]] == [0.7, 0.65]
+    assert points[0]["F_lim"] == points[2]["F_lim"]
+    assert (missed.tables["long_term"]["risk1"] > exact.tables["long_term"]["risk1"]).all()
+
+
+@pytest.mark.slow
+def test_both_loops_miss_the_catch_that_an_f_stands_for(saithe):
+    settings = problem_of(SAITHE, "forecast.rule={type: fbar, f: [0.3]}").settings
+    experiment, catches = Experiment(saithe, saithe.vector[None], 1, 2, 1), []
+    for bias in (0, np.log(1.25)):
+        noise = Simulation(recruitment_noise=False, implementation={"bias": bias})
+        own = settings.changed(simulation=noise)
+        closed = ClosedLoop(experiment._replace(years=1), own, 0.3).iteration(0)
+        catches.append([runner(experiment, own, 0)(0.3)["catch"][0, 0], closed["catch"][0]])
+    assert np.divide(catches[1], catches[0]) == pytest.approx([1.25, 1.25])
+
+
+@pytest.mark.slow
+def test_r_hat_sees_a_chain_that_is_too_narrow():
+    values = np.random.default_rng(1).standard_normal((4, 1000, 2))
+    values[0, :, 0] /= 20
+    r_hat = mixing(values)[0]
+    assert r_hat == pytest.approx([1.39, 1], abs=0.03)
+    diagnostics = pytest.importorskip("blackjax.diagnostics")
+    if hasattr(diagnostics, "rhat"):  # only in later versions
+        assert r_hat == pytest.approx(np.array(diagnostics.rhat(values)), rel=1e-3)
