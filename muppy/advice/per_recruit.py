@@ -7,21 +7,16 @@ import numpy as np
 
 from muppy.model import population
 from muppy.model.population import KILOTONNES, Biology
+from muppy.numerics.roots import first_crossing
 
 _HIGHEST_EFFORT = 5.0
 _KILOGRAMS = 1e-3 / KILOTONNES
 
 
-def _first_crossing(function: Callable[[np.ndarray], np.ndarray]) -> float:
-    """The lowest effort at which a function turns negative, or NaN; by ever finer grids."""
-    low, high = 0.0, _HIGHEST_EFFORT
-    for _ in range(4):
-        grid = np.linspace(low, high, 201)
-        crossed = np.flatnonzero(function(grid) < 0)
-        if not len(crossed) or not crossed[0]:
-            return np.nan if high == _HIGHEST_EFFORT else (low + high) / 2
-        low, high = grid[crossed[0] - 1], grid[crossed[0]]
-    return (low + high) / 2
+def _effort_reaching(rising: Callable[[np.ndarray], np.ndarray]) -> float:
+    """The lowest effort above 0 at which a function reaches 0, or NaN."""
+    effort = float(first_crossing(rising, np.linspace(0, _HIGHEST_EFFORT, 201))[0])
+    return effort if 0 < effort < np.inf else np.nan
 
 
 class PerRecruit(NamedTuple):
@@ -61,7 +56,7 @@ class PerRecruit(NamedTuple):
         def slope(effort: np.ndarray) -> np.ndarray:
             return (self.yield_kg(effort + 1e-6) - self.yield_kg(effort - 1e-6)) / 2e-6
 
-        return _first_crossing(lambda effort: slope(effort) - share * slope(np.zeros(1)))
+        return _effort_reaching(lambda effort: share * slope(np.zeros(1)) - slope(effort))
 
     def effort_at_most_yield(self) -> float:
         """Where yield peaks, or NaN if it only rises."""
@@ -69,6 +64,6 @@ class PerRecruit(NamedTuple):
 
     def effort_at_spr(self, ratio: float) -> float:
         """Where SSB is this share of the unfished."""
-        return _first_crossing(
-            lambda effort: self.ssb_kg(effort) - ratio * self.ssb_kg(np.zeros(1))
+        return _effort_reaching(
+            lambda effort: ratio * self.ssb_kg(np.zeros(1)) - self.ssb_kg(effort)
         )

@@ -16,6 +16,7 @@ from muppy.estimate import Estimate
 from muppy.model import decisions, projection
 from muppy.model.advice_year import AdviceYear
 from muppy.model.history import History
+from muppy.model.noise import ar1
 from muppy.model.recruitment import Recruitment, recruitment_sigma
 from muppy.model.trajectory import Trajectory, setting_out, trajectory
 from muppy.model.year_classes import AssumedRecruits, recruits_by_row
@@ -60,10 +61,8 @@ def _vectors(fit: Estimate) -> np.ndarray:
 def _deviates(past: History, first_row: int, end: int, seed: int) -> dict[int, np.ndarray]:
     """Standard deviates of recruitment by row, with the curve's autocorrelation."""
     rho, rng = past.parameters.recruitment_autocorrelation, np.random.default_rng([seed, 1])
-    values = rng.standard_normal((end - first_row, len(past.numbers)))
-    for row in range(1, len(values)):
-        values[row] = rho * values[row - 1] + np.sqrt(1 - rho**2) * values[row]
-    return dict(enumerate(values, first_row))
+    white = rng.standard_normal((end - first_row, len(past.numbers)))
+    return dict(enumerate(ar1(white, rho), first_row))
 
 
 def _drawn_recruits(

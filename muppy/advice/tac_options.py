@@ -24,6 +24,7 @@ from muppy.model import projection
 from muppy.model.advice_year import AdviceYear
 from muppy.model.arrays import Number
 from muppy.model.rules import AUTUMN_SHARE
+from muppy.numerics.roots import bisect, first_crossing
 from muppy.settings.management import TARGET_RULES
 from muppy.tables import Columns
 
@@ -55,33 +56,22 @@ class _FishingYear(NamedTuple):
         return outcomes_at(*self.fished(tac, tac))
 
 
-def _excess(option: Option, outcomes: Outcomes) -> np.ndarray:
-    """How far past its target a row is, which rises with the TAC."""
-    if option.target is Target.SSB:
-        return option.value - outcomes["ssb"]
-    if option.target is Target.SAME_SSB:
-        return outcomes["own_ssb"] - outcomes["ssb"]
-    return outcomes["fbar"] - option.value
-
-
 def _solved(options: Sequence[Option], year: _FishingYear, most: float) -> np.ndarray:
-    """Each row's TAC: found between two points of a grid, and improved along their chord."""
-    grid = np.linspace(0, most, _GRID)
-    on_grid = year.outcomes(grid)
-    tacs, slopes = np.zeros(len(options)), np.full(len(options), np.inf)
-    for n, option in enumerate(options):
-        excess = _excess(option, on_grid)
-        if option.target is Target.CATCH:
-            tacs[n] = option.value
-        elif not (excess >= 0).any():
-            tacs[n] = most
-        elif above := int(np.argmax(excess >= 0)):
-            slopes[n] = (excess[above] - excess[above - 1]) / grid[1]
-            tacs[n] = grid[above] - excess[above] / slopes[n]
-    for _ in range(2):
-        found = year.outcomes(tacs)
-        tacs -= np.array([_excess(option, found)[n] for n, option in enumerate(options)]) / slopes
-    return tacs
+    """Each row's TAC, which is `most` if no lower one meets its target."""
+    values = np.array([option.value for option in options])
+    is_catch, is_ssb, is_same_ssb = (
+        np.array([option.target is target for option in options])
+        for target in (Target.CATCH, Target.SSB, Target.SAME_SSB)
+    )
+
+    def excess(tac: np.ndarray) -> np.ndarray:
+        """How far past its target each row is."""
+        found = year.outcomes(tac)
+        wanted_ssb = np.where(is_ssb, values, found["own_ssb"])
+        return np.where(is_ssb | is_same_ssb, wanted_ssb - found["ssb"], found["fbar"] - values)
+
+    solved = first_crossing(excess, np.linspace(0, most, _GRID))
+    return np.where(is_catch, values, np.minimum(solved, most))
 
 
 def _risk(drawn: DrawnForecast, year: _FishingYear, tac: float, fbar: float) -> float:
@@ -90,14 +80,11 @@ def _risk(drawn: DrawnForecast, year: _FishingYear, tac: float, fbar: float) -> 
 
 
 def _highest_safe(drawn: DrawnForecast, year: _FishingYear, most: float) -> float:
-    low, high = 0.0, most
-    for _ in range(_HALVINGS):
-        tac = (low + high) / 2
-        is_safe = (
-            _risk(drawn, year, tac, float(year.outcomes(np.array(tac))["fbar"])) <= HIGHEST_RISK
-        )
-        low, high = (tac, high) if is_safe else (low, tac)
-    return low
+    def is_safe(tac: float) -> bool:
+        fbar = float(year.outcomes(np.array(tac))["fbar"])
+        return _risk(drawn, year, tac, fbar) <= HIGHEST_RISK
+
+    return bisect(is_safe, most, _HALVINGS)
 
 
 def tac_options(

@@ -7,8 +7,8 @@ from muppy.model import arrays as xp
 from muppy.model import population, projection
 from muppy.model.arrays import Array, Number
 from muppy.model.projection import MsyPoints, Regime, State, YearAhead
+from muppy.numerics.roots import newton_root
 
-_STEP = 1e-6
 _LEAST = 1e-300
 
 
@@ -45,20 +45,9 @@ class AdviceYear(NamedTuple):
         """The effort that gives an Fbar."""
         return projection.effort_for_fbar(self.regime, fbar, self.state.numbers)
 
-    def effort_where(self, falling: Callable[[Array], Array], most: Number) -> Array:
-        """The effort from 0 to `most` at which a falling function is 0, or else the nearer end."""
-
-        def improve(effort: Array) -> Array:
-            here = falling(effort)
-            fall = xp.maximum(here - falling(effort + _STEP), _LEAST)
-            return xp.clip(effort + here * _STEP / fall, 0.0, most)
-
-        start = 0 * falling(xp.array(0.0 * most))
-        return xp.fixed_point(improve, start, xp.is_traced(start))
-
     def effort_leaving(self, ssb_at: Callable[[Array], Array], ssb: Number, most: Number) -> Array:
         """The effort that leaves an SSB, whose log falls almost in a straight line with effort."""
-        return self.effort_where(lambda effort: xp.log(ssb_at(effort) / ssb + _LEAST), most)
+        return newton_root(lambda effort: xp.log(ssb_at(effort) / ssb + _LEAST), most)
 
 
 class MsyAdvice(NamedTuple):
@@ -82,7 +71,7 @@ def msy_advice(
 
     effort = full * xp.minimum(read(0 * full) / points.trigger, 1.0)
     if advice.year.biology.f_before_spawning is not None and not points.reads_earlier_ssb:
-        effort = advice.effort_where(lambda own: full * read(own) / points.trigger - own, full)
+        effort = newton_root(lambda own: full * read(own) / points.trigger - own, full)
     ssb = read(effort)
     if points.b_lim is None:
         return MsyAdvice(effort, ssb)

@@ -1,5 +1,6 @@
 """Expected recruitment and its spread, as functions of the spawning stock."""
 
+import math
 from typing import NamedTuple
 
 from muppy.model import arrays as xp
@@ -7,6 +8,7 @@ from muppy.model.arrays import Array, Number, in_use
 from muppy.model.parameters import StockParameters
 from muppy.model.population import Biology, egg_production
 from muppy.model.smooth import cap, floor
+from muppy.model.stock_recruitment import beverton_holt, hockey_stick, ricker
 
 
 class Recruitment(NamedTuple):
@@ -31,10 +33,10 @@ def expected_recruits(
         return r_max + 0 * stock
     relative = stock / in_use(parameters.breakpoint)[..., None]
     if relation.form == "beverton_holt":
-        return r_max * relative / (relative + 0.2)
+        return beverton_holt(relative, 5 * r_max, 5.0)  # half of R_max at a fifth of the breakpoint
     if relation.form == "ricker":
-        return r_max * relative * xp.exp(1 - relative)
-    return r_max * cap(relative, 1.0, relation.width)
+        return ricker(relative, math.e * r_max, 1.0)  # R_max at the breakpoint
+    return hockey_stick(relative, r_max, 1.0, parabola=relation.width)
 
 
 def recruitment_sigma(parameters: StockParameters, relation: Recruitment, ssb: Array) -> Array:

@@ -5,9 +5,13 @@ a search along b alone, and can be made global.
 """
 
 from collections.abc import Callable, Sequence
+from functools import reduce
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
+
+from muppy.model import stock_recruitment
 
 _LEAST_BEND = 1e-6  # b times the highest SSB; at 0 an unfished stock would grow without end
 _GOLDEN = (5**0.5 - 1) / 2
@@ -31,12 +35,16 @@ class Curves(NamedTuple):
     rho: np.ndarray
 
     def function(self, dtype: type[np.floating] = np.float64) -> Callable[[np.ndarray], np.ndarray]:
-        """R(S) for S (..., D): a·min(S, b), or a·S·e^(-bS), or a·S / (1 + bS)."""
-        a = self.a.astype(dtype)
-        corner = np.where(self.form == "hockey_stick", self.b, np.inf).astype(dtype)
-        ricker = np.where(self.form == "ricker", -self.b, 0).astype(dtype)
-        holt = np.where(self.form == "beverton_holt", self.b, 0).astype(dtype)
-        return lambda ssb: a * np.minimum(ssb, corner) * np.exp(ricker * ssb) / (1 + holt * ssb)
+        """R(S) for S (..., D), by each draw's own form of curve."""
+        # With a = 0, a form adds nothing to the draws that have another.
+        parts = [
+            (
+                getattr(stock_recruitment, form),
+                *(self.form == form) * np.array([self.a, self.b], dtype),
+            )
+            for form in np.unique(self.form)
+        ]
+        return lambda ssb: reduce(add, (curve(ssb, a, b) for curve, a, b in parts))
 
 
 def _mean(counts: np.ndarray, values: np.ndarray) -> np.ndarray:

@@ -12,7 +12,10 @@ import numpy as np
 
 from muppy.advice.per_recruit import PerRecruit
 from muppy.model import population
+from muppy.model.noise import ar1
 from muppy.model.population import Biology
+from muppy.numerics.percentiles import percentiles
+from muppy.numerics.roots import secant_fixed_point
 from muppy.progress import in_threads
 from muppy.reference_points.conditions import Conditions
 from muppy.reference_points.curves import Curves
@@ -68,22 +71,14 @@ class LongTerm(NamedTuple):
     statistics: dict[str, Statistic]
 
 
-def _autoregressive(z: np.ndarray, rho: np.ndarray | float) -> np.ndarray:
-    """x = ρ·(previous x) + √(1 - ρ²)·z, which has variance 1 from the first year on."""
-    series = z.copy()
-    for year in range(1, len(z)):
-        series[year] = rho * series[year - 1] + np.sqrt(1 - rho**2) * z[year]
-    return series
-
-
 def _factors(run: Run) -> list[np.ndarray]:
     """What multiplies the expected recruits, the intended F and the perceived SSB (years, D)."""
     given, chance, trim = run.settings, run.chance, run.settings.recruitment_trim
     rho = run.curves.rho if given.recruitment_autocorrelation else 0.0
-    recruitment = run.curves.sigma * _autoregressive(chance.recruitment, rho).clip(-trim, trim)
+    recruitment = run.curves.sigma * ar1(chance.recruitment, rho).clip(-trim, trim)
     f_cv, ssb_cv = (given.f_cv, given.ssb_cv) if run.has_error else (0.0, 0.0)
     phi = given.f_autocorrelation
-    f = f_cv / np.sqrt(1 - phi**2) * _autoregressive(chance.f, phi)
+    f = f_cv / np.sqrt(1 - phi**2) * ar1(chance.f, phi)
     return [np.exp(own).astype(_REAL) for own in (recruitment, f, ssb_cv * chance.ssb)]
 
 
@@ -111,21 +106,15 @@ def _by_the_rule(
     selection: np.ndarray,
     biology: Biology,
 ) -> np.ndarray:
-    """F = target·min(1, SSB / trigger). With F before spawning, SSB is that under this F.
-
-    The F that the rule gives is nearly a straight line in the F at which SSB is taken, so one
-    secant through two rounds solves it.
-    """
+    """F = target·min(1, SSB / trigger). With F before spawning, SSB is that under this F."""
 
     def advised(fbar: np.ndarray) -> np.ndarray:
         f = np.zeros(()) if biology.f_before_spawning is None else _fishing(fbar, selection)
         return target * np.minimum(1, population.spawning_biomass(numbers, f, biology) / trigger)
 
-    first = advised(target)
     if biology.f_before_spawning is None:
-        return first
-    fall, rise = target - first, np.maximum(advised(first) - first, 0)
-    return first + rise * fall / (fall + rise + 1e-12)
+        return advised(target)
+    return secant_fixed_point(advised, target)
 
 
 def long_term_years(run: Run, targets: np.ndarray) -> Iterator[tuple[np.ndarray, ...]]:
@@ -171,10 +160,8 @@ def long_term_years(run: Run, targets: np.ndarray) -> Iterator[tuple[np.ndarray,
 
 
 def _percentiles(values: np.ndarray) -> np.ndarray:
-    """PERCENTILES (5, T) of values (T, ...). A sort is quicker here than five partitions."""
-    ordered = np.sort(values.reshape(len(values), -1), axis=-1)
-    places = np.round(np.array(PERCENTILES) / 100 * (ordered.shape[-1] - 1)).astype(int)
-    return ordered[:, places].T.astype(float)
+    """PERCENTILES (5, T) of values (T, ...)."""
+    return percentiles(values.reshape(len(values), -1).T, PERCENTILES, nearest=True)
 
 
 def _statistics(run: Run, targets: np.ndarray) -> dict[str, Statistic]:

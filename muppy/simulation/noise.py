@@ -13,6 +13,7 @@ from muppy.advice.future import baseline_m, biomass_definition, build_years, for
 from muppy.estimate import Estimate
 from muppy.model import population
 from muppy.model.growth import GrowthNoise
+from muppy.model.noise import ar1
 from muppy.model.population import Biomass
 from muppy.model.projection import Errors, Regime, State
 from muppy.model.recruitment import recruitment_sigma
@@ -75,9 +76,7 @@ class Experiment(NamedTuple):
         values = self.generator(stream, batch).standard_normal((self.years + 1, BATCH))
         if first is not None:
             values[0] = first
-        for row in range(1, len(values)):
-            values[row] = rho * values[row - 1] + np.sqrt(1 - rho**2) * values[row]
-        return values
+        return ar1(values, rho)
 
 
 def _factors(noise: BiasedNoise, series: np.ndarray) -> np.ndarray:

@@ -9,8 +9,8 @@ from muppy.method import Coordinates
 from muppy.model.trajectory import trajectory
 from muppy.notices import Code, Notice
 from muppy.numerics.draws import POINT, Draws
+from muppy.numerics.percentiles import percentile_columns
 from muppy.numerics.sampling import mixing
-from muppy.simulation.percentiles import percentiles
 from muppy.tables import Columns, where
 
 _HIGHEST_R_HAT = 1.05
@@ -52,12 +52,12 @@ def posterior_tables(
     series = {name: np.concatenate([part[name] for part in parts]) for name in LAGS}
     by_year = {"year": years}
     for name, values in series.items():
-        by_year |= percentiles(name, values)
+        by_year |= percentile_columns(name, values)
     rows = {name: fit.n_fitted - LAGS[name] for name in ("ssb", "ref_biomass", "fbar")}
     named = [(f"{name}[{years[row]}]", series[name][:, row]) for name, row in rows.items()]
     named += _parameters(flat, coordinates) if coordinates else []
     values = np.column_stack([own for _, own in named])
-    table = {"name": [name for name, _ in named], **percentiles("value", values)}
+    table = {"name": [name for name, _ in named], **percentile_columns("value", values)}
     return {"posterior": by_year, "sampling": table | _mixing(values, draws)}
 
 

@@ -8,10 +8,10 @@ from muppy.advice.future import build_rule, long_term_f
 from muppy.advice.scenarios import HIGHEST_RISK
 from muppy.model import rules
 from muppy.model.trajectory import harvest_rate
+from muppy.numerics.percentiles import percentile_columns
 from muppy.progress import in_threads
 from muppy.settings.management import TAC_RULES
 from muppy.simulation.noise import Experiment
-from muppy.simulation.percentiles import percentiles
 from muppy.simulation.scenarios import Scenario
 from muppy.simulation.series import SeriesStore
 from muppy.tables import Columns, from_rows, stacked
@@ -65,10 +65,10 @@ def _one_run(
     }
     for name in ("ssb", "ref_biomass", "catch", "fbar"):
         values = get(name)
-        by_year |= percentiles(name, values, _FAN)
-        row |= percentiles(name, long_term(values, scenario).ravel())
+        by_year |= percentile_columns(name, values, _FAN)
+        row |= percentile_columns(name, long_term(values, scenario).ravel())
     catch, stock = (get(name)[:, -late.shape[1] - 1 :] for name in ("catch", "ref_biomass"))
-    row |= percentiles(
+    row |= percentile_columns(
         "realised_harvest_rate", long_term(realised_rate(catch, stock, scenario), scenario).ravel()
     )
     row["mean_abs_catch_change"] = float(abs(np.diff(catch)).mean())

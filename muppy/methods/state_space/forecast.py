@@ -15,6 +15,7 @@ from muppy.methods.state_space.problem import Problem
 from muppy.methods.state_space.settings import StateSpace, StochasticForecast
 from muppy.methods.state_space.tables import fbar_of, sums
 from muppy.model.population import Biology, landings, mean_f, survivors, with_recruits
+from muppy.numerics.roots import bisect
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 from muppy.tables import from_rows
@@ -63,13 +64,12 @@ def _biology(start: Start, row: int, mean_years: int) -> Biology:
 
 
 def _factor_for(catch: float, stock: Population, most: float) -> float:
-    """The factor on F at which the median catch is this, by bisection."""
-    low, high = 0.0, most
-    for _ in range(_HALVINGS):
-        middle = (low + high) / 2
-        is_short = np.median(landings(stock.numbers, middle * stock.f, stock.biology)) < catch
-        low, high = (middle, high) if is_short else (low, middle)
-    return low
+    """The factor on F at which the median catch is this."""
+
+    def is_short(factor: float) -> object:
+        return np.median(landings(stock.numbers, factor * stock.f, stock.biology)) < catch
+
+    return bisect(is_short, most, _HALVINGS)
 
 
 def _course(start: Start, given: StochasticForecast) -> Iterator[tuple[int, Population]]:

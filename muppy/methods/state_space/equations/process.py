@@ -9,6 +9,7 @@ from muppy.model import arrays as xp
 from muppy.model.arrays import Array
 from muppy.model.population import spawning_biomass, survivors
 from muppy.model.smooth import TINY
+from muppy.model.stock_recruitment import beverton_holt, hockey_stick, ricker
 
 ON_SSB = ("ricker", "beverton_holt", "hockey_stick")
 
@@ -37,15 +38,17 @@ def log_survivors(last: Population, process: Process) -> Array:
 
 
 def log_recruits(parents: Population, curve: Array, process: Process) -> Array:
-    """The mean of log R under a curve with the parameters (years, 2)."""
-    p0, p1 = curve[..., 0], curve[..., 1]
+    """The mean of log R under a curve with SAM's parameters (years, 2).
+
+    These are log a and log b, but the hockey stick's first is the log of its plateau, a·b.
+    """
     ssb = spawning_biomass(parents.numbers, parents.f, parents.biology) + TINY
-    if process.recruitment == "ricker":
-        return p0 + xp.log(ssb) - ssb * xp.exp(p1)
-    if process.recruitment == "beverton_holt":
-        return p0 + xp.log(ssb) - xp.log(1 + ssb * xp.exp(p1))
-    above = xp.log(ssb) - p1
-    return p0 + (above - xp.sqrt(above**2 + process.corner**2 + 1e-30)) / 2  # min(above, 0)
+    b = xp.exp(curve[..., 1])
+    if process.recruitment == "hockey_stick":
+        shape = hockey_stick(ssb, 1 / b, b, hyperbola=process.corner)
+    else:
+        shape = (ricker if process.recruitment == "ricker" else beverton_holt)(ssb, 1.0, b)
+    return curve[..., 0] + xp.log(shape)
 
 
 def f_whitening(theta: Array, process: Process) -> tuple[Array, Array]:
