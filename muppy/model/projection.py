@@ -21,6 +21,7 @@ from muppy.model.recruitment import (
 )
 from muppy.model.rules import Rule
 from muppy.model.smooth import TINY
+from muppy.model.step import LifeCycle, step
 
 
 class MsyPoints(NamedTuple):
@@ -219,24 +220,33 @@ def next_stock(
 ) -> State:
     """The state a year on; `deviate` is that of the year class that the step adds."""
     relation, parameters = regime.recruitment, regime.parameters
-    m = year.biology.natural_mortality
-    older = population.survivors(state.numbers, xp.exp(-f - m), regime.plus_group)
-    # Fish that recruit at age 0 are spawned by next year's stock, whose own F is not yet set.
-    parents, biology = (state.numbers, year.biology) if relation.age else (older, year.next_biology)
-    ssb = population.spawning_biomass(parents, f, biology)
-    stock = parent_stock(relation, ssb, parents, f, biology)
-    born = expected_recruits(parameters, relation, stock[..., None], year.shifted)
     deviate = year.recruit_deviate if deviate is None else deviate
-    if year.recruits is not None:
-        born = year.recruits[..., None]
-    elif deviate is not None:
-        sigma = recruitment_sigma(parameters, relation, ssb[..., None])
-        born = born * xp.exp(sigma * deviate[..., None])
-    queue = xp.join(state.young, born)
-    numbers = population.with_recruits(older, queue[..., 0])
+
+    def births(parents: Array, f: Array, biology: Biology) -> Array:
+        if year.recruits is not None:
+            return year.recruits
+        ssb = population.spawning_biomass(parents, f, biology)
+        stock = parent_stock(relation, ssb, parents, f, biology)
+        born = expected_recruits(parameters, relation, stock[..., None], year.shifted)[..., 0]
+        if deviate is None:
+            return born
+        sigma = recruitment_sigma(parameters, relation, ssb[..., None])[..., 0]
+        return born * xp.exp(sigma * deviate)
+
+    _, numbers, young = step(
+        state.numbers,
+        f,
+        biology=year.biology,
+        next_biology=year.next_biology,
+        life_cycle=LifeCycle(regime.plus_group, relation.age),
+        births=births,
+        young=state.young,
+    )
     if state.stock_weights is not None:
         state = state._replace(stock_weights=year.next_biology.stock_weights)
-    return state._replace(numbers=numbers, young=queue[..., 1:], last_f=f, last_m=m)
+    return state._replace(
+        numbers=numbers, young=young, last_f=f, last_m=year.biology.natural_mortality
+    )
 
 
 def as_catch(regime: Regime, state: State, year: YearAhead, decision: Decision) -> Array:

@@ -6,6 +6,7 @@ processor's cache, and nothing needs compiling.
 """
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from muppy.advice.per_recruit import PerRecruit
 from muppy.model import population
 from muppy.model.noise import ar1
 from muppy.model.population import Biology
+from muppy.model.step import LifeCycle, step
 from muppy.numerics.percentiles import percentiles
 from muppy.numerics.roots import secant_fixed_point
 from muppy.progress import in_threads
@@ -118,45 +120,56 @@ def _by_the_rule(
 
 
 def long_term_years(run: Run, targets: np.ndarray) -> Iterator[tuple[np.ndarray, ...]]:
-    """QUANTITIES (T, D) in each of the last years."""
+    """QUANTITIES (T, D) in each of the last years, from an equilibrium at the mean recruits."""
     given, chance, lag = run.conditions, run.chance, run.conditions.recruitment_age
     recruit_factor, f_factor, ssb_factor = _factors(run)
     curve, tables = run.curves.function(_REAL), _simplified(given.biology)
     (n_years, n_draws), fewest = chance.f.shape, _EXTINCT * given.mean_recruits
+    life_cycle = LifeCycle(given.plus_group, lag, age_0_after_f=True)
 
-    usual, pattern = tables.mapped(lambda own: own.mean(axis=0)), given.selection.mean(axis=0)
+    def recruits(year: int, ssb: np.ndarray) -> np.ndarray:
+        return curve(ssb) * recruit_factor[year % n_years] + fewest  # none after the end is read
+
+    def births(year: int, parents: np.ndarray, f: np.ndarray, biology: Biology) -> np.ndarray:
+        return recruits(year + lag, population.spawning_biomass(parents, f, biology))
+
+    usual, pattern = tables.mapped(lambda table: table.mean(axis=0)), given.selection.mean(axis=0)
     start = given.mean_recruits * PerRecruit(pattern, usual, given.plus_group).numbers(targets)
     numbers = np.repeat(start.astype(_REAL)[..., None], n_draws, axis=-1).swapaxes(1, 2)
-    parents = population.spawning_biomass(start, targets[:, None] * pattern, usual)
-    spawned = [parents.astype(_REAL)[:, None]] * lag
+    young = None
+    if lag:
+        ssb = population.spawning_biomass(start, targets[:, None] * pattern, usual)
+        born = np.stack([recruits(year, ssb.astype(_REAL)[:, None]) for year in range(lag)], axis=1)
+        numbers[..., 0], young = born[:, 0], born[:, 1:].swapaxes(1, 2)
     target = targets.astype(_REAL)[:, None]
-
     for year in range(n_years):
         living = (chance.biology[year] * len(tables.maturity)).astype(int)
-        fished = (chance.selection[year] * len(given.selection)).astype(int)
-        biology = tables.mapped(lambda table, rows=living: _drawn(table, rows))  # type: ignore[misc]
-        selection = _drawn(given.selection, fished)
-        if lag:
-            numbers[..., 0] = curve(spawned.pop(0)) * recruit_factor[year] + fewest
+        fishing = (chance.selection[year] * len(given.selection)).astype(int)
+        biology = tables.mapped(partial(_drawn, rows=living))
+        selection = _drawn(given.selection, fishing)
         intended = target
         if run.trigger:
             trigger = float(run.trigger) / ssb_factor[year]
             intended = _by_the_rule(target, trigger, numbers, selection, biology)
         f = _fishing(intended * f_factor[year], selection)
-        ssb = population.spawning_biomass(numbers, f, biology)
-        if lag:
-            spawned.append(ssb)
-        else:
-            numbers[..., 0] = curve(ssb) * recruit_factor[year] + fewest
+        fished, following, young = step(
+            numbers,
+            f,
+            biology=biology,
+            next_biology=biology,  # which these options do not read
+            life_cycle=life_cycle,
+            births=partial(births, year),
+            young=young,
+        )
         if year >= n_years - LONG_TERM_YEARS:
-            caught = population.catch_numbers(numbers, f, biology.natural_mortality)
-            landed = _drawn(given.landed_fraction, fished) * _drawn(given.landings_weights, living)
+            caught = population.catch_numbers(fished, f, biology.natural_mortality)
+            landed = _drawn(given.landed_fraction, fishing) * _drawn(given.landings_weights, living)
             landings, catch = (
                 population.biomass(caught, weights) for weights in (landed, biology.catch_weights)
             )
-            yield landings, catch, ssb, numbers[..., 0].copy()
-        survival = np.exp(-biology.natural_mortality - f)
-        numbers = population.survivors(numbers, survival, given.plus_group)
+            ssb = population.spawning_biomass(numbers, f, biology)
+            yield landings, catch, ssb, fished[..., 0].copy()
+        numbers = following
 
 
 def _percentiles(values: np.ndarray) -> np.ndarray:

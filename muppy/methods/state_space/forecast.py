@@ -14,7 +14,8 @@ from muppy.methods.state_space.equations.states import Population
 from muppy.methods.state_space.problem import Problem
 from muppy.methods.state_space.settings import StateSpace, StochasticForecast
 from muppy.methods.state_space.tables import fbar_of, sums
-from muppy.model.population import Biology, landings, mean_f, survivors, with_recruits
+from muppy.model import step
+from muppy.model.population import Biology, landings, mean_f
 from muppy.numerics.roots import bisect
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
@@ -23,6 +24,7 @@ from muppy.tables import from_rows
 _KEY = ("state_space", "forecast")
 _QUANTILES = {"median": 0.5, "lo": 0.025, "hi": 0.975}
 _HALVINGS = 50
+_AS_IN_SAM = step.LifeCycle(plus_group=True, dies_by_next_m=True)  # even if the fit has no group
 
 
 class Start(NamedTuple):
@@ -95,9 +97,16 @@ def _course(start: Start, given: StochasticForecast) -> Iterator[tuple[int, Popu
     f = np.zeros_like(numbers)
     for year in years:
         biology = _biology(start, year - settings.years.first, given.biology_years)
-        if year > years[0]:  # as in SAM: with the new year's M, and always with a plus group
-            numbers = survivors(numbers, np.exp(-factor * f - biology.natural_mortality), True)
-            numbers = with_recruits(numbers * np.exp(noise(n_root)), rng.choice(pool, count))
+        if year > years[0]:
+            numbers = step.step(
+                numbers,
+                factor * f,
+                biology=_biology(start, year - 1 - settings.years.first, given.biology_years),
+                next_biology=biology,
+                life_cycle=_AS_IN_SAM,
+                survival_noise=np.exp(noise(n_root)),
+                births=step.given(rng.choice(pool, count)),
+            ).numbers
             log_f = log_f + noise(f_root)
         fleet_f = (np.exp(log_f) @ shape.f_cells).reshape(count, -1, shape.n_ages)
         f = fleet_f.sum(axis=1)

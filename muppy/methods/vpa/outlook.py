@@ -7,6 +7,7 @@ import numpy as np
 from muppy.advice.per_recruit import PerRecruit
 from muppy.model import population
 from muppy.model.population import Biology
+from muppy.model.step import LifeCycle, given, step
 from muppy.tables import Columns, from_rows
 
 
@@ -26,8 +27,14 @@ def two_year_table(
     for row, (name, effort) in enumerate({"catch_first": first, "catch_second": second}.items()):
         f, year = effort[:, None] * curve.selection, biology.row(row)
         table[name] = population.landings(numbers, f, year)
-        alive = population.survivors(numbers, np.exp(-f - year.natural_mortality), curve.plus_group)
-        numbers = population.with_recruits(alive, np.full(len(effort), recruits[row]))
+        numbers = step(
+            numbers,
+            f,
+            biology=year,
+            next_biology=biology.row(row + 1),
+            life_cycle=LifeCycle(curve.plus_group),
+            births=given(np.asarray(recruits[row])),
+        ).numbers
     return table | {
         "stock_after": population.biomass(numbers, biology.row(2).stock_weights),
         "ssb_after": population.spawning_biomass(numbers, f, biology.row(2)),
