@@ -17,13 +17,11 @@ from muppy.tables import Columns, from_rows
 
 _RECENT_CLASSES = 15
 _FISHERY = {
-    "recent": "the mean F of {span}",
-    "last": "the selection of {span}, at the Fbar of {last}",
-    "fbar": "the selection of {span}, at the Fbar given",
-    "catch": "the selection of {span}, at the catch given",
-    "landings": "the selection of {span}, at the landings given",
-    "tac": "the selection of {span}, at the catch that the TAC allows",
-    "f_multiplier": "the selection of {span}, times the multiplier given",
+    "recent": "the mean F of {years}",
+    "last": "{selection}, at the Fbar of {last}",
+    "fbar": "{selection}, at the Fbar given",
+    "catch": "{selection}, at the catch given",
+    "landings": "{selection}, at the landings given",
 }
 
 
@@ -38,18 +36,14 @@ def _fishery_basis(settings: Settings, course: Trajectory, position: int) -> str
     forecast, last = settings.forecast, settings.years.last
     if given := forecast.intermediate:
         named = next(name for name, value in given if value is not None)
-        kind = given.fbar if isinstance(given.fbar, str) else named
-    elif course.years[position].has_catch:
-        kind = "catch"
+        text = _FISHERY[given.fbar if isinstance(given.fbar, str) else named]
     else:
-        on_f = {"status_quo": "recent", "fbar": "fbar", "f_multiplier": "f_multiplier"}
-        kind = on_f.get(forecast.rule.type, "tac")
+        has_catch = course.years[position].has_catch
+        text = _FISHERY["catch"] if has_catch else settings.rule.fishery_basis
     first = max(last - forecast.selection_years + 1, settings.years.first)
-    span = f"{first}-{last}" if first < last else str(last)
-    text = _FISHERY[kind]
-    if forecast.selection is not None:
-        text = text.replace("the selection of {span}", "the selection given")
-    return text.format(span=span, last=last)
+    years = f"{first}-{last}" if first < last else str(last)
+    selection = f"the selection of {years}" if forecast.selection is None else "the selection given"
+    return text.format(years=years, last=last, selection=selection)
 
 
 def _recruit_basis(settings: Settings, assumed: AssumedRecruits, row: int) -> str:

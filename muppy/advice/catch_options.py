@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from muppy.advice.catch_parts import catch_parts, fbar_name
-from muppy.advice.future import advice_outlook, advice_position, build_msy_points
+from muppy.advice.future import advice_outlook, advice_position
 from muppy.advice.scenarios import Option, Target, note_on, options_of
 from muppy.advice.uncertainty import with_cvs
 from muppy.estimate import Estimate
 from muppy.model import projection
-from muppy.model.advice_year import AdviceYear, msy_advice
+from muppy.model.advice_year import AdviceYear
 from muppy.model.trajectory import Trajectory, trajectory
+from muppy.rules.ices_msy import msy_control
 from muppy.settings.assessment import Settings
 from muppy.tables import Columns
 
@@ -55,8 +56,10 @@ def _effort(option: Option, course: Trajectory, settings: Settings) -> np.ndarra
     if option.target is Target.PAST_FBAR:
         fbar = course.fbar[..., int(option.value) - first]
         return year.effort_for_fbar(fbar * (fbar > projection.CLOSED_FBAR))
-    if option.target is Target.MSY and (points := build_msy_points(settings)):
-        return msy_advice(year, points, option.value, course.ssb[..., row - 1]).effort
+    forecast = settings.forecast
+    msy = msy_control(forecast.rule, settings.reference_points, forecast.fishing_year)
+    if option.target is Target.MSY and msy:
+        return msy.advise(year, option.value, course.ssb[..., row - 1]).effort
     return effort_to_meet(option, year)
 
 
@@ -69,7 +72,7 @@ def _outcomes(options: Sequence[Option], course: Trajectory, settings: Settings)
     efforts = [_effort(option, course, settings) for option in options]
     by_option = outcomes_at(year, np.stack(np.broadcast_arrays(*efforts)))
     by_option["catch"][0], by_option["fbar"][0] = course.catch[..., row], course.fbar[..., row]
-    if settings.forecast.rule.type != "ices_msy":  # whose row is that of the MSY approach
+    if not settings.rule.advises_f:  # the next year is fished as the rule has it
         by_option["ssb"][0] = course.ssb[..., row + 1]
     return {name: np.moveaxis(values, 0, -1) for name, values in by_option.items()}
 

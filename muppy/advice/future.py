@@ -12,18 +12,16 @@ from muppy.model.population import Biology, Biomass, MeanF
 from muppy.model.projection import (
     Intermediate,
     Management,
-    MsyPoints,
     Regime,
     State,
     YearAhead,
     starting_point,
 )
 from muppy.model.recruitment import Recruitment
-from muppy.model.rules import AUTUMN_SHARE, Rule
 from muppy.model.trajectory import Outlook, Trajectory, trajectory
 from muppy.model.year_classes import AssumedRecruits
+from muppy.schema import biomass
 from muppy.schema.base import by_age
-from muppy.settings import management
 from muppy.settings.assessment import Settings
 from muppy.settings.data import Ages
 from muppy.stock import Stock
@@ -33,48 +31,9 @@ from muppy.stock import Stock
 _ADVICE_YEARS = 3
 
 
-def biomass_definition(given: management.Biomass, ages: Ages) -> Biomass:
+def biomass_definition(given: biomass.Biomass, ages: Ages) -> Biomass:
     """How a biomass of the settings is summed, over all ages."""
-    first = ages.fished[0] if given.from_age is None else given.from_age
-    counted = (np.array(ages.all) >= first).astype(float)
-    return Biomass(counted, given.weights == "catch", given.above_length)
-
-
-def build_rule(settings: Settings) -> Rule:
-    """The forecast's rule."""
-    given = settings.forecast.rule
-    if given.type == "ices_msy":  # whose only trigger is MSY B_trigger, and which has no stabiliser
-        b_trigger = settings.reference_points.msy_b_trigger
-        given = management.Rule().model_copy(update={"type": given.type, "b_trigger": b_trigger})
-    upper, trigger = given.upper_level, given.trigger_biomass
-    return Rule(
-        kind=given.type,
-        stabiliser=given.stabiliser,
-        fishing_year=settings.forecast.fishing_year,
-        harvest_rate=given.harvest_rate or 0.0,
-        max_harvest_rate=given.max_harvest_rate,
-        b_trigger=given.b_trigger,
-        last_tac_weight=given.last_tac_weight,
-        max_change=given.max_change,
-        upper_level=np.array([upper.harvest_rate, upper.from_biomass, upper.to_biomass])
-        if upper
-        else None,
-        trigger=biomass_definition(trigger, settings.ages) if trigger else None,
-        knows_last_tac=given.type != "target_f" or settings.last_tac is not None,
-    )
-
-
-def build_msy_points(settings: Settings) -> MsyPoints | None:
-    """For ICES' MSY rule, if its points are given, whether or not it is the forecast's rule."""
-    points, rule = settings.reference_points, settings.forecast.rule
-    if points.f_msy is None or points.msy_b_trigger is None:
-        return None
-    return MsyPoints(
-        trigger=points.msy_b_trigger,
-        b_lim=None if rule.b_lim_year == "none" else points.b_lim,
-        reads_earlier_ssb=rule.trigger_year == "intermediate",
-        protects_own_year=rule.b_lim_year == "advice",
-    )
+    return given.summed(ages.all, ages.fished[0])
 
 
 def _intermediate(settings: Settings, stock: Stock) -> Intermediate | None:
@@ -110,77 +69,36 @@ def build_management(settings: Settings, stock: Stock, grid: Grid) -> Management
         if not selection[in_fbar].any():
             raise SettingError("forecast.selection", "it must be above 0 at some age of Fbar.")
     recent = np.maximum(np.arange(-forecast.selection_years, 0) + first_year, grid.years[0])
-    last_tac = settings.last_tac or 0.0
-    left = forecast.rule.tac_left
-    if forecast.rule.type in management.TARGET_RULES:
-        left = _listed(forecast.rule.catches, 0) if settings.last_tac is None else last_tac
+    rule = settings.rule
     return Management(
-        rule=build_rule(settings),
+        rule=rule.control(),
         reference=biomass_definition(settings.reference, settings.ages),
+        trigger=rule.trigger_biomass(),
         fbar=MeanF(in_fbar.astype(float), settings.fbar.weighted),
         max_effort=forecast.max_fbar,
-        last_tac=last_tac,
-        tac_left=(1 - AUTUMN_SHARE) * last_tac if left is None else left,
+        last_tac=settings.last_tac or 0.0,
+        tac_left=rule.tac_left,
         first_row=(grid.years == first_year).astype(float),
         recent_rows=picker(recent, grid.years),
         young_rows=picker(grid.years, np.arange(first_year + 1 - settings.ages.first, first_year)),
         selection=selection,
         pools_f=forecast.intermediate is not None,
-        msy=build_msy_points(settings) if forecast.rule.type == "ices_msy" else None,
         intermediate=_intermediate(settings, stock),
     )
-
-
-def _listed(values: list[float], position: int) -> float:
-    """The value at a position of a list whose end repeats."""
-    return values[int(np.clip(position, 0, len(values) - 1))] if values else 0.0
-
-
-def _given_tac(settings: Settings, year: int, last_known: int) -> float | None:
-    """The TAC set in a year, if the settings have it and not the rule."""
-    rule = settings.forecast.rule
-    if rule.type == "target_f":
-        following = year + 1 - settings.assessment_year
-        return rule.catches[following] if following < len(rule.catches) else None
-    return rule.next_tac if year == last_known + 1 else None
-
-
-def long_term_f(settings: Settings) -> float:
-    """The F that a rule on F ends with."""
-    rule = settings.forecast.rule
-    return (
-        (settings.reference_points.f_msy or 0.0)
-        if rule.type == "ices_msy"
-        else (rule.f or [0.0])[-1]
-    )
-
-
-def _target(settings: Settings, position: int) -> float:
-    """The F of a year from T; under a rule of target F, that of the year after it."""
-    rule = settings.forecast.rule
-    if rule.type == "ices_msy":
-        return long_term_f(settings)
-    # The list begins after the years whose fishery is given otherwise.
-    given = len(rule.catches)
-    if settings.forecast.intermediate:
-        given = max(given, settings.years.last_known - settings.years.last + 1)
-    return _listed(rule.f, position - given + (rule.type == "target_f"))
 
 
 def build_years(settings: Settings, stock: Stock, count: int, beyond: int = 0) -> list[YearAhead]:
     """What is given for each of `count` years from T, and for some `beyond` the forecast's end."""
     count += beyond
-    rule, first, last_known = settings.forecast.rule, settings.assessment_year, int(stock.years[-1])
+    rule, first, last_known = settings.rule, settings.assessment_year, int(stock.years[-1])
+    assert last_known == settings.years.last_known  # TEMPORARY
     biology = modelled_biology(settings, stock, first + count)
-    catches = [] if rule.type in (*management.RATE_RULES, "ices_msy") else rule.catches
     years = []
     for position, year in enumerate(range(first, first + count)):
         row, is_observed = year - int(stock.years[0]), year <= last_known
-        catch, tac = None, _given_tac(settings, year, last_known)
+        target, catch, tac = rule.given(position)
         if is_observed:
             catch = None if np.isnan(stock.landings[row]) else float(stock.landings[row])
-        elif position < len(catches) or rule.type == "catch":
-            catch = _listed(catches, position)
         years.append(
             YearAhead(
                 biology=biology.row(row),
@@ -189,7 +107,7 @@ def build_years(settings: Settings, stock: Stock, count: int, beyond: int = 0) -
                 has_catch=float(catch is not None),
                 tac=tac or 0.0,
                 has_tac=float(tac is not None),
-                target=_target(settings, position),
+                target=target,
                 is_observed=float(is_observed),
                 is_last=float(position == count - 1 - beyond and year > last_known + _ADVICE_YEARS),
                 misreported=misreported(settings, np.array(year)) * is_observed,

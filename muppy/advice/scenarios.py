@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
+from muppy.rules.ices_msy import MSY_APPROACH
 from muppy.settings.assessment import Settings
 
-MSY_APPROACH = "MSY approach"
 MSY_ROWS = (MSY_APPROACH, "Fmsy lower", "Fmsy upper")
 HIGHEST_RISK = 0.05
 

@@ -94,13 +94,10 @@ def shared_effort(option: Option, year: AdviceYear) -> np.ndarray:
     return year.effort_for_fbar(float(np.nanmedian(year.fbar(effort_to_meet(option, year)))))
 
 
-def _as_forecast(course: Trajectory, position: int) -> Option:
+def _as_forecast(fit: Estimate, course: Trajectory, position: int) -> Option:
     """What the forecast fixes in a year: its F or its catch."""
-    state, year, row = course.states[position], course.years[position], position - len(course.years)
-    is_on_f = (
-        course.regime.management.msy or not decisions.decide(course.regime, state, year).by_catch
-    )
-    if is_on_f:
+    row = fit.n_fitted + position
+    if fit.settings.rule.advises_f or not course.decisions[position].by_catch:
         return Option("Rule", Target.FBAR, float(course.fbar[row]))
     return Option("Rule", Target.CATCH, float(course.catch[row]))
 
@@ -121,7 +118,7 @@ def drawn_forecast(fit: Estimate) -> DrawnForecast:
         year = year._replace(recruit_deviate=deviates[first_added + position])
         own, row = AdviceYear(regime, state, year), fit.n_fitted + position
         if position >= advice:
-            effort = shared_effort(_as_forecast(course, position), own)
+            effort = shared_effort(_as_forecast(fit, course, position), own)
         elif (decision := decisions.decide(regime, state, year)).by_catch:
             effort = effort_to_meet(Option("", Target.CATCH, course.catch[row]), own)
         else:

@@ -23,9 +23,8 @@ from muppy.estimate import Estimate
 from muppy.model import projection
 from muppy.model.advice_year import AdviceYear
 from muppy.model.arrays import Number
-from muppy.model.rules import AUTUMN_SHARE
+from muppy.model.fishing_year import AUTUMN_SHARE
 from muppy.numerics.roots import bisect, first_crossing
-from muppy.settings.management import TARGET_RULES
 from muppy.tables import Columns
 
 _GRID = 257
@@ -99,10 +98,8 @@ def tac_options(
             AUTUMN_SHARE * before + (1 - AUTUMN_SHARE) * catch,
             (1 - AUTUMN_SHARE) * before,
         )
-    elif settings.forecast.rule.type in TARGET_RULES:
-        left = (1 - AUTUMN_SHARE) * before
     else:
-        left = max(before - AUTUMN_SHARE * advised, 0.0)
+        left = settings.rule.catch_before_september(before, advised)
     year = _FishingYear(year_of(course, position - 1), year_of(course, position), left)
     most = float(year.after(0.0).catch(np.asarray(settings.forecast.max_fbar)))
     on_f = (Target.MSY, Target.PAST_FBAR, Target.RISK)

@@ -1,10 +1,11 @@
 """Settings that a kept slip of Muppet's, or density-dependent growth, overrules."""
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from muppy.notices import Code, Notice
+from muppy.rules.rule import Rule
 from muppy.settings.assessment import Settings
-from muppy.settings.management import RATE_RULES
 
 
 def _slip(name: str, effect: str, subject: str) -> Notice:
@@ -20,11 +21,11 @@ def cut_length(settings: Settings) -> Iterator[Notice]:
         yield _slip("whole_reference_length", effect, "reference_biomass.above_length")
 
 
-def known_weights(settings: Settings, rules: Iterable[str]) -> Iterator[Notice]:
-    """A warning if the assessor of an open loop, under these types of rule, is spared an error."""
+def known_weights(settings: Settings, rules: Iterable[Rule[Any]]) -> Iterator[Notice]:
+    """A warning if the assessor of an open loop, under these rules, is spared an error."""
     given = settings.simulation
     is_ignored = given.assessor_weight_years != settings.open_loop_weight_years
-    if is_ignored and given.weights.sigma and set(rules) & set(RATE_RULES):
+    if is_ignored and given.weights.sigma and any(rule.by_harvest_rate for rule in rules):
         effect = (
             "the assessor knows each year's weights, and does not take the mean of "
             f"{given.assessor_weight_years} years"

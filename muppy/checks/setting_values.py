@@ -14,10 +14,11 @@ from muppy.errors import Key
 from muppy.model.population import biomass
 from muppy.notices import Code, Notice
 from muppy.rough_cohorts import sketch
+from muppy.rules.registry import RuleSettings as Rule
 from muppy.schema.base import Parameter
 from muppy.settings.assessment import Settings
 from muppy.settings.document import Document, merged
-from muppy.settings.management import Biomass, Rule
+from muppy.settings.management import Biomass
 from muppy.stock import Stock
 
 _RECENT_YEARS = 5

@@ -16,10 +16,10 @@ from muppy.errors import Key, SettingError
 from muppy.methods.vpa.reader import VpaInputs
 from muppy.notices import Code, Notice
 from muppy.readers.stock_reader import Inputs
+from muppy.rules.registry import RuleSettings as Rule
 from muppy.schema.applies import Case, Idle, idle_bounds, idle_in
 from muppy.settings.assessment import Settings
 from muppy.settings.document import Document, merged, validated
-from muppy.settings.management import Rule
 from muppy.stock import Stock
 
 _MOST_NAMED = 5
@@ -47,7 +47,7 @@ def unused_in_simulation(inputs: Inputs, closed_loop: bool) -> list[Notice]:
     settings = inputs.settings
     if not closed_loop:
         variants = dict(_variants(settings)).values() or [settings]
-        notices += known_weights(settings, (own.forecast.rule.type for own in variants))
+        notices += known_weights(settings, (own.rule for own in variants))
     return [*notices, *selection_under_growth(settings)]
 
 

@@ -27,7 +27,7 @@ def checkpoint_for(
     settings = experiment.fit.settings
     if settings.reference != settings.reference_biomass:  # the fingerprint lacks the cut length
         fingerprint += f" {settings.reference.above_length}"
-    if any(own.settings.forecast.rule.type == "ices_msy" for own in scenarios):
+    if any(scenario.settings.rule.points_read for scenario in scenarios):
         fingerprint += settings.reference_points.model_dump_json()
     facts = repr((fingerprint, rules, experiment.years, experiment.seed)).encode()
     return Checkpoint(folder, hashlib.sha256(facts + experiment.draws.tobytes()).hexdigest()[:16])

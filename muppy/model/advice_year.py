@@ -1,4 +1,4 @@
-"""The year that advice is for, fished at any effort; and ICES' MSY rule, which picks one."""
+"""The year that advice is for, fished at any effort."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 from muppy.model import arrays as xp
 from muppy.model import population, projection
 from muppy.model.arrays import Array, Number
-from muppy.model.projection import MsyPoints, Regime, State, YearAhead
+from muppy.model.projection import Regime, State, YearAhead
 from muppy.numerics.roots import newton_root
 
 _LEAST = 1e-300
@@ -48,33 +48,3 @@ class AdviceYear(NamedTuple):
     def effort_leaving(self, ssb_at: Callable[[Array], Array], ssb: Number, most: Number) -> Array:
         """The effort that leaves an SSB, whose log falls almost in a straight line with effort."""
         return newton_root(lambda effort: xp.log(ssb_at(effort) / ssb + _LEAST), most)
-
-
-class MsyAdvice(NamedTuple):
-    """The MSY rule's answer."""
-
-    effort: Array
-    ssb: Array  # that the rule read
-
-
-def msy_advice(
-    advice: AdviceYear, points: MsyPoints, f_msy: Number, earlier_ssb: Array
-) -> MsyAdvice:
-    """F = F_MSY·min(1, S / MSY B_trigger), and lower if S is below B_lim and would stay there.
-
-    S is the advice year's SSB at that same F, unless the rule reads the year before's.
-    """
-    full = advice.effort_for_fbar(f_msy)
-
-    def read(effort: Array) -> Array:
-        return earlier_ssb if points.reads_earlier_ssb else advice.ssb(effort)
-
-    effort = full * xp.minimum(read(0 * full) / points.trigger, 1.0)
-    if advice.year.biology.f_before_spawning is not None and not points.reads_earlier_ssb:
-        effort = newton_root(lambda own: full * read(own) / points.trigger - own, full)
-    ssb = read(effort)
-    if points.b_lim is None:
-        return MsyAdvice(effort, ssb)
-    protected = advice.ssb if points.protects_own_year else advice.next_ssb
-    lowered = advice.effort_leaving(protected, points.b_lim, effort)
-    return MsyAdvice(xp.where(ssb < points.b_lim, lowered, effort), ssb)

@@ -3,7 +3,7 @@
 The fit uses the first such year, the forecast a few, and the simulation many with noise.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -19,18 +19,17 @@ from muppy.model.recruitment import (
     parent_stock,
     recruitment_sigma,
 )
-from muppy.model.rules import Rule
 from muppy.model.smooth import TINY
 from muppy.model.step import LifeCycle, step
 
 
-class MsyPoints(NamedTuple):
-    """What ICES' MSY rule needs besides its F."""
+class Control(Protocol):
+    """A harvest rule's constants, in a named tuple so that JAX can take them as data."""
 
-    trigger: Number
-    b_lim: Number | None  # None if the rule has no clause for it
-    reads_earlier_ssb: bool  # the intermediate year's, and not the advice year's
-    protects_own_year: bool  # B_lim is for the advice year's SSB, and not the next one
+    def decide(
+        self, regime: "Regime", state: "State", year: "YearAhead", errors: "Errors"
+    ) -> "Decision":
+        """The year's catch or effort, and any TAC, from the stock as the assessor sees it."""
 
 
 class Intermediate(NamedTuple):
@@ -44,8 +43,9 @@ class Intermediate(NamedTuple):
 class Management(NamedTuple):
     """How the stock is measured and managed from year T on."""
 
-    rule: Rule
+    rule: Control
     reference: Biomass
+    trigger: Biomass | None  # what a rule's trigger is of; None for SSB
     fbar: MeanF
     max_effort: Number  # a catch that needs a higher Fbar is cut
     last_tac: Number
@@ -55,7 +55,6 @@ class Management(NamedTuple):
     young_rows: Array  # (Y, recruitment age - 1) picks the classes born but not yet recruited
     selection: Array | None = None  # (A,) if it is given
     pools_f: bool = False  # whether selection is the shape of the mean F, or the mean of shapes
-    msy: MsyPoints | None = None
     intermediate: Intermediate | None = None
 
 
@@ -66,9 +65,9 @@ class YearAhead(NamedTuple):
     next_biology: Biology
     catch: Number
     has_catch: Number  # 1 if it is given
-    tac: Number  # under target_f, the catch of the next year
+    tac: Number  # under a rule that sets next year's catch, that catch
     has_tac: Number  # 1 if it is given
-    target: Number  # the Fbar or multiplier of this year; under target_f, that of the next
+    target: Number  # the harvest rate, F or multiplier that the rule aims at
     is_observed: Number  # 1 up to the last year with known landings
     is_last: Number
     misreported: Array
@@ -86,9 +85,9 @@ class Errors(NamedTuple):
     assumed_weights: Number = 1.0  # the assessor's weights over the true ones
     implementation: Number = 1.0
     recruitment: Array | None = None
-    assumed_growth: Array | None = (
-        None  # k, in place of `assumed_weights` where growth depends on density
-    )
+    # k, in place of `assumed_weights` where growth depends on density; and next year's.
+    assumed_growth: Array | None = None
+    next_assumed_growth: Array | None = None
 
 
 class State(NamedTuple):
@@ -99,7 +98,7 @@ class State(NamedTuple):
     last_f: Array  # (..., A)
     last_m: Array  # (..., A)
     last_tac: Number
-    tac_left: Number  # under a rule of target F, the whole of this year's catch
+    tac_left: Number  # under a rule that sets next year's catch, the whole of this year's
     stock_weights: Array | None = None  # (..., A) if they grow from last year's
 
 
@@ -126,10 +125,9 @@ class Decision(NamedTuple):
     tac_left: Number
     by_catch: Flag = True  # if false, `effort` holds and `catch` means nothing
     effort: Number = 0.0
-    ref_biomass: Array | None = None  # what the TAC was set from
-    trigger: Array | None = None
-    unstabilised: Array | None = None  # under target_f, the TAC that the F alone would give
-    advised_fbar: Array | None = None  # under ices_msy
+    is_on_effort: bool = False  # whether the rule itself chooses an effort, and never a catch
+    trigger: Array | None = None  # the trigger biomass that the rule read
+    terms: Any = None  # the figures that it was made from, which the rule explains
 
 
 class Outcome(NamedTuple):

@@ -11,8 +11,6 @@ from muppy.model.growth import GrowthModel, GrowthNoise
 from muppy.model.population import Biology, Biomass
 from muppy.model.projection import Decision, Errors, Management, Outcome, Regime, State, YearAhead
 
-F_RULES = ("status_quo", "fbar", "f_multiplier")
-
 
 class Factors(NamedTuple):
     """Factors (...,) on one year's biology."""
@@ -47,14 +45,12 @@ class Batch(NamedTuple):
 class Standing(NamedTuple):
     """Where management stands in a simulated year, which that year's assessors know."""
 
-    harvest_rate: Number
     state: State  # of which they know only the TACs
     year: YearAhead  # of which they know what is given for the rule
 
     def managed(self, management: Management) -> Management:
-        """The assessors' own, with this year's rate and TACs."""
+        """The assessors' own, with this year's TACs."""
         return management._replace(
-            rule=management.rule._replace(harvest_rate=float(self.harvest_rate)),
             last_tac=float(self.state.last_tac),
             tac_left=float(self.state.tac_left),
         )
@@ -124,23 +120,17 @@ def _by_density(
 def true_year(
     batch: Batch, state: State, noisy: NoisyYear, level: Number | None
 ) -> tuple[Regime, YearAhead]:
-    """The year as it turns out; a `level`, if there is one, is its harvest rate or its target F."""
+    """The year as it turns out; a `level`, if there is one, is the rule's target."""
     regime = batch.regime
     year = projection.as_estimated(noisy.year, batch.regime.parameters, batch.baseline_m)
     if level is not None:
-        regime, year = at_level(regime, level), year._replace(target=level)
+        year = year._replace(target=level)
     if batch.growth and noisy.growth_noise:
         return _by_density(batch.growth, noisy.growth_noise, regime, state, year)
     return regime, year._replace(
         biology=grown(year.biology, noisy.growth),
         next_biology=grown(year.next_biology, noisy.next_growth),
     )
-
-
-def at_level(regime: Regime, level: Number) -> Regime:
-    """The regime with `level` as its rule's harvest rate."""
-    rule = regime.management.rule._replace(harvest_rate=level)
-    return regime._replace(management=regime.management._replace(rule=rule))
 
 
 def recorded(batch: Batch, year: YearAhead, outcome: Outcome) -> dict[str, Array]:
@@ -177,7 +167,7 @@ def open_loop_year(
     """One year in which the assessment is the true stock times an error."""
     regime, year = true_year(batch, state, noisy, level)
     decision = decisions.decide(regime, state, year, noisy.errors)
-    if regime.management.rule.kind in F_RULES:
+    if decision.is_on_effort:
         # The fleet misses the catch that the F stands for. Without an error, F stays exact.
         catch = projection.as_catch(regime, state, year, decision)
         is_missed = noisy.errors.implementation != 1

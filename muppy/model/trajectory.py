@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from muppy.model import decisions, population, projection, rules
+from muppy.model import decisions, population, projection
 from muppy.model.arrays import Array
+from muppy.model.fishing_year import AUTUMN_SHARE
 from muppy.model.history import History, reporting_ratio
 from muppy.model.population import Biology
-from muppy.model.projection import Management, Outcome, Regime, State, YearAhead
+from muppy.model.projection import Decision, Management, Outcome, Regime, State, YearAhead
 from muppy.model.recruitment import Recruitment
 from muppy.model.year_classes import AssumedRecruits, with_classes
 
@@ -32,6 +33,7 @@ class Trajectory(NamedTuple):
     regime: Regime
     states: list[State]  # on 1 January of each forecast year
     years: list[YearAhead]  # of the forecast
+    decisions: list[Decision]  # in each of those years
 
 
 class Outlook(NamedTuple):
@@ -76,12 +78,11 @@ def trajectory(past: History, outlook: Outlook) -> Trajectory:
     """A history that runs to year T, or a batch of them, with its forecast."""
     management, landings = outlook.management, outlook.landings
     past, regime, state, years = setting_out(past, outlook)
-    states, outcomes = [], []
+    states, decided, outcomes = [], [], []
     for year in years:
         states.append(state)
-        state, outcome = projection.advance(
-            regime, state, year, decisions.decide(regime, state, year)
-        )
+        decided.append(decisions.decide(regime, state, year))
+        state, outcome = projection.advance(regime, state, year, decided[-1])
         outcomes.append(outcome)
 
     batch, n_fitted = past.numbers.shape[:-2], len(landings)
@@ -115,6 +116,7 @@ def trajectory(past: History, outlook: Outlook) -> Trajectory:
         regime=regime,
         states=states,
         years=years,
+        decisions=decided,
     )
 
 
@@ -133,5 +135,5 @@ def harvest_rate(catch: Array, ref_biomass: Array, by_fishing_year: bool) -> Arr
     """Y_y / B_y, or (Y_y / 3 + 2·Y_(y+1) / 3) / B_y, which the last year lacks."""
     if by_fishing_year:
         following = np.concatenate([catch[..., 1:], np.nan * catch[..., :1]], axis=-1)
-        catch = rules.AUTUMN_SHARE * catch + (1 - rules.AUTUMN_SHARE) * following
+        catch = AUTUMN_SHARE * catch + (1 - AUTUMN_SHARE) * following
     return catch / np.maximum(ref_biomass, 1e-12)

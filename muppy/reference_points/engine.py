@@ -21,6 +21,7 @@ from muppy.numerics.roots import secant_fixed_point
 from muppy.progress import in_threads
 from muppy.reference_points.conditions import Conditions
 from muppy.reference_points.curves import Curves
+from muppy.rules.ices_msy import reduced
 from muppy.settings.refpoints import Refpoints
 
 LONG_TERM_YEARS = 50
@@ -108,11 +109,11 @@ def _by_the_rule(
     selection: np.ndarray,
     biology: Biology,
 ) -> np.ndarray:
-    """F = target·min(1, SSB / trigger). With F before spawning, SSB is that under this F."""
+    """ICES' rule without its clause on B_lim. With F before spawning, SSB is at that F."""
 
     def advised(fbar: np.ndarray) -> np.ndarray:
         f = np.zeros(()) if biology.f_before_spawning is None else _fishing(fbar, selection)
-        return target * np.minimum(1, population.spawning_biomass(numbers, f, biology) / trigger)
+        return reduced(target, population.spawning_biomass(numbers, f, biology), trigger)
 
     if biology.f_before_spawning is None:
         return advised(target)

@@ -70,8 +70,8 @@ def simulation_basis(fingerprint: str, settings: Settings) -> Basis:
     rule = _digest(forecast.rule)
     if forecast.intermediate_year:
         rule += _digest(forecast.intermediate_year)
-    if forecast.rule.type == "ices_msy":
-        rule += _digest(points, include={"f_msy", "msy_b_trigger"})
+    if read := settings.rule.points_read:
+        rule += _digest(points, include=set(read))
     return {FIT: fingerprint, RULE: rule, B_LIM: _b_lim(points.b_lim)}
 
 

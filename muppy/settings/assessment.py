@@ -1,15 +1,16 @@
 """The settings of an assessment as a whole."""
 
-from typing import TYPE_CHECKING, Literal, Self, TypeAlias, TypeVar
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, TypeVar
 
 from pydantic import Field, create_model, model_validator
 
 from muppy import limits
 from muppy.registry import DEFAULT, METHODS, method_sections
+from muppy.rules.rule import Context, Rule
 from muppy.schema.base import Accepted, Section
 from muppy.settings.data import Ages, Data, Units, Years
 from muppy.settings.management import (
-    TAC_RULES,
     Biomass,
     Fbar,
     Forecast,
@@ -107,10 +108,25 @@ class Settings(Section):
         return self.years.last_known + 1 + (self.forecast.fishing_year != "autumn")
 
     @property
+    def rule(self) -> Rule[Any]:
+        """The harvest rule of the forecast."""
+        context = Context(
+            assessment_year=self.assessment_year,
+            known_years=self.years.last_known - self.years.last,
+            fishing_year=self.forecast.fishing_year,
+            has_intermediate_year=self.forecast.intermediate is not None,
+            last_tac=self.last_tac,
+            points=self.reference_points,
+            reference_biomass=self.reference,
+            ages=self.ages.all,
+            first_fished_age=self.ages.fished[0],
+        )
+        return self.forecast.rule.definition(self.forecast.rule, context)
+
+    @property
     def gives_advice(self) -> bool:
         """False for a mere projection, which has no rule, or neither a TAC nor reference points."""
-        kind, points = self.forecast.rule.type, dict(self.reference_points).values()
-        return kind in TAC_RULES or (kind != "status_quo" and any(points))
+        return self.rule.gives_advice
 
     def year_of(self, year: int) -> int:
         """A year of the settings, where 0 or less counts back from the last fitted one."""
@@ -167,6 +183,10 @@ class Settings(Section):
     def block(self, section: type[S]) -> S:
         """The block of the method in use, with its defaults if none is written."""
         return getattr(self, self.method) or section()
+
+    def with_rule_keys(self, keys: Mapping[str, Any]) -> "Settings":
+        """A copy with these keys of forecast.rule changed."""
+        return self.changed(forecast={"rule": self.forecast.rule.model_copy(update=keys)})
 
     def changed(self, **sections: object) -> "Settings":
         """A copy with sections replaced; a dict changes only those keys of its section."""

@@ -32,32 +32,12 @@ def _of_tacs(settings: Settings) -> Iterator[SettingError]:
         )
 
 
-def _of_rule(settings: Settings) -> Iterator[SettingError]:
-    forecast, rule = settings.forecast, settings.forecast.rule
-    if rule.type == "target_f" and not (rule.catches or forecast.intermediate):
-        yield SettingError(
-            "forecast.rule",
-            "a rule of type target_f needs 'catches', or forecast.intermediate_year.",
-        )
-    if forecast.advice and settings.last_advice is None:
+def _of_advice(settings: Settings) -> Iterator[SettingError]:
+    if settings.forecast.advice and settings.last_advice is None:
         yield SettingError(
             "forecast.advice",
             f"the last advice is missing. Add '{settings.tac_year}: KT', for the TAC in force.",
         )
-    if rule.type != "ices_msy":
-        return
-    if forecast.fishing_year == "autumn":
-        yield SettingError(
-            "forecast.fishing_year",
-            "ices_msy advises for the coming year. Choose calendar or september, or another rule.",
-        )
-    for name in ("f_msy", "msy_b_trigger"):
-        if getattr(settings.reference_points, name) is None:
-            yield SettingError(
-                "forecast.rule.type",
-                f"ices_msy needs reference_points.{name}. Give the agreed value, or find one with "
-                "`muppy refpoints` under another rule.",
-            )
 
 
 def _of_recruits(settings: Settings) -> Iterator[SettingError]:
@@ -110,7 +90,8 @@ def _contradictions(settings: Settings) -> Iterator[SettingError]:
             yield SettingError(("surveys", name, "kind"), problem)
 
     yield from _of_tacs(settings)
-    yield from _of_rule(settings)
+    yield from settings.rule.contradictions()
+    yield from _of_advice(settings)
     yield from _of_recruits(settings)
     if settings.period_ends != sorted(settings.period_ends):
         yield SettingError("selection.period_ends", "the years must be in rising order.")

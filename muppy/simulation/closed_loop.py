@@ -10,13 +10,12 @@ from muppy.advice.future import outlook_of
 from muppy.errors import InputError
 from muppy.estimate import Estimate
 from muppy.method import Lessons, Refit
-from muppy.model import decisions, population, projection, rules
-from muppy.model.projection import Decision, State, YearAhead
+from muppy.model import decisions, population, projection
+from muppy.model.projection import Decision
 from muppy.model.simulation import Batch, NoisyYear, Standing, recorded, true_year
 from muppy.model.trajectory import setting_out
 from muppy.registry import method_named
 from muppy.settings.assessment import Settings
-from muppy.settings.management import RATE_RULES, TAC_RULES, TARGET_RULES
 from muppy.simulation.faults import FaultyErrors, with_faults
 from muppy.simulation.noise import BATCH, Experiment, prepared
 from muppy.simulation.observed import Observer, extended
@@ -52,19 +51,6 @@ def _advice(assessed: Estimate, standing: Standing) -> tuple[Decision, float]:
         decision = decision._replace(catch=catch, by_catch=True)
     seen = population.reference_biomass(state.numbers, year.biology, management.reference)
     return decision, float(seen)
-
-
-def _rolled_over(rule: rules.Rule, state: State, year: YearAhead) -> Decision:
-    """The fallback: the last TAC stands for another year."""
-    catch = left = tac = state.last_tac
-    if rule.kind in TARGET_RULES:
-        catch = state.tac_left
-    elif rule.kind in RATE_RULES:
-        catch = rules.calendar_catch(rule, tac, tac, state.tac_left)
-        left = (1 - rules.AUTUMN_SHARE) * tac
-    return Decision(
-        year.catch if year.has_catch else catch, tac, sets_tac=True, last_tac=tac, tac_left=left
-    )
 
 
 class ClosedLoop:
@@ -124,7 +110,7 @@ class ClosedLoop:
 
     def _run(self, iteration: int, earlier: Estimate, lessons: Lessons) -> Series:
         experiment, (batch, truth) = self._experiment, self._alone(iteration)
-        state, rule, rows = batch.state, batch.regime.management.rule, []
+        state, rule, rows = batch.state, self._settings.rule, []
         observer, faults = self._observer(iteration, truth), self._settings.simulation.faults
         room = extended(self._assessor, experiment.fit.stock, experiment.years)
         refit = method_named(self._assessor.method).refitter(room, lessons)
@@ -132,9 +118,9 @@ class ClosedLoop:
             noisy, row = _at(batch.years, position), experiment.fit.n_fitted + position
             regime, year = true_year(batch, state, noisy, self._level)
             regime, year, errors = with_faults(faults, regime, year, noisy.errors)
-            standing = Standing(regime.management.rule.harvest_rate, state, year)
+            standing = Standing(state, year)
             observer.note_biology(row, year.biology)
-            fallback = _rolled_over(rule, state, year)
+            fallback = rule.rolled_over(state, year)
             assessed: Estimate | None = earlier
             with np.errstate(all="ignore"):
                 if position:  # the first year's assessment is the real one
@@ -144,7 +130,7 @@ class ClosedLoop:
                     inputs = observer.inputs(row, self._assessor)
                     assessed = _assess(refit, inputs, earlier, standing)
                 decision, seen = _advice(assessed, standing) if assessed else (fallback, np.nan)
-            if rule.kind not in TAC_RULES:
+            if not rule.sets_tac:
                 decision = decision._replace(last_tac=decision.catch)
             state, outcome = projection.advance(regime, state, year, decision, errors)
             observer.sample_catch(row, outcome.numbers, outcome.f, year.biology)

@@ -25,7 +25,7 @@ def years_needed(settings: Settings) -> int:
 def lacks_assessment_error(scenario: Scenario, closed_loop: bool) -> bool:
     """Whether a rule that reads the stock sees it as it is."""
     settings = scenario.settings
-    reads_stock = settings.forecast.rule.type != "catch"
+    reads_stock = settings.rule.level is not None
     return reads_stock and not closed_loop and not settings.simulation.assessment.sigma
 
 

@@ -207,8 +207,7 @@ def prepared(
     errors = Errors(_factors(given.assessment, seen)[:-1], assumed[:-1], taken[:-1], deviates[:-1])
     if growth_noise:
         k = _assumed_growth(_yearly_growth(experiment, settings, batch), span)
-        looks_ahead = settings.forecast.rule.type == "harvest_rate_next_year"
-        errors = errors._replace(assumed_growth=k[1:] if looks_ahead else k[:-1])
+        errors = errors._replace(assumed_growth=k[:-1], next_assumed_growth=k[1:])
     years = jax.tree.map(
         lambda *rows: np.array(rows), *build_years(settings, fit.stock, experiment.years)
     )

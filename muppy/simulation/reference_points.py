@@ -117,11 +117,8 @@ def falling_root(miss: Callable[[float], float], guess: float, highest: float) -
 
 def _limit_points(experiment: Experiment, scenario: Scenario, b_lim: float) -> list[Point]:
     """The level that puts the median SSB at B_lim, without errors of management or a trigger."""
-    rule = scenario.settings.forecast.rule.model_copy(
-        update={"b_trigger": 0.0, "upper_level": None}
-    )
-    plain = scenario.settings.changed(
-        forecast={"rule": rule},
+    rule = scenario.settings.rule
+    plain = scenario.settings.with_rule_keys(rule.keys_without_trigger()).changed(
         simulation={
             "assessment": BiasedNoise(),
             "implementation": BiasedNoise(),
@@ -149,7 +146,7 @@ def _limit_points(experiment: Experiment, scenario: Scenario, b_lim: float) -> l
     def miss(level: float) -> float:
         return float(np.log(max(medians(level)["ssb_p50"], 1e-3 * b_lim) / b_lim))
 
-    highest = rule.max_harvest_rate if scenario.by_rate else plain.forecast.max_fbar
+    highest = rule.highest_level or plain.forecast.max_fbar
     level = falling_root(miss, 1.4 * max(float(np.median(scenario.grid)), 0.1), highest)
     if level is None:
         side = f"above B_lim even at {highest:g}" if miss(0.0) > 0 else "below B_lim even unfished"

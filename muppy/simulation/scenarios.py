@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from muppy import limits
-from muppy.advice.future import long_term_f
 from muppy.errors import InputError, SettingError
+from muppy.rules.registry import RuleSettings
 from muppy.settings.assessment import Settings
 from muppy.settings.consistency import check_consistency
 from muppy.settings.document import merged, validated
-from muppy.settings.management import RATE_RULES, Rule
 from muppy.settings.simulation import Simulation
 from muppy.simulation.growth import check_growth
 
@@ -29,20 +28,19 @@ class Scenario(NamedTuple):
     @property
     def by_rate(self) -> bool:
         """Whether the levels are harvest rates."""
-        return self.settings.forecast.rule.type in RATE_RULES
+        return self.settings.rule.by_harvest_rate
 
     @property
     def own_level(self) -> float | None:
         """The level nearest to that of the settings."""
-        rule = self.settings.forecast.rule
-        own = (rule.harvest_rate or 0.0) if self.by_rate else long_term_f(self.settings)
-        return min(self.grid, key=lambda level: abs(level - own)) if self.grid else None
+        given = self.settings.rule.long_term_level
+        return min(self.grid, key=lambda level: abs(level - given), default=None)
 
 
 def _variant(settings: Settings, name: str) -> Settings:
     changes, key = dict(settings.simulation.rules[name]), ("simulation", "rules", name)
     start = {"start_ssb": changes.pop("start_ssb")} if "start_ssb" in changes else {}
-    rule = validated(Rule, merged(settings.forecast.rule.model_dump(), changes), key)
+    rule = validated(RuleSettings, merged(settings.forecast.rule.model_dump(), changes), key)
     simulation = validated(Simulation, settings.simulation.model_dump() | start, key)
     variant = settings.changed(forecast={"rule": rule}, simulation=simulation)
     check_consistency(variant)
@@ -52,16 +50,8 @@ def _variant(settings: Settings, name: str) -> Settings:
 def _scenario(
     name: str, settings: Settings, rates: Sequence[float], fbars: Sequence[float]
 ) -> Scenario:
-    rule = settings.forecast.rule
-    if rule.type in RATE_RULES:
-        return Scenario(name, settings, sorted(set(rates)) or [rule.harvest_rate or 0.0])
-    if fbars and rule.type == "status_quo":
-        settings = settings.changed(
-            forecast={"rule": rule.model_copy(update={"type": "fbar", "f": list(fbars)})}
-        )
-    if rule.type == "ices_msy" and not fbars:
-        fbars = [long_term_f(settings)]
-    return Scenario(name, settings, sorted(set(fbars)) if rule.type != "catch" else [])
+    settings = settings.with_rule_keys(settings.rule.keys_for_trials(fbars))
+    return Scenario(name, settings, settings.rule.trial_levels(rates, fbars))
 
 
 def scenarios_of(
@@ -82,7 +72,7 @@ def scenarios_of(
     if rates and not any(scenario.by_rate for scenario in scenarios):
         raise SettingError(
             "forecast.rule.type",
-            f"a rule of type {settings.forecast.rule.type} has no harvest rate. Use --fbars, or "
+            f"a rule of type {settings.rule.name} has no harvest rate. Use --fbars, or "
             "--set 'forecast.rule={type: harvest_rate, harvest_rate: 0.2, last_tac: KT}'.",
         )
     if fbars and all(scenario.by_rate or not scenario.grid for scenario in scenarios):

@@ -4,13 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from muppy.advice.future import build_rule, long_term_f
 from muppy.advice.scenarios import HIGHEST_RISK
-from muppy.model import rules
 from muppy.model.trajectory import harvest_rate
 from muppy.numerics.percentiles import percentile_columns
 from muppy.progress import in_threads
-from muppy.settings.management import TAC_RULES
 from muppy.simulation.noise import Experiment
 from muppy.simulation.scenarios import Scenario
 from muppy.simulation.series import SeriesStore
@@ -87,17 +84,13 @@ def result_tables(
 
 
 def rule_shapes(scenarios: Sequence[Scenario], ssb: float) -> Columns:
-    """Each rule's rate against its trigger biomass, if the last TAC was at its full rate."""
-    rows = []
-    built = [build_rule(scenario.settings) for scenario in scenarios]
-    top = 2 * max(float(rule.b_trigger) for rule in built) or ssb
-    for scenario, rule in zip(scenarios, built, strict=True):
-        if rule.kind in TAC_RULES:
-            full = rule.harvest_rate if scenario.by_rate else long_term_f(scenario.settings)
-            for trigger in np.linspace(0, top, 161):
-                s = rules.trigger_ratio(rule, trigger)
-                rate = rules.stabilised(rule, s, full * min(s, 1), full)
-                rows.append(
-                    {"rule": scenario.name, "trigger_biomass": trigger, "rate": float(rate)}
-                )
-    return from_rows(rows)
+    """Each rule's rate against its trigger biomass, up to twice the highest trigger or to `ssb`."""
+    rules = {scenario.name: scenario.settings.rule for scenario in scenarios}
+    # A rule without a trigger has the key of the one that it is a variant of.
+    top = 2 * max(rule.b_trigger or rule.keys.b_trigger for rule in rules.values()) or ssb
+    return from_rows(
+        {"rule": name, "trigger_biomass": biomass, "rate": rule.pressure_at(biomass)}
+        for name, rule in rules.items()
+        if rule.sets_tac
+        for biomass in np.linspace(0, top, 161)
+    )

@@ -1,6 +1,6 @@
 """Idle keys of the forecast, the harvest rule and the simulation."""
 
-from muppy.advice.future import all_years, build_msy_points
+from muppy.advice.future import all_years
 from muppy.checks.idle.data import columns_of, with_own_file
 from muppy.schema.applies import MODEL_AGES, Case, Entries, Row, Table
 from muppy.settings.management import RATE_RULES, TAC_RULES
@@ -127,7 +127,9 @@ RULE: Table = (
     Row(
         "forecast.rule",
         "trigger_year b_lim_year",
-        lambda c: not build_msy_points(c.settings),
+        lambda c: (
+            not (c.settings.reference_points.f_msy and c.settings.reference_points.msy_b_trigger)
+        ),
         causes="reference_points.f_msy reference_points.msy_b_trigger",
         since="it is for ICES' MSY rule, whose points are not given",
         remedy="give reference_points.f_msy and msy_b_trigger",

@@ -7,7 +7,7 @@ import numpy as np
 
 from muppy.advice.summary import observed_catch
 from muppy.estimate import Estimate
-from muppy.model.rules import AUTUMN_SHARE
+from muppy.model.fishing_year import AUTUMN_SHARE
 from muppy.reporting.figures import inputs as draw
 from muppy.reporting.figures.inputs import capital
 from muppy.reporting.report.model import Block, Column, Figure, Heading, Shown, Table, columns_of

@@ -6,11 +6,10 @@ import numpy as np
 
 from muppy.advice.summary import point_summary
 from muppy.estimate import Estimate
-from muppy.model.rules import AUTUMN_SHARE
+from muppy.model.fishing_year import AUTUMN_SHARE
 from muppy.notices import Code, Notice
 from muppy.review.changes.data import Update
 from muppy.settings.assessment import Settings
-from muppy.settings.management import RATE_RULES
 from muppy.tables import Columns
 
 ROUNDING = 0.005  # a TAC is the advice if it is that figure to three digits
@@ -49,6 +48,7 @@ def expected_rule(update: Update, forecast: Columns) -> dict[str, Any]:
     """The keys of this year's rule that follow from last year's `forecast`, had it come true."""
     old, new = update.old.settings, update.new.settings
     was, rule = old.forecast.rule, new.forecast.rule
+    is_same_rule = was.definition is rule.definition
     keys: dict[str, Any] = {
         "tacs": {},
         "last_tac": old.last_tac,
@@ -58,19 +58,19 @@ def expected_rule(update: Update, forecast: Columns) -> dict[str, Any]:
     if update.years_on:
         last_tac = advised(old, forecast, update.years_on - 1)
         keys |= {"last_tac": last_tac, "tac_left": None, "next_tac": None}
-    elif old.last_tac is None and was.type != rule.type:
+    elif old.last_tac is None and not is_same_rule:
         keys["last_tac"] = new.last_tac  # it came with the new rule
     if update.years_on and new.last_tac is None:
         keys["last_tac"] = None
-    if rule.type in RATE_RULES:
+    if new.rule.by_harvest_rate:
         return keys
     moved, count = new.years.last - old.years.last, len(rule.catches)
-    if rule.type == was.type:
+    if is_same_rule:
         count = max(count, len(was.catches) - moved)
         if rule.f == was.f:
             keys["f"] = was.f[count + moved - len(was.catches) :] or was.f[-1:]
     row = new.assessment_year - old.years.first
-    if rule.type == "catch":
+    if new.rule.repeats_last_catch:
         count = horizon(update) - new.years.last  # the list's end would repeat
     return keys | {"catches": forecast["catch"][row : row + count].tolist()}
 
@@ -121,7 +121,7 @@ def tac_warnings(update: Update, forecast: Columns) -> list[Notice]:
         )
     if rule.next_tac is not None and rule.next_tac == was.next_tac:
         stale("next_tac", f"{rule.next_tac:g}", "It replaces this year's advice too: remove it.")
-    if rule.type not in RATE_RULES and rule.catches and rule.catches == was.catches:
+    if not new.rule.by_harvest_rate and rule.catches and rule.catches == was.catches:
         row = new.assessment_year - old.years.first
         if _differs(rule.catches, forecast["catch"][row : row + len(rule.catches)]):
             listed = ", ".join(f"{catch:g}" for catch in rule.catches)
