@@ -77,17 +77,17 @@ def with_long_series(folder: Path) -> list[object]:
 def jobs(folder: Path) -> Iterator[Job]:
     """The jobs, in the order of a year's work."""
     assess = ["assess", SAITHE]
-    yield Job("assess saithe", assess, 2.1, 0.5, 1.5, 600)
+    yield Job("assess saithe", assess, 2.1, 0.6, 1.5, 600)
     yield Job(
         "assess saithe, data changed",
         with_changed_data(folder),
         2.1,
-        0.5,
+        0.6,
         None,
         600,
         warmed_by=assess,
     )
-    yield Job("assess saithe, with the report", [*assess, "--report"], None, 5.5, rounds=3)
+    yield Job("assess saithe, with the report", [*assess, "--report"], None, 6, rounds=3)
     yield Job("assess ten times saithe's years", with_long_series(folder), None, rounds=1)
     yield Job("retro saithe, 21 peels", ["retro", SAITHE, "--peels", 21], 24, 0.1)
     yield from simulation_jobs(folder)

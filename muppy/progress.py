@@ -34,3 +34,9 @@ def in_threads(work: Callable[[T], R], items: Sequence[T], label: str = "") -> I
         yield from tracked(pool.map(work, items), label, len(items))
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def side_by_side(jobs: Sequence[Callable[[], R]]) -> list[R]:
+    """The results of a few jobs, each in a thread, so that one is traced while others compile."""
+    with ThreadPoolExecutor(len(jobs)) as pool:
+        return [future.result() for future in [pool.submit(job) for job in jobs]]

@@ -3,26 +3,23 @@
 import gc
 import io
 import os
-import re
 import signal
 import sys
-from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import muppy
-from muppy import limits, registry
 from muppy.cli import assessing, converting, evaluating, preparing, reviewing
 from muppy.cli.options import examples, run_job
 from muppy.formats.muppet.call import is_call
+from muppy.numerics.lazy_jax import load_jax
 
 if TYPE_CHECKING:
     from muppy.jobs.common import Result
 
-_NEEDING_JAX = {"sample", "simulate", "-mcmc", "-mceval"}  # a repeated fit needs only its runtime
-_FITTING_COMMANDS = ("assess", "retro", "diagnose", "sample", "simulate", "refpoints", "ensemble")
+# These import JAX with their modules. The other commands do so when they first compile.
+_IMPORTING_JAX = {"sample", "simulate", "-mcmc", "-mceval"}
 
 app = typer.Typer(
     name="muppy",
@@ -86,56 +83,15 @@ def _prepare_process() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
-def _likely_method(arguments: list[str]) -> str:
-    """A glance before the settings are read. To be wrong either way costs only time."""
-    paths = [Path(word) for word in arguments if word.lower().endswith((".yaml", ".yml"))]
-    texts = [word for word in arguments if word.startswith(("method=", "--set=method="))][-1:]
-    while paths and not texts and len(paths) <= limits.EXTENDS_DEPTH:
-        try:
-            with paths[-1].open(encoding="utf-8", errors="ignore") as file:
-                text = file.read(limits.SETTINGS_BYTES).replace("\0", "")
-        except (OSError, ValueError):
-            break
-        texts = re.findall(r"^\W*method\W+\w+", text, re.MULTILINE)
-        if not (parent := re.search(r"^\W*extends\W*:[ \t'\"]*([^'\"#\n]+)", text, re.MULTILINE)):
-            break
-        paths.append(paths[-1].parent / parent[1].strip())
-    return re.split(r"\W", texts[0])[-1].lower() if texts else registry.DEFAULT
-
-
-def _will_fit(arguments: list[str]) -> bool:
-    fits = is_call(arguments, sys.argv[0]) or (
-        len(arguments) > 1 and arguments[0] in _FITTING_COMMANDS
-    )
-    return fits and not {"-h", "--help"} & set(arguments)
-
-
-def _preload(arguments: list[str]) -> None:
-    method = _likely_method(arguments)
-    if method not in registry.METHODS or not registry.has_part(method, "derivatives"):
-        return
-    # An exception while JAX's extensions load would crash Python. Nothing needs cleaning up yet,
-    # so until they have loaded a signal simply ends the process.
-    handlers = {
-        stop: signal.signal(stop, signal.SIG_DFL) for stop in (signal.SIGINT, signal.SIGTERM)
-    }
-    derivatives = registry.part(method, "derivatives")
-    if set(arguments) & _NEEDING_JAX:
-        import_module("muppy.numerics.compilation")
-
-    for stop, handler in handlers.items():
-        signal.signal(stop, handler)
-    derivatives.preload_derivatives()
-
-
 def main() -> None:
     """Run the command line."""
     _prepare_process()
+    arguments = sys.argv[1:]
     try:
-        if _will_fit(sys.argv[1:]):
-            _preload(sys.argv[1:])
-        if is_call(sys.argv[1:], sys.argv[0]):
-            run_job(lambda: _as_muppet(sys.argv[1:]), None)
+        if _IMPORTING_JAX & set(arguments) and not {"-h", "--help"} & set(arguments):
+            load_jax()  # where Ctrl-C cannot break it
+        if is_call(arguments, sys.argv[0]):
+            run_job(lambda: _as_muppet(arguments), None)
         else:
             app(prog_name="muppy")
     except typer.Exit as stop:

@@ -1,4 +1,8 @@
-"""The folder of compiled executables, each named after everything that shapes it.
+"""The folder of compiled executables: one file for each function and shape of its arguments.
+
+A file says which source it was made from, and which program that source gave. If no file of muppy
+has changed since, it is used at once. If any has, the function is traced again, and is compiled
+only if its program differs.
 
 The cache only ever saves time: on any doubt a file is passed over, and is built again.
 """
@@ -13,32 +17,29 @@ import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import jaxlib.version
+import jax
+import jaxlib
 import numpy as np
 
-from muppy.model.arrays import is_traced
+import muppy
+from muppy.numerics import IMPORTED_AT
 
-# Unrolling loops takes a fifth of the compile time and gains nothing here. Only the environment
-# can switch it off, and a flag unknown to JAX is fatal, hence the newest version tried.
-if jaxlib.version.__version_info__ < (0, 13):
-    os.environ.setdefault("XLA_FLAGS", "--xla_backend_extra_options=xla_cpu_disable_loop_unrolling")
-
+_PACKAGE = Path(__file__).parents[1]
 _SUFFIX = ".muppy-xla"
-_MOST_FILES = 300
+_MOST_FILES = 400
 _DIGEST_BYTES = 32
-_PLAIN, _DATA = {int, bool, str, type(None)}, (float, np.ndarray)
+_PLAIN, _DATA = {int, bool, str, type(None)}, (float, np.ndarray, jax.Array)
 
 
-class Stored(NamedTuple):
-    """One executable, in the two forms that it can be loaded from."""
+class Entry(NamedTuple):
+    """What one file holds."""
 
-    for_jax: bytes
-    code: bytes  # for the runtime alone; empty if this version of JAX does not give it
-    results: list[tuple[tuple[int, ...], np.dtype[Any]]]  # the shape and type of each
+    source: str | None  # from `source_digest`
+    program: str  # a digest of what the compiler was given
+    executable: bytes
 
 
 def cache_folder() -> Path:
@@ -50,11 +51,38 @@ def cache_folder() -> Path:
     return user_cache_path("muppy", appauthor=False)
 
 
+def digest(value: object) -> str:
+    """A short name for a value whose repr says all about it."""
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:32]
+
+
+def source_digest(function: Callable[..., Any]) -> str | None:
+    """A digest of every source file of muppy, and of the function's own wherever that lies.
+
+    Any module can reach a compiled function through an object among its constants, so none is
+    left out. There is no digest if the files may not be what is running: one has been edited since
+    the import, or muppy is installed without them.
+    """
+    total = hashlib.sha256()
+    try:
+        for path in [*sorted(_PACKAGE.rglob("*.py")), Path(inspect.getfile(function))]:
+            content = path.read_bytes()
+            if path.stat().st_mtime > IMPORTED_AT:
+                return None
+            total.update(f"{path.name} {len(content)} ".encode() + content)
+    except OSError:
+        return None
+    return total.hexdigest()
+
+
 def is_data(leaf: object) -> bool:
     """Whether a value is passed in at run time, and does not shape the executable."""
-    if type(leaf) in _PLAIN:  # a closed loop asks this a million times
-        return False
-    return isinstance(leaf, _DATA) or is_traced(leaf)
+    # The first test is the quicker, and a closed loop asks a million times.
+    return type(leaf) not in _PLAIN and isinstance(leaf, _DATA)
+
+
+def _full_name(named: Any) -> str:
+    return f"{named.__module__}.{named.__qualname__}"
 
 
 def _outline(tree: Any) -> object:
@@ -66,35 +94,33 @@ def _outline(tree: Any) -> object:
     if isinstance(tree, dict):
         return {key: _outline(tree[key]) for key in sorted(tree)}
     if isinstance(tree, tuple | list):
-        return type(tree).__name__, getattr(tree, "_fields", ()), [_outline(part) for part in tree]
-    return (np.shape(tree), np.asarray(tree).dtype.str) if is_data(tree) else tree
+        return _full_name(type(tree)), [_outline(part) for part in tree]
+    if is_data(tree):
+        return np.shape(tree), np.asarray(tree).dtype.str
+    # Any other object is compiled in. Its pickle names its class and holds all its values, which
+    # its repr need not. A lambda or a closure has no pickle, and is refused.
+    return pickle.dumps(tree)
+
+
+def _processor() -> object:
+    """The instructions that compiled code may use. Machines can share a home folder."""
+    listed = ""
+    with suppress(OSError), Path("/proc/cpuinfo").open(encoding="utf-8") as lines:
+        listed = next((line for line in lines if line.startswith(("flags", "Features"))), "")
+    return platform.machine(), np.show_config("dicts").get("SIMD Extensions"), listed
 
 
 @cache
-def _surroundings(function: Callable[..., Any]) -> str:
-    """A digest of the code, the libraries and the processor that an executable is made for."""
-    here, jax = Path(__file__), find_spec("jax")
-    sources = [
-        *sorted((here.parents[1] / "model").glob("*.py")),
-        *sorted(Path(inspect.getfile(function)).parent.glob("equations/*.py")),
-        here,
-        here.with_name("compilation.py"),
-        here.with_name("kalman.py"),
-        Path(inspect.getfile(function)),
-        Path(str(jax and jax.origin)).with_name("version.py"),  # read, since JAX is slow to import
-    ]
-    features = sys.modules["numpy._core._multiarray_umath"].__cpu_features__
-    versions = (jaxlib.version.__version__, sys.version, platform.machine())
-    facts = (function.__qualname__, versions, features, os.environ.get("XLA_FLAGS"))
-    return hashlib.sha256(
-        b"".join(path.read_bytes() for path in sources) + repr(facts).encode()
-    ).hexdigest()[:32]
+def _environment() -> str:
+    """A digest of the libraries and the processor that an executable is made for."""
+    versions = [library.__version__ for library in (muppy, jax, jaxlib, np)]
+    return digest((versions, sys.version, _processor(), os.environ.get("XLA_FLAGS")))
 
 
 def path_for(function: Callable[..., Any], example: Any, constants: Any) -> Path:
     """Where the executable of a function of arguments like these is kept."""
-    shape = hashlib.sha256(repr(_outline((example, constants))).encode()).hexdigest()[:32]
-    return cache_folder() / f"{_surroundings(function)}-{shape}{_SUFFIX}"
+    key = digest((_environment(), _full_name(function), _outline((example, constants))))
+    return cache_folder() / f"{function.__name__.strip('_<>')}-{key}{_SUFFIX}"
 
 
 def _is_private(path: Path) -> bool:
@@ -105,41 +131,32 @@ def _is_private(path: Path) -> bool:
     return status.st_uid == os.getuid() and not status.st_mode & 0o022
 
 
-def _oldest_first(folder: Path, prefix: str = "") -> list[Path]:
-    with suppress(OSError):  # another run may be tidying the folder
-        return sorted(folder.glob(f"{prefix}*{_SUFFIX}"), key=lambda file: file.stat().st_mtime)
-    return []
+def _checksum(path: Path, payload: bytes) -> bytes:
+    return hashlib.sha256(path.name.encode() + payload).digest()
 
 
-def last_used(function: Callable[..., Any]) -> Path | None:
-    """The executable that this function last ran as."""
-    return next(reversed(_oldest_first(cache_folder(), _surroundings(function))), None)
-
-
-def mark_used(path: Path) -> None:
-    """The most recently used stay longest, and are preloaded."""
-    with suppress(OSError):
-        os.utime(path)
-
-
-def read(path: Path) -> Stored | None:
-    """What a file holds, if it is whole and the user's own."""
+def read(path: Path) -> Entry | None:
+    """What a file holds, if it is whole and the user's own. It then counts as recently used."""
     with suppress(Exception):  # whatever is wrong with the file, compiling again mends it
         content = path.read_bytes()
-        digest, payload = content[:_DIGEST_BYTES], content[_DIGEST_BYTES:]
-        if _is_private(path) and hashlib.sha256(path.name.encode() + payload).digest() == digest:
-            return Stored(*pickle.loads(payload))
+        checksum, payload = content[:_DIGEST_BYTES], content[_DIGEST_BYTES:]
+        if _is_private(path) and checksum == _checksum(path, payload):
+            with suppress(OSError):
+                os.utime(path)
+            return Entry(*pickle.loads(payload))
     return None
 
 
-def write(path: Path, stored: Stored) -> None:
-    """Keep an executable, and drop the least used if there are too many."""
-    payload = pickle.dumps(tuple(stored))
-    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-        draft = Path(folder, path.name)
-        draft.write_bytes(hashlib.sha256(path.name.encode() + payload).digest() + payload)
-        draft.chmod(0o600)
-        draft.replace(path)  # in one step, so that another run never sees half of it
-    for old in _oldest_first(path.parent)[:-_MOST_FILES]:
-        old.unlink()
+def write(path: Path, entry: Entry) -> None:
+    """Keep an executable, and drop the least recently used if there are too many."""
+    payload = pickle.dumps(tuple(entry))
+    with suppress(OSError):  # the folder may be read-only, or another run may be tidying it
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+            draft = Path(folder, path.name)
+            draft.write_bytes(_checksum(path, payload) + payload)
+            draft.chmod(0o600)
+            draft.replace(path)  # in one step, so that another run never sees half of it
+        files = sorted(path.parent.glob(f"*{_SUFFIX}"), key=lambda file: file.stat().st_mtime)
+        for old in files[:-_MOST_FILES]:
+            old.unlink()

@@ -51,7 +51,7 @@ class Filtered(NamedTuple):
 def _inverter() -> Callable[[Array], tuple[Array, Array, Array]]:
     """From S to S⁻¹, log det S, and the inverse of its Cholesky factor, which has no slopes.
 
-    It is written out since a stored executable runs without JAX, and so without its LAPACK.
+    It is written out since JAX sets its LAPACK up while it traces, which a stored executable skips.
     """
     import jax
     import jax.numpy as jnp

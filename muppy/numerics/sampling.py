@@ -10,7 +10,6 @@ For those, z·root is stretched by a sinh, so that a few steps cross the plateau
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
@@ -20,11 +19,12 @@ import numpy as np
 
 from muppy.model import arrays as xp
 from muppy.model.arrays import Array, in_use
-from muppy.numerics import cache
 from muppy.numerics.compilation import compiled
 from muppy.numerics.layout import Layout
 from muppy.numerics.optimiser import Derivatives, minimise
 from muppy.progress import in_threads, tracked
+
+Objective = Callable[[Array, Any], Array]
 
 _BLOCK = 50  # steps in one call of the compiled function
 _TARGET_ACCEPTANCE = 0.85
@@ -36,21 +36,11 @@ _PLATEAU = 12.0  # a fall there of less than this marks a plateau
 class Posterior(NamedTuple):
     """What is sampled: e to the minus `objective(vector, constants)`, within a layout's bounds."""
 
-    objective: Callable[[Array, Any], Array]  # in NumPy and in JAX
+    objective: Objective  # in NumPy and in JAX
     constants: Any
     derivatives: Derivatives  # of the same
     layout: Layout
     optimum: np.ndarray
-
-
-@dataclass(frozen=True, repr=False)
-class _Code:
-    """A function among an executable's constants, which the cache knows by its source."""
-
-    function: Callable[[Array, Any], Array]
-
-    def __repr__(self) -> str:
-        return cache.path_for(self.function, None, None).name
 
 
 class _Space(NamedTuple):
@@ -139,16 +129,16 @@ def _stretch(space: _Space, posterior: Posterior, widest: np.ndarray) -> np.ndar
     return np.where(has_plateau & (errors < widest / 3), 0.5, 1e-6) / errors
 
 
-def _block(chain: _Chain, constants: tuple[_Code, Any, _Space]) -> tuple[Array, Array, Array]:
+def _block(chain: _Chain, constants: tuple[Objective, Any, _Space]) -> tuple[Array, Array, Array]:
     """One block of steps: the positions, which steps diverged, and the adapted step size."""
     import blackjax
     from blackjax.adaptation.step_size import dual_averaging_adaptation
 
-    code, model, space = constants
+    objective, model, space = constants
 
     def log_density(z: Array) -> Array:
         u, log_slope = space.unbounded(z)
-        return (log_slope - sum(space.beyond(u))).sum() - code.function(space.vector(u), model)
+        return (log_slope - sum(space.beyond(u))).sum() - objective(space.vector(u), model)
 
     kernel = blackjax.nuts.build_kernel()
     start_averaging, average, averaged = dual_averaging_adaptation(_TARGET_ACCEPTANCE)
@@ -189,7 +179,7 @@ def nuts(
     start = _Chain(
         np.zeros(2, np.uint32), np.zeros(size), np.ones(size), np.array(0.2), np.array(True)
     )
-    run = compiled(_block, start, (_Code(posterior.objective), posterior.constants, space))
+    run = compiled(_block, start, (posterior.objective, posterior.constants, space))
     state = [start._replace(z=rng.standard_normal(size)) for _ in range(chains)]
     n_warm, n_kept = max(-(-warmup // _BLOCK), 4), -(-count // _BLOCK)
     positions: list[np.ndarray] = []

@@ -1,23 +1,19 @@
-"""Every last year of an assessment runs on one executable, and a stored one runs without JAX."""
+"""Every last year of an assessment runs on one executable."""
 
 import re
 import shutil
-import subprocess
-import sys
 
-import jax
 import numpy as np
 import pytest
-from support import ROOT, shared
+from support import shared
 
 from muppy.formats.muppet.fitting import fit_as_muppet
 from muppy.jobs.common import load
 from muppy.methods.catch_at_age import room
-from muppy.methods.catch_at_age.derivatives import derivatives
 from muppy.methods.catch_at_age.equations.likelihood import objective
 from muppy.methods.catch_at_age.fit import fit_stock
 from muppy.methods.catch_at_age.problem import build_problem
-from muppy.numerics import compilation, runtime
+from muppy.numerics import cache, compilation
 
 SAITHE = "saithe-2021/base/saithe.dat.opt"
 CONTROL_FILES = [
@@ -26,11 +22,6 @@ CONTROL_FILES = [
     "cod/smx/icecod.dat.opt.final",
     "haddock/StdSettings/icehad.dat.opt.final",
 ]
-WITHOUT_JAX = """
-import sys
-from muppy.jobs.common import load
-print(load(sys.argv[1], []).fit().objective, "jax" in sys.modules)
-"""
 
 
 def copied(name, folder):
@@ -57,7 +48,7 @@ def test_20_last_years_have_one_executable_and_their_own_objective(
 
     def uncompiled(model):
         size = sum(slot.size for slot in model.slots)
-        paths.add(runtime.cache.path_for(objective, np.zeros(size), model))
+        paths.add(cache.path_for(objective, np.zeros(size), model))
         return lambda vector: (objective(vector, model), vector, np.diag(vector))
 
     monkeypatch.setattr(room, "derivatives", uncompiled)
@@ -86,21 +77,3 @@ def test_padded_fits_compile_once_and_equal_the_plain_fit(tmp_path, monkeypatch)
     assert padded.objective == pytest.approx(plain.objective, abs=1e-8)
     assert padded.vector == pytest.approx(plain.vector, abs=1e-6)
     assert padded.covariance == pytest.approx(plain.covariance, rel=1e-5, abs=1e-8)
-
-
-@pytest.mark.slow
-@pytest.mark.skipif(not jax.__version__.startswith("0.10."), reason="other versions import JAX")
-def test_a_repeat_fit_needs_no_jax_and_gives_the_same(tmp_path, monkeypatch):
-    monkeypatch.setenv("MUPPY_CACHE_DIR", str(tmp_path))
-    call = [sys.executable, "-c", WITHOUT_JAX, ROOT / "tests" / "released" / "1" / "settings.yaml"]
-    first, repeat = (subprocess.check_output(call, text=True).split() for _ in range(2))
-    assert (first[1], repeat[1]) == ("True", "False")
-    assert repeat[0] == first[0]
-
-
-@pytest.mark.slow
-def test_jax_takes_over_if_the_runtime_has_changed(saithe, monkeypatch):
-    monkeypatch.setattr(runtime, "_loaded", {})
-    monkeypatch.setattr(runtime, "_xla", None)
-    value = derivatives(saithe.problem.model)(saithe.vector)[0]
-    assert value == pytest.approx(saithe.objective, abs=1e-9)

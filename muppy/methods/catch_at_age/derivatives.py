@@ -7,13 +7,13 @@ import numpy as np
 
 from muppy.methods.catch_at_age.equations.likelihood import Model, objective
 from muppy.model.arrays import Array
+from muppy.numerics.lazy_jax import compiled
 from muppy.numerics.optimiser import Derivatives
 from muppy.numerics.quasi_newton import Gradient
-from muppy.numerics.runtime import executable, preload
 
 
 def _value_gradient_hessian(vector: Array, model: Model) -> tuple[Array, ...]:
-    import jax  # slow to load, and needed only when compiling
+    import jax  # slow to load, and `check` needs none of it
     from jax.extend.core import jaxpr_as_fun
 
     # Traced once to plain operations, the objective is quicker to differentiate.
@@ -33,11 +33,6 @@ def _value_gradient(vector: Array, model: Model) -> tuple[Array, ...]:
     return jax.value_and_grad(objective)(vector, model)
 
 
-def preload_derivatives() -> None:
-    """Load the last model's executable in the background, while the inputs are being read."""
-    preload(_value_gradient_hessian)
-
-
 def as_compiled(model: Model) -> Model:
     """Without a rule that the objective does not read, so that all rules share an executable."""
     unread: Any = None
@@ -47,7 +42,7 @@ def as_compiled(model: Model) -> Model:
 
 def _ready(function: Callable[..., Any], model: Model) -> Callable[[np.ndarray], Any]:
     example = np.zeros(sum(slot.size for slot in model.slots))
-    return executable(function, example, as_compiled(model))
+    return compiled(function, example, as_compiled(model))
 
 
 def derivatives(model: Model) -> Derivatives:

@@ -18,12 +18,13 @@ from muppy.methods.state_space.equations.joint import (
 from muppy.model.arrays import Array
 from muppy.numerics.banded import Band
 from muppy.numerics.laplace import Joint
-from muppy.numerics.runtime import executable, preload, side_by_side
+from muppy.numerics.lazy_jax import compiled
+from muppy.progress import side_by_side
 
 
 def _blocks(term: Term, rows: Any) -> Any:
     """The Hessian (m, rows, m). Rows do not mix, so one direction serves them all."""
-    import jax  # slow to load, and needed only when compiling
+    import jax  # slow to load, and `check` needs none of it
 
     def along(direction: Any) -> Any:
         return jax.jvp(jax.grad(term), (rows,), (jax.numpy.broadcast_to(direction, rows.shape),))[1]
@@ -80,12 +81,6 @@ def _along(given: Array, constants: tuple[Model, int]) -> tuple[Any, ...]:
     return slopes[1], changes[0].ravel(), changes[1]
 
 
-def preload_derivatives() -> None:
-    """Load the last model's executables in the background, while the inputs are being read."""
-    for function in (_sensitivity, _curvature, _along):
-        preload(function)
-
-
 def band_of(model: Model) -> Band:
     """Where the Hessian's blocks lie."""
     places = np.arange(model.prior_precision.size).reshape(model.prior_precision.shape)
@@ -97,7 +92,7 @@ def joint_of(model: Model, n_parameters: int, band: Band) -> Joint:
 
     def ready(function: Callable[..., Any], n_more: int) -> Callable[..., tuple[np.ndarray, ...]]:
         example = np.zeros(band.size + n_parameters + n_more)
-        run = executable(function, example, (model, n_parameters))
+        run = compiled(function, example, (model, n_parameters))
         return lambda *given: run(np.concatenate(given))
 
     # The compiler lets other threads run, so the longest job starts first.

@@ -10,7 +10,7 @@ import numpy as np
 
 from muppy.methods.tsa.equations.model import Model, noises, step
 from muppy.numerics.kalman import Filtered, iterated
-from muppy.numerics.runtime import executable
+from muppy.numerics.lazy_jax import compiled
 
 _PASSES = 3
 _DIFFERENCE = 1e-5
@@ -64,7 +64,7 @@ class Point:
 
 def point_at(model: Model, theta: np.ndarray, free: np.ndarray) -> Point:
     """Filter and smooth."""
-    run = executable(_with_gradient, theta, model)
+    run = compiled(_with_gradient, theta, model)
 
     def at(theta: np.ndarray) -> Point:
         gradient, *found = run(theta)

@@ -1,1 +1,1 @@
-"""The model's own equations, as pure functions. Compiled code is keyed on these files."""
+"""The model's own equations, as pure functions."""
