@@ -18,6 +18,7 @@ from jax.experimental import serialize_executable
 
 from muppy.numerics import cache
 from muppy.numerics.cache import is_data
+from muppy.progress import cores
 
 # Unrolling loops takes a fifth of the compile time and gains nothing here. Only the environment
 # can switch it off, and a flag unknown to JAX is fatal, hence the newest version tried.
@@ -31,6 +32,7 @@ jax.config.update("jax_cpu_enable_async_dispatch", False)  # or threads would qu
 _TUNED = {
     "xla_backend_optimization_level": 1,
     "xla_disable_hlo_passes": "tree_reduction_rewriter,cse_barrier_expander",
+    "xla_cpu_parallel_codegen_split_count": cores(),  # each further part only adds work
 }
 # Each version of JAX knows other options, so these are tried in turn.
 _OPTIONS: tuple[dict[str, Any], ...] = (
