@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import typer
+from harness.forked import CAN_FORK, run_forked
 
 from muppy.cli.main import app
 from muppy.jobs.common import load
@@ -85,15 +86,19 @@ def largest_miss(values, expected):
     return float(np.max(np.abs(np.asarray(values) / expected - 1)))
 
 
-def command(*arguments, cwd=None, env=None):
-    """Run muppy as a user does, in a process of its own."""
-    done = subprocess.run(
-        [sys.executable, "-m", "muppy", *map(str, arguments)],
-        capture_output=True,
-        encoding="utf-8",
-        cwd=cwd,
-        env=os.environ | {"PYTHONUTF8": "1"} | (env or {}),
-    )
+def command(*arguments, cwd=None, env=None, fresh=False):
+    """Run muppy as a user does, in a process of its own.
+
+    The process is forked from one that has imported muppy. It is a new interpreter if `fresh` is
+    true, or if `env` changes the environment, which Python and the libraries read as they load.
+    """
+    words = list(map(str, arguments))
+    environment = os.environ | {"PYTHONUTF8": "1"} | (env or {})
+    if CAN_FORK and not (fresh or env):
+        done = run_forked(words, cwd, environment)
+    else:
+        call = [sys.executable, "-m", "muppy", *words]
+        done = subprocess.run(call, capture_output=True, encoding="utf-8", cwd=cwd, env=environment)
     assert "Traceback" not in done.stderr, done.stderr
     return done
 

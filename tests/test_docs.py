@@ -45,7 +45,7 @@ def run_page(page, tmp_path):
     for line in "".join(blocks(page, "sh")).replace("\\\n", "").splitlines():
         program, *arguments = shlex.split(line, comments=True)
         if program == "muppy":
-            done = command(*arguments, cwd=tmp_path)
+            done = command(*arguments, cwd=tmp_path, fresh=page == "README.md")
             assert done.returncode == 0, f"{line}\n{done.stderr}"
         elif program == "make":  # CI runs these for real, around the tests
             subprocess.run(["make", "--dry-run", *arguments], cwd=ROOT, check=True)
@@ -100,17 +100,18 @@ def test_the_guides_method_works(tmp_path):
     copy_as_in_the_guide("Adding a method", tmp_path)
     chosen = ["--set=method=constant_f", "--set=constant_f.terminal_f=0.25"]
     for job in ("assess", "retro"):
-        done = command(job, SAITHE, *chosen, "--out", job, cwd=tmp_path)
+        done = command(job, SAITHE, *chosen, "--out", job, cwd=tmp_path, fresh=True)
         assert done.returncode == 0, done.stderr
     summary = columns(tmp_path / "assess" / "summary.csv")
     assert summary["fbar"][summary["year"] == 2020] == pytest.approx([0.25])
-    assert command("forecast", "assess", "--out", "again", cwd=tmp_path).returncode == 0
+    again = command("forecast", "assess", "--out", "again", cwd=tmp_path, fresh=True)
+    assert again.returncode == 0
 
 
 @pytest.mark.slow
 def test_the_guides_selection_form_works(tmp_path):
     copy_as_in_the_guide("Adding a selection form", tmp_path)
-    done = command("assess", SAITHE, "--set", "selection.model=dome", cwd=tmp_path)
+    done = command("assess", SAITHE, "--set", "selection.model=dome", cwd=tmp_path, fresh=True)
     assert done.returncode == 0
 
 
