@@ -37,6 +37,11 @@ def saithe_case(name="base"):
     return shared("muppet-cases", "saithe-2021", name, "saithe.dat.opt")
 
 
+def fitted_once(cases, but):
+    """Cases as parameters, each with the mark `fits_once` unless other tests fit it too."""
+    return [pytest.param(case, marks=() if case in but else pytest.mark.fits_once) for case in cases]
+
+
 def writable_copy(source, target):
     shutil.copytree(source, target, copy_function=shutil.copyfile)
     for folder in (target, *(path for path in target.rglob("*") if path.is_dir())):

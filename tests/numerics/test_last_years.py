@@ -63,6 +63,7 @@ def test_20_last_years_have_one_executable_and_their_own_objective(
 
 
 @pytest.mark.slow
+@pytest.mark.fits_once
 def test_padded_fits_compile_once_and_equal_the_plain_fit(tmp_path, monkeypatch):
     control, compilations, compile_ = copied(SAITHE, tmp_path), [], compilation._compile
     with monkeypatch.context() as patch:

@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 import pytest
 from muppet_estimates import muppet_vector, read_par, read_std
-from support import SHARED, columns, largest_miss, problem_of, shared
+from support import SHARED, columns, fitted_once, largest_miss, problem_of, shared
 
 import muppy
 from muppy.advice.assessment import assessment_of
@@ -20,6 +20,7 @@ from muppy.runs.fit_file import read_fit
 
 CASE_LIST = SHARED / "muppet-cases" / "cases.csv"
 CASES = columns(CASE_LIST)["case"].tolist() if CASE_LIST.exists() else ["absent"]
+FITTED_ELSEWHERE = ("saithe-2021-base", "haddock", "mackerel")
 BACKWARD = ("saithe-2021-vpa", "saithe-2021-vpa-plus")
 
 # Where muppy corrects Muppet; docs/muppet.md gives each cause.
@@ -97,7 +98,7 @@ def test_function_equals_muppets_at_muppets_estimates(name, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", fitted_once(CASES, but=FITTED_ELSEWHERE))
 def test_fit_from_own_start_values(name, tmp_path, monkeypatch):
     control, expected, objective = case_of(name)
     result = muppy.assess(control, out=tmp_path)
@@ -141,6 +142,7 @@ def test_fit_from_own_start_values(name, tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
+@pytest.mark.fits_once
 @pytest.mark.xfail(strict=True, raises=AssertionError, reason="two slips of Muppet's are corrected")
 @pytest.mark.parametrize(("name", "column"), KNOWN_MISSES)
 def test_forecast_of_a_known_miss_is_within_one_percent(name, column, tmp_path):

@@ -4,7 +4,7 @@ import csv
 
 import numpy as np
 import pytest
-from support import ROOT, shared
+from support import ROOT, fitted_once, shared
 
 import muppy
 from muppy.jobs.common import load
@@ -12,6 +12,7 @@ from muppy.methods.state_space.objective import objective_of
 
 pytestmark = pytest.mark.slow
 CASES = sorted(path.parent.name for path in ROOT.parent.glob("shared/sam-cases/*/model.cfg"))
+FITTED_ELSEWHERE = ("nscod", "saithe")
 SUMS = {"R": "recruitment", "SSB": "ssb", "Fbar": "fbar", "TSB": "total_biomass"}
 
 
@@ -34,7 +35,7 @@ def test_all_cases_are_tried():
         assert sorted(row["name"] for row in csv.DictReader(file)) == CASES
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", fitted_once(CASES, but=FITTED_ELSEWHERE))
 def test_sams_objective_states_and_errors(case, tmp_path):
     fit = load(converted(case, tmp_path), []).fit()
     assert fit.converged
@@ -105,6 +106,7 @@ def test_the_defaults_fit_a_stock_and_its_five_peels(stock, tmp_path):
     assert peels["converged"].tolist() == [True] * 6
 
 
+@pytest.mark.fits_once
 def test_smoothed_m_has_an_exact_gradient_and_keeps_the_stock(tmp_path):
     """SAM gave no such case. The table is smooth already, so the fit should hardly move."""
     table = tmp_path / "data" / "natural_mortality.csv"
