@@ -4,11 +4,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
+from muppy.checks.facts import DataFacts
 from muppy.checks.idle.advice import FORECAST, LATER_ROWS, RULE, SIMULATION
 from muppy.checks.idle.data import DATA
 from muppy.checks.idle.methods import default_methods_keys, method_rows
 from muppy.checks.idle.model import MODEL
 from muppy.checks.idle.refpoints import REFPOINTS
+from muppy.checks.idle.rows import Case, Idle, idle_in
 from muppy.checks.idle.surveys import SURVEYS
 from muppy.checks.idle.vpa import VPA, assessment_sections
 from muppy.checks.overruled import cut_length, known_weights, selection_under_growth
@@ -16,7 +18,7 @@ from muppy.errors import Key, SettingError
 from muppy.methods.vpa.reader import VpaInputs
 from muppy.notices import Code, Notice
 from muppy.readers.stock_reader import Inputs
-from muppy.schema.applies import Case, Idle, idle_bounds, idle_in
+from muppy.schema import applies
 from muppy.settings.assessment import Settings
 from muppy.settings.document import Document, merged, validated
 from muppy.settings.management import Rule
@@ -60,7 +62,7 @@ def unused_in_vpa(inputs: VpaInputs) -> list[Notice]:
     """Those of a VPA. It is meant to extend an assessment, so what it inherits needs no word."""
     settings, document = inputs.settings, inputs.document
     found = [*assessment_sections(), *idle_in([*VPA, *DATA], Case(settings, inputs))]
-    found += idle_bounds(settings, settings)
+    found += applies.unused_keys(applies.Case(settings, DataFacts(settings, inputs)))
     first = document.changed_in(("vpa",))
     return _notices([idle for idle in found if document.written_in(idle.key) >= first], document)
 
@@ -77,7 +79,8 @@ def idle_keys(settings: Settings, stock: Stock) -> list[Key]:
 def _idle(case: Case) -> list[Idle]:
     rows = [*DATA, *method_rows(case.settings.method), *MODEL, *SURVEYS]
     found = idle_in([*rows, *LATER_ROWS, *FORECAST, *SIMULATION], case)
-    return [*found, *_under_every_rule(case), *idle_bounds(case.settings, case.settings)]
+    marked = applies.unused_keys(applies.Case(case.settings, DataFacts(case.settings, case.stock)))
+    return [*found, *_under_every_rule(case), *marked]
 
 
 def _variants(settings: Settings) -> Iterator[tuple[str, Settings]]:

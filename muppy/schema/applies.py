@@ -1,139 +1,224 @@
-"""What the tables of idle keys are made of, and how they are read."""
+"""How a field of the settings says when it applies, and how the keys that do not are found.
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+A field carries its conditions as markers, and fields that depend on the same thing share one:
+
+    WITH_SPAWNERS = Unless(
+        lambda case: case.section.model == "constant",
+        since="constant recruitment does not depend on the spawning stock",
+        remedy="choose another recruitment.model",
+        causes=".model",
+    )
+
+    class Recruitment(Section):
+        on_eggs: Annotated[bool, WITH_SPAWNERS] = False
+
+`OnlyIf` and `Unless` speak of a whole field, `Each` of every entry of a list or a mapping, and
+`OnlyEntries` of a mapping by age or year. A field applies if all its markers agree.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from pydantic import BaseModel
 
 from muppy.errors import Key
-from muppy.schema.base import Parameter
 
-MODEL_AGES = {
-    "causes": "ages.first ages.last",
-    "since": "the model's ages are {settings.ages.first} to {settings.ages.last}",
-}
-FISHED_AGES = {
-    "causes": "ages.first ages.first_catch ages.last",
-    "since": "the fished ages are {settings.ages.fished.start} to {settings.ages.last}",
-}
+
+class Facts(Protocol):
+    """What a condition may ask about the data. `muppy.checks.facts` gives the answers."""
+
+    @property
+    def stock(self) -> Any:
+        """The `Stock` that was read for the settings."""
+
+    @property
+    def has_files(self) -> bool:
+        """False for a stored fit, whose data files may be gone and must not be asked about."""
+
+    @property
+    def method(self) -> Any:
+        """What the method in use works out from the data: the `Facts` of its facts.py."""
+
+    def quantities_in(self, source: Any) -> set[str]:
+        """The quantities that a file of many columns supplies, or none if the source is None."""
+
+    def survey_ages(self, name: str) -> list[int]:
+        """The ages at which a survey is fitted. An index without ages has one."""
+
+    def ages_in_survey_file(self, name: str) -> list[int]:
+        """The ages that a survey's file has, fitted or not. An index without ages has none."""
 
 
 class Case(NamedTuple):
-    """What a row is asked about. Its texts may quote any of it, as in "{it.model}"."""
+    """The key that a condition is asked about, and all that the answer may depend on."""
 
-    settings: Any  # of an assessment or of a VPA
-    stock: Any  # the data that were read for them
-    closed_loop: bool | None = None  # None if the settings must serve both loops
-    key: Key = ()  # of the row's section
+    settings: Any
+    """The validated settings as a whole."""
+    facts: Facts
+    closed_loop: bool | None = None
+    """Which loop is simulated, or None if the settings must serve both."""
+    section: Any = None
+    """The section that has the field."""
+    section_key: Key = ()
+    key: Key = ()
+    """That of the field, or of one of its entries."""
+    value: Any = None
+    """What the field or the entry holds."""
 
-    @property
-    def it(self) -> Any:
-        """The row's section."""
-        return value_at(self.settings, self.key)
+    def entry(self, name: str | int) -> "Case":
+        """The case of one entry of this list or mapping."""
+        return self._replace(key=(*self.key, name), value=self.value[name])
 
-    @property
-    def name(self) -> str | int:
-        """The section's own name, such as a survey's."""
-        return self.key[1]
+    def is_default(self, name: str) -> bool:
+        """Whether another field of the section is at its default."""
+        return is_default(self.settings, (*self.section_key, name))
 
 
-class Idle(NamedTuple):
-    """A key without effect."""
+class UnusedKey(NamedTuple):
+    """A key without effect, with one of the reasons."""
 
     key: Key
-    causes: list[Key]  # the keys that make it so
+    causes: list[Key]
     since: str
     remedy: str
 
 
-class Row(NamedTuple):
-    """Keys of one section that are idle together. A * stands for each survey or list entry."""
+class Marker(ABC):
+    """Says, in a field's `Annotated`, when the field applies."""
 
-    section: str
-    keys: str  # with spaces between them; none for the section as a whole
-    when: Callable[[Case], object]
-    causes: str
+    @abstractmethod
+    def unused(self, case: Case) -> Iterator[UnusedKey]:
+        """The field, or those of its entries, that this marker finds to be without effect."""
+
+
+@dataclass(frozen=True, eq=False)
+class Explained(Marker):
+    """A marker with the words of its warning: "KEY has no effect, since ... To use it, ...".
+
+    Attributes:
+        since: Why the key has no effect. It may quote the case's `settings`, `section` and
+            `value`, as in "the model is {section.model}".
+        remedy: What would give it an effect. It may quote the same.
+        causes: The other keys that decide this, with spaces between them. If a later file or
+            `--set` changed one, the key had an effect when it was written, and gets only a
+            remark. A leading dot stands for the field's section, as in ".model", and a * for the
+            entry that the field is in, as in "surveys.*.kind".
+    """
+
+    _: KW_ONLY
     since: str
-    remedy: str  # follows "To use it, "
+    remedy: str
+    causes: str = ""
 
-    def idle(self, whole: Case) -> Iterator[Idle]:
-        """Those of its keys that are idle, and not at their default."""
-        for case in _cases(whole, self.section):
-            keys = [(*case.key, *_parts(name)) for name in self.keys.split() or [""]]
-            given = [key for key in keys if not is_default(case.settings, key)]
-            if given and self.when(case):
-                yield from (_explained(self, case, key) for key in given)
+    def explain(self, case: Case) -> UnusedKey:
+        """The case's key as one without effect, for this reason."""
+        words = {"settings": case.settings, "section": case.section, "value": case.value}
+        causes = [_resolved(cause, case) for cause in self.causes.split()]
+        return UnusedKey(case.key, causes, self.since.format(**words), self.remedy.format(**words))
 
 
-class Entries(NamedTuple):
-    """Mappings by age or year, of which only some entries are read."""
+@dataclass(frozen=True, eq=False)
+class OnlyIf(Explained):
+    """The field applies only if the condition holds. One at its default is not asked about."""
 
-    section: str
-    keys: str
+    condition: Callable[[Case], object]
+
+    def unused(self, case: Case) -> Iterator[UnusedKey]:
+        if not is_default(case.settings, case.key) and not self.condition(case):
+            yield self.explain(case)
+
+
+@dataclass(frozen=True, eq=False)
+class Unless(Explained):
+    """The field applies unless the condition holds. One at its default is not asked about."""
+
+    condition: Callable[[Case], object]
+
+    def unused(self, case: Case) -> Iterator[UnusedKey]:
+        if not is_default(case.settings, case.key) and self.condition(case):
+            yield self.explain(case)
+
+
+@dataclass(frozen=True, eq=False)
+class OnlyEntries(Explained):
+    """If the field is a mapping by age or year, only the entries for these are read."""
+
     read: Callable[[Case], Collection[int]]
-    causes: str
-    since: str
-    remedy: str = "change these"
 
-    def idle(self, whole: Case) -> Iterator[Idle]:
-        """The entries that are not read."""
-        for case in _cases(whole, self.section):
-            for key in ((*case.key, *_parts(name)) for name in self.keys.split() or [""]):
-                if isinstance(mapping := value_at(case.settings, key), dict):
-                    unread = sorted(mapping.keys() - set(self.read(case)))
-                    yield from (_explained(self, case, (*key, entry)) for entry in unread)
+    def unused(self, case: Case) -> Iterator[UnusedKey]:
+        if isinstance(case.value, dict):
+            for name in sorted(case.value.keys() - set(self.read(case))):
+                yield self.explain(case.entry(name))
 
 
-Table = Iterable[Row | Entries]
+class Each(Marker):
+    """Puts markers on every entry of a list or a mapping. The entry is the case's `value`."""
+
+    def __init__(self, *markers: Marker) -> None:
+        self.markers = markers
+
+    def unused(self, case: Case) -> Iterator[UnusedKey]:
+        for name in members(case.value):
+            for marker in self.markers:
+                yield from marker.unused(case.entry(name))
 
 
-def idle_in(table: Table, case: Case) -> list[Idle]:
-    """All that a table finds."""
-    return [idle for row in table for idle in row.idle(case)]
+Conditions: TypeAlias = Mapping[str, Sequence[Marker]]
+"""Markers by dotted key, for fields that are declared elsewhere. A * stands for any entry."""
 
 
-def idle_bounds(value: Any, settings: BaseModel, key: Key = ()) -> Iterator[Idle]:
-    """The bounds of every parameter that is fixed."""
-    if not isinstance(value, Parameter):
-        for name, inner in members(value).items():
-            yield from idle_bounds(inner, settings, (*key, name))
-    elif not value.estimate and not is_default(settings, (*key, "bounds")):
-        causes = [key, (*key, "estimate")]
-        yield Idle((*key, "bounds"), causes, "the parameter is fixed", "add 'estimate: true'")
+def unused_keys(
+    whole: Case,
+    *,
+    further: Conditions | None = None,
+    where: Callable[[Case], bool] = lambda case: True,
+) -> Iterator[UnusedKey]:
+    """Ask the markers of every field that is given, in the order of the settings.
+
+    Args:
+        whole: The settings and the facts, with no key.
+        further: Markers that hold only here, such as those of the method in use. They are asked
+            before a field's own.
+        where: Which fields to ask about. By default all.
+
+    Yields:
+        Each key without effect, once for every reason. A section comes before its parts, which
+        are asked about whether or not it applies as a whole.
+    """
+    for case, pattern in _given_fields(whole, whole.settings, (), ()):
+        if where(case):
+            declared = markers_of(type(case.section), str(case.key[-1]))
+            for marker in (*(further or {}).get(".".join(pattern), ()), *declared):
+                yield from marker.unused(case)
 
 
-def is_fixed_at(parameter: Parameter, value: float) -> bool:
-    """Whether a parameter is held at the value that leaves the model as it is without it."""
-    return not parameter.estimate and parameter.value in (value, None)
-
-
-def value_at(settings: Any, key: Key) -> Any:
-    """A key's value, or None if a block on the way to it is absent."""
-    for part in key:
-        settings = members(settings).get(part)
-    return settings
-
-
-def is_default(settings: Any, key: Key) -> bool:
-    """Whether leaving the key out would give the same value."""
-    default = None
-    for part in key:
-        if isinstance(settings, BaseModel) and not isinstance(default, Parameter):
-            if part not in settings.model_fields_set:
-                return True
-            default = _default(type(settings), str(part))
-        else:
-            default = value_at(default, (part,))
-        settings = value_at(settings, (part,))
-    if isinstance(settings, BaseModel) and isinstance(default, BaseModel):
-        return settings.model_dump() == default.model_dump()
-    return settings is None or bool(settings == default)
+def _given_fields(
+    whole: Case, block: Any, key: Key, pattern: tuple[str, ...]
+) -> Iterator[tuple[Case, tuple[str, ...]]]:
+    """Each field that is set, at any depth, and its key with a * for the names of entries."""
+    for name, value in members(block).items():
+        if not isinstance(block, BaseModel):
+            yield from _given_fields(whole, value, (*key, name), (*pattern, "*"))
+        elif name in block.model_fields_set:
+            case = whole._replace(section=block, section_key=key, key=(*key, name), value=value)
+            yield case, (*pattern, name)
+            yield from _given_fields(whole, value, case.key, (*pattern, name))
 
 
 @cache
-def _default(section: type[BaseModel], name: str) -> Any:
-    return section.model_fields[name].get_default(call_default_factory=True)
+def markers_of(section: type[BaseModel], name: str) -> list[Marker]:
+    """The markers that a field is declared with."""
+    return [note for note in section.model_fields[name].metadata if isinstance(note, Marker)]
+
+
+def _resolved(cause: str, case: Case) -> Key:
+    parts = [part for part in cause.split(".") if part]
+    if cause.startswith("."):
+        return (*case.section_key, *parts)
+    return tuple(case.key[n] if part == "*" else part for n, part in enumerate(parts))
 
 
 def members(value: Any) -> dict[Any, Any]:
@@ -145,28 +230,29 @@ def members(value: Any) -> dict[Any, Any]:
     return value if isinstance(value, dict) else {}
 
 
+def value_at(settings: Any, key: Key) -> Any:
+    """A key's value, or None if a block on the way to it is absent."""
+    for part in key:
+        settings = members(settings).get(part)
+    return settings
+
+
+def is_default(settings: Any, key: Key) -> bool:
+    """Whether leaving the key out would give the same value."""
+    value, default = settings, None
+    for part in key:
+        if isinstance(value, BaseModel) and part not in value.model_fields_set:
+            return True
+        if isinstance(value, BaseModel) and not isinstance(default, BaseModel):
+            default = _default(type(value), str(part))
+        else:  # an enclosing default comes first, as that of a parameter does for its bounds
+            default = members(default).get(part)
+        value = members(value).get(part)
+    if isinstance(value, BaseModel) and isinstance(default, BaseModel):
+        return value.model_dump() == default.model_dump()
+    return value is None or bool(value == default)
+
+
 @cache
-def _parts(dotted: str) -> Key:
-    return tuple(filter(None, dotted.split(".")))
-
-
-def _cases(whole: Case, section: str) -> Iterator[Case]:
-    keys: list[Key] = [()]
-    for part in _parts(section):
-        blocks = {key: members(value_at(whole.settings, key)) for key in keys}
-        keys = [
-            (*key, name)
-            for key, block in blocks.items()
-            for name in (block if part == "*" else [part])
-            if block.get(name) is not None
-        ]
-    return (whole._replace(key=key) for key in keys)
-
-
-def _explained(row: Row | Entries, case: Case, key: Key) -> Idle:
-    causes = [
-        tuple(case.key[n] if part == "*" else part for n, part in enumerate(_parts(cause)))
-        for cause in row.causes.split()
-    ]
-    words = {"settings": case.settings, "it": case.it}
-    return Idle(key, causes, row.since.format(**words), row.remedy.format(**words))
+def _default(section: type[BaseModel], name: str) -> Any:
+    return section.model_fields[name].get_default(call_default_factory=True)

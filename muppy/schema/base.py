@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validat
 
 from muppy.errors import Key, SettingError, nearest
 from muppy.notices import Code
+from muppy.schema.applies import OnlyIf
 
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
@@ -61,12 +62,26 @@ class Section(BaseModel):
         return values
 
 
+_ESTIMATED = OnlyIf(
+    lambda case: case.section.estimate,
+    since="the parameter is fixed",
+    remedy="add 'estimate: true'",
+    causes=". .estimate",
+)
+
+
 class Parameter(Section):
     """A number holds the parameter fixed, 'estimate' frees it, and a mapping says more."""
 
     value: float | None = Field(None, description="Fixed value, or start value if estimated.")
     estimate: bool = False
-    bounds: tuple[float, float] | None = Field(None, description="On the natural scale.")
+    bounds: Annotated[tuple[float, float] | None, _ESTIMATED] = Field(
+        None, description="On the natural scale."
+    )
+
+    def is_fixed_at(self, neutral: float) -> bool:
+        """Whether it is held at the value that leaves the model as it is without it."""
+        return not self.estimate and self.value in (neutral, None)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

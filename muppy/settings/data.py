@@ -7,6 +7,18 @@ from pydantic import Field, model_validator
 from muppy import limits
 from muppy.schema.base import Age, CalendarYear, Section, Source
 
+QUANTITIES = (
+    "catch",
+    "catch_weights",
+    "stock_weights",
+    "ssb_weights",
+    "maturity",
+    "natural_mortality",
+    "f_before_spawning",
+    "m_before_spawning",
+)
+"""The tables by year and age that have a file each, or a column in 'data.catch_and_stock'."""
+
 
 class Years(Section):
     """The years of the assessment."""
@@ -115,6 +127,11 @@ class Data(Section):
     layout: Literal["named", "muppet"] = Field(
         "named", description="'muppet' takes columns by position and a negative weight as 0."
     )
+
+    @property
+    def with_separate_file(self) -> set[str]:
+        """The quantities that have a file to themselves."""
+        return {name for name in QUANTITIES if getattr(self, name)}
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -2,7 +2,7 @@
 
 from muppy.advice.future import all_years, build_msy_points
 from muppy.checks.idle.data import columns_of, with_own_file
-from muppy.schema.applies import MODEL_AGES, Case, Entries, Row, Table
+from muppy.checks.idle.rows import MODEL_AGES, Case, Entries, Row, Table
 from muppy.settings.management import RATE_RULES, TAC_RULES
 from muppy.stock import WEIGHTS_AND_MATURITY
 

@@ -1,8 +1,8 @@
 """Idle keys of the data and the biology, in an assessment and in a VPA alike."""
 
+from muppy.checks.idle.rows import MODEL_AGES, Case, Entries, Row, Table, is_fixed_at
 from muppy.model.population import Biology
 from muppy.readers.age_tables import read_age_tables
-from muppy.schema.applies import MODEL_AGES, Case, Entries, Row, Table, is_fixed_at
 from muppy.schema.base import Source
 
 _QUANTITIES = ("catch", *Biology._fields)

@@ -1,7 +1,7 @@
 """Keys that are idle for the method in use: by its own rows, or since they are another's."""
 
+from muppy.checks.idle.rows import Idle, Row, Table, is_default
 from muppy.registry import DEFAULT, METHODS, part
-from muppy.schema.applies import Idle, Row, Table, is_default
 from muppy.settings.assessment import Settings
 from muppy.settings.document import Document, merged, validated
 from muppy.settings.unread import unread_keys

@@ -1,6 +1,6 @@
 """Idle keys of the catch, the recruitment curve and Muppet's ways, under any method."""
 
-from muppy.schema.applies import Row, Table, is_fixed_at
+from muppy.checks.idle.rows import Row, Table, is_fixed_at
 
 MODEL: Table = (
     Row(

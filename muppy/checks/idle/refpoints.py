@@ -1,6 +1,6 @@
 """Idle keys of `muppy refpoints`."""
 
-from muppy.schema.applies import Row, Table
+from muppy.checks.idle.rows import Row, Table
 
 REFPOINTS: Table = (
     Row(

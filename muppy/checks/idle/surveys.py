@@ -1,8 +1,8 @@
 """Idle keys of how a survey is read, under any method that fits one."""
 
+from muppy.checks.idle.rows import Case, Row, Table
 from muppy.readers.age_tables import AgeTable
 from muppy.readers.survey_tables import survey_tables
-from muppy.schema.applies import Case, Row, Table
 
 
 def _file(case: Case) -> AgeTable:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from muppy.checks.idle.data import columns_of, with_own_file
+from muppy.checks.idle.rows import FISHED_AGES, Case, Entries, Idle, Row, Table
 from muppy.methods.vpa.reader import LATER_YEARS
 from muppy.methods.vpa.settings import VpaSettings
-from muppy.schema.applies import FISHED_AGES, Case, Entries, Idle, Row, Table
 from muppy.settings.assessment import Settings
 
 _TIMING = {"f_before_spawning", "m_before_spawning"}

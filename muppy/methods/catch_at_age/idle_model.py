@@ -1,7 +1,7 @@
 """Idle keys of the model's dynamics and of its fishery."""
 
+from muppy.checks.idle.rows import FISHED_AGES, Case, Entries, Row, Table, is_fixed_at
 from muppy.methods.catch_at_age.dynamics import own_f_ages
-from muppy.schema.applies import FISHED_AGES, Case, Entries, Row, Table, is_fixed_at
 
 ONLY_BACKWARD = {
     "causes": "direction data.oldest_numbers",

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from muppy.checks.idle.rows import Case, Entries, Row, Table, is_default, is_fixed_at
 from muppy.methods.catch_at_age.idle_model import ONLY_BACKWARD, is_only_backward
 from muppy.methods.catch_at_age.observations import power_ages
-from muppy.schema.applies import Case, Entries, Row, Table, is_default, is_fixed_at
 from muppy.schema.base import by_age
 from muppy.settings.observations import Survey
 

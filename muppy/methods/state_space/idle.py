@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from muppy.checks.idle.rows import MODEL_AGES, Case, Entries, Row, Table, value_at
 from muppy.errors import SettingError
 from muppy.methods.state_space.cells import WITH_POWER, WITH_THE_CATCHS_ERRORS, gaps
 from muppy.methods.state_space.fleets import Fleet, catch_fleets, surveys
 from muppy.methods.state_space.settings import StateSpace
 from muppy.schema.age_groups import ages_in
-from muppy.schema.applies import MODEL_AGES, Case, Entries, Row, Table, value_at
 from muppy.settings.population import CURVE_KEYS
 
 _FISHERIES, _SURVEY = ("state_space.catch", "state_space.fleets.*"), "state_space.surveys.*"

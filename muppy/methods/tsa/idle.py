@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from muppy.checks.idle.rows import FISHED_AGES, Case, Entries, Row, Table, is_default, is_fixed_at
 from muppy.methods.tsa.setup import selection_basis
-from muppy.schema.applies import FISHED_AGES, Case, Entries, Row, Table, is_default, is_fixed_at
 from muppy.schema.base import by_age
 from muppy.settings.population import CURVE_KEYS
 

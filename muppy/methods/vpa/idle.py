@@ -1,6 +1,6 @@
 """The keys that the method reads, and when they are without effect."""
 
-from muppy.schema.applies import Entries, Row, Table
+from muppy.checks.idle.rows import Entries, Row, Table
 from muppy.settings.population import CURVE_KEYS
 
 IDLE: Table = (

@@ -1,7 +1,7 @@
 """The keys that the method reads, and when they are without effect."""
 
+from muppy.checks.idle.rows import Row, Table
 from muppy.methods.xsa.tuning import shift_of
-from muppy.schema.applies import Row, Table
 from muppy.settings.population import CURVE_KEYS
 
 IDLE: Table = (
