@@ -1,15 +1,16 @@
-"""The methods that `method:` can name. Each is a folder of muppy/methods, loaded when needed."""
+"""Loads the method that `method:` names, or one module of its folder, when it is needed."""
 
 from importlib import import_module
 from importlib.util import find_spec
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
+from muppy.methods import DEFAULT, METHODS
+
 if TYPE_CHECKING:
     from muppy.method import Method
 
-DEFAULT = "catch_at_age"
-METHODS = (DEFAULT, "state_space", "tsa", "xsa", "vpa", "given")
+__all__ = ["DEFAULT", "METHODS", "has_part", "method_named", "part"]
 
 
 def part(method: str, module: str) -> ModuleType:
@@ -23,11 +24,9 @@ def has_part(method: str, module: str) -> bool:
 
 
 def method_named(name: str) -> "Method[Any]":
-    """The METHOD of the folder's method.py."""
+    """The method of this name, which is the METHOD of its folder's method.py.
+
+    Args:
+        name: One of `METHODS`, as the validated `method` of the settings is.
+    """
     return part(name, "method").METHOD
-
-
-def method_sections() -> dict[str, Any]:
-    """The SECTION of each settings.py: the block of settings under its method's name."""
-    having = (name for name in METHODS if has_part(name, "settings"))
-    return {name: part(name, "settings").SECTION for name in having}

@@ -16,7 +16,7 @@ from muppy.advice.assessment import option_tables
 from muppy.advice.future import course_of
 from muppy.advice.summary import part_series, point_summary, yearly_series
 from muppy.advice.tac import status_table
-from muppy.checks.unused_settings import unused_in_simulation, unused_in_vpa, unused_settings
+from muppy.checks.unused_settings import unused_in_simulation, unused_settings
 from muppy.formats.documents import read_inputs, read_vpa_inputs
 from muppy.formats.muppet.result_tables import MuppetTables
 from muppy.methods.catch_at_age.fit import fit_stock
@@ -31,6 +31,7 @@ from muppy.methods.tsa import result as tsa_result
 from muppy.methods.tsa.equations import model as tsa_model
 from muppy.methods.tsa.setup import build_setup
 from muppy.methods.vpa.tables import vpa_tables
+from muppy.methods.vpa.unused_settings import unused_in_vpa
 from muppy.model.simulation import open_loop_year
 from muppy.notices import Code
 from muppy.numerics.curvature import UNUSED

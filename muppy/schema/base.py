@@ -105,11 +105,16 @@ def _over_default(given: Any, default: Parameter) -> Any:
     return dict(default) | given if isinstance(given, dict) else given
 
 
+_WITH_SIGMA = OnlyIf(
+    lambda case: case.section.sigma, since="its σ is 0", remedy="give 'sigma'", causes=".sigma"
+)
+
+
 class Noise(Section):
     """An AR(1) series on the log scale."""
 
     sigma: NonNegative = 0.0
-    autocorrelation: Correlation = 0.0
+    autocorrelation: Annotated[Correlation, _WITH_SIGMA] = 0.0
 
 
 class Source(Section):

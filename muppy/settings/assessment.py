@@ -1,12 +1,14 @@
 """The settings of an assessment as a whole."""
 
-from typing import TYPE_CHECKING, Literal, Self, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Annotated, Literal, Self, TypeAlias, TypeVar
 
 from pydantic import Field, create_model, model_validator
 
 from muppy import limits
-from muppy.registry import DEFAULT, METHODS, method_sections
+from muppy.methods import DEFAULT, METHODS
+from muppy.schema.applies import Each
 from muppy.schema.base import Accepted, Section
+from muppy.settings.conditions import population as when
 from muppy.settings.data import Ages, Data, Units, Years
 from muppy.settings.management import (
     TAC_RULES,
@@ -17,6 +19,7 @@ from muppy.settings.management import (
     ReferencePoints,
     Report,
 )
+from muppy.settings.methods import method_sections
 from muppy.settings.muppet_tables import MuppetTables
 from muppy.settings.observations import Survey, Tags
 from muppy.settings.population import (
@@ -51,13 +54,17 @@ class Settings(Section):
     data: Data
     units: Units = Field(default_factory=Units)
     direction: Literal["forward", "backward"] = "forward"
-    reweight: bool = Field(False, description="Take survey σ patterns from the backward model.")
+    reweight: Annotated[bool, when.WITH_SURVEY_BY_AGE] = Field(
+        False, description="Take survey σ patterns from the backward model."
+    )
     natural_mortality: NaturalMortality = Field(default_factory=NaturalMortality)
     spawning: Spawning = Field(default_factory=Spawning)
-    migrations: list[Migration] = Field([], max_length=limits.PARAMETERS)
-    selection: Selection = Field(default_factory=Selection)
+    migrations: Annotated[list[Migration], when.WITH_FORWARD_FIT, Each(when.IN_FITTED_YEAR)] = (
+        Field([], max_length=limits.PARAMETERS)
+    )
+    selection: Annotated[Selection, when.WITH_FORWARD_FIT] = Field(default_factory=Selection)
     catch: Catch = Field(default_factory=Catch)
-    landings: Landings = Field(default_factory=Landings)
+    landings: Annotated[Landings, when.WITH_FORWARD_FIT] = Field(default_factory=Landings)
     recruitment: Recruitment = Field(default_factory=Recruitment)
     surveys: dict[str, Survey] = Field({}, max_length=limits.SURVEYS)
     tags: Tags | None = None

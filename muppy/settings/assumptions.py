@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from muppy import limits
+from muppy.schema.applies import Case, OnlyEntries, OnlyIf
 from muppy.schema.base import CalendarYear, NonNegative, Positive, Section
 
 Span = tuple[int, int]
@@ -29,12 +30,28 @@ class IntermediateYear(Section):
         return self
 
 
+def _years_projected(case: Case) -> range:
+    """The catch options reach the year after the advice, however short the forecast is."""
+    settings = case.settings
+    return range(max(settings.years.last + settings.forecast.years, settings.advice_year + 1) + 1)
+
+
+_FORECAST_YEARS = OnlyEntries(
+    _years_projected,
+    since="the forecast ends before that year",
+    remedy="raise forecast.years",
+    causes="forecast.years",
+)
+
+
 class AssumedRecruitment(Section):
     """Recruits at the model's first age, for the year classes that are not estimated."""
 
     geometric_mean: Span | None = None
     resample: Span | None = Field(None, description="Draws from these years, around their mean.")
-    numbers: dict[CalendarYear, Positive] = Field({}, description="By year; also over estimates.")
+    numbers: Annotated[dict[CalendarYear, Positive], _FORECAST_YEARS] = Field(
+        {}, description="By year; also over estimates."
+    )
 
     @property
     def span(self) -> Span | None:
@@ -60,12 +77,20 @@ class AssumedRecruitment(Section):
         return self
 
 
+_WITH_LAST_TAC = OnlyIf(
+    lambda case: case.settings.last_tac,
+    since="there is no last TAC to change",
+    remedy="give forecast.rule.tacs",
+    causes="forecast.rule.last_tac forecast.rule.tacs",
+)
+
+
 class Scenarios(Section):
     """Further rows of the catch options."""
 
     fbars: list[NonNegative] = Field([], max_length=limits.HARVEST_RATES)
     catches: list[NonNegative] = Field([], max_length=limits.HARVEST_RATES)
     ssbs: list[Positive] = Field([], max_length=limits.HARVEST_RATES, description="A year later.")
-    tac_changes: list[Annotated[float, Field(ge=-1)]] = Field(
+    tac_changes: Annotated[list[Annotated[float, Field(ge=-1)]], _WITH_LAST_TAC] = Field(
         [-0.2, 0.2], max_length=limits.HARVEST_RATES, description="As shares of the last TAC."
     )

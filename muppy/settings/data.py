@@ -1,10 +1,11 @@
 """Settings that say what the data are and where they lie."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from muppy import limits
+from muppy.schema.applies import OnlyIf, Unless
 from muppy.schema.base import Age, CalendarYear, Section, Source
 
 QUANTITIES = (
@@ -18,6 +19,34 @@ QUANTITIES = (
     "m_before_spawning",
 )
 """The tables by year and age that have a file each, or a column in 'data.catch_and_stock'."""
+
+_WITH_PLUS_GROUP = OnlyIf(
+    lambda case: case.section.plus_group,
+    since="there is no plus group",
+    remedy="set 'ages.plus_group: true'",
+    causes=".plus_group",
+)
+_WITH_LANDINGS = OnlyIf(
+    lambda case: case.settings.data and case.settings.data.landings,
+    since="there is no landings file, and settings are always in thousand tonnes",
+    remedy="name a file as data.landings",
+    causes="data.landings",
+)
+_SUPPLIES_A_TABLE = Unless(
+    lambda case: (
+        case.section.catch
+        and case.facts.quantities_in(case.value) <= case.section.with_separate_file
+    ),
+    since="each of its columns has a file of its own under 'data', which comes first",
+    remedy="remove one of those",
+    causes=" ".join(f".{name}" for name in QUANTITIES),
+)
+_WITH_DISCARDS = OnlyIf(
+    lambda case: case.section.landed_fraction,
+    since="nothing says how much of the catch is landed",
+    remedy="name a file as data.landed_fraction",
+    causes=".landed_fraction",
+)
 
 
 class Years(Section):
@@ -51,7 +80,9 @@ class Ages(Section):
     plus_group: bool = Field(False, description="Whether the last age holds all older fish.")
     first_catch: Age | None = Field(None, description="Default: 'first'.")
     first_spawning: Age | None = Field(None, description="Default: 'first', but not 0.")
-    last_in_data: Age | None = Field(None, description="Older rows stay out of the plus group.")
+    last_in_data: Annotated[Age | None, _WITH_PLUS_GROUP] = Field(
+        None, description="Older rows stay out of the plus group."
+    )
 
     @property
     def all(self) -> range:
@@ -85,7 +116,7 @@ class Units(Section):
 
     weight: Literal["g", "kg"] = "g"
     numbers: Literal["numbers", "thousands", "millions"] = "thousands"
-    landings: Literal["t", "kt"] = "kt"
+    landings: Annotated[Literal["t", "kt"], _WITH_LANDINGS] = "kt"
 
     @property
     def to_grams(self) -> float:
@@ -106,7 +137,9 @@ class Units(Section):
 class Data(Section):
     """The files with catch and biology. A quantity's own file comes before 'catch_and_stock'."""
 
-    catch_and_stock: Source | None = Field(None, description="Many quantities by year and age.")
+    catch_and_stock: Annotated[Source | None, _SUPPLIES_A_TABLE] = Field(
+        None, description="Many quantities by year and age."
+    )
     catch: Source | None = None
     catch_weights: Source | None = None
     stock_weights: Source | None = Field(None, description="Default: the catch weights.")
@@ -116,8 +149,12 @@ class Data(Section):
     f_before_spawning: Source | None = None
     m_before_spawning: Source | None = None
     landed_fraction: Source | None = Field(None, description="Of the catch, by number.")
-    landings_weights: Source | None = Field(None, description="Default: from the catch weights.")
-    discard_weights: Source | None = Field(None, description="Default: from the catch weights.")
+    landings_weights: Annotated[Source | None, _WITH_DISCARDS] = Field(
+        None, description="Default: from the catch weights."
+    )
+    discard_weights: Annotated[Source | None, _WITH_DISCARDS] = Field(
+        None, description="Default: from the catch weights."
+    )
     landings: Source | None = Field(None, description="For years without catch at age, and checks.")
     forecast: Source | None = Field(None, description="Weights and maturity of the coming years.")
     oldest_numbers: Source | None = Field(None, description="For the backward model.")

@@ -1,10 +1,11 @@
 """Settings of density-dependent growth in the simulation. Weights are in grams."""
 
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
 from muppy.schema.base import Age, Noise, NonNegative, Positive, Section
+from muppy.settings.conditions import simulation as when
 
 
 class StartWeight(Section):
@@ -13,9 +14,13 @@ class StartWeight(Section):
     age: Age
     weight: Positive = Field(description="Without crowding.")
     drop_per_million: NonNegative = Field(0.0, description="For each million fish.")
-    crowding_to_age: Age | None = Field(None, description="The oldest that count. Default: 'age'.")
+    crowding_to_age: Annotated[Age | None, when.WITH_CROWDING] = Field(
+        None, description="The oldest that count. Default: 'age'."
+    )
     lowest_weight: Positive = 1.0
-    noise: Noise = Field(default_factory=Noise, description="Multiplies the drop.")
+    noise: Annotated[Noise, when.WITH_CROWDING] = Field(
+        default_factory=Noise, description="Multiplies the drop."
+    )
 
 
 class Density(Section):
@@ -23,7 +28,9 @@ class Density(Section):
 
     intercept: Positive = 1.0
     drop_per_kt: NonNegative
-    from_age: Age | None = Field(None, description="Of the biomass. Default: the start age.")
+    from_age: Annotated[Age | None, when.FALLS_WITH_BIOMASS] = Field(
+        None, description="Of the biomass. Default: the start age."
+    )
     lowest: Positive = 0.01
     highest: Positive | None = None
 
@@ -53,13 +60,17 @@ class Growth(Section):
     """Next year's stock weight = factor·(this year's)^power·(the density's factor)."""
 
     start: StartWeight
-    younger_weights: dict[Age, Positive] = Field({}, description="Default: the forecast's.")
+    younger_weights: Annotated[dict[Age, Positive], when.AGES_BELOW_START] = Field(
+        {}, description="Default: the forecast's."
+    )
     factor: Positive
     power: float = Field(gt=0, le=1)
     density: Density
     catch_weights: CatchWeights
     maturity: MaturityBySize | None = Field(None, description="Default: the forecast's, by age.")
-    selection_noise: Noise = Field(default_factory=Noise, description="On the midpoint by size.")
+    selection_noise: Annotated[Noise, when.SELECTION_BY_SIZE] = Field(
+        default_factory=Noise, description="On the midpoint by size."
+    )
 
 
 MUPPET_GROWTH: dict[str, Any] = {

@@ -1,11 +1,13 @@
 """Settings of the files that are written in Muppet's layout."""
 
 import re
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
+from muppy.schema.applies import Unless
 from muppy.schema.base import ByAge, Positive, Section
+from muppy.settings.conditions.ages import MODEL_AGES
 from muppy.settings.management import Biomass
 
 SimulationFile = Literal[
@@ -35,15 +37,24 @@ SimulationTable = Literal["numbers", "catch_weights", "stock_weights", "maturity
 
 N_FILE_SWITCHES, N_SWITCHES = 23, 29  # those of all.mcmc come last
 
+_WITHOUT_LENGTH = Unless(
+    lambda case: case.section.catchable_length,
+    since="catchable_length is given",
+    remedy="remove that",
+    causes=".catchable_length",
+)
+
 
 class MuppetTables(Section):
     """The names and extra columns of Muppet's result tables."""
 
     prefix: str = ""
     suffix: str = ""
-    catchable_selection: ByAge | None = Field(None, description="CbioR. Default: 1 if fished.")
+    catchable_selection: Annotated[ByAge | None, _WITHOUT_LENGTH, MODEL_AGES] = Field(
+        None, description="CbioR. Default: 1 if fished."
+    )
     catchable_length: Positive | None = Field(None, description="CbioR above a length instead.")
-    catchable_mid_year: bool = True
+    catchable_mid_year: Annotated[bool, _WITHOUT_LENGTH] = True
     ref_bio_1: Biomass | None = Field(None, description="Default: 'reference_biomass'.")
     ref_bio_2: Biomass | None = Field(None, description="Default: 'reference_biomass'.")
     simulation_files: list[SimulationFile] = []

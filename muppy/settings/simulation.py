@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from muppy.schema.base import Correlation, Count, Noise, NonNegative, Positive, Section
+from muppy.settings.conditions import simulation as when
 from muppy.settings.document import merged
 from muppy.settings.growth import MUPPET_GROWTH, Growth
 
@@ -33,18 +34,26 @@ class Simulation(Section):
     """The noise and the rules of `muppy simulate`."""
 
     recruitment_noise: bool = True
-    recruitment_autocorrelation: Correlation | None = Field(
-        None, description="Used unless it is estimated. Default: the fit's fixed value."
+    recruitment_autocorrelation: Annotated[
+        Correlation | None, when.AUTOCORRELATION_IS_FIXED, when.WITH_RECRUITMENT_NOISE
+    ] = Field(None, description="Used unless it is estimated. Default: the fit's fixed value.")
+    assessment: Annotated[BiasedNoise, when.OPEN_LOOP_OR_START_ERROR] = Field(
+        default_factory=BiasedNoise
     )
-    assessment: BiasedNoise = Field(default_factory=BiasedNoise)
     implementation: BiasedNoise = Field(default_factory=BiasedNoise)
     weights: Noise = Field(default_factory=Noise)
-    assessor_weight_years: int = Field(0, ge=0, le=100, description="0: weights are known.")
-    maturity_noise: bool = False
-    assessed_ssb: Positive | None = Field(None, description="In year T. Default: the fit's.")
+    assessor_weight_years: Annotated[int, when.WEIGHTS_ARE_UNCERTAIN] = Field(
+        0, ge=0, le=100, description="0: weights are known."
+    )
+    maturity_noise: Annotated[bool, when.WITHOUT_GROWTH] = False
+    assessed_ssb: Annotated[Positive | None, when.WITH_ASSESSMENT_ERROR, when.OPEN_LOOP] = Field(
+        None, description="In year T. Default: the fit's."
+    )
     start_scaler: Positive = Field(1.0, description="Multiplies the stock in year T.")
     start_ssb: Positive | None = Field(None, description="Scales the stock in year T to this SSB.")
-    start_error: NonNegative = Field(0.0, description="Extra error in year T, in assessment σ.")
+    start_error: Annotated[NonNegative, when.WITH_ASSESSMENT_ERROR] = Field(
+        0.0, description="Extra error in year T, in assessment σ."
+    )
     density_dependent_growth: bool = Field(False, description="Fills 'growth' as Muppet has it.")
     growth: Growth | None = Field(None, validate_default=True)
     long_term_years: Count = Field(10, description="The last years, which are summarised.")
@@ -53,10 +62,10 @@ class Simulation(Section):
         {},
         description="Rules to compare, by name, each as changes to 'forecast.rule' or a start_ssb.",
     )
-    assessor: dict[str, Any] = Field(
+    assessor: Annotated[dict[str, Any], when.CLOSED_LOOP] = Field(
         {}, description="In a closed loop: changes to these settings for its assessments."
     )
-    faults: Faults = Field(default_factory=Faults)
+    faults: Annotated[Faults, when.CLOSED_LOOP] = Field(default_factory=Faults)
 
     @field_validator("growth", mode="before")
     @classmethod

@@ -11,30 +11,13 @@ from typing import Any, TypeVar
 from pydantic import BaseModel
 
 from muppy.errors import Key
-from muppy.registry import DEFAULT, part
+from muppy.methods import DEFAULT
 from muppy.schema.applies import members
+from muppy.settings.methods import keys_of
 
 M = TypeVar("M", bound=BaseModel)
 
-DEFAULT_METHODS_KEYS = (
-    "data.oldest_numbers",
-    "data.oldest_f",
-    "direction",
-    "reweight",
-    "natural_mortality.multiplier",
-    "natural_mortality.oldest",
-    "migrations",
-    "selection",
-    "catch",
-    "landings",
-    "recruitment",
-    "surveys",
-    "tags",
-    "fitting",
-    "muppet_slips.reuse_survey_residuals",
-    "muppet_slips.skip_last_tag_row",
-    "muppet_slips.unestimated_age_0",
-)
+DEFAULT_METHODS_KEYS = keys_of(DEFAULT).owns
 # These say what a file holds, and so go with the file.
 _OF_THE_CATCH = ("catch.plus_groups",)
 _OF_A_SURVEY = tuple(
@@ -78,14 +61,14 @@ def _unread(value: Any, reads: tuple[str, ...], under: Key = ()) -> Iterator[Key
 
 def is_read(method: str, key: str) -> bool:
     """Whether a method reads this key of the default one."""
-    return method == DEFAULT or bool(_meeting(tuple(key.split(".")), part(method, "idle").READS))
+    return method == DEFAULT or bool(_meeting(tuple(key.split(".")), keys_of(method).all_read))
 
 
 def unread_keys(settings: BaseModel, method: str) -> list[Key]:
     """A block is named whole if none of it is read."""
     if method == DEFAULT:
         return []
-    reads = (*part(method, "idle").READS, *_OF_THE_CATCH)
+    reads = (*keys_of(method).all_read, *_OF_THE_CATCH)
     if _meeting(("surveys",), reads):
         reads += _OF_A_SURVEY
     return list(_unread(settings, reads))

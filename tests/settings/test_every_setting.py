@@ -14,10 +14,11 @@ from pydantic import BaseModel
 from muppy import InputError
 from muppy.methods.state_space.settings import Cells, Smoothed
 from muppy.methods.vpa.settings import VpaSettings
-from muppy.registry import DEFAULT, METHODS, part
+from muppy.registry import DEFAULT, METHODS
 from muppy.schema.base import Parameter, Source
 from muppy.settings.assessment import Settings
 from muppy.settings.management import Rule
+from muppy.settings.methods import keys_of
 from muppy.settings.observations import Survey
 from muppy.settings.population import Migration, PlusGroup, Recruitment, Selection
 from muppy.settings.unread import DEFAULT_METHODS_KEYS
@@ -708,7 +709,7 @@ def test_the_method_acts(method):
     ],
 )
 def test_a_key_acts_or_says_so_under_another_method(method, key, field):
-    is_own = is_among(key, (method, *part(method, "idle").READS))
+    is_own = is_among(key, (method, *keys_of(method).all_read))
     forms = [f"{METHOD_FORMS[method]}; {form}" for form in forms_for(key, OWN_FORMS)]
     forms = forms if is_own else forms[:1]
     if method == "state_space":

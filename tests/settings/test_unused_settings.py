@@ -8,14 +8,14 @@ from support import ROOT, RUNS, SAITHE, saithe_case
 
 import muppy
 from muppy.checks.unused_settings import (
-    idle_keys,
+    removable_keys,
     unused_in_forecast,
     unused_in_simulation,
-    unused_in_vpa,
     unused_settings,
 )
 from muppy.formats.documents import read_inputs, read_vpa_inputs
 from muppy.jobs.common import load
+from muppy.methods.vpa.unused_settings import unused_in_vpa
 from muppy.readers.yaml_files import with_overrides
 from muppy.settings.assessment import Settings
 from muppy.settings.document import Document, Origin
@@ -111,7 +111,7 @@ def test_a_stored_fit_is_warned_of_new_keys_alone(written):
 def test_idle_keys_can_be_deleted_in_their_order(written):
     years = "[{year: 2011, age: 2}, {year: 2004, age: 2}, {year: 2012, age: 2}]"
     inputs = read_inputs(written(f"migrations: {years}"))
-    assert idle_keys(inputs.settings, inputs.stock) == [("migrations", 2), ("migrations", 0)]
+    assert removable_keys(inputs.settings, inputs.stock) == [("migrations", 2), ("migrations", 0)]
 
 
 def test_a_vpa_warns_of_an_assessments_keys_unless_it_inherits_them(written):

@@ -1,1 +1,1 @@
-"""Tables of the keys that can be idle: when each is, why, and how to get its effect."""
+"""Conditions that are not on their fields."""

@@ -4,10 +4,19 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from muppy.schema.applies import OnlyIf
 from muppy.schema.base import Section, Share, Source
+from muppy.settings.population import CURVE_KEYS
 
 HIGHEST_CV = 5.0
 Cv = Annotated[float, Field(ge=0, le=HIGHEST_CV)]
+
+_WITH_CV = OnlyIf(
+    lambda case: case.section.numbers_cv or case.section.f_cv,
+    since="no CV is given",
+    remedy="give given.numbers_cv or given.f_cv",
+    causes=".numbers_cv .f_cv",
+)
 
 
 class Given(Section):
@@ -15,7 +24,9 @@ class Given(Section):
 
     numbers_cv: Cv | Source | None = Field(None, description="One, or a table by year and age.")
     f_cv: Cv | Source | None = Field(None, description="One, or a table by year and age.")
-    correlation: Share = Field(1.0, description="Between the ages' errors, where CVs give them.")
+    correlation: Annotated[Share, _WITH_CV] = Field(
+        1.0, description="Between the ages' errors, where CVs give them."
+    )
     numbers_replicates: Source | None = Field(None, description="With a column 'iter'.")
     f_replicates: Source | None = Field(None, description="With a column 'iter'.")
 
@@ -28,3 +39,5 @@ class Given(Section):
 
 
 SECTION = Given
+OWNS = ("data.numbers", "data.fishing_mortality")
+READS = CURVE_KEYS

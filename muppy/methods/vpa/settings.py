@@ -1,10 +1,11 @@
 """Settings of `muppy vpa`. Numbers and weights under 'vpa' are data, so 'units' applies to them."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from muppy import limits
+from muppy.schema.applies import Conditions, OnlyEntries, OnlyIf, Unless
 from muppy.schema.base import (
     Accepted,
     ByAge,
@@ -15,15 +16,32 @@ from muppy.schema.base import (
     Section,
     Source,
 )
+from muppy.settings.conditions.ages import FISHED_AGES
 from muppy.settings.data import Ages, Data, Units, Years
 from muppy.settings.management import Biomass, Fbar
-from muppy.settings.population import NaturalMortality, Spawning
+from muppy.settings.population import CURVE_KEYS, NaturalMortality, Spawning
+
+_YEARS_BEFORE_THE_LAST = OnlyEntries(
+    lambda case: range(case.settings.years.first, case.settings.years.last),
+    since="it serves from {settings.years.first} until terminal_f takes over in "
+    "{settings.years.last}",
+    remedy="change these",
+    causes="years.first years.last",
+)
+_IN_THE_COMMAND = OnlyIf(
+    lambda case: isinstance(case.settings, VpaSettings),
+    since="only `muppy vpa` reads it",
+    remedy="run that command",
+    causes="method",
+)
 
 
 class OldestF(Section):
     """F at the oldest true age before the last year: a number, or one of these keys."""
 
-    value: Positive | dict[int, Positive] | None = Field(None, description="One, or one a year.")
+    value: Annotated[Positive | dict[int, Positive] | None, _YEARS_BEFORE_THE_LAST] = Field(
+        None, description="One, or one a year."
+    )
     data: Source | None = Field(None, description="A table by year, or by year and age.")
     mean_of: Count | None = Field(None, description="The mean of this many ages just below.")
 
@@ -43,9 +61,9 @@ class GivenStock(Section):
     """Numbers at age on 1 January, in place of a back-calculation."""
 
     year: CalendarYear
-    numbers: ByAge
-    weights: ByAge = Field(description="Of both catch and stock.")
-    maturity: ByAge | None = None
+    numbers: Annotated[ByAge, FISHED_AGES]
+    weights: Annotated[ByAge, FISHED_AGES] = Field(description="Of both catch and stock.")
+    maturity: Annotated[ByAge | None, FISHED_AGES] = None
 
 
 class Raising(Section):
@@ -59,21 +77,33 @@ class Vpa(Section):
     """The back-calculation, and what is worked out from it."""
 
     method: Literal["exact", "pope"] = "exact"
-    terminal_f: ByAge | None = Field(None, description="By age, or one F times 'selection'.")
-    selection: ByAge | None = Field(None, description="Default: the last year's F over its Fbar.")
+    terminal_f: Annotated[ByAge | None, FISHED_AGES] = Field(
+        None, description="By age, or one F times 'selection'."
+    )
+    selection: Annotated[ByAge | None, FISHED_AGES] = Field(
+        None, description="Default: the last year's F over its Fbar."
+    )
     oldest_f: OldestF | None = Field(None, description="Default: the mean of three ages below.")
     stock: GivenStock | None = None
-    f_options: list[NonNegative] = Field(
+    f_options: Annotated[list[NonNegative], _IN_THE_COMMAND] = Field(
         [], max_length=limits.HARVEST_RATES, description="Of the two-year table."
     )
-    recruits: NonNegative | list[NonNegative] | None = Field(
+    recruits: Annotated[NonNegative | list[NonNegative] | None, _IN_THE_COMMAND] = Field(
         None, description="Of the coming years. Default: the geometric mean."
     )
-    biology_years: Count = Field(3, description="Averaged for weights and maturity not given.")
-    closures: dict[str, ByAge] = Field({}, description="Each fleet's or area's share of F.")
-    cpue: Source | None = Field(None, description="Catch per effort by year and age, for Z.")
+    biology_years: Annotated[Count, _IN_THE_COMMAND] = Field(
+        3, description="Averaged for weights and maturity not given."
+    )
+    closures: Annotated[dict[str, ByAge], _IN_THE_COMMAND] = Field(
+        {}, description="Each fleet's or area's share of F."
+    )
+    cpue: Annotated[Source | None, _IN_THE_COMMAND] = Field(
+        None, description="Catch per effort by year and age, for Z."
+    )
     raising: Raising | None = None
-    catch_ratio_years: Count = Field(5, description="Averaged to predict next year's catch.")
+    catch_ratio_years: Annotated[Count, _IN_THE_COMMAND] = Field(
+        5, description="Averaged to predict next year's catch."
+    )
 
 
 class VpaSettings(Section):
@@ -116,3 +146,14 @@ class VpaSettings(Section):
 
 
 SECTION = Vpa
+READS = CURVE_KEYS
+
+_WITH_ONE_TERMINAL_F = Unless(
+    lambda case: isinstance(case.section.terminal_f, list | dict),
+    since="terminal_f is by age",
+    remedy="give one number as terminal_f, or write it as forecast.selection",
+    causes=".terminal_f",
+)
+
+CONDITIONS: Conditions = {"vpa.selection": [_WITH_ONE_TERMINAL_F]}
+"""Under `method: vpa`. Those of the command are in unused_settings.py."""
