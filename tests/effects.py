@@ -17,7 +17,7 @@ from muppy.advice.future import course_of
 from muppy.advice.summary import part_series, point_summary, yearly_series
 from muppy.advice.tac import status_table
 from muppy.checks.unused_settings import unused_in_simulation, unused_settings
-from muppy.formats.documents import read_inputs, read_vpa_inputs
+from muppy.formats.documents import read_document, read_vpa_inputs
 from muppy.formats.muppet.result_tables import MuppetTables
 from muppy.methods.catch_at_age.fit import fit_stock
 from muppy.methods.catch_at_age.result import Fit
@@ -36,8 +36,11 @@ from muppy.model.simulation import open_loop_year
 from muppy.notices import Code
 from muppy.numerics.curvature import UNUSED
 from muppy.readers import age_tables, stock_tables, survey_tables
+from muppy.readers.stock_reader import inputs_of
+from muppy.readers.yaml_files import with_overrides
 from muppy.registry import DEFAULT, method_named
 from muppy.runs.csv_files import csv_text
+from muppy.settings.assessment import Settings
 from muppy.simulation.noise import Experiment, prepared
 from muppy.simulation.scenarios import scenarios_of
 from muppy.tables import stacked
@@ -54,7 +57,7 @@ extends: stock.yaml
 surveys: {s: {data: survey.csv}}
 forecast: {years: 3}
 """
-_FITS = {}
+_FITS, _RUNS = {}, {}
 
 
 def write_stock(folder):
@@ -135,6 +138,8 @@ class Outcome(NamedTuple):
 
     def equals(self, other):
         """A parameter that only one has counts by what it does to the results."""
+        if self.results is other.results:
+            return True
         shared = self.bounds.keys() & other.bounds.keys()
         mine, theirs = jax.tree.leaves(self.results), jax.tree.leaves(other.results)
         return (
@@ -191,19 +196,36 @@ def simulated(fit, years=3):
             yield series
 
 
-def assessed(overrides, further=lambda fit: []):
-    """The objective, the summary, and what `further` makes of the fit."""
-    inputs = read_inputs("assessment.yaml", overrides)
+def _nothing_further(fit):
+    return []
+
+
+def assessed(overrides, further=_nothing_further):
+    """The objective, the summary, and what `further` makes of the fit.
+
+    Many changes come to the same settings, as when a key is dropped or is set to null. These are
+    read and worked out once, and only the warnings of their keys are found anew.
+    """
+    document = with_overrides(read_document(Path("assessment.yaml")), overrides)
+    settings = document.validate(Settings)
+    written = settings.model_dump(exclude_unset=True)
+    key = (Path.cwd(), further, repr((settings.model_dump(), written, document.warnings)))
+    if key not in _RUNS:
+        _RUNS[key] = _run(inputs_of(document), further)
+    inputs, results, bounds, warnings = _RUNS[key]
+    inputs = inputs._replace(document=document)
+    unused = [*unused_settings(inputs), *unused_in_simulation(inputs, closed_loop=False)]
+    return _outcome(inputs.settings, results, bounds, [*unused, *warnings])
+
+
+def _run(inputs, further):
     with np.errstate(all="ignore"):
         stand_ins = {DEFAULT: _at_fixed_vector, "state_space": _at_fixed_states, "tsa": _along_path}
         fit, results, bounds = stand_ins.get(inputs.settings.method, _by_other_method)(inputs)
         course = course_of(fit)
         results += [yearly_series(fit, course), part_series(fit, course), *further(fit)]
     results += [w for w in inputs.stock.warnings if w.code == Code.SUM_OF_PRODUCTS]
-    idle = [*unused_settings(inputs), *unused_in_simulation(inputs, closed_loop=False)]
-    return _outcome(
-        inputs.settings, results, bounds, [*idle, *inputs.stock.warnings, *fit.warnings]
-    )
+    return inputs, results, bounds, [*inputs.stock.warnings, *fit.warnings]
 
 
 def _by_other_method(inputs):
@@ -312,3 +334,4 @@ def tables_read_once():
         for module in (age_tables, stock_tables, survey_tables):
             stack.enter_context(patch.object(module, "read_age_tables", remembered))
         yield
+    _RUNS.clear()

@@ -48,16 +48,15 @@ class Section(BaseModel):
             return given
         values = dict(given)
         for name, field in cls.model_fields.items():
-            if isinstance(values.get(name), bool) and field.annotation not in (bool, bool | None):
+            if name not in values:
+                continue
+            if isinstance(values[name], bool) and field.annotation not in (bool, bool | None):
                 # Python would take true for 1, and a phase-like switch would pass unseen.
                 raise ValueError(f"'{name}' takes a value, not true or false")
-            if (
-                isinstance(word := values.get(name), str)
-                and get_origin(field.annotation) is Literal
-            ):
+            if isinstance(word := values[name], str) and get_origin(field.annotation) is Literal:
                 choices = {str(choice): choice for choice in get_args(field.annotation)}
                 values[name] = choices.get(word.lower(), word)
-            if name in values and isinstance(field.default, Parameter):
+            if isinstance(field.default, Parameter):
                 values[name] = _over_default(values[name], field.default)
         return values
 

@@ -12,6 +12,7 @@ from pydantic_core import ErrorDetails
 
 from muppy.errors import InputError, Key, SettingError, nearest
 from muppy.notices import Notice
+from muppy.schema.applies import members
 from muppy.schema.base import Parameter, Source
 from muppy.settings.muppet_record import MuppetRecord
 from muppy.settings.problems import Fault, Problems, faults_of, joined
@@ -140,8 +141,7 @@ def existing(folder: Path, name: str, key: Key) -> Path:
 
 def _at(values: Any, key: Key) -> Any:
     for part in key:
-        members = dict(enumerate(values)) if isinstance(values, list) else values
-        values = members.get(part, _ABSENT) if isinstance(members, dict) else _ABSENT
+        values = members(values).get(part, _ABSENT)
     return values
 
 
@@ -176,9 +176,10 @@ def sources(value: Any, key: Key = ()) -> Iterator[tuple[Key, Source]]:
     """Every data file that validated settings name."""
     if isinstance(value, Source):
         yield key, value
-    elif isinstance(value, BaseModel | dict | list):
-        for name, inner in enumerate(value) if isinstance(value, list) else dict(value).items():
-            yield from sources(inner, (*key, name))
+    else:
+        for name, inner in members(value).items():
+            if not isinstance(inner, int | float | str | None):
+                yield from sources(inner, (*key, name))
 
 
 def validated(schema: type[S], values: Any, under: Key = ()) -> S:

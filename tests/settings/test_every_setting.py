@@ -456,7 +456,7 @@ FORMS = {
     "muppet_tables.catchable": ["muppet_tables.catchable_length=45"],
 }
 PLAIN_VPA = "vpa.terminal_f=0.3"
-XSA = "method=xsa; xsa={f_shrinkage: {ages: 2}, tolerance: 1.0e-6, bootstrap: {replicates: 0}}"
+XSA = "method=xsa; xsa={f_shrinkage: {ages: 2}, tolerance: 1.0e-4, bootstrap: {replicates: 0}}"
 GIVEN = "method=given; data={numbers: given_n.csv, fishing_mortality: given_f.csv}"
 METHOD_FORMS = {
     "xsa": XSA,
