@@ -116,7 +116,7 @@ class Explained(Marker):
     def explain(self, case: Case) -> UnusedKey:
         """The case's key as one without effect, for this reason."""
         words = {"settings": case.settings, "section": case.section, "value": case.value}
-        causes = [_resolved(cause, case) for cause in self.causes.split()]
+        causes = [resolved(cause, case) for cause in self.causes.split()]
         return UnusedKey(case.key, causes, self.since.format(**words), self.remedy.format(**words))
 
 
@@ -214,7 +214,8 @@ def markers_of(section: type[BaseModel], name: str) -> list[Marker]:
     return [note for note in section.model_fields[name].metadata if isinstance(note, Marker)]
 
 
-def _resolved(cause: str, case: Case) -> Key:
+def resolved(cause: str, case: Case) -> Key:
+    """The whole key that one of a marker's `causes` stands for in this case."""
     parts = [part for part in cause.split(".") if part]
     if cause.startswith("."):
         return (*case.section_key, *parts)

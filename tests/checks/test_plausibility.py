@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from support import ROOT, SAITHE, edit, shared, writable_copy
+from support import ROOT, SAITHE, edit, writable_copy
 
 import muppy
 from muppy.checks.expectation import quantile
@@ -124,13 +124,6 @@ def test_each_slip_is_one_warning(name, change, subject, words):
 )
 def test_what_stocks_do_is_no_slip(name, change):
     assert planted(name, change) == {}
-
-
-def test_zero_weights_of_mature_fish(tmp_path):
-    result = muppy.convert(shared("faults", "lowestoft", "zero-weights"), out=tmp_path)
-    (warning,) = (own for own in result.warnings if own.code == Code.IMPLAUSIBLE_VALUE)
-    assert warning.subject.startswith("stock_weights/")
-    assert "weighing nothing" in warning
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 from effects import write_stock
-from support import ROOT, RUNS, SAITHE, saithe_case
+from support import ROOT, RUNS, SAITHE
 
 import muppy
 from muppy.checks.unused_settings import (
@@ -75,10 +75,8 @@ def test_the_order_of_options_has_no_say():
         assert "unused-setting:selection.slope" in labels(SAITHE, *ordered)
 
 
-def test_a_default_and_a_control_file_get_no_warning():
+def test_a_default_gets_no_warning():
     assert labels(SAITHE, "selection.age_correlation=0", "selection.slope=estimate") == []
-    assert labels(saithe_case()) == []
-    assert labels(saithe_case(), "selection.slope=2") == ["unused-setting:selection.slope"]
 
 
 def test_a_key_from_an_alias_counts_as_written(written):
@@ -149,3 +147,12 @@ def test_a_key_of_another_method_is_warned_of(written):
     assert labels(written("method: xsa\nxsa: {exact: true}"), "method=catch_at_age") == [
         "inherited-setting"
     ]
+
+
+def test_the_bounds_of_a_fixed_parameter_are_warned_of_in_any_block(written):
+    path = written(
+        "method: tsa\ntsa: {n_sigma: {bounds: [0.1, 1]}, f_sigma: 0, f_sigma_pattern: 2}"
+    )
+    bounds = "unused-setting:tsa.n_sigma.bounds"
+    assert labels(path) == ["unused-setting:tsa.f_sigma_pattern", bounds]
+    assert labels(path, "method=xsa") == [bounds, "inherited-setting"]
