@@ -133,7 +133,7 @@ class Outcome(NamedTuple):
     settings: dict
     results: list
     bounds: dict  # by stage and parameter
-    idle: list  # the subjects of the warnings of unused settings
+    unused: list  # the subjects of the warnings of unused settings
     subjects: set  # of all warnings
 
     def equals(self, other):
@@ -157,9 +157,9 @@ def _equal(first, second):
 
 
 def _outcome(settings, results, bounds, warnings):
-    idle = [notice.subject for notice in warnings if notice.code == Code.UNUSED_SETTING]
+    unused = [notice.subject for notice in warnings if notice.code == Code.UNUSED_SETTING]
     subjects = {notice.subject for notice in warnings}
-    return Outcome(settings.model_dump(), results, bounds, idle, subjects)
+    return Outcome(settings.model_dump(), results, bounds, unused, subjects)
 
 
 def _steps(layout):
@@ -269,9 +269,9 @@ def _along_path(inputs):
     fit = tsa_result.fit_at(setup, model.path, theta, np.zeros((size, size)), np.full(size, UNUSED))
     noises = tsa_model.noises(theta, model)
     results = [
-        tsa_model.step(model.path[0], jax.tree.map(lambda own: own[0], model.years), theta, model)[
-            0
-        ],
+        tsa_model.step(
+            model.path[0], jax.tree.map(lambda table: table[0], model.years), theta, model
+        )[0],
         tsa_model.expected_at(model.path, model.years, theta, model) * model.seen,
         model.values,
         theta[model.places.q],  # a survey's timing may move only its q
@@ -279,7 +279,7 @@ def _along_path(inputs):
     ]
     fit, results, bounds = _with_curve(fit, results)
     limits = zip(layout.names, layout.in_use, layout.lower, layout.upper, strict=True)
-    return fit, results, bounds | {name: own for name, is_used, *own in limits if is_used}
+    return fit, results, bounds | {name: ends for name, is_used, *ends in limits if is_used}
 
 
 def _with_curve(fit, results):
@@ -289,7 +289,7 @@ def _with_curve(fit, results):
     # As with the default method, bounds count whether or not they bind on this stock.
     recruitment = fit.settings.recruitment
     free = [*recruitment, *(recruitment.productivity_shift or ())]
-    bounds = {name: own.bounds for name, own in free if getattr(own, "estimate", False)}
+    bounds = {name: value.bounds for name, value in free if getattr(value, "estimate", False)}
     return fit, [*results, later], bounds
 
 

@@ -87,9 +87,9 @@ def _biology_tables(settings: Settings, stock: Stock) -> Iterator[DataTable]:
         if stand_in and (
             source is None or (past == getattr(stock.biology, stand_in.name))[:-1].all()
         ):
-            own, file = stand_in.name, stand_in.files[0]
+            supplier, file = stand_in.name, stand_in.files[0]
         elif source:
-            own, file = name, _named(source)
+            supplier, file = name, _named(source)
         else:
             continue
         later = _named(data.forecast) if data.forecast and name in WEIGHTS_AND_MATURITY else file
@@ -97,7 +97,7 @@ def _biology_tables(settings: Settings, stock: Stock) -> Iterator[DataTable]:
         if "weights" in name:
             kind, needed = WEIGHT, _needed_weights(name, settings, stock, len(values))
             values = values / settings.units.to_grams
-        if stand_in and own != name and np.array_equal(values, stand_in.values):
+        if stand_in and supplier != name and np.array_equal(values, stand_in.values):
             np.logical_or(stand_in.needed, needed, out=stand_in.needed)  # type: ignore[arg-type]
             tables[name] = stand_in
             continue
@@ -138,7 +138,7 @@ def data_tables(settings: Settings, stock: Stock) -> Iterator[DataTable]:
     yield from _catch_tables(settings, stock)
     yield from _biology_tables(settings, stock)
     for name, survey in stock.surveys.items():
-        own, n_years = settings.surveys[name], len(survey.values)
-        kind, ages = (INDEX, survey.ages) if own.kind == "at_age" else (TOTAL, None)
-        years, files = stock.years[0] + np.arange(n_years), [_named(own.data)] * n_years
+        given, n_years = settings.surveys[name], len(survey.values)
+        kind, ages = (INDEX, survey.ages) if given.kind == "at_age" else (TOTAL, None)
+        years, files = stock.years[0] + np.arange(n_years), [_named(given.data)] * n_years
         yield DataTable(f"surveys.{name}", kind, years, ages, survey.values, files, n_years)

@@ -73,10 +73,10 @@ def _year_class(table: np.ndarray) -> np.ndarray:
 def spread_by_age(residuals: np.ndarray) -> np.ndarray:
     """A standard deviation for each age, from the size that four in five residuals are below."""
     sizes = abs(residuals)
-    own, pooled = quantile(sizes, 0.8), quantile(sizes.ravel(), 0.8)
+    by_age, pooled = quantile(sizes, 0.8), quantile(sizes.ravel(), 0.8)
     counts = (~np.isnan(sizes)).sum(axis=0)
     # A short series understates its spread by chance, so it leans on the other ages.
-    leaning = np.fmax(own, (counts * own + _FEWEST_YEARS * pooled) / (counts + _FEWEST_YEARS))
+    leaning = np.fmax(by_age, (counts * by_age + _FEWEST_YEARS * pooled) / (counts + _FEWEST_YEARS))
     return np.asarray(leaning / 1.28 * (1 + _FEWEST_YEARS / np.maximum(counts, 1)))
 
 

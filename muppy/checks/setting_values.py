@@ -43,10 +43,10 @@ class Range(NamedTuple):
     unit: str = ""
 
     def widened(self, down: float, up: float = 1) -> "Range":
-        """With more room below and above."""
+        """The range with its lower end divided by `down`, and its upper end multiplied by `up`."""
         return self._replace(low=self.low / down, high=self.high * up)
 
-    def doubt(self, value: float) -> str | None:
+    def why_unlikely(self, value: float) -> str | None:
         """Why a value is unlikely. A 0 is never a slip of scale."""
         if value == 0 or self.low <= value <= self.high:
             return None
@@ -69,7 +69,8 @@ _MULTIPLIER = Range(0, 5, 1, "a multiplier is usually below 3")
 _CHANGE = Range(0, 1, 0.2, "such a share is usually from 0.1 to 0.5")
 _ERROR = Range(0, 1.5, 0.2, "on the log scale it is usually below 0.5")
 
-Doubts = Iterator[tuple[Key, str | None]]
+Verdicts = Iterator[tuple[Key, str | None]]
+"""Each key that was checked, with why its value is unlikely, or with None."""
 
 
 def _has_known_scale(stock: Stock) -> bool:
@@ -122,7 +123,7 @@ class _Scale:
         return self._around(biomass(numbers, weights), 20 if kind.above_length else 5, 2, what)
 
 
-def _rule_doubts(rule: Rule, settings: Settings, scale: _Scale) -> Doubts:
+def _check_rule(rule: Rule, settings: Settings, scale: _Scale) -> Verdicts:
     catch = scale.catch()
     ranges = {
         "b_trigger": scale.biomass(rule.trigger_biomass),
@@ -134,43 +135,46 @@ def _rule_doubts(rule: Rule, settings: Settings, scale: _Scale) -> Doubts:
         "max_change": _CHANGE,
     }
     for name, usual in ranges.items():
-        yield (name,), usual.doubt(getattr(rule, name) or 0)
+        yield (name,), usual.why_unlikely(getattr(rule, name) or 0)
     # A small catch or F is a fair question to ask of a forecast.
     rates = _MULTIPLIER if rule.type == "f_multiplier" else _F.widened(10)
     for name, usual in (("catches", catch.widened(25)), ("f", rates)):
-        yield (name,), next(filter(None, map(usual.doubt, getattr(rule, name))), None)
+        yield (name,), next(filter(None, map(usual.why_unlikely, getattr(rule, name))), None)
     for year, tac in rule.tacs.items():
-        yield ("tacs", year), scale.catch(year + 2).doubt(tac)
+        yield ("tacs", year), scale.catch(year + 2).why_unlikely(tac)
     if level := rule.upper_level:
-        yield ("upper_level", "harvest_rate"), _HARVEST_RATE.doubt(level.harvest_rate)
+        yield ("upper_level", "harvest_rate"), _HARVEST_RATE.why_unlikely(level.harvest_rate)
         usual = scale.biomass(settings.reference_biomass).widened(1, 2)
         for name in ("from_biomass", "to_biomass"):
-            yield ("upper_level", name), usual.doubt(getattr(level, name))
+            yield ("upper_level", name), usual.why_unlikely(getattr(level, name))
     whole = rule.tacs.get(settings.tac_year, rule.last_tac)
-    if whole and not catch.doubt(whole) and (rule.tac_left or 0) > 1.5 * whole:
+    if whole and not catch.why_unlikely(whole) and (rule.tac_left or 0) > 1.5 * whole:
         text = f"is {rule.tac_left:g} kt, but the whole TAC is {whole:g} kt. Check both."
         yield ("tac_left",), text
 
 
-def _forecast_doubts(settings: Settings, scale: _Scale) -> Doubts:
+def _check_forecast(settings: Settings, scale: _Scale) -> Verdicts:
     forecast, catch = settings.forecast, scale.catch().widened(25)
     for name, value in forecast.intermediate_year or ():
         usual = _F.widened(10) if name == "fbar" else catch
-        yield ("intermediate_year", name), usual.doubt(value) if isinstance(value, float) else None
+        yield (
+            ("intermediate_year", name),
+            usual.why_unlikely(value) if isinstance(value, float) else None,
+        )
     for year, advice in forecast.advice.items():
-        yield ("advice", year), scale.catch(year + 2).widened(25).doubt(advice)
+        yield ("advice", year), scale.catch(year + 2).widened(25).why_unlikely(advice)
     ranges = {"fbars": _F.widened(10), "catches": catch, "ssbs": scale.ssb, "tac_changes": _CHANGE}
     for name, usual in ranges.items():
         values = map(abs, getattr(forecast.scenarios, name))
-        yield ("scenarios", name), next(filter(None, map(usual.doubt, values)), None)
+        yield ("scenarios", name), next(filter(None, map(usual.why_unlikely, values)), None)
 
 
-def _reference_point_doubts(settings: Settings, scale: _Scale) -> Doubts:
+def _check_reference_points(settings: Settings, scale: _Scale) -> Verdicts:
     points = {name: value for name, value in settings.reference_points if value is not None}
     for name, value in list(points.items()):
         usual = {"hr": _HARVEST_RATE, "f": _F}.get(name.split("_")[0], scale.ssb)
-        if doubt := usual.doubt(value):
-            yield (name,), doubt
+        if why := usual.why_unlikely(value):
+            yield (name,), why
             del points[name]
     for lower, upper in _RISING:
         if points.get(lower, 0) > points.get(upper, np.inf):
@@ -178,13 +182,13 @@ def _reference_point_doubts(settings: Settings, scale: _Scale) -> Doubts:
             yield (lower,), text
 
 
-def _parameter_doubt(parameter: Parameter, usual: Range) -> str | None:
+def _why_parameter_is_unlikely(parameter: Parameter, usual: Range) -> str | None:
     """A start value does no harm, but a fixed one does, and bounds that shut out the usual."""
     if not parameter.estimate:
-        return usual.doubt(parameter.value or 0)
+        return usual.why_unlikely(parameter.value or 0)
     low, high = parameter.bounds or (0, np.inf)
-    doubt = usual.doubt(low if low > usual.high else high if high < usual.low else 0)
-    return doubt and f"has a bound that {doubt}"
+    why = usual.why_unlikely(low if low > usual.high else high if high < usual.low else 0)
+    return why and f"has a bound that {why}"
 
 
 def _numbers(value: Any) -> list[float]:
@@ -192,57 +196,60 @@ def _numbers(value: Any) -> list[float]:
     return list(np.ravel(list(value.values()) if isinstance(value, Mapping) else value or 0))
 
 
-def _stock_doubts(settings: Settings, scale: _Scale) -> Doubts:
+def _check_stock(settings: Settings, scale: _Scale) -> Verdicts:
     recruitment, simulation = settings.recruitment, settings.simulation
     m = _numbers(settings.natural_mortality.at_age)
-    yield ("natural_mortality", "at_age"), _M.doubt(min(m)) or _M.doubt(m[-1])
+    yield ("natural_mortality", "at_age"), _M.why_unlikely(min(m)) or _M.why_unlikely(m[-1])
     for younger, older in combinations(m[1:], 2):
         if younger * older > 0 and not 1 / 8 < older / younger < 8:
             text = f"has both {figure(younger)} and {figure(older)}. Is a point misplaced?"
             yield ("natural_mortality", "at_age"), text
     # Beverton and Holt's curve may level off far above the recruitment that was seen.
     usual = scale.recruits.widened(1, 10 if recruitment.model == "beverton_holt" else 1)
-    yield ("recruitment", "r_max"), _parameter_doubt(recruitment.r_max, usual)
+    yield ("recruitment", "r_max"), _why_parameter_is_unlikely(recruitment.r_max, usual)
     if not recruitment.on_eggs and recruitment.model != "constant":
         usual = scale.ssb.widened(1 if recruitment.model == "hockey_stick" else 20, 2)
-        yield ("recruitment", "breakpoint"), _parameter_doubt(recruitment.breakpoint, usual)
+        yield (
+            ("recruitment", "breakpoint"),
+            _why_parameter_is_unlikely(recruitment.breakpoint, usual),
+        )
     if by_ssb := recruitment.sigma_by_ssb:
         key = ("recruitment", "sigma_by_ssb", "reference_ssb")
-        yield key, scale.ssb.widened(4, 4).doubt(by_ssb.reference_ssb)
+        yield key, scale.ssb.widened(4, 4).why_unlikely(by_ssb.reference_ssb)
     for name in ("start_ssb", "assessed_ssb"):
-        yield ("simulation", name), scale.ssb.doubt(getattr(simulation, name) or 0)
-    yield ("simulation", "start_scaler"), _MULTIPLIER.doubt(simulation.start_scaler)
+        yield ("simulation", name), scale.ssb.why_unlikely(getattr(simulation, name) or 0)
+    yield ("simulation", "start_scaler"), _MULTIPLIER.why_unlikely(simulation.start_scaler)
     for name in ("assessment", "implementation", "weights"):
         for part in ("sigma", "bias"):
             size = abs(getattr(getattr(simulation, name), part, 0))
-            yield ("simulation", name, part), _ERROR.doubt(size)
+            yield ("simulation", name, part), _ERROR.why_unlikely(size)
 
 
-def _doubts(settings: Settings, scale: _Scale) -> Doubts:
-    def under(section: Key, doubts: Doubts) -> Doubts:
-        return (((*section, *key), doubt) for key, doubt in doubts)
+def _check_all(settings: Settings, scale: _Scale) -> Verdicts:
+    def under(section: Key, verdicts: Verdicts) -> Verdicts:
+        return (((*section, *key), why) for key, why in verdicts)
 
     rule = settings.forecast.rule
-    yield from under(("forecast", "rule"), _rule_doubts(rule, settings, scale))
-    yield from under(("forecast",), _forecast_doubts(settings, scale))
-    yield from under(("reference_points",), _reference_point_doubts(settings, scale))
-    yield from _stock_doubts(settings, scale)
+    yield from under(("forecast", "rule"), _check_rule(rule, settings, scale))
+    yield from under(("forecast",), _check_forecast(settings, scale))
+    yield from under(("reference_points",), _check_reference_points(settings, scale))
+    yield from _check_stock(settings, scale)
     for name, given in settings.simulation.rules.items():
         section, changes = ("simulation", "rules", name), dict(given)
         if isinstance(start := changes.pop("start_ssb", None), int | float) and start > 0:
-            yield (*section, "start_ssb"), scale.ssb.doubt(start)
+            yield (*section, "start_ssb"), scale.ssb.why_unlikely(start)
         with suppress(ValidationError):  # `simulate` refuses it, and says why
-            own = Rule.model_validate(merged(rule.model_dump(), changes))
-            doubts = _rule_doubts(own, settings, scale)
-            yield from under(section, (doubt for doubt in doubts if doubt[0][0] in changes))
+            variant = Rule.model_validate(merged(rule.model_dump(), changes))
+            verdicts = _check_rule(variant, settings, scale)
+            yield from under(section, ((key, why) for key, why in verdicts if key[0] in changes))
 
 
 def implausible_settings(settings: Settings, document: Document, stock: Stock) -> Iterator[Notice]:
     """A warning for each key, with its place, the usual range and the likely slip."""
     named = set()
-    for key, doubt in _doubts(settings, _Scale(settings, stock)):
-        if doubt and key not in named:
+    for key, why in _check_all(settings, _Scale(settings, stock)):
+        if why and key not in named:
             named.add(key)
             name = ".".join(map(str, key))
-            text = f"{document.origin(key).place}: {name} {doubt}"
+            text = f"{document.origin(key).place}: {name} {why}"
             yield Notice(Code.IMPLAUSIBLE_SETTING, text, name)

@@ -84,25 +84,25 @@ def _row_levels(table: DataTable, scaled: np.ndarray) -> Iterator[Finding]:
     levels = np.append(0, np.cumsum(steps * is_jump))
     levels -= np.sort(levels[rows < table.n_past])[(rows < table.n_past).sum() // 2]
     for run in np.split(np.arange(len(rows)), np.flatnonzero(is_jump) + 1):
-        own, level = rows[run], levels[run[0]]
-        scaled[own] -= level
+        run_rows, level = rows[run], levels[run[0]]
+        scaled[run_rows] -= level
         entering = steps[[n for n in (run[0] - 1, run[-1]) if 0 <= n < len(steps)]]
-        is_drifting = len(own) > 2 and (table.kind.is_count or table.ages is None)
-        is_vouched = table.vouched is not None and table.vouched[own].all()
+        is_drifting = len(run_rows) > 2 and (table.kind.is_count or table.ages is None)
+        is_vouched = table.vouched is not None and table.vouched[run_rows].all()
         least = max(_LASTING_STEP * is_drifting, limit)
         if is_vouched or abs(level) < least / 2 or abs(entering).max() < least:
             continue
         level = np.sign(level) * abs(entering).mean()
-        column = int(np.nanargmax(table.values[own[0]]))
-        near = rows[np.argsort(abs(rows - own[0]), kind="stable")]
-        usual = table.values[near[~np.isin(near, own)][:5], column]
-        years = "-".join(map(str, np.unique(table.years[own[[0, -1]]])))
+        column = int(np.nanargmax(table.values[run_rows[0]]))
+        near = rows[np.argsort(abs(rows - run_rows[0]), kind="stable")]
+        usual = table.values[near[~np.isin(near, run_rows)][:5], column]
+        years = "-".join(map(str, np.unique(table.years[run_rows[[0, -1]]])))
         whole = "" if table.ages is None else " over all ages"
         yield Finding(
             f"for {years} is {figure(np.exp(level))} times the years beside it{whole}: "
-            f"{_place(table, own[0], column)} has {table.values[own[0], column]:.6g}, and they "
+            f"{_place(table, run_rows[0], column)} has {table.values[run_rows[0], column]:.6g}, and they "
             f"have {span(np.nan_to_num(usual))}. {likely_slip(np.exp(level), table.kind.units)}",
-            own[0],
+            run_rows[0],
         )
 
 

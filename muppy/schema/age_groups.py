@@ -35,7 +35,7 @@ Groups: TypeAlias = list[AgeGroup] | dict[str, AgeGroup]
 def flat_from(ages: Sequence[int], age: int | None) -> Groups:
     """Each age alone, up to one that the older ones join. By default the last two share."""
     first = min(max(ages[-1] - 1 if age is None else age, ages[0]), ages[-1])
-    return [*(own for own in ages if own < first), f"{first}+"]
+    return [*(younger for younger in ages if younger < first), f"{first}+"]
 
 
 def labelled(groups: Groups, owner: str) -> dict[str, int | str]:
@@ -52,12 +52,12 @@ def labels_by_age(
     labels: dict[int, str] = {}
     span = f"{ages[0]} to {ages[-1]}" if len(ages) else "none"
     for label, text in labelled(groups, owner).items():
-        own = sorted(ages_in(text).intersection(ages))
-        if not own:
+        members = sorted(ages_in(text).intersection(ages))
+        if not members:
             raise SettingError(key, f"the group {text} is outside the ages, {span}. Remove it.")
-        if twice := [age for age in own if age in labels]:
+        if twice := [age for age in members if age in labels]:
             raise SettingError(key, f"age {twice[0]} is in two groups. Keep it in one.")
-        labels |= dict.fromkeys(own, label)
+        labels |= dict.fromkeys(members, label)
     if for_all and (left := [age for age in ages if age not in labels]):
         raise SettingError(key, f"age {left[0]} is in no group. Cover the ages {span}.")
     return [labels.get(age) for age in ages]

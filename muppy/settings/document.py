@@ -126,7 +126,9 @@ class Document:
 
     def files_read(self, settings: BaseModel) -> list[Path]:
         """The settings files and the data that they name, so that none is overwritten."""
-        return self.files + [Path(own.file) for _, own in sources(settings) if not own.cells]
+        return self.files + [
+            Path(source.file) for _, source in sources(settings) if not source.cells
+        ]
 
 
 def existing(folder: Path, name: str, key: Key) -> Path:
@@ -196,8 +198,8 @@ def validated(schema: type[S], values: Any, under: Key = ()) -> S:
         known[key] = beside
         rivals.setdefault(key, []).append(error)
     faults, offered = [], set()
-    for key, own in rivals.items():
-        best = min(own, key=lambda error: error["type"].endswith("_type"))
+    for key, forms in rivals.items():
+        best = min(forms, key=lambda error: error["type"].endswith("_type"))
         # A misspelt key also makes the right one missing; the spelling is the better message.
         if best["type"] == "extra_forbidden":
             close = get_close_matches(str(key[-1]).lower(), known[key], n=1, cutoff=0.5)

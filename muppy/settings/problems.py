@@ -43,7 +43,8 @@ def joined(faults: Sequence[Fault]) -> InputError:
     if count == 1:
         return unique[0].error
     lines = _listed(unique)
-    lines += [f"and {count - len(lines)} more."] * (count > len(lines))
+    if count > len(lines):
+        lines.append(f"and {count - len(lines)} more.")
     text = "\n  ".join([f"{count} problems:", *lines])
     has_keys = any(isinstance(fault.error, SettingError) for fault in unique)
     error = SettingError((), text) if has_keys else InputError(text)

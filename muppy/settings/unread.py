@@ -43,7 +43,7 @@ def _meeting(key: Key, patterns: tuple[str, ...]) -> list[int]:
     return [
         len(parts)
         for parts in (pattern.split(".") for pattern in patterns)
-        if all(part in ("*", own) for part, own in zip(parts, key, strict=False))
+        if all(part in ("*", name) for part, name in zip(parts, key, strict=False))
     ]
 
 

@@ -150,8 +150,8 @@ def test_what_stocks_do_is_no_slip(name, change):
     ],
 )
 def test_settings_out_of_scale(change, words):
-    key = change.split("=")[0] + ".2019" * ("tacs" in change)
-    found = {own.subject: own for own in implausible_values(read_inputs(SAITHE, [change]))}
+    key = change.split("=")[0] + (".2019" if "tacs" in change else "")
+    found = {notice.subject: notice for notice in implausible_values(read_inputs(SAITHE, [change]))}
     assert words in found[key]
     assert found[key].code == Code.IMPLAUSIBLE_SETTING
     assert len(found) == 1 or key.startswith(("natural_mortality", "reference_points.b_lim"))

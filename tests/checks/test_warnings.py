@@ -62,22 +62,22 @@ def test_strict_stops_before_anything_is_written(job, tmp_path):
 def test_codes_reach_json_and_stored_runs(tmp_path):
     done = command("assess", WHITING, "--set", IN_TONNES, "--json", "--out", tmp_path)
     figures = json.loads(done.stdout)
-    assert [own["text"] for own in figures["warning_details"]] == figures["warnings"]
-    assert "implausible-setting" in [own["code"] for own in figures["warning_details"]]
+    assert [detail["text"] for detail in figures["warning_details"]] == figures["warnings"]
+    assert "implausible-setting" in [detail["code"] for detail in figures["warning_details"]]
     for job in (muppy.forecast, muppy.report):
         with pytest.raises(muppy.InputError, match="implausible-setting"):
             job(tmp_path, strict=True)
 
 
 @pytest.mark.slow
-def test_accepted_warnings_pass_and_an_idle_entry_is_named():
+def test_accepted_warnings_pass_and_an_unmatched_entry_is_named():
     accepted = "accept_warnings=[forecast.rule.b_trigger, catch/2010/3, no-b-lim]"
     result = muppy.assess(WHITING, overrides=[IN_TONNES, accepted], strict=True)
-    assert [own["subject"] for own in result.headline["accepted_warnings"]] == [
+    assert [detail["subject"] for detail in result.headline["accepted_warnings"]] == [
         "forecast.rule.b_trigger"
     ]
-    (idle,) = (own for own in result.warnings if own.code == "nothing-accepted")
-    assert "catch/2010/3" in idle
+    (unmatched,) = (notice for notice in result.warnings if notice.code == "nothing-accepted")
+    assert "catch/2010/3" in unmatched
 
 
 def test_a_total_of_fewer_ages_than_the_models_is_warned_of():
@@ -85,7 +85,7 @@ def test_a_total_of_fewer_ages_than_the_models_is_warned_of():
 
     def subjects(*changes):
         result = muppy.check(SAITHE, overrides=[total, *changes])
-        return [own.subject for own in result.warnings if own.code == "data-reinterpreted"]
+        return [notice.subject for notice in result.warnings if notice.code == "data-reinterpreted"]
 
     assert subjects("surveys.spring.first_age=null") == ["surveys.spring"]
     assert subjects() == []

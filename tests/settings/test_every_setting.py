@@ -368,7 +368,7 @@ FORMS = {
     "migrations": BACKWARD,
     "selection": [
         *(
-            f"selection.model={form}" + "; selection.sigma=0.2" * (form == "random_walk")
+            f"selection.model={form}" + ("; selection.sigma=0.2" if form == "random_walk" else "")
             for form in choices(Selection, "model")[1:]
         ),
         "selection.flat_from_age=1",
@@ -467,7 +467,7 @@ METHOD_FORMS = {
 }
 TOTALS = {
     kind: f"surveys.s={{kind: {kind}, data: index.csv}}"
-    + "; data.landed_fraction=shares.csv" * (kind == "landings")
+    + ("; data.landed_fraction=shares.csv" if kind == "landings" else "")
     for kind in choices(Survey, "kind")[1:]
 }
 FLEET_FORMS = {
@@ -477,7 +477,7 @@ FLEET_FORMS = {
     "f_correlation": ["{f_groups: [1+]}", "{f_groups: [1-2, 3+]}"],
 }
 # Under its own method, the forms that a key needs besides the plain one.
-OWN_FORMS = {
+FORMS_UNDER_METHOD = {
     "xsa.population_shrinkage": ["xsa.power_to_age=2"],
     "xsa.f_shrinkage": ["ages.last=5", "ages.last=5; xsa.f_shrinkage.used=false"],
     "xsa.taper": ["xsa.taper.used=false"],
@@ -610,25 +610,27 @@ def verdict(run, form, key, before, after):
     context = [text for start, text in CONTEXTS.items() if key.startswith(start)]
     start = (
         *filter(None, "; ".join([*context, form]).split("; ")),
-        *[f"{key}={before}"] * (before is not None),
+        *([] if before is None else [f"{key}={before}"]),
     )
     changed = (*start, f"{key}={after}")
     old, new = outcome(run, start), outcome(run, changed)
     if old is None or new is None:
         return "refused"
-    idle = [name for name in new.idle if f"{name}."[: len(key) + 1] in f"{key}."[: len(name) + 1]]
-    if not idle:
+    unused = [
+        name for name in new.unused if f"{name}."[: len(key) + 1] in f"{key}."[: len(name) + 1]
+    ]
+    if not unused:
         if not new.equals(old):
             return "acts"
-        if new.idle != old.idle or key in new.subjects:
+        if new.unused != old.unused or key in new.subjects:
             return "warned"
         is_restated = new.settings == old.settings or (key, after) in AS_BY_DEFAULT
         return "restated" if is_restated else f"nothing changes: {changed}"
     # An entry of a list cannot be taken out by itself, and a VPA needs some of its keys.
-    without = outcome(run, (*changed, *(f"{name}=null" for name in idle)))
-    is_whole = not any(name.split(".")[-2:-1] in (["catches"], ["recruits"]) for name in idle)
+    without = outcome(run, (*changed, *(f"{name}=null" for name in unused)))
+    is_whole = not any(name.split(".")[-2:-1] in (["catches"], ["recruits"]) for name in unused)
     acts = is_whole and without is not None and not new.equals(without)
-    return f"{idle} is warned of, but acts: {changed}" if acts else "warned"
+    return f"{unused} is warned of, but acts: {changed}" if acts else "warned"
 
 
 @pytest.fixture(scope="module")
@@ -661,7 +663,10 @@ def walked(schema):
 
 
 def forms_for(key, table):
-    return ["", *(form for start, own in table.items() if key.startswith(start) for form in own)]
+    return [
+        "",
+        *(form for start, forms in table.items() if key.startswith(start) for form in forms),
+    ]
 
 
 def is_among(key, names):
@@ -702,21 +707,21 @@ def test_the_method_acts(method):
         for p in walked(Settings)
         for method in OTHER_METHODS
         if is_among(p.id, (*DEFAULT_METHODS_KEYS, *OTHERS_KEYS))
-        # Another method's block is idle as a whole, so one key of this large one shows it.
+        # Another method's block is unused as a whole, so one key of this large one shows it.
         and (
             method == "state_space" or not p.id.startswith("state_space.") or p.id.endswith("hold")
         )
     ],
 )
 def test_a_key_acts_or_says_so_under_another_method(method, key, field):
-    is_own = is_among(key, (method, *keys_of(method).all_read))
-    forms = [f"{METHOD_FORMS[method]}; {form}" for form in forms_for(key, OWN_FORMS)]
-    forms = forms if is_own else forms[:1]
+    is_read = is_among(key, (method, *keys_of(method).all_read))
+    forms = [f"{METHOD_FORMS[method]}; {form}" for form in forms_for(key, FORMS_UNDER_METHOD)]
+    forms = forms if is_read else forms[:1]
     if method == "state_space":
         forms += [f"{METHOD_FORMS[method]}; {form}" for form in forms_for(key, SHARED_FORMS)[1:]]
     verdicts = walk(assessed, forms, key, field)
     assert verdicts - SOUND == set()
-    assert "acts" in verdicts or not is_own or is_among(key, NEVER_ACTING)
+    assert "acts" in verdicts or not is_read or is_among(key, NEVER_ACTING)
 
 
 @pytest.mark.slow

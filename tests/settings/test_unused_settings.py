@@ -1,4 +1,4 @@
-"""Whom a warning of an idle key is owed to, and what it says."""
+"""Whom a warning of an unused key is owed to, and what it says."""
 
 from pathlib import Path
 
@@ -29,7 +29,7 @@ def written(tmp_path, monkeypatch):
     write_stock(tmp_path)
     monkeypatch.chdir(tmp_path)
 
-    def write(text, name="own.yaml", extends="assessment.yaml"):
+    def write(text, name="mine.yaml", extends="assessment.yaml"):
         Path(name).write_text(f"extends: {extends}\n{text}\n", encoding="utf-8")
         return name
 
@@ -53,11 +53,13 @@ def test_a_file_that_wins_is_named_with_the_way_round_it(written):
 
 def test_a_trigger_under_a_rule_on_f_stops_a_strict_run(written):
     path = written(TARGET_F.replace("target_f", "fbar"))
-    with pytest.raises(muppy.InputError, match=r"own.yaml, line 2: forecast.rule.b_trigger has no"):
+    with pytest.raises(
+        muppy.InputError, match=r"mine.yaml, line 2: forecast.rule.b_trigger has no"
+    ):
         load(path, [], strict=True)
 
 
-def test_keys_that_a_later_change_makes_idle_get_one_remark(written):
+def test_keys_that_a_later_change_leaves_unused_get_one_remark(written):
     changes = ["forecast.rule={type: fbar, f: [0.2]}", "selection.model=logistic_age"]
     (remark,) = unused_settings(read_inputs(SAITHE, changes))
     assert not remark.can_change_advice
@@ -106,7 +108,7 @@ def test_a_stored_fit_is_warned_of_new_keys_alone(written):
     assert warning.subject == "forecast.rule.tac_left"
 
 
-def test_idle_keys_can_be_deleted_in_their_order(written):
+def test_unused_keys_can_be_deleted_in_their_order(written):
     years = "[{year: 2011, age: 2}, {year: 2004, age: 2}, {year: 2012, age: 2}]"
     inputs = read_inputs(written(f"migrations: {years}"))
     assert removable_keys(inputs.settings, inputs.stock) == [("migrations", 2), ("migrations", 0)]
