@@ -31,6 +31,10 @@ def implausible_cells(settings: Settings, stock: Stock) -> Iterator[Notice]:
 
 
 def implausible_values(inputs: Inputs) -> Iterator[Notice]:
-    """A warning for each, with the usual range and the likely slip."""
+    """A warning for each unlikely cell or setting, with the usual range and the likely slip.
+
+    Args:
+        inputs: The settings, with the document that they came from and the data.
+    """
     yield from implausible_cells(inputs.settings, inputs.stock)
     yield from implausible_settings(inputs.settings, inputs.document, inputs.stock)

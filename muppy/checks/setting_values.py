@@ -245,7 +245,13 @@ def _check_all(settings: Settings, scale: _Scale) -> Verdicts:
 
 
 def implausible_settings(settings: Settings, document: Document, stock: Stock) -> Iterator[Notice]:
-    """A warning for each key, with its place, the usual range and the likely slip."""
+    """A warning for each unlikely setting, with its place, the usual range and the likely slip.
+
+    Args:
+        settings: Those to judge.
+        document: Says where each key was written.
+        stock: The data, which give the scale of the biomasses and catches.
+    """
     named = set()
     for key, why in _check_all(settings, _Scale(settings, stock)):
         if why and key not in named:

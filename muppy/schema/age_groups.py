@@ -48,7 +48,19 @@ def labelled(groups: Groups, owner: str) -> dict[str, int | str]:
 def labels_by_age(
     groups: Groups, owner: str, ages: Sequence[int], key: Key, for_all: bool = False
 ) -> list[str | None]:
-    """Each age's label, or None if it is in no group."""
+    """Each age's label, or None if it is in no group.
+
+    Args:
+        groups: As the settings give them.
+        owner: The fleet, whose name goes in front of each label of a list.
+        ages: Those in use.
+        key: The setting's, for the errors.
+        for_all: Whether every age must be in a group.
+
+    Raises:
+        SettingError: If a group has none of the ages, two groups overlap, or an age that must be
+            in one is not.
+    """
     labels: dict[int, str] = {}
     span = f"{ages[0]} to {ages[-1]}" if len(ages) else "none"
     for label, text in labelled(groups, owner).items():

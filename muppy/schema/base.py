@@ -145,7 +145,16 @@ class Source(Section):
 
 
 def by_age(value: ByAge, ages: Sequence[int] | np.ndarray, key: Key | str) -> np.ndarray:
-    """A setting's value at each of these ages."""
+    """A setting's value at each of these ages.
+
+    Args:
+        value: One number for all ages, a list with one for each, or a mapping from age.
+        ages: Those in use, in rising order. A mapping may have more.
+        key: The setting's, for the error.
+
+    Raises:
+        SettingError: If a list has another length, or a mapping lacks an age.
+    """
     span = f"ages {ages[0]} to {ages[-1]}" if len(ages) else "no ages"
     if isinstance(value, dict):
         absent = [str(age) for age in ages if age not in value]

@@ -172,11 +172,19 @@ class Settings(Section):
         return 0 if is_ignored else self.simulation.assessor_weight_years
 
     def block(self, section: type[S]) -> S:
-        """The block of the method in use, with its defaults if none is written."""
+        """The block of the method in use, with its defaults if none is written.
+
+        Args:
+            section: The class of that block, which is the SECTION of the method's settings.py.
+        """
         return getattr(self, self.method) or section()
 
     def changed(self, **sections: object) -> "Settings":
-        """A copy with sections replaced; a dict changes only those keys of its section."""
+        """A copy with some sections changed. It is not validated again.
+
+        Args:
+            **sections: By name, each as a whole; or as a dict, which changes only those keys.
+        """
         updates = {
             name: getattr(self, name).model_copy(update=value)
             if isinstance(value, dict) and isinstance(getattr(self, name), Section)

@@ -102,12 +102,20 @@ class Document:
         return fault._replace(error=InputError(f"{self.origin(error.key).place}: {error}"))
 
     def validate(self, schema: type[S]) -> S:
-        """The typed settings, with file names as they were written."""
+        """The typed settings, with file names as they were written.
+
+        Raises:
+            InputError: With the file and line of each fault.
+        """
         with self.locating():
             return validated(schema, merged({}, self.values))
 
     def resolve(self, schema: type[S]) -> S:
-        """The typed settings, with each file found."""
+        """The typed settings, with each file found.
+
+        Raises:
+            InputError: With the file and line of each fault, and of each file that is not there.
+        """
         settings = self.validate(schema)
         self.find_files(settings)
         return settings
@@ -148,7 +156,12 @@ def _at(values: Any, key: Key) -> Any:
 
 
 def merged(base: dict[Any, Any], changes: dict[Any, Any]) -> dict[Any, Any]:
-    """Mappings merge key by key, other values replace, and null restores the default."""
+    """One layer of settings over another, as `extends` and `--set` lay them.
+
+    Args:
+        base: Plain nested values, which are left as they are.
+        changes: Mappings merge key by key, other values replace, and None restores the default.
+    """
     result = dict(base)
     for key, value in changes.items():
         if value is None:
@@ -185,7 +198,16 @@ def sources(value: Any, key: Key = ()) -> Iterator[tuple[Key, Source]]:
 
 
 def validated(schema: type[S], values: Any, under: Key = ()) -> S:
-    """Typed settings, or one plain SettingError about all their faults."""
+    """Typed settings from plain nested values.
+
+    Args:
+        schema: The section, or the whole settings, to make.
+        values: What was written for it.
+        under: The section's key, which goes in front of the key of each fault.
+
+    Raises:
+        SettingError: One for all the faults, in plain words.
+    """
     try:
         return schema.model_validate(values)
     except ValidationError as failure:

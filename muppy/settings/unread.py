@@ -60,12 +60,20 @@ def _unread(value: Any, reads: tuple[str, ...], under: Key = ()) -> Iterator[Key
 
 
 def is_read(method: str, key: str) -> bool:
-    """Whether a method reads this key of the default one."""
+    """Whether a method reads a key of the default one, or any part of it.
+
+    Args:
+        method: The method's name.
+        key: With dots, and a * for any survey, as in "surveys.*.epsilon".
+    """
     return method == DEFAULT or bool(_meeting(tuple(key.split(".")), keys_of(method).all_read))
 
 
 def unread_keys(settings: BaseModel, method: str) -> list[Key]:
-    """A block is named whole if none of it is read."""
+    """The default method's keys that this method does not read, whether or not they are written.
+
+    A block is named whole if none of it is read.
+    """
     if method == DEFAULT:
         return []
     reads = (*keys_of(method).all_read, *_OF_THE_CATCH)
@@ -87,7 +95,7 @@ def _without(value: Any, key: Key) -> Any:
 
 
 def as_read(settings: M, method: str) -> M:
-    """The settings as if those keys had not been written."""
+    """The settings as if the keys that this method does not read had not been written."""
     for key in unread_keys(settings, method):
         settings = _without(settings, key)
     return settings
