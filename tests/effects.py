@@ -16,8 +16,8 @@ from muppy.advice.assessment import option_tables
 from muppy.advice.future import course_of
 from muppy.advice.summary import part_series, point_summary, yearly_series
 from muppy.advice.tac import status_table
-from muppy.checks.unused_settings import unused_in_simulation, unused_in_vpa, unused_settings
-from muppy.formats.documents import read_inputs, read_vpa_inputs
+from muppy.checks.unused_settings import unused_in_simulation, unused_settings
+from muppy.formats.documents import read_document, read_vpa_inputs
 from muppy.formats.muppet.result_tables import MuppetTables
 from muppy.methods.catch_at_age.fit import fit_stock
 from muppy.methods.catch_at_age.result import Fit
@@ -31,12 +31,16 @@ from muppy.methods.tsa import result as tsa_result
 from muppy.methods.tsa.equations import model as tsa_model
 from muppy.methods.tsa.setup import build_setup
 from muppy.methods.vpa.tables import vpa_tables
+from muppy.methods.vpa.unused_settings import unused_in_vpa
 from muppy.model.simulation import open_loop_year
 from muppy.notices import Code
 from muppy.numerics.curvature import UNUSED
 from muppy.readers import age_tables, stock_tables, survey_tables
+from muppy.readers.stock_reader import inputs_of
+from muppy.readers.yaml_files import with_overrides
 from muppy.registry import DEFAULT, method_named
 from muppy.runs.csv_files import csv_text
+from muppy.settings.assessment import Settings
 from muppy.simulation.noise import Experiment, prepared
 from muppy.simulation.scenarios import scenarios_of
 from muppy.tables import stacked
@@ -53,7 +57,7 @@ extends: stock.yaml
 surveys: {s: {data: survey.csv}}
 forecast: {years: 3}
 """
-_FITS = {}
+_FITS, _RUNS = {}, {}
 
 
 def write_stock(folder):
@@ -129,11 +133,13 @@ class Outcome(NamedTuple):
     settings: dict
     results: list
     bounds: dict  # by stage and parameter
-    idle: list  # the subjects of the warnings of unused settings
+    unused: list  # the subjects of the warnings of unused settings
     subjects: set  # of all warnings
 
     def equals(self, other):
         """A parameter that only one has counts by what it does to the results."""
+        if self.results is other.results:
+            return True
         shared = self.bounds.keys() & other.bounds.keys()
         mine, theirs = jax.tree.leaves(self.results), jax.tree.leaves(other.results)
         return (
@@ -151,9 +157,9 @@ def _equal(first, second):
 
 
 def _outcome(settings, results, bounds, warnings):
-    idle = [notice.subject for notice in warnings if notice.code == Code.UNUSED_SETTING]
+    unused = [notice.subject for notice in warnings if notice.code == Code.UNUSED_SETTING]
     subjects = {notice.subject for notice in warnings}
-    return Outcome(settings.model_dump(), results, bounds, idle, subjects)
+    return Outcome(settings.model_dump(), results, bounds, unused, subjects)
 
 
 def _steps(layout):
@@ -190,19 +196,36 @@ def simulated(fit, years=3):
             yield series
 
 
-def assessed(overrides, further=lambda fit: []):
-    """The objective, the summary, and what `further` makes of the fit."""
-    inputs = read_inputs("assessment.yaml", overrides)
+def _nothing_further(fit):
+    return []
+
+
+def assessed(overrides, further=_nothing_further):
+    """The objective, the summary, and what `further` makes of the fit.
+
+    Many changes come to the same settings, as when a key is dropped or is set to null. These are
+    read and worked out once, and only the warnings of their keys are found anew.
+    """
+    document = with_overrides(read_document(Path("assessment.yaml")), overrides)
+    settings = document.validate(Settings)
+    written = settings.model_dump(exclude_unset=True)
+    key = (Path.cwd(), further, repr((settings.model_dump(), written, document.warnings)))
+    if key not in _RUNS:
+        _RUNS[key] = _run(inputs_of(document), further)
+    inputs, results, bounds, warnings = _RUNS[key]
+    inputs = inputs._replace(document=document)
+    unused = [*unused_settings(inputs), *unused_in_simulation(inputs, closed_loop=False)]
+    return _outcome(inputs.settings, results, bounds, [*unused, *warnings])
+
+
+def _run(inputs, further):
     with np.errstate(all="ignore"):
         stand_ins = {DEFAULT: _at_fixed_vector, "state_space": _at_fixed_states, "tsa": _along_path}
         fit, results, bounds = stand_ins.get(inputs.settings.method, _by_other_method)(inputs)
         course = course_of(fit)
         results += [yearly_series(fit, course), part_series(fit, course), *further(fit)]
     results += [w for w in inputs.stock.warnings if w.code == Code.SUM_OF_PRODUCTS]
-    idle = [*unused_settings(inputs), *unused_in_simulation(inputs, closed_loop=False)]
-    return _outcome(
-        inputs.settings, results, bounds, [*idle, *inputs.stock.warnings, *fit.warnings]
-    )
+    return inputs, results, bounds, [*inputs.stock.warnings, *fit.warnings]
 
 
 def _by_other_method(inputs):
@@ -246,9 +269,9 @@ def _along_path(inputs):
     fit = tsa_result.fit_at(setup, model.path, theta, np.zeros((size, size)), np.full(size, UNUSED))
     noises = tsa_model.noises(theta, model)
     results = [
-        tsa_model.step(model.path[0], jax.tree.map(lambda own: own[0], model.years), theta, model)[
-            0
-        ],
+        tsa_model.step(
+            model.path[0], jax.tree.map(lambda table: table[0], model.years), theta, model
+        )[0],
         tsa_model.expected_at(model.path, model.years, theta, model) * model.seen,
         model.values,
         theta[model.places.q],  # a survey's timing may move only its q
@@ -256,7 +279,7 @@ def _along_path(inputs):
     ]
     fit, results, bounds = _with_curve(fit, results)
     limits = zip(layout.names, layout.in_use, layout.lower, layout.upper, strict=True)
-    return fit, results, bounds | {name: own for name, is_used, *own in limits if is_used}
+    return fit, results, bounds | {name: ends for name, is_used, *ends in limits if is_used}
 
 
 def _with_curve(fit, results):
@@ -266,7 +289,7 @@ def _with_curve(fit, results):
     # As with the default method, bounds count whether or not they bind on this stock.
     recruitment = fit.settings.recruitment
     free = [*recruitment, *(recruitment.productivity_shift or ())]
-    bounds = {name: own.bounds for name, own in free if getattr(own, "estimate", False)}
+    bounds = {name: value.bounds for name, value in free if getattr(value, "estimate", False)}
     return fit, [*results, later], bounds
 
 
@@ -311,3 +334,4 @@ def tables_read_once():
         for module in (age_tables, stock_tables, survey_tables):
             stack.enter_context(patch.object(module, "read_age_tables", remembered))
         yield
+    _RUNS.clear()

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validat
 
 from muppy.errors import Key, SettingError, nearest
 from muppy.notices import Code
+from muppy.schema.applies import OnlyIf
 
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
@@ -47,18 +48,25 @@ class Section(BaseModel):
             return given
         values = dict(given)
         for name, field in cls.model_fields.items():
-            if isinstance(values.get(name), bool) and field.annotation not in (bool, bool | None):
+            if name not in values:
+                continue
+            if isinstance(values[name], bool) and field.annotation not in (bool, bool | None):
                 # Python would take true for 1, and a phase-like switch would pass unseen.
                 raise ValueError(f"'{name}' takes a value, not true or false")
-            if (
-                isinstance(word := values.get(name), str)
-                and get_origin(field.annotation) is Literal
-            ):
+            if isinstance(word := values[name], str) and get_origin(field.annotation) is Literal:
                 choices = {str(choice): choice for choice in get_args(field.annotation)}
                 values[name] = choices.get(word.lower(), word)
-            if name in values and isinstance(field.default, Parameter):
+            if isinstance(field.default, Parameter):
                 values[name] = _over_default(values[name], field.default)
         return values
+
+
+_ESTIMATED = OnlyIf(
+    lambda case: case.section.estimate,
+    since="the parameter is fixed",
+    remedy="add 'estimate: true'",
+    causes=". .estimate",
+)
 
 
 class Parameter(Section):
@@ -66,7 +74,13 @@ class Parameter(Section):
 
     value: float | None = Field(None, description="Fixed value, or start value if estimated.")
     estimate: bool = False
-    bounds: tuple[float, float] | None = Field(None, description="On the natural scale.")
+    bounds: Annotated[tuple[float, float] | None, _ESTIMATED] = Field(
+        None, description="On the natural scale."
+    )
+
+    def is_fixed_at(self, neutral: float) -> bool:
+        """Whether it is held at the value that leaves the model as it is without it."""
+        return not self.estimate and self.value in (neutral, None)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -90,11 +104,16 @@ def _over_default(given: Any, default: Parameter) -> Any:
     return dict(default) | given if isinstance(given, dict) else given
 
 
+_WITH_SIGMA = OnlyIf(
+    lambda case: case.section.sigma, since="its σ is 0", remedy="give 'sigma'", causes=".sigma"
+)
+
+
 class Noise(Section):
     """An AR(1) series on the log scale."""
 
     sigma: NonNegative = 0.0
-    autocorrelation: Correlation = 0.0
+    autocorrelation: Annotated[Correlation, _WITH_SIGMA] = 0.0
 
 
 class Source(Section):
@@ -126,7 +145,16 @@ class Source(Section):
 
 
 def by_age(value: ByAge, ages: Sequence[int] | np.ndarray, key: Key | str) -> np.ndarray:
-    """A setting's value at each of these ages."""
+    """A setting's value at each of these ages.
+
+    Args:
+        value: One number for all ages, a list with one for each, or a mapping from age.
+        ages: Those in use, in rising order. A mapping may have more.
+        key: The setting's, for the error.
+
+    Raises:
+        SettingError: If a list has another length, or a mapping lacks an age.
+    """
     span = f"ages {ages[0]} to {ages[-1]}" if len(ages) else "no ages"
     if isinstance(value, dict):
         absent = [str(age) for age in ages if age not in value]

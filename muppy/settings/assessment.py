@@ -1,14 +1,16 @@
 """The settings of an assessment as a whole."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeAlias, TypeVar
 
 from pydantic import Field, create_model, model_validator
 
 from muppy import limits
-from muppy.registry import DEFAULT, METHODS, method_sections
+from muppy.methods import DEFAULT, METHODS
 from muppy.rules.rule import Context, Rule
+from muppy.schema.applies import Each
 from muppy.schema.base import Accepted, Section
+from muppy.settings.conditions import population as when
 from muppy.settings.data import Ages, Data, Units, Years
 from muppy.settings.management import (
     Biomass,
@@ -18,6 +20,7 @@ from muppy.settings.management import (
     ReferencePoints,
     Report,
 )
+from muppy.settings.methods import method_sections
 from muppy.settings.muppet_tables import MuppetTables
 from muppy.settings.observations import Survey, Tags
 from muppy.settings.population import (
@@ -52,13 +55,17 @@ class Settings(Section):
     data: Data
     units: Units = Field(default_factory=Units)
     direction: Literal["forward", "backward"] = "forward"
-    reweight: bool = Field(False, description="Take survey σ patterns from the backward model.")
+    reweight: Annotated[bool, when.WITH_SURVEY_BY_AGE] = Field(
+        False, description="Take survey σ patterns from the backward model."
+    )
     natural_mortality: NaturalMortality = Field(default_factory=NaturalMortality)
     spawning: Spawning = Field(default_factory=Spawning)
-    migrations: list[Migration] = Field([], max_length=limits.PARAMETERS)
-    selection: Selection = Field(default_factory=Selection)
+    migrations: Annotated[list[Migration], when.WITH_FORWARD_FIT, Each(when.IN_FITTED_YEAR)] = (
+        Field([], max_length=limits.PARAMETERS)
+    )
+    selection: Annotated[Selection, when.WITH_FORWARD_FIT] = Field(default_factory=Selection)
     catch: Catch = Field(default_factory=Catch)
-    landings: Landings = Field(default_factory=Landings)
+    landings: Annotated[Landings, when.WITH_FORWARD_FIT] = Field(default_factory=Landings)
     recruitment: Recruitment = Field(default_factory=Recruitment)
     surveys: dict[str, Survey] = Field({}, max_length=limits.SURVEYS)
     tags: Tags | None = None
@@ -181,7 +188,11 @@ class Settings(Section):
         return 0 if is_ignored else self.simulation.assessor_weight_years
 
     def block(self, section: type[S]) -> S:
-        """The block of the method in use, with its defaults if none is written."""
+        """The block of the method in use, with its defaults if none is written.
+
+        Args:
+            section: The class of that block, which is the SECTION of the method's settings.py.
+        """
         return getattr(self, self.method) or section()
 
     def with_rule_keys(self, keys: Mapping[str, Any]) -> "Settings":
@@ -189,7 +200,11 @@ class Settings(Section):
         return self.changed(forecast={"rule": self.forecast.rule.model_copy(update=keys)})
 
     def changed(self, **sections: object) -> "Settings":
-        """A copy with sections replaced; a dict changes only those keys of its section."""
+        """A copy with some sections changed. It is not validated again.
+
+        Args:
+            **sections: By name, each as a whole; or as a dict, which changes only those keys.
+        """
         updates = {
             name: getattr(self, name).model_copy(update=value)
             if isinstance(value, dict) and isinstance(getattr(self, name), Section)

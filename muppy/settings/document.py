@@ -12,6 +12,7 @@ from pydantic_core import ErrorDetails
 
 from muppy.errors import InputError, Key, SettingError, nearest
 from muppy.notices import Notice
+from muppy.schema.applies import members
 from muppy.schema.base import Parameter, Source
 from muppy.settings.muppet_record import MuppetRecord
 from muppy.settings.problems import Fault, Problems, faults_of, joined
@@ -101,12 +102,20 @@ class Document:
         return fault._replace(error=InputError(f"{self.origin(error.key).place}: {error}"))
 
     def validate(self, schema: type[S]) -> S:
-        """The typed settings, with file names as they were written."""
+        """The typed settings, with file names as they were written.
+
+        Raises:
+            InputError: With the file and line of each fault.
+        """
         with self.locating():
             return validated(schema, merged({}, self.values))
 
     def resolve(self, schema: type[S]) -> S:
-        """The typed settings, with each file found."""
+        """The typed settings, with each file found.
+
+        Raises:
+            InputError: With the file and line of each fault, and of each file that is not there.
+        """
         settings = self.validate(schema)
         self.find_files(settings)
         return settings
@@ -125,7 +134,9 @@ class Document:
 
     def files_read(self, settings: BaseModel) -> list[Path]:
         """The settings files and the data that they name, so that none is overwritten."""
-        return self.files + [Path(own.file) for _, own in sources(settings) if not own.cells]
+        return self.files + [
+            Path(source.file) for _, source in sources(settings) if not source.cells
+        ]
 
 
 def existing(folder: Path, name: str, key: Key) -> Path:
@@ -140,13 +151,17 @@ def existing(folder: Path, name: str, key: Key) -> Path:
 
 def _at(values: Any, key: Key) -> Any:
     for part in key:
-        members = dict(enumerate(values)) if isinstance(values, list) else values
-        values = members.get(part, _ABSENT) if isinstance(members, dict) else _ABSENT
+        values = members(values).get(part, _ABSENT)
     return values
 
 
 def merged(base: dict[Any, Any], changes: dict[Any, Any]) -> dict[Any, Any]:
-    """Mappings merge key by key, other values replace, and null restores the default."""
+    """One layer of settings over another, as `extends` and `--set` lay them.
+
+    Args:
+        base: Plain nested values, which are left as they are.
+        changes: Mappings merge key by key, other values replace, and None restores the default.
+    """
     result = dict(base)
     for key, value in changes.items():
         if value is None:
@@ -176,13 +191,23 @@ def sources(value: Any, key: Key = ()) -> Iterator[tuple[Key, Source]]:
     """Every data file that validated settings name."""
     if isinstance(value, Source):
         yield key, value
-    elif isinstance(value, BaseModel | dict | list):
-        for name, inner in enumerate(value) if isinstance(value, list) else dict(value).items():
-            yield from sources(inner, (*key, name))
+    else:
+        for name, inner in members(value).items():
+            if not isinstance(inner, int | float | str | None):
+                yield from sources(inner, (*key, name))
 
 
 def validated(schema: type[S], values: Any, under: Key = ()) -> S:
-    """Typed settings, or one plain SettingError about all their faults."""
+    """Typed settings from plain nested values.
+
+    Args:
+        schema: The section, or the whole settings, to make.
+        values: What was written for it.
+        under: The section's key, which goes in front of the key of each fault.
+
+    Raises:
+        SettingError: One for all the faults, in plain words.
+    """
     try:
         return schema.model_validate(values)
     except ValidationError as failure:
@@ -195,8 +220,8 @@ def validated(schema: type[S], values: Any, under: Key = ()) -> S:
         known[key] = beside
         rivals.setdefault(key, []).append(error)
     faults, offered = [], set()
-    for key, own in rivals.items():
-        best = min(own, key=lambda error: error["type"].endswith("_type"))
+    for key, forms in rivals.items():
+        best = min(forms, key=lambda error: error["type"].endswith("_type"))
         # A misspelt key also makes the right one missing; the spelling is the better message.
         if best["type"] == "extra_forbidden":
             close = get_close_matches(str(key[-1]).lower(), known[key], n=1, cutoff=0.5)

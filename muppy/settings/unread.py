@@ -11,30 +11,13 @@ from typing import Any, TypeVar
 from pydantic import BaseModel
 
 from muppy.errors import Key
-from muppy.registry import DEFAULT, part
+from muppy.methods import DEFAULT
 from muppy.schema.applies import members
+from muppy.settings.methods import keys_of
 
 M = TypeVar("M", bound=BaseModel)
 
-DEFAULT_METHODS_KEYS = (
-    "data.oldest_numbers",
-    "data.oldest_f",
-    "direction",
-    "reweight",
-    "natural_mortality.multiplier",
-    "natural_mortality.oldest",
-    "migrations",
-    "selection",
-    "catch",
-    "landings",
-    "recruitment",
-    "surveys",
-    "tags",
-    "fitting",
-    "muppet_slips.reuse_survey_residuals",
-    "muppet_slips.skip_last_tag_row",
-    "muppet_slips.unestimated_age_0",
-)
+DEFAULT_METHODS_KEYS = keys_of(DEFAULT).owns
 # These say what a file holds, and so go with the file.
 _OF_THE_CATCH = ("catch.plus_groups",)
 _OF_A_SURVEY = tuple(
@@ -60,7 +43,7 @@ def _meeting(key: Key, patterns: tuple[str, ...]) -> list[int]:
     return [
         len(parts)
         for parts in (pattern.split(".") for pattern in patterns)
-        if all(part in ("*", own) for part, own in zip(parts, key, strict=False))
+        if all(part in ("*", name) for part, name in zip(parts, key, strict=False))
     ]
 
 
@@ -77,15 +60,23 @@ def _unread(value: Any, reads: tuple[str, ...], under: Key = ()) -> Iterator[Key
 
 
 def is_read(method: str, key: str) -> bool:
-    """Whether a method reads this key of the default one."""
-    return method == DEFAULT or bool(_meeting(tuple(key.split(".")), part(method, "idle").READS))
+    """Whether a method reads a key of the default one, or any part of it.
+
+    Args:
+        method: The method's name.
+        key: With dots, and a * for any survey, as in "surveys.*.epsilon".
+    """
+    return method == DEFAULT or bool(_meeting(tuple(key.split(".")), keys_of(method).all_read))
 
 
 def unread_keys(settings: BaseModel, method: str) -> list[Key]:
-    """A block is named whole if none of it is read."""
+    """The default method's keys that this method does not read, whether or not they are written.
+
+    A block is named whole if none of it is read.
+    """
     if method == DEFAULT:
         return []
-    reads = (*part(method, "idle").READS, *_OF_THE_CATCH)
+    reads = (*keys_of(method).all_read, *_OF_THE_CATCH)
     if _meeting(("surveys",), reads):
         reads += _OF_A_SURVEY
     return list(_unread(settings, reads))
@@ -104,7 +95,7 @@ def _without(value: Any, key: Key) -> Any:
 
 
 def as_read(settings: M, method: str) -> M:
-    """The settings as if those keys had not been written."""
+    """The settings as if the keys that this method does not read had not been written."""
     for key in unread_keys(settings, method):
         settings = _without(settings, key)
     return settings

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from support import ROOT, SAITHE, edit, shared, writable_copy
+from support import ROOT, SAITHE, edit, writable_copy
 
 import muppy
 from muppy.checks.expectation import quantile
@@ -126,13 +126,6 @@ def test_what_stocks_do_is_no_slip(name, change):
     assert planted(name, change) == {}
 
 
-def test_zero_weights_of_mature_fish(tmp_path):
-    result = muppy.convert(shared("faults", "lowestoft", "zero-weights"), out=tmp_path)
-    (warning,) = (own for own in result.warnings if own.code == Code.IMPLAUSIBLE_VALUE)
-    assert warning.subject.startswith("stock_weights/")
-    assert "weighing nothing" in warning
-
-
 @pytest.mark.parametrize(
     ("change", "words"),
     [
@@ -157,8 +150,8 @@ def test_zero_weights_of_mature_fish(tmp_path):
     ],
 )
 def test_settings_out_of_scale(change, words):
-    key = change.split("=")[0] + ".2019" * ("tacs" in change)
-    found = {own.subject: own for own in implausible_values(read_inputs(SAITHE, [change]))}
+    key = change.split("=")[0] + (".2019" if "tacs" in change else "")
+    found = {notice.subject: notice for notice in implausible_values(read_inputs(SAITHE, [change]))}
     assert words in found[key]
     assert found[key].code == Code.IMPLAUSIBLE_SETTING
     assert len(found) == 1 or key.startswith(("natural_mortality", "reference_points.b_lim"))

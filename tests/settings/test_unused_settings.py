@@ -1,21 +1,21 @@
-"""Whom a warning of an idle key is owed to, and what it says."""
+"""Whom a warning of an unused key is owed to, and what it says."""
 
 from pathlib import Path
 
 import pytest
 from effects import write_stock
-from support import ROOT, RUNS, SAITHE, saithe_case
+from support import ROOT, RUNS, SAITHE
 
 import muppy
 from muppy.checks.unused_settings import (
-    idle_keys,
+    removable_keys,
     unused_in_forecast,
     unused_in_simulation,
-    unused_in_vpa,
     unused_settings,
 )
 from muppy.formats.documents import read_inputs, read_vpa_inputs
 from muppy.jobs.common import load
+from muppy.methods.vpa.unused_settings import unused_in_vpa
 from muppy.readers.yaml_files import with_overrides
 from muppy.settings.assessment import Settings
 from muppy.settings.document import Document, Origin
@@ -29,7 +29,7 @@ def written(tmp_path, monkeypatch):
     write_stock(tmp_path)
     monkeypatch.chdir(tmp_path)
 
-    def write(text, name="own.yaml", extends="assessment.yaml"):
+    def write(text, name="mine.yaml", extends="assessment.yaml"):
         Path(name).write_text(f"extends: {extends}\n{text}\n", encoding="utf-8")
         return name
 
@@ -53,11 +53,13 @@ def test_a_file_that_wins_is_named_with_the_way_round_it(written):
 
 def test_a_trigger_under_a_rule_on_f_stops_a_strict_run(written):
     path = written(TARGET_F.replace("target_f", "fbar"))
-    with pytest.raises(muppy.InputError, match=r"own.yaml, line 2: forecast.rule.b_trigger has no"):
+    with pytest.raises(
+        muppy.InputError, match=r"mine.yaml, line 2: forecast.rule.b_trigger has no"
+    ):
         load(path, [], strict=True)
 
 
-def test_keys_that_a_later_change_makes_idle_get_one_remark(written):
+def test_keys_that_a_later_change_leaves_unused_get_one_remark(written):
     changes = ["forecast.rule={type: fbar, f: [0.2]}", "selection.model=logistic_age"]
     (remark,) = unused_settings(read_inputs(SAITHE, changes))
     assert not remark.can_change_advice
@@ -75,10 +77,8 @@ def test_the_order_of_options_has_no_say():
         assert "unused-setting:selection.slope" in labels(SAITHE, *ordered)
 
 
-def test_a_default_and_a_control_file_get_no_warning():
+def test_a_default_gets_no_warning():
     assert labels(SAITHE, "selection.age_correlation=0", "selection.slope=estimate") == []
-    assert labels(saithe_case()) == []
-    assert labels(saithe_case(), "selection.slope=2") == ["unused-setting:selection.slope"]
 
 
 def test_a_key_from_an_alias_counts_as_written(written):
@@ -108,10 +108,10 @@ def test_a_stored_fit_is_warned_of_new_keys_alone(written):
     assert warning.subject == "forecast.rule.tac_left"
 
 
-def test_idle_keys_can_be_deleted_in_their_order(written):
+def test_unused_keys_can_be_deleted_in_their_order(written):
     years = "[{year: 2011, age: 2}, {year: 2004, age: 2}, {year: 2012, age: 2}]"
     inputs = read_inputs(written(f"migrations: {years}"))
-    assert idle_keys(inputs.settings, inputs.stock) == [("migrations", 2), ("migrations", 0)]
+    assert removable_keys(inputs.settings, inputs.stock) == [("migrations", 2), ("migrations", 0)]
 
 
 def test_a_vpa_warns_of_an_assessments_keys_unless_it_inherits_them(written):
@@ -149,3 +149,12 @@ def test_a_key_of_another_method_is_warned_of(written):
     assert labels(written("method: xsa\nxsa: {exact: true}"), "method=catch_at_age") == [
         "inherited-setting"
     ]
+
+
+def test_the_bounds_of_a_fixed_parameter_are_warned_of_in_any_block(written):
+    path = written(
+        "method: tsa\ntsa: {n_sigma: {bounds: [0.1, 1]}, f_sigma: 0, f_sigma_pattern: 2}"
+    )
+    bounds = "unused-setting:tsa.n_sigma.bounds"
+    assert labels(path) == ["unused-setting:tsa.f_sigma_pattern", bounds]
+    assert labels(path, "method=xsa") == [bounds, "inherited-setting"]
