@@ -18,7 +18,6 @@ from muppy.stock import Stock
 
 E = TypeVar("E", bound=Estimate)
 M, BIOMASS = "M", "ref_biomass"  # what is profiled unless something else is asked for
-JITTER_SPREAD = 0.3
 
 
 class Plan(NamedTuple):

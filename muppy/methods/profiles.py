@@ -1,4 +1,6 @@
 """The values that a likelihood profile runs over, which are the same for every method."""
+# MERGE: delete this file and catch_at_age/axes.py, which nothing imports now. Their work is in
+# likelihood/method.py and catch_at_age/refits.py. Delete parameter_table in numerics/curvature.py.
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -1,19 +1,23 @@
 """The default method, as the rest of muppy knows it."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from muppy.method import Axis, Coordinates, ErrorModel, Lessons, Method, Plan, Refit
+from muppy.method import BIOMASS, Axis, Coordinates, ErrorModel, Lessons, M, Plan, Refit
 from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.methods.catch_at_age.observations import estimates_age_0, has_own_timing
 from muppy.methods.catch_at_age.problem import build_problem
 from muppy.methods.catch_at_age.result import Fit
 from muppy.methods.catch_at_age.synthetic import simulated_stock
-from muppy.numerics.curvature import check_statuses, error_directions
+from muppy.methods.likelihood.method import PROFILE_STEPS, SAME_OBJECTIVE, LikelihoodMethod
+from muppy.methods.likelihood.parameters import count_by_kind, names_in_use, stored_parameters
+from muppy.numerics.curvature import error_directions
+from muppy.numerics.layout import Layout
+from muppy.numerics.optimiser import parameter_scale
+from muppy.schema.base import Parameter, Section
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
@@ -29,7 +33,17 @@ def _as_in_format_1(settings: Settings, stock: Stock) -> Settings:
     return settings.changed(surveys=settings.surveys | untimed, muppet_slips=slips)
 
 
-class CatchAtAge(Method[Fit]):
+def _valued_parameters(section: object, path: str = "") -> Iterator[tuple[str, Parameter]]:
+    """Each parameter of the settings that has a value, under its dotted key."""
+    if isinstance(section, Parameter):
+        if section.value is not None:
+            yield path.removeprefix("."), section
+    elif isinstance(section, Section | dict):
+        for key, value in dict(section).items():
+            yield from _valued_parameters(value, f"{path}.{key}")
+
+
+class CatchAtAge(LikelihoodMethod[Fit]):
     """Muppet's model. JAX is loaded only where it fits, after any bad input has been refused."""
 
     title = "The catch-at-age model"
@@ -38,14 +52,13 @@ class CatchAtAge(Method[Fit]):
     def plan(self, settings: Settings, stock: Stock) -> Plan:
         """Building the problem makes every check."""
         problem, years = build_problem(settings, stock), settings.years
-        names = np.array(problem.layout.names)[problem.layout.in_use].tolist()
         ends = [str(end) for end in settings.period_ends if years.first <= end < years.last]
         periods = f", periods ending {', '.join(ends)}" if ends else ""
         model = (
             f"{settings.direction}{', reweighted' if settings.reweight else ''}; selection "
             f"{settings.selection.model}{periods}; recruitment {settings.recruitment.model}"
         )
-        return Plan(model, Counter(name.split("[")[0] for name in names), problem.warnings())
+        return Plan(model, count_by_kind(names_in_use(problem.layout)), problem.warnings())
 
     def fit(self, settings: Settings, stock: Stock, near: Fit | None = None) -> Fit:
         """Near another fit, it runs on that one's executable."""
@@ -53,45 +66,32 @@ class CatchAtAge(Method[Fit]):
 
         return fit_stock(settings, stock, like=near.problem if near else None, near=near)
 
-    def stored(self, estimate: Fit) -> dict[str, Any]:
-        """The vector and its covariance."""
-        layout = estimate.problem.layout
-        return {
-            "estimates": {
-                "name": layout.names,
-                "value": estimate.vector,
-                "logged": layout.logged,
-                "status": estimate.status,
-            },
-            "covariance": estimate.covariance,
-            "reweighted": estimate.is_reweighted,
-        }
+    def layout(self, settings: Settings, stock: Stock) -> Layout:
+        return build_problem(settings, stock).layout
 
-    def restored(self, settings: Settings, stock: Stock, record: Mapping[str, Any]) -> Fit:
+    def stored(self, estimate: Fit) -> dict[str, Any]:
+        record = super().stored(estimate)
+        record["estimates"]["logged"] = estimate.layout.logged
+        return record | {"reweighted": estimate.is_reweighted}
+
+    def rebuilt(self, settings: Settings, stock: Stock, record: Mapping[str, Any]) -> Fit:
         """A fit of format 1 keeps the model that it had."""
         if record["format_version"] == 1:
             settings = _as_in_format_1(settings, stock)
-        problem, estimates = build_problem(settings, stock), record["estimates"]
-        size = len(problem.layout.names)
-        if estimates["name"] != problem.layout.names:
-            raise ValueError("the estimates do not belong to the settings")
-        fit = Fit(
+        problem = build_problem(settings, stock)
+        theta, covariance, status = stored_parameters(record, problem.layout)
+        if not np.isfinite(error_directions(covariance) + theta).all():
+            raise ValueError("an estimate or a covariance is missing")
+        return Fit(
             problem=problem,
-            vector=np.array(estimates["value"], float).reshape(size),
-            covariance=np.array(record["covariance"], float).reshape(size, size),
-            status=np.array(estimates["status"], str).reshape(size),
+            vector=theta,
+            covariance=covariance,
+            status=status,
             is_reweighted=record.get("reweighted") is True,
         )
-        check_statuses(fit.status, fit.covariance)
-        if not np.isfinite(error_directions(fit.covariance) + fit.vector).all():
-            raise ValueError("an estimate or a covariance is missing")
-        # An edit that leaves the file well-formed still shows in the objective.
-        if (
-            record["converged"] is True
-            and not abs(sum(fit.components().values()) - record["objective"]) < 0.01
-        ):
-            raise ValueError("the data and estimates do not give the stored objective")
-        return fit
+
+    def gives_stored_objective(self, estimate: Fit, record: Mapping[str, Any]) -> bool:
+        return bool(abs(sum(estimate.components().values()) - record["objective"]) < SAME_OBJECTIVE)
 
     def departures(self, settings: Settings, stock: Stock) -> list[str]:
         """Those from format 1. What the slip of age 0 does counts, and not whether it is set."""
@@ -107,11 +107,40 @@ class CatchAtAge(Method[Fit]):
 
         return fit_stock(settings, stock, like=estimate.problem, guide=estimate)
 
-    def leaving_out(self, estimate: Fit) -> dict[str, Callable[[], Fit]]:
-        """Each survey, and the tags, at a weight of 0."""
+    def from_shifted_start(self, estimate: Fit, shift: np.ndarray) -> Fit:
         from muppy.methods.catch_at_age import refits
 
-        return refits.leaving_out(estimate)
+        return refits.from_shifted_start(estimate, shift)
+
+    def holding_parameter(self, estimate: Fit, place: int, value: float) -> Fit:
+        from muppy.methods.catch_at_age import refits
+
+        return refits.holding_parameter(estimate, place, value)
+
+    def holding_biomass(self, estimate: Fit, current: float) -> Callable[[float], Fit]:
+        from muppy.methods.catch_at_age import refits
+
+        return partial(refits.holding_biomass, estimate)
+
+    def with_m_times(self, estimate: Fit, factor: float) -> Fit:
+        from muppy.methods.catch_at_age import refits
+
+        return refits.with_m_times(estimate, factor, self.scaled_m(estimate, factor))
+
+    def without_survey(self, estimate: Fit, name: str) -> Fit:
+        """A weight of 0 keeps the model's shapes, so that nothing is compiled again."""
+        from muppy.methods.catch_at_age import refits
+
+        surveys = dict(estimate.settings.surveys)
+        surveys[name] = surveys[name].model_copy(update={"weight": 0.0})
+        settings = estimate.settings.changed(surveys=surveys)
+        return refits.with_source_unweighted(settings, estimate.stock)
+
+    def without_tags(self, estimate: Fit) -> Fit:
+        from muppy.methods.catch_at_age import refits
+
+        settings = estimate.settings.changed(tags={"weight": 0.0})
+        return refits.with_source_unweighted(settings, estimate.stock)
 
     def with_catchability(self, estimate: Fit, survey: str, factors: np.ndarray, near: Fit) -> Fit:
         """With the survey's ε divided as its index is."""
@@ -119,23 +148,33 @@ class CatchAtAge(Method[Fit]):
 
         return refits.with_catchability(estimate, survey, factors, near)
 
-    def jittered(self, estimate: Fit, count: int, seed: int) -> Iterator[Fit]:
-        """With normal noise in every parameter."""
-        from muppy.methods.catch_at_age import refits
+    def jitter_scale(self, layout: Layout) -> np.ndarray:
+        """Some parameters are no logs, and have a wide or a narrow range."""
+        half_range = (layout.upper - layout.lower) / 2
+        return np.minimum(parameter_scale(layout.lower, layout.upper), half_range)
 
-        return refits.jittered(estimate, count, seed)
+    def widest_profile(self, layout: Layout, place: int) -> float:
+        """A parameter that is no log may be in grams, so only its bounds limit it."""
+        return super().widest_profile(layout, place) if layout.logged[place] else np.inf
 
     def profile_names(self, settings: Settings, stock: Stock) -> list[str]:
-        """M, the reference biomass and every parameter."""
-        from muppy.methods.catch_at_age import axes
-
-        return axes.profile_names(build_problem(settings, stock))
+        """With the parameters that the settings fix."""
+        return [*super().profile_names(settings, stock), *dict(_valued_parameters(settings))]
 
     def profile_axis(self, estimate: Fit, name: str) -> Axis:
-        """Around the estimate."""
-        from muppy.methods.catch_at_age import axes
+        """A parameter that the settings fix runs over half its value to each side."""
+        from muppy.methods.catch_at_age.fit import fit_stock
 
-        return axes.profile_axis(estimate, name)
+        if name in (M, BIOMASS, *estimate.layout.names):
+            return super().profile_axis(estimate, name)
+        current = dict(_valued_parameters(estimate.settings))[name].value or 0.0
+
+        def refit(value: float) -> Fit:
+            settings = estimate.settings.model_copy(deep=True)
+            dict(_valued_parameters(settings))[name].value = value
+            return fit_stock(settings, estimate.stock, guide=estimate)
+
+        return Axis(current, current + 0.5 * (abs(current) or 1) * PROFILE_STEPS, refit)
 
     def synthetic(self, estimate: Fit, rng: np.random.Generator) -> Stock:
         """Catch, landings, surveys and tags."""

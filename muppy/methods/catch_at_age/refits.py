@@ -1,30 +1,43 @@
-"""The model fitted again: from other start values, and with a source of data at no weight."""
+"""The model fitted again with one thing changed."""
 
-from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from muppy.errors import SettingError
-from muppy.method import JITTER_SPREAD
 from muppy.methods.catch_at_age.fit import fit_problem, fit_stock
 from muppy.methods.catch_at_age.result import Fit
-from muppy.numerics.optimiser import WARM_DAMPING, parameter_scale
-from muppy.progress import in_threads
+from muppy.numerics.optimiser import WARM_DAMPING
+from muppy.schema.base import Parameter, by_age
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
 
-def jittered(fit: Fit, count: int, seed: int) -> Iterator[Fit]:
-    """Fits from the start values with normal noise added."""
-    layout = fit.problem.layout
-    spread = JITTER_SPREAD * np.minimum(
-        parameter_scale(layout.lower, layout.upper), (layout.upper - layout.lower) / 2
+def from_shifted_start(fit: Fit, shift: np.ndarray) -> Fit:
+    return fit_problem(fit.problem, fit.layout.start + shift, guide=fit)
+
+
+def holding_parameter(fit: Fit, place: int, value: float) -> Fit:
+    is_held = np.arange(len(fit.vector)) == place
+    layout = fit.layout._replace(in_use=fit.layout.in_use & ~is_held)
+    start = np.where(is_held, value, fit.vector)
+    return fit_problem(fit.problem._replace(layout=layout), start, guide=fit)
+
+
+def holding_biomass(fit: Fit, value: float) -> Fit:
+    pinned = fit.problem._replace(model=fit.problem.model._replace(pinned_biomass=value))
+    return fit_problem(pinned, fit.vector, guide=fit)
+
+
+def with_m_times(fit: Fit, factor: float, scaled: Stock) -> Fit:
+    """The settings' M follows that of the `scaled` stock. Its multiplier is held where it is."""
+    multiplier = Parameter(value=float(fit.history(fit.vector).parameters.m_multiplier))
+    given = fit.settings.natural_mortality
+    at_age = by_age(given.at_age or 0.0, fit.stock.ages, "natural_mortality.at_age")
+    settings = fit.settings.changed(
+        natural_mortality={"multiplier": multiplier, "at_age": list(factor * at_age)}
     )
-    noise = np.random.default_rng(seed).standard_normal((count, len(spread)))
-    starts = list(layout.start + spread * noise)
-    return in_threads(partial(fit_problem, fit.problem, guide=fit), starts, "Jitter")
+    return fit_stock(settings, replace(scaled, oldest_numbers=None), guide=fit)
 
 
 def with_catchability(fit: Fit, name: str, factors: np.ndarray, near: Fit) -> Fit:
@@ -40,21 +53,8 @@ def with_catchability(fit: Fit, name: str, factors: np.ndarray, near: Fit) -> Fi
     return fit_problem(problem, near.vector, WARM_DAMPING, guide=near)
 
 
-def leaving_out(fit: Fit) -> dict[str, Callable[[], Fit]]:
-    """A weight of 0 keeps the model's shapes, so that nothing is compiled again."""
-    settings = fit.settings
-    variants = {
-        name: settings.changed(
-            surveys=settings.surveys | {name: survey.model_copy(update={"weight": 0.0})}
-        )
-        for name, survey in settings.surveys.items()
-    }
-    if settings.tags:
-        variants["(tags)"] = settings.changed(tags={"weight": 0.0})
-    return {name: partial(_without, variant, fit.stock) for name, variant in variants.items()}
-
-
-def _without(settings: Settings, stock: Stock) -> Fit:
+def with_source_unweighted(settings: Settings, stock: Stock) -> Fit:
+    """A fit of settings in which a survey or the tags have been given a weight of 0."""
     if settings.direction == "backward":
         has_tags = settings.tags and settings.tags.weight
         if not (has_tags or any(survey.weight for survey in settings.surveys.values())):

@@ -1,34 +1,30 @@
 """A finished fit."""
 
 from dataclasses import dataclass, field, replace
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 
-from muppy.estimate import Directions, Estimate
+from muppy.estimate import Directions
 from muppy.methods.catch_at_age import tables
 from muppy.methods.catch_at_age.problem import Problem, build_problem
+from muppy.methods.likelihood.estimate import LikelihoodEstimate
 from muppy.model.history import History
 from muppy.model.trajectory import Trajectory
 from muppy.numerics.curvature import (
-    count_determined,
     error_directions,
-    parameter_table,
 )
+from muppy.numerics.layout import Layout
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 from muppy.tables import Columns
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fit(Estimate):
-    """Estimates and their covariance, on the scale of the problem's layout."""
-
-    uncertainty_is_free: ClassVar[bool] = True
+class Fit(LikelihoodEstimate):
+    """Its vector is θ alone."""
 
     problem: Problem
-    covariance: np.ndarray  # (n, n), 0 for all but the ESTIMATED
-    status: np.ndarray  # (n,) each one of STATUSES
     is_reweighted: bool = False
     settings: Settings = field(init=False)  # the problem's, and so as they are after reweighting
     stock: Stock = field(init=False)
@@ -38,9 +34,8 @@ class Fit(Estimate):
         object.__setattr__(self, "stock", self.problem.stock)
 
     @property
-    def n_parameters(self) -> int:
-        """How many parameters the data determine, on a bound or not."""
-        return count_determined(self.status)
+    def layout(self) -> Layout:
+        return self.problem.layout
 
     @property
     def last_class(self) -> int:
@@ -69,10 +64,6 @@ class Fit(Estimate):
     def residuals(self) -> Columns:
         """Of catch, landings, surveys and recruitment."""
         return tables.residual_table(self.problem, self.vector)
-
-    def parameters(self) -> Columns:
-        """With standard errors, bounds and status."""
-        return parameter_table(self.problem.layout, self.vector, self.covariance, self.status)
 
     def components(self) -> dict[str, float]:
         """Each with its weight."""

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from muppy.errors import some
+from muppy.methods.likelihood.estimate import near_or_afresh
+from muppy.methods.likelihood.parameters import kind_of
 from muppy.methods.state_space.objective import objective_of
 from muppy.methods.state_space.omissions import left_out
-from muppy.methods.state_space.parameters import kind_of
 from muppy.methods.state_space.problem import Problem
 from muppy.methods.state_space.result import StateSpaceFit, fit_at
 from muppy.methods.state_space.starts import start_states, start_theta
@@ -139,6 +141,4 @@ def fit_problem(
 
 
 def fit_near(problem: Problem, near: StateSpaceFit | None) -> StateSpaceFit:
-    """Starting near another fit saves steps. If that fails, the usual start values are tried."""
-    fit = fit_problem(problem, near) if near and near.converged else None
-    return fit if fit and fit.converged else fit_problem(problem)
+    return near_or_afresh(partial(fit_problem, problem), near)

@@ -1,34 +1,31 @@
 """The state-space method, as the rest of muppy knows it."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from muppy.errors import UnavailableError
-from muppy.method import BIOMASS, Axis, ErrorModel, Lessons, M, Method, Plan, Refit
-from muppy.methods.state_space import refits
+from muppy.method import ErrorModel, Lessons, Plan, Refit
+from muppy.methods.likelihood.method import SAME_OBJECTIVE, LikelihoodMethod
+from muppy.methods.likelihood.parameters import count_by_kind, stored_parameters
 from muppy.methods.state_space.fit import fit_near, fit_problem
 from muppy.methods.state_space.forecast import forecast_years
+from muppy.methods.state_space.held_biomass import holding_biomass
 from muppy.methods.state_space.omissions import left_out
-from muppy.methods.state_space.parameters import kind_of
 from muppy.methods.state_space.problem import build_problem
 from muppy.methods.state_space.refit import quick_refit
 from muppy.methods.state_space.result import StateSpaceFit, fit_at
 from muppy.methods.state_space.settings import StateSpace
 from muppy.methods.state_space.synthetic import StateSpaceErrors, simulated_stock
-from muppy.numerics.curvature import check_statuses
+from muppy.numerics.layout import Layout
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
 
-def _joint(fit: StateSpaceFit) -> float:
-    return sum(value for name, value in fit.components().items() if name != "laplace")
-
-
-class StateSpaceMethod(Method[StateSpaceFit]):
+class StateSpaceMethod(LikelihoodMethod[StateSpaceFit]):
     """SAM's model, by the Laplace approximation."""
 
     title = "The state-space model"
@@ -44,7 +41,7 @@ class StateSpaceMethod(Method[StateSpaceFit]):
             f"year; recruitment {block.recruitment}"
         ) + (f"; smoothed {', '.join(shape.smoothed)}" if shape.smoothed else "")
         estimated = names[problem.layout.in_use & np.isnan(problem.held)]
-        return Plan(model, Counter(map(kind_of, estimated)), list(left_out(problem)))
+        return Plan(model, count_by_kind(estimated.tolist()), list(left_out(problem)))
 
     def fit(
         self, settings: Settings, stock: Stock, near: StateSpaceFit | None = None
@@ -56,53 +53,45 @@ class StateSpaceMethod(Method[StateSpaceFit]):
         """From the usual start values."""
         return fit_problem(build_problem(settings, stock, len(estimate.states)))
 
+    def layout(self, settings: Settings, stock: Stock) -> Layout:
+        return build_problem(settings, stock).layout
+
+    def from_shifted_start(self, estimate: StateSpaceFit, shift: np.ndarray) -> StateSpaceFit:
+        return fit_problem(estimate.problem, None, shift)
+
+    def holding_parameter(self, estimate: StateSpaceFit, place: int, value: float) -> StateSpaceFit:
+        held = estimate.problem.held.copy()
+        held[place] = value
+        return fit_near(estimate.problem._replace(held=held), estimate)
+
+    def holding_biomass(
+        self, estimate: StateSpaceFit, current: float
+    ) -> Callable[[float], StateSpaceFit]:
+        return holding_biomass(estimate, current)
+
+    def scaled_m(self, estimate: StateSpaceFit, factor: float) -> Stock:
+        stock = super().scaled_m(estimate, factor)
+        further = dict(stock.further or {})
+        if (key := "smooth.natural_mortality.data") in further:
+            further[key] = factor * further[key]
+        return replace(stock, further=further)
+
     def stored(self, estimate: StateSpaceFit) -> dict[str, Any]:
-        """θ with its covariance, and the states. H follows from those."""
-        own = {"name": estimate.problem.layout.names, "value": estimate.theta}
-        return {
-            "estimates": own | {"status": estimate.status},
-            "covariance": estimate.covariance,
-            "states": estimate.states,
-            "corner": estimate.problem.model.process.corner,
-        }
+        """With the states. H follows from those and θ."""
+        corner = estimate.problem.model.process.corner
+        return super().stored(estimate) | {"states": estimate.states, "corner": corner}
 
-    def restored(
-        self, settings: Settings, stock: Stock, record: Mapping[str, Any]
-    ) -> StateSpaceFit:
-        """An edit that leaves the file well-formed still shows in the terms of the objective."""
-        problem, own = build_problem(settings, stock, len(record["states"])), record["estimates"]
-        if own["name"] != (names := problem.layout.names):
-            raise ValueError("the estimates do not belong to the settings")
-        fit = fit_at(
-            problem.rounded(float(record["corner"])),
-            np.array(record["states"], float).reshape(problem.model.prior_precision.shape),
-            np.array(own["value"], float).reshape(len(names)),
-            np.array(record["covariance"], float).reshape(len(names), len(names)),
-            np.array(own["status"], str).reshape(len(names)),
-        )
-        check_statuses(fit.status, fit.covariance)
-        if record["converged"] is True:
-            joint = record["objective"] - record["components"]["laplace"]
-            if not abs(_joint(fit) - joint) < 0.01 or not np.isfinite(fit.covariance).all():
-                raise ValueError("the data and estimates do not give the stored objective")
-        return fit
+    def rebuilt(self, settings: Settings, stock: Stock, record: Mapping[str, Any]) -> StateSpaceFit:
+        problem = build_problem(settings, stock, len(record["states"]))
+        found = stored_parameters(record, problem.layout)
+        states = np.array(record["states"], float).reshape(problem.model.prior_precision.shape)
+        return fit_at(problem.rounded(float(record["corner"])), states, *found)
 
-    def leaving_out(self, estimate: StateSpaceFit) -> dict[str, Callable[[], StateSpaceFit]]:
-        """Each survey, and the tags."""
-        return refits.leaving_out(estimate)
-
-    def jittered(self, estimate: StateSpaceFit, count: int, seed: int) -> Iterator[StateSpaceFit]:
-        """With normal noise in every fixed parameter."""
-        return refits.jittered(estimate, count, seed)
-
-    def profile_names(self, settings: Settings, stock: Stock) -> list[str]:
-        """M, the reference biomass and every fixed parameter."""
-        layout = build_problem(settings, stock).layout
-        return [M, BIOMASS, *np.array(layout.names)[layout.in_use].tolist()]
-
-    def profile_axis(self, estimate: StateSpaceFit, name: str) -> Axis:
-        """Around the estimate."""
-        return refits.profile_axis(estimate, name)
+    def gives_stored_objective(self, estimate: StateSpaceFit, record: Mapping[str, Any]) -> bool:
+        """Only the joint density is compared, as the Laplace term would need H."""
+        joint = sum(value for name, value in estimate.components().items() if name != "laplace")
+        stored = record["objective"] - record["components"]["laplace"]
+        return bool(abs(joint - stored) < SAME_OBJECTIVE)
 
     def synthetic(self, estimate: StateSpaceFit, rng: np.random.Generator) -> Stock:
         """Around the fitted states."""

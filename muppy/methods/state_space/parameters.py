@@ -1,26 +1,23 @@
 """The fixed parameters θ: their names, scales, bounds and start values."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
 from muppy.errors import SettingError, nearest, some
+from muppy.methods.likelihood.parameters import (
+    CORRELATION,
+    LOG,
+    PLAIN,
+    SHARE,
+    ParameterList,
+    Scale,
+    kind_of,
+)
 from muppy.methods.state_space.equations.states import NO_PARAMETER
-from muppy.model.arrays import logistic
 from muppy.numerics.layout import Layout
-
-
-class Scale(NamedTuple):
-    """From θ to the value that the user sees, and back."""
-
-    natural: Callable[[np.ndarray], np.ndarray]
-    fitted: Callable[[np.ndarray], np.ndarray]
-
-
-LOG, PLAIN = Scale(np.exp, np.log), Scale(np.asarray, np.asarray)
-SHARE = Scale(logistic, lambda share: np.log(share / (1 - share)))
 
 
 class Kind(NamedTuple):
@@ -43,7 +40,7 @@ KINDS = {
     "free_correlation": Kind(0, -10, 10, PLAIN),
     "scale": Kind(),
     "f_sigma": _SIGMA._replace(start=-1.2),
-    "f_correlation": Kind(0.5, -6, 6, Scale(np.tanh, np.arctanh)),
+    "f_correlation": Kind(0.5, -6, 6, CORRELATION),
     "n_sigma": _SIGMA,
     "r_max": Kind(),
     "breakpoint": Kind(),
@@ -63,16 +60,8 @@ KINDS = {
 }
 
 
-def kind_of(name: str) -> str:
-    """The "q" of "q[spring,4-6]"."""
-    return name.partition("[")[0]
-
-
-class Parameters:
+class Parameters(ParameterList):
     """Gives each name its key, the first time that it is asked for."""
-
-    def __init__(self) -> None:
-        self.names: list[str] = []
 
     def key(self, kind: str, label: str | None = "") -> int:
         """No label at all means no parameter."""
@@ -80,25 +69,20 @@ class Parameters:
             return NO_PARAMETER
         name = f"{kind}[{label}]" if label else kind
         if name not in self.names:
-            self.names.append(name)
+            start, lower, upper, scale = KINDS[kind]
+            self.append(
+                name,
+                start=start,
+                lower=lower,
+                upper=upper,
+                logged=scale is LOG,
+                in_use=name != "nudge",
+            )
         return self.names.index(name) + 1
 
     def keys(self, kind: str, labels: Sequence[str | None]) -> np.ndarray:
         """One for each label."""
         return np.array([self.key(kind, label) for label in labels], int)
-
-    def layout(self) -> Layout:
-        """With each kind's usual start."""
-        kinds = [KINDS[kind_of(name)] for name in self.names]
-        start, lower, upper = np.array([kind[:3] for kind in kinds], float).T
-        logged = np.array([kind.scale is LOG for kind in kinds])
-        return Layout(self.names, start, lower, upper, logged, np.array(self.names) != "nudge")
-
-
-def natural(names: Sequence[str], theta: np.ndarray) -> np.ndarray:
-    """θ as the user sees it."""
-    pairs = zip(names, theta, strict=True)
-    return np.array([KINDS[kind_of(name)].scale.natural(value) for name, value in pairs])
 
 
 def given_values(layout: Layout, given: Mapping[str, float], key: str) -> np.ndarray:

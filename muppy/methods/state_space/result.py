@@ -8,14 +8,16 @@ import numpy as np
 
 from muppy.errors import UnavailableError
 from muppy.estimate import Directions, FleetCatch, OwnTable
+from muppy.methods.likelihood.parameters import Scale, kind_of
+from muppy.methods.likelihood.states import StateEstimate
 from muppy.methods.state_space import tables
 from muppy.methods.state_space.equations.joint import parts
 from muppy.methods.state_space.equations.states import Population, population
 from muppy.methods.state_space.forecast import Start, forecast_table, forecast_years
 from muppy.methods.state_space.objective import objective_of
+from muppy.methods.state_space.parameters import KINDS
 from muppy.methods.state_space.problem import Problem
 from muppy.methods.state_space.settings import StateSpace
-from muppy.methods.states import StateEstimate
 from muppy.methods.tables import vector_of
 from muppy.model.history import History
 from muppy.model.population import spawning_biomass
@@ -24,7 +26,9 @@ from muppy.model.trajectory import Trajectory, biology_by_year
 from muppy.numerics.banded import coloured
 from muppy.numerics.curvature import error_directions
 from muppy.numerics.laplace import Mode
+from muppy.numerics.layout import Layout
 from muppy.settings.assessment import Settings
+from muppy.stock import Stock
 from muppy.tables import Columns
 
 _YEARS_APART = 80
@@ -42,6 +46,18 @@ class StateSpaceFit(StateEstimate):
 
     def __getstate__(self) -> dict[str, Any]:
         return super().__getstate__() | {"searched": None}  # which holds compiled code
+
+    @property
+    def layout(self) -> Layout:
+        return self.problem.layout
+
+    @property
+    def scales(self) -> list[Scale]:
+        return [KINDS[kind_of(name)].scale for name in self.layout.names]
+
+    @property
+    def observed_stock(self) -> Stock:
+        return self.problem.stock
 
     @cached_property
     def mode(self) -> Mode | None:
@@ -133,10 +149,6 @@ class StateSpaceFit(StateEstimate):
         from muppy.methods.state_space.residuals import process_table
 
         return process_table(self.problem, self._converged_mode(), rng)
-
-    def parameters(self) -> Columns:
-        """The fixed ones."""
-        return tables.parameter_table(self.problem, self.theta, self.covariance, self.status)
 
     def components(self) -> dict[str, float]:
         """The terms of J, and the rest of the objective under "laplace"."""

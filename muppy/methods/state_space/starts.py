@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from muppy.methods.likelihood.parameters import SHARE
 from muppy.methods.state_space.equations.joint import (
     arguments,
     keyed,
@@ -10,7 +11,7 @@ from muppy.methods.state_space.equations.joint import (
 )
 from muppy.methods.state_space.equations.process import ON_SSB
 from muppy.methods.state_space.equations.states import population
-from muppy.methods.state_space.parameters import SHARE, given_values
+from muppy.methods.state_space.parameters import given_values
 from muppy.methods.state_space.problem import Problem
 from muppy.methods.state_space.settings import StateSpace
 from muppy.model.population import catch_numbers, pope_numbers, spawning_biomass

@@ -16,12 +16,10 @@ from muppy.methods.state_space.equations.observations import (
     whitened,
 )
 from muppy.methods.state_space.equations.states import Population
-from muppy.methods.state_space.parameters import natural
 from muppy.methods.state_space.problem import Problem
 from muppy.model.population import MeanF, biomass, landings, mean_f, spawning_biomass
-from muppy.numerics.curvature import ESTIMATED, UNUSED
 from muppy.settings.assessment import Settings
-from muppy.tables import Columns, stacked, where
+from muppy.tables import Columns, stacked
 
 
 def fleet_rows(problem: Problem, **values: np.ndarray) -> Columns:
@@ -52,25 +50,6 @@ def residual_table(problem: Problem, states: np.ndarray, theta: np.ndarray) -> C
     return fleet_rows(
         problem, predicted=np.exp(mean), residual=residual, sigma=sigma, decorrelated=white
     )
-
-
-def parameter_table(
-    problem: Problem, theta: np.ndarray, covariance: np.ndarray, status: np.ndarray
-) -> Columns:
-    """The estimated parameters on the natural scale, with errors by the delta method."""
-    layout, step = problem.layout, 1e-6
-    above, below = (natural(layout.names, theta + own) for own in (step, -step))
-    error = np.where(status == ESTIMATED, np.sqrt(covariance.diagonal()), np.nan)
-    table = {
-        "name": np.array(layout.names),
-        "estimate": natural(layout.names, theta),
-        "std_error": error * (above - below) / (2 * step),
-        "lower": natural(layout.names, layout.lower),
-        "upper": natural(layout.names, layout.upper),
-        "at_bound": np.char.endswith(status, "bound"),
-        "status": status,
-    }
-    return where(table, status != UNUSED)
 
 
 def fbar_of(settings: Settings) -> MeanF:

@@ -1,9 +1,11 @@
 """Fitting TSA, and saying why if that fails."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from muppy.methods.likelihood.estimate import near_or_afresh
 from muppy.methods.tsa.cells import zeros_left_out
 from muppy.methods.tsa.objective import Point, point_at
 from muppy.methods.tsa.result import TsaFit, fit_at
@@ -119,6 +121,4 @@ def fit_setup(setup: Setup, near: TsaFit | None = None, noise: np.ndarray | floa
 
 
 def fit_near(setup: Setup, near: TsaFit | None) -> TsaFit:
-    """Starting near another fit saves steps. If that fails, the usual start values are tried."""
-    fit = fit_setup(setup, near) if near and near.converged else None
-    return fit if fit and fit.converged else fit_setup(setup)
+    return near_or_afresh(partial(fit_setup, setup), near)

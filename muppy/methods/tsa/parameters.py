@@ -3,19 +3,19 @@
 import numpy as np
 
 from muppy.errors import SettingError
-from muppy.numerics.layout import Layout
+from muppy.methods.likelihood.parameters import ParameterList
 from muppy.schema.base import Parameter, parameter
 
 _NONE = 1e-30  # stands for 0, which has no log
 
 
-class Listing:
+class Listing(ParameterList):
     """Collects parameters. The first two are a 1 and a 0, for the cells that have no other."""
 
     ONE, ZERO = np.array(0), np.array(1)
 
     def __init__(self) -> None:
-        self._rows: list[tuple[str, float, float, float, bool, bool]] = []
+        super().__init__()
         self.add("one", parameter(1.0))
         self.add("zero", parameter(0.0))
 
@@ -43,11 +43,12 @@ class Listing:
         if given.estimate and given.bounds:
             value = min(max(value, given.bounds[0]), given.bounds[1])
             lower, upper = np.log(given.bounds) if logged else np.maximum(given.bounds, _NONE)
-        in_use = given.estimate and bool(acts)
-        self._rows.append((name, np.log(value) if logged else value, lower, upper, logged, in_use))
-        return np.array(len(self._rows) - 1)
-
-    def layout(self) -> Layout:
-        """All that were added."""
-        names, *columns = zip(*self._rows, strict=True)
-        return Layout(list(names), *map(np.array, columns))
+        place = self.append(
+            name,
+            start=np.log(value) if logged else value,
+            lower=lower,
+            upper=upper,
+            logged=logged,
+            in_use=given.estimate and bool(acts),
+        )
+        return np.array(place)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from muppy.estimate import Directions, OwnTable, residual_rows
-from muppy.methods.states import StateEstimate
+from muppy.methods.likelihood.states import StateEstimate
 from muppy.methods.tables import vector_of
 from muppy.methods.tsa.equations.model import State, index_of, on_all_ages, parts
 from muppy.methods.tsa.objective import Point, point_at
@@ -18,9 +18,9 @@ from muppy.numerics.curvature import (
     ESTIMATED,
     UNUSED,
     error_directions,
-    parameter_table,
 )
 from muppy.numerics.kalman import smoother_directions
+from muppy.numerics.layout import Layout
 from muppy.tables import Columns, stacked
 
 
@@ -29,6 +29,10 @@ class TsaFit(StateEstimate):
     """Its states are the smoothed ones."""
 
     setup: Setup
+
+    @property
+    def layout(self) -> Layout:
+        return self.setup.layout
 
     def state(self, vectors: np.ndarray) -> State:
         """Their parts."""
@@ -106,10 +110,6 @@ class TsaFit(StateEstimate):
                     for name, ages, values, epsilon, _ in setup.sources
                 ]
             )
-
-    def parameters(self) -> Columns:
-        """Those that are estimated."""
-        return parameter_table(self.setup.layout, self.theta, self.covariance, self.status)
 
     def components(self) -> dict[str, float]:
         """½ vᵀS⁻¹v by source. The rest is ½ log det S, and the cost of holding any biomass."""

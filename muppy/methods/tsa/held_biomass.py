@@ -1,32 +1,22 @@
-"""TSA fitted again with M, the biomass or a parameter held at other values."""
+"""TSA fitted again with the last reference biomass held."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from muppy.advice.future import biomass_definition
 from muppy.errors import UnavailableError
-from muppy.method import BIOMASS, Axis
-from muppy.methods import profiles
+from muppy.method import BIOMASS
 from muppy.methods.tsa.cells import Source
 from muppy.methods.tsa.equations.model import Index
 from muppy.methods.tsa.fit import fit_near
 from muppy.methods.tsa.parameters import Listing
 from muppy.methods.tsa.result import TsaFit
-from muppy.methods.tsa.setup import Setup, build_setup
+from muppy.methods.tsa.setup import Setup
 from muppy.model.population import Biomass, reference_biomass
 
 _HELD_SIGMA = 1e-3
-
-
-def mortality_axis(fit: TsaFit) -> Axis:
-    """On the fit's own executable."""
-
-    def scaled(factor: float) -> TsaFit:
-        stock = profiles.with_m_times(fit.stock, factor)
-        return fit_near(build_setup(fit.settings, stock, len(fit.setup.model.path)), fit)
-
-    return profiles.mortality_axis(fit, scaled)
 
 
 def _observing(setup: Setup, definition: Biomass, value: float) -> Setup:
@@ -55,12 +45,12 @@ def _observing(setup: Setup, definition: Biomass, value: float) -> Setup:
     return setup._replace(model=model, sources=[*setup.sources, source])
 
 
-def biomass_axis(fit: TsaFit) -> Axis:
+def holding_biomass(fit: TsaFit, current: float) -> Callable[[float], TsaFit]:
     """As a sum of states, it is held by an observation.
 
     That adds to ½ log det S even where it agrees with the fit, and this is taken off.
     """
-    row, (current, values) = fit.n_fitted, profiles.biomass_values(fit)
+    row = fit.n_fitted
     definition = biomass_definition(fit.settings.reference, fit.settings.ages)
     # The filter has its own recruits of year T, where the summary may have the curve's.
     numbers, biology = np.exp(fit.state(fit.vector).log_n[row]), fit.setup.model.years.biology
@@ -76,20 +66,4 @@ def biomass_axis(fit: TsaFit) -> Axis:
         own = held(value)
         return replace(own, objective=own.objective - agreeing.objective + fit.objective)
 
-    return Axis(current, values, refit)
-
-
-def parameter_axis(fit: TsaFit, name: str) -> Axis:
-    """Three standard errors to each side, within the bounds."""
-    layout = fit.setup.layout
-    place = layout.names.index(name)
-    is_held, is_logged = np.arange(len(fit.theta)) == place, layout.logged[place]
-    grid = profiles.parameter_values(layout, fit.theta, fit.covariance, place)
-
-    def refit(value: float) -> TsaFit:
-        start = np.where(is_held, np.log(value) if is_logged else value, layout.start)
-        held = layout._replace(start=start, in_use=layout.in_use & ~is_held)
-        return fit_near(fit.setup._replace(layout=held), fit)
-
-    values = np.exp(grid) if is_logged else grid
-    return Axis(float(layout.natural(fit.theta)[place]), values, refit)
+    return refit

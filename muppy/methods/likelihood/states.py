@@ -3,13 +3,11 @@
 from abc import abstractmethod
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import ClassVar
 
 import numpy as np
 
-from muppy.estimate import Estimate
+from muppy.methods.likelihood.estimate import LikelihoodEstimate
 from muppy.methods.tables import TableEstimate
-from muppy.numerics.curvature import count_determined
 
 
 class _PlainTables(TableEstimate):
@@ -18,23 +16,14 @@ class _PlainTables(TableEstimate):
 
 
 @dataclass(frozen=True, kw_only=True)
-class StateEstimate(Estimate):
+class StateEstimate(LikelihoodEstimate):
     """Its vector is the states to year T, and then θ."""
 
-    uncertainty_is_free: ClassVar[bool] = True
-
-    covariance: np.ndarray  # of θ, 0 for all but the ESTIMATED
-    status: np.ndarray
     hessian: np.ndarray | None = field(default=None, repr=False)  # a stored fit has none
 
     @abstractmethod
     def table_vectors(self, vectors: np.ndarray) -> np.ndarray:
         """Their N and F, as `vector_of` has them."""
-
-    @property
-    def theta(self) -> np.ndarray:
-        """The parameters, with those that are held."""
-        return self.vector[-len(self.status) :]
 
     def states_in(self, vectors: np.ndarray) -> np.ndarray:
         """(..., years to T, state)."""
@@ -51,8 +40,3 @@ class StateEstimate(Estimate):
     def last_class(self) -> int:
         """The last one in the tables."""
         return self.as_tables.last_class
-
-    @property
-    def n_parameters(self) -> int:
-        """Those of θ that the data determine, on a bound or not."""
-        return count_determined(self.status)

@@ -1,0 +1,1 @@
+"""What all methods with a likelihood share, so that an analysis of one is written once."""
