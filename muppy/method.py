@@ -13,6 +13,7 @@ from muppy.estimate import Estimate
 from muppy.model.population import Biology
 from muppy.model.simulation import Standing
 from muppy.notices import Notice
+from muppy.readers.method_reader import MethodReader
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
@@ -34,6 +35,34 @@ class Axis(NamedTuple):
     current: float
     values: np.ndarray
     refit: Callable[[float], Estimate]
+
+
+class TableRole(NamedTuple):
+    """What the peels and `--previous` need to know of one of `Stock.method_tables`.
+
+    The defaults suit a table of data by year, or by year and age.
+
+    Attributes:
+        has_ages: If not, only its first column is a value of the year.
+        reaches_year_t: Whether a run uses its row of the assessment year too.
+        survey: The survey that it goes with, whose new years are also the table's.
+        is_compared: Whether `--previous` counts a changed cell as revised data.
+        set_by: Keys of the settings that fill it, so that their change is no revision.
+        gaps_are_estimated: Whether a value in place of last year's gap is news, and no revision.
+        news: What `--previous` calls its new years, if it lists them.
+        is_from_a_fit: Whether a fit to all years made it, so that a peel must do without.
+        estimates: The fields of `Biology` that the fit estimates from it.
+    """
+
+    has_ages: bool = True
+    reaches_year_t: bool = False
+    survey: str | None = None
+    is_compared: bool = True
+    set_by: tuple[str, ...] = ()
+    gaps_are_estimated: bool = False
+    news: str = ""
+    is_from_a_fit: bool = False
+    estimates: tuple[str, ...] = ()
 
 
 class Coordinates(NamedTuple):
@@ -79,6 +108,10 @@ class Method(ABC, Generic[E]):
     """Whether it gives `posterior_draws`."""
     has_random_effects: bool = False
     """Whether its estimates give `one_step_residuals` and `process_residuals`."""
+    reader: type[MethodReader] = MethodReader
+    """Reads the files that only this method has."""
+    keys_outside_the_model: tuple[str, ...] = ()
+    """Keys of its block that cannot move the advice while the data stay as they were read."""
 
     @abstractmethod
     def plan(self, settings: Settings, stock: Stock) -> Plan:
@@ -95,6 +128,29 @@ class Method(ABC, Generic[E]):
     @abstractmethod
     def restored(self, settings: Settings, stock: Stock, record: Mapping[str, Any]) -> E:
         """The estimate from a fit.json. A ValueError or KeyError marks the file as damaged."""
+
+    def table_role(self, name: str, settings: Settings) -> TableRole:
+        """What one of the tables that its reader gives is for."""
+        return TableRole()
+
+    def observed_tables(self, settings: Settings, stock: Stock) -> dict[str, np.ndarray]:
+        """Those of the stock's `method_tables` that no fit has made."""
+        return {
+            name: table
+            for name, table in stock.method_tables.items()
+            if not self.table_role(name, settings).is_from_a_fit
+        }
+
+    def fingerprinted(self, block: dict[str, Any]) -> dict[str, Any] | None:
+        """The part of its block of settings that a fit depends on.
+
+        Args:
+            block: The keys that differ from their defaults, less those that name files.
+
+        Returns:
+            Those that count in the fingerprint, or None to count the block as absent.
+        """
+        return block
 
     def departures(self, settings: Settings, stock: Stock) -> list[str]:
         """Where an earlier release made another model of these inputs, for the fingerprint."""

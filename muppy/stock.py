@@ -1,7 +1,8 @@
 """A stock's validated data on one year-by-age grid, in thousands, grams and thousand tonnes."""
 
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from types import SimpleNamespace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,24 +37,6 @@ class TagData(NamedTuple):
     series: np.ndarray
 
 
-class GivenData(NamedTuple):
-    """Another program's estimates. A CV has its table's shape, and replicates one more axis."""
-
-    numbers: np.ndarray  # (years to T, A), NaN where they are to be worked out
-    f: np.ndarray  # (years to L, A)
-    has_catch: bool  # if not, the stock's catch is the one that these imply
-    numbers_cv: np.ndarray | None = None
-    f_cv: np.ndarray | None = None
-    numbers_replicates: np.ndarray | None = None
-    f_replicates: np.ndarray | None = None
-
-    @property
-    def n_replicates(self) -> int:
-        """How many there are, of either table."""
-        tables = (self.numbers_replicates, self.f_replicates)
-        return max((len(own) for own in tables if own is not None), default=0)
-
-
 class CatchSplit(NamedTuple):
     """How the catch divides into landings and discards, each (Y, A) or (A,)."""
 
@@ -68,7 +51,13 @@ class CatchSplit(NamedTuple):
 
 @dataclass(frozen=True)
 class Stock:
-    """Tables are (Y, A), from the first year to the last with known landings."""
+    """Tables are (Y, A), from the first year to the last with known landings.
+
+    `method_tables` holds those that only the method in use reads, under their keys in the
+    settings. Each is (years,), (years, ages) or (replicates, years, ages). Its rows start at the
+    first year, and its columns end at the last age. `Method.table_role` says what else the peels
+    and `--previous` need to know of one.
+    """
 
     years: np.ndarray
     ages: np.ndarray
@@ -79,12 +68,9 @@ class Stock:
     future: Biology  # given rows for the following years; each field may have none
     surveys: dict[str, SurveyData]
     tags: TagData | None = None
-    oldest_numbers: np.ndarray | None = None  # (years to T, 2) for the backward model
-    oldest_f: np.ndarray | None = None
     catch_plus_ages: np.ndarray | None = None  # (Y,) its catch holds the older ages, left NaN
-    given: GivenData | None = None
-    assumed_f: np.ndarray | None = None  # (years before L,) a VPA's at the oldest true age
-    further: dict[str, np.ndarray] | None = None  # (Y + 1, A) by their keys in the method's block
+    catch_is_implied: bool = False  # by the method's N and F, and so no observation
+    method_tables: dict[str, np.ndarray] = field(default_factory=dict)
     split: CatchSplit | None = None  # if discards are kept apart
     notes: list[str] = field(default_factory=list)  # the ledger, in sentences
     warnings: list[Notice] = field(default_factory=list)
@@ -93,6 +79,50 @@ class Stock:
         """Biology from the first year to any later one."""
         n_years = last_year - int(self.years[0]) + 1
         return extended_biology(self.biology, self.future, n_years, mean_years)
+
+    def without_tables(self, *names: str) -> "Stock":
+        """The stock without these of its method's tables."""
+        kept = {name: table for name, table in self.method_tables.items() if name not in names}
+        return replace(self, method_tables=kept)
+
+    # MERGE: make these changes, then delete from here down to `continued`, and unused imports.
+    # - state_space/problem.py: stock.method_tables[f"state_space.smooth.{name}.data"]
+    # - jobs/assessor.py: for `other.further or other.given`,
+    #   `method_named(its settings.method).observed_tables(its settings, other)`
+    # - advice/summary.py, checks/data_tables.py: stock.catch_is_implied
+    # - catch_at_age/dynamics.py: map(stock.method_tables.get, OLDEST_TABLES), from its reader.py
+    # - formats/muppet/psv_file.py: replace(stock, method_tables={n: archive[n] for n in _OLDEST}),
+    #   and stock.method_tables[name] where it reads them
+    # - simulation/observed.py: method_tables={} for the two oldest_*=None
+    # - tests/formats/test_muppet_files.py: stock.method_tables["oldest_numbers"]
+    # - tests/advice/test_discards.py: stock.method_tables["state_space.fleets.fleet_2.data"]
+    @property
+    def further(self) -> dict[str, np.ndarray] | None:
+        tables, start = self.method_tables.items(), "state_space."
+        return {k.removeprefix(start): v for k, v in tables if k.startswith(start)} or None
+
+    @property
+    def given(self) -> Any:
+        is_given = "numbers" in self.method_tables
+        return SimpleNamespace(has_catch=not self.catch_is_implied) if is_given else None
+
+    @property
+    def oldest_numbers(self) -> np.ndarray | None:
+        return self.method_tables.get("oldest_numbers")
+
+    @property
+    def oldest_f(self) -> np.ndarray | None:
+        return self.method_tables.get("oldest_f")
+
+
+def _with_oldest(self: Stock, *values: Any, _init: Any = Stock.__init__, **named: Any) -> None:
+    if oldest := {key: named.pop(key) for key in ("oldest_numbers", "oldest_f") if key in named}:
+        tables = named.get("method_tables", {}) | oldest
+        named["method_tables"] = {key: rows for key, rows in tables.items() if rows is not None}
+    _init(self, *values, **named)
+
+
+Stock.__init__ = _with_oldest  # type: ignore[method-assign]
 
 
 def continued(table: np.ndarray, n_years: int, mean_years: int) -> np.ndarray:

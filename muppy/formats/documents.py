@@ -7,9 +7,11 @@ from pathlib import Path
 from muppy import limits
 from muppy.errors import InputError
 from muppy.methods.vpa.reader import VpaInputs, vpa_inputs_of
-from muppy.readers.stock_reader import Inputs, inputs_of
+from muppy.readers.stock_reader import Inputs, read_data
 from muppy.readers.text import read_text
 from muppy.readers.yaml_files import read_yaml, with_overrides
+from muppy.registry import method_named
+from muppy.settings.assessment import Settings
 from muppy.settings.document import Document
 
 
@@ -36,6 +38,20 @@ def read_document(
             f"{path}: this is a Lowestoft index file. Run `muppy convert` on it first."
         )
     return read_control(path, as_muppet)
+
+
+def inputs_of(document: Document) -> Inputs:
+    """An assessment's settings, validated, and their data as its method reads them."""
+    path = document.origin(()).place
+    if document.values.get("vpa") is not None and document.values.get("method") is None:
+        raise InputError(
+            f"{path}: these settings have a 'vpa' block. Run `muppy vpa` on them. Or add "
+            "'method: vpa' to use the VPA with this command."
+        )
+    if {"base", "models"} <= document.values.keys():
+        raise InputError(f"{path}: this file lists an ensemble. Run `muppy ensemble` on it.")
+    settings = document.validate(Settings)
+    return read_data(document, settings, method_named(settings.method).reader)
 
 
 def read_inputs(path: Path | str, overrides: Sequence[str] = ()) -> Inputs:

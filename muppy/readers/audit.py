@@ -9,9 +9,10 @@ import numpy as np
 
 from muppy.errors import InputError, Key
 from muppy.model.population import Biology
-from muppy.readers.age_tables import AgeTable, read_age_table
+from muppy.readers.age_tables import AgeTable
 from muppy.readers.catch_gaps import with_unfished_years
 from muppy.readers.log import Log
+from muppy.readers.method_reader import MethodReader
 from muppy.readers.stock_grids import check_gaps
 from muppy.readers.stock_tables import combined_tables, in_model_units, own_table, read_landings
 from muppy.readers.survey_tables import read_survey
@@ -25,7 +26,9 @@ from muppy.stock import CatchSplit
 _SLOW_BYTES = 2_000_000
 
 
-def _read(key: Key, source: Source, settings: Settings) -> dict[str, AgeTable]:
+def _read(
+    key: Key, source: Source, settings: Settings, reader: MethodReader
+) -> dict[str, AgeTable]:
     """Check one file, and give those of its tables that must cover the years and ages."""
     name = str(key[-1])
     if key == ("data", "landings"):
@@ -42,18 +45,18 @@ def _read(key: Key, source: Source, settings: Settings) -> dict[str, AgeTable]:
         read_survey(str(key[1]), settings, np.ones(shape), Log())
     elif key[0] == "tags" and settings.tags:
         read_tags(settings.tags, settings, Log())
-    elif key[0] == "state_space" and key[1] in ("fleets", "catch") and name == "data":
-        read_age_table(source, "catch")
+    else:
+        reader.check_file(key, source)
     return {}
 
 
-def _audit(settings: Settings, known: str, problems: Problems) -> None:
+def _audit(settings: Settings, reader: MethodReader, known: str, problems: Problems) -> None:
     tables: dict[str, AgeTable] = {}
     for key, source in sources(settings):
         with suppress(OSError, ValueError), problems.apart():  # a lost file has been reported
             size = 0 if source.cells else Path(source.file).stat().st_size
             if size < _SLOW_BYTES or source.file not in known:
-                tables |= _read(key, source, settings)
+                tables |= _read(key, source, settings, reader)
     years = range(settings.years.first, settings.years.last_known + 1)
     weights = tables.pop("catch_weights", None)
     if weights and "catch" in tables:  # only the catch shows which years need none
@@ -65,11 +68,11 @@ def _audit(settings: Settings, known: str, problems: Problems) -> None:
 
 
 @contextmanager
-def with_all_faults(settings: Settings) -> Iterator[None]:
+def with_all_faults(settings: Settings, reader: MethodReader) -> Iterator[None]:
     """Add to an error raised inside the faults of every table that the settings name."""
     try:
         yield
     except InputError as error:
         with Problems() as problems:
             problems.add(error)
-            _audit(settings, str(error), problems)
+            _audit(settings, reader, str(error), problems)

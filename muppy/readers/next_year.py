@@ -52,11 +52,11 @@ def _absent_survey(name: str, stock: Stock, settings: Settings, log: Log) -> Non
     )
 
 
-def check_last_year(stock: Stock, settings: Settings, log: Log) -> None:
+def check_last_year(stock: Stock, settings: Settings, log: Log, *, needs_catch: bool) -> None:
     """Warn of data beyond the last year, and of data that it should have and lacks."""
     last, row = settings.years.last, settings.years.last - settings.years.first
     _later_data(settings, log)
-    if not stock.given and np.isnan(stock.catch[row, -len(settings.ages.fished) :]).all():
+    if needs_catch and np.isnan(stock.catch[row, -len(settings.ages.fished) :]).all():
         basis = "surveys" if np.isnan(stock.landings[row]) else "landings"
         log.warn(
             Code.NO_CATCH_AT_AGE,

@@ -26,6 +26,7 @@ class Reading(NamedTuple):
     catch: np.ndarray
     biology: Biology
     future: Biology
+    has_numbers: bool  # if so, N and not the catch weighs the ages of a plus group
 
     @property
     def years(self) -> range:
@@ -133,7 +134,7 @@ def _ages_of_biology(account: Account, name: str, reading: Reading, merges: bool
     ages = reading.settings.ages
     oldest_age = reading.oldest_age if merges and name in WEIGHTS_AND_MATURITY else ages.last
     _outside_ages(account, reading, oldest_age, warns=False)
-    by = "numbers" if reading.settings.method == "given" and name != "catch_weights" else "catch"
+    by = "numbers" if reading.has_numbers and name != "catch_weights" else "catch"
     account.settle(account.table.ages > ages.last, Action.MERGED, f"into the plus group, by {by}")
     if name in SHARES:
         _immature(account, reading)

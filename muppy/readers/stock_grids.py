@@ -1,12 +1,11 @@
 """The tables of catch and biology, on the model's years and ages."""
 
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from muppy.errors import SettingError
-from muppy.methods.given.reader import Estimates, implied_catch
 from muppy.model.population import Biology
 from muppy.notices import Code, cell
 from muppy.readers.age_tables import AgeTable
@@ -21,6 +20,7 @@ from muppy.readers.catch_gaps import (
 )
 from muppy.readers.ledger import Action
 from muppy.readers.log import Log
+from muppy.readers.method_reader import MethodReader
 from muppy.readers.stock_accounts import Reading, account_for_stock
 from muppy.readers.stock_tables import (
     HIGHEST_M,
@@ -33,13 +33,20 @@ from muppy.readers.stock_tables import (
 )
 from muppy.schema.base import by_age
 from muppy.settings.assessment import Settings
+from muppy.settings.data import Ages
+from muppy.settings.population import NaturalMortality, Spawning
 from muppy.settings.problems import refuse_each
 from muppy.stock import WEIGHTS_AND_MATURITY
 
-if TYPE_CHECKING:
-    from muppy.methods.vpa.settings import VpaSettings
-
 _SAME = 0.01  # a forecast row this near the data is the data, rounded
+
+
+class BiologySettings(Protocol):
+    """Settings that can give biology without a table."""
+
+    ages: Ages
+    natural_mortality: NaturalMortality
+    spawning: Spawning
 
 
 def _catch(table: AgeTable, years: range, oldest: range, settings: Settings) -> np.ndarray:
@@ -53,7 +60,7 @@ def _catch(table: AgeTable, years: range, oldest: range, settings: Settings) -> 
     return catch
 
 
-def biology_from_settings(name: str, settings: "Settings | VpaSettings") -> np.ndarray:
+def biology_from_settings(name: str, settings: BiologySettings) -> np.ndarray:
     """A quantity (A,) that has no table; NaN if settings cannot give it."""
     ages = settings.ages
     if name in WEIGHTS_AND_MATURITY:
@@ -201,36 +208,37 @@ def _check_weight_units(biology: Biology, settings: Settings, log: Log) -> None:
         )
 
 
-def _implied_catch(estimates: Estimates, settings: Settings, table: AgeTable | None) -> AgeTable:
+def _implied_catch(reader: MethodReader, settings: Settings, table: AgeTable | None) -> AgeTable:
     years = range(settings.years.first, settings.assessment_year)
     m = np.tile(biology_from_settings("natural_mortality", settings), (len(years), 1))
-    return implied_catch(estimates, table.grid(years, settings.ages.all) if table else m, settings)
+    return reader.implied_catch(table.grid(years, settings.ages.all) if table else m)
 
 
 def _oldest_stock(
-    estimates: Estimates | None, past: dict[str, AgeTable], years: range, oldest: range
+    table: AgeTable | None, past: dict[str, AgeTable], years: range, oldest: range
 ) -> dict[str, np.ndarray]:
     """Where N is given, a plus group keeps the biomass and the SSB of its ages."""
-    if estimates is None:
+    if table is None:
         return {}
-    numbers = estimates.numbers.grid(years, oldest)
+    numbers = table.grid(years, oldest)
     mature = numbers * past["maturity"].grid(years, oldest)
     return {"stock_weights": numbers, "maturity": numbers, "ssb_weights": mature}
 
 
 def read_catch_and_biology(
-    settings: Settings, log: Log, needs_biology: bool = True, estimates: Estimates | None = None
+    settings: Settings, log: Log, reader: MethodReader, *, needs_biology: bool = True
 ) -> tuple[np.ndarray, Biology, Biology]:
     """Catch at age, the biology of the data's years, and the given rows of the years after."""
-    implied = partial(_implied_catch, estimates, settings) if estimates else None
+    numbers = reader.numbers_at_age()
+    implied = None if reader.needs_catch else partial(_implied_catch, reader, settings)
     past, forecast = tables = read_tables(settings, needs_biology, log, implied)
     ages, last = settings.ages, settings.years.last_known
     years = range(settings.years.first, last + 1)
-    top = (ages.last_in_data or int(past["catch"].ages.max())) if ages.plus_group else ages.last
-    top = max(top, estimates.oldest_age(settings)) if estimates else top
+    top = max(int(table.ages.max()) for table in (past["catch"], numbers) if table)
+    top = (ages.last_in_data or top) if ages.plus_group else ages.last
     oldest = range(ages.last, max(top, ages.last) + 1)
     catch = _catch(past["catch"], years, oldest, settings)
-    in_stock = _oldest_stock(estimates, past, years, oldest)
+    in_stock = _oldest_stock(numbers, past, years, oldest)
     rows = _Rows(settings, oldest, past["catch"].grid(years, oldest), catch, in_stock)
     check_catch_ends(past["catch"], catch, settings, log)
     if (grouped := catch_plus_ages(settings)) is not None:
@@ -260,7 +268,15 @@ def read_catch_and_biology(
         check_plus_group(table, settings, log)
     if forecast:
         _check_forecast(tables, settings, log)
-    reading = Reading(settings, tables, oldest[-1], catch, Biology(**known), Biology(**future))
+    reading = Reading(
+        settings,
+        tables,
+        oldest[-1],
+        catch,
+        Biology(**known),
+        Biology(**future),
+        numbers is not None,
+    )
     _check_weight_units(reading.biology, settings, log)
     account_for_stock(reading, log)
     return catch, reading.biology, reading.future

@@ -7,24 +7,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.errors import InputError, SettingError
-from muppy.methods.given.reader import given_data, read_estimates
-from muppy.methods.state_space.reader import read_further_tables
-from muppy.methods.vpa.reader import read_oldest_f, with_raised_years
-from muppy.methods.vpa.settings import Vpa
+from muppy.errors import SettingError
 from muppy.model.population import biomass
 from muppy.notices import Code, cell
 from muppy.readers.audit import with_all_faults
 from muppy.readers.catch_gaps import catch_plus_ages
 from muppy.readers.ledger import Action, Entry, sentences
 from muppy.readers.log import Log
+from muppy.readers.method_reader import MethodReader
 from muppy.readers.next_year import check_last_year
 from muppy.readers.split_tables import with_split
 from muppy.readers.stock_accounts import account_for_landings
 from muppy.readers.stock_grids import read_catch_and_biology
 from muppy.readers.stock_tables import check_titles, read_landings
 from muppy.readers.survey_tables import read_survey
-from muppy.readers.table import open_sheet, positional_table
 from muppy.readers.tag_tables import read_tags
 from muppy.readers.unread import account_for_encodings, account_for_files
 from muppy.settings.assessment import Settings
@@ -52,36 +48,45 @@ class Inputs(NamedTuple):
 
 
 def inputs_of(document: Document) -> Inputs:
-    """Settings that have been read, and the data that they name."""
-    path = document.origin(()).place
-    if document.values.get("vpa") is not None and document.values.get("method") is None:
-        raise InputError(
-            f"{path}: these settings have a 'vpa' block. Run `muppy vpa` on them. Or add "
-            "'method: vpa' to use the VPA with this command."
-        )
-    if {"base", "models"} <= document.values.keys():
-        raise InputError(f"{path}: this file lists an ensemble. Run `muppy ensemble` on it.")
-    settings, log = document.validate(Settings), Log(warnings=list(document.warnings))
-    with document.locating(), with_all_faults(settings):
+    # MERGE: import inputs_of from muppy.formats.documents in jobs/ensemble.py, jobs/as_muppet.py
+    # and tests/review/test_ensemble.py, and delete this function.
+    from muppy.formats import documents
+
+    return documents.inputs_of(document)
+
+
+def read_data(document: Document, settings: Settings, reader_type: type[MethodReader]) -> Inputs:
+    """Read the data that settings name.
+
+    Args:
+        document: The settings as they were written, which places each fault in its file.
+        settings: The same, validated.
+        reader_type: The method's part in the reading.
+
+    Returns:
+        The settings with their stock, and the ledger of what became of each value.
+
+    Raises:
+        InputError: With the faults of all the files.
+    """
+    log = Log(warnings=list(document.warnings))
+    reader = reader_type(settings, log)
+    with document.locating(), with_all_faults(settings, reader):
         with Problems() as problems:
             with problems.apart():
                 document.find_files(settings)
             check_consistency(settings)
         account_for_encodings(document.files, log)
-        stock = read_stock(settings, log)
+        stock = _read_stock(settings, log, reader)
     last = max(int(table.years.max()) for name, table in log.tables if name == "catch")
     return Inputs(settings, stock, document, log.ledger, last)
 
 
-def read_stock(settings: Settings, log: Log) -> Stock:
-    """The data that validated settings name."""
+def _read_stock(settings: Settings, log: Log, reader: MethodReader) -> Stock:
     years = range(settings.years.first, settings.years.last_known + 1)
-    estimates = read_estimates(settings, log) if settings.method == "given" else None
-    vpa = settings.block(Vpa) if settings.method == "vpa" else Vpa()
-    catch, biology, future = read_catch_and_biology(settings, log, estimates=estimates)
+    catch, biology, future = read_catch_and_biology(settings, log, reader)
     has_catch = any(name == "catch" and table.lines.any() for name, table in log.tables)
-    if vpa.raising:
-        catch = with_raised_years(catch, vpa.raising, settings, log)
+    catch = reader.completed_catch(catch)
     has_ages = ~np.isnan(catch[:, np.isin(settings.ages.all, settings.ages.fished)]).all(axis=1)
     reported = _reported_landings(settings, years, has_ages, log)
     products = biomass(np.nan_to_num(catch), biology.catch_weights)
@@ -91,31 +96,32 @@ def read_stock(settings: Settings, log: Log) -> Stock:
         np.array(years), np.array(settings.ages.all), catch, landings, reported, biology, future, {}
     )
     weights = stock.biology_to(years.stop, settings.forecast.biology_years).stock_weights
-    is_backward = settings.direction == "backward"
+    counts_older = reader.counts_older_tags
     stock = replace(
         stock,
         catch_plus_ages=catch_plus_ages(settings),
-        given=given_data(estimates, has_catch, settings, log) if estimates else None,
-        assumed_f=read_oldest_f(vpa, settings.ages, range(years[0], settings.years.last)),
+        catch_is_implied=not (reader.needs_catch or has_catch),
         surveys={name: read_survey(name, settings, weights, log) for name in settings.surveys},
-        tags=read_tags(settings.tags, settings, log) if settings.tags else None,
-        oldest_numbers=_oldest("oldest_numbers", settings, log) if is_backward else None,
-        oldest_f=_oldest("oldest_f", settings, log) if is_backward else None,
+        tags=settings.tags and read_tags(settings.tags, settings, log, counts_older=counts_older),
     )
-    stock = with_split(stock, settings, log)
-    if settings.method == "state_space":
-        stock = replace(stock, further=read_further_tables(settings, stock, log) or None)
-    _check_years_without_catch(stock, settings, log)
-    check_last_year(stock, settings, log)
+    if reader.follows_discards:
+        stock = with_split(stock, settings, log)
+    stock = replace(stock, method_tables=reader.read_tables(stock))
+    if not reader.follows_discards:
+        stock = with_split(stock, settings, log)
+    _check_years_without_catch(stock, settings, log, needs_catch=reader.needs_catch)
+    check_last_year(stock, settings, log, needs_catch=reader.needs_catch)
     check_titles(settings, log)
     account_for_files(settings, log)
     return replace(stock, notes=log.notes + sentences(log.ledger), warnings=log.warnings)
 
 
-def _check_years_without_catch(stock: Stock, settings: Settings, log: Log) -> None:
+def _check_years_without_catch(
+    stock: Stock, settings: Settings, log: Log, *, needs_catch: bool
+) -> None:
     """A year's F can do without any catch data only if it is fitted and a survey shows it."""
     for year in stock.years[np.isnan(stock.landings)].tolist():
-        if stock.given and year <= settings.years.last:
+        if not needs_catch and year <= settings.years.last:
             log.enter(Entry("landings", str(year), 1, Action.FILLED_IN, "as N, F and M imply"))
             continue
         if year > settings.years.last or not stock.surveys:
@@ -153,25 +159,3 @@ def _check_scale(products: np.ndarray, reported: np.ndarray, years: np.ndarray, 
             f"{len(far)} of the years: in {years[worst]} it is {products[worst]:.4g} kt against "
             f"{reported[worst]:.4g} kt. Check the data and 'units'.",
         )
-
-
-def _oldest(name: str, settings: Settings, log: Log) -> np.ndarray | None:
-    """A table of the two oldest ages with one row a year, as in Muppet's Noldest.dat."""
-    if (source := getattr(settings.data, name)) is None:
-        return None
-    table = positional_table(open_sheet(source), source, ["second oldest", "oldest"], 2)
-    n_years = settings.assessment_year - settings.years.first + 1
-    if len(table) < n_years:
-        raise InputError(
-            f"{table.name}, line {table.lines[-1]}: {len(table)} rows, but expected one a year "
-            f"from {settings.years.first} to {settings.assessment_year}. Run the forward model "
-            "again, or remove the file and muppy makes its own forward fit."
-        )
-    for age in table.header:
-        table.require(table.numbers(age) >= 0, age, "a number of 0 or more")
-    n_later = 2 * (len(table) - n_years)
-    log.enter(Entry(name, "the last rows", n_later, Action.LEFT_OUT, "after the assessment year"))
-    if not settings.ages.plus_group:
-        why = "as only a plus group needs two ages"
-        log.enter(Entry(name, "the first column", n_years, Action.LEFT_OUT, why))
-    return np.column_stack([table.numbers(age) for age in table.header])[:n_years]

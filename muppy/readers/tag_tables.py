@@ -32,8 +32,17 @@ def tag_window(window: tuple[int, int], last_fitted: int) -> tuple[int, int]:
     return window[0], window[1] + (last_fitted if window[1] < 1900 else 0)
 
 
-def unused_tag_rows(tags: Tags, data: TagData, settings: Settings) -> dict[str, np.ndarray]:
-    """For each reason to leave rows out before they are pooled, the rows that it applies to."""
+def unused_tag_rows(
+    tags: Tags, data: TagData, settings: Settings, *, counts_older: bool | None = None
+) -> dict[str, np.ndarray]:
+    """For each reason to leave rows out before they are pooled, the rows that it applies to.
+
+    With `counts_older`, a fish that was tagged above the last age counts at that age.
+    """
+    # MERGE: make counts_older a bool that defaults to False, and delete this `if`. Pass True in
+    # state_space/problem.py, and loaded.method.reader.counts_older_tags in jobs/check.py.
+    if counts_older is None:
+        counts_older = settings.method == "state_space"
     years, ages = settings.years, settings.ages
 
     def outside(values: np.ndarray, first: int, last: int) -> np.ndarray:
@@ -43,8 +52,7 @@ def unused_tag_rows(tags: Tags, data: TagData, settings: Settings) -> dict[str, 
         return tag_window(given, years.last)
 
     age, is_last = data.release_year - data.year_class, np.arange(len(data.series))[::-1] == 0
-    # The state-space method counts an older fish at the last age.
-    oldest = int(age.max()) if settings.method == "state_space" else ages.last
+    oldest = int(age.max()) if counts_older else ages.last
     return {
         "outside tags.release_years": outside(data.release_year, *window(tags.release_years)),
         "outside tags.recapture_years": outside(data.recapture_year, *window(tags.recapture_years)),
@@ -56,8 +64,10 @@ def unused_tag_rows(tags: Tags, data: TagData, settings: Settings) -> dict[str, 
     }
 
 
-def _account_for_tags(tags: Tags, data: TagData, settings: Settings, log: Log) -> None:
-    reasons = unused_tag_rows(tags, data, settings)
+def _account_for_tags(
+    tags: Tags, data: TagData, settings: Settings, log: Log, counts_older: bool
+) -> None:
+    reasons = unused_tag_rows(tags, data, settings, counts_older=counts_older)
     remaining, at_liberty = np.ones(len(data.series), bool), data.recapture_year - data.release_year
     if tags.likelihood != "negative_binomial":
         reasons["as pools start in the year after release"] = at_liberty == 0
@@ -75,7 +85,7 @@ def _account_for_tags(tags: Tags, data: TagData, settings: Settings, log: Log) -
             remaining &= ~rows
 
 
-def read_tags(tags: Tags, settings: Settings, log: Log) -> TagData:
+def read_tags(tags: Tags, settings: Settings, log: Log, *, counts_older: bool = False) -> TagData:
     """The rows of a tag file."""
     if settings.data.layout == "muppet":
         table = positional_table(open_sheet(tags.data), tags.data, list(_TAG_COLUMNS), 7)
@@ -104,5 +114,5 @@ def read_tags(tags: Tags, settings: Settings, log: Log) -> TagData:
     if len(table) < 2:
         raise InputError(f"{table.name}: fewer than two rows of tags. Add the data.")
     data = TagData(**columns)
-    _account_for_tags(tags, data, settings, log)
+    _account_for_tags(tags, data, settings, log, counts_older)
     return data

@@ -54,6 +54,10 @@ def peeled(settings: Settings, stock: Stock, years: int) -> tuple[Settings, Stoc
     changed = settings.changed(
         years={"last": last, "last_landings": last_known}, forecast={"years": 1}, tags=tags
     )
+    method_tables = {
+        name: table[: rows + 1] if table.ndim == 1 else table[..., : rows + 1, :]
+        for name, table in method_named(settings.method).observed_tables(settings, stock).items()
+    }
     return changed, replace(
         stock,
         years=stock.years[:rows],
@@ -64,9 +68,7 @@ def peeled(settings: Settings, stock: Stock, years: int) -> tuple[Settings, Stoc
         biology=stock.biology.row(slice(rows)),
         future=later.row(slice(rows, None)),
         split=stock.split and stock.split.over(rows),
-        further=stock.further and {key: own[: rows + 1] for key, own in stock.further.items()},
-        oldest_numbers=None,  # they come from a fit to all years, so each peel makes its own
-        oldest_f=None,
+        method_tables=method_tables,
     )
 
 

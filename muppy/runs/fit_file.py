@@ -15,16 +15,17 @@ from muppy.errors import InputError
 from muppy.estimate import Estimate
 from muppy.model.population import Biology
 from muppy.notices import Code, Notice, restored
-from muppy.registry import method_named
+from muppy.registry import METHODS, method_named
 from muppy.runs.csv_files import plain_values
+from muppy.runs.earlier_formats import as_in_format_2, migrated_data
 from muppy.runs.records import opened_record, record_text, stored_warnings
 from muppy.settings.assessment import Settings
-from muppy.settings.document import validated
-from muppy.stock import CatchSplit, GivenData, Stock, SurveyData, TagData
+from muppy.settings.document import sources, validated
+from muppy.stock import CatchSplit, Stock, SurveyData, TagData
 
 FIT_FILE = "fit.json"
 # Fields that format 1 lacks enter a fingerprint only when in use, so that its fingerprints hold.
-_ADDED_FIELDS = {"plus_group", "catch_plus_ages", "given", "assumed_f", "further", "split"}
+_ADDED_FIELDS = {"plus_group", "catch_plus_ages", "split"}
 _ADVICE_KEYS = {"years", "rule", "intermediate_year", "recruitment", "scenarios", "advice"}
 _ADVICE_KEYS |= {"draws", "seed"}
 _PRESENTATION = {
@@ -70,31 +71,35 @@ def _rounded(values: Any) -> Any:
     return _rounded(values._asdict()) if hasattr(values, "_asdict") else values
 
 
+def _file_keys(block: object) -> dict[str | int, Any]:
+    """The keys that name files, in the nested form that `model_dump` takes as `exclude`."""
+    keys: dict[str | int, Any] = {}
+    for (*path, last), _ in sources(block):
+        inner = keys
+        for name in path:
+            inner = inner.setdefault(name, {})
+        inner[last] = True
+    return keys
+
+
 def fingerprint(settings: Settings, stock: Stock) -> str:
     """Equal for two runs whose model settings and data are equal, wherever their files lie."""
     data_files = {"data", "additions"}
     excluded: dict[str, Any] = dict.fromkeys(_PRESENTATION, True)
     excluded |= {"surveys": {"__all__": data_files}, "tags": data_files}
     excluded |= {"forecast": _ADVICE_KEYS}
-    # The tables that these name are in the Stock.
-    excluded |= {"given": {"numbers_cv", "f_cv", "numbers_replicates", "f_replicates"}}
-    excluded |= {"vpa": {"oldest_f": {"data"}, "raising": True, "cpue": True}}
-    fleet = {"data", "weights"}
-    excluded["state_space"] = {
-        "catch": fleet,
-        "fleets": {"__all__": fleet},
-        "surveys": {"__all__": fleet},
-        "smooth": {name: {"data"} for name in Biology._fields},
-        "forecast": True,
-    }
+    # What a method's files hold is in the Stock.
+    excluded |= {name: _file_keys(getattr(settings, name, None)) for name in METHODS}
     # These slips are the rule's, the simulation's, or among the method's departures.
     slips = ("unestimated_age_0", "assessor_knows_weights", "whole_reference_length")
     plain = settings.changed(muppet_slips=dict.fromkeys(slips, False))
     model = plain.model_dump(mode="json", exclude=excluded, exclude_defaults=True)
-    if not model.get("state_space"):  # a block with only a forecast in it is as good as none
-        model.pop("state_space", None)
+    for name in model.keys() & METHODS:
+        if (block := method_named(name).fingerprinted(model.pop(name))) is not None:
+            model[name] = block
     model |= dict.fromkeys(method_named(settings.method).departures(settings, stock), True)
-    return _digest([model, _rounded(_stock_values(stock)) | {"notes": [], "warnings": []}])
+    data = as_in_format_2(_stock_values(stock))
+    return _digest([model, _rounded(data) | {"notes": [], "warnings": []}])
 
 
 def fit_text(assessment: Assessment, inputs_fingerprint: str) -> str:
@@ -142,11 +147,7 @@ def _stock_from(values: dict[str, Any], details: list[dict[str, Any]]) -> Stock:
             plus_group=own.get("plus_group"),
         )
 
-    def given(own: dict[str, Any]) -> GivenData:
-        tables = {name: _array(rows) for name, rows in own.items() if name != "has_catch"}
-        return GivenData(has_catch=own["has_catch"], **tables)
-
-    tables = ("catch", "landings", "reported_landings", "oldest_numbers", "oldest_f")
+    tables = ("catch", "landings", "reported_landings")
     return Stock(
         years=_array(values["years"], int),
         ages=_array(values["ages"], int),
@@ -158,9 +159,10 @@ def _stock_from(values: dict[str, Any], details: list[dict[str, Any]]) -> Stock:
         notes=list(values["notes"]),
         warnings=restored(values["warnings"], details),
         catch_plus_ages=_array(values.get("catch_plus_ages"), int),
-        given=given(values["given"]) if values.get("given") else None,
-        assumed_f=_array(values.get("assumed_f")),
-        further={key: _array(rows) for key, rows in (values.get("further") or {}).items()} or None,
+        catch_is_implied=values["catch_is_implied"] is True,
+        method_tables={
+            name: np.array(rows, float) for name, rows in values["method_tables"].items()
+        },
         split=CatchSplit(**{name: _array(rows) for name, rows in values["split"].items()})
         if values.get("split")
         else None,
@@ -185,7 +187,7 @@ def read_fit(run: Path, content: bytes | None = None) -> StoredFit:
     ) as record:
         try:
             settings = validated(Settings, record["settings"])
-            stock = _stock_from(record["data"], record.get("warning_details", []))
+            stock = _stock_from(migrated_data(record["data"]), record.get("warning_details", []))
             fit = method_named(settings.method).restored(settings, stock, record)
         except InputError as error:
             raise ValueError(error) from None

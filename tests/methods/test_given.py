@@ -155,7 +155,7 @@ def test_sams_logs_are_summed_over_fleets(small):
         for (row, age), f in np.ndenumerate(F)
     ]
     (small.parent / "f.csv").write_text("year,fleet,age,logF,se\n" + "".join(rows))
-    assert load(small, []).stock.given.f == pytest.approx(F)
+    assert load(small, []).stock.method_tables["fishing_mortality"] == pytest.approx(F)
 
 
 class Tables(TableEstimate):

@@ -180,8 +180,9 @@ def test_a_revised_table_is_revised_data_and_smoothing_is_not():
         ("state_space.fleets.b.weights", 2004, 3)
     ]
     before, after = (stage(update, {}, known) for known in ({*NEWS} - {"revised_data"}, NEWS))
-    weights = [own.stock.further["fleets.b.weights"][3, 2] for own in (before, after)]
-    assert weights == [old.stock.further["fleets.b.weights"][3, 2], 9]
+    name = "state_space.fleets.b.weights"
+    weights = [own.stock.method_tables[name][3, 2] for own in (before, after)]
+    assert weights == [old.stock.method_tables[name][3, 2], 9]
     assert not is_same(before, after, 2009)
 
 

@@ -91,7 +91,7 @@ class _Numbering:
         """Those of a fishery."""
         name, settings, keys = self.fleets[fleet][0], self.settings, self.keys
         key: Key = ("fleets", name) if self.block.fleets else ("catch",)
-        catch = (self.stock.further or {}).get(f"fleets.{name}.data", self.stock.catch)
+        catch = self.stock.method_tables.get(f"state_space.fleets.{name}.data", self.stock.catch)
         caught = [age for age in settings.ages.fished if (catch[:, age - self.ages[0]] > 0).any()]
         usual = flat_from(range(caught[0], self.ages.stop), settings.selection.flat_from_age)
         groups = usual if own.f_groups is None else own.f_groups

@@ -61,13 +61,14 @@ def _in_sams_units(stock: Stock, layout: Layout) -> Stock:
 
 def _own_tables(settings: Settings, stock: Stock) -> dict[str, str]:
     """The files that the block's tables replace or add."""
-    fleets, tables, files = settings.block(StateSpace).fleets, stock.further or {}, {}
+    fleets, tables, files = settings.block(StateSpace).fleets, stock.method_tables, {}
     for number, name in enumerate(fleets, start=1):
-        catch = tables[f"fleets.{name}.data"][: settings.assessment_year - settings.years.first]
+        catch = tables[f"state_space.fleets.{name}.data"]
+        catch = catch[: settings.assessment_year - settings.years.first]
         files[f"cn_{number:05}.dat" if len(fleets) > 1 else "cn.dat"] = table_text(
             "cn", catch, settings
         )
-    keys = {f"smooth.{table}.data": name for table, name in _SMOOTHED_FILES.items()}
+    keys = {f"state_space.smooth.{table}.data": name for table, name in _SMOOTHED_FILES.items()}
     for key, name in keys.items():
         if key in tables:
             last = np.flatnonzero(~np.isnan(tables[key]).all(axis=1)).max(initial=0)
@@ -77,14 +78,15 @@ def _own_tables(settings: Settings, stock: Stock) -> dict[str, str]:
 
 
 def _weights(settings: Settings, stock: Stock, layout: Layout) -> Columns:
-    rows, tables = [], stock.further or {}
+    rows, tables = [], stock.method_tables
     for fleet, name in enumerate(layout.names):
         years, ages = range(settings.years.first, settings.assessment_year), stock.ages
         key = f"fleets.{name}" if settings.block(StateSpace).fleets else "catch"
         if fleet >= len(layout.names) - len(stock.surveys):
             data, key = stock.surveys[name], f"surveys.{name}"
             years, ages = range(data.first_year, data.last_year + 1), data.ages
-        for (row, column), weight in np.ndenumerate(tables.get(f"{key}.weights", np.ones((0, 0)))):
+        weights = tables.get(f"state_space.{key}.weights", np.ones((0, 0)))
+        for (row, column), weight in np.ndenumerate(weights):
             year, age = settings.years.first + row, stock.ages[column]
             if weight > 0 and year in years and age in ages:
                 rows.append(
@@ -97,7 +99,7 @@ def _tags(settings: Settings, stock: Stock) -> Columns:
     """The rows that are fitted, since SAM takes all that it is given."""
     if not (settings.tags and stock.tags):
         return {}
-    reasons = unused_tag_rows(settings.tags, stock.tags, settings)
+    reasons = unused_tag_rows(settings.tags, stock.tags, settings, counts_older=True)
     reasons.pop("outside the model's ages", None)  # SAM counts older fish in the last age
     used = ~np.any(list(reasons.values()), axis=0)
     return {name: own[used] for name, own in zip(TAG_COLUMNS, stock.tags, strict=True)}

@@ -7,6 +7,7 @@ import numpy as np
 from muppy.methods.catch_at_age.breakpoints import has_free_break
 from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.methods.catch_at_age.problem import Problem, build_problem
+from muppy.methods.catch_at_age.reader import OLDEST_F, OLDEST_NUMBERS
 from muppy.methods.catch_at_age.result import Fit
 from muppy.methods.catch_at_age.search import guided_search, has_heavy_tails, search
 from muppy.model.population import catch_numbers
@@ -109,7 +110,8 @@ def _warnings(fit: Fit) -> list[Notice]:
 def with_oldest_ages(stock: Stock, forward: Fit) -> Stock:
     """The stock with N and F of its two oldest ages from a forward fit."""
     course, rows = forward.problem.trajectory(forward.vector), forward.problem.n_fitted + 1
-    return replace(stock, oldest_numbers=course.numbers[:rows, -2:], oldest_f=course.f[:rows, -2:])
+    oldest = {OLDEST_NUMBERS: course.numbers[:rows, -2:], OLDEST_F: course.f[:rows, -2:]}
+    return replace(stock, method_tables=oldest)
 
 
 def _reweighted(settings: Settings, backward: Fit) -> Settings:
@@ -149,7 +151,7 @@ def fit_stock(
     if is_reweighted := settings.reweight:
         backward = run("backward", with_oldest_ages(stock, run("forward", stock)))
         settings = _reweighted(settings, backward)
-    elif settings.direction == "backward" and stock.oldest_numbers is None:
+    elif settings.direction == "backward" and OLDEST_NUMBERS not in stock.method_tables:
         stock = with_oldest_ages(stock, run("forward", stock))
     problem = build_problem(settings, stock, like)
     fit = None

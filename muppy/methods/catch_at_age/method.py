@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from muppy.method import BIOMASS, Axis, Coordinates, ErrorModel, Lessons, M, Plan, Refit
+from muppy.method import BIOMASS, Axis, Coordinates, ErrorModel, Lessons, M, Plan, Refit, TableRole
 from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.methods.catch_at_age.observations import estimates_age_0, has_own_timing
 from muppy.methods.catch_at_age.problem import build_problem
+from muppy.methods.catch_at_age.reader import OldestAgesReader
 from muppy.methods.catch_at_age.result import Fit
 from muppy.methods.catch_at_age.synthetic import simulated_stock
 from muppy.methods.likelihood.method import PROFILE_STEPS, SAME_OBJECTIVE, LikelihoodMethod
@@ -48,6 +49,7 @@ class CatchAtAge(LikelihoodMethod[Fit]):
 
     title = "The catch-at-age model"
     has_posterior = True
+    reader = OldestAgesReader
 
     def plan(self, settings: Settings, stock: Stock) -> Plan:
         """Building the problem makes every check."""
@@ -92,6 +94,11 @@ class CatchAtAge(LikelihoodMethod[Fit]):
 
     def gives_stored_objective(self, estimate: Fit, record: Mapping[str, Any]) -> bool:
         return bool(abs(sum(estimate.components().values()) - record["objective"]) < SAME_OBJECTIVE)
+
+    def table_role(self, name: str, settings: Settings) -> TableRole:
+        """The oldest ages are data only if files gave them, and a fit made even those."""
+        has_files = settings.data.oldest_numbers is not None
+        return TableRole(reaches_year_t=True, is_compared=has_files, is_from_a_fit=True)
 
     def departures(self, settings: Settings, stock: Stock) -> list[str]:
         """Those from format 1. What the slip of age 0 does counts, and not whether it is set."""

@@ -1,11 +1,10 @@
 """The model fitted again with one thing changed."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from muppy.errors import SettingError
 from muppy.methods.catch_at_age.fit import fit_problem, fit_stock
+from muppy.methods.catch_at_age.reader import OLDEST_TABLES
 from muppy.methods.catch_at_age.result import Fit
 from muppy.numerics.optimiser import WARM_DAMPING
 from muppy.schema.base import Parameter, by_age
@@ -37,7 +36,7 @@ def with_m_times(fit: Fit, factor: float, scaled: Stock) -> Fit:
     settings = fit.settings.changed(
         natural_mortality={"multiplier": multiplier, "at_age": list(factor * at_age)}
     )
-    return fit_stock(settings, replace(scaled, oldest_numbers=None), guide=fit)
+    return fit_stock(settings, scaled.without_tables(*OLDEST_TABLES), guide=fit)
 
 
 def with_catchability(fit: Fit, name: str, factors: np.ndarray, near: Fit) -> Fit:
@@ -60,5 +59,5 @@ def with_source_unweighted(settings: Settings, stock: Stock) -> Fit:
         if not (has_tags or any(survey.weight for survey in settings.surveys.values())):
             raise SettingError("surveys", "the backward model would have nothing to tune it.")
         if settings.data.oldest_numbers is None:  # they are from a fit that had this source
-            stock = replace(stock, oldest_numbers=None, oldest_f=None)
+            stock = stock.without_tables(*OLDEST_TABLES)
     return fit_stock(settings, stock)

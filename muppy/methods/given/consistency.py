@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from muppy.methods.given.data import GivenData
 from muppy.model.population import biomass, catch_numbers, survivors
 from muppy.notices import Code, Notice, cell
 from muppy.settings.assessment import Settings
-from muppy.stock import GivenData, Stock
+from muppy.stock import Stock
 
 # All are on the log scale. Process error has a mean of 0, so a miss counts only if it is
 # systematic, or beyond any process error.

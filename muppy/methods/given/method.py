@@ -8,13 +8,15 @@ import numpy as np
 
 from muppy.errors import UnavailableError
 from muppy.estimate import Directions, Replicates
-from muppy.method import Method, Plan
+from muppy.method import Method, Plan, TableRole
 from muppy.methods.given.consistency import disagreements
+from muppy.methods.given.data import FISHING_MORTALITY, NUMBERS, GivenData
+from muppy.methods.given.reader import GivenReader
 from muppy.methods.given.settings import Given
 from muppy.methods.tables import TableEstimate, vector_of
 from muppy.model.population import survivors
 from muppy.settings.assessment import Settings
-from muppy.stock import GivenData, Stock
+from muppy.stock import Stock
 
 _STEP = 1e-6  # in standard errors
 _NO_REFIT = "N and F are given by another program, so muppy cannot refit them to other data."
@@ -23,9 +25,9 @@ _NO_REFIT = "N and F are given by another program, so muppy cannot refit them to
 def _tables(settings: Settings, stock: Stock) -> GivenData:
     """Those of the stock, unless years have been taken off since they were read."""
     n_years = settings.assessment_year - settings.years.first
-    if stock.given is None or len(stock.given.f) != n_years:
+    if len(stock.method_tables.get(FISHING_MORTALITY, ())) != n_years:
         raise UnavailableError(_NO_REFIT)
-    return stock.given
+    return GivenData.of(stock)
 
 
 def _vectors(numbers: np.ndarray, f: np.ndarray, settings: Settings, stock: Stock) -> np.ndarray:
@@ -42,7 +44,7 @@ def _vectors(numbers: np.ndarray, f: np.ndarray, settings: Settings, stock: Stoc
 
 @dataclass(frozen=True, kw_only=True)
 class GivenEstimate(TableEstimate):
-    """The tables of `stock.given`."""
+    """N and F as the stock's `GivenData` has them."""
 
     uncertainty_is_free = True
 
@@ -78,7 +80,7 @@ class GivenEstimate(TableEstimate):
         """Where the figures and their uncertainty come from."""
         given = _tables(self.settings, self.stock)
         lines = ["N and F are given by another program, so there are no parameters or residuals."]
-        if not given.has_catch:
+        if self.stock.catch_is_implied:
             lines.append("The catch is the one that they imply.")
         if given.n_replicates:
             lines.append(f"The uncertainty is from {given.n_replicates} replicates.")
@@ -115,6 +117,8 @@ class GivenMethod(Method[GivenEstimate]):
 
     title = "Another program's result"
     can_refit = False
+    reader = GivenReader
+    keys_outside_the_model = ("given",)
 
     def plan(self, settings: Settings, stock: Stock) -> Plan:
         """With the warnings of tables that do not agree."""
@@ -134,6 +138,16 @@ class GivenMethod(Method[GivenEstimate]):
             vector=_vectors(given.numbers, given.f, settings, stock),
             warnings=[*stock.warnings, *disagreements(given, settings, stock)],
         ).checked()
+
+    def table_role(self, name: str, settings: Settings) -> TableRole:
+        """Year T's recruits may be left to the curve, and are news when they come."""
+        if name == NUMBERS:
+            return TableRole(reaches_year_t=True, gaps_are_estimated=True, news="numbers and F")
+        return TableRole(is_compared=name == FISHING_MORTALITY)
+
+    def fingerprinted(self, block: dict[str, Any]) -> dict[str, Any]:
+        """A CV that is given as a number is among the stock's tables too."""
+        return {key: value for key, value in block.items() if key not in ("numbers_cv", "f_cv")}
 
     def stored(self, estimate: GivenEstimate) -> dict[str, Any]:
         """Nothing, as the tables are among the data."""

@@ -1,23 +1,26 @@
 """Another program's N and F, with their uncertainty, on the model's years and ages."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from muppy.errors import InputError, SettingError
+from muppy.methods.given.data import GivenData
+from muppy.methods.given.iterations import read_iterations
 from muppy.methods.given.settings import HIGHEST_CV, Given
 from muppy.model.population import catch_numbers
 from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_table
 from muppy.readers.catch_gaps import group_mean, group_total
 from muppy.readers.headers import is_logged
-from muppy.readers.iterations import read_iterations
 from muppy.readers.ledger import Action, Entry
 from muppy.readers.log import Account, Log
+from muppy.readers.method_reader import MethodReader
 from muppy.readers.stock_tables import check_plus_group, check_unit
 from muppy.schema.base import Source
 from muppy.settings.assessment import Settings
-from muppy.stock import GivenData
+from muppy.stock import Stock
 
 _HIGHEST_F = 20
 
@@ -82,7 +85,7 @@ def _with_replicates(
     return tables[0], replicates
 
 
-def read_estimates(settings: Settings, log: Log) -> Estimates:
+def _read_estimates(settings: Settings, log: Log) -> Estimates:
     """The files of `method: given`."""
     numbers, many_numbers = _with_replicates("numbers", "numbers", settings, log)
     f, many_f = _with_replicates("fishing_mortality", "f", settings, log)
@@ -124,7 +127,7 @@ def _merged(
     return n[:, : last + 1], rates[:, : last + 1]
 
 
-def implied_catch(estimates: Estimates, m: np.ndarray, settings: Settings) -> AgeTable:
+def _implied_catch(estimates: Estimates, m: np.ndarray, settings: Settings) -> AgeTable:
     """Baranov's catch from M (years to L, A), whose last age serves for the older ones too."""
     n, f = _grids(estimates.numbers, estimates.f, settings, estimates.oldest_age(settings))
     m = m[:, np.minimum(np.arange(n.shape[1]), m.shape[1] - 1)]
@@ -188,7 +191,7 @@ def _replicates(
     return np.where(np.isnan(numbers), np.nan, n) if many_numbers else None, f if many_f else None
 
 
-def given_data(estimates: Estimates, has_catch: bool, settings: Settings, log: Log) -> GivenData:
+def _given_data(estimates: Estimates, has_catch: bool, settings: Settings, log: Log) -> GivenData:
     """The tables as a Stock holds them, with the fate of each value in the ledger."""
     oldest, ages = estimates.oldest_age(settings), settings.ages.all
     numbers, f = _merged(estimates.numbers, estimates.f, settings, oldest)
@@ -204,4 +207,24 @@ def given_data(estimates: Estimates, has_catch: bool, settings: Settings, log: L
         why = "as N, F and M imply, for want of a table"
         log.enter_grid("catch", f > 0, (years, ages), Action.FILLED_IN, why)
     cvs = _cv("numbers_cv", numbers, settings, log), _cv("f_cv", f, settings, log)
-    return GivenData(numbers, f, has_catch, *cvs, *_replicates(estimates, numbers, settings, log))
+    return GivenData(numbers, f, *cvs, *_replicates(estimates, numbers, settings, log))
+
+
+class GivenReader(MethodReader):
+    """N and F are read before all else, since the catch and a plus group may follow from them."""
+
+    needs_catch = False
+
+    @cached_property
+    def _estimates(self) -> Estimates:
+        return _read_estimates(self.settings, self.log)
+
+    def numbers_at_age(self) -> AgeTable:
+        return self._estimates.numbers
+
+    def implied_catch(self, m: np.ndarray) -> AgeTable:
+        return _implied_catch(self._estimates, m, self.settings)
+
+    def read_tables(self, stock: Stock) -> dict[str, np.ndarray]:
+        has_catch = not stock.catch_is_implied
+        return _given_data(self._estimates, has_catch, self.settings, self.log).tables()

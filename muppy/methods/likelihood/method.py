@@ -67,7 +67,11 @@ class LikelihoodMethod(Method[F]):
             rows._replace(natural_mortality=factor * rows.natural_mortality)
             for rows in (stock.biology, stock.future)
         )
-        return replace(stock, biology=biology, future=future)
+        tables = dict(stock.method_tables)
+        for name, table in stock.method_tables.items():
+            if "natural_mortality" in self.table_role(name, estimate.settings).estimates:
+                tables[name] = factor * table
+        return replace(stock, biology=biology, future=future, method_tables=tables)
 
     # A source without values keeps the model's shapes, so that nothing is compiled again.
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.errors import Key, SettingError
+from muppy.methods.state_space.reader import table_name
 from muppy.methods.state_space.settings import CatchFleet, Errors, Index, StateSpace
 from muppy.schema.age_groups import Groups, flat_from, labels_by_age
 from muppy.settings.assessment import Settings
@@ -53,8 +54,8 @@ def on_rows(table: np.ndarray | None, n_known: int, shape: tuple[int, int]) -> n
     return result
 
 
-def _further(stock: Stock, key: Key) -> np.ndarray | None:
-    return (stock.further or {}).get(".".join(map(str, key[1:])))
+def _table(stock: Stock, key: Key) -> np.ndarray | None:
+    return stock.method_tables.get(table_name(*key[1:]))
 
 
 def f_labels(
@@ -82,13 +83,13 @@ def catch_fleets(
     shape, fleets = (n_rows, len(stock.ages)), []
     for name, given in (block.fleets or {"catch": block.catch}).items():
         key: Key = ("state_space", "fleets", name) if block.fleets else ("state_space", "catch")
-        catch = _further(stock, (*key, "data")) if block.fleets else stock.catch
+        catch = _table(stock, (*key, "data")) if block.fleets else stock.catch
         labels = f_labels(name, key, given, settings, on_rows(catch, n_rows, shape))
         values = on_rows(catch, n_fitted, shape)
         if stock.catch_plus_ages is not None:  # such a cell is no single age's catch
             plus_ages = stock.catch_plus_ages[:n_fitted, None]
             values[:n_fitted][(stock.ages >= plus_ages) & (plus_ages < stock.ages[-1])] = np.nan
-        weights = on_rows(_further(stock, (*key, "weights")), n_fitted, shape)
+        weights = on_rows(_table(stock, (*key, "weights")), n_fitted, shape)
         fished = np.array([label is not None for label in labels])
         ages, listed = stock.ages[fished].tolist(), np.arange(n_rows) < n_fitted
         fleet = Fleet(name, key, given, ages, values[:, fished], listed, weights[:, fished])
@@ -103,7 +104,7 @@ def surveys(settings: Settings, stock: Stock, n_rows: int) -> list[Fleet]:
         data, key = stock.surveys[name], ("state_space", "surveys", name)
         last = min(data.last_year, settings.years.last + survey.in_assessment_year)
         n_known = max(last - settings.years.first + 1, 0)
-        weights = on_rows(_further(stock, (*key, "weights")), n_known, (n_rows, len(stock.ages)))
+        weights = on_rows(_table(stock, (*key, "weights")), n_known, (n_rows, len(stock.ages)))
         fleets.append(
             Fleet(
                 name,

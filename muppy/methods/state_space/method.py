@@ -1,14 +1,13 @@
 """The state-space method, as the rest of muppy knows it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from muppy.errors import UnavailableError
-from muppy.method import ErrorModel, Lessons, Plan, Refit
+from muppy.method import ErrorModel, Lessons, Plan, Refit, TableRole
 from muppy.methods.likelihood.method import SAME_OBJECTIVE, LikelihoodMethod
 from muppy.methods.likelihood.parameters import count_by_kind, stored_parameters
 from muppy.methods.state_space.fit import fit_near, fit_problem
@@ -16,6 +15,7 @@ from muppy.methods.state_space.forecast import forecast_years
 from muppy.methods.state_space.held_biomass import holding_biomass
 from muppy.methods.state_space.omissions import left_out
 from muppy.methods.state_space.problem import build_problem
+from muppy.methods.state_space.reader import StateSpaceReader
 from muppy.methods.state_space.refit import quick_refit
 from muppy.methods.state_space.result import StateSpaceFit, fit_at
 from muppy.methods.state_space.settings import StateSpace
@@ -30,6 +30,7 @@ class StateSpaceMethod(LikelihoodMethod[StateSpaceFit]):
 
     title = "The state-space model"
     has_random_effects = True
+    reader = StateSpaceReader
 
     def plan(self, settings: Settings, stock: Stock) -> Plan:
         """Building the problem makes every check."""
@@ -69,12 +70,20 @@ class StateSpaceMethod(LikelihoodMethod[StateSpaceFit]):
     ) -> Callable[[float], StateSpaceFit]:
         return holding_biomass(estimate, current)
 
-    def scaled_m(self, estimate: StateSpaceFit, factor: float) -> Stock:
-        stock = super().scaled_m(estimate, factor)
-        further = dict(stock.further or {})
-        if (key := "smooth.natural_mortality.data") in further:
-            further[key] = factor * further[key]
-        return replace(stock, further=further)
+    def table_role(self, name: str, settings: Settings) -> TableRole:
+        """A survey's weights go with that survey, and a smoothed table replaces the stock's."""
+        _, section, rest = name.split(".", 2)
+        subject = rest.rpartition(".")[0]
+        if section == "surveys":
+            return TableRole(has_ages=settings.surveys[subject].kind == "at_age", survey=subject)
+        if section == "smooth":
+            followers = ("ssb_weights",) if subject == "stock_weights" else ()
+            return TableRole(estimates=(subject, *followers))
+        return TableRole()
+
+    def fingerprinted(self, block: dict[str, Any]) -> dict[str, Any] | None:
+        """A block with only a forecast in it is as good as none."""
+        return {key: value for key, value in block.items() if key != "forecast"} or None
 
     def stored(self, estimate: StateSpaceFit) -> dict[str, Any]:
         """With the states. H follows from those and θ."""
@@ -105,7 +114,7 @@ class StateSpaceMethod(LikelihoodMethod[StateSpaceFit]):
         rng: np.random.Generator,
     ) -> ErrorModel:
         """The model's own errors, without weights by year."""
-        if estimate.stock.further:
+        if estimate.stock.method_tables:
             raise UnavailableError(
                 "A closed loop cannot extend the tables that the block 'state_space' names, such "
                 "as weights or the catch by fleet. Leave those out, or --closed-loop."

@@ -6,6 +6,7 @@ import numpy as np
 
 from muppy.errors import some
 from muppy.methods.state_space.problem import Problem
+from muppy.methods.state_space.reader import table_name
 from muppy.notices import Code, Notice
 
 
@@ -18,7 +19,8 @@ def left_out(problem: Problem) -> Iterator[Notice]:
     stock, n_fitted = problem.stock, problem.n_years - 1
     years, fisheries = stock.years[:n_fitted], [own for own in problem.fleets if not own.kind]
     for fleet in fisheries:
-        catch = (stock.further or {}).get(f"fleets.{fleet.name}.data", stock.catch)[:n_fitted]
+        catch = stock.method_tables.get(table_name("fleets", fleet.name, "data"), stock.catch)
+        catch = catch[:n_fitted]
         ages = np.setdiff1d(problem.settings.ages.fished, fleet.ages)
         lost = np.nansum(catch[:, ages - stock.ages[0]], axis=0)
         if lost.any():

@@ -8,6 +8,7 @@ from muppy.notices import Code
 from muppy.readers.age_tables import AgeTable, read_age_table
 from muppy.readers.ledger import Action
 from muppy.readers.log import Account, Log
+from muppy.readers.method_reader import MethodReader
 from muppy.readers.stock_tables import check_unit, check_values
 from muppy.schema.base import Source
 from muppy.settings.assessment import Settings
@@ -17,6 +18,11 @@ from muppy.stock import Stock
 _NO_LOG = "as 0 has no log"
 _ROUNDING = 0.01
 _TAKEN_NAMES = ("cv", "lo", "hi", "cut", "landings", "discards")
+
+
+def table_name(*key: str | int) -> str:
+    """The name in `Stock.method_tables` of the table that a key within the block names."""
+    return ".".join(map(str, ("state_space", *key)))
 
 
 def _checked(key: Key, source: Source, settings: Settings) -> tuple[AgeTable, float]:
@@ -45,7 +51,7 @@ def _grid(key: Key, source: Source, settings: Settings, log: Log) -> np.ndarray:
     if table.has_ages == is_total:
         problem = "has ages, but the index has none" if is_total else "has no ages"
         raise SettingError(("state_space", *key), f"{table.file} {problem}. Make them agree.")
-    account = Account(log, ".".join(map(str, ("state_space", *key))), table)
+    account = Account(log, table_name(*key), table)
     account.keep_years(years[0], years[-1])
     if is_total:
         return table.grid(years, range(len(ages.all)))
@@ -82,19 +88,16 @@ def _account_for_zeros(
         log.enter_grid(f"surveys.{name}", data.values == 0, grid, Action.LEFT_OUT, _NO_LOG)
 
 
-def read_further_tables(settings: Settings, stock: Stock, log: Log) -> dict[str, np.ndarray]:
-    """Each under its key within the block, such as "catch.weights"."""
+def _read_tables(settings: Settings, stock: Stock, log: Log) -> dict[str, np.ndarray]:
     block = settings.block(StateSpace)
     for name in block.surveys.keys() - settings.surveys.keys():
         known = ", ".join(settings.surveys) or "none"
         raise SettingError(("state_space", "surveys", name), f"no survey has this name: {known}.")
-    tables = {
-        ".".join(map(str, key)): _grid(key, source, settings, log) for key, source in sources(block)
-    }
+    tables = {table_name(*key): _grid(key, source, settings, log) for key, source in sources(block)}
     for key, source in sources(block):
-        if key[-1] == "weights" and np.isnan(tables[name := ".".join(map(str, key))]).all():
+        if key[-1] == "weights" and np.isnan(tables[name := table_name(*key)]).all():
             text = f"{source.file} has no weight in the model's years and ages. Fill or remove it."
-            log.warn(Code.DATA_LEFT_OUT, text, f"state_space.{name}")
+            log.warn(Code.DATA_LEFT_OUT, text, name)
     catches = {}
     for name, fleet in block.fleets.items():
         if name in _TAKEN_NAMES:
@@ -102,9 +105,24 @@ def read_further_tables(settings: Settings, stock: Stock, log: Log) -> dict[str,
             raise SettingError(("state_space", "fleets", name), problem)
         if fleet.data is None:
             raise SettingError(("state_space", "fleets", name), "add 'data', its catch at age.")
-        catches[f"state_space.fleets.{name}.data"] = tables[f"fleets.{name}.data"]
+        catch_name = table_name("fleets", name, "data")
+        catches[catch_name] = tables[catch_name]
     if catches:
         _check_sum(list(catches.values()), stock, log)
     n_fitted = settings.assessment_year - settings.years.first
     _account_for_zeros(catches or {"catch": stock.catch}, stock, n_fitted, log)
     return tables
+
+
+class StateSpaceReader(MethodReader):
+    """Each table is (years to the one after the last known, A)."""
+
+    counts_older_tags = True
+    follows_discards = True
+
+    def read_tables(self, stock: Stock) -> dict[str, np.ndarray]:
+        return _read_tables(self.settings, stock, self.log)
+
+    def check_file(self, key: Key, source: Source) -> None:
+        if key[0] == "state_space" and key[1] in ("fleets", "catch") and key[-1] == "data":
+            read_age_table(source, "catch")

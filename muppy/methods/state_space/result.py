@@ -17,6 +17,7 @@ from muppy.methods.state_space.forecast import Start, forecast_table, forecast_y
 from muppy.methods.state_space.objective import objective_of
 from muppy.methods.state_space.parameters import KINDS
 from muppy.methods.state_space.problem import Problem
+from muppy.methods.state_space.reader import table_name
 from muppy.methods.state_space.settings import StateSpace
 from muppy.methods.tables import vector_of
 from muppy.model.history import History
@@ -94,10 +95,12 @@ class StateSpaceFit(StateEstimate):
         if len(names) < 2:
             return {}
         f = self.population(self.vector).fleet_f[rows] + TINY
-        shares, tables = f / f.sum(axis=1, keepdims=True), self.stock.further or {}
+        shares, tables = f / f.sum(axis=1, keepdims=True), self.stock.method_tables
         weights = self.stock.biology.catch_weights[rows]
         return {
-            name: FleetCatch(shares[:, n], weights, tables[f"fleets.{name}.data"][rows])
+            name: FleetCatch(
+                shares[:, n], weights, tables[table_name("fleets", name, "data")][rows]
+            )
             for n, name in enumerate(names)
         }
 

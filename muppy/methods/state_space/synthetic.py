@@ -11,6 +11,7 @@ from muppy.methods.state_space.equations.joint import keyed, observation_errors
 from muppy.methods.state_space.equations.observations import Observations, regressions
 from muppy.methods.state_space.equations.states import Population
 from muppy.methods.state_space.problem import Problem
+from muppy.methods.state_space.reader import table_name
 from muppy.methods.state_space.result import StateSpaceFit
 from muppy.methods.state_space.tables import expected
 from muppy.model.arrays import logistic
@@ -50,7 +51,7 @@ def simulated_stock(fit: StateSpaceFit, rng: np.random.Generator) -> Stock:
     problem, stock, seen = fit.problem, fit.problem.stock, fit.problem.model.seen
     mean, log_sigma = observation_errors(fit.states, keyed(fit.theta), problem.model)
     drawn = np.exp(mean + np.exp(log_sigma) * _deviates(seen, fit.theta, rng))
-    surveys, further, catches = dict(stock.surveys), dict(stock.further or {}), []
+    surveys, tables, catches = dict(stock.surveys), dict(stock.method_tables), []
     for fleet, span in zip(problem.fleets, spans(problem.fleets), strict=True):
         rows, cells = np.nonzero(seen.used[:, span])
         if fleet.kind:
@@ -58,10 +59,10 @@ def simulated_stock(fit: StateSpaceFit, rng: np.random.Generator) -> Stock:
             surveys[fleet.name] = surveys[fleet.name]._replace(values=table)
             table[rows, cells] = drawn[:, span][rows, cells]
             continue
-        key = f"fleets.{fleet.name}.data"
-        table = further.get(key, stock.catch).copy()
+        key = table_name("fleets", fleet.name, "data")
+        table = tables.get(key, stock.catch).copy()
         table[rows, np.array(fleet.ages)[cells] - stock.ages[0]] = drawn[:, span][rows, cells]
-        further |= {key: table} if key in further else {}
+        tables |= {key: table} if key in tables else {}
         catches.append(table[: len(stock.catch)])
     catch = np.where(np.isnan(stock.catch), np.nan, np.nansum(catches, axis=0))
     products = biomass(np.nan_to_num(catch), stock.biology.catch_weights)
@@ -71,7 +72,7 @@ def simulated_stock(fit: StateSpaceFit, rng: np.random.Generator) -> Stock:
         landings=np.where(products > 0, products, stock.landings),
         surveys=surveys,
         tags=_recaptures(fit, rng),
-        further=further or None,
+        method_tables=tables,
     )
 
 

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from muppy.errors import SettingError
-from muppy.method import Method, Plan
+from muppy.method import Method, Plan, TableRole
 from muppy.methods.tables import TableEstimate, vector_of
 from muppy.methods.vpa.back_calculation import cohorts_of
+from muppy.methods.vpa.reader import OLDEST_F, VpaReader
 from muppy.methods.vpa.settings import Vpa
 from muppy.readers.log import Log
 from muppy.settings.assessment import Settings
@@ -40,6 +41,7 @@ class VpaMethod(Method[VpaEstimate]):
 
     title = "The VPA"
     peel_note = "Each peel keeps the given terminal F, so this tests no estimate of it."
+    reader = VpaReader
 
     def plan(self, settings: Settings, stock: Stock) -> Plan:
         """The back-calculation is quick, and makes every check."""
@@ -64,7 +66,8 @@ class VpaMethod(Method[VpaEstimate]):
         )
         cells = np.s_[:n_years, n_unfished:]
         catch, m = stock.catch[cells], stock.biology.natural_mortality[cells]
-        cohorts = cohorts_of(vpa, ages, stock.years[:n_years], catch, m, stock.assumed_f, log)
+        oldest_f = stock.method_tables.get(OLDEST_F)
+        cohorts = cohorts_of(vpa, ages, stock.years[:n_years], catch, m, oldest_f, log)
         young = ((0, 0), (n_unfished, 0))
         numbers = np.pad(_without_unseen_classes(cohorts.numbers), young, constant_values=np.nan)
         return VpaEstimate(
@@ -73,6 +76,13 @@ class VpaMethod(Method[VpaEstimate]):
             vector=vector_of(numbers, np.pad(cohorts.f, young)),
             warnings=[*stock.warnings, *log.warnings],
         ).checked()
+
+    def table_role(self, name: str, settings: Settings) -> TableRole:
+        return TableRole(set_by=(OLDEST_F,))
+
+    def fingerprinted(self, block: dict[str, Any]) -> dict[str, Any]:
+        """The raised years are in the stock's catch."""
+        return {key: value for key, value in block.items() if key != "raising"}
 
     def stored(self, estimate: VpaEstimate) -> dict[str, Any]:
         """Nothing, as the settings and the data determine it."""

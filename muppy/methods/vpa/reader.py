@@ -1,4 +1,4 @@
-"""The settings of `muppy vpa`, and their data on the ages in the catch."""
+"""The data of a VPA: for `method: vpa`, and for `muppy vpa` on the ages in the catch."""
 
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from muppy.readers.age_tables import NOT_NEGATIVE, AgeTable, read_age_table
 from muppy.readers.audit import with_all_faults
 from muppy.readers.ledger import Action, sentences
 from muppy.readers.log import Log
+from muppy.readers.method_reader import MethodReader
 from muppy.readers.stock_grids import biology_from_settings, read_catch_and_biology
 from muppy.readers.stock_tables import check_titles
 from muppy.readers.unread import account_for_encodings
@@ -21,8 +22,9 @@ from muppy.settings.consistency import check_consistency
 from muppy.settings.data import Ages
 from muppy.settings.document import Document
 from muppy.settings.management import Fbar, Forecast
-from muppy.stock import extended_biology
+from muppy.stock import Stock, extended_biology
 
+OLDEST_F = "vpa.oldest_f"  # (years before L,) among a stock's tables, if it is given
 LATER_YEARS = 3  # the two of the table, and the one after
 
 
@@ -70,7 +72,7 @@ def _given_biology(settings: VpaSettings, stock: GivenStock) -> Biology:
     return Biology(*(np.tile(row, (LATER_YEARS, 1)) for row in rows))
 
 
-def read_oldest_f(vpa: Vpa, ages: Ages, years: range) -> np.ndarray | None:
+def _read_oldest_f(vpa: Vpa, ages: Ages, years: range) -> np.ndarray | None:
     """(years,) F at the oldest true age, unless it is a mean of younger ages."""
     given, age = vpa.oldest_f, ages.last - ages.plus_group
     if given is None or given.mean_of:
@@ -96,7 +98,7 @@ def _national_catch(raising: Raising, settings: Settings | VpaSettings, years: r
     return catch * settings.units.to_thousands
 
 
-def with_raised_years(
+def _with_raised_years(
     catch: np.ndarray, raising: Raising, settings: Settings, log: Log
 ) -> np.ndarray:
     """An assessment's catch (Y, A), with the fitted years that it lacks raised."""
@@ -107,6 +109,20 @@ def with_raised_years(
     is_new = np.isnan(catch[cells]) & ~np.isnan(filled[cells])
     log.enter_grid("catch", is_new, (years, ages), Action.FILLED_IN, "from vpa.raising")
     return filled
+
+
+class VpaReader(MethodReader):
+    """Reads the oldest age's F, and raises the years that the catch lacks."""
+
+    def completed_catch(self, catch: np.ndarray) -> np.ndarray:
+        raising = self.settings.block(Vpa).raising
+        return _with_raised_years(catch, raising, self.settings, self.log) if raising else catch
+
+    def read_tables(self, stock: Stock) -> dict[str, np.ndarray]:
+        settings = self.settings
+        years = range(settings.years.first, settings.years.last)
+        oldest_f = _read_oldest_f(settings.block(Vpa), settings.ages, years)
+        return {} if oldest_f is None else {OLDEST_F: oldest_f}
 
 
 def _cpue(settings: VpaSettings) -> AgeTable | None:
@@ -133,8 +149,11 @@ def vpa_inputs_of(document: Document) -> VpaInputs:
         else:
             assessment = _as_assessment(settings)
             years = range(assessment.years.first, assessment.assessment_year)
-            with with_all_faults(assessment):
-                catch, known, future = read_catch_and_biology(assessment, log, needs_biology=False)
+            reader = MethodReader(assessment, log)  # the tables say which years were raised
+            with with_all_faults(assessment, reader):
+                catch, known, future = read_catch_and_biology(
+                    assessment, log, reader, needs_biology=False
+                )
             check_titles(assessment, log)
             account_for_encodings(document.files, log)
             log.notes += sentences([own for own in log.ledger if own.action != Action.FILLED_IN])
@@ -148,7 +167,7 @@ def vpa_inputs_of(document: Document) -> VpaInputs:
             np.array(years, int),
             catch[: len(years), fished],
             biology,
-            read_oldest_f(settings.vpa, settings.ages, years[:-1]),
+            _read_oldest_f(settings.vpa, settings.ages, years[:-1]),
             _national_catch(raising, settings, years)
             if (raising := settings.vpa.raising)
             else None,

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from muppy.method import TableRole
 from muppy.model.population import Biology
+from muppy.registry import method_named
 from muppy.review.changes.settings import Change, changed_settings
 from muppy.settings.assessment import Settings
 from muppy.stock import CatchSplit, Stock
@@ -26,6 +28,12 @@ class Run(NamedTuple):
 
     settings: Settings
     stock: Stock
+
+    @property
+    def table_roles(self) -> dict[str, TableRole]:
+        """For each of the method's tables."""
+        method = method_named(self.settings.method)
+        return {name: method.table_role(name, self.settings) for name in self.stock.method_tables}
 
 
 class Table(NamedTuple):
@@ -80,8 +88,8 @@ class Update:
 
     def _is_estimated(self, table: str) -> bool:
         """Whether a fit smooths a table of biology, so that its stock holds no data there."""
-        key = f"smooth.{'stock_weights' if table == 'ssb_weights' else table}.data"
-        return any(key in (run.stock.further or {}) for run in (self.old, self.new))
+        roles = [*self.old.table_roles.values(), *self.new.table_roles.values()]
+        return any(table in role.estimates for role in roles)
 
     def last_survey_year(self, name: str) -> int:
         """A survey's last year that is not new."""
@@ -135,23 +143,10 @@ class Update:
                 has_file = any(getattr(run.settings.data, name) for run in (self.old, self.new))
                 if has_file:
                     yield name, self.paired((values[0], values[1]), ages, fitted, shared)
-        if self.old.settings.data.oldest_numbers:  # otherwise a fit made them, and they are no data
-            for name in ("oldest_numbers", "oldest_f"):
-                pair = getattr(old, name), getattr(new, name)
-                if pair[0] is not None and pair[1] is not None:
-                    oldest = old.ages[-2:], new.ages[-2:]
-                    yield name, self.paired(pair, oldest, range(years.last + 2), shared)
-        if old.given and new.given:
-            numbers = old.given.numbers, new.given.numbers
-            # Year T's recruits may be left to the curve, and are news when they come.
-            table = self.paired(numbers, ages, range(years.last + 2), shared)
-            yield "numbers", table._replace(old=np.where(np.isnan(table.old), table.new, table.old))
-            yield "fishing_mortality", self.paired((old.given.f, new.given.f), ages, fitted, shared)
-        if old.assumed_f is not None and new.assumed_f is not None:
-            compared = range(0) if self.has_changed("vpa.oldest_f") else fitted
-            assumed = old.assumed_f[:, None], new.assumed_f[:, None]
-            yield "vpa.oldest_f", self.paired(assumed, (NO_AGE, NO_AGE), compared)
-        yield from self._further_tables()
+        old_roles = self.old.table_roles
+        for name, role in self.new.table_roles.items():
+            if role.is_compared and name in old_roles and old_roles[name].is_compared:
+                yield name, self._method_table(name, role)
         for name, survey in self.new.settings.surveys.items():
             # These settings change what the values are, which is no revision.
             keys = [
@@ -162,20 +157,22 @@ class Update:
             if name in old.surveys and not self.has_changed(*(f"surveys.{name}.{k}" for k in keys)):
                 yield from self._survey_tables(name)
 
-    def _further_tables(self) -> Iterator[tuple[str, Table]]:
-        """Those that the method's own block names. One without ages stands in the first column."""
-        (_, old), (settings, new) = self.old, self.new
-        surveys = {f"surveys.{name}.weights": name for name in settings.surveys}
-        for key, values in (new.further or {}).items():
-            if (before := (old.further or {}).get(key)) is None:
-                continue
-            name, survey = f"{settings.method}.{key}", surveys.get(key)
-            last = self.last_survey_year(survey) if survey else self.old.settings.years.last
-            years, ages = range(last + 1), (old.ages, new.ages)
-            if survey and settings.surveys[survey].kind != "at_age":
-                yield name, self.paired((before[:, :1], values[:, :1]), (NO_AGE, NO_AGE), years)
-            else:
-                yield name, self.paired((before, values), ages, years, self.shared_ages)
+    def _method_table(self, name: str, role: TableRole) -> Table:
+        old, new = (run.stock.method_tables[name] for run in (self.old, self.new))
+        last = self.old.settings.years.last + role.reaches_year_t
+        if role.survey:
+            last = self.last_survey_year(role.survey)
+        years = range(0) if self.has_changed(*role.set_by) else range(last + 1)
+        if new.ndim == 1:
+            table = self.paired((old[:, None], new[:, None]), (NO_AGE, NO_AGE), years)
+        elif not role.has_ages:
+            table = self.paired((old[:, :1], new[:, :1]), (NO_AGE, NO_AGE), years)
+        else:
+            ages = self.old.stock.ages[-old.shape[1] :], self.new.stock.ages[-new.shape[1] :]
+            table = self.paired((old, new), ages, years, self.shared_ages)
+        if role.gaps_are_estimated:
+            return table._replace(old=np.where(np.isnan(table.old), table.new, table.old))
+        return table
 
     def _survey_tables(self, name: str) -> Iterator[tuple[str, Table]]:
         old, new, key = (
@@ -255,10 +252,8 @@ def new_data(update: Update) -> Columns:
         "landings": stock.years[later & ~np.isnan(stock.reported_landings)],
         "weights and maturity": stock.years[later],
     }
-    if stock.given:
-        found["numbers and F"] = stock.years[
-            (stock.years > old.last) & (stock.years <= settings.years.last)
-        ]
+    fitted = stock.years[(stock.years > old.last) & (stock.years <= settings.years.last)]
+    found |= {role.news: fitted for role in update.new.table_roles.values() if role.news}
     for name, survey in stock.surveys.items():
         years = stock.years[0] + np.flatnonzero(~np.isnan(survey.values).all(axis=1))
         is_new = (years > update.last_survey_year(name)) | (name not in update.old.stock.surveys)

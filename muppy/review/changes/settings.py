@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
 
+from muppy.registry import METHODS, method_named
 from muppy.settings.assessment import Settings
 from muppy.tables import Columns
 
@@ -31,7 +32,6 @@ _OUTSIDE_THE_MODEL = (
     "muppet_slips.assessor_knows_weights",
     "surveys.*.data",
     "tags.data",
-    "given",
 )
 
 
@@ -49,7 +49,9 @@ class Change(NamedTuple):
     @property
     def is_in_the_model(self) -> bool:
         """Whether it can move the advice while the data stay as they were read."""
-        return not self.is_under(*_OUTSIDE_THE_MODEL)
+        block = self.key.partition(".")[0]
+        of_method = method_named(block).keys_outside_the_model if block in METHODS else ()
+        return not self.is_under(*_OUTSIDE_THE_MODEL, *of_method)
 
 
 def _differences(old: Any, new: Any, key: str = "") -> Iterator[Change]:

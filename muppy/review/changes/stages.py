@@ -33,25 +33,15 @@ def stage(update: Update, forecast: Columns, known: Collection[str]) -> Run:
         catch=tables["catch"],
         reported_landings=tables["landings"][:, 0],
         biology=biology,
-        oldest_numbers=tables.get("oldest_numbers", stock.oldest_numbers),
-        oldest_f=tables.get("oldest_f", stock.oldest_f),
+        method_tables={
+            name: _in_shape_of(table, tables.get(name, table))
+            for name, table in stock.method_tables.items()
+        },
         surveys={name: _survey(update, name, tables, known) for name in stock.surveys},
     )
-    if stock.given and "numbers" in tables:
-        given = stock.given._replace(numbers=tables["numbers"], f=tables["fishing_mortality"])
-        mixed = replace(mixed, given=given)
-    if "vpa.oldest_f" in tables:
-        mixed = replace(mixed, assumed_f=tables["vpa.oldest_f"][:, 0])
     if stock.split:
         revised = {name: tables[name] for name in stock.split._fields if name in tables}
         mixed = replace(mixed, split=stock.split._replace(**revised))
-    if stock.further:
-        method = update.new.settings.method
-        further = {
-            key: np.broadcast_to(tables.get(f"{method}.{key}", own), own.shape)
-            for key, own in stock.further.items()
-        }
-        mixed = replace(mixed, further=further)
     if "new_surveys" not in known and stock.tags:
         mixed = replace(mixed, tags=update.old.stock.tags or stock.tags)
     if "new_weights" not in known:
@@ -61,6 +51,11 @@ def stage(update: Update, forecast: Columns, known: Collection[str]) -> Run:
         later = stock.years > update.old.settings.years.last
         landings[later] = forecast["catch"][stock.years[later] - forecast["year"][0]]
     return Run(_settings(update, forecast, known), replace(mixed, landings=landings))
+
+
+def _in_shape_of(table: np.ndarray, compared: np.ndarray) -> np.ndarray:
+    """A table without ages is compared as one column."""
+    return compared.ravel() if table.ndim == 1 else np.broadcast_to(compared, table.shape)
 
 
 def _settings(update: Update, forecast: Columns, known: Collection[str]) -> Settings:
@@ -150,14 +145,10 @@ def is_same(one: Run, other: Run, last_year: int) -> bool:
         tables = [
             stock.catch,
             stock.landings,
-            stock.oldest_numbers,
-            stock.oldest_f,
-            stock.assumed_f,
-            *(stock.given[:2] if stock.given else ()),
             *stock.biology_to(last_year, run.settings.forecast.biology_years),
             *(stock.tags or ()),
             *(stock.split if stock.split and fits_landings else ()),
-            *(stock.further or {}).values(),
+            *stock.method_tables.values(),
             *(getattr(own, field) for own in stock.surveys.values() for field in SURVEY_TABLES),
         ]
         return [table for table in tables if table is not None]
