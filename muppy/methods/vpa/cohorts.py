@@ -4,30 +4,14 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from muppy.errors import SettingError
-from muppy.model.population import catch_numbers, pope_numbers, survivors
+from muppy.methods.cohort_steps import exact_f, pope_f
+from muppy.model.population import catch_numbers, survivors
 from muppy.model.smooth import TINY
 
-Step = Callable[[float, float, float], float]
-"""F from the next year's numbers, the catch and M."""
-
-
-def exact_f(next_numbers: float, catch: float, m: float) -> float:
-    """Gulland: the F that solves C = N'·e^Z·(F/Z)·(1 - e^(-Z))."""
-    without_m = np.log1p(catch / next_numbers) + TINY  # M can only lower the root
-
-    def excess(f: float) -> float:
-        return float(catch_numbers(next_numbers * np.exp(f + m), f, m)) - catch
-
-    return float(brentq(excess, 0.0, 2 * without_m, xtol=1e-15))
-
-
-def pope_f(next_numbers: float, catch: float, m: float) -> float:
-    """Pope: the whole catch is taken at mid-year, and F = log(N / N') - M."""
-    return float(np.log(pope_numbers(next_numbers, catch, m) / next_numbers) - m)
-
+Step = Callable[[np.ndarray, np.ndarray], np.ndarray]
+"""F from the ratio of the catch to the next year's numbers, and M."""
 
 STEPS: dict[str, Step] = {"exact": exact_f, "pope": pope_f}
 
@@ -80,7 +64,7 @@ def back_calculate(
     for row in range(n_years - 2, -1, -1):
         for age in range(oldest):
             if (alive := numbers[row + 1, age + 1]) > 0:
-                f[row, age] = catch[row, age] and step(alive, catch[row, age], m[row, age])
+                f[row, age] = step(catch[row, age] / alive, m[row, age])
                 numbers[row, age] = alive * np.exp(f[row, age] + m[row, age])
             elif catch[row, age]:
                 # The year class was never caught again. Only an infinite F would leave no

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from muppy.methods.cohort_steps import exact_f, pope_f
 from muppy.methods.xsa.tuning import Tuning
 
 LINEAR_PASSES = 5  # the first passes have no power model
@@ -48,18 +49,6 @@ class Pass(NamedTuple):
         return abs(np.log(self.survivors / self.start)).max(axis=-1)
 
 
-def _exact_f(ratio: np.ndarray, m: np.ndarray, f: np.ndarray) -> np.ndarray:
-    """The F that solves C/N′ = (e^Z − 1)·F/Z, by Newton's method from Pope's F."""
-    for _ in range(50):
-        z = np.maximum(f + m, 1e-100)
-        growth = np.expm1(z) / z
-        step = (growth * f - ratio) / (growth + f * (np.exp(z) - growth) / z)
-        f = f - step
-        if not (abs(step) > 1e-8).any():  # the error is now the square of that
-            break
-    return f
-
-
 def back_calculated(tuning: Tuning, survivors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """N = N′e^M + Ce^(M/2) and F = ln(N/N′) − M, with N′ the cohort a year later."""
     n_years, n_ages = tuning.catch.shape
@@ -67,9 +56,7 @@ def back_calculated(tuning: Tuning, survivors: np.ndarray) -> tuple[np.ndarray, 
     numbers, f, later = np.empty(shape), np.empty(shape), survivors[..., :n_years]
     for older, age in enumerate(reversed(range(n_ages))):
         m, ratio = tuning.m[:, age], tuning.catch[:, age] / later
-        f[age] = np.log1p(ratio * np.exp(-m / 2))  # exactly 0 without a catch
-        if tuning.control.exact:
-            f[age] = _exact_f(ratio, m, f[age])
+        f[age] = exact_f(ratio, m) if tuning.control.exact else pope_f(ratio, m)
         numbers[age] = later * np.exp(f[age] + m)
         last = survivors[..., n_years + older : n_years + older + 1]
         later = np.concatenate([numbers[age][..., 1:], last], axis=-1)
