@@ -38,6 +38,11 @@ def write(path, table, first_age=1):
     path.write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
 
 
+def matrix(table):
+    """The values of a table with a column for the year and one for each age."""
+    return np.column_stack(list(table.values())[1:])
+
+
 def write_small(folder):
     tables = {"n": N, "f": F, "c": CATCH}
     tables |= {"w": np.tile(WEIGHTS, (13, 1)), "mat": np.tile(MATURITY, (13, 1))}

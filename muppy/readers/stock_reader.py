@@ -96,13 +96,16 @@ def _read_stock(settings: Settings, log: Log, reader: MethodReader) -> Stock:
         np.array(years), np.array(settings.ages.all), catch, landings, reported, biology, future, {}
     )
     weights = stock.biology_to(years.stop, settings.forecast.biology_years).stock_weights
-    counts_older = reader.counts_older_tags
+    surveys = {name: read_survey(name, settings, weights, log) for name in settings.surveys}
+    tags = None
+    if settings.tags:
+        tags = read_tags(settings.tags, settings, log, counts_older=reader.counts_older_tags)
     stock = replace(
         stock,
         catch_plus_ages=catch_plus_ages(settings),
         catch_is_implied=not (reader.needs_catch or has_catch),
-        surveys={name: read_survey(name, settings, weights, log) for name in settings.surveys},
-        tags=settings.tags and read_tags(settings.tags, settings, log, counts_older=counts_older),
+        surveys=surveys,
+        tags=tags,
     )
     if reader.follows_discards:
         stock = with_split(stock, settings, log)

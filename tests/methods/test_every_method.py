@@ -1,37 +1,18 @@
-"""Every command on every registered method. A new one fails until it is in SETTINGS."""
+"""Every command on every registered method. A new one fails until known_stock.py has settings."""
 
 import json
 import re
 
 import numpy as np
 import pytest
-from samples import grid
+from known_stock import MATURITY, SETTINGS, WEIGHTS, YEARS, write_stock
 from support import columns, largest_miss
 
 import muppy
 from muppy.registry import DEFAULT, METHODS
-from muppy.runs.csv_files import csv_text
 
 pytestmark = pytest.mark.slow
 
-STOCK = """
-years: {first: 2001, last: 2016}
-ages: {first: 1, last: 7}
-data: {catch: catch.csv, catch_weights: weights.csv, maturity: maturity.csv}
-natural_mortality: {at_age: 0.2}
-fbar: {first_age: 3, last_age: 5}
-recruitment: {model: constant}
-forecast: {rule: {type: harvest_rate, harvest_rate: 0.2, last_tac: 20}}
-"""
-SURVEY = "surveys: {spring: {data: survey.csv}}"
-SETTINGS = {
-    "catch_at_age": SURVEY,
-    "xsa": SURVEY + "\nxsa: {f_shrinkage: {ages: 2, sigma: 1}, bootstrap: {replicates: 20}}",
-    "given": "data: {numbers: numbers.csv, fishing_mortality: f.csv}",
-    "vpa": "vpa: {terminal_f: 0.4, selection: [0.2, 0.5, 0.8, 1, 1, 1, 1]}",
-    "state_space": SURVEY,
-    "tsa": SURVEY,
-}
 UNFITTED = {
     "jitter",
     "profile",
@@ -50,42 +31,13 @@ BEYOND = {
     "given": UNFITTED,
     "vpa": UNFITTED,
 }
-YEARS, AGES = np.arange(2001, 2017), np.arange(1, 8)
-WEIGHTS, MATURITY = 400.0 * AGES, 1 / (1 + np.exp(3.5 - AGES))
-
-
-def true_stock(random):
-    """N and F, by the population equation written out here. The last year's full F is 0.4."""
-    f = np.outer(0.4 + 0.15 * np.sin((YEARS - YEARS[-1]) / 2), [0.2, 0.5, 0.8, 1, 1, 1, 1])
-    numbers = np.tile(5e4 * np.exp(-0.45 * (AGES - 1)), (len(YEARS), 1))
-    numbers[:, 0] *= random.lognormal(0, 0.4, len(YEARS))
-    for row in range(1, len(YEARS)):
-        numbers[row, 1:] = (numbers * np.exp(-f - 0.2))[row - 1, :-1]
-    return numbers, f
 
 
 @pytest.fixture(scope="module")
 def stock(tmp_path_factory):
     """The folder of the data, and the true SSB."""
-    folder, random = tmp_path_factory.mktemp("methods"), np.random.default_rng(1)
-    numbers, f = true_stock(random)
-    catch = numbers * f / (f + 0.2) * -np.expm1(-f - 0.2)
-    tables = {
-        "numbers": numbers,
-        "f": f,
-        "catch": catch * random.lognormal(0, 0.08, f.shape),
-        "survey": numbers / 100 * random.lognormal(0, 0.12, f.shape),
-        "weights": WEIGHTS,
-        "maturity": MATURITY,
-    }
-    year, age = grid(YEARS, AGES)
-    for name, values in tables.items():
-        table = {"year": year, "age": age, "value": np.broadcast_to(values, f.shape).ravel()}
-        (folder / f"{name}.csv").write_text(csv_text(table), encoding="utf-8")
-    (folder / "stock.yaml").write_text(STOCK, encoding="utf-8")
-    for method, own in SETTINGS.items():
-        text = f"extends: stock.yaml\nmethod: {method}\n{own}\n"
-        (folder / f"{method}.yaml").write_text(text, encoding="utf-8")
+    folder = tmp_path_factory.mktemp("methods")
+    numbers, _ = write_stock(folder)
     return folder, numbers @ (WEIGHTS * MATURITY) / 1e6
 
 
@@ -101,6 +53,11 @@ def method(request, stock, runs, monkeypatch):
     assert request.param in SETTINGS
     monkeypatch.chdir(stock[0])
     return request.param
+
+
+@pytest.fixture(scope="module")
+def usual_retro(stock):
+    return muppy.retro(stock[0] / f"{DEFAULT}.yaml", peels=2)
 
 
 def headers(folder):
@@ -132,10 +89,10 @@ def test_a_stored_fit_gives_the_same_advice(method, stock, runs, tmp_path):
     assert muppy.forecast(method, harvest_rate=0.1).headline["tac"] < stored["tac"]
 
 
-def test_retro(method):
-    result = muppy.retro(f"{method}.yaml", peels=2)
+def test_retro(method, usual_retro):
+    result = usual_retro if method == DEFAULT else muppy.retro(f"{method}.yaml", peels=2)
     assert result.converged
-    assert result.tables.keys() == muppy.retro(f"{DEFAULT}.yaml", peels=2).tables.keys()
+    assert result.tables.keys() == usual_retro.tables.keys()
     if method == "given":
         assert "so muppy cannot refit them" in " ".join(str(result).split())
     else:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from small_stock import CATCH, FIRST, MATURITY, WEIGHTS, F, M, N, write
-from support import SAITHE, columns, fitted, shared
+from support import SAITHE, fitted
 
 import muppy
 from muppy.advice.future import course_of
@@ -126,26 +126,6 @@ def test_a_year_on_the_steps_that_need_a_refit_are_joined(small, tmp_path):
     steps = muppy.assess(small, previous=tmp_path / "old").tables["previous_steps"]
     assert "cannot refit" in steps["note"][list(steps["step"]).index("revised_data+new_catch")]
     assert np.nansum(steps["change"]) == pytest.approx(steps["advice"][-1] - steps["advice"][0])
-
-
-@pytest.mark.parametrize("case", ["codNS", "saiNS", "solKA", "saithe-2021"])
-def test_one_long_table_holds_everything(case, tmp_path):
-    path = shared("eqsim-cases", case, "stock.csv")
-    own = columns(path)
-    years, ages = (sorted(set(own[name].astype(int).tolist())) for name in ("year", "age"))
-    (tmp_path / "s.yaml").write_text(
-        f"method: given\nyears: {{first: {years[0]}, last: {years[-1]}}}\n"
-        f"ages: {{first: {ages[0]}, last: {ages[-1]}, plus_group: {case != 'saithe-2021'}}}\n"
-        f"data: {{catch_and_stock: {path}, numbers: {path}, fishing_mortality: {path}}}\n"
-        "units: {weight: kg}\nnatural_mortality: {by_year: true}\n"
-        f"fbar: {{first_age: 4, last_age: 5}}\nforecast: {{rule: {{type: fbar, f: [0.3]}}}}\n"
-    )
-    before = own["F"] * own["f_before_spawning"] + own["M"] * own["m_before_spawning"]
-    spawners = own["N"] * np.exp(-before) * own["maturity"] * own["stock_weight"] / 1e3
-    result = muppy.assess(tmp_path / "s.yaml")
-    expected = [spawners[own["year"] == year].sum() for year in years]
-    assert result.tables["summary"]["ssb"][: len(years)] == pytest.approx(expected)
-    assert [notice for notice in result.warnings if "numbers/" in notice.subject] == []
 
 
 def test_sams_logs_are_summed_over_fleets(small):

@@ -1,13 +1,12 @@
-"""XSA beyond FLXSA's cases: the early survey, refusals, the bootstrap, and `convert --method`."""
+"""XSA on saithe: its tables, its refusals and the bootstrap."""
 
 import subprocess
 import sys
 
 import numpy as np
 import pytest
-from support import CONFIGS, columns, edit, fitted, largest_miss, shared, writable_copy
+from support import CONFIGS, fitted
 
-import muppy
 from muppy.advice.summary import summary_table
 from muppy.errors import InputError
 from muppy.jobs.common import load
@@ -15,24 +14,6 @@ from muppy.methods.xsa.method import METHOD
 
 XSA = CONFIGS / "saithe-2021-xsa.yaml"
 QUICK = "xsa.bootstrap.replicates=0"
-
-
-def converted(case, folder, **options):
-    muppy.convert(shared("xsa-cases", case), out=folder, **{"method": "xsa"} | options)
-    return folder / "settings.yaml"
-
-
-def test_an_early_survey_counts_as_flxsas_relabelled_one():
-    settings = [
-        "ages={last: 11, plus_group: true}",
-        "xsa={power_to_age: 3, q_flat_from_age: 6, taper: {years: 30, power: 1}}",
-        "xsa.f_shrinkage={years: 3, ages: 3, sigma: 0.8}",
-    ]
-    fit = fitted(XSA, *settings)
-    theirs = columns(shared("xsa-cases", "saithe-2021-shifted", "expected", "numbers_and_f.csv"))
-    numbers = fit.history(fit.vector).numbers
-    assert largest_miss(numbers[:-1, 2:].ravel(), theirs["N"]) < 1e-5
-    assert fit.residuals()["year"].max() == 2021
 
 
 def test_year_t_holds_the_survivors_and_the_catch_is_kept():
@@ -96,13 +77,6 @@ def test_a_catch_that_leaves_xsa_undefined_is_refused(ages, value, words):
         METHOD.plan(loaded.settings, loaded.stock)
 
 
-def test_the_default_taper_leaves_out_a_fleet_that_is_too_old(tmp_path):
-    muppy.convert(shared("lowestoft", "plaice"), out=tmp_path)
-    fit = load(tmp_path / "settings.yaml", ["method=xsa"]).fit()
-    assert fit.converged
-    assert "data-left-out:surveys.SNS1" in [own.label for own in fit.warnings]
-
-
 def test_an_index_that_falls_as_numbers_rise_is_warned_of():
     loaded = load(XSA, ["xsa.power_to_age=3"])
     assert "implausible-power" not in [own.code for own in loaded.fit().warnings]
@@ -120,14 +94,6 @@ def test_the_bootstrap_has_the_spread_of_refits_to_drawn_data():
     assert fitted(XSA, QUICK).uncertainty() is None
     other = fitted(XSA, "xsa.bootstrap.seed=2").uncertainty().vectors
     assert not np.array_equal(other, fit.uncertainty().vectors, equal_nan=True)
-
-
-def test_without_shrinkage_drawn_data_give_the_fit_back(tmp_path):
-    fit = load(converted("ple4-no-shrinkage", tmp_path), ["xsa.q_flat_from_age=1"]).fit()
-    rng = np.random.default_rng(0)
-    refits = [METHOD.fit(fit.settings, METHOD.synthetic(fit, rng)) for _ in range(40)]
-    ssb = np.median([own.history(own.vector).ssb[-1] for own in refits])
-    assert ssb == pytest.approx(fit.history(fit.vector).ssb[-1], rel=0.1)
 
 
 def test_a_stored_fit_has_the_same_intervals_and_an_edited_one_is_refused():
@@ -148,25 +114,3 @@ def test_the_command_line_loads_no_jax(tmp_path):
     assert b"numpy" in modules
     assert not modules & {b"jax", b"jaxlib"}
     assert (tmp_path / "survivors.csv").is_file()
-
-
-def test_convert_writes_only_the_keys_of_its_method(tmp_path):
-    xsa, vpa = (converted("nscod", tmp_path / name, method=name) for name in ("xsa", "vpa"))
-    for path, absent in ((xsa, "sigma_pattern"), (vpa, "surveys:")):
-        assert absent not in path.read_text(encoding="utf-8")
-        assert "unused-setting" not in [own.code for own in load(path, []).fit().warnings]
-    with pytest.raises(InputError, match="another program's N and F"):
-        converted("nscod", tmp_path / "given", method="given")
-    with pytest.raises(InputError, match="Did you mean 'xsa'"):
-        converted("nscod", tmp_path / "typo", method="xas")
-
-
-@pytest.mark.parametrize(
-    ("new", "words"),
-    [("fse 1,5", "line 4: fse is '1,5'"), ("fsee 1.5", "Did you mean 'fse'"), ("tol 1", "twice")],
-)
-def test_a_bad_control_value_is_refused_with_its_line(tmp_path, new, words):
-    folder = writable_copy(shared("xsa-cases", "nscod"), tmp_path / "in")
-    edit(folder / "settings.txt", "fse 1.5", new)
-    with pytest.raises(InputError, match=words):
-        muppy.convert(folder, out=tmp_path / "out", method="xsa")

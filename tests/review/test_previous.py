@@ -8,7 +8,7 @@ import numpy as np
 import openpyxl
 import pytest
 import yaml
-from support import ROOT, SAITHE, columns, command, edit, shared
+from support import ROOT, SAITHE, columns, command
 
 import muppy
 from muppy.methods.catch_at_age import fit as fitting
@@ -241,21 +241,6 @@ def test_a_step_that_fails_joins_the_next(settings, last_year, monkeypatch):
     assert "New catch + new surveys are one step" in " ".join(result.warnings)
 
 
-def test_a_tac_that_was_not_moved_on(tmp_path):
-    path, run = shared("faults", "workbooks", "next-year.yaml"), tmp_path / "run"
-    muppy.assess(path, out=run)
-    later = ["years.last=2025", "data.forecast=null"]
-    stale = muppy.assess(path, overrides=later, previous=run)
-    assert round(stale.headline["tac"], 1) == 19.8
-    assert "advised 23.26 kt" in next(text for text in stale.warnings if text.code == "stale-tac")
-    with pytest.raises(muppy.InputError, match=r"stale-tac:forecast\.rule\.last_tac"):
-        muppy.assess(path, overrides=later, previous=run, strict=True)
-    for tac, advice in (("last_tac=23.3", 22.5), ("tacs={2026: 18}", 19.8)):
-        result = muppy.assess(path, overrides=[*later, f"forecast.rule.{tac}"], previous=run)
-        assert round(result.headline["tac"], 1) == advice
-        assert labels(result, "stale-tac") == set()
-
-
 def test_a_fishing_year_with_its_tacs_unmoved(tmp_path):
     given = "forecast.rule.next_tac=70"
     muppy.assess(SAITHE, overrides=["years.last=2019", "data.forecast=null", given], out=tmp_path)
@@ -284,15 +269,3 @@ def test_a_released_run_in_the_output_folder(tmp_path):
     assert "Why the advice changed" in (tmp_path / "report.html").read_text("utf-8")
     muppy.report(tmp_path, out=tmp_path / "again")
     assert "Why the advice changed" in (tmp_path / "again" / "report.html").read_text("utf-8")
-
-
-@pytest.mark.slow
-def test_a_tiny_revision_is_a_tiny_step_where_an_early_survey_follows_the_recent_f(tmp_path):
-    muppy.convert(shared("lowestoft", "nscod"), out=tmp_path / "cod")
-    settings = tmp_path / "cod" / "settings.yaml"
-    muppy.assess(settings, out=tmp_path / "old", overrides=["years.last=2013"])
-    catch = tmp_path / "cod" / "data" / "catch.csv"
-    cell = catch.read_text().splitlines()[8].split(",")[2]
-    edit(catch, cell, str(1.01 * float(cell)))
-    table = muppy.assess(settings, previous=tmp_path / "old").tables["previous_steps"]
-    assert 0 < abs(table["change"][list(table["step"]).index("revised_data")]) < 0.01

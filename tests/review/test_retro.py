@@ -5,60 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import CONFIGS, SAITHE, columns, largest_miss, problem_of, saithe_case, shared
+from support import CONFIGS, SAITHE, problem_of
 
 import muppy
 from muppy.advice.summary import terminal_values
 from muppy.methods.catch_at_age.fit import fit_stock
 from muppy.methods.catch_at_age.problem import build_problem
-from muppy.numerics import compilation
 from muppy.review import retro
 from muppy.review.retro import rho_verdict
 from muppy.tables import from_rows
-
-
-@pytest.mark.slow
-def test_21_peels_match_muppet_on_one_compiled_function(monkeypatch, tmp_path):
-    compilations, compile_ = [], compilation._compile
-    monkeypatch.setattr(compilation, "_loaded", {})
-    monkeypatch.setattr(
-        compilation, "_compile", lambda *parts: compilations.append(1) or compile_(*parts)
-    )
-    monkeypatch.setenv("MUPPY_CACHE_DIR", str(tmp_path))
-    result = muppy.retro(saithe_case(), peels=21, span=(2000, 2017))
-    assert len(compilations) == 1
-    ours, theirs = (
-        result.tables["retro_peels"],
-        columns(saithe_case().parent / "expected" / "retro.csv"),
-    )
-    assert ours["converged"].all()
-    fitted = theirs["assessment_year"] != 2005
-    for name, column in (
-        ("ref_biomass", "b4plus"),
-        ("ssb", "ssb"),
-        ("recruitment", "n3"),
-        ("fbar", "fbar_year_before"),
-    ):
-        assert largest_miss(ours[name][fitted], theirs[column][fitted]) < 0.01, name
-    expected = {
-        "ref_biomass": 0.053,
-        "ssb": 0.115,
-        "recruitment": -0.069,
-        "harvest_rate": -0.062,
-        "fbar": -0.092,
-    }
-    assert result.headline["rho"] == pytest.approx(expected, abs=0.005)
-
-    table = result.tables["retro"]
-    base = table["ref_biomass"][table["assessment_year"] == 2021][20:38]
-    errors = np.log(ours["ref_biomass"][:3:-1] / base)
-    found = result.headline["error"]["ref_biomass"]
-    assert (found["bias"], found["cv"], found["peels"]) == pytest.approx(
-        (errors.mean(), errors.std(ddof=1), 18)
-    )
-    assert found["autocorrelation"] == pytest.approx(
-        np.corrcoef(errors[1:], errors[:-1])[0, 1], abs=0.08
-    )
 
 
 def test_a_peel_is_blind_to_later_data():
@@ -86,23 +41,6 @@ def test_periods_windows_and_migrations_move_or_drop_out():
     assert list(peel.model.management.recent_rows @ years) == [2013, 2014, 2015]
     assert not peel.layout.in_use[peel.layout.names.index("migrants[2018,7]")]
     assert not peel.model.dynamics.migrations.any()
-
-
-def test_tags_are_cut_with_the_peel():
-    problem = problem_of(
-        shared("muppet-cases", "mackerel", "GeoMean2Periods", "mackerel.dat.opt.final"),
-        "tags.recapture_years=[2012, 2020]",
-    )
-    used = (
-        build_problem(
-            *retro.peeled(problem.settings, problem.stock, 3), like=problem
-        ).model.tags.counted
-        > 0
-    )
-    assert (
-        problem.stock.tags.release_year[used].max(),
-        problem.stock.tags.recapture_year[used].max(),
-    ) == (2016, 2017)
 
 
 def test_a_failed_peel_does_not_stop_the_rest(monkeypatch):

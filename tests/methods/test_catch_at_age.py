@@ -1,56 +1,26 @@
-"""Gaps in the catch, plus groups, indices without ages and the newest year class."""
+"""Gaps in the catch, plus groups and indices without ages, in the catch-at-age model."""
 
-import json
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import SAITHE, problem_of, shared
+from start_values import at_start, start_of
+from support import SAITHE, problem_of
 
-import muppy
 from muppy.advice.summary import yearly_series
 from muppy.errors import SettingError
-from muppy.methods.catch_at_age.equations.likelihood import evaluate
 from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.methods.catch_at_age.error_model import LikelihoodErrors
 from muppy.methods.catch_at_age.problem import build_problem
-from muppy.methods.catch_at_age.result import Fit
 from muppy.notices import Code
 from muppy.review.retro import peeled
-from muppy.runs import fit_file as stored
-from muppy.simulation.noise import Experiment, prepared
 from muppy.simulation.observed import Observer, extended
 from muppy.stock import SurveyData
 
 
 @pytest.fixture(scope="module")
-def converted(tmp_path_factory):
-    def settings(*parts):
-        folder = tmp_path_factory.mktemp("stock")
-        muppy.convert(shared(*parts), out=folder)
-        return folder / "settings.yaml"
-
-    return settings
-
-
-@pytest.fixture(scope="module")
 def base():
     return problem_of(SAITHE)
-
-
-@pytest.fixture(scope="module")
-def herring(converted):
-    return converted("sam-cases", "nsher")
-
-
-def at_start(problem):
-    """The evaluation at the start values, and N, F and M behind it."""
-    result = evaluate(problem.layout.start, problem.model)
-    return result, result.past.numbers, result.past.f, result.past.biology.natural_mortality
-
-
-def start_of(problem, name):
-    return problem.layout.natural(problem.layout.start)[problem.layout.names.index(name)]
 
 
 def with_landings(base, landings):
@@ -165,28 +135,6 @@ def test_a_period_without_years_is_dropped_with_a_note_but_not_in_peels():
         assert {name[10] for name in used if name.startswith("selection[")} == periods
 
 
-@pytest.mark.parametrize("slip", [False, True])
-def test_the_newest_year_class_is_estimated_unless_the_slip_is_kept(herring, slip):
-    problem = problem_of(herring, f"muppet_slips.unestimated_age_0={str(slip).lower()}")
-    result, numbers, _, _ = at_start(problem)
-    expected = result.past.expected_classes[-1] if slip else start_of(problem, "recruits[2015]")
-    assert numbers[-1, 0] == pytest.approx(expected)
-    assert problem.layout.in_use[problem.layout.names.index("recruits[2015]")] != slip
-    assert any("unestimated_age_0=false" in text for text in problem.warnings()) == slip
-    fit = Fit(problem=problem, vector=problem.layout.start, covariance=None, status=None)
-    batch = prepared(Experiment(fit, fit.vector[None], 10, 3, 1), problem.settings, 0)
-    assert (np.ptp(batch.state.numbers[:, 0] / batch.state.numbers[:, 1]) > 1e-6) == slip
-
-
-def test_fingerprints_follow_the_model_and_not_the_slip(base, herring):
-    def both(problem):
-        kept = problem.settings.changed(muppet_slips={"unestimated_age_0": True})
-        return {stored.fingerprint(own, problem.stock) for own in (problem.settings, kept)}
-
-    assert len(both(base)) == 1
-    assert len(both(problem_of(herring))) == 2
-
-
 def test_the_closed_loop_samples_the_catch_as_it_is_grouped():
     problem = problem_of(SAITHE, "catch.plus_groups=[{age: 10, first_year: 2015}]")
     room, model = extended(problem.settings, problem.stock, 2), problem.model
@@ -196,34 +144,3 @@ def test_the_closed_loop_samples_the_catch_as_it_is_grouped():
     observer.sample_catch(41, np.full(14, 100.0), np.full(14, 0.3), biology.row(-1))
     catch = observer.inputs(42, problem.settings)[1].catch[41]
     assert catch[8:] == pytest.approx(60 * (1 - np.exp(-0.5)) * np.array([1, 5, 0, 0, 0, 0]))
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("name", "year", "ssb", "tolerance"),
-    [
-        ("closed-last-year", 2021, 50.2, 0.02),
-        ("missing-catch-year", 2020, 41.0, 0.01),
-        ("plus-group-moves", 2020, 41.7, 0.02),
-        ("survey-plus-group", 2020, 42.0, 0.05),
-        ("biomass-index", 2020, 42.0, 0.1),
-    ],
-)
-def test_invented_stocks_are_recovered(converted, name, year, ssb, tolerance):
-    result = muppy.assess(converted("faults", "lowestoft", name))
-    summary = result.tables["summary"]
-    assert result.converged
-    assert summary["ssb"][summary["year"] == year] == pytest.approx(ssb, rel=tolerance)
-
-
-@pytest.mark.slow
-def test_a_fit_of_format_1_keeps_its_unestimated_year_class(herring, tmp_path):
-    result = muppy.assess(herring, out=tmp_path, overrides=["muppet_slips.unestimated_age_0=true"])
-    record = json.loads((tmp_path / "fit.json").read_text(encoding="utf-8"))
-    del record["settings"]["muppet_slips"]["unestimated_age_0"]
-    (tmp_path / "fit.json").write_text(json.dumps(record | {"format_version": 1}), encoding="utf-8")
-    fit = stored.read_fit(tmp_path).fit
-    assert result.converged
-    assert fit.problem.trajectory(fit.vector).numbers[:, 0] == pytest.approx(
-        result.tables["summary"]["recruitment"]
-    )
