@@ -99,7 +99,7 @@ class Estimate(ABC):
 
     def __getstate__(self) -> dict[str, Any]:
         """What goes to another process: not what is cached, which may hold compiled code."""
-        return {own.name: getattr(self, own.name) for own in fields(self)}
+        return {member.name: getattr(self, member.name) for member in fields(self)}
 
     @abstractmethod
     def history(self, vectors: np.ndarray) -> History:

@@ -166,7 +166,7 @@ class Method(ABC, Generic[E]):
 
         def without(name: str) -> E:
             settings, stock = estimate.settings, estimate.stock
-            others = {key: own for key, own in settings.surveys.items() if key != name}
+            others = {key: survey for key, survey in settings.surveys.items() if key != name}
             data = {key: stock.surveys[key] for key in others}
             return self.refit(
                 estimate, settings.changed(surveys=others), replace(stock, surveys=data)
@@ -210,20 +210,24 @@ class Method(ABC, Generic[E]):
         raise UnavailableError(f"{self.title} has no posterior for NUTS, so leave out --method.")
 
     def error_model(
-        self, estimate: E, truth: np.ndarray, room: tuple[Settings, Stock], rng: np.random.Generator
+        self,
+        estimate: E,
+        truth: np.ndarray,
+        padded: tuple[Settings, Stock],
+        rng: np.random.Generator,
     ) -> ErrorModel:
         """The observation errors at the vector `truth`, for a closed loop.
 
-        `room` is the assessment as it will be at the loop's end, with stand-ins for the data.
+        `padded` is the assessment as it will be at the loop's end, with stand-ins for the data.
         """
         raise UnavailableError(
             f"{self.title} has no errors to draw data from, so leave out --closed-loop."
         )
 
-    def refitter(self, room: tuple[Settings, Stock], lessons: Lessons) -> Refit[E]:
+    def refitter(self, padded: tuple[Settings, Stock], inverse_hessians: Lessons) -> Refit[E]:
         """How to assess each year of a closed loop, whichever method gave the truth.
 
         Only the history and `converged` are read, so a method may be quicker here than `fit` is.
-        What it adds to `lessons` in the first iteration, every other one starts with.
+        What it adds to `inverse_hessians` in the first iteration, every other one starts with.
         """
         return lambda settings, stock, _earlier, _standing: self.fit(settings, stock)

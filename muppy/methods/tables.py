@@ -63,11 +63,11 @@ class TableEstimate(Estimate):
         numbers, f = values[..., :n_rows, :], values[..., [*range(n_rows, 2 * n_rows - 1), -1], :]
         z = f + self._biology.natural_mortality
         for age in range(numbers.shape[-1] - 2, -1, -1):
-            earlier, own = (
+            earlier, given = (
                 numbers[..., 1:, age + 1] * np.exp(z[..., :-1, age]),
                 numbers[..., :-1, age],
             )
-            own[:] = np.where(np.isnan(own), earlier, own)
+            given[:] = np.where(np.isnan(given), earlier, given)
         numbers, count = np.nan_to_num(numbers), self.last_class - self.settings.years.first + 1
         classes = numbers[..., first_age : first_age + count, 0]
         return _Tables(numbers, f, classes, self._parents(numbers, f)[..., :count])

@@ -14,7 +14,12 @@ from muppy.readers.catch_gaps import with_unfished_years
 from muppy.readers.log import Log
 from muppy.readers.method_reader import MethodReader
 from muppy.readers.stock_grids import check_gaps
-from muppy.readers.stock_tables import combined_tables, in_model_units, own_table, read_landings
+from muppy.readers.stock_tables import (
+    combined_tables,
+    in_model_units,
+    read_landings,
+    separate_table,
+)
 from muppy.readers.survey_tables import read_survey
 from muppy.readers.tag_tables import read_tags
 from muppy.schema.base import Source
@@ -37,9 +42,13 @@ def _read(
         check = partial(in_model_units, settings=settings)
         tables = combined_tables(source, settings, name != "forecast", check)
         if name != "forecast":
-            return {own: check(tables[own]) for own in tables if not getattr(settings.data, own)}
+            return {
+                quantity: check(tables[quantity])
+                for quantity in tables
+                if not getattr(settings.data, quantity)
+            }
     elif key[0] == "data" and name in ("catch", *Biology._fields, *CatchSplit._fields):
-        return {name: in_model_units(own_table(name, settings), settings)}
+        return {name: in_model_units(separate_table(name, settings), settings)}
     elif key[0] == "surveys" and name == "data":
         shape = settings.years.last_known - settings.years.first + 2, len(settings.ages.all)
         read_survey(str(key[1]), settings, np.ones(shape), Log())

@@ -28,10 +28,10 @@ def catch_plus_ages(settings: Settings) -> np.ndarray | None:
             )
         if last < first:
             raise SettingError(key, "'last_year' cannot be before 'first_year'.")
-        own = (years >= first) & (years <= last)
-        for year in years[own & taken][:1]:
+        in_group = (years >= first) & (years <= last)
+        for year in years[in_group & taken][:1]:
             raise SettingError(key, f"{year} is in an earlier group too. Give each year one.")
-        plus_ages[own], taken = group.age, taken | own
+        plus_ages[in_group], taken = group.age, taken | in_group
     return plus_ages if (plus_ages < ages.last).any() else None
 
 

@@ -9,7 +9,7 @@ from muppy.readers.age_tables import AgeTable
 from muppy.readers.catch_gaps import group_mean
 from muppy.readers.ledger import Action
 from muppy.readers.log import Account, Log
-from muppy.readers.stock_tables import check_plus_group, in_model_units, own_table
+from muppy.readers.stock_tables import check_plus_group, in_model_units, separate_table
 from muppy.settings.assessment import Settings
 from muppy.settings.problems import refuse_each
 from muppy.stock import CatchSplit, Stock
@@ -35,7 +35,7 @@ class _Cells:
     def read(self, name: str, fish: np.ndarray) -> np.ndarray:
         """A table (Y, A) of values for these fish, by which the ages of a plus group are merged."""
         settings = self.settings
-        table = in_model_units(own_table(name, settings), settings)
+        table = in_model_units(separate_table(name, settings), settings)
         check_plus_group(table, settings, self.log)
         values = table.grid(self.years, self.ages)
         needed = (fish > 0) & (np.array(self.years) <= settings.years.last)[:, None]
@@ -114,8 +114,8 @@ def with_split(stock: Stock, settings: Settings, log: Log) -> Stock:
     fish = cells.catch * np.minimum(np.nan_to_num(unmerged, nan=1), 1)
     shares = dict(zip(_WEIGHTS, (landed, 1 - landed), strict=True))
     weights = {
-        name: cells.filled(name, cells.read(name, own), of_catch, "as the catch weight")
-        for name, own in zip(_WEIGHTS, (fish, cells.catch - fish), strict=True)
+        name: cells.filled(name, cells.read(name, caught), of_catch, "as the catch weight")
+        for name, caught in zip(_WEIGHTS, (fish, cells.catch - fish), strict=True)
         if getattr(settings.data, name)
     }
     if not weights:

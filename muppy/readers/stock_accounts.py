@@ -48,13 +48,15 @@ class Reading(NamedTuple):
 
 
 def _outside_ages(account: Account, reading: Reading, oldest_age: int, warns: bool) -> None:
-    ages, own = reading.settings.ages, account.table.ages
-    account.leave(own < ages.first, "below ages.first", "Lower it." if warns else "", "ages.first")
+    ages, table_ages = reading.settings.ages, account.table.ages
+    account.leave(
+        table_ages < ages.first, "below ages.first", "Lower it." if warns else "", "ages.first"
+    )
     if ages.plus_group and oldest_age == ages.last_in_data:
         key = "ages.last_in_data"
-        account.leave(own > oldest_age, f"above {key}", "Raise it." if warns else "", key)
+        account.leave(table_ages > oldest_age, f"above {key}", "Raise it." if warns else "", key)
     remedy = "Raise it, or set 'ages.plus_group: true'." if warns else ""
-    account.leave(own > oldest_age, "above ages.last", remedy, "ages.last")
+    account.leave(table_ages > oldest_age, "above ages.last", remedy, "ages.last")
 
 
 def _catch(reading: Reading, log: Log) -> None:

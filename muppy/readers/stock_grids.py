@@ -254,9 +254,9 @@ def read_catch_and_biology(
         known[name], future[name] = pair
     if len(oldest) > 1 and settings.muppet_slips.plus_group_ssb_weight_from_catch:
         is_revised = "ssb_weights" in forecast and last in forecast["ssb_weights"].years
-        own = slice(-1 if is_revised else None)
-        known["ssb_weights"][own, -1] = known["catch_weights"][own, -1]
-        cells, grid = np.ones((len(years[own]), 1)), (years[own], [ages.last])
+        replaced = slice(-1 if is_revised else None)
+        known["ssb_weights"][replaced, -1] = known["catch_weights"][replaced, -1]
+        cells, grid = np.ones((len(years[replaced]), 1)), (years[replaced], [ages.last])
         log.enter_grid("ssb_weights", cells, grid, Action.REINTERPRETED, "as the catch weight")
         log.warn(
             Code.MUPPET_SLIP,

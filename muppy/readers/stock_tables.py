@@ -66,8 +66,8 @@ def combined_tables(
 
     def check_if_used(table: AgeTable) -> None:
         is_replaced = with_catch and getattr(settings.data, table.quantity)
-        is_idle = table.quantity == "natural_mortality" and not settings.m_by_year
-        if check and not (is_replaced or is_idle):
+        is_unused = table.quantity == "natural_mortality" and not settings.m_by_year
+        if check and not (is_replaced or is_unused):
             check(table)
 
     tables = read_age_tables(source, [*columns, *SHARES[1:]], needed=0, check=check_if_used)
@@ -78,7 +78,7 @@ def combined_tables(
     return tables
 
 
-def own_table(name: str, settings: Settings) -> AgeTable:
+def separate_table(name: str, settings: Settings) -> AgeTable:
     """A quantity that has a file of its own. For all but the catch, one row by age will do."""
     years = None if name == "catch" else range(settings.years.first, settings.years.last_known + 1)
     check = partial(in_model_units, settings=settings)
@@ -159,7 +159,7 @@ def in_model_units(table: AgeTable, settings: Settings) -> AgeTable:
         raise SettingError("data", f"{table.file} has no column 'age'. Add one.")
     if settings.data.layout == "muppet":
         table = without_negatives(table)
-    key = "numbers" if table.quantity == "catch" else "weight" * ("weights" in table.quantity)
+    key = "weight" if "weights" in table.quantity else {"catch": "numbers"}.get(table.quantity)
     with Problems() as problems:
         with problems.apart():
             check_values(table)
@@ -190,17 +190,19 @@ def read_tables(
     past = combined_tables(data.catch_and_stock, settings, True) if data.catch_and_stock else {}
     for name in ("catch", *Biology._fields):
         if getattr(data, name) is not None:
-            own = own_table(name, settings)
-            if name in past and (own.file, own.origin.column) != (
+            separate = separate_table(name, settings)
+            if name in past and (separate.file, separate.origin.column) != (
                 past[name].file,
                 past[name].origin.column,
             ):
                 account = Account(log, f"catch_and_stock.{name}", past[name])
                 account.leave(account.open, f"as data.{name} comes first")
-            past[name] = own
+            past[name] = separate
     future = combined_tables(data.forecast, settings, False) if data.forecast else {}
     if data.layout == "muppet":
-        for name, table in (past | {f"forecast.{key}": own for key, own in future.items()}).items():
+        for name, table in (
+            past | {f"forecast.{key}": later for key, later in future.items()}
+        ).items():
             if name != "catch":
                 _account_for_negatives(name, table, settings, log)
     past, future = (

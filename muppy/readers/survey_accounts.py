@@ -62,7 +62,11 @@ def _outside(account: Account, reading: SurveyReading, oldest: int) -> None:
     catch = dict(account.log.tables).get("catch")
     is_unsaid = is_index and "in_assessment_year" not in survey.model_fields_set
     is_unsaid &= not (catch and (catch.values[catch.years == year_t] >= 0).any())
-    remedy = "Set it to true if the survey is ready in time, or write false to confirm." * is_unsaid
+    remedy = (
+        "Set it to true if the survey is ready in time, or write false to confirm."
+        if is_unsaid
+        else ""
+    )
     later, why = table.years > latest, "as in_assessment_year is false"
     account.settle(later, Action.LEFT_OUT, why, remedy, f"{key}.in_assessment_year", least=0)
     account.leave(table.years > reading.years[-1], "after the index ends")

@@ -182,7 +182,7 @@ def rho_verdict(rho: Columns, short_lived: bool = False) -> Diagnostic:
         return Diagnostic(title, tables, None, "no peel was fitted, so there is no rho to judge.")
     inside = low <= value <= high
     finding = (
-        f"rho of SSB is {value:.3f} over {count} peel{'s' * (count > 1)}, "
+        f"rho of SSB is {value:.3f} over {count} peel{'s' if count > 1 else ''}, "
         f"{'inside' if inside else 'outside'} the limits of {low:.2f} to {high:.2f} for a "
         f"{'short' if short_lived else 'long'}-lived species."
     )

@@ -137,14 +137,14 @@ def _stock_from(values: dict[str, Any], details: list[dict[str, Any]]) -> Stock:
             **{name: _array(rows).reshape(-1, len(values["ages"])) for name, rows in tables.items()}
         )
 
-    def survey(own: dict[str, Any]) -> SurveyData:
-        tables = {name: _array(own[name]) for name in ("values", "cv", "weights", "all_ages")}
+    def survey(stored: dict[str, Any]) -> SurveyData:
+        tables = {name: _array(stored[name]) for name in ("values", "cv", "weights", "all_ages")}
         return SurveyData(
-            _array(own["ages"], int),
-            own["first_year"],
-            own["last_year"],
+            _array(stored["ages"], int),
+            stored["first_year"],
+            stored["last_year"],
             **tables,
-            plus_group=own.get("plus_group"),
+            plus_group=stored.get("plus_group"),
         )
 
     tables = ("catch", "landings", "reported_landings")
@@ -153,7 +153,7 @@ def _stock_from(values: dict[str, Any], details: list[dict[str, Any]]) -> Stock:
         ages=_array(values["ages"], int),
         biology=biology(values["biology"]),
         future=biology(values["future"]),
-        surveys={name: survey(own) for name, own in values["surveys"].items()},
+        surveys={name: survey(stored) for name, stored in values["surveys"].items()},
         tags=values["tags"]
         and TagData(**{name: np.array(rows) for name, rows in values["tags"].items()}),
         notes=list(values["notes"]),

@@ -130,17 +130,17 @@ def test_a_period_without_years_is_dropped_with_a_note_but_not_in_peels():
     assert "Remove 1975" in notice
     peel = build_problem(*peeled(problem.settings, problem.stock, 3), like=problem)
     assert peel.warnings() == []
-    for own, periods in ((problem, {"2", "3"}), (peel, {"2"})):
-        used = np.array(own.layout.names)[own.layout.in_use]
+    for case, periods in ((problem, {"2", "3"}), (peel, {"2"})):
+        used = np.array(case.layout.names)[case.layout.in_use]
         assert {name[10] for name in used if name.startswith("selection[")} == periods
 
 
 def test_the_closed_loop_samples_the_catch_as_it_is_grouped():
     problem = problem_of(SAITHE, "catch.plus_groups=[{age: 10, first_year: 2015}]")
-    room, model = extended(problem.settings, problem.stock, 2), problem.model
+    padded, model = extended(problem.settings, problem.stock, 2), problem.model
     truth = unpack(problem.layout.start, model.slots, model.fixed)._replace(catch_sigma=0.0)
-    errors = LikelihoodErrors(build_problem(*room), truth, np.random.default_rng(1))
-    observer, biology = Observer(*room, errors), problem.stock.biology
+    errors = LikelihoodErrors(build_problem(*padded), truth, np.random.default_rng(1))
+    observer, biology = Observer(*padded, errors), problem.stock.biology
     observer.sample_catch(41, np.full(14, 100.0), np.full(14, 0.3), biology.row(-1))
     catch = observer.inputs(42, problem.settings)[1].catch[41]
     assert catch[8:] == pytest.approx(60 * (1 - np.exp(-0.5)) * np.array([1, 5, 0, 0, 0, 0]))

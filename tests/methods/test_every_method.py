@@ -73,8 +73,8 @@ def test_check(method):
 def test_assess_writes_the_same_files_and_finds_the_stock(method, stock, runs):
     folder, true_ssb = stock
     assert runs[method].converged
-    own, usual = headers(folder / method), headers(folder / DEFAULT)
-    assert {name: own.get(name) for name in usual} == usual
+    written, usual = headers(folder / method), headers(folder / DEFAULT)
+    assert {name: written.get(name) for name in usual} == usual
     ssb = columns(folder / method / "summary.csv")["ssb"][: len(YEARS)]
     assert largest_miss(ssb, true_ssb) < 0.2
     assert runs[method].headline["tac"] == pytest.approx(runs[DEFAULT].headline["tac"], rel=0.2)

@@ -168,7 +168,9 @@ def test_tables_of_a_fit_give_its_forecast(changes):
         for name in ("r_max", "breakpoint")
     }
     recruitment = fit.settings.recruitment
-    fixed = {name: recruitment.r_max.model_copy(update=own) for name, own in curve.items()}
+    fixed = {
+        name: recruitment.r_max.model_copy(update=fixed_at) for name, fixed_at in curve.items()
+    }
     vector = vector_of(numbers, history.f[: rows - 1])
     tables = Tables(
         settings=fit.settings.changed(recruitment=fixed), stock=fit.stock, vector=vector

@@ -1,4 +1,4 @@
-"""Bad and idle input of the state-space method, and its tables in other jobs. Nothing is fitted."""
+"""Bad and unused input of the state-space method, and its tables in other jobs. None is fitted."""
 
 import subprocess
 import sys
@@ -43,8 +43,8 @@ def with_cell(source, value):
 
 def settings(block, more=""):
     text = f"extends: assessment.yaml\nmethod: state_space\nstate_space: {{{block}}}\n{more}\n"
-    Path("own.yaml").write_text(text, encoding="utf-8")
-    return "own.yaml"
+    Path("case.yaml").write_text(text, encoding="utf-8")
+    return "case.yaml"
 
 
 def warnings(block, more=""):
@@ -84,7 +84,7 @@ def run(block, *overrides):
 def test_a_bad_key_is_refused_with_its_place_and_a_remedy(block, key, said):
     with pytest.raises(muppy.InputError) as refusal:
         muppy.check(settings(block))
-    for part in ("own.yaml", "line 3", key, said):
+    for part in ("case.yaml", "line 3", key, said):
         assert part in str(refusal.value)
 
 
@@ -116,10 +116,10 @@ def test_an_index_of_the_fishery_needs_its_own_data(survey, said):
         ("recruitment: constant, recruitment_breaks: [2004, 2008]", "recruitment_breaks.1"),
     ],
 )
-def test_an_idle_part_is_named_alone(block, key):
-    found = [own for label, own in warnings(block).items() if label.startswith("unused")]
-    assert [own.subject for own in found] == [f"state_space.{key}"]
-    assert "own.yaml, line 3" in found[0]
+def test_an_unused_part_is_named_alone(block, key):
+    found = [notice for label, notice in warnings(block).items() if label.startswith("unused")]
+    assert [notice.subject for notice in found] == [f"state_space.{key}"]
+    assert "case.yaml, line 3" in found[0]
 
 
 def test_a_table_without_a_weight_is_warned_of():
@@ -181,7 +181,7 @@ def test_a_revised_table_is_revised_data_and_smoothing_is_not():
     ]
     before, after = (stage(update, {}, known) for known in ({*NEWS} - {"revised_data"}, NEWS))
     name = "state_space.fleets.b.weights"
-    weights = [own.stock.method_tables[name][3, 2] for own in (before, after)]
+    weights = [staged.stock.method_tables[name][3, 2] for staged in (before, after)]
     assert weights == [old.stock.method_tables[name][3, 2], 9]
     assert not is_same(before, after, 2009)
 

@@ -64,9 +64,9 @@ def polynomials():
     """The first two in min(a, 5), by Gram and Schmidt."""
     found = [np.ones(6) / np.sqrt(6)]
     for power in (1, 2):
-        own = np.minimum(AGES, 5.0) ** power
-        own -= sum(other * (other @ own) for other in found)
-        found.append(own / np.linalg.norm(own))
+        polynomial = np.minimum(AGES, 5.0) ** power
+        polynomial -= sum(other * (other @ polynomial) for other in found)
+        found.append(polynomial / np.linalg.norm(polynomial))
     return np.array(found[1:])
 
 
@@ -132,7 +132,9 @@ def replicates(fit):
 
     def one(seed):
         data, truth = simulated(seed)
-        surveys = {name: own._replace(values=data[name]) for name, own in fit.stock.surveys.items()}
+        surveys = {
+            name: survey._replace(values=data[name]) for name, survey in fit.stock.surveys.items()
+        }
         stock = replace(fit.stock, catch=data["catch"], landings=data["landings"], surveys=surveys)
         return METHOD.fit(fit.settings, stock), truth
 
@@ -140,11 +142,11 @@ def replicates(fit):
 
 
 def test_known_parameters_come_back_with_intervals_that_cover(replicates):
-    assert all(own.converged for own, _ in replicates)
-    tables, truth = [own.parameters() for own, _ in replicates], np.array(list(TRUTH.values()))
+    assert all(refit.converged for refit, _ in replicates)
+    tables, truth = [refit.parameters() for refit, _ in replicates], np.array(list(TRUTH.values()))
     assert list(tables[0]["name"]) == list(TRUTH)
     estimates, errors = (
-        np.array([own[key] for own in tables]) for key in ("estimate", "std_error")
+        np.array([table[key] for table in tables]) for key in ("estimate", "std_error")
     )
     of_median = 1.25 * estimates.std(axis=0, ddof=1) / np.sqrt(REPLICATES)  # its standard error
     assert (abs(np.median(estimates, axis=0) - truth) < 3 * of_median).all()
@@ -158,17 +160,17 @@ def test_known_parameters_come_back_with_intervals_that_cover(replicates):
 @pytest.mark.parametrize("name", ["ssb", "fbar"])
 def test_the_intervals_of_the_stock_cover(replicates, name):
     rows, scores = np.delete(np.arange(30), CLOSED), []
-    for own, truth in replicates:
-        table = summary_table(own)
+    for refit, truth in replicates:
+        table = summary_table(refit)
         scores.append(np.log(table[name][rows] / truth[name][rows]) / table[f"{name}_cv"][rows])
     assert abs(np.mean(scores)) < 0.3
     assert 0.85 < np.std(scores) < 1.2
 
 
 def test_the_residuals_are_standard_normal(replicates):
-    tables = [own.residuals() for own, _ in replicates]
+    tables = [refit.residuals() for refit, _ in replicates]
     for column in ("standardised", "decorrelated"):
-        values = np.concatenate([own[column][own["year"] > 1994] for own in tables])
+        values = np.concatenate([table[column][table["year"] > 1994] for table in tables])
         assert abs(values.mean()) < 0.05
         assert values.std() == pytest.approx(1, abs=0.05)
 
@@ -177,8 +179,8 @@ def test_the_uncertainty_holds_that_of_the_parameters(fit):
     steps = fit.uncertainty().steps[:, -len(fit.theta) :]
     np.testing.assert_allclose(steps.T @ steps, fit.covariance, atol=1e-10)
     known = replace(fit, covariance=0 * fit.covariance)
-    own, whole = (summary_table(each)["ssb_cv"][29] for each in (known, fit))
-    assert 0.02 < own < 0.99 * whole
+    given_theta, whole = (summary_table(each)["ssb_cv"][29] for each in (known, fit))
+    assert 0.02 < given_theta < 0.99 * whole
 
 
 def test_the_width_of_the_prior_does_not_matter(path, fit):
@@ -224,7 +226,8 @@ def test_a_peel_with_masked_years_is_blind_to_them(fit):
 
 def test_catch_at_age_alone_gives_a_less_certain_stock(fit):
     blank = {
-        name: own._replace(values=np.nan * own.values) for name, own in fit.stock.surveys.items()
+        name: survey._replace(values=np.nan * survey.values)
+        for name, survey in fit.stock.surveys.items()
     }
     alone = METHOD.fit(fit.settings, replace(fit.stock, surveys=blank))
     assert alone.converged
@@ -238,8 +241,8 @@ def test_the_polynomials(fit):
 
 
 def test_the_closed_loops_errors_have_the_fitted_size(fit):
-    room = fit.settings, fit.stock
-    errors = METHOD.error_model(fit, fit.vector, room, np.random.default_rng(1))
+    padded = fit.settings, fit.stock
+    errors = METHOD.error_model(fit, fit.vector, padded, np.random.default_rng(1))
     numbers, f, biology = np.full(6, 1e3), np.full(6, 0.3), fit.stock.biology.row(0)
     value = dict(zip(*(fit.parameters()[key] for key in ("name", "estimate")), strict=True))
     catch = np.log([errors.catch(25, numbers, f, biology) for _ in range(1000)])

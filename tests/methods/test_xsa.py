@@ -79,17 +79,17 @@ def test_a_catch_that_leaves_xsa_undefined_is_refused(ages, value, words):
 
 def test_an_index_that_falls_as_numbers_rise_is_warned_of():
     loaded = load(XSA, ["xsa.power_to_age=3"])
-    assert "implausible-power" not in [own.code for own in loaded.fit().warnings]
+    assert "implausible-power" not in [notice.code for notice in loaded.fit().warnings]
     loaded.stock.surveys["spring"].values[:, 2] **= -1
     fit = METHOD.fit(loaded.settings, loaded.stock)
-    assert "implausible-power:surveys.spring.power/4" in [own.label for own in fit.warnings]
+    assert "implausible-power:surveys.spring.power/4" in [notice.label for notice in fit.warnings]
 
 
 @pytest.mark.slow
 def test_the_bootstrap_has_the_spread_of_refits_to_drawn_data():
     fit, rng = fitted(XSA), np.random.default_rng(0)
     refits = [METHOD.fit(fit.settings, METHOD.synthetic(fit, rng)) for _ in range(40)]
-    spread = np.log([own.history(own.vector).ssb[-1] for own in refits]).std(ddof=1)
+    spread = np.log([refit.history(refit.vector).ssb[-1] for refit in refits]).std(ddof=1)
     assert summary_table(fit)["ssb_cv"][fit.n_fitted] == pytest.approx(spread, rel=0.3)
     assert fitted(XSA, QUICK).uncertainty() is None
     other = fitted(XSA, "xsa.bootstrap.seed=2").uncertainty().vectors

@@ -221,8 +221,8 @@ def test_a_refit_without_news_gives_last_years_forecast(tmp_path, rule):
     path = whiting(tmp_path, rule=yaml.safe_load(rule))
     both = ["forecast.fishing_year=september", "surveys.march.in_assessment_year=false"]
     muppy.assess(path, overrides=both, out=tmp_path / "run")
-    idle = ["years.last=2025", "fitting.max_iterations=400"]  # a setting that forces a refit
-    result = muppy.assess(path, overrides=both + idle, previous=tmp_path / "run")
+    harmless = ["years.last=2025", "fitting.max_iterations=400"]  # a setting that forces a refit
+    result = muppy.assess(path, overrides=both + harmless, previous=tmp_path / "run")
     assert steps_of(result, tmp_path / "run")["settings"] == 0
 
 

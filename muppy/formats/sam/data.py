@@ -45,7 +45,7 @@ class SamData(NamedTuple):
     @property
     def fleet_ages(self) -> list[range | None]:
         """The ages of each fleet, catch fleets first; None for an index without ages."""
-        return [self.stock.ages] * len(self.catches) + [own.ages for own in self.stock.fleets]
+        return [self.stock.ages] * len(self.catches) + [fleet.ages for fleet in self.stock.fleets]
 
 
 def _common(one: range, other: range) -> range:
@@ -53,7 +53,7 @@ def _common(one: range, other: range) -> range:
 
 
 def _spanning(spans: list[range]) -> range:
-    return range(min(own.start for own in spans), max(own.stop for own in spans))
+    return range(min(span.start for span in spans), max(span.stop for span in spans))
 
 
 def _span(values: np.ndarray) -> range:
@@ -63,25 +63,25 @@ def _span(values: np.ndarray) -> range:
 def _extent(catch: list[range], surveys: list[range], biology: list[range]) -> range:
     """That of all fleets, though a survey widens it only as far as there is biology."""
     extent = _spanning(catch + surveys)
-    for own in biology:
-        extent = _common(extent, _spanning([own, *catch]))
+    for covered in biology:
+        extent = _common(extent, _spanning([covered, *catch]))
     return extent
 
 
 def _inside(fleet: Fleet, years: range, ages: range, log: Log) -> Fleet:
     """A fleet within the model. SAM itself would stop at one that reaches outside."""
-    own_years, own_ages = _common(fleet.years, years), fleet.ages and _common(fleet.ages, ages)
+    kept_years, kept_ages = _common(fleet.years, years), fleet.ages and _common(fleet.ages, ages)
     extent = f"the years {years[0]} to {years[-1]} and the ages {ages[0]} to {ages[-1]}"
-    if not own_years or (fleet.ages and not own_ages):
+    if not kept_years or (fleet.ages and not kept_ages):
         raise InputError(f"Fleet {fleet.name} lies outside {extent}. Remove it from its file.")
-    values = fleet.values[np.isin(fleet.years, own_years)]
-    values = values[:, np.isin(fleet.ages, own_ages)] if fleet.ages and own_ages else values
+    values = fleet.values[np.isin(fleet.years, kept_years)]
+    values = values[:, np.isin(fleet.ages, kept_ages)] if fleet.ages and kept_ages else values
     if lost := int((fleet.values > 0).sum() - (values > 0).sum()):
         log.warn(
             Code.DATA_LEFT_OUT,
             f"Fleet {fleet.name}: {lost} values are left out, as the model has {extent}.",
         )
-    return fleet._replace(years=own_years, ages=own_ages, values=values)
+    return fleet._replace(years=kept_years, ages=kept_ages, values=values)
 
 
 def _filled(grid: np.ndarray, table: AgeTable, purpose: str, log: Log) -> np.ndarray:
@@ -109,7 +109,7 @@ def _complete(table: AgeTable, years: range, ages: range, needed: np.ndarray | b
 def _catch_weights(
     caught: dict[str, np.ndarray], tables: dict[str, AgeTable], years: range, ages: range, log: Log
 ) -> np.ndarray:
-    grids = [_complete(tables[part], years, ages, own > 0) for part, own in caught.items()]
+    grids = [_complete(tables[part], years, ages, fish > 0) for part, fish in caught.items()]
     first = tables[next(iter(caught))]
     if all(np.array_equal(grid, grids[0], equal_nan=True) for grid in grids):
         return _filled(grids[0], first, "where nothing was caught", log)
@@ -129,7 +129,7 @@ def read_sam_data(source: Path, given_units: Mapping[str, str], log: Log) -> Sam
     files, tuning, paths, *_ = found = find_files(source, log, also_used=others)
     reader = UnitReader(given_units, log)
     numbers = read_numbers(files, source, reader)
-    if not any((own.values > 0).any() for own in numbers.values()):
+    if not any((table.values > 0).any() for table in numbers.values()):
         raise InputError(f"{next(iter(numbers.values())).file}: no catch is above 0. Check it.")
     is_by_fleet = all(part.startswith("fleet") for part in numbers)
     if is_by_fleet:
@@ -138,18 +138,18 @@ def read_sam_data(source: Path, given_units: Mapping[str, str], log: Log) -> Sam
     fleets = [fleet for file in tuning for fleet in file.fleets(log)]
     cfg = ModelCfg(cfg_path, (len(numbers) if is_by_fleet else 1) + len(fleets))
 
-    catch_years = _spanning([_span(own.years) for own in numbers.values()])
-    span = _spanning([catch_years, *(own.years for own in fleets)])
+    catch_years = _spanning([_span(table.years) for table in numbers.values()])
+    span = _spanning([catch_years, *(fleet.years for fleet in fleets)])
     weights = read_weights(files, numbers, span, reader)
     biology = {
         name: weights.get(name) or file.table(name, log, span)
         for name, file in files.items()
         if " " not in name
     }
-    first = _extent([catch_years], [span], [_span(own.years) for own in biology.values()]).start
+    first = _extent([catch_years], [span], [_span(table.years) for table in biology.values()]).start
     years = range(first, catch_years.stop)
-    catch_ages = _spanning([_span(own.ages) for own in numbers.values()])
-    surveyed = [own.ages for own in fleets if own.ages]
+    catch_ages = _spanning([_span(table.ages) for table in numbers.values()])
+    surveyed = [fleet.ages for fleet in fleets if fleet.ages]
     ages = cfg.ages(_extent([catch_ages], surveyed, [_span(t.ages) for t in biology.values()]))
     if _common(catch_ages, ages) != catch_ages:
         cfg.fail(
@@ -157,7 +157,7 @@ def read_sam_data(source: Path, given_units: Mapping[str, str], log: Log) -> Sam
             f"leaves out ages of the catch, which has {catch_ages[0]} to {catch_ages[-1]}. "
             "Correct it, or cut the data files to the model's ages.",
         )
-    fleets = [_inside(own, range(first, years.stop + 1), ages, log) for own in fleets]
+    fleets = [_inside(fleet, range(first, years.stop + 1), ages, log) for fleet in fleets]
 
     caught = {part: table.grid(years, ages) for part, table in numbers.items()}
     parts = list(caught.values())

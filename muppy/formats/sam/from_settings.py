@@ -62,58 +62,62 @@ class _Numbering:
             self._number(name, label)
         labels = labels_by_age(groups, owner, ages, (SAMS_METHOD, *key))
         rows = self.keys[name] if fleet is None else self.keys[name][fleet]
-        rows[..., np.array(ages) - self.ages[0]] = [self._number(name, own) for own in labels]
+        rows[..., np.array(ages) - self.ages[0]] = [self._number(name, label) for label in labels]
 
     def cells(
         self, name: str, fleet: int, ages: Sequence[int], factors: list[Cells]
     ) -> list[tuple[int, int, int]]:
         """The year, age and parameter of each cell that has a factor."""
         return [
-            (year, age, self._number(name, own.name or f"{self.fleets[fleet][0]},{n}"))
-            for n, own in enumerate(factors, start=1)
-            for year in own.years
-            for age in sorted(ages_in(own.ages).intersection(ages))
+            (year, age, self._number(name, factor.name or f"{self.fleets[fleet][0]},{n}"))
+            for n, factor in enumerate(factors, start=1)
+            for year in factor.years
+            for age in sorted(ages_in(factor.ages).intersection(ages))
         ]
 
     def errors(self, fleet: int, ages: Sequence[int], key: Key) -> None:
         """The keys that every fleet with ages has."""
-        own, keys = self.fleets[fleet][1], self.keys
-        self.fill("keyVarObs", fleet, ages, own.sigma_groups, (*key, "sigma_groups"))
-        self.fill("predVarObsLink", fleet, ages, own.link_groups, (*key, "link_groups"))
-        if own.correlation == "by_distance":
-            self.fill("keyCorObs", fleet, ages[:-1], own.distance_groups, (*key, "distance_groups"))
-        keys["obsCorStruct"][fleet] = code_of(own.correlation, CORRELATIONS)
-        keys["fracMixObs"][fleet] = own.heavy_tails
-        for cell in self.cells("keyXtraSd", fleet, ages, own.extra_sigma):
+        errors, keys = self.fleets[fleet][1], self.keys
+        self.fill("keyVarObs", fleet, ages, errors.sigma_groups, (*key, "sigma_groups"))
+        self.fill("predVarObsLink", fleet, ages, errors.link_groups, (*key, "link_groups"))
+        if errors.correlation == "by_distance":
+            self.fill(
+                "keyCorObs", fleet, ages[:-1], errors.distance_groups, (*key, "distance_groups")
+            )
+        keys["obsCorStruct"][fleet] = code_of(errors.correlation, CORRELATIONS)
+        keys["fracMixObs"][fleet] = errors.heavy_tails
+        for cell in self.cells("keyXtraSd", fleet, ages, errors.extra_sigma):
             keys["keyXtraSd"] = np.vstack([keys["keyXtraSd"], [fleet + 1, *cell]])
 
-    def catch_fleet(self, fleet: int, own: CatchFleet) -> None:
+    def catch_fleet(self, fleet: int, fishery: CatchFleet) -> None:
         """Those of a fishery."""
         name, settings, keys = self.fleets[fleet][0], self.settings, self.keys
         key: Key = ("fleets", name) if self.block.fleets else ("catch",)
         catch = self.stock.method_tables.get(f"state_space.fleets.{name}.data", self.stock.catch)
         caught = [age for age in settings.ages.fished if (catch[:, age - self.ages[0]] > 0).any()]
         usual = flat_from(range(caught[0], self.ages.stop), settings.selection.flat_from_age)
-        groups = usual if own.f_groups is None else own.f_groups
+        groups = usual if fishery.f_groups is None else fishery.f_groups
         self.fill("keyLogFsta", fleet, settings.ages.fished, groups, (*key, "f_groups"))
         ages = np.array(self.ages)[keys["keyLogFsta"][fleet] >= 0].tolist()
-        self.fill("keyVarF", fleet, ages, own.f_sigma_groups, (*key, "f_sigma_groups"))
+        self.fill("keyVarF", fleet, ages, fishery.f_sigma_groups, (*key, "f_sigma_groups"))
         self.errors(fleet, ages, key)
         is_parallel = self.block.hold.get(f"f_correlation[{name}]") == PARALLEL_CORRELATION
         keys["maxAgePlusGroup"][fleet] = settings.ages.plus_group
-        keys["corFlag"][fleet] = code_of(own.f_correlation, F_CORRELATIONS)
-        if is_parallel and own.f_correlation == "equal":
+        keys["corFlag"][fleet] = code_of(fishery.f_correlation, F_CORRELATIONS)
+        if is_parallel and fishery.f_correlation == "equal":
             keys["corFlag"][fleet] = PARALLEL_FLAG
 
     def scaling(self, fleets: list[CatchFleet]) -> None:
         """SAM has one table of factors for all catch fleets."""
         scaled: dict[int, np.ndarray] = defaultdict(lambda: np.full(len(self.ages), NONE))
         cells = {}
-        for fleet, own in enumerate(fleets):
+        for fleet, fishery in enumerate(fleets):
             ages = np.array(self.ages)[self.keys["keyLogFsta"][fleet] >= 0].tolist()
-            cells[fleet] = ages, set(self.cells("keyParScaledYA", fleet, ages, own.scaling))
-        every = sorted(set().union(*(own for _, own in cells.values())))
-        if any(own != {cell for cell in every if cell[1] in ages} for ages, own in cells.values()):
+            cells[fleet] = ages, set(self.cells("keyParScaledYA", fleet, ages, fishery.scaling))
+        every = sorted(set().union(*(scaled for _, scaled in cells.values())))
+        if any(
+            scaled != {cell for cell in every if cell[1] in ages} for ages, scaled in cells.values()
+        ):
             problem = "SAM scales all catch fleets alike. Give each the same named 'scaling'."
             raise SettingError((SAMS_METHOD, "fleets"), problem)
         for year, age, number in every:
@@ -122,17 +126,17 @@ class _Numbering:
         self.keys["keyScaledYears"] = np.array(list(scaled), int)
         self.keys["keyParScaledYA"] = np.array([*scaled.values()], int).reshape(-1, len(self.ages))
 
-    def survey(self, fleet: int, own: Index) -> None:
+    def survey(self, fleet: int, index: Index) -> None:
         """Those of a survey. One without ages has its keys at the first age."""
         name, keys = self.fleets[fleet][0], self.keys
         given, data, key = self.settings.surveys[name], self.stock.surveys[name], ("surveys", name)
-        ages, q_groups, powers = data.ages.tolist(), own.q_groups, own.power_groups
+        ages, q_groups, powers = data.ages.tolist(), index.q_groups, index.power_groups
         if given.kind != "at_age":
             keys["keyBiomassTreat"][fleet] = code_of(given.kind, KINDS)
             if given.kind in WITHOUT_PARAMETERS:
                 return
             ages, q_groups = [self.ages[0]], {name: "0+"} if q_groups is None else q_groups
-            sigmas = own.sigma_groups or {name: "0+"}
+            sigmas = index.sigma_groups or {name: "0+"}
             self.fill("keyVarObs", fleet, ages, sigmas, (*key, "sigma_groups"))
         else:
             self.errors(fleet, ages, key)
@@ -155,11 +159,13 @@ class _Numbering:
         keys["fracMixF"][0] = block.f_heavy_tails
         keys["fracMixN"] = by_age(block.n_heavy_tails, ages, (SAMS_METHOD, "n_heavy_tails"))
         for table, (model, mean, sigma) in SMOOTHED.items():
-            if own := getattr(block.smooth, table):
+            if smoothing := getattr(block.smooth, table):
                 keys[model][0], key = 1, ("smooth", table)
-                self.fill(mean, None, ages, own.mean_groups or list(ages), (*key, "mean_groups"))
+                self.fill(
+                    mean, None, ages, smoothing.mean_groups or list(ages), (*key, "mean_groups")
+                )
                 if sigma:
-                    self.fill(sigma, None, ages, own.sigma_groups, (*key, "sigma_groups"))
+                    self.fill(sigma, None, ages, smoothing.sigma_groups, (*key, "sigma_groups"))
 
 
 def layout_of(settings: Settings, stock: Stock) -> Layout:
@@ -167,16 +173,16 @@ def layout_of(settings: Settings, stock: Stock) -> Layout:
     numbering = _Numbering(settings, stock)
     numbering.process()
     fleets, keys = numbering.fleets, numbering.keys
-    for fleet, (_, own) in enumerate(fleets):
-        keys["fixVarToWeight"][fleet] = own.weights_are == "variances"
-        if isinstance(own, CatchFleet):
-            numbering.catch_fleet(fleet, own)
-        elif isinstance(own, Index):
-            numbering.survey(fleet, own)
-    numbering.scaling([own for _, own in fleets if isinstance(own, CatchFleet)])
+    for fleet, (_, errors) in enumerate(fleets):
+        keys["fixVarToWeight"][fleet] = errors.weights_are == "variances"
+        if isinstance(errors, CatchFleet):
+            numbering.catch_fleet(fleet, errors)
+        elif isinstance(errors, Index):
+            numbering.survey(fleet, errors)
+    numbering.scaling([errors for _, errors in fleets if isinstance(errors, CatchFleet)])
     return Layout(
         keys,
-        {key: dict(enumerate(own)) for key, own in numbering.numbers.items()},
+        {key: dict(enumerate(labels)) for key, labels in numbering.numbers.items()},
         [name for name, _ in fleets],
         [KINDS.get(code, "at_age") for code in keys["keyBiomassTreat"]],
         (keys["keyVarObs"] >= 0).sum(axis=1).tolist(),

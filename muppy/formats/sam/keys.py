@@ -35,7 +35,7 @@ _COVERED: dict[str, Collection[int | str]] = {
     "keyBiomassTreat": (NONE, *KINDS),
     "obsLikelihoodFlag": ("LN",),
     "fixVarToWeight": (0, 1),
-    **{own.model: (0, 1) for own in SMOOTHED.values()},
+    **{smoothed.model: (0, 1) for smoothed in SMOOTHED.values()},
     "logNMeanAssumption": (0,),
     "initState": (0,),
 }
@@ -44,8 +44,10 @@ _COVERED: dict[str, Collection[int | str]] = {
 def _last_two_shared(used: np.ndarray) -> np.ndarray:
     """A parameter for each used cell (fleets, ages), but one for the last two of a fleet."""
     keys = np.full(used.shape, NONE)
-    for row, own in zip(keys, used, strict=True):
-        row[own] = keys.max() + 1 + np.minimum(np.arange(own.sum()), max(own.sum() - 2, 0))
+    for row, is_used in zip(keys, used, strict=True):
+        row[is_used] = (
+            keys.max() + 1 + np.minimum(np.arange(is_used.sum()), max(is_used.sum() - 2, 0))
+        )
     return keys
 
 
@@ -54,7 +56,9 @@ def _fbar_range(data: SamData) -> np.ndarray:
     logs = np.log(np.where(catch > 0, catch, 1))
     weights = logs.sum(axis=0) * data.stock.tables["catch_weights"].sum(axis=0)
     shares = weights / (weights.sum() or 1)
-    first, from_end = (np.argmax(own.cumsum() >= _FBAR_TAIL) for own in (shares, shares[::-1]))
+    first, from_end = (
+        np.argmax(ordered.cumsum() >= _FBAR_TAIL) for ordered in (shares, shares[::-1])
+    )
     return np.array([ages[first], ages[-1 - from_end]])
 
 
@@ -99,10 +103,10 @@ def blank_keys(fleets: int, catch_fleets: int, ages: range) -> Keys:
 def default_keys(data: SamData) -> Keys:
     """What SAM takes for these data."""
     ages, count = data.stock.ages, len(data.catches)
-    used = np.array([np.isin(ages, own or ages[:1]) for own in data.fleet_ages])
+    used = np.array([np.isin(ages, fleet_ages or ages[:1]) for fleet_ages in data.fleet_ages])
     fleet = np.arange(len(used))[:, None]
     fished = np.zeros_like(used)
-    fished[:count] = [(own > 0).any(axis=0) for own in data.catches]
+    fished[:count] = [(catch > 0).any(axis=0) for catch in data.catches]
     return blank_keys(len(used), count, ages) | {
         "maxAgePlusGroup": used[:, -1].astype(int),
         "keyLogFsta": _last_two_shared(fished),
@@ -110,7 +114,7 @@ def default_keys(data: SamData) -> Keys:
         "keyVarF": np.where(used & (fleet < count), fleet, NONE),
         "keyVarObs": np.where(used, fleet, NONE),
         "fbarRange": _fbar_range(data),
-        "keyBiomassTreat": np.array([NONE if own else 0 for own in data.fleet_ages]),
+        "keyBiomassTreat": np.array([NONE if fleet_ages else 0 for fleet_ages in data.fleet_ages]),
     }
 
 

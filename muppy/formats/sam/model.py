@@ -25,7 +25,7 @@ from muppy.formats.sam.words import (
 from muppy.schema.age_groups import Groups, labelled
 
 
-class Model:
+class SamModel:
     """The keys as they act: a cell that SAM never reads is -1. Fleets are counted from 0."""
 
     def __init__(self, data: SamData, keys: Keys, names: list[str]) -> None:
@@ -36,22 +36,24 @@ class Model:
         self.units = FileUnits(units.to_thousands, in_kt * data.stock_weight_factor, in_kt)
         self._written_out: set[str] = set()
         self.kinds = [self._kind(fleet) for fleet in range(len(names))]
-        self.used = np.array([np.isin(self.ages, own or self.ages[:1]) for own in data.fleet_ages])
+        self.used = np.array(
+            [np.isin(self.ages, fleet_ages or self.ages[:1]) for fleet_ages in data.fleet_ages]
+        )
         is_catch = np.arange(len(names))[:, None] < self.catch_fleets
         self.used &= ~is_catch | (keys["keyLogFsta"] >= 0)
         for fleet in np.flatnonzero(~self.used.any(axis=1))[:1]:
             data.cfg.fail("keyLogFsta", f"gives fleet {fleet + 1} no F. Give it a state, from 0.")
-        own = self.used & ~np.isin(self.kinds, WITHOUT_PARAMETERS)[:, None]
+        has_parameters = self.used & ~np.isin(self.kinds, WITHOUT_PARAMETERS)[:, None]
         at_age = self.used & np.isin(self.kinds, ["at_age"])[:, None]
         has_next = np.cumsum(at_age[:, ::-1], axis=1)[:, ::-1] > 1
         steps = (at_age & has_next & (keys["obsCorStruct"] == "AR")[:, None])[:, :-1]
         self.keys["keyVarF"] = self._at_youngest_age(keys["keyVarF"], keys["keyLogFsta"])
         self._keep("keyLogFsta", self.used & is_catch)
         self._keep("keyVarF", self.used & is_catch, is_needed=True)
-        self._keep("keyVarObs", own, is_needed=True)
+        self._keep("keyVarObs", has_parameters, is_needed=True)
         self._keep("keyCorObs", steps, is_needed=True)
-        self._keep("keyLogFpar", own & ~is_catch)
-        self._keep("keyQpow", own & ~is_catch & np.isin(self.kinds, WITH_POWER)[:, None])
+        self._keep("keyLogFpar", has_parameters & ~is_catch)
+        self._keep("keyQpow", has_parameters & ~is_catch & np.isin(self.kinds, WITH_POWER)[:, None])
         self._keep("predVarObsLink", at_age)
         self._keep("keyVarLogN", np.ones(len(self.ages), bool), is_needed=True)
 
@@ -111,7 +113,9 @@ class Model:
     def hold(self, held: Mapping[str, float]) -> dict[str, float]:
         """The key `hold`. Groups that name a held parameter are written out from now on."""
         kinds = {name.partition("[")[0] for name in held}
-        self._written_out = {key for key, own in BY_KEY.values() if own in kinds}
+        self._written_out = {
+            key for key, parameter_kind in BY_KEY.values() if parameter_kind in kinds
+        }
         parallel = np.flatnonzero(self.keys["corFlag"] == PARALLEL_FLAG)
         names = [f"f_correlation[{self.names[fleet]}]" for fleet in parallel]
         return dict.fromkeys(names, PARALLEL_CORRELATION) | dict(held)
@@ -144,11 +148,14 @@ class Model:
             if key >= 0 and age in self.ages and self.used[fleet, age - self.ages[0]]:
                 ages[int(key), int(year)].add(int(age))
         years = defaultdict(list)
-        for (key, year), own in sorted(ages.items()):
-            is_all = len(own) == self.used[fleet].sum()
-            years[key, "0+" if is_all else group_text(sorted(own), self.ages[-1])].append(year)
+        for (key, year), scaled_ages in sorted(ages.items()):
+            is_all = len(scaled_ages) == self.used[fleet].sum()
+            years[key, "0+" if is_all else group_text(sorted(scaled_ages), self.ages[-1])].append(
+                year
+            )
         return [
-            {"years": own, "ages": text, "name": str(key + 1)} for (key, text), own in years.items()
+            {"years": scaled_years, "ages": text, "name": str(key + 1)}
+            for (key, text), scaled_years in years.items()
         ]
 
     def _errors(self, fleet: int) -> dict[str, Any]:

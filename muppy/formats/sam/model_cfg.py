@@ -74,10 +74,10 @@ class ModelCfg:
             self.entries[name] = Entry(words[0].line if words else end, words[:count])
             del words[:count]
             if name.startswith("key") and name != "keyScaledYears":
-                own = self.entries[name].words
-                own[:] = [
+                written = self.entries[name].words
+                written[:] = [
                     word._replace(text=str(key - 1))
-                    for word, key in zip(own, self.integers(name), strict=True)
+                    for word, key in zip(written, self.integers(name), strict=True)
                 ]
 
         for name in ("minAge", "maxAge", "maxAgePlusGroup"):
@@ -143,8 +143,10 @@ class ModelCfg:
 
 def find_model_cfg(folder: Path) -> Path | None:
     """The file in a folder of data, or else in a folder `conf` beside it or in it."""
-    for own in (folder, folder.resolve().parent / "conf", folder / "conf"):
-        found = sorted(path for path in own.glob("*") if path.name.lower().endswith("model.cfg"))
+    for candidate in (folder, folder.resolve().parent / "conf", folder / "conf"):
+        found = sorted(
+            path for path in candidate.glob("*") if path.name.lower().endswith("model.cfg")
+        )
         found = [path for path in found if path.name.lower() == "model.cfg"] or found
         if len(found) > 1:
             raise InputError(f"{found[0]} and {found[1]} are both there. Name one model.cfg.")

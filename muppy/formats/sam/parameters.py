@@ -102,9 +102,9 @@ def twins(layout: Layout) -> dict[str, dict[int, Twin]]:
         "logitReleaseSurvival": [Twin(f"tag_survival[{t}]", _LOGIT) for t in series],
         "logitRecapturePhi": [Twin(f"tag_dispersion[{t}]", _MINUS_LOG) for t in series],
     }
-    return {name: dict(enumerate(own)) for name, own in in_order.items()} | {
-        name: {n: Twin(f"{own}[{label}]") for n, label in layout.labels.get(key, {}).items()}
-        for name, (key, own) in BY_KEY.items()
+    return {name: dict(enumerate(listed)) for name, listed in in_order.items()} | {
+        name: {n: Twin(f"{kind}[{label}]") for n, label in layout.labels.get(key, {}).items()}
+        for name, (key, kind) in BY_KEY.items()
     }
 
 

@@ -51,8 +51,8 @@ def start_table(
     left, found = {**start, **hold}, dict[Place, float]()
     rows = []
     # A q comes after the power that its unit rests on.
-    for name, own in sorted(twins(layout).items(), key=lambda item: item[0] == "logFpar"):
-        for index, twin in own.items():
+    for name, by_index in sorted(twins(layout).items(), key=lambda item: item[0] == "logFpar"):
+        for index, twin in by_index.items():
             unit = q_unit(layout, index, found) if name == "logFpar" else twin.unit
             if twin.name in left and unit:
                 with np.errstate(all="ignore"):

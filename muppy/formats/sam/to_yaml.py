@@ -12,7 +12,7 @@ from muppy.formats.lowestoft.split import if_discarded
 from muppy.formats.muppet.to_yaml import safe_name
 from muppy.formats.sam.data import SamData
 from muppy.formats.sam.keys import read_keys
-from muppy.formats.sam.model import Model
+from muppy.formats.sam.model import SamModel
 from muppy.formats.sam.start_csv import held_values
 from muppy.formats.sam.words import SAMS_METHOD, TAG_COLUMNS, WEIGHT_COLUMNS
 from muppy.methods.state_space.settings import Index
@@ -36,10 +36,10 @@ _NOTES = {
 class _Tables:
     """The data files, as they are made."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: SamModel) -> None:
         self.files: dict[str, str] = {}
         self._first, ages = model.data.stock.years[0], model.ages
-        self._ages = [*ages[:-1], f"{ages[-1]}{'+' * model.keys['maxAgePlusGroup'][0]}"]
+        self._ages = [*ages[:-1], f"{ages[-1]}{'+' if model.keys['maxAgePlusGroup'][0] else ''}"]
 
     def saved(self, name: str, table: Columns) -> str:
         self.files[f"data/{name}.csv"] = csv_text(table)
@@ -66,7 +66,7 @@ def _names(data: SamData) -> list[str]:
     return names
 
 
-def _weights(model: Model) -> dict[int, np.ndarray]:
+def _weights(model: SamModel) -> dict[int, np.ndarray]:
     """The weights of each fleet that has any, in the shape of its data."""
     data, found = model.data, dict[int, np.ndarray]()
     if not (path := data.extras.get("weights.csv")):
@@ -76,7 +76,7 @@ def _weights(model: Model) -> dict[int, np.ndarray]:
     count = len(model.names)
     table.require((fleets >= 0) & (fleets < count), "fleet", f"1 to {count}, the catch first")
     table.require(~(weights <= 0), "weight", "a number above 0, or NA for none")
-    spans = [data.stock.years] * model.catch_fleets + [own.years for own in data.stock.fleets]
+    spans = [data.stock.years] * model.catch_fleets + [fleet.years for fleet in data.stock.fleets]
     cells = zip(fleets.tolist(), table.years().tolist(), table.numbers("age"), strict=True)
     for row, (fleet, year, age) in enumerate(cells):
         years, ages = spans[fleet], data.fleet_ages[fleet]
@@ -104,11 +104,11 @@ def _tags(path: Path) -> Columns:
         columns[name] = table.numbers(name)
         table.require(columns[name] >= 0, name, "a count of 0 or more")
     table.require(columns["r"] <= columns["R"], "r", "no more recaptures than releases, R")
-    own = ("release_year", "recapture_year", "year_class", "scanned", "released", "recaptured")
-    return dict(zip((*own, "series"), (columns[name] for name in TAG_COLUMNS), strict=True))
+    fields = ("release_year", "recapture_year", "year_class", "scanned", "released", "recaptured")
+    return dict(zip((*fields, "series"), (columns[name] for name in TAG_COLUMNS), strict=True))
 
 
-def _survey(model: Model, fleet: int, tables: _Tables) -> dict[str, Any]:
+def _survey(model: SamModel, fleet: int, tables: _Tables) -> dict[str, Any]:
     """The keys that a survey has under every method."""
     stock, kind, number = model.data.stock, model.kinds[fleet], fleet - model.catch_fleets
     survey = stock.fleets[number]
@@ -135,7 +135,7 @@ def _survey(model: Model, fleet: int, tables: _Tables) -> dict[str, Any]:
     return keys
 
 
-def _fleets(model: Model, tables: _Tables) -> dict[str, Any]:
+def _fleets(model: SamModel, tables: _Tables) -> dict[str, Any]:
     """The keys 'catch' or 'fleets', and 'surveys', of the block."""
     data, count = model.data, model.catch_fleets
     blocks = [model.fleet(fleet) for fleet in range(len(model.names))]
@@ -149,15 +149,15 @@ def _fleets(model: Model, tables: _Tables) -> dict[str, Any]:
         if model.keys["fixVarToWeight"][fleet]:
             blocks[fleet]["weights_are"] = "variances"
     named = list(zip(model.names, blocks, strict=True))
-    surveys = {name: own for name, own in named[count:] if Index(**own) != Index()}
+    surveys = {name: keys for name, keys in named[count:] if Index(**keys) != Index()}
     if count == 1:
         return {"catch": blocks[0], "surveys": surveys}
-    for (name, own), catch in zip(named, data.catches, strict=False):
-        own["data"] = tables.of_stock(f"catch_{name}", catch)
+    for (name, keys), catch in zip(named, data.catches, strict=False):
+        keys["data"] = tables.of_stock(f"catch_{name}", catch)
     return {"fleets": dict(named[:count]), "surveys": surveys}
 
 
-def _stock_keys(model: Model, log: Log) -> dict[str, Any]:
+def _stock_keys(model: SamModel, log: Log) -> dict[str, Any]:
     stock, ages = model.data.stock, model.ages
     unfished = int(model.used[: model.catch_fleets].any(axis=0).argmax())
     if ages[0] == 0 and stock.tables["maturity"][:, 0].any():
@@ -177,14 +177,14 @@ def _stock_keys(model: Model, log: Log) -> dict[str, Any]:
         "report": {"recruitment_age": ages[0] if unfished else None},
         "forecast": {
             "years": 3,
-            "use_later_rows": any(len(own) > len(stock.years) for own in stock.tables.values()),
+            "use_later_rows": any(len(table) > len(stock.years) for table in stock.tables.values()),
         },
     }
 
 
 def files_from_sam(data: SamData, overrides: Sequence[str], log: Log) -> Converted:
     """The settings file and its data."""
-    model = Model(data, read_keys(data, log), _names(data))
+    model = SamModel(data, read_keys(data, log), _names(data))
     tables, values = _Tables(model), _stock_keys(model, log)
     split = data.split
     if "landings" not in model.kinds:
@@ -193,7 +193,7 @@ def files_from_sam(data: SamData, overrides: Sequence[str], log: Log) -> Convert
         problem = "4 is an index of landings. Add lf.dat and lw.dat, with all years and ages."
         data.cfg.fail("keyBiomassTreat", problem)
     values["data"] = {
-        name: tables.of_stock(name, own) for name, own in (data.stock.tables | split).items()
+        name: tables.of_stock(name, table) for name, table in (data.stock.tables | split).items()
     }
     values["surveys"] = {
         model.names[fleet]: _survey(model, fleet, tables)
@@ -213,8 +213,8 @@ def files_from_sam(data: SamData, overrides: Sequence[str], log: Log) -> Convert
     hold = model.hold(held_values(path, model.layout(series), log) if path else {})
     block = model.process() | _fleets(model, tables) | {"hold": hold}
     block["smooth"] = {
-        name: {"data": tables.of_stock(f"{name}_observed", own)} | model.smoothing(name)
-        for name, own in data.observed.items()
+        name: {"data": tables.of_stock(f"{name}_observed", table)} | model.smoothing(name)
+        for name, table in data.observed.items()
     }
     curve = "constant" if block["recruitment"] == "random_walk" else block["recruitment"]
     values |= {SAMS_METHOD: block, "recruitment": {"model": curve}}

@@ -28,7 +28,7 @@ CORRELATIONS = {"ID": "none", "AR": "by_distance", "US": "free"}
 
 def code_of(word: str, codes: Mapping[C, str]) -> C:
     """The first code with this meaning."""
-    return next(code for code, own in codes.items() if own == word)
+    return next(code for code, meaning in codes.items() if meaning == word)
 
 
 class SmoothingKeys(NamedTuple):

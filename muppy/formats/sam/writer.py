@@ -27,7 +27,7 @@ _SMOOTHED_FILES = {
     "natural_mortality": "nm",
 }
 # R reads these as factors or counts of parameters, in which "none" is NA.
-_WITH_NA = {"keyCorObs", *(key for own in SMOOTHED.values() for key in own[1:])}
+_WITH_NA = {"keyCorObs", *(key for smoothed in SMOOTHED.values() for key in smoothed[1:])}
 _OF_TAGS = {"obsCorStruct": "ID", "obsLikelihoodFlag": "LN"}
 _OF_TAGS |= dict.fromkeys(("maxAgePlusGroup", "fixVarToWeight", "fracMixObs"), "0")
 
@@ -59,7 +59,7 @@ def _in_sams_units(stock: Stock, layout: Layout) -> Stock:
     return replace(stock, surveys=surveys)
 
 
-def _own_tables(settings: Settings, stock: Stock) -> dict[str, str]:
+def _block_files(settings: Settings, stock: Stock) -> dict[str, str]:
     """The files that the block's tables replace or add."""
     fleets, tables, files = settings.block(StateSpace).fleets, stock.method_tables, {}
     for number, name in enumerate(fleets, start=1):
@@ -102,7 +102,7 @@ def _tags(settings: Settings, stock: Stock) -> Columns:
     reasons = unused_tag_rows(settings.tags, stock.tags, settings, counts_older=True)
     reasons.pop("outside the model's ages", None)  # SAM counts older fish in the last age
     used = ~np.any(list(reasons.values()), axis=0)
-    return {name: own[used] for name, own in zip(TAG_COLUMNS, stock.tags, strict=True)}
+    return {name: column[used] for name, column in zip(TAG_COLUMNS, stock.tags, strict=True)}
 
 
 def sam_files(settings: Settings, stock: Stock) -> tuple[dict[str, str], list[Notice]]:
@@ -116,11 +116,13 @@ def sam_files(settings: Settings, stock: Stock) -> tuple[dict[str, str], list[No
     hold = {name: value for name, value in block.hold.items() if name not in by_flag}
     start, lost = start_table(block.start, hold, layout)
     extras = {"weights": _weights(settings, stock, layout), "tags": _tags(settings, stock)}
-    files |= _own_tables(settings, stock) | {
+    files |= _block_files(settings, stock) | {
         "model.cfg": cfg_text(layout.keys, bool(extras["tags"]))
     }
     files |= {
-        f"{name}.csv": csv_text(own) for name, own in (extras | {"start": start}).items() if own
+        f"{name}.csv": csv_text(table)
+        for name, table in (extras | {"start": start}).items()
+        if table
     }
     warnings = left_behind(settings, stock, with_model=True)
     if lost:

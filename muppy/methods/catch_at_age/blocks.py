@@ -111,20 +111,20 @@ def _fishing_blocks(
     # A closed year has an F of 0, and no use for its parameters.
     is_open = ~np.isin(years, rough.closed_years)
     effort, fitted = np.where(is_open, np.exp(log_effort), _F_BOUNDS[0]), fitted & is_open
-    own = own_f_ages(settings)[0]
-    own_selection = selection[own - settings.ages.first]
+    f_ages = own_f_ages(settings)[0]
+    at_f_ages = selection[f_ages - settings.ages.first]
     if given.model == "random_walk":
-        labels = [f"{year},{age}" for year in years for age in own]
-        start = np.outer(effort, own_selection)
+        labels = [f"{year},{age}" for year in years for age in f_ages]
+        start = np.outer(effort, at_f_ages)
         yield Block("f_at_age", "f", start, _F_BOUNDS, labels, in_use=fitted[:, None])
         return
     yield Block("effort", "effort", effort, _F_BOUNDS, list(years), in_use=fitted)
     half = int(np.argmax(fished & (selection > 0.5)))
     if given.model == "by_age":
         periods = range(1, fishing.periods.shape[1] + 1)
-        labels = [f"{period},{age}" for period in periods for age in own]
+        labels = [f"{period},{age}" for period in periods for age in f_ages]
         low, high = np.exp(given.log_bounds)
-        start = np.tile(np.minimum(own_selection, 0.95 * high), (len(periods), 1))
+        start = np.tile(np.minimum(at_f_ages, 0.95 * high), (len(periods), 1))
         has_years = fishing.periods.sum(axis=0)[:, None] > 0
         yield Block("selection", "selection", start, (low, high), labels, in_use=has_years)
         return
@@ -139,7 +139,7 @@ def _fishing_blocks(
 
 
 def _rough_surveyed(survey: Survey, rough: Sketch, dynamics: Dynamics) -> np.ndarray:
-    """(y, n) what the survey measures in the sketch, on 1 January."""
+    """(y, n) what the survey measures in the rough cohort analysis, on 1 January."""
     rows = np.minimum(np.arange(len(dynamics.fitted)), len(rough.ssb) - 1)
     if survey.f_before is not None:
         survey = survey._replace(f_before=0.0, m_before=0.0)
@@ -155,8 +155,10 @@ def survey_blocks(
     n_ages = survey.values.shape[1]
     ages = settings.ages.first + survey.first_column + np.arange(n_ages)
     stock = _rough_surveyed(survey, rough, dynamics)
-    own, pinned = power_ages(given, ages)[0], given.power.values if given.power else None
-    powers = by_age(1.0 if pinned is None else pinned, own, ("surveys", name, "power", "values"))
+    with_power, pinned = power_ages(given, ages)[0], given.power.values if given.power else None
+    powers = by_age(
+        1.0 if pinned is None else pinned, with_power, ("surveys", name, "power", "values")
+    )
     if survey.power_ages is not None:
         stock = stock ** (1 + (powers - 1) @ survey.power_ages)
     totals = [survey.q_ages @ (survey.observed * x).sum(axis=0) for x in (survey.values, stock)]
@@ -177,7 +179,9 @@ def survey_blocks(
         )
     if given.power and survey.power_ages is not None:
         bounds, is_free = given.power.bounds, pinned is None
-        yield Block("power", f"{key}.power", powers, bounds, list(own), is_free, logged=False)
+        yield Block(
+            "power", f"{key}.power", powers, bounds, list(with_power), is_free, logged=False
+        )
     if total := given.total_power:
         yield from_setting(
             "total_power", f"{key}.total_power.power", total.power, 1.0, logged=False

@@ -71,11 +71,11 @@ def lowest_valley(
     if not len(rise):
         return vector
     place = layout.names.index(BREAKPOINT)
-    own = int(np.searchsorted(trials[:, place], vector[place]))
+    current = int(np.searchsorted(trials[:, place], vector[place]))
     # The slight tilt makes one dip of a level stretch, such as that below every SSB.
-    line = np.insert(rise, own, 0.0) + _LEVEL * np.arange(len(rise) + 1)
+    line = np.insert(rise, current, 0.0) + _LEVEL * np.arange(len(rise) + 1)
     is_dip = (line < np.append(np.inf, line[:-1])) & (line < np.append(line[1:], np.inf))
-    is_dip = np.delete(is_dip, own) & (abs(rise) > _LEVEL) & (rise < _WORTH_A_LOOK)
+    is_dip = np.delete(is_dip, current) & (abs(rise) > _LEVEL) & (rise < _WORTH_A_LOOK)
     if not is_dip.any():
         return vector
     best, is_inside = function(vector)[0], (layout.lower < vector) & (vector < layout.upper)

@@ -55,15 +55,15 @@ class LikelihoodErrors(ErrorModel):
             np.full(n_rows, ssb),
         )
         named, indices = template.settings.surveys.items(), {}
-        for (name, given), survey, own in zip(
+        for (name, given), survey, parameters in zip(
             named, template.model.surveys, self._truth.surveys, strict=True
         ):
             at = row - survey.first_row
             if name in surveys and survey.observed[at].any():
-                predicted = predicted_index(survey, own, surveyed_stock(survey, *stock))[at]
+                predicted = predicted_index(survey, parameters, surveyed_stock(survey, *stock))[at]
                 cv = 0.0 if survey.sampling_cv is None else survey.sampling_cv[at]
                 distance = age_distances(given.correlation_form, len(predicted))
-                sigma = np.hypot(own.sigma * survey.sigma_pattern, cv)
-                deviates = survey_deviates(self._rng, distance, own, 1)[0]
+                sigma = np.hypot(parameters.sigma * survey.sigma_pattern, cv)
+                deviates = survey_deviates(self._rng, distance, parameters, 1)[0]
                 indices[name] = perturbed(predicted, survey.epsilon, sigma, deviates)
         return indices

@@ -118,10 +118,10 @@ def _reweighted(settings: Settings, backward: Fit) -> Settings:
     """The settings with each survey's σ pattern as the backward model estimates it."""
     model, surveys = backward.problem.model, dict(settings.surveys)
     estimates = unpack(backward.vector, model.slots, model.fixed).surveys
-    for (name, survey), own in zip(settings.surveys.items(), estimates, strict=True):
+    for (name, survey), parameters in zip(settings.surveys.items(), estimates, strict=True):
         if survey.kind == "at_age":
             ages = backward.problem.stock.surveys[name].ages.tolist()
-            pattern = dict(zip(ages, own.sigma.tolist(), strict=True))
+            pattern = dict(zip(ages, parameters.sigma.tolist(), strict=True))
             surveys[name] = survey.model_copy(
                 update={"sigma_pattern": pattern, "sigma_free_by_age": False}
             )

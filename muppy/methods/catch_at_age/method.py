@@ -205,20 +205,22 @@ class CatchAtAge(LikelihoodMethod[Fit]):
         self,
         estimate: Fit,
         truth: np.ndarray,
-        room: tuple[Settings, Stock],
+        padded: tuple[Settings, Stock],
         rng: np.random.Generator,
     ) -> ErrorModel:
         """The likelihood's own errors."""
         from muppy.methods.catch_at_age.error_model import LikelihoodErrors
 
         model = estimate.problem.model
-        return LikelihoodErrors(build_problem(*room), unpack(truth, model.slots, model.fixed), rng)
+        return LikelihoodErrors(
+            build_problem(*padded), unpack(truth, model.slots, model.fixed), rng
+        )
 
-    def refitter(self, room: tuple[Settings, Stock], lessons: Lessons) -> Refit[Fit]:
+    def refitter(self, padded: tuple[Settings, Stock], inverse_hessians: Lessons) -> Refit[Fit]:
         """All years run on the one executable of the last."""
-        from muppy.methods.catch_at_age.refit import quick_refit
+        from muppy.methods.catch_at_age.closed_loop import quick_refit
 
-        return partial(quick_refit, build_problem(*room), lessons)
+        return partial(quick_refit, build_problem(*padded), inverse_hessians)
 
 
 METHOD = CatchAtAge()

@@ -43,11 +43,12 @@ def with_catchability(fit: Fit, name: str, factors: np.ndarray, near: Fit) -> Fi
     """(I + ε) / (k·Î + ε) is (I/k + ε/k) / (Î + ε/k), so any factors k share one executable."""
     model, number = fit.problem.model, list(fit.settings.surveys).index(name)
     surveys = [
-        own._replace(epsilon=own.epsilon * np.ones(own.values.shape)) for own in model.surveys
+        survey._replace(epsilon=survey.epsilon * np.ones(survey.values.shape))
+        for survey in model.surveys
     ]
-    own = surveys[number]
-    k = fit.problem.grid.padded(factors[:, None], 1.0)[own.first_row :]
-    surveys[number] = own._replace(values=own.values / k, epsilon=own.epsilon / k)
+    survey = surveys[number]
+    k = fit.problem.grid.padded(factors[:, None], 1.0)[survey.first_row :]
+    surveys[number] = survey._replace(values=survey.values / k, epsilon=survey.epsilon / k)
     problem = fit.problem._replace(model=model._replace(surveys=tuple(surveys)))
     return fit_problem(problem, near.vector, WARM_DAMPING, guide=near)
 

@@ -74,13 +74,13 @@ def simulated_stock(
     model, stock, n_fitted = problem.model, problem.stock, problem.n_fitted
     result, parameters = evaluate(vector, model), unpack(vector, model.slots, model.fixed)
     surveys = {}
-    for name, survey, fit, own in zip(
+    for name, survey, fit, estimates in zip(
         stock.surveys, model.surveys, result.surveys, parameters.surveys, strict=True
     ):
         distance = age_distances(
             problem.settings.surveys[name].correlation_form, survey.values.shape[1]
         )
-        deviates = survey_deviates(rng, distance, own, len(survey.values))
+        deviates = survey_deviates(rng, distance, estimates, len(survey.values))
         index = perturbed(fit.predicted, survey.epsilon, noise * fit.sigma, deviates)
         old = stock.surveys[name]
         surveys[name] = old._replace(

@@ -51,7 +51,7 @@ def residual_table(problem: Problem, vector: np.ndarray) -> Columns:
                 sigma=data.landings_sigma,
             ),
         ]
-    for name, survey, own in zip(
+    for name, survey, fitted in zip(
         problem.settings.surveys, model.surveys, result.surveys, strict=True
     ):
         ages = problem.stock.surveys[name].ages if survey.has_ages else no_age
@@ -62,10 +62,10 @@ def residual_table(problem: Problem, vector: np.ndarray) -> Columns:
                 ages,
                 survey.observed,
                 observed=survey.values,
-                predicted=own.predicted,
-                residual=own.residual,
-                sigma=own.sigma,
-                decorrelated=own.decorrelated,
+                predicted=fitted.predicted,
+                residual=fitted.residual,
+                sigma=fitted.sigma,
+                decorrelated=fitted.decorrelated,
             )
         )
     z, rho = result.class_residual / result.class_sigma, parameters.recruitment_autocorrelation
@@ -98,13 +98,13 @@ def catchabilities(problem: Problem, vector: np.ndarray) -> dict[str, Columns]:
         strict=True,
     )
     tables = {}
-    for name, survey, own in parts:
+    for name, survey, parameters in parts:
         if survey.has_ages:
-            ages, power = problem.stock.surveys[name].ages, powers(survey, own)
+            ages, power = problem.stock.surveys[name].ages, powers(survey, parameters)
             seen = numbers[:, ages - problem.stock.ages[0]]
             if survey.plus_group:
                 seen[:, -1] = numbers[:, problem.stock.ages >= ages[-1]].sum(axis=1)
-            q = catchability(survey, own) * np.exp(np.log(seen).mean(axis=0)) ** (power - 1)
+            q = catchability(survey, parameters) * np.exp(np.log(seen).mean(axis=0)) ** (power - 1)
             tables[name] = {"age": ages, "q": q, "power": power}
     return tables
 
@@ -129,16 +129,21 @@ def expected_index(
 ) -> np.ndarray:
     """A survey's index along a course, from its first year to the end of the problem's grid."""
     model, grid, number = problem.model, problem.grid, list(problem.settings.surveys).index(name)
-    survey, own = model.surveys[number], unpack(vector, model.slots, model.fixed).surveys[number]
+    survey, parameters = (
+        model.surveys[number],
+        unpack(vector, model.slots, model.fixed).surveys[number],
+    )
     numbers, f, ssb = (grid.padded(table, 1.0) for table in (course.numbers, course.f, course.ssb))
     biology = biology_by_year(course).mapped(lambda table: grid.padded(table, 1.0))
     if survey.selection_rows is not None:  # a year that the fit has not seen has its own fishery
         last_seen = grid.last_fitted + problem.settings.surveys[name].in_assessment_year
-        is_own = (grid.years > last_seen) & (f.mean(axis=1) > CLOSED_FBAR)
+        is_unseen = (grid.years > last_seen) & (f.mean(axis=1) > CLOSED_FBAR)
         rows = np.s_[survey.first_row :]
-        picked = np.where(is_own[rows, None], np.eye(len(f))[rows], survey.selection_rows)
+        picked = np.where(is_unseen[rows, None], np.eye(len(f))[rows], survey.selection_rows)
         survey = survey._replace(selection_rows=picked)
-    predicted = predicted_index(survey, own, surveyed_stock(survey, numbers, f, biology, ssb))
+    predicted = predicted_index(
+        survey, parameters, surveyed_stock(survey, numbers, f, biology, ssb)
+    )
     index = np.full((len(course.ssb), predicted.shape[1]), np.nan)
     known = index[survey.first_row : len(grid.years)]
     known[:] = predicted[: len(known)]

@@ -40,7 +40,7 @@ def _survival(given: GivenData, m: np.ndarray, settings: Settings) -> Iterator[N
     ages, numbers = settings.ages, given.numbers
     expected = survivors(numbers[:-1], np.exp(-given.f - m), ages.plus_group)
     misses = _log_ratio(numbers[1:], expected)
-    biases = {age: _bias(own) for age, own in zip(ages.all, misses.T, strict=True)}
+    biases = {age: _bias(at_age) for age, at_age in zip(ages.all, misses.T, strict=True)}
     age = max(biases, key=lambda age: abs(biases[age]))
     overall = _bias(misses)
     if bias := overall or biases[age]:
@@ -73,7 +73,8 @@ def _timing(given: GivenData, m: np.ndarray, settings: Settings) -> Iterator[Not
     if np.isnan(fall).all():
         return
     january, july = (
-        np.nanmean(abs(fall - own)) for own in (z[:-1, :-1], (z[:-1, :-1] + z[1:, 1:]) / 2)
+        np.nanmean(abs(fall - expected))
+        for expected in (z[:-1, :-1], (z[:-1, :-1] + z[1:, 1:]) / 2)
     )
     if july < january / 2 and january > 1e-3:
         yield Notice(

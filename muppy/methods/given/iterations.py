@@ -30,7 +30,7 @@ def _parts(table: Table, column: str) -> Iterator[Table]:
 def _summed(fleets: list[AgeTable]) -> AgeTable:
     """A fleet may lack the years and ages that it does not fish."""
     years, ages, values, lines = (
-        np.concatenate([getattr(own, name) for own in fleets])
+        np.concatenate([getattr(fleet, name) for fleet in fleets])
         for name in ("years", "ages", "values", "lines")
     )
     _, first, cell = np.unique(years * 1000 + ages, return_index=True, return_inverse=True)
@@ -51,9 +51,11 @@ def read_iterations(source: Source, quantity: str) -> list[AgeTable]:
     identify_long(table, source, [quantity], 1)
     tables: list[AgeTable] = []
     for part in _parts(table, "iter"):
-        own = _summed([from_long(fleet, [quantity])[quantity] for fleet in _parts(part, "fleet")])
-        tables.append(own)
-        if not np.array_equal([own.years, own.ages], [tables[0].years, tables[0].ages]):
+        summed = _summed(
+            [from_long(fleet, [quantity])[quantity] for fleet in _parts(part, "fleet")]
+        )
+        tables.append(summed)
+        if not np.array_equal([summed.years, summed.ages], [tables[0].years, tables[0].ages]):
             part.fail(
                 0, "this iteration has other years or ages than the first. Give all the same."
             )

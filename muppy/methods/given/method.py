@@ -101,13 +101,13 @@ class GivenEstimate(TableEstimate):
 def _is_same(settings: Settings, stock: Stock, near: GivenEstimate) -> bool:
     """Whether all that the other program may have fitted is as it was. The future may differ."""
 
-    def past(own: Stock) -> list[np.ndarray]:
-        return [*_tables(settings, own)[:2], own.catch, *own.biology.tables()]
+    def past(inputs: Stock) -> list[np.ndarray]:
+        return [*_tables(settings, inputs)[:2], inputs.catch, *inputs.biology.tables()]
 
     one, other = past(stock), past(near.stock)
     return (
         settings.changed(forecast=near.settings.forecast) == near.settings
-        and [own.shape for own in one] == [own.shape for own in other]
+        and [table.shape for table in one] == [table.shape for table in other]
         and all(np.allclose(a, b, 1e-9, 0, equal_nan=True) for a, b in zip(one, other, strict=True))
     )
 

@@ -66,21 +66,23 @@ def _with_replicates(
     if (source := getattr(settings.data, quantity)) is None:
         raise SettingError("data", f"'method: given' needs a table as 'data.{quantity}'. Name one.")
     tables, block = _iterations(source, quantity, settings), settings.block(Given)
-    own = getattr(block, f"{key}_replicates")
+    other_file = getattr(block, f"{key}_replicates")
     if is_logged(header := tables[0].origin.column):
         count, why = len(tables[0].values) * len(tables), "as natural logs"
         log.enter(Entry(quantity, f"column '{header}'", count, Action.REINTERPRETED, why))
     if len(tables) > 1:
-        if own or getattr(block, f"{key}_cv"):
+        if other_file or getattr(block, f"{key}_cv"):
             problem = f"{source.file} has iterations, which give the uncertainty. Remove this key."
-            raise SettingError(("given", f"{key}_{'replicates' if own else 'cv'}"), problem)
+            raise SettingError(("given", f"{key}_{'replicates' if other_file else 'cv'}"), problem)
         median = np.median([table.values for table in tables], axis=0)
         why = "into their median, which is the estimate"
         log.enter(Entry(quantity, "iterations", median.size * len(tables), Action.MERGED, why))
         return replace(tables[0], values=median), tables
-    replicates = _iterations(own, quantity, settings) if own else []
+    replicates = _iterations(other_file, quantity, settings) if other_file else []
     if len(replicates) == 1:
-        problem = f"{own.file} has one table only. Give several, told apart by a column 'iter'."
+        problem = (
+            f"{other_file.file} has one table only. Give several, told apart by a column 'iter'."
+        )
         raise SettingError(("given", f"{key}_replicates"), problem)
     return tables[0], replicates
 
@@ -184,7 +186,7 @@ def _replicates(
         many_numbers or [estimates.numbers] * count, many_f or [estimates.f] * count, strict=True
     )
     merged = [_merged(*pair, settings, oldest) for pair in pairs]
-    n, f = (np.array(own) for own in zip(*merged, strict=True))
+    n, f = (np.array(tables) for tables in zip(*merged, strict=True))
     for at, row, column in np.argwhere(np.isnan(n) & ~np.isnan(numbers))[:1]:
         year, age = settings.years.first + row, settings.ages.first + column
         many_numbers[at].fail(year, age, "is missing. Give every cell that the estimate has.")

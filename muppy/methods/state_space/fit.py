@@ -96,9 +96,9 @@ def _searched(
         objective = objective_of(problem)
         if (first := objective(theta, states.ravel())) is None:
             return _unsettled(problem, states, theta)
-        slopes, guess = first.slopes()
-        # A parameter that no cell has, such as one of later years, has slopes of exactly 0.
-        acts = (first.gradient != 0) | slopes.any(axis=0)
+        jacobian, guess = first.slopes()
+        # A parameter that no cell has, such as one of later years, has derivatives of exactly 0.
+        acts = (first.gradient != 0) | jacobian.any(axis=0)
         layout = layout._replace(in_use=layout.in_use & np.isnan(problem.held) & acts)
         known = near.hessian if near and near.problem.layout.names == layout.names else None
         most = problem.settings.fitting.max_iterations
@@ -114,8 +114,8 @@ def _searched(
         searched=mode,
         hessian=optimum.hessian if is_minimum else None,
     )
-    own = _warnings(fit, mode.gradient, unsettled)
-    return replace(fit, warnings=[*problem.stock.warnings, *left_out(problem), *own])
+    of_fit = _warnings(fit, mode.gradient, unsettled)
+    return replace(fit, warnings=[*problem.stock.warnings, *left_out(problem), *of_fit])
 
 
 def fit_problem(

@@ -10,13 +10,13 @@ from muppy.errors import UnavailableError
 from muppy.method import ErrorModel, Lessons, Plan, Refit, TableRole
 from muppy.methods.likelihood.method import SAME_OBJECTIVE, LikelihoodMethod
 from muppy.methods.likelihood.parameters import count_by_kind, stored_parameters
+from muppy.methods.state_space.closed_loop import quick_refit
 from muppy.methods.state_space.fit import fit_near, fit_problem
 from muppy.methods.state_space.forecast import forecast_years
 from muppy.methods.state_space.held_biomass import holding_biomass
 from muppy.methods.state_space.omissions import left_out
 from muppy.methods.state_space.problem import build_problem
 from muppy.methods.state_space.reader import StateSpaceReader
-from muppy.methods.state_space.refit import quick_refit
 from muppy.methods.state_space.result import StateSpaceFit, fit_at
 from muppy.methods.state_space.settings import StateSpace
 from muppy.methods.state_space.synthetic import StateSpaceErrors, simulated_stock
@@ -110,7 +110,7 @@ class StateSpaceMethod(LikelihoodMethod[StateSpaceFit]):
         self,
         estimate: StateSpaceFit,
         truth: np.ndarray,
-        room: tuple[Settings, Stock],
+        padded: tuple[Settings, Stock],
         rng: np.random.Generator,
     ) -> ErrorModel:
         """The model's own errors, without weights by year."""
@@ -119,11 +119,15 @@ class StateSpaceMethod(LikelihoodMethod[StateSpaceFit]):
                 "A closed loop cannot extend the tables that the block 'state_space' names, such "
                 "as weights or the catch by fleet. Leave those out, or --closed-loop."
             )
-        return StateSpaceErrors(build_problem(*room), truth[-len(estimate.theta) :], rng)
+        return StateSpaceErrors(build_problem(*padded), truth[-len(estimate.theta) :], rng)
 
-    def refitter(self, room: tuple[Settings, Stock], lessons: Lessons) -> Refit[StateSpaceFit]:
+    def refitter(
+        self, padded: tuple[Settings, Stock], inverse_hessians: Lessons
+    ) -> Refit[StateSpaceFit]:
         """All years run on the executables of the last."""
-        return partial(quick_refit, len(build_problem(*room).model.prior_precision), lessons)
+        return partial(
+            quick_refit, len(build_problem(*padded).model.prior_precision), inverse_hessians
+        )
 
 
 METHOD = StateSpaceMethod()

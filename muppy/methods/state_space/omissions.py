@@ -17,7 +17,7 @@ def _listed(values: np.ndarray) -> str:
 def left_out(problem: Problem) -> Iterator[Notice]:
     """Those that can move the advice. Single zeros are in the ledger."""
     stock, n_fitted = problem.stock, problem.n_years - 1
-    years, fisheries = stock.years[:n_fitted], [own for own in problem.fleets if not own.kind]
+    years, fisheries = stock.years[:n_fitted], [fleet for fleet in problem.fleets if not fleet.kind]
     for fleet in fisheries:
         catch = stock.method_tables.get(table_name("fleets", fleet.name, "data"), stock.catch)
         catch = catch[:n_fitted]
@@ -31,7 +31,7 @@ def left_out(problem: Problem) -> Iterator[Notice]:
                 "the age to f_groups.",
                 ".".join(map(str, (*fleet.key, "f_groups"))),
             )
-    is_fitted = np.any([(own.values[:n_fitted] > 0).any(axis=1) for own in fisheries], axis=0)
+    is_fitted = np.any([(fleet.values[:n_fitted] > 0).any(axis=1) for fleet in fisheries], axis=0)
     if (unused := ~is_fitted & ~np.isnan(stock.landings[:n_fitted])).any():
         yield Notice(
             Code.DATA_LEFT_OUT,

@@ -90,13 +90,13 @@ def given_values(layout: Layout, given: Mapping[str, float], key: str) -> np.nda
     values, known = np.full(len(layout.names), np.nan), layout.names[:-1]
     for name, value in given.items():
         if name not in known:
-            alike = [own for own in known if kind_of(own) == kind_of(name)]
+            alike = [other for other in known if kind_of(other) == kind_of(name)]
             hint = f"Of this kind it has {some(alike)}." if alike else nearest(name, known)
             problem = f"the model has no such parameter. {hint}"
             raise SettingError(("state_space", key, name), problem)
         with np.errstate(all="ignore"):
-            values[known.index(name)] = own = KINDS[kind_of(name)].scale.fitted(np.array(value))
-        if not np.isfinite(own):
+            values[known.index(name)] = theta = KINDS[kind_of(name)].scale.fitted(np.array(value))
+        if not np.isfinite(theta):
             problem = f"it cannot be {value:g}. Give a value above 0, and a share below 1."
             if kind_of(name) == "f_correlation":
                 problem = f"it cannot be {value:g}. Give a value between -1 and 1."

@@ -69,7 +69,7 @@ def _known(model: Model, problem: Problem, row: int, n_cells: int) -> Model:
     )
 
 
-def _rises_and_slopes(
+def _rises_and_gradients(
     problem: Problem, fitted: np.ndarray, theta: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Δ and g (years, cells): the objective's rise as a cell joins, and its slope in that cell.
@@ -77,7 +77,7 @@ def _rises_and_slopes(
     Both are NaN where a search for the states does not settle.
     """
     model, band = _with_priors(problem), band_of(problem.model)
-    rises, slopes = np.full((2, *model.seen.used.shape), np.nan)
+    rises, gradients = np.full((2, *model.seen.used.shape), np.nan)
     states = fitted.copy()
 
     def mode(row: int, n_cells: int) -> Mode | None:
@@ -95,8 +95,11 @@ def _rises_and_slopes(
             before = last if n_known == cell else mode(row, cell)
             last, n_known = mode(row, cell + 1), cell + 1
             if before and last:
-                rises[row, cell], slopes[row, cell] = last.value - before.value, last.gradient[-1]
-    return rises, slopes
+                rises[row, cell], gradients[row, cell] = (
+                    last.value - before.value,
+                    last.gradient[-1],
+                )
+    return rises, gradients
 
 
 def one_step_table(problem: Problem, states: np.ndarray, theta: np.ndarray) -> Columns:
@@ -106,10 +109,10 @@ def one_step_table(problem: Problem, states: np.ndarray, theta: np.ndarray) -> C
     r²·exp r² = g²·exp(2Δ)/2π, which Wright's ω solves from the log of the right side.
     """
     with np.errstate(all="ignore"):
-        rises, slopes = _rises_and_slopes(problem, states, theta)
-        squares = wrightomega(2 * (np.log(abs(slopes)) + rises - LOG_ROOT_2PI))
+        rises, gradients = _rises_and_gradients(problem, states, theta)
+        squares = wrightomega(2 * (np.log(abs(gradients)) + rises - LOG_ROOT_2PI))
         sigma = np.exp(rises - squares / 2 - LOG_ROOT_2PI)
-        residual = np.sign(slopes) * np.sqrt(squares) * sigma
+        residual = np.sign(gradients) * np.sqrt(squares) * sigma
         predicted = np.exp(problem.model.seen.values - residual)
         return fleet_rows(problem, predicted=predicted, residual=residual, sigma=sigma)
 

@@ -62,7 +62,7 @@ class StateSpaceFit(StateEstimate):
 
     @cached_property
     def mode(self) -> Mode | None:
-        """H and the slopes of the states, which a stored fit works out again when asked."""
+        """H and the Jacobian of the states, which a stored fit works out again when asked."""
         return self.searched or objective_of(self.problem)(self.theta, self.states.ravel())
 
     def population(self, vectors: np.ndarray) -> Population:
@@ -125,7 +125,7 @@ class StateSpaceFit(StateEstimate):
         return Directions(steps)
 
     def uncertainty(self) -> Directions | None:
-        """The states have the covariance H⁻¹ + DVD′, where D is their slopes in θ, and V is θ's."""
+        """The states' covariance is H⁻¹ + DVD′, where D is their Jacobian in θ, and V is θ's."""
         return self._directions
 
     def residuals(self) -> Columns:
@@ -155,8 +155,10 @@ class StateSpaceFit(StateEstimate):
 
     def components(self) -> dict[str, float]:
         """The terms of J, and the rest of the objective under "laplace"."""
-        own = parts(self.states, self.theta, self.problem.model)
-        terms = {name: float(value) for name, value in own.items() if name not in ("prior", "pin")}
+        joint = parts(self.states, self.theta, self.problem.model)
+        terms = {
+            name: float(value) for name, value in joint.items() if name not in ("prior", "pin")
+        }
         return terms | {"laplace": self.objective - sum(terms.values())}
 
     @cached_property
@@ -208,7 +210,7 @@ def fit_at(
             int(stock.years[0]) + len(states) - 1, problem.settings.forecast.biology_years
         )
         smooth = population(states, model.shape, whole).biology
-        end = min(int(own.in_use.sum()) for own in model.fields)
+        end = min(int(smoothed.in_use.sum()) for smoothed in model.fields)
         stock = replace(
             stock, biology=smooth.row(slice(n_known)), future=smooth.row(slice(n_known, end))
         )

@@ -21,7 +21,7 @@ _USUAL_F, _LEAST_F, _MOST_F = 0.3, 1e-5, 2.0
 
 def _filled_catch(problem: Problem) -> np.ndarray:
     """(years to T, fleets, A), with each age's geometric mean in its gaps."""
-    fisheries, ages = [own for own in problem.fleets if not own.kind], problem.stock.ages
+    fisheries, ages = [fleet for fleet in problem.fleets if not fleet.kind], problem.stock.ages
     catch = np.zeros((problem.n_years, len(fisheries), len(ages)))
     for number, fleet in enumerate(fisheries):
         values = fleet.values[: problem.n_years]
@@ -65,8 +65,10 @@ def start_states(problem: Problem) -> np.ndarray:
 
 def _add_means(theta: np.ndarray, keys: np.ndarray, values: np.ndarray, used: np.ndarray) -> None:
     """Add to each parameter the mean of the values that have its key."""
-    keys, values, used = (own.ravel() for own in np.broadcast_arrays(keys, values, used))
-    sums, counts = (np.bincount(keys, own, len(theta) + 1)[1:] for own in (values * used, used))
+    keys, values, used = (part.ravel() for part in np.broadcast_arrays(keys, values, used))
+    sums, counts = (
+        np.bincount(keys, weights, len(theta) + 1)[1:] for weights in (values * used, used)
+    )
     theta += sums / np.maximum(counts, 1)
 
 

@@ -28,8 +28,10 @@ def _deviates(seen: Observations, theta: np.ndarray, rng: np.random.Generator) -
         )
     if (regression := regressions(keyed(theta), seen)) is None:
         return white
-    slopes, spread = regression
-    return np.linalg.solve(np.eye(white.shape[1]) - slopes, (white * spread)[..., None])[..., 0]
+    coefficients, spread = regression
+    return np.linalg.solve(np.eye(white.shape[1]) - coefficients, (white * spread)[..., None])[
+        ..., 0
+    ]
 
 
 def _recaptures(fit: StateSpaceFit, rng: np.random.Generator) -> TagData | None:
@@ -92,7 +94,7 @@ class StateSpaceErrors(ErrorModel):
             return np.tile(values, (row + 1, 1))
 
         stock = Population(tiled(numbers), tiled(f)[:, None], tiled(f), biology.mapped(tiled))
-        mean, log_sigma = (own[row] for own in expected(self._template, self._theta, stock))
+        mean, log_sigma = (part[row] for part in expected(self._template, self._theta, stock))
         values = np.exp(mean + np.exp(log_sigma) * self._deviates[row])
         return [values[span] for span in spans(self._template.fleets)]
 

@@ -34,7 +34,7 @@ def fleet_rows(problem: Problem, **values: np.ndarray) -> Columns:
                 years,
                 np.array(fleet.ages),
                 used[:, span],
-                **{name: own[:, span] for name, own in values.items()},
+                **{name: table[:, span] for name, table in values.items()},
             )
             for fleet, span in zip(problem.fleets, spans(problem.fleets), strict=True)
         ]
@@ -91,9 +91,9 @@ def state_tables(
     years = problem.settings.years.first + np.arange(problem.n_observed)
     by_year: Columns = {"year": years}
     by_age: Columns = {"year": years.repeat(len(ages)), "age": np.tile(ages, len(years))}
-    for name, own in with_cvs(quantities, fit).items():
-        table = by_year if own.value.ndim == 1 else by_age
-        table[name], table[f"{name}_cv"] = (part[: len(years)].ravel() for part in own[:2])
+    for name, quantity in with_cvs(quantities, fit).items():
+        table = by_year if quantity.value.ndim == 1 else by_age
+        table[name], table[f"{name}_cv"] = (part[: len(years)].ravel() for part in quantity[:2])
     return {
         "states": OwnTable("States", by_age, is_shown=False),
         "state_summary": OwnTable("Sums of the states", by_year, is_shown=False),
@@ -102,12 +102,12 @@ def state_tables(
 
 def catchabilities(problem: Problem, states: np.ndarray, theta: np.ndarray) -> dict[str, Columns]:
     """Index / N at the geometric mean of N, which is q itself without a power."""
-    seen, own, found = problem.model.seen, keyed(theta), {}
+    seen, by_key, found = problem.model.seen, keyed(theta), {}
     for fleet, span in zip(problem.fleets, spans(problem.fleets), strict=True):
         if fleet.kind == "at_age":
-            ages, power = np.array(fleet.ages), np.exp(own[seen.power_keys[span]])
+            ages, power = np.array(fleet.ages), np.exp(by_key[seen.power_keys[span]])
             log_n = states[: problem.n_observed, ages - problem.stock.ages[0]].mean(axis=0)
-            q = np.exp(own[seen.q_keys[span]] + (power - 1) * log_n)
+            q = np.exp(by_key[seen.q_keys[span]] + (power - 1) * log_n)
             found[fleet.name] = {"age": ages, "q": q, "power": power}
     return found
 

@@ -60,11 +60,11 @@ def _failure(setup: Setup, optimum: Optimum, status: np.ndarray, move: float) ->
 
 
 def _finished(fit: TsaFit, failure: str) -> TsaFit:
-    own = [Notice(Code.NOT_CONVERGED, f"The fit did not converge: {failure}. {_REMEDY}")]
+    not_converged = [Notice(Code.NOT_CONVERGED, f"The fit did not converge: {failure}. {_REMEDY}")]
     warnings = [
         *fit.stock.warnings,
         *zeros_left_out(fit.settings, fit.stock),
-        *own[: bool(failure)],
+        *(not_converged if failure else []),
         *held_warnings(fit.setup.layout.names, fit.status),
     ]
     return replace(fit, converged=not failure, warnings=warnings)

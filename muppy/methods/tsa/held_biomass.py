@@ -63,7 +63,7 @@ def holding_biomass(fit: TsaFit, current: float) -> Callable[[float], TsaFit]:
         raise UnavailableError("TSA does not converge with the biomass held.")
 
     def refit(value: float) -> TsaFit:
-        own = held(value)
-        return replace(own, objective=own.objective - agreeing.objective + fit.objective)
+        held_fit = held(value)
+        return replace(held_fit, objective=held_fit.objective - agreeing.objective + fit.objective)
 
     return refit

@@ -101,15 +101,15 @@ class TimeSeriesAnalysis(LikelihoodMethod[TsaFit]):
         self,
         estimate: TsaFit,
         truth: np.ndarray,
-        room: tuple[Settings, Stock],
+        padded: tuple[Settings, Stock],
         rng: np.random.Generator,
     ) -> ErrorModel:
         """The model's own errors."""
-        return TsaErrors(estimate, truth, build_setup(*room), rng)
+        return TsaErrors(estimate, truth, build_setup(*padded), rng)
 
-    def refitter(self, room: tuple[Settings, Stock], lessons: Lessons) -> Refit[TsaFit]:
+    def refitter(self, padded: tuple[Settings, Stock], inverse_hessians: Lessons) -> Refit[TsaFit]:
         """All years run on the executable of the last."""
-        n_rows = build_setup(*room).n_years
+        n_rows = build_setup(*padded).n_years
         return lambda settings, stock, earlier, _standing: fit_near(
             build_setup(settings, stock, n_rows), earlier if isinstance(earlier, TsaFit) else None
         )

@@ -48,7 +48,7 @@ class TsaFit(StateEstimate):
         model = self.setup.model
         _, _, *seen = self.setup.by_source(model.seen[self.n_fitted]).values()
         pairs = zip(model.indices, seen, strict=True)
-        return any(index.kind == "at_age" and index.ages[0] @ own for index, own in pairs)
+        return any(index.kind == "at_age" and index.ages[0] @ cells for index, cells in pairs)
 
     def table_vectors(self, vectors: np.ndarray) -> np.ndarray:
         """The recruits of year T are left to the forecast's curve, unless a survey saw them."""
@@ -69,19 +69,22 @@ class TsaFit(StateEstimate):
     @cached_property
     def _directions(self) -> Directions:
         n_years, of_theta = self.setup.n_years, error_directions(self.covariance)
-        own = smoother_directions(self.point.found, n_years)
-        slopes = self.point.slopes()[0][:, :n_years].reshape(len(self.theta), -1)
+        of_states = smoother_directions(self.point.found, n_years)
+        jacobian = self.point.slopes()[0][:, :n_years].reshape(len(self.theta), -1)
         return Directions(
             np.block(
                 [
-                    [own.reshape(len(own), -1), np.zeros((len(own), len(self.theta)))],
-                    [of_theta @ slopes, of_theta],
+                    [
+                        of_states.reshape(len(of_states), -1),
+                        np.zeros((len(of_states), len(self.theta))),
+                    ],
+                    [of_theta @ jacobian, of_theta],
                 ]
             )
         )
 
     def uncertainty(self) -> Directions | None:
-        """The smoother's covariance plus DVD′, where D is the states' slopes in θ, and V is θ's."""
+        """The smoother's covariance plus DVD′, with the states' Jacobian D in θ, and θ's V."""
         return self._directions if self.converged else None
 
     def residuals(self) -> Columns:
@@ -115,7 +118,7 @@ class TsaFit(StateEstimate):
         """½ vᵀS⁻¹v by source. The rest is ½ log det S, and the cost of holding any biomass."""
         whitened = list(self.setup.by_source(self.point.found.whitened).items())
         of_data = whitened[: 2 + len(self.settings.surveys)]
-        squares = {name: float((own**2).sum() / 2) for name, own in of_data}
+        squares = {name: float((errors**2).sum() / 2) for name, errors in of_data}
         return squares | {"rest": self.objective - sum(squares.values())}
 
     def own_tables(self) -> dict[str, OwnTable]:
@@ -127,7 +130,7 @@ class TsaFit(StateEstimate):
         columns = {
             "year": self.settings.years.first + np.arange(self.setup.n_years),
             "level": np.exp(state.lasting[:, 0]),
-            **{f"u{k}": own for k, own in enumerate(state.lasting.T) if k},
+            **{f"u{k}": part for k, part in enumerate(state.lasting.T) if k},
             **dict(zip(owners, np.exp(state.drifts.T), strict=True)),
         }
         line = "The level is e^Y, and a drift is the factor on q since the survey's first year."

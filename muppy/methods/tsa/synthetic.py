@@ -49,27 +49,29 @@ def simulated_stock(
 
 
 class TsaErrors(ErrorModel):
-    """The true q and σ, in the years that `room` has. A q that drifts goes on drifting."""
+    """The true q and σ, in the years that `padded` has. A q that drifts goes on drifting."""
 
     def __init__(
-        self, fit: TsaFit, truth: np.ndarray, room: Setup, rng: np.random.Generator
+        self, fit: TsaFit, truth: np.ndarray, padded: Setup, rng: np.random.Generator
     ) -> None:
-        self._room, self._rng, self._theta = room, rng, truth[-len(fit.theta) :]
-        self._fishery = np.ones(len(room.stock.ages))
-        past, sigma = fit.state(truth).drifts, np.exp(self._theta[room.model.places.drifts])
-        steps = sigma * rng.standard_normal((room.n_years - len(past), len(sigma)))
+        self._padded, self._rng, self._theta = padded, rng, truth[-len(fit.theta) :]
+        self._fishery = np.ones(len(padded.stock.ages))
+        past, sigma = fit.state(truth).drifts, np.exp(self._theta[padded.model.places.drifts])
+        steps = sigma * rng.standard_normal((padded.n_years - len(past), len(sigma)))
         self._drifts = np.vstack([past, past[-1] + steps.cumsum(axis=0)])
 
     def _sample(
         self, row: int, numbers: np.ndarray, f: np.ndarray, biology: Biology
     ) -> dict[str, np.ndarray]:
-        room, years = self._room, self._room.model.years
+        padded, years = self._padded, self._padded.model.years
         self._fishery = f if f.any() else self._fishery  # a closed year has no selection
         year = Year(biology, np.ones(()), years.grouping[row], years.epsilon[row].copy())
-        mean = expected(numbers, f, self._fishery, self._drifts[row], year, self._theta, room.model)
-        catch = room.by_source(mean)["catch"]
-        year.epsilon[: len(catch)] = room.settings.catch.epsilon * catch.sum() * (catch > 0)
-        return _drawn(room, self._theta, mean, year.epsilon, self._rng)
+        mean = expected(
+            numbers, f, self._fishery, self._drifts[row], year, self._theta, padded.model
+        )
+        catch = padded.by_source(mean)["catch"]
+        year.epsilon[: len(catch)] = padded.settings.catch.epsilon * catch.sum() * (catch > 0)
+        return _drawn(padded, self._theta, mean, year.epsilon, self._rng)
 
     def catch(self, row: int, numbers: np.ndarray, f: np.ndarray, biology: Biology) -> np.ndarray:
         """Grouped as the data are."""
@@ -82,6 +84,6 @@ class TsaErrors(ErrorModel):
         """With each survey's year effect and correlation between ages."""
         drawn, seen = (
             self._sample(row, numbers, f, biology),
-            self._room.by_source(self._room.model.seen[row]),
+            self._padded.by_source(self._padded.model.seen[row]),
         )
         return {name: drawn[f"survey {name}"] for name in surveys if seen[f"survey {name}"].any()}

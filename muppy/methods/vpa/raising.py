@@ -31,8 +31,8 @@ def raised_catch(
                 f"then, or in all of the last {count} years of the total. Add it.",
             )
         rows += [
-            {"year": years[row], "age": age, "national": own, "factor": k, "years": n, "catch": c}
-            for age, own, k, n, c in zip(
+            {"year": years[row], "age": age, "national": part, "factor": k, "years": n, "catch": c}
+            for age, part, k, n, c in zip(
                 ages, national[row], factors, known, total[row], strict=True
             )
         ]

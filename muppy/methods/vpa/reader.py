@@ -156,7 +156,9 @@ def vpa_inputs_of(document: Document) -> VpaInputs:
                 )
             check_titles(assessment, log)
             account_for_encodings(document.files, log)
-            log.notes += sentences([own for own in log.ledger if own.action != Action.FILLED_IN])
+            log.notes += sentences(
+                [entry for entry in log.ledger if entry.action != Action.FILLED_IN]
+            )
             tables = extended_biology(
                 known, future, len(years) + LATER_YEARS, settings.vpa.biology_years
             )

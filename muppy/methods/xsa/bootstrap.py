@@ -25,14 +25,14 @@ def drawn_indices(tuning: Tuning, fit: Pass, rng: np.random.Generator, count: in
     draws = {fleet: rng.random((count, len(tuning.years))) for fleet in fleets}
     drawn = np.tile(seen.log_index - residuals, (count, 1))
     for number, series in enumerate(tuning.series):
-        own = seen.series == number
-        weights, pool = seen.taper[own], residuals[own]
+        in_series = seen.series == number
+        weights, pool = seen.taper[in_series], residuals[in_series]
         total, mean = weights.sum(), np.average(pool, weights=weights)
         # Errors have no mean, as residuals do at an age that borrows its q. And residuals are
         # smaller than errors by the degrees of freedom that the fit took.
         pool = (pool - mean) * np.sqrt(total / (total - 1 - series.has_power))
-        places = draws[series.fleet][:, seen.row[own]] * weights.cumsum()[-1]
-        drawn[:, own] += pool[np.searchsorted(weights.cumsum(), places)]
+        places = draws[series.fleet][:, seen.row[in_series]] * weights.cumsum()[-1]
+        drawn[:, in_series] += pool[np.searchsorted(weights.cumsum(), places)]
     return drawn
 
 
@@ -43,10 +43,10 @@ def _settled(tuning: Tuning, log_indices: np.ndarray, start: np.ndarray) -> np.n
         batch = tuning._replace(
             observations=tuning.observations._replace(log_index=log_indices[going])
         )
-        (own,) = passes(batch, result[going], LINEAR_PASSES + 1, LINEAR_PASSES + 1)
-        result[going] = own.survivors
+        (step,) = passes(batch, result[going], LINEAR_PASSES + 1, LINEAR_PASSES + 1)
+        result[going] = step.survivors
         with np.errstate(all="ignore"):
-            going = going[own.step > _SETTLED]
+            going = going[step.step > _SETTLED]
         if not len(going):
             break
     result[going] = np.nan

@@ -85,8 +85,8 @@ class ExtendedSurvivors(Method[XsaEstimate]):
         )
         counts = {
             "survivors": sum(tuning.catch.shape) - 1,
-            "q": sum(own.age == own.q_age for own in tuning.series),
-            "power": sum(own.has_power for own in tuning.series),
+            "q": sum(series.age == series.q_age for series in tuning.series),
+            "power": sum(series.has_power for series in tuning.series),
         }
         return Plan(
             model, {name: count for name, count in counts.items() if count}, tuning.warnings
@@ -114,18 +114,20 @@ class ExtendedSurvivors(Method[XsaEstimate]):
     def stored(self, estimate: XsaEstimate) -> dict[str, Any]:
         """The last pass follows from its start, and the bootstrap from its seed."""
         last = estimate.last
-        own = {"passes": last.number, "start": last.start, "survivors": last.survivors}
-        return {"estimates": own | {"distance": estimate.distance}}
+        estimates = {"passes": last.number, "start": last.start, "survivors": last.survivors}
+        return {"estimates": estimates | {"distance": estimate.distance}}
 
     def restored(self, settings: Settings, stock: Stock, record: Mapping[str, Any]) -> XsaEstimate:
         """By making the last pass again."""
-        tuning, own = checked_tuning(settings, stock), record["estimates"]
-        start = np.array(own["start"], float).reshape(sum(tuning.catch.shape) - 1)
-        (last,) = passes(tuning, start, int(own["passes"]), int(own["passes"]))
-        if not np.allclose(last.survivors, np.array(own["survivors"], float), rtol=1e-8, atol=0):
+        tuning, estimates = checked_tuning(settings, stock), record["estimates"]
+        start = np.array(estimates["start"], float).reshape(sum(tuning.catch.shape) - 1)
+        (last,) = passes(tuning, start, int(estimates["passes"]), int(estimates["passes"]))
+        if not np.allclose(
+            last.survivors, np.array(estimates["survivors"], float), rtol=1e-8, atol=0
+        ):
             raise ValueError("the data and estimates do not give the stored survivors")
         converged = record["converged"] is True
-        return _estimate(settings, stock, tuning, last, converged, float(own["distance"]))
+        return _estimate(settings, stock, tuning, last, converged, float(estimates["distance"]))
 
     def synthetic(self, estimate: XsaEstimate, rng: np.random.Generator) -> Stock:
         """Indices as in the bootstrap. The catch is exact, and stays."""
@@ -136,8 +138,8 @@ class ExtendedSurvivors(Method[XsaEstimate]):
         }
         for number, series in enumerate(tuning.series):
             data, shift = surveys[series.fleet], series.shift
-            own = drawn[tuning.observations.series == number]
-            data.values[series.rows + shift, series.age + shift - data.ages[0]] = own
+            index = drawn[tuning.observations.series == number]
+            data.values[series.rows + shift, series.age + shift - data.ages[0]] = index
         return replace(stock, surveys=surveys)
 
 

@@ -71,9 +71,9 @@ def _calibrated(tuning: Tuning, n: np.ndarray, u: np.ndarray, with_power: bool) 
     def total(values: np.ndarray) -> np.ndarray:
         return np.add.reduceat(taper * values, starts, axis=-1)
 
-    places = {(own.fleet, own.age): place for place, own in enumerate(tuning.series)}
-    lender = [places[own.fleet, own.q_age] for own in tuning.series]
-    has_power = np.array([own.has_power and with_power for own in tuning.series])
+    places = {(line.fleet, line.age): place for place, line in enumerate(tuning.series)}
+    lender = [places[line.fleet, line.q_age] for line in tuning.series]
+    has_power = np.array([line.has_power and with_power for line in tuning.series])
     count = total(np.ones(len(series)))
     mean_n, mean_u = total(n) / count, total(u) / count
     slope, leverage = np.ones(mean_n.shape), 1 / count[series]
@@ -98,7 +98,9 @@ def shrinkage_f(tuning: Tuning, f: np.ndarray) -> np.ndarray:
     given = tuning.control.f_shrinkage
     younger = f[..., -given.ages - 1 : -1]
     earlier = np.swapaxes(f[..., -given.years - 1 : -1, -2::-1], -1, -2)
-    means = [own.sum(axis=-1) / np.maximum((own > 0).sum(axis=-1), 1) for own in (younger, earlier)]
+    means = [
+        rates.sum(axis=-1) / np.maximum((rates > 0).sum(axis=-1), 1) for rates in (younger, earlier)
+    ]
     return np.concatenate(means, axis=-1)
 
 
@@ -151,9 +153,9 @@ def one_pass(tuning: Tuning, start: np.ndarray, number: int) -> Pass:
     means = _f_shrinkage(tuning, f), _population_shrinkage(tuning, numbers)
     cohorts = np.eye(start.shape[-1])[seen.cohort]
     total = (weight * fleets.log_survivors) @ cohorts + sum(
-        own.weight * own.log_survivors for own in means
+        votes.weight * votes.log_survivors for votes in means
     )
-    survivors = np.exp(total / (weight @ cohorts + sum(own.weight for own in means)))
+    survivors = np.exp(total / (weight @ cohorts + sum(votes.weight for votes in means)))
     return Pass(number, start, numbers, f, calibration, fleets, *means, survivors)
 
 

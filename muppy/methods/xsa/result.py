@@ -23,19 +23,19 @@ def vector_from(
     settings: Settings, stock: Stock, tuning: Tuning, start: np.ndarray, survivors: np.ndarray
 ) -> np.ndarray:
     """N and F of a pass from `start`, with its `survivors` in year T and any plus group."""
-    own_numbers, own_f = back_calculated(tuning, start)
-    (*batch, n_years, n_ages), unit = own_f.shape, settings.units.to_thousands
+    true_numbers, true_f = back_calculated(tuning, start)
+    (*batch, n_years, n_ages), unit = true_f.shape, settings.units.to_thousands
     first, width = int(tuning.ages[0] - stock.ages[0]), len(stock.ages)
     numbers, f = (
         np.full((*batch, n_years + 1, width + 1), np.nan),
         np.zeros((*batch, n_years, width)),
     )
-    numbers[..., :-1, first : first + n_ages] = own_numbers * unit
+    numbers[..., :-1, first : first + n_ages] = true_numbers * unit
     numbers[..., -1, first + 1 : first + n_ages + 1] = survivors[..., : -n_ages - 1 : -1] * unit
-    f[..., first : first + n_ages] = own_f
+    f[..., first : first + n_ages] = true_f
     numbers = numbers[..., :width]
     if settings.ages.plus_group:
-        f[..., -1] = np.where(own_f[..., -1] > 0, own_f[..., -1], own_f[..., -2])
+        f[..., -1] = np.where(true_f[..., -1] > 0, true_f[..., -1], true_f[..., -2])
         caught = catch_numbers(1.0, f[..., -1], tuning.m[:, -1])
         numbers[..., :-1, -1] = stock.catch[:n_years, -1] / caught
         last_z = f[..., -1, -1] + stock.biology.natural_mortality[n_years - 1, -1]
@@ -93,11 +93,14 @@ class XsaEstimate(TableEstimate):
     def residuals(self) -> Columns:
         """FLXSA's: slope·(predicted ln N − ln N), which at slope 1 is ln(observed/predicted)."""
         seen, fit, series = self.tuning.observations, self.last.calibration, self.tuning.series
-        slope, shift = fit.slope[seen.series], np.array([own.shift for own in series])[seen.series]
+        slope, shift = (
+            fit.slope[seen.series],
+            np.array([line.shift for line in series])[seen.series],
+        )
         residual, sigma = slope * fit.miss, np.maximum(abs(slope) * fit.sigma, 1e-100)
-        observed = np.concatenate([own.values for own in series])
+        observed = np.concatenate([line.values for line in series])
         table = residual_table(
-            source=np.array([f"survey {own.fleet}" for own in series])[seen.series],
+            source=np.array([f"survey {line.fleet}" for line in series])[seen.series],
             year=self.tuning.years[seen.row] + shift,
             age=self.tuning.ages[seen.column] + shift,
             observed=observed,
@@ -116,9 +119,9 @@ class XsaEstimate(TableEstimate):
     def _calibration_table(self) -> Columns:
         seen, rows, unit = self.tuning.observations, [], self.settings.units.to_thousands
         for number, (series, intercept, slope) in enumerate(self._lines()):
-            own = seen.series == number
-            n = np.log(self.last.numbers[seen.row[own], seen.column[own]] * unit)
-            mean = np.average(n, weights=seen.taper[own])
+            in_series = seen.series == number
+            n = np.log(self.last.numbers[seen.row[in_series], seen.column[in_series]] * unit)
+            mean = np.average(n, weights=seen.taper[in_series])
             rows.append(
                 {
                     "survey": series.fleet,
@@ -127,8 +130,8 @@ class XsaEstimate(TableEstimate):
                     "power": 1 / slope,
                     "intercept": intercept,
                     "slope": slope,
-                    "sigma": self.last.calibration.sigma[own].min(),
-                    "years": int((seen.taper[own] > 0).sum()),
+                    "sigma": self.last.calibration.sigma[in_series].min(),
+                    "years": int((seen.taper[in_series] > 0).sum()),
                 }
             )
         return from_rows(rows)
@@ -150,17 +153,18 @@ class XsaEstimate(TableEstimate):
         )
         rows, columns = tuning.last_cells
         ends = zip(tuning.years[rows] + 1, tuning.ages[columns] + 1, strict=True)
-        labels = np.array([f"[{own.fleet},{own.age + own.shift}]" for own in tuning.series])
+        labels = np.array([f"[{line.fleet},{line.age + line.shift}]" for line in tuning.series])
 
         def part(names: object, values: np.ndarray, errors: object = np.nan) -> Columns:
             given = {"name": names, "estimate": values, "std_error": errors, "lower": np.nan}
             given |= {"upper": np.nan, "at_bound": False, "status": "estimated"}
             return {
-                name: np.broadcast_to(np.array(own), len(values)) for name, own in given.items()
+                name: np.broadcast_to(np.array(column), len(values))
+                for name, column in given.items()
             }
 
         errors = self._replicates.std(axis=0, ddof=1) * unit if len(self._replicates) else np.nan
-        has_power = np.array([own.has_power for own in tuning.series])
+        has_power = np.array([line.has_power for line in tuning.series])
         return stacked(
             [
                 part([f"survivors[{y},{a}]" for y, a in ends], self.last.survivors * unit, errors),
@@ -197,6 +201,6 @@ class XsaEstimate(TableEstimate):
             if series.fleet == survey:
                 column, shift = series.age - self.stock.ages[0], series.shift
                 u = (np.log(course.numbers[:, column]) - intercept) / slope
-                own = np.exp(u + series.season.log_share(course.f[:, column], m[:, column]))
-                index[shift:, series.age + shift - ages[0]] = own[: len(own) - shift]
+                predicted = np.exp(u + series.season.log_share(course.f[:, column], m[:, column]))
+                index[shift:, series.age + shift - ages[0]] = predicted[: len(predicted) - shift]
         return index

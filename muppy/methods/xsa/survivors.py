@@ -13,9 +13,9 @@ def _sources(tuning: Tuning, fit: Pass, cohort: int) -> Iterator[tuple[str, Vote
     seen = tuning.observations
     fleets = np.array([series.fleet for series in tuning.series])[seen.series]
     for fleet in dict.fromkeys(fleets.tolist()):
-        own = (fleets == fleet) & (seen.cohort == cohort) & (fit.fleets.weight > 0)
-        if own.any():
-            yield f"survey {fleet}", Votes(*(part[own] for part in fit.fleets))
+        in_fleet = (fleets == fleet) & (seen.cohort == cohort) & (fit.fleets.weight > 0)
+        if in_fleet.any():
+            yield f"survey {fleet}", Votes(*(part[in_fleet] for part in fit.fleets))
     for name, votes in (("F", fit.f_shrinkage), ("population", fit.population_shrinkage)):
         if votes.weight[cohort] > 0:
             yield f"{name} shrinkage", Votes(*(part[[cohort]] for part in votes))

@@ -123,13 +123,13 @@ def _fleet(
     """A fleet's series, and how many of its values each reason leaves out."""
     data, control, shift = stock.surveys[fleet], settings.block(Xsa), shift_of(settings, fleet)
     values = data.values[: len(taper) + settings.surveys[fleet].in_assessment_year]
-    rows, own_ages = np.arange(len(values))[:, None] - shift, data.ages - shift
-    in_ages = np.isin(own_ages, ages) & (data.ages <= ages[-1])
+    rows, model_ages = np.arange(len(values))[:, None] - shift, data.ages - shift
+    in_ages = np.isin(model_ages, ages) & (data.ages <= ages[-1])
     flat = ages[-1] if control.q_flat_from_age is None else control.q_flat_from_age
-    if in_ages.any() and own_ages[in_ages][0] > flat:
+    if in_ages.any() and model_ages[in_ages][0] > flat:
         raise SettingError(
             "xsa.q_flat_from_age",
-            f"survey {fleet} starts at age {own_ages[in_ages][0]}, so it has no q at age {flat} "
+            f"survey {fleet} starts at age {model_ages[in_ages][0]}, so it has no q at age {flat} "
             "to borrow. Raise it to that age.",
         )
     in_years = (rows >= 0) & (rows < len(taper))
@@ -137,8 +137,10 @@ def _fleet(
     has_weight = weights > 0
     # A taper that the user chose must suit the data. The default one is not to stop a first try.
     is_usable = (weights.sum(axis=0) > 1) | bool(control.taper.years or not control.taper.used)
-    counts = dict(zip(own_ages.tolist(), has_weight.sum(axis=0) * is_usable, strict=True))
-    has_q = np.array([own > 0 and counts.get(min(age, flat), 0) > 1 for age, own in counts.items()])
+    counts = dict(zip(model_ages.tolist(), has_weight.sum(axis=0) * is_usable, strict=True))
+    has_q = np.array(
+        [count > 0 and counts.get(min(age, flat), 0) > 1 for age, count in counts.items()]
+    )
     reasons = {
         f"outside the ages {ages[0] + shift} to {ages[-1]}": ~in_ages,
         "in the first year" if shift else "in the assessment year": ~in_years,
@@ -152,19 +154,28 @@ def _fleet(
     power_to = -1 if control.power_to_age is None else control.power_to_age
     season = season_of(settings, fleet)
     series = [
-        Series(fleet, age, shift, min(age, flat), age <= power_to, season, rows[own, 0], index[own])
-        for age, own, index in zip(own_ages.tolist(), used.T, values.T, strict=True)
-        if own.any()
+        Series(
+            fleet,
+            age,
+            shift,
+            min(age, flat),
+            age <= power_to,
+            season,
+            rows[is_used, 0],
+            index[is_used],
+        )
+        for age, is_used, index in zip(model_ages.tolist(), used.T, values.T, strict=True)
+        if is_used.any()
     ]
     return series, lost
 
 
 def _observations(series: list[Series], ages: np.ndarray, taper: np.ndarray) -> Observations:
-    number = np.repeat(np.arange(len(series)), [len(own.rows) for own in series])
-    row = np.concatenate([own.rows for own in series])
-    column = np.array([own.age - ages[0] for own in series])[number]
-    log_index = np.log(np.concatenate([own.values for own in series]))
-    season = Season(*np.array([own.season for own in series])[number].T)
+    number = np.repeat(np.arange(len(series)), [len(line.rows) for line in series])
+    row = np.concatenate([line.rows for line in series])
+    column = np.array([line.age - ages[0] for line in series])[number]
+    log_index = np.log(np.concatenate([line.values for line in series]))
+    season = Season(*np.array([line.season for line in series])[number].T)
     cohort = row - column + len(ages) - 1
     return Observations(number, row, column, cohort, taper[row], log_index, season)
 
@@ -194,22 +205,22 @@ def build_tuning(settings: Settings, stock: Stock) -> Tuning:
         if given.weight == 0:
             continue
         key, has_ages = f"surveys.{fleet}", given.kind == "at_age"
-        own, lost = _fleet(fleet, settings, stock, ages, taper) if has_ages else ([], {})
-        series += own
+        of_fleet, lost = _fleet(fleet, settings, stock, ages, taper) if has_ages else ([], {})
+        series += of_fleet
         said = ", ".join(f"{count} {reason}" for reason, count in lost.items() if count)
-        if not own:
+        if not of_fleet:
             why = f"Its values are: {said}" if has_ages else "It has no ages"
             text = f"XSA leaves out all of survey {fleet}. {why}."
             warnings.append(Notice(Code.DATA_LEFT_OUT, text, key))
         elif said:
             left_out.append(f"Values of survey {fleet} that XSA gives no weight: {said}.")
-        if own and lost.get("in the assessment year"):
+        if of_fleet and lost.get("in the assessment year"):
             text = (
                 f"XSA leaves out survey {fleet} of {settings.assessment_year}. If it is early in "
                 f"the year, set {key}.shifted to true; or else set in_assessment_year to false."
             )
             warnings.append(Notice(Code.DATA_LEFT_OUT, text, cell(key, settings.assessment_year)))
-        if own and stock.surveys[fleet].plus_group:
+        if of_fleet and stock.surveys[fleet].plus_group:
             text = (
                 f"XSA takes the plus group of survey {fleet} for a single age. To leave it out, "
                 "lower its 'last_age' and set its 'plus_group' to false."

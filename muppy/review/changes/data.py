@@ -69,7 +69,10 @@ class Update:
         """The ages that hold the same fish in both runs, which a moved plus group does not."""
         old, new = self.old.settings.ages, self.new.settings.ages
         ages = np.intersect1d(old.all, new.all)
-        tops = {(own.last, own.last_in_data) if own.plus_group else None for own in (old, new)}
+        tops = {
+            (run_ages.last, run_ages.last_in_data) if run_ages.plus_group else None
+            for run_ages in (old, new)
+        }
         return ages if len(tops) == 1 else ages[ages < min(top[0] for top in tops if top)]
 
     def has_changed(self, *keys: str) -> bool:
@@ -186,8 +189,10 @@ class Update:
         if self.has_changed(f"{key}.last_year", f"{key}.in_assessment_year"):
             last = min(old.last_year, new.last_year)
         shared = self.shared_ages
-        if len({own.ages[-1] if own.plus_group else None for own in (old, new)}) > 1:
-            shared = shared[shared < min(own.ages[-1] for own in (old, new) if own.plus_group)]
+        if len({survey.ages[-1] if survey.plus_group else None for survey in (old, new)}) > 1:
+            shared = shared[
+                shared < min(survey.ages[-1] for survey in (old, new) if survey.plus_group)
+            ]
         for field, ending in SURVEY_TABLES.items():
             pair, years = (getattr(old, field), getattr(new, field)), range(first, last + 1)
             if pair[0] is None or pair[1] is None:

@@ -59,8 +59,8 @@ def series_table(update: Update, old: Columns, new: Columns) -> Columns:
     """Both summaries to this year's assessment year, which last year's reaches by its forecast."""
     parts = []
     for name, summary in (("current", new), ("previous", old)):
-        own = where(summary, summary["year"] <= update.new.settings.assessment_year)
-        parts.append({"run": np.full(len(own["year"]), name)} | own)
+        shown = where(summary, summary["year"] <= update.new.settings.assessment_year)
+        parts.append({"run": np.full(len(shown["year"]), name)} | shown)
     return stacked(parts)
 
 
@@ -73,7 +73,7 @@ def catch_table(update: Update, old: dict[str, Columns]) -> Columns:
     year, age = np.repeat(years, len(ages)), np.tile(ages, len(years))
     before = year - was.years.first, age - was.ages.first
     n, f = (
-        np.column_stack([old[name][str(own)] for own in was.ages.all])[before]
+        np.column_stack([old[name][str(column)] for column in was.ages.all])[before]
         for name in ("numbers", "fishing_mortality")
     )
     predicted = catch_numbers(n, f, m[before])

@@ -77,18 +77,18 @@ def _survey(
     update: Update, name: str, tables: dict[str, np.ndarray], known: Collection[str]
 ) -> SurveyData:
     survey, first = update.new.stock.surveys[name], update.new.settings.years.first
-    own: dict[str, Any] = {
+    fields: dict[str, Any] = {
         field: tables.get(f"surveys.{name}{ending}", getattr(survey, field))
         for field, ending in SURVEY_TABLES.items()
     }
     years = first + np.arange(len(survey.values))
     last = years[-1] if "new_surveys" in known else update.last_survey_year(name)
-    own["values"] = np.where(years[:, None] > last, np.nan, own["values"])
-    with_data = years[~np.isnan(own["values"]).all(axis=1)]  # a revision may have cut the series
+    fields["values"] = np.where(years[:, None] > last, np.nan, fields["values"])
+    with_data = years[~np.isnan(fields["values"]).all(axis=1)]  # a revision may have cut the series
     return survey._replace(
         first_year=int(with_data.min(initial=survey.first_year)),
         last_year=int(with_data.max(initial=min(survey.last_year, last))),
-        **own,
+        **fields,
     )
 
 
@@ -127,7 +127,8 @@ def _landings(mixed: Stock, run: Run) -> np.ndarray:
     """This year's landings, moved as the sum of products is by another catch or other weights."""
     actual, fished = run.stock, np.isin(mixed.ages, run.settings.ages.fished)
     products, actual_products = (
-        biomass(np.nan_to_num(own.catch), own.biology.catch_weights) for own in (mixed, actual)
+        biomass(np.nan_to_num(stock.catch), stock.biology.catch_weights)
+        for stock in (mixed, actual)
     )
     scale = np.divide(
         actual.landings, actual_products, out=np.ones(len(products)), where=actual_products > 0
@@ -141,7 +142,7 @@ def is_same(one: Run, other: Run, last_year: int) -> bool:
 
     def fitted(run: Run) -> list[np.ndarray]:
         stock = run.stock
-        fits_landings = any(own.kind == "landings" for own in run.settings.surveys.values())
+        fits_landings = any(survey.kind == "landings" for survey in run.settings.surveys.values())
         tables = [
             stock.catch,
             stock.landings,
@@ -149,7 +150,11 @@ def is_same(one: Run, other: Run, last_year: int) -> bool:
             *(stock.tags or ()),
             *(stock.split if stock.split and fits_landings else ()),
             *stock.method_tables.values(),
-            *(getattr(own, field) for own in stock.surveys.values() for field in SURVEY_TABLES),
+            *(
+                getattr(survey, field)
+                for survey in stock.surveys.values()
+                for field in SURVEY_TABLES
+            ),
         ]
         return [table for table in tables if table is not None]
 

@@ -52,9 +52,9 @@ def profiles(fit: Estimate, wanted: dict[str, Sequence[float]]) -> Diagnostic:
     rows, findings, passed = [], [], True
     for name, given in wanted.items():
         axis = method_named(fit.settings.method).profile_axis(fit, name)
-        own = _rows(fit, name, axis, list(given) or list(axis.values))
-        rows += own
-        table = from_rows(own)
+        profile = _rows(fit, name, axis, list(given) or list(axis.values))
+        rows += profile
+        table = from_rows(profile)
         table = where(table, table["converged"])
         if not len(table["value"]):
             findings.append(f"no refit converged for {name}")

@@ -66,11 +66,11 @@ def rows_of(path):
 def survey_cells(inputs):
     """Each log value by survey, year and age. An index of catch is in tonnes in SAM."""
     cells = {}
-    for name, own in inputs.stock.surveys.items():
+    for name, survey in inputs.stock.surveys.items():
         kind = inputs.settings.surveys[name].kind
-        values = own.values * (1e3 if kind in ("catch", "landings") else 1)
+        values = survey.values * (1e3 if kind in ("catch", "landings") else 1)
         for row, column in np.argwhere(values > 0):
-            age = own.ages[column] if kind == "at_age" else -1
+            age = survey.ages[column] if kind == "at_age" else -1
             cells[name, inputs.settings.years.first + row, age] = log(values[row, column])
     return cells
 
@@ -92,7 +92,7 @@ def test_a_case_keeps_sams_years_ages_and_observations_there_and_back(name, tmp_
     first = converted(shared("sam-cases", name), tmp_path / "first")
     settings, stock = first.settings, first.stock
     muppy.check(tmp_path / "first/settings.yaml")
-    last = max(settings.years.last, *(own.last_year for own in stock.surveys.values()))
+    last = max(settings.years.last, *(survey.last_year for survey in stock.surveys.values()))
     assert f"{settings.years.first}-{last}" == case["years"]
     assert f"{settings.ages.first}-{settings.ages.last}" == case["ages"]
     assert survey_cells(first) == pytest.approx(sams_survey_cells(name, first))
@@ -103,9 +103,9 @@ def test_a_case_keeps_sams_years_ages_and_observations_there_and_back(name, tmp_
     assert (second.settings.fbar, second.settings.ages) == (settings.fbar, settings.ages)
     fished = np.s_[:, -len(settings.ages.fished) :]
     np.testing.assert_allclose(second.stock.catch[fished], stock.catch[fished], rtol=1e-9)
-    for survey, own in stock.surveys.items():
-        np.testing.assert_allclose(second.stock.surveys[survey].values, own.values, rtol=1e-9)
-        assert second.stock.surveys[survey].plus_group == own.plus_group
+    for survey, data in stock.surveys.items():
+        np.testing.assert_allclose(second.stock.surveys[survey].values, data.values, rtol=1e-9)
+        assert second.stock.surveys[survey].plus_group == data.plus_group
     np.testing.assert_allclose(second.stock.split or (), stock.split or (), rtol=1e-9)
     for path in (tmp_path / "first/data").iterdir():
         if re.match(r"weights_|tags|catch_fleet|landed|.*_observed", path.name):
@@ -221,7 +221,7 @@ def test_shared_and_held_parameters_get_muppys_names_and_units(tmp_path):
     assert back["rec_pars", "0"] == pytest.approx(2)
     assert back["rec_pars", "1"] == pytest.approx(-12 - log(1e3))
     np.testing.assert_array_equal(
-        *(keys_of(own)["keyVarObs"] for own in (folder, tmp_path / "sam"))
+        *(keys_of(source)["keyVarObs"] for source in (folder, tmp_path / "sam"))
     )
 
 

@@ -44,7 +44,9 @@ def test_the_newest_year_class_is_estimated_unless_the_slip_is_kept(herring, sli
 def test_fingerprints_follow_the_model_and_not_the_slip(herring):
     def both(problem):
         kept = problem.settings.changed(muppet_slips={"unestimated_age_0": True})
-        return {stored.fingerprint(own, problem.stock) for own in (problem.settings, kept)}
+        return {
+            stored.fingerprint(settings, problem.stock) for settings in (problem.settings, kept)
+        }
 
     assert len(both(problem_of(SAITHE))) == 1
     assert len(both(problem_of(herring))) == 2

@@ -10,8 +10,8 @@ import muppy
 @pytest.mark.parametrize("case", ["codNS", "saiNS", "solKA", "saithe-2021"])
 def test_one_long_table_holds_everything(case, tmp_path):
     path = shared("eqsim-cases", case, "stock.csv")
-    own = columns(path)
-    years, ages = (sorted(set(own[name].astype(int).tolist())) for name in ("year", "age"))
+    table = columns(path)
+    years, ages = (sorted(set(table[name].astype(int).tolist())) for name in ("year", "age"))
     (tmp_path / "s.yaml").write_text(
         f"method: given\nyears: {{first: {years[0]}, last: {years[-1]}}}\n"
         f"ages: {{first: {ages[0]}, last: {ages[-1]}, plus_group: {case != 'saithe-2021'}}}\n"
@@ -19,9 +19,9 @@ def test_one_long_table_holds_everything(case, tmp_path):
         "units: {weight: kg}\nnatural_mortality: {by_year: true}\n"
         f"fbar: {{first_age: 4, last_age: 5}}\nforecast: {{rule: {{type: fbar, f: [0.3]}}}}\n"
     )
-    before = own["F"] * own["f_before_spawning"] + own["M"] * own["m_before_spawning"]
-    spawners = own["N"] * np.exp(-before) * own["maturity"] * own["stock_weight"] / 1e3
+    before = table["F"] * table["f_before_spawning"] + table["M"] * table["m_before_spawning"]
+    spawners = table["N"] * np.exp(-before) * table["maturity"] * table["stock_weight"] / 1e3
     result = muppy.assess(tmp_path / "s.yaml")
-    expected = [spawners[own["year"] == year].sum() for year in years]
+    expected = [spawners[table["year"] == year].sum() for year in years]
     assert result.tables["summary"]["ssb"][: len(years)] == pytest.approx(expected)
     assert [notice for notice in result.warnings if "numbers/" in notice.subject] == []

@@ -126,19 +126,19 @@ def test_what_has_no_such_residuals_says_so(fit):
 @pytest.mark.parametrize("target", ["fval", "catchval"])
 @pytest.mark.parametrize("is_exact", [True, False])
 def test_the_forecast_is_sams(run, case, target, is_exact):
-    scenario = target + "-deterministic" * is_exact
+    scenario = f"{target}-deterministic" if is_exact else target
     years = [row for row in expected(case, "forecast_settings") if row["scenario"] == scenario]
     units = {"f_factors": ("fscale", 1), "fbars": ("fval", 1), "catches": ("catchval", 1000)}
     targets = {
         key: {int(row["year"]): float(row[name]) / unit for row in years if row[name] != "NA"}
         for key, (name, unit) in units.items()
     }
-    _, own = forecast_of(run(case), **targets, deterministic=is_exact, draws=10_000)
+    _, ours = forecast_of(run(case), **targets, deterministic=is_exact, draws=10_000)
     sams = [row for row in expected(case, "forecast") if row["scenario"] == scenario]
-    assert len(sams) == len(own) == 20
+    assert len(sams) == len(ours) == 20
     for sam in sams:
         name = NAMES.get(sam["quantity"], sam["quantity"])
-        row, unit = own[int(sam["year"]), name], 1 if name in ("recruitment", "fbar") else 1000
+        row, unit = ours[int(sam["year"]), name], 1 if name in ("recruitment", "fbar") else 1000
         median, low, high = (float(sam[key]) / unit for key in ("median", "low", "high"))
         # Of 2000 draws, a median has an error of 0.028σ and a 2.5% quantile one of 0.06σ.
         sigma = np.log(high / low) / 3.92
@@ -150,8 +150,8 @@ def test_the_forecast_is_sams(run, case, target, is_exact):
 
 def test_a_factor_carries_forward_and_f_comes_back_from_zero(run):
     keys = {"f_factors": {2016: 0.5, 2018: 0}, "fbars": {2019: 0.2}, "catches": {2020: 9000}}
-    result, own = forecast_of(run("nscod"), **keys, deterministic=True)
-    first, *later = (own[year, "fbar"]["median"] for year in range(2015, 2020))
+    result, ours = forecast_of(run("nscod"), **keys, deterministic=True)
+    first, *later = (ours[year, "fbar"]["median"] for year in range(2015, 2020))
     assert later == pytest.approx([first / 2, first / 2, 0, 0.2])
     assert "cannot yield the catch of 2020" in str(result)
 
@@ -184,10 +184,10 @@ def test_the_forecast_marks_the_advice_but_not_the_fit(run, fit):
 @pytest.mark.parametrize("case", CASES)
 def test_the_retro_is_sams(run, fit, case):
     tables = muppy.retro(run(case) / "settings.yaml", peels=5).tables
-    own = {(row["assessment_year"], row["year"]): row for row in rows_of(tables["retro"])}
+    ours = {(row["assessment_year"], row["year"]): row for row in rows_of(tables["retro"])}
     for sam in expected(case, "retro"):
         last, year = fit(case).settings.assessment_year - int(sam["peel"]), int(sam["year"])
-        row = own[last, year]
+        row = ours[last, year]
         assert row["ssb"] * 1000 == pytest.approx(float(sam["SSB"]), rel=2e-3)
         assert row["recruitment"] == pytest.approx(float(sam["R"]), rel=2e-3)
         assert year == last or row["fbar"] == pytest.approx(float(sam["Fbar"]), rel=2e-3)

@@ -32,14 +32,14 @@ def test_the_default_taper_leaves_out_a_fleet_that_is_too_old(tmp_path):
     muppy.convert(shared("lowestoft", "plaice"), out=tmp_path)
     fit = load(tmp_path / "settings.yaml", ["method=xsa"]).fit()
     assert fit.converged
-    assert "data-left-out:surveys.SNS1" in [own.label for own in fit.warnings]
+    assert "data-left-out:surveys.SNS1" in [notice.label for notice in fit.warnings]
 
 
 def test_without_shrinkage_drawn_data_give_the_fit_back(tmp_path):
     fit = load(converted("ple4-no-shrinkage", tmp_path), ["xsa.q_flat_from_age=1"]).fit()
     rng = np.random.default_rng(0)
     refits = [METHOD.fit(fit.settings, METHOD.synthetic(fit, rng)) for _ in range(40)]
-    ssb = np.median([own.history(own.vector).ssb[-1] for own in refits])
+    ssb = np.median([refit.history(refit.vector).ssb[-1] for refit in refits])
     assert ssb == pytest.approx(fit.history(fit.vector).ssb[-1], rel=0.1)
 
 
@@ -47,7 +47,7 @@ def test_convert_writes_only_the_keys_of_its_method(tmp_path):
     xsa, vpa = (converted("nscod", tmp_path / name, method=name) for name in ("xsa", "vpa"))
     for path, absent in ((xsa, "sigma_pattern"), (vpa, "surveys:")):
         assert absent not in path.read_text(encoding="utf-8")
-        assert "unused-setting" not in [own.code for own in load(path, []).fit().warnings]
+        assert "unused-setting" not in [notice.code for notice in load(path, []).fit().warnings]
     with pytest.raises(InputError, match="another program's N and F"):
         converted("nscod", tmp_path / "given", method="given")
     with pytest.raises(InputError, match="Did you mean 'xsa'"):

@@ -25,21 +25,26 @@ def _managed(problem: Problem, standing: Standing) -> Problem:
     return problem._replace(model=model)
 
 
-def _by_newton(problem: Problem, warm: np.ndarray, lessons: Lessons) -> tuple[np.ndarray, bool]:
+def _by_newton(
+    problem: Problem, warm: np.ndarray, inverse_hessians: Lessons
+) -> tuple[np.ndarray, bool]:
     """From the warm start, and if that fails from muppy's own start values."""
     layout, function = problem.layout, derivatives(problem.model)
     limits = layout.lower, layout.upper, layout.in_use, problem.settings.fitting.max_iterations
     for start, damping in ((warm, WARM_DAMPING), (layout.start, COLD_DAMPING)):
         optimum = minimise(function, start, *limits, damping)
         if optimum.max_gradient < CONVERGED_GRADIENT:
-            lessons[problem.n_fitted] = layout.in_use, usable_inverse(optimum.hessian, layout)
+            inverse_hessians[problem.n_fitted] = (
+                layout.in_use,
+                usable_inverse(optimum.hessian, layout),
+            )
             return optimum.vector, True
     return optimum.vector, False
 
 
 def quick_refit(
     template: Problem,
-    lessons: Lessons,
+    inverse_hessians: Lessons,
     settings: Settings,
     stock: Stock,
     earlier: Fit,
@@ -51,13 +56,13 @@ def quick_refit(
     problem = _managed(build_problem(settings, stock, like=template), standing)
     layout, converged = problem.layout, False
     vector = layout.start_from(earlier.problem.layout, earlier.vector)
-    function, lesson = gradient_of(problem.model), lessons.get(problem.n_fitted)
-    if lesson and np.array_equal(lesson[0], layout.in_use):
-        vector, converged = descend(function, vector, layout, lesson[1])
+    function, known = gradient_of(problem.model), inverse_hessians.get(problem.n_fitted)
+    if known and np.array_equal(known[0], layout.in_use):
+        vector, converged = descend(function, vector, layout, known[1])
     if not converged:
-        vector, converged = _by_newton(problem, vector, lessons)
+        vector, converged = _by_newton(problem, vector, inverse_hessians)
     if converged:
-        vector = lowest_valley(problem, function, vector, lessons[problem.n_fitted][1])
+        vector = lowest_valley(problem, function, vector, inverse_hessians[problem.n_fitted][1])
     return Fit(
         problem=problem,
         vector=vector,

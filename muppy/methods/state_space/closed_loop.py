@@ -23,14 +23,16 @@ def _on_gradients(
     theta = np.where(np.isnan(problem.held), theta, problem.held)
     best: Mode | None = None
 
-    def slopes(vector: np.ndarray) -> tuple[float, np.ndarray]:
+    def value_and_gradient(vector: np.ndarray) -> tuple[float, np.ndarray]:
         nonlocal best
         if (mode := objective(vector, best or states.ravel())) is None:
             return np.inf, vector
         best = mode if best is None or mode.value < best.value else best
         return mode.value, mode.gradient
 
-    theta, converged = descend(slopes, theta, problem.layout._replace(in_use=in_use), inverse)
+    theta, converged = descend(
+        value_and_gradient, theta, problem.layout._replace(in_use=in_use), inverse
+    )
     if not (converged and best):
         return None
     states = (best.states + best.move(theta - best.theta)).reshape(states.shape)
@@ -38,13 +40,18 @@ def _on_gradients(
 
 
 def quick_refit(
-    n_rows: int, lessons: Lessons, settings: Settings, stock: Stock, earlier: Estimate, _: Standing
+    n_rows: int,
+    inverse_hessians: Lessons,
+    settings: Settings,
+    stock: Stock,
+    earlier: Estimate,
+    _: Standing,
 ) -> StateSpaceFit:
     """Steps on gradients with the pilot's Hessian of this year, or else a whole fit."""
     problem = build_problem(settings, stock, n_rows)
     near = earlier if isinstance(earlier, StateSpaceFit) else None
-    lesson = lessons.get(problem.n_years)
-    if near and lesson and (fit := _on_gradients(problem, near, *lesson)):
+    known = inverse_hessians.get(problem.n_years)
+    if near and known and (fit := _on_gradients(problem, near, *known)):
         return fit
     fit = fit_near(problem, near)
     # A hockey stick's corner needs the whole search.
@@ -54,5 +61,5 @@ def quick_refit(
         and problem.model.process.recruitment != "hockey_stick"
     ):
         layout = problem.layout._replace(in_use=fit.status != UNUSED)
-        lessons[problem.n_years] = layout.in_use, usable_inverse(fit.hessian, layout)
+        inverse_hessians[problem.n_years] = layout.in_use, usable_inverse(fit.hessian, layout)
     return fit
