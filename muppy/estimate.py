@@ -80,10 +80,19 @@ class OwnTable(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate(ABC):
-    """A method's result. A subclass gives `history`, and whatever else its method knows.
+    """A method's result. A subclass gives `history` and `account`, and what else it knows.
 
-    `vector` is in the method's own coordinates. Later steps only hand it, or other vectors from
-    the uncertainty, back to `history`.
+    T is the assessment year, which follows the last fitted year. Numbers are in thousands.
+
+    Attributes:
+        settings: Those of the fit. They may differ from the written ones, as after reweighting.
+        stock: The data, with any tables that the method has smoothed.
+        vector: The estimates (n,), in the method's own coordinates. Later steps only hand it, or
+            other vectors from `uncertainty`, back to `history`.
+        converged: If not, the results are still written, but are marked as unsound.
+        warnings: Those of the data and of the fit.
+        objective: The minimum, or NaN for a method that minimises nothing.
+        max_gradient: The largest gradient there, or NaN likewise.
     """
 
     uncertainty_is_free: ClassVar[bool] = False
@@ -103,7 +112,14 @@ class Estimate(ABC):
 
     @abstractmethod
     def history(self, vectors: np.ndarray) -> History:
-        """N, F and M from the first year to 1 January of year T, at vectors (..., n)."""
+        """The stock from the first year to 1 January of year T.
+
+        Args:
+            vectors: The estimate's vector, or a batch (..., n) of others like it.
+
+        Returns:
+            N, F, the biology and the stock-recruitment curve, with the batch's leading axes.
+        """
 
     @abstractmethod
     def account(self) -> list[str]:
@@ -136,19 +152,39 @@ class Estimate(ABC):
         return f"{verdict}: {facts}, {self.n_parameters} parameters"
 
     def uncertainty(self) -> Directions | Replicates | None:
-        """How far the vector may be from the truth, if that is known."""
+        """How far the vector may be from the truth.
+
+        Returns:
+            Directions for the delta method, or replicates, or None if it is not known.
+        """
         return None
 
     def residuals(self) -> Columns:
-        """RESIDUAL_COLUMNS for each observation; a source is "catch", "survey NAME" and so on."""
+        """Each fitted observation against its prediction.
+
+        Returns:
+            RESIDUAL_COLUMNS, with no rows if nothing is fitted. A source is "catch", "survey NAME"
+            and so on.
+        """
         return {name: np.empty(0, str if name == "source" else float) for name in RESIDUAL_COLUMNS}
 
     def one_step_residuals(self) -> Columns:
-        """As `residuals`, with each observation predicted from those before it. They are slow."""
+        """As `residuals`, with each observation predicted from those before it. They are slow.
+
+        Raises:
+            UnavailableError: The method has no random effects, or the fit did not converge.
+        """
         raise UnavailableError("only a method with random effects has these residuals.")
 
     def process_residuals(self, rng: np.random.Generator) -> Columns:
-        """`source`, `year`, `age` and `standardised` for each step of the random effects."""
+        """The steps of the random effects, in one draw of them.
+
+        Returns:
+            The columns `source`, `year`, `age` and `standardised`.
+
+        Raises:
+            UnavailableError: The method has no random effects, or the fit did not converge.
+        """
         raise UnavailableError("only a method with random effects has these residuals.")
 
     def parameters(self) -> Columns:
@@ -156,7 +192,7 @@ class Estimate(ABC):
         return {name: np.empty(0) for name in PARAMETER_COLUMNS}
 
     def components(self) -> dict[str, float]:
-        """The parts of the objective."""
+        """The parts that add up to the objective, by name. A profile shows each one's change."""
         return {}
 
     def own_tables(self) -> dict[str, OwnTable]:
@@ -172,7 +208,18 @@ class Estimate(ABC):
         return {}
 
     def expected_index(self, survey: str, course: Trajectory) -> np.ndarray:
-        """A survey's index (years, its ages) in each year of a course, fitted or not."""
+        """What a survey would see of a stock, in the fitted years and after them.
+
+        Args:
+            survey: The survey's name.
+            course: The stock from the first year on, such as the fit with its forecast.
+
+        Returns:
+            The index (the course's years, the survey's ages).
+
+        Raises:
+            UnavailableError: The method fits no survey.
+        """
         raise UnavailableError(f"The method {self.settings.method} predicts no survey index.")
 
     def index_offset(self, survey: str) -> np.ndarray | float:
@@ -184,5 +231,9 @@ class Estimate(ABC):
         return None
 
     def under(self, settings: Settings) -> Self:
-        """The same estimates, with other settings of the forecast and the report."""
+        """The same estimates, with other settings of the forecast and the report.
+
+        Raises:
+            SettingError: The settings ask for a forecast that this fit cannot give.
+        """
         return replace(self, settings=settings)

@@ -22,7 +22,13 @@ M, BIOMASS = "M", "ref_biomass"  # what is profiled unless something else is ask
 
 
 class Plan(NamedTuple):
-    """What a method will make of its input."""
+    """What a method will make of its input.
+
+    Attributes:
+        model: The model in a few words, as `muppy check` prints it.
+        parameters: How many of each kind would be estimated.
+        warnings: What can be said of the model without fitting it.
+    """
 
     model: str  # in a few words
     parameters: Mapping[str, int] = {}  # how many of each kind
@@ -96,7 +102,14 @@ Lessons = dict[int, tuple[np.ndarray, np.ndarray]]
 
 
 class Method(ABC, Generic[E]):
-    """A subclass plans, fits, stores and restores. The rest is there for those that can give it."""
+    """A way to estimate N and F. Each folder of muppy/methods has one, as METHOD in method.py.
+
+    A subclass must plan, fit, store and restore. All else is optional: by default it either does
+    the general thing, or raises an UnavailableError whose sentence the user reads in place of that
+    result. A method with a likelihood gets most of the rest from `LikelihoodMethod`.
+
+    One instance serves all fits and threads, so it keeps no state.
+    """
 
     title: str
     """As it stands in a sentence, such as "XSA"."""
@@ -115,22 +128,57 @@ class Method(ABC, Generic[E]):
 
     @abstractmethod
     def plan(self, settings: Settings, stock: Stock) -> Plan:
-        """Refuse, with a SettingError, what cannot be fitted; and say what would be."""
+        """Check the inputs, and say what would be fitted. It must be quick, and compile nothing.
+
+        Raises:
+            SettingError: These settings and data cannot be fitted.
+        """
 
     @abstractmethod
     def fit(self, settings: Settings, stock: Stock, near: E | None = None) -> E:
-        """Fit afresh, or `near` an estimate of the same stock with as many years or more."""
+        """Estimate N and F.
+
+        Args:
+            settings: Validated settings. In a peel, their last year is before the data's.
+            stock: The data, which must not be changed.
+            near: An estimate of the same stock with as many years or more. The fit may start from
+                it and use its compiled code, but its result must not depend on it.
+
+        Returns:
+            The estimate. If the search fails, it is returned too, with `converged` false.
+
+        Raises:
+            SettingError: These settings and data cannot be fitted.
+            UnavailableError: The method cannot fit other data than those that were read.
+        """
 
     @abstractmethod
     def stored(self, estimate: E) -> dict[str, Any]:
-        """What fit.json must hold besides the settings, the data and the headline."""
+        """What fit.json must hold besides the settings, the data and the headline.
+
+        Returns:
+            Further keys of the file, with numbers, text or arrays. They must keep their meaning
+            in later releases.
+        """
 
     @abstractmethod
     def restored(self, settings: Settings, stock: Stock, record: Mapping[str, Any]) -> E:
-        """The estimate from a fit.json. A ValueError or KeyError marks the file as damaged."""
+        """Make the estimate again from a fit.json, without the files that it was read from.
+
+        Args:
+            settings: The stored settings.
+            stock: The stored data, with the method's tables.
+            record: The whole file, with the keys of `stored`. Arrays are lists, and NaN is None.
+
+        Returns:
+            The estimate. The caller sets its objective, convergence and warnings.
+
+        Raises:
+            ValueError: The file is damaged. A LookupError or TypeError says the same.
+        """
 
     def table_role(self, name: str, settings: Settings) -> TableRole:
-        """What one of the tables that its reader gives is for."""
+        """How the peels and `--previous` treat the table of this name in `Stock.method_tables`."""
         return TableRole()
 
     def observed_tables(self, settings: Settings, stock: Stock) -> dict[str, np.ndarray]:
@@ -153,16 +201,32 @@ class Method(ABC, Generic[E]):
         return block
 
     def departures(self, settings: Settings, stock: Stock) -> list[str]:
-        """Where an earlier release made another model of these inputs, for the fingerprint."""
+        """Where an earlier release made another model of these inputs.
+
+        Returns:
+            A fixed word for each. They enter the fingerprint, so that results of the two models
+            are not taken for one run's.
+        """
         return []
 
     def refit(self, estimate: E, settings: Settings, stock: Stock) -> E:
-        """Fit other data of the same years, with no head start from the estimate's values."""
+        """Fit other data of the same years, with no head start from the estimate's values.
+
+        A self-test needs that, since there the estimate is the truth.
+
+        Raises:
+            SettingError: These settings and data cannot be fitted.
+        """
         self.plan(settings, stock)
         return self.fit(settings, stock, near=estimate)
 
     def leaving_out(self, estimate: E) -> dict[str, Callable[[], E]]:
-        """How to refit without each survey, or other source of data, by its name."""
+        """How to refit without each survey, or other source of data.
+
+        Returns:
+            For each source's name, a function that makes the fit. It raises an InputError if the
+            data that are left cannot be fitted.
+        """
 
         def without(name: str) -> E:
             settings, stock = estimate.settings, estimate.stock
@@ -175,16 +239,26 @@ class Method(ABC, Generic[E]):
         return {name: partial(without, name) for name in estimate.settings.surveys}
 
     def with_catchability(self, estimate: E, survey: str, factors: np.ndarray, near: E) -> E:
-        """The fit if a survey's q were these multiples, one a row of its data, of a constant.
+        """Refit as if a survey's q changed from year to year by known factors.
 
         Dividing the index does that, unless the likelihood adds something to it before the log.
+
+        Args:
+            estimate: The fit with a constant q.
+            survey: The survey's name.
+            factors: The multiple of q in each row of its data.
+            near: A fit with like factors to start from.
         """
         stock, data = estimate.stock, estimate.stock.surveys[survey]
         surveys = stock.surveys | {survey: data._replace(values=data.values / factors[:, None])}
         return self.fit(estimate.settings, replace(stock, surveys=surveys), near=near)
 
     def jittered(self, estimate: E, count: int, seed: int) -> Iterator[E]:
-        """Fits from start values with noise in them."""
+        """Refit `count` times from start values with noise in them, which the `seed` fixes.
+
+        Raises:
+            UnavailableError: The method has no start values.
+        """
         raise UnavailableError(f"{self.title} has no start values to jitter.")
 
     def profile_names(self, settings: Settings, stock: Stock) -> list[str]:
@@ -192,11 +266,23 @@ class Method(ABC, Generic[E]):
         return []
 
     def profile_axis(self, estimate: E, name: str) -> Axis:
-        """How to hold "M", "ref_biomass" or a parameter at other values."""
+        """How to hold a quantity at other values than the estimate's.
+
+        Args:
+            estimate: The fit to profile.
+            name: One of `profile_names`: "M", "ref_biomass" or a parameter.
+
+        Raises:
+            UnavailableError: The method has no likelihood, or cannot hold that quantity.
+        """
         raise UnavailableError(f"{self.title} has no likelihood to profile.")
 
     def synthetic(self, estimate: E, rng: np.random.Generator) -> Stock:
-        """The data drawn anew around the estimate, with its own errors."""
+        """Draw the data anew around the estimate, with the errors that it has estimated.
+
+        Raises:
+            UnavailableError: The method has no model of its errors.
+        """
         raise UnavailableError(f"{self.title} has no errors to draw data from.")
 
     def coordinates(self, estimate: E) -> Coordinates | None:
@@ -206,7 +292,21 @@ class Method(ABC, Generic[E]):
     def posterior_draws(
         self, estimate: E, chains: int, count: int, warmup: int, seed: int
     ) -> tuple[np.ndarray, int]:
-        """Vectors (chains, count, n) by NUTS, and how many steps diverged."""
+        """Sample the posterior by NUTS.
+
+        Args:
+            estimate: The fit, near which the chains start.
+            chains: How many chains to run.
+            count: The draws to keep of each.
+            warmup: The steps of each chain that tune the sampler, and are not kept.
+            seed: Fixes the draws.
+
+        Returns:
+            Vectors (chains, count, n), and how many steps diverged.
+
+        Raises:
+            UnavailableError: The method has no posterior.
+        """
         raise UnavailableError(f"{self.title} has no posterior for NUTS, so leave out --method.")
 
     def error_model(
@@ -216,9 +316,16 @@ class Method(ABC, Generic[E]):
         padded: tuple[Settings, Stock],
         rng: np.random.Generator,
     ) -> ErrorModel:
-        """The observation errors at the vector `truth`, for a closed loop.
+        """How one iteration of a closed loop observes its true stock.
 
-        `padded` is the assessment as it will be at the loop's end, with stand-ins for the data.
+        Args:
+            estimate: The fit to the real data.
+            truth: The iteration's vector, which has the true q and σ.
+            padded: The assessment as it will be at the loop's end, with stand-ins for the data.
+            rng: The source of all its errors.
+
+        Raises:
+            UnavailableError: The method has no model of its errors.
         """
         raise UnavailableError(
             f"{self.title} has no errors to draw data from, so leave out --closed-loop."
@@ -228,6 +335,9 @@ class Method(ABC, Generic[E]):
         """How to assess each year of a closed loop, whichever method gave the truth.
 
         Only the history and `converged` are read, so a method may be quicker here than `fit` is.
-        What it adds to `inverse_hessians` in the first iteration, every other one starts with.
+
+        Args:
+            padded: The assessment as it will be at the loop's end, with stand-ins for the data.
+            inverse_hessians: What the first iteration adds to these, every other one starts with.
         """
         return lambda settings, stock, _earlier, _standing: self.fit(settings, stock)

@@ -55,7 +55,15 @@ def inputs_of(document: Document) -> Inputs:
 
 
 def read_inputs(path: Path | str, overrides: Sequence[str] = ()) -> Inputs:
-    """Read YAML settings or a Muppet control file, and the data that they name."""
+    """Read an assessment's settings, and the data that they name.
+
+    Args:
+        path: YAML settings or a Muppet control file.
+        overrides: Changes to the settings, each as KEY=VALUE.
+
+    Raises:
+        InputError: With the file, the place and the remedy of each fault.
+    """
     return inputs_of(with_overrides(read_document(Path(path)), overrides))
 
 

@@ -34,6 +34,14 @@ def peeled(settings: Settings, stock: Stock, years: int) -> tuple[Settings, Stoc
     """The assessment with its last years taken off.
 
     Weights and maturity are as now known, and so are the landings of the next two years.
+
+    Args:
+        settings: Those of the whole assessment.
+        stock: Its data.
+        years: How many fitted years to take off.
+
+    Returns:
+        The settings and data to fit, without any table that came from a fit to all years.
     """
     last = settings.years.last - years
     last_known = min(last + 2, settings.years.last)
@@ -115,7 +123,20 @@ def fit_peel(settings: Settings, stock: Stock, base: Estimate, years: int) -> Pe
 
 
 def fit_peels(settings: Settings, stock: Stock, count: int) -> list[Peel]:
-    """The base run and `count` peels, each fitted near it."""
+    """Fit the base run, and each peel near it.
+
+    Args:
+        settings: Those of the whole assessment.
+        stock: Its data.
+        count: How many peels.
+
+    Returns:
+        The base run and then the peels, the latest first. One that failed says why.
+
+    Raises:
+        InputError: The data have too few years for so many peels.
+        UnavailableError: The method cannot refit.
+    """
     if not 1 <= count <= most_peels(settings):
         raise InputError(f"--peels {count}: these data allow 1 to {most_peels(settings)} peels.")
     base = method_named(settings.method).fit(settings, stock)

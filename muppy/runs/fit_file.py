@@ -176,7 +176,15 @@ def _is_of_forecast(notice: Notice) -> bool:
 
 
 def read_fit(run: Path, content: bytes | None = None) -> StoredFit:
-    """The fit in a run's folder, in the file itself, or in the `content` of one."""
+    """Read a stored fit of any released format.
+
+    Args:
+        run: The folder that `muppy assess` wrote, or its fit.json.
+        content: The file's bytes, if they are at hand. `run` then only names it in messages.
+
+    Raises:
+        InputError: The file is absent, damaged, or from a newer muppy.
+    """
     path = run if run.is_file() else run / FIT_FILE
     if not (content or path.is_file()):
         raise InputError(

@@ -188,7 +188,6 @@ class CatchAtAge(LikelihoodMethod[Fit]):
         return simulated_stock(estimate.problem, estimate.vector, rng)
 
     def coordinates(self, estimate: Fit) -> Coordinates:
-        """Those of the problem's layout."""
         layout = estimate.problem.layout
         return Coordinates(layout.names, layout.logged, layout.lower, layout.upper)
 
@@ -208,7 +207,6 @@ class CatchAtAge(LikelihoodMethod[Fit]):
         padded: tuple[Settings, Stock],
         rng: np.random.Generator,
     ) -> ErrorModel:
-        """The likelihood's own errors."""
         from muppy.methods.catch_at_age.error_model import LikelihoodErrors
 
         model = estimate.problem.model

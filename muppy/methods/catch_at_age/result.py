@@ -50,11 +50,9 @@ class Fit(LikelihoodEstimate):
         return None if is_yearly or settings.direction == "backward" else settings.period_ends
 
     def history(self, vectors: np.ndarray) -> History:
-        """The stock at these parameters."""
         return self.problem.history(vectors)
 
     def account(self) -> list[str]:
-        """Whether it converged."""
         return [f"{self.convergence()}."]
 
     def uncertainty(self) -> Directions | None:

@@ -156,7 +156,6 @@ class GivenMethod(Method[GivenEstimate]):
     def restored(
         self, settings: Settings, stock: Stock, record: Mapping[str, Any]
     ) -> GivenEstimate:
-        """From the stored tables."""
         estimate = self.fit(settings, stock)
         given = _tables(settings, stock)
         if not (given.f >= 0).all() or (given.numbers < 0).any():

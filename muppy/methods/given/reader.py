@@ -88,7 +88,6 @@ def _with_replicates(
 
 
 def _read_estimates(settings: Settings, log: Log) -> Estimates:
-    """The files of `method: given`."""
     numbers, many_numbers = _with_replicates("numbers", "numbers", settings, log)
     f, many_f = _with_replicates("fishing_mortality", "f", settings, log)
     if many_numbers and many_f and len(many_numbers) != len(many_f):

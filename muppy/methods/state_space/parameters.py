@@ -81,7 +81,6 @@ class Parameters(ParameterList):
         return self.names.index(name) + 1
 
     def keys(self, kind: str, labels: Sequence[str | None]) -> np.ndarray:
-        """One for each label."""
         return np.array([self.key(kind, label) for label in labels], int)
 
 

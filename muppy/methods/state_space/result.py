@@ -105,7 +105,6 @@ class StateSpaceFit(StateEstimate):
         }
 
     def account(self) -> list[str]:
-        """Whether it converged."""
         n_states = self.problem.n_observed * self.problem.model.shape.size
         return [f"{self.convergence()} and {n_states} random effects."]
 

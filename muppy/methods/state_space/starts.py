@@ -46,7 +46,7 @@ def _cohorts(catch: np.ndarray, m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def start_states(problem: Problem) -> np.ndarray:
-    """(rows, size)."""
+    """The states (rows, size) of a rough cohort analysis, with any biology as observed."""
     model, n_years, catch = problem.model, problem.n_years, _filled_catch(problem)
     shape, states = model.shape, np.zeros(model.prior_precision.shape)
     total = catch.sum(axis=1)

@@ -138,7 +138,7 @@ def expected(
 def expected_index(
     problem: Problem, theta: np.ndarray, survey: str, stock: Population
 ) -> np.ndarray:
-    """(years, its ages)."""
+    """A survey's predicted index (years, its ages) for any stock."""
     number = [fleet.source for fleet in problem.fleets].index(f"survey {survey}")
     return np.exp(expected(problem, theta, stock)[0][:, spans(problem.fleets)[number]])
 

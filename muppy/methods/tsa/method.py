@@ -104,7 +104,6 @@ class TimeSeriesAnalysis(LikelihoodMethod[TsaFit]):
         padded: tuple[Settings, Stock],
         rng: np.random.Generator,
     ) -> ErrorModel:
-        """The model's own errors."""
         return TsaErrors(estimate, truth, build_setup(*padded), rng)
 
     def refitter(self, padded: tuple[Settings, Stock], inverse_hessians: Lessons) -> Refit[TsaFit]:

@@ -35,7 +35,7 @@ class TsaFit(StateEstimate):
         return self.setup.layout
 
     def state(self, vectors: np.ndarray) -> State:
-        """Their parts."""
+        """The states in these vectors, split into log N, F, the lasting parts and the drifts."""
         return parts(self.states_in(vectors), self.setup.model)
 
     @cached_property
@@ -59,11 +59,9 @@ class TsaFit(StateEstimate):
         return vector_of(numbers, on_all_ages(state)[..., :-1, :] * is_open)
 
     def history(self, vectors: np.ndarray) -> History:
-        """As for any tables of N and F."""
         return self.as_tables.history(self.table_vectors(vectors))
 
     def account(self) -> list[str]:
-        """Whether it converged."""
         return [f"{self.convergence()} and {len(self.setup.model.prior_mean)} states a year."]
 
     @cached_property
@@ -163,7 +161,6 @@ class TsaFit(StateEstimate):
         return np.asarray(stock * q[np.minimum(np.arange(len(stock)), len(q) - 1)])
 
     def index_offset(self, survey: str) -> np.ndarray:
-        """ε by age."""
         return self.setup.by_source(self.setup.model.years.epsilon[0])[f"survey {survey}"]
 
     def observations_digest(self) -> bytes | None:
@@ -176,7 +173,6 @@ class TsaFit(StateEstimate):
 def fit_at(
     setup: Setup, states: np.ndarray, theta: np.ndarray, covariance: np.ndarray, status: np.ndarray
 ) -> TsaFit:
-    """The fit with these estimates."""
     return TsaFit(
         settings=setup.settings,
         stock=setup.stock,

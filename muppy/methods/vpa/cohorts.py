@@ -25,7 +25,7 @@ class Assumptions(NamedTuple):
 
 
 class Cohorts(NamedTuple):
-    """The result."""
+    """N and F of every year class."""
 
     numbers: np.ndarray  # (Y + 1, A); the last row's recruits are NaN
     f: np.ndarray  # (Y, A)

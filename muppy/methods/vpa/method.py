@@ -22,7 +22,6 @@ class VpaEstimate(TableEstimate):
     """N and F that give the catch exactly."""
 
     def account(self) -> list[str]:
-        """What it rests on, and what it lacks."""
         return [
             "The VPA rests on the assumed terminal F, which a retrospective run keeps in each "
             "peel.",
@@ -89,7 +88,6 @@ class VpaMethod(Method[VpaEstimate]):
         return {}
 
     def restored(self, settings: Settings, stock: Stock, record: Mapping[str, Any]) -> VpaEstimate:
-        """Calculated again."""
         return self.fit(settings, stock)
 
 
