@@ -13,16 +13,22 @@ from muppy.estimate import Estimate
 from muppy.model.population import Biology
 from muppy.model.simulation import Standing
 from muppy.notices import Notice
+from muppy.readers.method_reader import MethodReader
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
 E = TypeVar("E", bound=Estimate)
 M, BIOMASS = "M", "ref_biomass"  # what is profiled unless something else is asked for
-JITTER_SPREAD = 0.3
 
 
 class Plan(NamedTuple):
-    """What a method will make of its input."""
+    """What a method will make of its input.
+
+    Attributes:
+        model: The model in a few words, as `muppy check` prints it.
+        parameters: How many of each kind would be estimated.
+        warnings: What can be said of the model without fitting it.
+    """
 
     model: str  # in a few words
     parameters: Mapping[str, int] = {}  # how many of each kind
@@ -35,6 +41,34 @@ class Axis(NamedTuple):
     current: float
     values: np.ndarray
     refit: Callable[[float], Estimate]
+
+
+class TableRole(NamedTuple):
+    """What the peels and `--previous` need to know of one of `Stock.method_tables`.
+
+    The defaults suit a table of data by year, or by year and age.
+
+    Attributes:
+        has_ages: If not, only its first column is a value of the year.
+        reaches_year_t: Whether a run uses its row of the assessment year too.
+        survey: The survey that it goes with, whose new years are also the table's.
+        is_compared: Whether `--previous` counts a changed cell as revised data.
+        set_by: Keys of the settings that fill it, so that their change is no revision.
+        gaps_are_estimated: Whether a value in place of last year's gap is news, and no revision.
+        news: What `--previous` calls its new years, if it lists them.
+        is_from_a_fit: Whether a fit to all years made it, so that a peel must do without.
+        estimates: The fields of `Biology` that the fit estimates from it.
+    """
+
+    has_ages: bool = True
+    reaches_year_t: bool = False
+    survey: str | None = None
+    is_compared: bool = True
+    set_by: tuple[str, ...] = ()
+    gaps_are_estimated: bool = False
+    news: str = ""
+    is_from_a_fit: bool = False
+    estimates: tuple[str, ...] = ()
 
 
 class Coordinates(NamedTuple):
@@ -68,7 +102,14 @@ Lessons = dict[int, tuple[np.ndarray, np.ndarray]]
 
 
 class Method(ABC, Generic[E]):
-    """A subclass plans, fits, stores and restores. The rest is there for those that can give it."""
+    """A way to estimate N and F. Each folder of muppy/methods has one, as METHOD in method.py.
+
+    A subclass must plan, fit, store and restore. All else is optional: by default it either does
+    the general thing, or raises an UnavailableError whose sentence the user reads in place of that
+    result. A method with a likelihood gets most of the rest from `LikelihoodMethod`.
+
+    One instance serves all fits and threads, so it keeps no state.
+    """
 
     title: str
     """As it stands in a sentence, such as "XSA"."""
@@ -80,38 +121,116 @@ class Method(ABC, Generic[E]):
     """Whether it gives `posterior_draws`."""
     has_random_effects: bool = False
     """Whether its estimates give `one_step_residuals` and `process_residuals`."""
+    reader: type[MethodReader] = MethodReader
+    """Reads the files that only this method has."""
+    keys_outside_the_model: tuple[str, ...] = ()
+    """Keys of its block that cannot move the advice while the data stay as they were read."""
 
     @abstractmethod
     def plan(self, settings: Settings, stock: Stock) -> Plan:
-        """Refuse, with a SettingError, what cannot be fitted; and say what would be."""
+        """Check the inputs, and say what would be fitted. It must be quick, and compile nothing.
+
+        Raises:
+            SettingError: These settings and data cannot be fitted.
+        """
 
     @abstractmethod
     def fit(self, settings: Settings, stock: Stock, near: E | None = None) -> E:
-        """Fit afresh, or `near` an estimate of the same stock with as many years or more."""
+        """Estimate N and F.
+
+        Args:
+            settings: Validated settings. In a peel, their last year is before the data's.
+            stock: The data, which must not be changed.
+            near: An estimate of the same stock with as many years or more. The fit may start from
+                it and use its compiled code, but its result must not depend on it.
+
+        Returns:
+            The estimate. If the search fails, it is returned too, with `converged` false.
+
+        Raises:
+            SettingError: These settings and data cannot be fitted.
+            UnavailableError: The method cannot fit other data than those that were read.
+        """
 
     @abstractmethod
     def stored(self, estimate: E) -> dict[str, Any]:
-        """What fit.json must hold besides the settings, the data and the headline."""
+        """What fit.json must hold besides the settings, the data and the headline.
+
+        Returns:
+            Further keys of the file, with numbers, text or arrays. They must keep their meaning
+            in later releases.
+        """
 
     @abstractmethod
     def restored(self, settings: Settings, stock: Stock, record: Mapping[str, Any]) -> E:
-        """The estimate from a fit.json. A ValueError or KeyError marks the file as damaged."""
+        """Make the estimate again from a fit.json, without the files that it was read from.
+
+        Args:
+            settings: The stored settings.
+            stock: The stored data, with the method's tables.
+            record: The whole file, with the keys of `stored`. Arrays are lists, and NaN is None.
+
+        Returns:
+            The estimate. The caller sets its objective, convergence and warnings.
+
+        Raises:
+            ValueError: The file is damaged. A LookupError or TypeError says the same.
+        """
+
+    def table_role(self, name: str, settings: Settings) -> TableRole:
+        """How the peels and `--previous` treat the table of this name in `Stock.method_tables`."""
+        return TableRole()
+
+    def observed_tables(self, settings: Settings, stock: Stock) -> dict[str, np.ndarray]:
+        """Those of the stock's `method_tables` that no fit has made."""
+        return {
+            name: table
+            for name, table in stock.method_tables.items()
+            if not self.table_role(name, settings).is_from_a_fit
+        }
+
+    def fingerprinted(self, block: dict[str, Any]) -> dict[str, Any] | None:
+        """The part of its block of settings that a fit depends on.
+
+        Args:
+            block: The keys that differ from their defaults, less those that name files.
+
+        Returns:
+            Those that count in the fingerprint, or None to count the block as absent.
+        """
+        return block
 
     def departures(self, settings: Settings, stock: Stock) -> list[str]:
-        """Where an earlier release made another model of these inputs, for the fingerprint."""
+        """Where an earlier release made another model of these inputs.
+
+        Returns:
+            A fixed word for each. They enter the fingerprint, so that results of the two models
+            are not taken for one run's.
+        """
         return []
 
     def refit(self, estimate: E, settings: Settings, stock: Stock) -> E:
-        """Fit other data of the same years, with no head start from the estimate's values."""
+        """Fit other data of the same years, with no head start from the estimate's values.
+
+        A self-test needs that, since there the estimate is the truth.
+
+        Raises:
+            SettingError: These settings and data cannot be fitted.
+        """
         self.plan(settings, stock)
         return self.fit(settings, stock, near=estimate)
 
     def leaving_out(self, estimate: E) -> dict[str, Callable[[], E]]:
-        """How to refit without each survey, or other source of data, by its name."""
+        """How to refit without each survey, or other source of data.
+
+        Returns:
+            For each source's name, a function that makes the fit. It raises an InputError if the
+            data that are left cannot be fitted.
+        """
 
         def without(name: str) -> E:
             settings, stock = estimate.settings, estimate.stock
-            others = {key: own for key, own in settings.surveys.items() if key != name}
+            others = {key: survey for key, survey in settings.surveys.items() if key != name}
             data = {key: stock.surveys[key] for key in others}
             return self.refit(
                 estimate, settings.changed(surveys=others), replace(stock, surveys=data)
@@ -120,16 +239,26 @@ class Method(ABC, Generic[E]):
         return {name: partial(without, name) for name in estimate.settings.surveys}
 
     def with_catchability(self, estimate: E, survey: str, factors: np.ndarray, near: E) -> E:
-        """The fit if a survey's q were these multiples, one a row of its data, of a constant.
+        """Refit as if a survey's q changed from year to year by known factors.
 
         Dividing the index does that, unless the likelihood adds something to it before the log.
+
+        Args:
+            estimate: The fit with a constant q.
+            survey: The survey's name.
+            factors: The multiple of q in each row of its data.
+            near: A fit with like factors to start from.
         """
         stock, data = estimate.stock, estimate.stock.surveys[survey]
         surveys = stock.surveys | {survey: data._replace(values=data.values / factors[:, None])}
         return self.fit(estimate.settings, replace(stock, surveys=surveys), near=near)
 
     def jittered(self, estimate: E, count: int, seed: int) -> Iterator[E]:
-        """Fits from start values with noise in them."""
+        """Refit `count` times from start values with noise in them, which the `seed` fixes.
+
+        Raises:
+            UnavailableError: The method has no start values.
+        """
         raise UnavailableError(f"{self.title} has no start values to jitter.")
 
     def profile_names(self, settings: Settings, stock: Stock) -> list[str]:
@@ -137,11 +266,23 @@ class Method(ABC, Generic[E]):
         return []
 
     def profile_axis(self, estimate: E, name: str) -> Axis:
-        """How to hold "M", "ref_biomass" or a parameter at other values."""
+        """How to hold a quantity at other values than the estimate's.
+
+        Args:
+            estimate: The fit to profile.
+            name: One of `profile_names`: "M", "ref_biomass" or a parameter.
+
+        Raises:
+            UnavailableError: The method has no likelihood, or cannot hold that quantity.
+        """
         raise UnavailableError(f"{self.title} has no likelihood to profile.")
 
     def synthetic(self, estimate: E, rng: np.random.Generator) -> Stock:
-        """The data drawn anew around the estimate, with its own errors."""
+        """Draw the data anew around the estimate, with the errors that it has estimated.
+
+        Raises:
+            UnavailableError: The method has no model of its errors.
+        """
         raise UnavailableError(f"{self.title} has no errors to draw data from.")
 
     def coordinates(self, estimate: E) -> Coordinates | None:
@@ -151,24 +292,52 @@ class Method(ABC, Generic[E]):
     def posterior_draws(
         self, estimate: E, chains: int, count: int, warmup: int, seed: int
     ) -> tuple[np.ndarray, int]:
-        """Vectors (chains, count, n) by NUTS, and how many steps diverged."""
+        """Sample the posterior by NUTS.
+
+        Args:
+            estimate: The fit, near which the chains start.
+            chains: How many chains to run.
+            count: The draws to keep of each.
+            warmup: The steps of each chain that tune the sampler, and are not kept.
+            seed: Fixes the draws.
+
+        Returns:
+            Vectors (chains, count, n), and how many steps diverged.
+
+        Raises:
+            UnavailableError: The method has no posterior.
+        """
         raise UnavailableError(f"{self.title} has no posterior for NUTS, so leave out --method.")
 
     def error_model(
-        self, estimate: E, truth: np.ndarray, room: tuple[Settings, Stock], rng: np.random.Generator
+        self,
+        estimate: E,
+        truth: np.ndarray,
+        padded: tuple[Settings, Stock],
+        rng: np.random.Generator,
     ) -> ErrorModel:
-        """The observation errors at the vector `truth`, for a closed loop.
+        """How one iteration of a closed loop observes its true stock.
 
-        `room` is the assessment as it will be at the loop's end, with stand-ins for the data.
+        Args:
+            estimate: The fit to the real data.
+            truth: The iteration's vector, which has the true q and σ.
+            padded: The assessment as it will be at the loop's end, with stand-ins for the data.
+            rng: The source of all its errors.
+
+        Raises:
+            UnavailableError: The method has no model of its errors.
         """
         raise UnavailableError(
             f"{self.title} has no errors to draw data from, so leave out --closed-loop."
         )
 
-    def refitter(self, room: tuple[Settings, Stock], lessons: Lessons) -> Refit[E]:
+    def refitter(self, padded: tuple[Settings, Stock], inverse_hessians: Lessons) -> Refit[E]:
         """How to assess each year of a closed loop, whichever method gave the truth.
 
         Only the history and `converged` are read, so a method may be quicker here than `fit` is.
-        What it adds to `lessons` in the first iteration, every other one starts with.
+
+        Args:
+            padded: The assessment as it will be at the loop's end, with stand-ins for the data.
+            inverse_hessians: What the first iteration adds to these, every other one starts with.
         """
         return lambda settings, stock, _earlier, _standing: self.fit(settings, stock)

@@ -26,6 +26,7 @@ class Reading(NamedTuple):
     catch: np.ndarray
     biology: Biology
     future: Biology
+    has_numbers: bool  # if so, N and not the catch weighs the ages of a plus group
 
     @property
     def years(self) -> range:
@@ -47,13 +48,15 @@ class Reading(NamedTuple):
 
 
 def _outside_ages(account: Account, reading: Reading, oldest_age: int, warns: bool) -> None:
-    ages, own = reading.settings.ages, account.table.ages
-    account.leave(own < ages.first, "below ages.first", "Lower it." if warns else "", "ages.first")
+    ages, table_ages = reading.settings.ages, account.table.ages
+    account.leave(
+        table_ages < ages.first, "below ages.first", "Lower it." if warns else "", "ages.first"
+    )
     if ages.plus_group and oldest_age == ages.last_in_data:
         key = "ages.last_in_data"
-        account.leave(own > oldest_age, f"above {key}", "Raise it." if warns else "", key)
+        account.leave(table_ages > oldest_age, f"above {key}", "Raise it." if warns else "", key)
     remedy = "Raise it, or set 'ages.plus_group: true'." if warns else ""
-    account.leave(own > oldest_age, "above ages.last", remedy, "ages.last")
+    account.leave(table_ages > oldest_age, "above ages.last", remedy, "ages.last")
 
 
 def _catch(reading: Reading, log: Log) -> None:
@@ -133,7 +136,7 @@ def _ages_of_biology(account: Account, name: str, reading: Reading, merges: bool
     ages = reading.settings.ages
     oldest_age = reading.oldest_age if merges and name in WEIGHTS_AND_MATURITY else ages.last
     _outside_ages(account, reading, oldest_age, warns=False)
-    by = "numbers" if reading.settings.method == "given" and name != "catch_weights" else "catch"
+    by = "numbers" if reading.has_numbers and name != "catch_weights" else "catch"
     account.settle(account.table.ages > ages.last, Action.MERGED, f"into the plus group, by {by}")
     if name in SHARES:
         _immature(account, reading)

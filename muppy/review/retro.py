@@ -34,6 +34,14 @@ def peeled(settings: Settings, stock: Stock, years: int) -> tuple[Settings, Stoc
     """The assessment with its last years taken off.
 
     Weights and maturity are as now known, and so are the landings of the next two years.
+
+    Args:
+        settings: Those of the whole assessment.
+        stock: Its data.
+        years: How many fitted years to take off.
+
+    Returns:
+        The settings and data to fit, without any table that came from a fit to all years.
     """
     last = settings.years.last - years
     last_known = min(last + 2, settings.years.last)
@@ -54,6 +62,10 @@ def peeled(settings: Settings, stock: Stock, years: int) -> tuple[Settings, Stoc
     changed = settings.changed(
         years={"last": last, "last_landings": last_known}, forecast={"years": 1}, tags=tags
     )
+    method_tables = {
+        name: table[: rows + 1] if table.ndim == 1 else table[..., : rows + 1, :]
+        for name, table in method_named(settings.method).observed_tables(settings, stock).items()
+    }
     return changed, replace(
         stock,
         years=stock.years[:rows],
@@ -64,9 +76,7 @@ def peeled(settings: Settings, stock: Stock, years: int) -> tuple[Settings, Stoc
         biology=stock.biology.row(slice(rows)),
         future=later.row(slice(rows, None)),
         split=stock.split and stock.split.over(rows),
-        further=stock.further and {key: own[: rows + 1] for key, own in stock.further.items()},
-        oldest_numbers=None,  # they come from a fit to all years, so each peel makes its own
-        oldest_f=None,
+        method_tables=method_tables,
     )
 
 
@@ -113,7 +123,20 @@ def fit_peel(settings: Settings, stock: Stock, base: Estimate, years: int) -> Pe
 
 
 def fit_peels(settings: Settings, stock: Stock, count: int) -> list[Peel]:
-    """The base run and `count` peels, each fitted near it."""
+    """Fit the base run, and each peel near it.
+
+    Args:
+        settings: Those of the whole assessment.
+        stock: Its data.
+        count: How many peels.
+
+    Returns:
+        The base run and then the peels, the latest first. One that failed says why.
+
+    Raises:
+        InputError: The data have too few years for so many peels.
+        UnavailableError: The method cannot refit.
+    """
     if not 1 <= count <= most_peels(settings):
         raise InputError(f"--peels {count}: these data allow 1 to {most_peels(settings)} peels.")
     base = method_named(settings.method).fit(settings, stock)
@@ -180,7 +203,7 @@ def rho_verdict(rho: Columns, short_lived: bool = False) -> Diagnostic:
         return Diagnostic(title, tables, None, "no peel was fitted, so there is no rho to judge.")
     inside = low <= value <= high
     finding = (
-        f"rho of SSB is {value:.3f} over {count} peel{'s' * (count > 1)}, "
+        f"rho of SSB is {value:.3f} over {count} peel{'s' if count > 1 else ''}, "
         f"{'inside' if inside else 'outside'} the limits of {low:.2f} to {high:.2f} for a "
         f"{'short' if short_lived else 'long'}-lived species."
     )

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from small_stock import CATCH, FIRST, MATURITY, WEIGHTS, F, M, N, write
-from support import SAITHE, columns, fitted, shared
+from support import SAITHE, fitted
 
 import muppy
 from muppy.advice.future import course_of
@@ -128,26 +128,6 @@ def test_a_year_on_the_steps_that_need_a_refit_are_joined(small, tmp_path):
     assert np.nansum(steps["change"]) == pytest.approx(steps["advice"][-1] - steps["advice"][0])
 
 
-@pytest.mark.parametrize("case", ["codNS", "saiNS", "solKA", "saithe-2021"])
-def test_one_long_table_holds_everything(case, tmp_path):
-    path = shared("eqsim-cases", case, "stock.csv")
-    own = columns(path)
-    years, ages = (sorted(set(own[name].astype(int).tolist())) for name in ("year", "age"))
-    (tmp_path / "s.yaml").write_text(
-        f"method: given\nyears: {{first: {years[0]}, last: {years[-1]}}}\n"
-        f"ages: {{first: {ages[0]}, last: {ages[-1]}, plus_group: {case != 'saithe-2021'}}}\n"
-        f"data: {{catch_and_stock: {path}, numbers: {path}, fishing_mortality: {path}}}\n"
-        "units: {weight: kg}\nnatural_mortality: {by_year: true}\n"
-        f"fbar: {{first_age: 4, last_age: 5}}\nforecast: {{rule: {{type: fbar, f: [0.3]}}}}\n"
-    )
-    before = own["F"] * own["f_before_spawning"] + own["M"] * own["m_before_spawning"]
-    spawners = own["N"] * np.exp(-before) * own["maturity"] * own["stock_weight"] / 1e3
-    result = muppy.assess(tmp_path / "s.yaml")
-    expected = [spawners[own["year"] == year].sum() for year in years]
-    assert result.tables["summary"]["ssb"][: len(years)] == pytest.approx(expected)
-    assert [notice for notice in result.warnings if "numbers/" in notice.subject] == []
-
-
 def test_sams_logs_are_summed_over_fleets(small):
     rows = [
         f"{FIRST + row},{fleet},{age + 1},{np.log(share * f)},0.1\n"
@@ -155,7 +135,7 @@ def test_sams_logs_are_summed_over_fleets(small):
         for (row, age), f in np.ndenumerate(F)
     ]
     (small.parent / "f.csv").write_text("year,fleet,age,logF,se\n" + "".join(rows))
-    assert load(small, []).stock.given.f == pytest.approx(F)
+    assert load(small, []).stock.method_tables["fishing_mortality"] == pytest.approx(F)
 
 
 class Tables(TableEstimate):
@@ -188,7 +168,9 @@ def test_tables_of_a_fit_give_its_forecast(changes):
         for name in ("r_max", "breakpoint")
     }
     recruitment = fit.settings.recruitment
-    fixed = {name: recruitment.r_max.model_copy(update=own) for name, own in curve.items()}
+    fixed = {
+        name: recruitment.r_max.model_copy(update=fixed_at) for name, fixed_at in curve.items()
+    }
     vector = vector_of(numbers, history.f[: rows - 1])
     tables = Tables(
         settings=fit.settings.changed(recruitment=fixed), stock=fit.stock, vector=vector

@@ -8,13 +8,15 @@ import numpy as np
 
 from muppy.errors import UnavailableError
 from muppy.estimate import Directions, Replicates
-from muppy.method import Method, Plan
+from muppy.method import Method, Plan, TableRole
 from muppy.methods.given.consistency import disagreements
+from muppy.methods.given.data import FISHING_MORTALITY, NUMBERS, GivenData
+from muppy.methods.given.reader import GivenReader
 from muppy.methods.given.settings import Given
 from muppy.methods.tables import TableEstimate, vector_of
 from muppy.model.population import survivors
 from muppy.settings.assessment import Settings
-from muppy.stock import GivenData, Stock
+from muppy.stock import Stock
 
 _STEP = 1e-6  # in standard errors
 _NO_REFIT = "N and F are given by another program, so muppy cannot refit them to other data."
@@ -23,9 +25,9 @@ _NO_REFIT = "N and F are given by another program, so muppy cannot refit them to
 def _tables(settings: Settings, stock: Stock) -> GivenData:
     """Those of the stock, unless years have been taken off since they were read."""
     n_years = settings.assessment_year - settings.years.first
-    if stock.given is None or len(stock.given.f) != n_years:
+    if len(stock.method_tables.get(FISHING_MORTALITY, ())) != n_years:
         raise UnavailableError(_NO_REFIT)
-    return stock.given
+    return GivenData.of(stock)
 
 
 def _vectors(numbers: np.ndarray, f: np.ndarray, settings: Settings, stock: Stock) -> np.ndarray:
@@ -42,7 +44,7 @@ def _vectors(numbers: np.ndarray, f: np.ndarray, settings: Settings, stock: Stoc
 
 @dataclass(frozen=True, kw_only=True)
 class GivenEstimate(TableEstimate):
-    """The tables of `stock.given`."""
+    """N and F as the stock's `GivenData` has them."""
 
     uncertainty_is_free = True
 
@@ -78,7 +80,7 @@ class GivenEstimate(TableEstimate):
         """Where the figures and their uncertainty come from."""
         given = _tables(self.settings, self.stock)
         lines = ["N and F are given by another program, so there are no parameters or residuals."]
-        if not given.has_catch:
+        if self.stock.catch_is_implied:
             lines.append("The catch is the one that they imply.")
         if given.n_replicates:
             lines.append(f"The uncertainty is from {given.n_replicates} replicates.")
@@ -99,13 +101,13 @@ class GivenEstimate(TableEstimate):
 def _is_same(settings: Settings, stock: Stock, near: GivenEstimate) -> bool:
     """Whether all that the other program may have fitted is as it was. The future may differ."""
 
-    def past(own: Stock) -> list[np.ndarray]:
-        return [*_tables(settings, own)[:2], own.catch, *own.biology.tables()]
+    def past(inputs: Stock) -> list[np.ndarray]:
+        return [*_tables(settings, inputs)[:2], inputs.catch, *inputs.biology.tables()]
 
     one, other = past(stock), past(near.stock)
     return (
         settings.changed(forecast=near.settings.forecast) == near.settings
-        and [own.shape for own in one] == [own.shape for own in other]
+        and [table.shape for table in one] == [table.shape for table in other]
         and all(np.allclose(a, b, 1e-9, 0, equal_nan=True) for a, b in zip(one, other, strict=True))
     )
 
@@ -115,6 +117,8 @@ class GivenMethod(Method[GivenEstimate]):
 
     title = "Another program's result"
     can_refit = False
+    reader = GivenReader
+    keys_outside_the_model = ("given",)
 
     def plan(self, settings: Settings, stock: Stock) -> Plan:
         """With the warnings of tables that do not agree."""
@@ -135,6 +139,16 @@ class GivenMethod(Method[GivenEstimate]):
             warnings=[*stock.warnings, *disagreements(given, settings, stock)],
         ).checked()
 
+    def table_role(self, name: str, settings: Settings) -> TableRole:
+        """Year T's recruits may be left to the curve, and are news when they come."""
+        if name == NUMBERS:
+            return TableRole(reaches_year_t=True, gaps_are_estimated=True, news="numbers and F")
+        return TableRole(is_compared=name == FISHING_MORTALITY)
+
+    def fingerprinted(self, block: dict[str, Any]) -> dict[str, Any]:
+        """A CV that is given as a number is among the stock's tables too."""
+        return {key: value for key, value in block.items() if key not in ("numbers_cv", "f_cv")}
+
     def stored(self, estimate: GivenEstimate) -> dict[str, Any]:
         """Nothing, as the tables are among the data."""
         return {}
@@ -142,7 +156,6 @@ class GivenMethod(Method[GivenEstimate]):
     def restored(
         self, settings: Settings, stock: Stock, record: Mapping[str, Any]
     ) -> GivenEstimate:
-        """From the stored tables."""
         estimate = self.fit(settings, stock)
         given = _tables(settings, stock)
         if not (given.f >= 0).all() or (given.numbers < 0).any():

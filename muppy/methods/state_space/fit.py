@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from muppy.errors import some
+from muppy.methods.likelihood.estimate import near_or_afresh
+from muppy.methods.likelihood.parameters import kind_of
 from muppy.methods.state_space.objective import objective_of
 from muppy.methods.state_space.omissions import left_out
-from muppy.methods.state_space.parameters import kind_of
 from muppy.methods.state_space.problem import Problem
 from muppy.methods.state_space.result import StateSpaceFit, fit_at
 from muppy.methods.state_space.starts import start_states, start_theta
@@ -94,9 +96,9 @@ def _searched(
         objective = objective_of(problem)
         if (first := objective(theta, states.ravel())) is None:
             return _unsettled(problem, states, theta)
-        slopes, guess = first.slopes()
-        # A parameter that no cell has, such as one of later years, has slopes of exactly 0.
-        acts = (first.gradient != 0) | slopes.any(axis=0)
+        jacobian, guess = first.slopes()
+        # A parameter that no cell has, such as one of later years, has derivatives of exactly 0.
+        acts = (first.gradient != 0) | jacobian.any(axis=0)
         layout = layout._replace(in_use=layout.in_use & np.isnan(problem.held) & acts)
         known = near.hessian if near and near.problem.layout.names == layout.names else None
         most = problem.settings.fitting.max_iterations
@@ -112,8 +114,8 @@ def _searched(
         searched=mode,
         hessian=optimum.hessian if is_minimum else None,
     )
-    own = _warnings(fit, mode.gradient, unsettled)
-    return replace(fit, warnings=[*problem.stock.warnings, *left_out(problem), *own])
+    of_fit = _warnings(fit, mode.gradient, unsettled)
+    return replace(fit, warnings=[*problem.stock.warnings, *left_out(problem), *of_fit])
 
 
 def fit_problem(
@@ -139,6 +141,4 @@ def fit_problem(
 
 
 def fit_near(problem: Problem, near: StateSpaceFit | None) -> StateSpaceFit:
-    """Starting near another fit saves steps. If that fails, the usual start values are tried."""
-    fit = fit_problem(problem, near) if near and near.converged else None
-    return fit if fit and fit.converged else fit_problem(problem)
+    return near_or_afresh(partial(fit_problem, problem), near)

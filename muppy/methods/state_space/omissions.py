@@ -6,6 +6,7 @@ import numpy as np
 
 from muppy.errors import some
 from muppy.methods.state_space.problem import Problem
+from muppy.methods.state_space.reader import table_name
 from muppy.notices import Code, Notice
 
 
@@ -16,9 +17,10 @@ def _listed(values: np.ndarray) -> str:
 def left_out(problem: Problem) -> Iterator[Notice]:
     """Those that can move the advice. Single zeros are in the ledger."""
     stock, n_fitted = problem.stock, problem.n_years - 1
-    years, fisheries = stock.years[:n_fitted], [own for own in problem.fleets if not own.kind]
+    years, fisheries = stock.years[:n_fitted], [fleet for fleet in problem.fleets if not fleet.kind]
     for fleet in fisheries:
-        catch = (stock.further or {}).get(f"fleets.{fleet.name}.data", stock.catch)[:n_fitted]
+        catch = stock.method_tables.get(table_name("fleets", fleet.name, "data"), stock.catch)
+        catch = catch[:n_fitted]
         ages = np.setdiff1d(problem.settings.ages.fished, fleet.ages)
         lost = np.nansum(catch[:, ages - stock.ages[0]], axis=0)
         if lost.any():
@@ -29,7 +31,7 @@ def left_out(problem: Problem) -> Iterator[Notice]:
                 "the age to f_groups.",
                 ".".join(map(str, (*fleet.key, "f_groups"))),
             )
-    is_fitted = np.any([(own.values[:n_fitted] > 0).any(axis=1) for own in fisheries], axis=0)
+    is_fitted = np.any([(fleet.values[:n_fitted] > 0).any(axis=1) for fleet in fisheries], axis=0)
     if (unused := ~is_fitted & ~np.isnan(stock.landings[:n_fitted])).any():
         yield Notice(
             Code.DATA_LEFT_OUT,

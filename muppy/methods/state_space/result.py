@@ -8,14 +8,17 @@ import numpy as np
 
 from muppy.errors import UnavailableError
 from muppy.estimate import Directions, FleetCatch, OwnTable
+from muppy.methods.likelihood.parameters import Scale, kind_of
+from muppy.methods.likelihood.states import StateEstimate
 from muppy.methods.state_space import tables
 from muppy.methods.state_space.equations.joint import parts
 from muppy.methods.state_space.equations.states import Population, population
 from muppy.methods.state_space.forecast import Start, forecast_table, forecast_years
 from muppy.methods.state_space.objective import objective_of
+from muppy.methods.state_space.parameters import KINDS
 from muppy.methods.state_space.problem import Problem
+from muppy.methods.state_space.reader import table_name
 from muppy.methods.state_space.settings import StateSpace
-from muppy.methods.states import StateEstimate
 from muppy.methods.tables import vector_of
 from muppy.model.history import History
 from muppy.model.population import spawning_biomass
@@ -24,7 +27,9 @@ from muppy.model.trajectory import Trajectory, biology_by_year
 from muppy.numerics.banded import coloured
 from muppy.numerics.curvature import error_directions
 from muppy.numerics.laplace import Mode
+from muppy.numerics.layout import Layout
 from muppy.settings.assessment import Settings
+from muppy.stock import Stock
 from muppy.tables import Columns
 
 _YEARS_APART = 80
@@ -43,9 +48,21 @@ class StateSpaceFit(StateEstimate):
     def __getstate__(self) -> dict[str, Any]:
         return super().__getstate__() | {"searched": None}  # which holds compiled code
 
+    @property
+    def layout(self) -> Layout:
+        return self.problem.layout
+
+    @property
+    def scales(self) -> list[Scale]:
+        return [KINDS[kind_of(name)].scale for name in self.layout.names]
+
+    @property
+    def observed_stock(self) -> Stock:
+        return self.problem.stock
+
     @cached_property
     def mode(self) -> Mode | None:
-        """H and the slopes of the states, which a stored fit works out again when asked."""
+        """H and the Jacobian of the states, which a stored fit works out again when asked."""
         return self.searched or objective_of(self.problem)(self.theta, self.states.ravel())
 
     def population(self, vectors: np.ndarray) -> Population:
@@ -78,15 +95,16 @@ class StateSpaceFit(StateEstimate):
         if len(names) < 2:
             return {}
         f = self.population(self.vector).fleet_f[rows] + TINY
-        shares, tables = f / f.sum(axis=1, keepdims=True), self.stock.further or {}
+        shares, tables = f / f.sum(axis=1, keepdims=True), self.stock.method_tables
         weights = self.stock.biology.catch_weights[rows]
         return {
-            name: FleetCatch(shares[:, n], weights, tables[f"fleets.{name}.data"][rows])
+            name: FleetCatch(
+                shares[:, n], weights, tables[table_name("fleets", name, "data")][rows]
+            )
             for n, name in enumerate(names)
         }
 
     def account(self) -> list[str]:
-        """Whether it converged."""
         n_states = self.problem.n_observed * self.problem.model.shape.size
         return [f"{self.convergence()} and {n_states} random effects."]
 
@@ -106,7 +124,7 @@ class StateSpaceFit(StateEstimate):
         return Directions(steps)
 
     def uncertainty(self) -> Directions | None:
-        """The states have the covariance H⁻¹ + DVD′, where D is their slopes in θ, and V is θ's."""
+        """The states' covariance is H⁻¹ + DVD′, where D is their Jacobian in θ, and V is θ's."""
         return self._directions
 
     def residuals(self) -> Columns:
@@ -134,14 +152,12 @@ class StateSpaceFit(StateEstimate):
 
         return process_table(self.problem, self._converged_mode(), rng)
 
-    def parameters(self) -> Columns:
-        """The fixed ones."""
-        return tables.parameter_table(self.problem, self.theta, self.covariance, self.status)
-
     def components(self) -> dict[str, float]:
         """The terms of J, and the rest of the objective under "laplace"."""
-        own = parts(self.states, self.theta, self.problem.model)
-        terms = {name: float(value) for name, value in own.items() if name not in ("prior", "pin")}
+        joint = parts(self.states, self.theta, self.problem.model)
+        terms = {
+            name: float(value) for name, value in joint.items() if name not in ("prior", "pin")
+        }
         return terms | {"laplace": self.objective - sum(terms.values())}
 
     @cached_property
@@ -193,7 +209,7 @@ def fit_at(
             int(stock.years[0]) + len(states) - 1, problem.settings.forecast.biology_years
         )
         smooth = population(states, model.shape, whole).biology
-        end = min(int(own.in_use.sum()) for own in model.fields)
+        end = min(int(smoothed.in_use.sum()) for smoothed in model.fields)
         stock = replace(
             stock, biology=smooth.row(slice(n_known)), future=smooth.row(slice(n_known, end))
         )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from muppy.methods.likelihood.parameters import SHARE
 from muppy.methods.state_space.equations.joint import (
     arguments,
     keyed,
@@ -10,7 +11,7 @@ from muppy.methods.state_space.equations.joint import (
 )
 from muppy.methods.state_space.equations.process import ON_SSB
 from muppy.methods.state_space.equations.states import population
-from muppy.methods.state_space.parameters import SHARE, given_values
+from muppy.methods.state_space.parameters import given_values
 from muppy.methods.state_space.problem import Problem
 from muppy.methods.state_space.settings import StateSpace
 from muppy.model.population import catch_numbers, pope_numbers, spawning_biomass
@@ -20,7 +21,7 @@ _USUAL_F, _LEAST_F, _MOST_F = 0.3, 1e-5, 2.0
 
 def _filled_catch(problem: Problem) -> np.ndarray:
     """(years to T, fleets, A), with each age's geometric mean in its gaps."""
-    fisheries, ages = [own for own in problem.fleets if not own.kind], problem.stock.ages
+    fisheries, ages = [fleet for fleet in problem.fleets if not fleet.kind], problem.stock.ages
     catch = np.zeros((problem.n_years, len(fisheries), len(ages)))
     for number, fleet in enumerate(fisheries):
         values = fleet.values[: problem.n_years]
@@ -45,7 +46,7 @@ def _cohorts(catch: np.ndarray, m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def start_states(problem: Problem) -> np.ndarray:
-    """(rows, size)."""
+    """The states (rows, size) of a rough cohort analysis, with any biology as observed."""
     model, n_years, catch = problem.model, problem.n_years, _filled_catch(problem)
     shape, states = model.shape, np.zeros(model.prior_precision.shape)
     total = catch.sum(axis=1)
@@ -64,8 +65,10 @@ def start_states(problem: Problem) -> np.ndarray:
 
 def _add_means(theta: np.ndarray, keys: np.ndarray, values: np.ndarray, used: np.ndarray) -> None:
     """Add to each parameter the mean of the values that have its key."""
-    keys, values, used = (own.ravel() for own in np.broadcast_arrays(keys, values, used))
-    sums, counts = (np.bincount(keys, own, len(theta) + 1)[1:] for own in (values * used, used))
+    keys, values, used = (part.ravel() for part in np.broadcast_arrays(keys, values, used))
+    sums, counts = (
+        np.bincount(keys, weights, len(theta) + 1)[1:] for weights in (values * used, used)
+    )
     theta += sums / np.maximum(counts, 1)
 
 

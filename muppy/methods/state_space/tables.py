@@ -16,12 +16,10 @@ from muppy.methods.state_space.equations.observations import (
     whitened,
 )
 from muppy.methods.state_space.equations.states import Population
-from muppy.methods.state_space.parameters import natural
 from muppy.methods.state_space.problem import Problem
 from muppy.model.population import MeanF, biomass, landings, mean_f, spawning_biomass
-from muppy.numerics.curvature import ESTIMATED, UNUSED
 from muppy.settings.assessment import Settings
-from muppy.tables import Columns, stacked, where
+from muppy.tables import Columns, stacked
 
 
 def fleet_rows(problem: Problem, **values: np.ndarray) -> Columns:
@@ -36,7 +34,7 @@ def fleet_rows(problem: Problem, **values: np.ndarray) -> Columns:
                 years,
                 np.array(fleet.ages),
                 used[:, span],
-                **{name: own[:, span] for name, own in values.items()},
+                **{name: table[:, span] for name, table in values.items()},
             )
             for fleet, span in zip(problem.fleets, spans(problem.fleets), strict=True)
         ]
@@ -52,25 +50,6 @@ def residual_table(problem: Problem, states: np.ndarray, theta: np.ndarray) -> C
     return fleet_rows(
         problem, predicted=np.exp(mean), residual=residual, sigma=sigma, decorrelated=white
     )
-
-
-def parameter_table(
-    problem: Problem, theta: np.ndarray, covariance: np.ndarray, status: np.ndarray
-) -> Columns:
-    """The estimated parameters on the natural scale, with errors by the delta method."""
-    layout, step = problem.layout, 1e-6
-    above, below = (natural(layout.names, theta + own) for own in (step, -step))
-    error = np.where(status == ESTIMATED, np.sqrt(covariance.diagonal()), np.nan)
-    table = {
-        "name": np.array(layout.names),
-        "estimate": natural(layout.names, theta),
-        "std_error": error * (above - below) / (2 * step),
-        "lower": natural(layout.names, layout.lower),
-        "upper": natural(layout.names, layout.upper),
-        "at_bound": np.char.endswith(status, "bound"),
-        "status": status,
-    }
-    return where(table, status != UNUSED)
 
 
 def fbar_of(settings: Settings) -> MeanF:
@@ -112,9 +91,9 @@ def state_tables(
     years = problem.settings.years.first + np.arange(problem.n_observed)
     by_year: Columns = {"year": years}
     by_age: Columns = {"year": years.repeat(len(ages)), "age": np.tile(ages, len(years))}
-    for name, own in with_cvs(quantities, fit).items():
-        table = by_year if own.value.ndim == 1 else by_age
-        table[name], table[f"{name}_cv"] = (part[: len(years)].ravel() for part in own[:2])
+    for name, quantity in with_cvs(quantities, fit).items():
+        table = by_year if quantity.value.ndim == 1 else by_age
+        table[name], table[f"{name}_cv"] = (part[: len(years)].ravel() for part in quantity[:2])
     return {
         "states": OwnTable("States", by_age, is_shown=False),
         "state_summary": OwnTable("Sums of the states", by_year, is_shown=False),
@@ -123,12 +102,12 @@ def state_tables(
 
 def catchabilities(problem: Problem, states: np.ndarray, theta: np.ndarray) -> dict[str, Columns]:
     """Index / N at the geometric mean of N, which is q itself without a power."""
-    seen, own, found = problem.model.seen, keyed(theta), {}
+    seen, by_key, found = problem.model.seen, keyed(theta), {}
     for fleet, span in zip(problem.fleets, spans(problem.fleets), strict=True):
         if fleet.kind == "at_age":
-            ages, power = np.array(fleet.ages), np.exp(own[seen.power_keys[span]])
+            ages, power = np.array(fleet.ages), np.exp(by_key[seen.power_keys[span]])
             log_n = states[: problem.n_observed, ages - problem.stock.ages[0]].mean(axis=0)
-            q = np.exp(own[seen.q_keys[span]] + (power - 1) * log_n)
+            q = np.exp(by_key[seen.q_keys[span]] + (power - 1) * log_n)
             found[fleet.name] = {"age": ages, "q": q, "power": power}
     return found
 
@@ -159,7 +138,7 @@ def expected(
 def expected_index(
     problem: Problem, theta: np.ndarray, survey: str, stock: Population
 ) -> np.ndarray:
-    """(years, its ages)."""
+    """A survey's predicted index (years, its ages) for any stock."""
     number = [fleet.source for fleet in problem.fleets].index(f"survey {survey}")
     return np.exp(expected(problem, theta, stock)[0][:, spans(problem.fleets)[number]])
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from muppy.estimate import Directions, OwnTable, residual_rows
-from muppy.methods.states import StateEstimate
+from muppy.methods.likelihood.states import StateEstimate
 from muppy.methods.tables import vector_of
 from muppy.methods.tsa.equations.model import State, index_of, on_all_ages, parts
 from muppy.methods.tsa.objective import Point, point_at
@@ -18,9 +18,9 @@ from muppy.numerics.curvature import (
     ESTIMATED,
     UNUSED,
     error_directions,
-    parameter_table,
 )
 from muppy.numerics.kalman import smoother_directions
+from muppy.numerics.layout import Layout
 from muppy.tables import Columns, stacked
 
 
@@ -30,8 +30,12 @@ class TsaFit(StateEstimate):
 
     setup: Setup
 
+    @property
+    def layout(self) -> Layout:
+        return self.setup.layout
+
     def state(self, vectors: np.ndarray) -> State:
-        """Their parts."""
+        """The states in these vectors, split into log N, F, the lasting parts and the drifts."""
         return parts(self.states_in(vectors), self.setup.model)
 
     @cached_property
@@ -44,7 +48,7 @@ class TsaFit(StateEstimate):
         model = self.setup.model
         _, _, *seen = self.setup.by_source(model.seen[self.n_fitted]).values()
         pairs = zip(model.indices, seen, strict=True)
-        return any(index.kind == "at_age" and index.ages[0] @ own for index, own in pairs)
+        return any(index.kind == "at_age" and index.ages[0] @ cells for index, cells in pairs)
 
     def table_vectors(self, vectors: np.ndarray) -> np.ndarray:
         """The recruits of year T are left to the forecast's curve, unless a survey saw them."""
@@ -55,29 +59,30 @@ class TsaFit(StateEstimate):
         return vector_of(numbers, on_all_ages(state)[..., :-1, :] * is_open)
 
     def history(self, vectors: np.ndarray) -> History:
-        """As for any tables of N and F."""
         return self.as_tables.history(self.table_vectors(vectors))
 
     def account(self) -> list[str]:
-        """Whether it converged."""
         return [f"{self.convergence()} and {len(self.setup.model.prior_mean)} states a year."]
 
     @cached_property
     def _directions(self) -> Directions:
         n_years, of_theta = self.setup.n_years, error_directions(self.covariance)
-        own = smoother_directions(self.point.found, n_years)
-        slopes = self.point.slopes()[0][:, :n_years].reshape(len(self.theta), -1)
+        of_states = smoother_directions(self.point.found, n_years)
+        jacobian = self.point.slopes()[0][:, :n_years].reshape(len(self.theta), -1)
         return Directions(
             np.block(
                 [
-                    [own.reshape(len(own), -1), np.zeros((len(own), len(self.theta)))],
-                    [of_theta @ slopes, of_theta],
+                    [
+                        of_states.reshape(len(of_states), -1),
+                        np.zeros((len(of_states), len(self.theta))),
+                    ],
+                    [of_theta @ jacobian, of_theta],
                 ]
             )
         )
 
     def uncertainty(self) -> Directions | None:
-        """The smoother's covariance plus DVD′, where D is the states' slopes in θ, and V is θ's."""
+        """The smoother's covariance plus DVD′, with the states' Jacobian D in θ, and θ's V."""
         return self._directions if self.converged else None
 
     def residuals(self) -> Columns:
@@ -107,15 +112,11 @@ class TsaFit(StateEstimate):
                 ]
             )
 
-    def parameters(self) -> Columns:
-        """Those that are estimated."""
-        return parameter_table(self.setup.layout, self.theta, self.covariance, self.status)
-
     def components(self) -> dict[str, float]:
         """½ vᵀS⁻¹v by source. The rest is ½ log det S, and the cost of holding any biomass."""
         whitened = list(self.setup.by_source(self.point.found.whitened).items())
         of_data = whitened[: 2 + len(self.settings.surveys)]
-        squares = {name: float((own**2).sum() / 2) for name, own in of_data}
+        squares = {name: float((errors**2).sum() / 2) for name, errors in of_data}
         return squares | {"rest": self.objective - sum(squares.values())}
 
     def own_tables(self) -> dict[str, OwnTable]:
@@ -127,7 +128,7 @@ class TsaFit(StateEstimate):
         columns = {
             "year": self.settings.years.first + np.arange(self.setup.n_years),
             "level": np.exp(state.lasting[:, 0]),
-            **{f"u{k}": own for k, own in enumerate(state.lasting.T) if k},
+            **{f"u{k}": part for k, part in enumerate(state.lasting.T) if k},
             **dict(zip(owners, np.exp(state.drifts.T), strict=True)),
         }
         line = "The level is e^Y, and a drift is the factor on q since the survey's first year."
@@ -160,7 +161,6 @@ class TsaFit(StateEstimate):
         return np.asarray(stock * q[np.minimum(np.arange(len(stock)), len(q) - 1)])
 
     def index_offset(self, survey: str) -> np.ndarray:
-        """ε by age."""
         return self.setup.by_source(self.setup.model.years.epsilon[0])[f"survey {survey}"]
 
     def observations_digest(self) -> bytes | None:
@@ -173,7 +173,6 @@ class TsaFit(StateEstimate):
 def fit_at(
     setup: Setup, states: np.ndarray, theta: np.ndarray, covariance: np.ndarray, status: np.ndarray
 ) -> TsaFit:
-    """The fit with these estimates."""
     return TsaFit(
         settings=setup.settings,
         stock=setup.stock,

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from muppy.methods.cohort_steps import exact_f, pope_f
 from muppy.methods.xsa.tuning import Tuning
 
 LINEAR_PASSES = 5  # the first passes have no power model
@@ -48,18 +49,6 @@ class Pass(NamedTuple):
         return abs(np.log(self.survivors / self.start)).max(axis=-1)
 
 
-def _exact_f(ratio: np.ndarray, m: np.ndarray, f: np.ndarray) -> np.ndarray:
-    """The F that solves C/N′ = (e^Z − 1)·F/Z, by Newton's method from Pope's F."""
-    for _ in range(50):
-        z = np.maximum(f + m, 1e-100)
-        growth = np.expm1(z) / z
-        step = (growth * f - ratio) / (growth + f * (np.exp(z) - growth) / z)
-        f = f - step
-        if not (abs(step) > 1e-8).any():  # the error is now the square of that
-            break
-    return f
-
-
 def back_calculated(tuning: Tuning, survivors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """N = N′e^M + Ce^(M/2) and F = ln(N/N′) − M, with N′ the cohort a year later."""
     n_years, n_ages = tuning.catch.shape
@@ -67,9 +56,7 @@ def back_calculated(tuning: Tuning, survivors: np.ndarray) -> tuple[np.ndarray, 
     numbers, f, later = np.empty(shape), np.empty(shape), survivors[..., :n_years]
     for older, age in enumerate(reversed(range(n_ages))):
         m, ratio = tuning.m[:, age], tuning.catch[:, age] / later
-        f[age] = np.log1p(ratio * np.exp(-m / 2))  # exactly 0 without a catch
-        if tuning.control.exact:
-            f[age] = _exact_f(ratio, m, f[age])
+        f[age] = exact_f(ratio, m) if tuning.control.exact else pope_f(ratio, m)
         numbers[age] = later * np.exp(f[age] + m)
         last = survivors[..., n_years + older : n_years + older + 1]
         later = np.concatenate([numbers[age][..., 1:], last], axis=-1)
@@ -84,9 +71,9 @@ def _calibrated(tuning: Tuning, n: np.ndarray, u: np.ndarray, with_power: bool) 
     def total(values: np.ndarray) -> np.ndarray:
         return np.add.reduceat(taper * values, starts, axis=-1)
 
-    places = {(own.fleet, own.age): place for place, own in enumerate(tuning.series)}
-    lender = [places[own.fleet, own.q_age] for own in tuning.series]
-    has_power = np.array([own.has_power and with_power for own in tuning.series])
+    places = {(line.fleet, line.age): place for place, line in enumerate(tuning.series)}
+    lender = [places[line.fleet, line.q_age] for line in tuning.series]
+    has_power = np.array([line.has_power and with_power for line in tuning.series])
     count = total(np.ones(len(series)))
     mean_n, mean_u = total(n) / count, total(u) / count
     slope, leverage = np.ones(mean_n.shape), 1 / count[series]
@@ -111,7 +98,9 @@ def shrinkage_f(tuning: Tuning, f: np.ndarray) -> np.ndarray:
     given = tuning.control.f_shrinkage
     younger = f[..., -given.ages - 1 : -1]
     earlier = np.swapaxes(f[..., -given.years - 1 : -1, -2::-1], -1, -2)
-    means = [own.sum(axis=-1) / np.maximum((own > 0).sum(axis=-1), 1) for own in (younger, earlier)]
+    means = [
+        rates.sum(axis=-1) / np.maximum((rates > 0).sum(axis=-1), 1) for rates in (younger, earlier)
+    ]
     return np.concatenate(means, axis=-1)
 
 
@@ -164,9 +153,9 @@ def one_pass(tuning: Tuning, start: np.ndarray, number: int) -> Pass:
     means = _f_shrinkage(tuning, f), _population_shrinkage(tuning, numbers)
     cohorts = np.eye(start.shape[-1])[seen.cohort]
     total = (weight * fleets.log_survivors) @ cohorts + sum(
-        own.weight * own.log_survivors for own in means
+        votes.weight * votes.log_survivors for votes in means
     )
-    survivors = np.exp(total / (weight @ cohorts + sum(own.weight for own in means)))
+    survivors = np.exp(total / (weight @ cohorts + sum(votes.weight for votes in means)))
     return Pass(number, start, numbers, f, calibration, fleets, *means, survivors)
 
 

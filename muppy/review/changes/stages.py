@@ -33,25 +33,15 @@ def stage(update: Update, forecast: Columns, known: Collection[str]) -> Run:
         catch=tables["catch"],
         reported_landings=tables["landings"][:, 0],
         biology=biology,
-        oldest_numbers=tables.get("oldest_numbers", stock.oldest_numbers),
-        oldest_f=tables.get("oldest_f", stock.oldest_f),
+        method_tables={
+            name: _in_shape_of(table, tables.get(name, table))
+            for name, table in stock.method_tables.items()
+        },
         surveys={name: _survey(update, name, tables, known) for name in stock.surveys},
     )
-    if stock.given and "numbers" in tables:
-        given = stock.given._replace(numbers=tables["numbers"], f=tables["fishing_mortality"])
-        mixed = replace(mixed, given=given)
-    if "vpa.oldest_f" in tables:
-        mixed = replace(mixed, assumed_f=tables["vpa.oldest_f"][:, 0])
     if stock.split:
         revised = {name: tables[name] for name in stock.split._fields if name in tables}
         mixed = replace(mixed, split=stock.split._replace(**revised))
-    if stock.further:
-        method = update.new.settings.method
-        further = {
-            key: np.broadcast_to(tables.get(f"{method}.{key}", own), own.shape)
-            for key, own in stock.further.items()
-        }
-        mixed = replace(mixed, further=further)
     if "new_surveys" not in known and stock.tags:
         mixed = replace(mixed, tags=update.old.stock.tags or stock.tags)
     if "new_weights" not in known:
@@ -61,6 +51,11 @@ def stage(update: Update, forecast: Columns, known: Collection[str]) -> Run:
         later = stock.years > update.old.settings.years.last
         landings[later] = forecast["catch"][stock.years[later] - forecast["year"][0]]
     return Run(_settings(update, forecast, known), replace(mixed, landings=landings))
+
+
+def _in_shape_of(table: np.ndarray, compared: np.ndarray) -> np.ndarray:
+    """A table without ages is compared as one column."""
+    return compared.ravel() if table.ndim == 1 else np.broadcast_to(compared, table.shape)
 
 
 def _settings(update: Update, forecast: Columns, known: Collection[str]) -> Settings:
@@ -82,18 +77,18 @@ def _survey(
     update: Update, name: str, tables: dict[str, np.ndarray], known: Collection[str]
 ) -> SurveyData:
     survey, first = update.new.stock.surveys[name], update.new.settings.years.first
-    own: dict[str, Any] = {
+    fields: dict[str, Any] = {
         field: tables.get(f"surveys.{name}{ending}", getattr(survey, field))
         for field, ending in SURVEY_TABLES.items()
     }
     years = first + np.arange(len(survey.values))
     last = years[-1] if "new_surveys" in known else update.last_survey_year(name)
-    own["values"] = np.where(years[:, None] > last, np.nan, own["values"])
-    with_data = years[~np.isnan(own["values"]).all(axis=1)]  # a revision may have cut the series
+    fields["values"] = np.where(years[:, None] > last, np.nan, fields["values"])
+    with_data = years[~np.isnan(fields["values"]).all(axis=1)]  # a revision may have cut the series
     return survey._replace(
         first_year=int(with_data.min(initial=survey.first_year)),
         last_year=int(with_data.max(initial=min(survey.last_year, last))),
-        **own,
+        **fields,
     )
 
 
@@ -132,7 +127,8 @@ def _landings(mixed: Stock, run: Run) -> np.ndarray:
     """This year's landings, moved as the sum of products is by another catch or other weights."""
     actual, fished = run.stock, np.isin(mixed.ages, run.settings.ages.fished)
     products, actual_products = (
-        biomass(np.nan_to_num(own.catch), own.biology.catch_weights) for own in (mixed, actual)
+        biomass(np.nan_to_num(stock.catch), stock.biology.catch_weights)
+        for stock in (mixed, actual)
     )
     scale = np.divide(
         actual.landings, actual_products, out=np.ones(len(products)), where=actual_products > 0
@@ -146,19 +142,19 @@ def is_same(one: Run, other: Run, last_year: int) -> bool:
 
     def fitted(run: Run) -> list[np.ndarray]:
         stock = run.stock
-        fits_landings = any(own.kind == "landings" for own in run.settings.surveys.values())
+        fits_landings = any(survey.kind == "landings" for survey in run.settings.surveys.values())
         tables = [
             stock.catch,
             stock.landings,
-            stock.oldest_numbers,
-            stock.oldest_f,
-            stock.assumed_f,
-            *(stock.given[:2] if stock.given else ()),
             *stock.biology_to(last_year, run.settings.forecast.biology_years),
             *(stock.tags or ()),
             *(stock.split if stock.split and fits_landings else ()),
-            *(stock.further or {}).values(),
-            *(getattr(own, field) for own in stock.surveys.values() for field in SURVEY_TABLES),
+            *stock.method_tables.values(),
+            *(
+                getattr(survey, field)
+                for survey in stock.surveys.values()
+                for field in SURVEY_TABLES
+            ),
         ]
         return [table for table in tables if table is not None]
 
