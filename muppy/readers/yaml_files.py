@@ -1,4 +1,4 @@
-"""YAML settings, with `extends:` and `--set`.
+"""Settings from a YAML file or a Python mapping, with `extends` and `--set`.
 
 Values are built from the parser's events and never by a loader. So no tag can run code, each
 key keeps its line, and the limits act before a crafted file costs anything.
@@ -6,20 +6,26 @@ key keeps its line, and the limits act before a crafted file costs anything.
 
 import os
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeAlias
 
 import yaml
 
 from muppy import limits
 from muppy.errors import InputError, Key, place
 from muppy.readers.frames import frame_sheet, is_frame, source_of
-from muppy.readers.overrides import Override
+from muppy.readers.overrides import Override, options_of
 from muppy.readers.text import read_text
 from muppy.schema.base import Source
 from muppy.settings.document import Document, Origin, existing
+
+SETTINGS_MAPPING = "the settings mapping"
+"""What messages say in place of a file and line, of settings that were given from Python."""
+
+DocumentReader: TypeAlias = Callable[[Path, tuple[Path, ...]], Document]
+"""Reads the file that `extends` names, given the files that extend it."""
 
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
@@ -129,11 +135,18 @@ def _scalar(text: str) -> Any:
 
 
 def read_yaml(
-    path: Path,
-    read_document: Callable[[Path, tuple[Path, ...]], Document],
-    extended_by: tuple[Path, ...] = (),
+    path: Path, read_document: DocumentReader, extended_by: tuple[Path, ...] = ()
 ) -> Document:
-    """A settings file on top of the one that it extends, which `read_document` reads."""
+    """Read a settings file, on top of the one that it extends.
+
+    Args:
+        path: The YAML file.
+        read_document: Reads the file that it extends, which may be of another format.
+        extended_by: The files that extend this one, by which a loop is found.
+
+    Raises:
+        InputError: If the file is not plain YAML within the limits, or `extends` is at fault.
+    """
     builder = _Builder(read_text(path, limits.SETTINGS_BYTES), str(path), path.parent)
     values = builder.document()
     if not isinstance(values, dict):
@@ -141,13 +154,38 @@ def read_yaml(
     parent = values.pop("extends", None)
     origins = builder.origins | {(): Origin(str(path), path.parent)}
     document = Document(values, origins, [path], layers=[dict(values)])
+    return _extending(document, parent, read_document, (*extended_by, path.resolve()))
+
+
+def read_mapping(mapping: Mapping[str, Any], read_document: DocumentReader) -> Document:
+    """Read settings that are given from Python, as if they were a file in the working folder.
+
+    Args:
+        mapping: Values by dotted or nested keys, as `overrides` takes them. It is not altered.
+        read_document: Reads the file that its key `extends` names, if any.
+
+    Returns:
+        Settings whose messages name the settings mapping as their place.
+
+    Raises:
+        InputError: If a key or a value cannot be a setting's, or `extends` is at fault.
+    """
+    empty = Document({}, {(): Origin(SETTINGS_MAPPING, Path())})
+    start = _extending(empty, mapping.get("extends"), read_document, ())
+    return with_mapping(start, {key: value for key, value in mapping.items() if key != "extends"})
+
+
+def _extending(
+    document: Document, parent: object, read_document: DocumentReader, chain: tuple[Path, ...]
+) -> Document:
+    """The document on top of the file that its `extends` names."""
     if parent is None:
         return document
-    where, chain = document.origin(("extends",)).place, (*extended_by, path.resolve())
-    if not isinstance(parent, str):
+    where, folder = document.origin(("extends",))
+    if not isinstance(parent, str | os.PathLike):
         raise InputError(f"{where}: extends: expected one file name.")
     with document.locating():
-        target = existing(path.parent, parent, ("extends",))
+        target = existing(folder, os.fspath(parent), ("extends",))
     if target.resolve() in chain or len(chain) > limits.EXTENDS_DEPTH:
         names = " -> ".join(file.name for file in (*chain, target))
         raise InputError(f"{where}: extends: a loop, or too long a chain ({names}). Remove a link.")
@@ -155,7 +193,15 @@ def read_yaml(
 
 
 def source_named(name: object, argument: str = "table") -> Source:
-    """A job's table: a file, "{file: ..., sheet: ...}" as in settings, or a frame."""
+    """A job's table: a file, "{file: ..., sheet: ...}" as in settings, or a frame.
+
+    Args:
+        name: What the user gave.
+        argument: The job's name for that argument, which messages use.
+
+    Raises:
+        InputError: If it is none of these.
+    """
     if is_frame(name):
         return source_of(frame_sheet(name, argument))
     if not isinstance(name, str | os.PathLike):
@@ -169,30 +215,61 @@ def source_named(name: object, argument: str = "table") -> Source:
     return Document(values, {(): Origin(text, Path())}).resolve(Source)
 
 
+def with_mapping(document: Document, mapping: Mapping[str, Any]) -> Document:
+    """Lay a settings mapping over a document, as a file is laid over the one that it extends.
+
+    Raises:
+        InputError: If a key or a value cannot be a setting's.
+    """
+    return with_overrides(document, options_of(mapping, SETTINGS_MAPPING))
+
+
 def with_overrides(document: Document, overrides: Sequence[str]) -> Document:
-    """The document after `key.path=value` changes; file names in them count from here."""
-    written: dict[Any, Any] = {}
+    """Lay changes over a document, each over those before it.
+
+    Args:
+        document: The settings so far. They are not altered.
+        overrides: Each "key.path=value". File names in them count from the working folder.
+
+    Returns:
+        The document with one more layer. It is one for all the changes, so that their order has
+        no say in what is warned of.
+
+    Raises:
+        InputError: If a change lacks its key or its "=", or its value is not plain YAML.
+    """
+    layer: dict[Any, Any] = {}
     for override in overrides:
-        name, equals, text = override.partition("=")
-        key: Key = ()
-        for part in name.strip().split("."):
-            key = (*key, _key(part, key))
-        if not equals or "" in key:
-            raise InputError(f"--set {override}: expected key.path=value.")
-        builder = _Builder(text, f"--set {override}", Path(), numbered=False)
-        value = builder.document(key)
-        for step in reversed(key):
-            value = {step: value}
-        origin, names = Origin(builder.name, Path()), tuple(map(str, key))
-        origins: dict[Key, Origin] = {
-            names[:n]: origin for n in range(1, len(key)) if names[:n] not in document.origins
-        }
-        origins |= {names: origin} | builder.origins
-        frames = override.frames if isinstance(override, Override) else {}
-        document = document.overlay(Document(value, origins, frames=frames))
-        written = _joined(written, value)
-    # The options are one layer, so that their order has no say in what is warned of.
-    return replace(document, layers=[*document.layers, written])
+        change = _change(override, document)
+        document, layer = document.overlay(change), _joined(layer, change.values)
+    return replace(document, layers=[*document.layers, layer])
+
+
+def _change(override: str, document: Document) -> Document:
+    """One "key.path=value" as a document to lay over the given one."""
+    name, equals, text = override.partition("=")
+    mapping, frames = (
+        (override.place, override.frames) if isinstance(override, Override) else ("", {})
+    )
+    origin = Origin(mapping or f"--set {override}", Path())
+    key: Key = ()
+    for part in name.strip().split("."):
+        key = (*key, _key(part, key))
+    if mapping and "" in key:
+        raise InputError(f"{mapping}: the key '{name}' has an empty part. Check its dots.")
+    if not equals or "" in key:
+        raise InputError(f"{origin.place}: expected key.path=value.")
+    where = f"{mapping}: {name}" if mapping else origin.place
+    builder = _Builder(text, where, Path(), numbered=False)
+    value = builder.document(key)
+    for step in reversed(key):
+        value = {step: value}
+    names = tuple(map(str, key))
+    sections = [names[:n] for n in range(1, len(names))]
+    if not mapping:  # unlike a file or a mapping, `--set` leaves a section's place as it was
+        sections = [section for section in sections if section not in document.origins]
+    origins = dict.fromkeys([*sections, names, *builder.origins], origin)
+    return Document(value, origins, frames=frames)
 
 
 def _joined(old: Any, new: Any) -> Any:
