@@ -64,6 +64,11 @@ def is_data(row: Row) -> bool:
     return not row.is_comment and 2 * sum(map(looks_numeric, cells)) > len(cells)
 
 
+def words_of(row: Row) -> str:
+    """A row as one text."""
+    return " ".join(filter(None, row.cells))
+
+
 def read_sheet(
     path: Path, sheet: str | None = None, distinct: bool = False, most: int | None = None
 ) -> Sheet:

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from itertools import takewhile
 
 from muppy.errors import InputError, place
-from muppy.readers.cells import WHITESPACE, Row, Sheet, is_data
+from muppy.readers.cells import WHITESPACE, Row, Sheet, is_data, words_of
 from muppy.readers.effort import is_effort
-from muppy.readers.margins import is_row_of_units, without_footnotes, words_of
+from muppy.readers.footnotes import without_footnotes
 from muppy.readers.table import AGE, YEAR, Names, matches, trimmed
 from muppy.readers.totals import is_summary
+from muppy.readers.units import is_row_of_units
 from muppy.settings.problems import refuse_each
 
 QUANTITIES: Names = {

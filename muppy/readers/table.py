@@ -10,18 +10,11 @@ from typing import NoReturn
 import numpy as np
 
 from muppy.errors import InputError, place
-from muppy.readers.cells import MOST_ROWS, WHITESPACE, Row, Sheet, is_data, read_sheet
+from muppy.readers.cells import MOST_ROWS, WHITESPACE, Row, Sheet, is_data, read_sheet, words_of
+from muppy.readers.footnotes import left_out, without_footnotes, without_marks
 from muppy.readers.ledger import Action, Entry, Remark
-from muppy.readers.margins import (
-    is_row_of_units,
-    left_out,
-    unit_named,
-    units_within,
-    without_footnotes,
-    without_marks,
-    words_of,
-)
 from muppy.readers.numbers import NumberStyle, looks_numeric
+from muppy.readers.units import is_row_of_units, unit_named, units_within
 from muppy.schema.base import Source
 from muppy.settings.problems import Problems, refuse_each
 

@@ -10,8 +10,8 @@ from muppy.errors import place, some
 from muppy.notices import Code, Notice
 from muppy.readers.cells import Row
 from muppy.readers.ledger import Action, Entry, Remark
-from muppy.readers.margins import units_within
 from muppy.readers.table import Table, normalised
+from muppy.readers.units import units_within
 
 _TOTAL = re.compile(
     r"(grand|sub)?(tot|totals?|totalt|totaal|totale|totaux|sum|sums|summa|summe|suma|somme|all|alle"

@@ -9,7 +9,7 @@ from muppy import limits
 from muppy.errors import InputError, place, some
 from muppy.formats.lowestoft.files import LowestoftFile
 from muppy.formats.lowestoft.flxsa_control import is_control
-from muppy.formats.lowestoft.names import SamName, sam_names
+from muppy.formats.lowestoft.sam_names import SamName, sam_names
 from muppy.notices import Code
 from muppy.readers.log import Log
 from muppy.readers.text import read_text

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from muppy.formats.converted import Converted
+from muppy.formats.lowestoft.method_settings import STARTS, Start
 from muppy.formats.lowestoft.starting_settings import NOTES, starting_settings
-from muppy.formats.lowestoft.starts import STARTS, Start
 from muppy.formats.lowestoft.stock import LowestoftStock
 from muppy.formats.muppet.to_yaml import safe_name
 from muppy.notices import Code
