@@ -58,10 +58,14 @@ def test_file_names_count_from_where_they_are_written(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("landings.csv").touch()
     Path("base.yaml").write_text(f"extends: {SAITHE}")
-    mapping = {"extends": "base.yaml", "data.landings": "landings.csv", "data.catch.decimal": "."}
+    mapping = {
+        "extends": "base.yaml",
+        "data.landings": "landings.csv",
+        "data.forecast.decimal": ".",
+    }
     data = document_of(mapping).resolve(Settings).data
     assert data.landings.file == "landings.csv"
-    assert (Path(data.catch.file).parents[2], data.catch.decimal) == (CONFIGS / "..", ".")
+    assert (Path(data.forecast.file).parents[2], data.forecast.decimal) == (CONFIGS / "..", ".")
 
 
 def test_overrides_are_a_layer_above_it():
