@@ -145,7 +145,7 @@ def cell(table: str, *place: int) -> str:
 
 def restored(texts: Iterable[str], details: Iterable[dict[str, Any]] = ()) -> list[Notice]:
     """Stored warnings, with the codes that were stored beside them."""
-    known = {own["text"]: own for own in details if own["code"] in set(Code)}
+    known = {detail["text"]: detail for detail in details if detail["code"] in set(Code)}
     return [
         Notice(Code(known[text]["code"]), text, known[text]["subject"])
         if text in known

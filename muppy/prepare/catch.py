@@ -63,22 +63,22 @@ def _cell_catches(
     whole_year = _aged_counts(aged, groups, ages)
     for cell in np.unique(landed["cell"]):
         tonnes = landed["landings"][landed["cell"] == cell].sum()
-        own, own_aged = (where(fish, fish["cell"] == cell) for fish in (measured, aged))
-        fish = own if len(own["count"]) else measured
+        cell_measured, cell_aged = (where(fish, fish["cell"] == cell) for fish in (measured, aged))
+        fish = cell_measured if len(cell_measured["count"]) else measured
         group = np.searchsorted(groups, fish["group"])
         numbers, grams = (
             np.bincount(group, fish["count"] * each, len(groups)) for each in (1, fish["grams"])
         )
-        own_counts = _aged_counts(own_aged, groups, ages)
-        key = age_length_key(own_counts + method.borrow * whole_year, groups)
+        cell_counts = _aged_counts(cell_aged, groups, ages)
+        key = age_length_key(cell_counts + method.borrow * whole_year, groups)
         shares = grams / grams.sum()
         facts = {
             "year": landed["year"][0],
             "cell": str(cell),
             "landings": tonnes,
-            "measured": own["count"].sum(),
-            "aged": own_aged["count"].sum(),
-            "tonnes_on_borrowed_ages": tonnes * shares[~own_counts.any(axis=1)].sum(),
+            "measured": cell_measured["count"].sum(),
+            "aged": cell_aged["count"].sum(),
+            "tonnes_on_borrowed_ages": tonnes * shares[~cell_counts.any(axis=1)].sum(),
             "tonnes_on_nearest_length": tonnes * shares[~whole_year.any(axis=1)].sum(),
         }
         raised = numbers * tonnes * _GRAMS_PER_TONNE / grams.sum()
@@ -90,8 +90,8 @@ def _mean_weights(numbers: np.ndarray, tonnes: np.ndarray) -> np.ndarray:
     caught = numbers.sum(axis=0) > 0
     means = tonnes.sum(axis=0)[caught] / numbers.sum(axis=0)[caught]
     usual = np.interp(np.arange(len(caught)), np.flatnonzero(caught), means)
-    own = tonnes / np.where(numbers > 0, numbers, 1)
-    return _GRAMS_PER_TONNE * np.where(numbers > 0, own, usual)
+    observed = tonnes / np.where(numbers > 0, numbers, 1)
+    return _GRAMS_PER_TONNE * np.where(numbers > 0, observed, usual)
 
 
 def _warnings(cells: Columns, mean_grams: float) -> Iterator[str]:
@@ -101,9 +101,12 @@ def _warnings(cells: Columns, mean_grams: float) -> Iterator[str]:
     }
     for text, chosen in cases.items():
         if chosen.any():
-            own = where(cells, chosen)
-            names = [f"{year} {cell}" for year, cell in zip(own["year"], own["cell"], strict=True)]
-            yield f"Cells with {own['landings'].sum():.8g} t have {text}: {some(names)}."
+            lacking = where(cells, chosen)
+            names = [
+                f"{year} {cell}"
+                for year, cell in zip(lacking["year"], lacking["cell"], strict=True)
+            ]
+            yield f"Cells with {lacking['landings'].sum():.8g} t have {text}: {some(names)}."
     if tonnes := cells["tonnes_on_nearest_length"].sum():
         yield (
             f"{tonnes:.1f} t are of lengths with no aged fish in their year, and take the ages of "
@@ -135,10 +138,10 @@ def catch_at_age(lengths: Samples, aged: Samples, landings: Samples, method: Met
     ages = range(int(in_use.min()), int(in_use.max()) + 1)
     by_year = []
     for year in years:
-        own_landed, own_measured, own_aged = (
+        year_landed, year_measured, year_aged = (
             where(rows, rows["year"] == year) for rows in (landed, measured, otoliths)
         )
-        by_year.append(list(_cell_catches(own_landed, own_measured, own_aged, ages, method)))
+        by_year.append(list(_cell_catches(year_landed, year_measured, year_aged, ages, method)))
     numbers = np.array([sum(cell.numbers for cell in cells) for cells in by_year])
     tonnes = np.array([sum(cell.tonnes for cell in cells) for cells in by_year])
     cells = from_rows(cell.facts for cells in by_year for cell in cells)

@@ -68,9 +68,9 @@ def stratified(
     """Σ area·mean, and its variance Σ area²·s²/n. A lone station has s equal to its value."""
     total, variance = np.zeros((2, values.shape[1]))
     for name in np.unique(strata):
-        own = areas[name] * values[strata == name]
-        total += own.mean(axis=0)
-        variance += own.var(axis=0, ddof=1) / len(own) if len(own) > 1 else own[0] ** 2
+        raised = areas[name] * values[strata == name]
+        total += raised.mean(axis=0)
+        variance += raised.var(axis=0, ddof=1) / len(raised) if len(raised) > 1 else raised[0] ** 2
     return total, variance
 
 

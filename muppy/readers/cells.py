@@ -54,8 +54,8 @@ class Sheet(NamedTuple):
 
     def cell_name(self, row: Row, column: int) -> str:
         """A cell as a spreadsheet names it."""
-        own = row.column if self.lines_across else column
-        return _cell_name(own + self.margin, self.line_of(row, column))
+        in_file = row.column if self.lines_across else column
+        return _cell_name(in_file + self.margin, self.line_of(row, column))
 
 
 def is_data(row: Row) -> bool:

@@ -59,7 +59,7 @@ def frame_sheet(frame: Any, given_as: str) -> Sheet:
             heading = _text(labels.name)
             if heading in header and columns[header.index(heading)].tolist() == labels.tolist():
                 continue  # as set_index(drop=False) leaves it
-        elif _are_years(labels) and not any(matches(own, "year", YEAR) for own in header):
+        elif _are_years(labels) and not any(matches(label, "year", YEAR) for label in header):
             heading = "year"
         else:
             continue
@@ -69,7 +69,7 @@ def frame_sheet(frame: Any, given_as: str) -> Sheet:
             f"{name}: no column or index is named, so years and ages cannot be told apart. Add a "
             "column 'year', or name the index with rename_axis('year') or rename_axis('age')."
         )
-    values = (np.where(own.isna(), "", own.astype(object)) for own in columns)
+    values = (np.where(column.isna(), "", column.astype(object)) for column in columns)
     return sheet_of(name, header, values)
 
 

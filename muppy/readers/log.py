@@ -37,7 +37,7 @@ class Log:
     def enter_remarks(self, remarks: Iterable[Remark]) -> None:
         """Add what was said of a file. Several tables may come from one, so each is added once."""
         for entry, warning in remarks:
-            if entry.values and all(entry[:5] != own[:5] for own in self.ledger):
+            if entry.values and all(entry[:5] != earlier[:5] for earlier in self.ledger):
                 self.ledger.append(entry)
             if warning and warning not in self.warnings:
                 self.warnings.append(warning)

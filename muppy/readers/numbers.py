@@ -53,8 +53,10 @@ class NumberStyle:
         marks: set[str] = set()
         # A point is in doubt only where it often marks thousands: between semicolons, and in
         # the text cells of a workbook, which has no delimiter.
-        doubts_points = delimiter in (";", "")
-        for cell in {cell for cell in cells if "," in cell or ("." in cell and doubts_points)}:
+        points_are_ambiguous = delimiter in (";", "")
+        for cell in {
+            cell for cell in cells if "," in cell or ("." in cell and points_are_ambiguous)
+        }:
             if _STORED.fullmatch(cell):
                 continue
             readings = [mark for mark in ".," if _convert(cell, mark) is not None]

@@ -190,13 +190,13 @@ def read_hauls(source: Source, factors: Sequence[str], with_total: bool) -> Samp
 
 def read_weights(source: Source, surveys: Sequence[Source]) -> tuple[AgeTable, list[AgeTable]]:
     """Catch weights; and the survey weights of that file, if it has them, and of the others."""
-    own = read_age_tables(source, ["catch_weights", "survey_weights"])
-    found = [own["survey_weights"]] if "survey_weights" in own else []
+    tables = read_age_tables(source, ["catch_weights", "survey_weights"])
+    found = [tables["survey_weights"]] if "survey_weights" in tables else []
     found += [read_age_tables(other, ["survey_weights"])["survey_weights"] for other in surveys]
     if not found:
         raise InputError(f"{source.file}: it has no survey weights. Name their file with --survey.")
-    for table in (own["catch_weights"], *found):
+    for table in (tables["catch_weights"], *found):
         table.require(table.values >= 0, NOT_NEGATIVE)
         if not table.has_ages:
             raise InputError(f"{table.file}: no column 'age'. Add one.")
-    return own["catch_weights"], found
+    return tables["catch_weights"], found

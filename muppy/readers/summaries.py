@@ -33,9 +33,11 @@ def _identify_muppets(table: Table, recruit_ages: tuple[int, int] | None) -> Non
     first, recruiting = recruit_ages or (0, 0)
     recruits = "N1st" if recruiting == first else f"N{recruiting}"
     table.positions.pop("recruitment", None)
-    own = {"recruitment": recruits, "catch": "CatchIn1000tons", "ref_biomass": "HCRrefbio"}
+    headers = {"recruitment": recruits, "catch": "CatchIn1000tons", "ref_biomass": "HCRrefbio"}
     table.positions |= {
-        name: table.header.index(header) for name, header in own.items() if header in table.header
+        name: table.header.index(header)
+        for name, header in headers.items()
+        if header in table.header
     }
 
 

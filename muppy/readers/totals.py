@@ -56,8 +56,8 @@ def _checked(
     table: Table, sums: Sequence[_Sum], quantity: str, cells: str
 ) -> tuple[str, Notice | None]:
     """How totals compare with their parts, each of which may be off by half its last digit."""
-    written = np.array([table.value(own.row, own.column) for own in sums])
-    part_step = _last_digit(np.concatenate([abs(own.parts) for own in sums]))
+    written = np.array([table.value(claim.row, claim.column) for claim in sums])
+    part_step = _last_digit(np.concatenate([abs(claim.parts) for claim in sums]))
     total_step, misses = _last_digit(written), []
     for (row, column, values), total in zip(sums, written, strict=True):
         parts = values[~np.isnan(values)]
@@ -107,11 +107,11 @@ def account_for_rows(
         if not any(is_total(row.cells[key]) for key in keys):
             n_others += len(columns)
             continue
-        own = np.ones(len(table), bool)
+        is_part = np.ones(len(table), bool)
         for key in keys:
             if row.cells[key] and not is_total(row.cells[key]):
-                own &= labels[key] == row.cells[key]
-        sums += [_Sum(row, n, values[n][own]) for n in columns if table.value(row, n) >= 0]
+                is_part &= labels[key] == row.cells[key]
+        sums += [_Sum(row, n, values[n][is_part]) for n in columns if table.value(row, n) >= 0]
     cells = "the columns" if table.sheet.lines_across else "the rows"
     _enter(table, f"{cells} of means", n_others, "as they only sum up other years or ages")
     if sums:

@@ -94,7 +94,7 @@ def test_a_plus_group_that_moves_twice(clean, padding):
 
     change_catch(clean, pool)
     groups = converted(clean, clean / "out")[0].settings.catch.plus_groups
-    assert [tuple(dict(own).values()) for own in groups] == [(5, 2001, 2005), (6, 2006, 2010)]
+    assert [tuple(dict(group).values()) for group in groups] == [(5, 2001, 2005), (6, 2006, 2010)]
 
 
 def test_old_fish_that_were_not_recorded_are_no_plus_group(clean):
@@ -139,7 +139,9 @@ def test_plus_groups_of_real_stocks_from_their_numbers_alone(tmp_path, case, exp
     folder = writable_copy(shared("sam-cases", case), tmp_path / "in")
     (folder / "model.cfg").unlink()
     problem, result = converted(folder, tmp_path / "out")
-    assert [name for name, own in problem.settings.surveys.items() if own.plus_group] == expected
+    assert [
+        name for name, survey in problem.settings.surveys.items() if survey.plus_group
+    ] == expected
     assert not problem.settings.catch.plus_groups
     assert codes(result).count("plus-group") == len(expected)
 

@@ -41,7 +41,7 @@ def write_stock(folder, stock, numbers, weight, landings, titles=("", "", "")):
     return fish @ grams / 1e6
 
 
-def doubts(warnings):
+def unit_warnings(warnings):
     return [notice for notice in warnings if notice.code == "unit-in-doubt"]
 
 
@@ -80,7 +80,7 @@ def test_no_combination_is_wrong_without_a_warning(tmp_path, stock):
         titles = [f"({word})" if said >> n & 1 else "" for n, word in enumerate(words)]
         tonnes, log = write_stock(tmp_path, stock, *units, titles), Log()
         is_right = np.allclose(read_lowestoft(tmp_path, {}, log).catch_tonnes, tonnes)
-        assert is_right or doubts(log.warnings), (units, titles)
+        assert is_right or unit_warnings(log.warnings), (units, titles)
         if (titles[0] and titles[1]) or (units[2] and titles[2]):
             assert is_right, (units, titles)
         if all(titles):
@@ -92,17 +92,17 @@ def test_a_title_is_overruled_aloud_and_set_settles_it(tmp_path):
     result = muppy.convert(tmp_path, out=tmp_path / "a")
     assert list(result.headline["catch_tonnes"].values()) == pytest.approx(tonnes)
     assert f"{tonnes[0]:,.0f}" in str(result)
-    (doubt,) = doubts(result.warnings)
-    assert "cw.dat says kg" in doubt
-    assert "--set units.weight=g" in doubt
+    (warning,) = unit_warnings(result.warnings)
+    assert "cw.dat says kg" in warning
+    assert "--set units.weight=g" in warning
     result = muppy.convert(tmp_path, out=tmp_path / "b", overrides=["units.weight=g"])
-    assert not doubts(result.warnings)
+    assert not unit_warnings(result.warnings)
     assert "overrules the title" in " ".join(result.headline["notes"])
 
 
 def test_set_wins_and_drives_the_rest(tmp_path):
     tonnes = write_stock(tmp_path, "herring", "millions", "kg", "kt")
-    assert doubts(muppy.convert(tmp_path, out=tmp_path / "a").warnings)
+    assert unit_warnings(muppy.convert(tmp_path, out=tmp_path / "a").warnings)
     result = muppy.convert(tmp_path, out=tmp_path / "b", overrides=["units.numbers=millions"])
     assert result.headline["units"] == {"numbers": "millions", "weight": "kg", "landings": "kt"}
     stock = problem_of(tmp_path / "b" / "settings.yaml").stock
@@ -119,7 +119,7 @@ def test_each_file_has_its_own_unit(tmp_path):
     write(tmp_path / "wedi.dat", "Discard weights (grams)", 23, np.full(4, 2000))
     write(tmp_path / "sw.dat", "Stock weights", 4, GROWTH * 10e3)
     (tmp_path / "cw.dat").rename(tmp_path / "wela.dat")
-    assert not doubts(muppy.convert(tmp_path, out=tmp_path / "out").warnings)
+    assert not unit_warnings(muppy.convert(tmp_path, out=tmp_path / "out").warnings)
     stock = problem_of(tmp_path / "out" / "settings.yaml").stock
     assert stock.landings == pytest.approx(tonnes / 1e3 + 8)
     assert stock.reported_landings == pytest.approx(stock.landings)

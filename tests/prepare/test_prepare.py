@@ -260,9 +260,9 @@ def test_a_maturity_table_is_never_empty(saved):
 
 def test_cpue_options_that_the_hauls_cannot_bear(saved):
     logbook = saved("hauls.csv", hauls()[0] | {"gear": np.full(6000, "trawl")})
-    thinned, idle = muppy.prepare_cpue(logbook, min_share=0.985, factors=["gear"]).warnings[-2:]
+    thinned, unused = muppy.prepare_cpue(logbook, min_share=0.985, factors=["gear"]).warnings[-2:]
     assert "--min-share leaves very few hauls" in thinned
-    assert "--factor gear has no effect" in idle
+    assert "--factor gear has no effect" in unused
 
 
 def test_length_groups_too_wide_for_a_key(saved):

@@ -258,7 +258,9 @@ def test_a_guessed_encoding_is_named(tmp_path):
         (tmp_path / "w.csv").write_bytes(table.encode("cp1252"))
         inputs = read_inputs(settings)
         assert sum("Windows-1252" in entry.why for entry in inputs.ledger) == 2
-        assert sum(own.code == "guessed-encoding" for own in inputs.stock.warnings) == n_warnings
+        assert (
+            sum(notice.code == "guessed-encoding" for notice in inputs.stock.warnings) == n_warnings
+        )
 
 
 def test_a_stray_byte_leaves_the_rest_as_utf_8(tmp_path):

@@ -61,7 +61,9 @@ def test_the_ledger_is_that_of_the_same_file(tmp_path):
     frame = wide().convert_dtypes()
     frame.loc[5, "7"] = pd.NA
     frame.to_csv(path := tmp_path / "catch.csv", index=False)
-    held, written = (muppy.check(SETTINGS, overrides={"data.catch": own}) for own in (frame, path))
+    held, written = (
+        muppy.check(SETTINGS, overrides={"data.catch": catch}) for catch in (frame, path)
+    )
     notes = [
         note.replace(str(path), "data frame 'data.catch'") for note in written.headline["notes"]
     ]
@@ -103,7 +105,9 @@ def test_a_run_from_frames_is_stored_whole(tmp_path):
 def test_samples_can_be_frames(tmp_path):
     fish = pd.DataFrame(samples.maturity_samples())
     fish.to_csv(path := tmp_path / "fish.csv", index=False)
-    held, written = (muppy.prepare_maturity(own, df=3).frame("maturity") for own in (fish, path))
+    held, written = (
+        muppy.prepare_maturity(given, df=3).frame("maturity") for given in (fish, path)
+    )
     pd.testing.assert_frame_equal(held, written)
     with pytest.raises(muppy.InputError, match="data frame 'fish': no column 'age'"):
         muppy.prepare_maturity(fish.drop(columns="age"), df=3)

@@ -59,7 +59,7 @@ def labels(inputs):
 
 
 def counted(ledger, table, *actions):
-    return sum(own.values for own in ledger if own.table == table and own.action in actions)
+    return sum(entry.values for entry in ledger if entry.table == table and entry.action in actions)
 
 
 CUTS = [
@@ -108,14 +108,14 @@ def test_a_value_moves_the_objective_unless_it_is_left_out(tmp_path, overrides, 
 
     data = tables()
     inputs, base = loaded(write(tmp_path, data), overrides)
-    unchanged, idle = value(data), []
+    unchanged, inert = value(data), []
     for axis in (0, 1):  # what is left out is whole years and whole ages
         lines = {key[axis] for key in data[name]}
         raised = [{k: v * (1 + (k[axis] == n)) for k, v in data[name].items()} for n in lines]
-        is_idle = [value(data | {name: table}) == unchanged for table in raised]
-        idle.append({n for n, own in zip(lines, is_idle, strict=True) if own})
-    n_idle = sum(year in idle[0] or age in idle[1] for year, age in data[name])
-    assert n_idle == counted(inputs.ledger, name, "left out")
+        is_inert = [value(data | {name: table}) == unchanged for table in raised]
+        inert.append({n for n, flag in zip(lines, is_inert, strict=True) if flag})
+    n_inert = sum(year in inert[0] or age in inert[1] for year, age in data[name])
+    assert n_inert == counted(inputs.ledger, name, "left out")
 
 
 @pytest.mark.parametrize(
@@ -124,11 +124,11 @@ def test_a_value_moves_the_objective_unless_it_is_left_out(tmp_path, overrides, 
 def test_the_rows_of_tags_add_up(likelihood):
     control = shared("muppet-cases", "mackerel", "GeoMean2Periods", "mackerel.dat.opt.final")
     inputs, problem = loaded(control, [f"tags.likelihood={likelihood}"])
-    tags, left_out = problem.model.tags, [own for own in inputs.ledger if own.table == "tags"]
+    tags, left_out = problem.model.tags, [entry for entry in inputs.ledger if entry.table == "tags"]
     fitted = (tags.exposure > 0) & (
         (tags.counted if tags.pools is None else tags.counted @ tags.pools) > 0
     )
-    in_rows = sum(own.values for own in left_out if own.cells.startswith("released"))
+    in_rows = sum(entry.values for entry in left_out if entry.cells.startswith("released"))
     assert 0 < in_rows == len(fitted) - fitted.sum()
 
 

@@ -26,9 +26,9 @@ def _added(caught: dict[str, np.ndarray], files: Mapping[str, AgeTable], log: Lo
     """The sum of the parts. It is unknown where a part that matters at that age is missing."""
     parts = np.array(list(caught.values()))
     total, is_lost = np.nansum(parts, axis=0), np.isnan(parts).all(axis=0)
-    for part, own in caught.items():
-        gaps = np.isnan(own) & ~np.isnan(parts).all(axis=0)
-        share = np.nansum(own, axis=0) / np.maximum((total * ~np.isnan(own)).sum(axis=0), 1e-300)
+    for part, fish in caught.items():
+        gaps = np.isnan(fish) & ~np.isnan(parts).all(axis=0)
+        share = np.nansum(fish, axis=0) / np.maximum((total * ~np.isnan(fish)).sum(axis=0), 1e-300)
         large = gaps & (share > _SMALL_PART)
         is_lost |= large
         if large.any():
@@ -51,11 +51,11 @@ def _say_parts(
 ) -> None:
     everything = np.nansum(list(caught.values()), axis=0)
     shares = []
-    for part, own in caught.items():
-        shares.append(f"{part} {np.nansum(own) / everything.sum():.0%}")
+    for part, fish in caught.items():
+        shares.append(f"{part} {np.nansum(fish) / everything.sum():.0%}")
         present = np.isin(years, files[part].years)
         if not present.all():
-            share = np.nansum(own) / max(everything[present].sum(), 1e-300)
+            share = np.nansum(fish) / max(everything[present].sum(), 1e-300)
             log.warn(
                 Code.DATA_FILLED_IN,
                 f"{files[part].file} lacks {(~present).sum()} years of the catch; it adds nothing "
@@ -78,24 +78,24 @@ def total_catch(
     absent = 0.0 if len(numbers) > 1 else np.nan
     caught = {part: table.grid(years, ages, absent) for part, table in numbers.items()}
     on_record = [table.grid(years, ages) for table in numbers.values()]
-    for own in caught.values():
-        own[np.isnan(on_record).all(axis=0)] = np.nan
+    for fish in caught.values():
+        fish[np.isnan(on_record).all(axis=0)] = np.nan
     if len(numbers) > 1:
         _say_parts(caught, numbers, years, log)
     catch = _added(caught, numbers, log)
     groups = catch_plus_groups(catch, years, ages, log)
     grids = {part: weights[part].grid(years, ages) for part in numbers}
-    for part, own in caught.items():
-        for row, age in np.argwhere((own > 0) & np.isnan(grids[part]))[:1]:
+    for part, fish in caught.items():
+        for row, age in np.argwhere((fish > 0) & np.isnan(grids[part]))[:1]:
             weights[part].fail(
                 years[row], ages[age], "is missing, though fish were caught. Add it."
             )
         # Averaging would hide these from the checks of the converted files.
-        if len(numbers) > 1 and (weightless := (own > 0) & (grids[part] == 0)).any():
+        if len(numbers) > 1 and (weightless := (fish > 0) & (grids[part] == 0)).any():
             log.warn(
                 Code.IMPLAUSIBLE_VALUE,
                 f"{weights[part].file}: the weight is 0 in {weightless.sum()} cells with a catch, "
-                f"which hold {own[weightless].sum() / np.nansum(own):.1%} of its fish.",
+                f"which hold {fish[weightless].sum() / np.nansum(fish):.1%} of its fish.",
             )
     products = {part: np.nan_to_num(caught[part] * grids[part]) for part in numbers}
     known = np.nansum(list(caught.values()), axis=0)
@@ -109,5 +109,5 @@ def total_catch(
         log.notes.append(
             f"{count} cells have neither catch nor weight, and get the age's mean weight"
         )
-    sums = {part: own.sum(axis=1) for part, own in products.items()}
+    sums = {part: product.sum(axis=1) for part, product in products.items()}
     return Catch(catch, np.where(gaps, usual, mean), sums, groups)

@@ -152,14 +152,14 @@ class LowestoftFile:
                     f"{len(records)} rows of values, but the header from line {header.line} "
                     f"promises {len(years)}. Add rows, or correct the header.",
                 )
-            values = own = self._numbers(row)
-            while len(values) < width and own and (more := next(remaining, None)):
+            values = on_line = self._numbers(row)
+            while len(values) < width and on_line and (more := next(remaining, None)):
                 values = values + self._numbers(more)
-            if len(own) < width != len(values):
-                found = row.cells[len(own) :]
+            if len(on_line) < width != len(values):
+                found = row.cells[len(on_line) :]
                 self._fail(
                     row,
-                    f"{len(own)} values{f' before {found[0]!r}' if any(found) else ''}, but "
+                    f"{len(on_line)} values{f' before {found[0]!r}' if any(found) else ''}, but "
                     f"expected {width}. Write -1 for a missing value.",
                 )
             surplus += any(value > 0 for value in values[width:])

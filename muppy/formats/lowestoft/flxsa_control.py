@@ -33,13 +33,19 @@ _TRUTH = {"true": True, "t": True, "false": False, "f": False}
 def _lines(path: Path) -> list[tuple[int, list[str]]]:
     text = read_text(path, limits.SETTINGS_BYTES).lower().replace("=", " ").split("\n")
     words = (line.split("#")[0].split() for line in text)
-    return [(number, own) for number, own in enumerate(words, start=1) if own]
+    return [
+        (number, words_on_line)
+        for number, words_on_line in enumerate(words, start=1)
+        if words_on_line
+    ]
 
 
 def is_control(path: Path) -> bool:
     """Whether a file of that name is FLXSA's, and not something else."""
     try:
-        return path.name.lower() == FILE_NAME and any(own[0] in _KEYS for _, own in _lines(path))
+        return path.name.lower() == FILE_NAME and any(
+            words[0] in _KEYS for _, words in _lines(path)
+        )
     except InputError:
         return False
 

@@ -131,7 +131,9 @@ def _claim(path: Path, sam: SamName | None, is_needed: bool) -> _Claim | None:
     if is_needed and not file.content_code:
         file.table("", Log())  # says what is wrong with its header
     by_code = (
-        _Claim(own, 0, file) for own, (code, _) in _ROLES.items() if code == file.content_code
+        _Claim(coded_role, 0, file)
+        for coded_role, (code, _) in _ROLES.items()
+        if code == file.content_code
     )
     return next(by_code, None)
 
@@ -168,9 +170,11 @@ def find_files(
     if not any(claim and claim.role == TUNING for claim in opened.values()):
         for path in sorted(set(beside) - {*opened, source}):
             role, certainty = _role_by_name(path, names.get(path))
-            own = _claim(path, names.get(path), False) if role == TUNING or certainty < 2 else None
-            if own and own.role == TUNING:
-                opened[path] = own
+            found = (
+                _claim(path, names.get(path), False) if role == TUNING or certainty < 2 else None
+            )
+            if found and found.role == TUNING:
+                opened[path] = found
                 log.notes.append(f"{path} is not in the index, and is taken as the tuning file")
     claims = [claim for _, claim in sorted(opened.items()) if claim]
     tuning = [claim.file for claim in claims if claim.role == TUNING]
@@ -200,7 +204,7 @@ def _split_files(
                 role = _SAM_SPLIT_ROLES[sam.name]
                 claims.setdefault(role, []).append(_Claim(role, sam.certainty, LowestoftFile(path)))
         if LANDED_FRACTION in claims:
-            return {role: _best(own) for role, own in claims.items()}
+            return {role: _best(rivals) for role, rivals in claims.items()}
     except InputError as error:
         log.warn(Code.DATA_LEFT_OUT, f"Landings and discards are not kept apart. {error}")
         return {}
@@ -215,11 +219,13 @@ def _drop_parts(tables: dict[str, LowestoftFile], log: Log) -> None:
     if not {"total numbers", "total weights"} <= tables.keys():
         return
     total = tables["total numbers"]
-    for role in [own for own in tables if re.match(r"(?!total).* (numbers|weights)", own)]:
+    for role in [role for role in tables if re.match(r"(?!total).* (numbers|weights)", role)]:
         part = tables.pop(role)
         if re.match(r"fleet.*numbers", role):
-            own, all_fleets = (file.table("catch", Log()).years for file in (part, total))
-            if lacking := sorted(set(own) - set(all_fleets)):
+            years_of_fleet, all_fleets = (
+                file.table("catch", Log()).years for file in (part, total)
+            )
+            if lacking := sorted(set(years_of_fleet) - set(all_fleets)):
                 log.warn(
                     Code.DATA_LEFT_OUT,
                     f"{total.path} is taken as the catch of all fleets, but lacks years that they "

@@ -59,7 +59,7 @@ def _vpa(stock: LowestoftStock, log: Log) -> dict[str, Any]:
         "the last years. Put in your own.",
         "vpa.terminal_f",
     )
-    by_age = {age: float(f"{own:.2g}") for age, own in zip(stock.ages, f, strict=True)}
+    by_age = {age: float(f"{f_at_age:.2g}") for age, f_at_age in zip(stock.ages, f, strict=True)}
     return {"vpa": {"terminal_f": by_age}}
 
 

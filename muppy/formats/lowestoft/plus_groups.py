@@ -110,27 +110,27 @@ def inside_groups(groups: list[CatchPlusGroup], years: range, ages: range) -> np
 def plus_group_signs(fleet: Fleet, last: int, catch: np.ndarray, years: range, ages: range) -> int:
     """How much a fleet's last age looks like a plus group: 0 not, 1 somewhat or 2 clearly."""
     assert fleet.ages is not None
-    own, column = last - fleet.ages[0], last - ages[0]
-    if min(own, column) < 1:
+    index_column, column = last - fleet.ages[0], last - ages[0]
+    if min(index_column, column) < 1:
         return 0
     index, in_time = fleet.values, catch[np.isin(years, fleet.years) & (catch[:, -1] > 0)]
     catch = in_time if len(in_time) >= _LASTING_YEARS else catch[catch[:, -1] > 0]
 
     def rise(back: int) -> float:
         """The rise in index over catch from one age to the next."""
-        if min(own, column) <= back:
+        if min(index_column, column) <= back:
             return 0.0
-        slopes = [
+        log_ratios = [
             _median_log(table[:, top - back], table[:, top - back - 1])
-            for table, top in ((index, own), (catch, column))
+            for table, top in ((index, index_column), (catch, column))
         ]
-        return slopes[0] - slopes[1]
+        return log_ratios[0] - log_ratios[1]
 
     # Catchability that was rising already would go on doing so.
     seen, excess = rise(0) - max(rise(1), 0), _excess(catch, column)
     if seen > max(0.5, 0.7 * excess):
         return 2
     # A fishery that takes ever more of each age hides the rise, but not year classes that grow.
-    growth = _median_log(index[1:, own], index[:-1, own - 1])
-    bend = _bend(index, own, np.arange(len(index)))
+    growth = _median_log(index[1:, index_column], index[:-1, index_column - 1])
+    bend = _bend(index, index_column, np.arange(len(index)))
     return int(np.fmax(seen, bend * (growth > 0)) > max(0.4, 0.6 * excess))

@@ -21,13 +21,13 @@ class SamName(NamedTuple):
 def _readings(stem: str) -> list[tuple[str, str, str]]:
     """Each way to split a stem into prefix, name and suffix."""
     found = re.finditer(rf"(?=({_NAMES}))", stem)
-    return [(stem[: own.start()], own[1], stem[own.end(1) :]) for own in found]
+    return [(stem[: match.start()], match[1], stem[match.end(1) :]) for match in found]
 
 
 def sam_names(paths: Sequence[Path]) -> dict[Path, SamName]:
     """The name of each file that has one."""
     readings = {path: _readings(path.stem.lower()) for path in paths}
-    distinct = {reading for own in readings.values() for reading in own}
+    distinct = {reading for of_file in readings.values() for reading in of_file}
     families = Counter((prefix, suffix) for prefix, _, suffix in distinct)
 
     def rated(prefix: str, name: str, suffix: str) -> SamName:
@@ -41,15 +41,15 @@ def sam_names(paths: Sequence[Path]) -> dict[Path, SamName]:
         return SamName(name.removesuffix("s"), certainty if prefix or suffix else 3, fleet)
 
     names = {
-        path: max((rated(*each) for each in reversed(own)), key=lambda name: name.certainty)
-        for path, own in readings.items()
-        if own
+        path: max((rated(*each) for each in reversed(of_file)), key=lambda name: name.certainty)
+        for path, of_file in readings.items()
+        if of_file
     }
     # One number alone is no fleet, and nor are two such as 19 and 20.
-    fleets = {own.fleet for own in names.values() if own.name == "cn" and own.fleet is not None}
+    fleets = {sam.fleet for sam in names.values() if sam.name == "cn" and sam.fleet is not None}
     has_fleets = len(fleets) > 1 and min(fleets) <= 1
     return {
-        path: own if has_fleets and own.name in ("cn", "cw") else own._replace(fleet=None)
-        for path, own in names.items()
-        if own.certainty or (has_fleets and own.fleet is not None)
+        path: sam if has_fleets and sam.name in ("cn", "cw") else sam._replace(fleet=None)
+        for path, sam in names.items()
+        if sam.certainty or (has_fleets and sam.fleet is not None)
     }

@@ -53,7 +53,7 @@ def _parts(
 
 def _from_numbers(numbers: dict[str, AgeTable], total: Total) -> np.ndarray:
     """The landed fraction. Years and ages without discards on record have none."""
-    parts = {part: own.grid(total.years, total.ages) for part, own in numbers.items()}
+    parts = {part: table.grid(total.years, total.ages) for part, table in numbers.items()}
     catch = np.where(total.catch > 0, total.catch, np.nan)
     if "discarded" in parts:
         part, share = "discarded", np.nan_to_num(parts["discarded"]) / catch

@@ -76,7 +76,7 @@ def read_weights(
     found = {}
     for part, table in numbers.items():
         stand_ins = [] if part in ("landed", "discarded") else ["total", "landed"]
-        roles = [role for own in (part, *stand_ins) if (role := f"{own} weights") in files]
+        roles = [role for source in (part, *stand_ins) if (role := f"{source} weights") in files]
         if not roles:
             raise InputError(f"{table.file}: no file has the weights of these fish. Add it.")
         found[part] = files[roles[0]], files[roles[0]].table("catch_weights", reader.log, years)
@@ -111,11 +111,15 @@ def _years(
     `observed` are the years with landings or an index.
     """
     years, values = (
-        np.concatenate([getattr(own, name) for own in numbers]) for name in ("years", "values")
+        np.concatenate([getattr(table, name) for table in numbers]) for name in ("years", "values")
     )
-    known = {own.file: own.years[own.values >= 0] for own in biology if (own.values >= 0).any()}
-    start, latest = max(((int(own.min()), file) for file, own in known.items()), default=(0, ""))
-    end = min((int(own.max()) for own in known.values()), default=span[-1])
+    known = {
+        table.file: table.years[table.values >= 0] for table in biology if (table.values >= 0).any()
+    }
+    start, latest = max(
+        ((int(with_values.min()), file) for file, with_values in known.items()), default=(0, "")
+    )
+    end = min((int(with_values.max()) for with_values in known.values()), default=span[-1])
     last_caught = int(years[values > 0].max())
     informed = [*years[values >= 0], *(year for year in observed if year in span)]
     first, last = int(min(informed)), max(min(int(max(informed)), end), last_caught)
@@ -163,7 +167,12 @@ def unit_evidence(
         float(np.median(total[total > 0])) if total.any() else 0.0,
         np.where(products > 0, products, np.nan) / np.where(landings > 0, landings, np.nan),
         # A median by age, so that one mistyped weight decides nothing.
-        float(max(np.median(own[own > 0]) if (own > 0).any() else 0 for own in catch.weights.T)),
+        float(
+            max(
+                np.median(at_age[at_age > 0]) if (at_age > 0).any() else 0
+                for at_age in catch.weights.T
+            )
+        ),
         float(np.median(natural_mortality[:, -1])),
         bool((catch.numbers % 1 > 0).any()),
     )
@@ -187,7 +196,7 @@ def _fleets(files: list[LowestoftFile], log: Log) -> list[Fleet]:
         )
     fleets: list[Fleet] = []
     for fleet in (fleet for file in files for fleet in file.fleets(log)):
-        if any(np.array_equal(fleet.values, own.values, equal_nan=True) for own in fleets):
+        if any(np.array_equal(fleet.values, earlier.values, equal_nan=True) for earlier in fleets):
             log.warn(
                 Code.DATA_LEFT_OUT, f"Fleet {fleet.name} repeats an earlier one, and is left out."
             )
@@ -205,7 +214,9 @@ def read_lowestoft(
     numbers = read_numbers(files, source, reader)
     parts = list(numbers.values())
     ages = _ages(parts, log)
-    span = range(min(own.years.min() for own in parts), max(own.years.max() for own in parts) + 1)
+    span = range(
+        min(table.years.min() for table in parts), max(table.years.max() for table in parts) + 1
+    )
     require_biology(files, source, log)
     weights = read_weights(files, numbers, span, reader)
     biology = {
@@ -222,8 +233,8 @@ def read_lowestoft(
         },
     )
     fleets = _fleets(tuning, log)
-    observed = {int(year) for own in tonnes.values() for year in own.years[own.values >= 0]}
-    observed |= {own.years[row] for own in fleets for row in np.nonzero(own.values > 0)[0]}
+    observed = {int(year) for table in tonnes.values() for year in table.years[table.values >= 0]}
+    observed |= {fleet.years[row] for fleet in fleets for row in np.nonzero(fleet.values > 0)[0]}
     years = _years(parts, list(biology.values()), observed, span, log)
 
     catch = total_catch(numbers, weights, years, ages, log)
@@ -232,7 +243,7 @@ def read_lowestoft(
     lead = next(iter(numbers))
     total = Total(years, ages, catch.numbers, numbers[lead], weights[lead])
     tables |= if_discarded(read_split(found, total, given_units, log), catch.numbers, log)
-    reported = {part: own.grid(years, [own.ages.min()])[:, 0] for part, own in tonnes.items()}
+    reported = {part: table.grid(years, [table.ages.min()])[:, 0] for part, table in tonnes.items()}
     units = choose_units(unit_evidence(catch, reported, tables["natural_mortality"]), reader)
     catch_fleets = max(sum(part.startswith("fleet") for part in numbers), 1)
     surveys = tuning[0].fleet_count if len(tuning) == 1 else None  # else their order is unknown

@@ -113,9 +113,9 @@ def _at_age(fleet: Fleet, index: np.ndarray, stock: LowestoftStock, log: Log) ->
     keys |= _timing(fleet) | {"duration": round(fleet.duration, 6)}
     if (index[:, (ages >= first) & (ages <= last)] == 0).any():
         # A zero has no log, so each age gets a twentieth of its median added.
-        own = {age: index[:, ages == age] for age in range(first, last + 1)}
+        by_age = {age: index[:, ages == age] for age in range(first, last + 1)}
         medians = {
-            a: np.median(v[v > 0] if (v > 0).any() else index[found]) for a, v in own.items()
+            a: np.median(v[v > 0] if (v > 0).any() else index[found]) for a, v in by_age.items()
         }
         keys["epsilon"] = {age: float(f"{median / 20:.2g}") for age, median in medians.items()}
     return keys

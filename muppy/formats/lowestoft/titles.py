@@ -52,7 +52,7 @@ def _multiples(text: str) -> set[float]:
     """The powers of ten in a title. The VPA suite's "numbers*10**-3" means thousands too."""
     powers = re.findall(r"(?:\b|x)(?:10\s*(?:\^|\*\*)\s*[({]?|10?e|ne)[-+]?0?([1-9])(?!\d)", text)
     zeros = re.findall(r"(?<![\d.])(?<!\d[ ,])1?((?:[ ,.'’]?000)+)(?!\d| ?m\b)", text)
-    exponents = [*map(int, powers), *(own.count("0") for own in zeros)]
+    exponents = [*map(int, powers), *(group.count("0") for group in zeros)]
     return _named(_MULTIPLES, text) | {10.0**exponent for exponent in exponents if exponent < 10}
 
 

@@ -58,11 +58,11 @@ def _thousandfold(ratios: np.ndarray) -> float:
 def _weight_ratio(table: AgeTable, lead: AgeTable) -> float:
     """The same fish have much the same weight in every file, so their ratio shows the unit."""
     ages = np.intersect1d(table.ages, lead.ages)
-    own, other = (
+    weights, lead_weights = (
         np.array([np.fmax.reduce(each.values[each.ages == age]) for age in ages])
         for each in (table, lead)
     )
-    return _thousandfold(own / np.where(other > 0, other, np.nan))
+    return _thousandfold(weights / np.where(lead_weights > 0, lead_weights, np.nan))
 
 
 class UnitReader:
@@ -110,7 +110,7 @@ class UnitReader:
         return replace(table, values=table.values * scale / custom), custom
 
     def _heed(self, key: str, scale: float, file: str) -> None:
-        unit = next((unit for unit, own in _SCALES[key].items() if np.isclose(own, scale)), None)
+        unit = next((unit for unit, size in _SCALES[key].items() if np.isclose(size, scale)), None)
         if unit and self.titles.setdefault(key, Title(unit, file)).unit == unit:
             return
         if key in self.given:
@@ -144,7 +144,9 @@ class Evidence(NamedTuple):
 
     def points_against(self, choice: Mapping[str, str]) -> float:
         """How unlikely the data make a choice."""
-        points = next(own for top, own in _YEARLY_TONNES.items() if self.tonnes(choice) <= top)
+        points = next(
+            penalty for top, penalty in _YEARLY_TONNES.items() if self.tonnes(choice) <= top
+        )
         points += _AGAINST_TONNES * (not self.fits_landings(choice))
         points += choice["numbers"] == "numbers" and self.has_fractions
         lightest, heaviest = _HEAVIEST_FISH
@@ -180,7 +182,7 @@ def choose_units(evidence: Evidence, reader: UnitReader) -> Units:
 
     options = ([given[key]] if key in given else list(_SCALES[key]) for key in _SCALES)
     best, *others = sorted(
-        (dict(zip(_SCALES, own, strict=True)) for own in product(*options)), key=points
+        (dict(zip(_SCALES, units, strict=True)) for units in product(*options)), key=points
     )
     rivals = [
         other
@@ -199,11 +201,11 @@ def choose_units(evidence: Evidence, reader: UnitReader) -> Units:
         is_guess = not title and unit != next(iter(_SCALES[key]))
         is_open = key != "landings" and any(rival[key] != unit for rival in rivals)
         if overruled or is_guess or is_open:
-            log.warn(Code.UNIT_IN_DOUBT, _doubt(key, best, title, evidence), f"units.{key}")
+            log.warn(Code.UNIT_IN_DOUBT, _doubt_text(key, best, title, evidence), f"units.{key}")
     return Units.model_validate(best)
 
 
-def _doubt(key: str, best: dict[str, str], title: Title | None, evidence: Evidence) -> str:
+def _doubt_text(key: str, best: dict[str, str], title: Title | None, evidence: Evidence) -> str:
     unit = best[key]
     if title is None:
         basis = "though no title says so"

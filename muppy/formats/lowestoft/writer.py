@@ -26,7 +26,9 @@ _TITLES_AND_CODES = {
 
 
 def _rows(table: np.ndarray, missing: str = "-1") -> list[str]:
-    return ["\t".join(missing if np.isnan(own) else f"{own:.12g}" for own in row) for row in table]
+    return [
+        "\t".join(missing if np.isnan(value) else f"{value:.12g}" for value in row) for row in table
+    ]
 
 
 def _one_line(name: str) -> str:
@@ -119,7 +121,10 @@ def _for_model_cfg(settings: Settings, stock: Stock) -> list[str]:
     ]
     oldest = [data.ages[-1] == settings.ages.last for data in stock.surveys.values()]
     has_plus = settings.ages.plus_group
-    flags = [has_plus, *(own or (has_plus and top) for own, top in zip(plus, oldest, strict=True))]
+    flags = [
+        has_plus,
+        *(is_plus or (has_plus and top) for is_plus, top in zip(plus, oldest, strict=True)),
+    ]
     needed = [
         (
             max([0, *kinds]) > 0,

@@ -20,7 +20,7 @@ class _Rows(NamedTuple):
     names: list[str]
     values: np.ndarray  # (m,)
     errors: np.ndarray  # (m,)
-    slopes: np.ndarray  # (k, m) along k independent directions of one standard error
+    derivatives: np.ndarray  # (k, m) along k independent directions of one standard error
 
 
 def par_text(fit: Fit, parameters: MuppetParameters) -> str:
@@ -38,12 +38,12 @@ def par_text(fit: Fit, parameters: MuppetParameters) -> str:
 
 
 def _series(fit: Fit, directions: np.ndarray) -> dict[str, np.ndarray]:
-    """Each derived series (1 + k, years): its values, and then its slopes."""
+    """Each derived series (1 + k, years): its values, and then its derivatives."""
     vectors = np.vstack([fit.vector, fit.vector + _STEP * directions])
     courses = (
         fit.problem.trajectory(vectors[n : n + _BATCH]) for n in range(0, len(vectors), _BATCH)
     )
-    fbar, ssb = both = np.concatenate([(own.fbar, own.ssb) for own in courses], axis=1)
+    fbar, ssb = both = np.concatenate([(course.fbar, course.ssb) for course in courses], axis=1)
     both[:, 1:] = (both[:, 1:] - both[:, :1]) / _STEP
     # What a rule or the data fix has no error, apart from rounding.
     both[:, 1:] *= np.linalg.norm(both[:, 1:], axis=1, keepdims=True) > 1e-5 * both[:, :1]
@@ -82,7 +82,7 @@ def error_files(fit: Fit, parameters: MuppetParameters) -> dict[str, str]:
         for n, name in enumerate(rows.names)
     ]
     titles = " " * (width - 5) + "  value      std.dev"
-    scaled = rows.slopes / np.where(rows.errors > 0, rows.errors, np.inf)
+    scaled = rows.derivatives / np.where(rows.errors > 0, rows.errors, np.inf)
     correlations = scaled.T @ scaled
     np.fill_diagonal(correlations, 1.0)
     kept = fit.status == ESTIMATED

@@ -24,8 +24,8 @@ def fitted_years(fit: Estimate, settings: Settings, vectors: np.ndarray) -> Name
     """Series (draws, Y) and tables (draws, Y, A), by the names that a simulation gives them."""
     past, given, n_years = fit.history(vectors), settings.muppet_tables, fit.n_fitted
 
-    def biomass(own: Biomass | None) -> np.ndarray:
-        definition = biomass_definition(own or settings.reference, settings.ages)
+    def biomass(chosen: Biomass | None) -> np.ndarray:
+        definition = biomass_definition(chosen or settings.reference, settings.ages)
         return np.asarray(population.reference_biomass(past.numbers, past.biology, definition))
 
     trigger = settings.forecast.rule.trigger_biomass
@@ -58,14 +58,14 @@ def _parameters(problem: Problem, vectors: np.ndarray) -> Parameters:
 def _main_parameters(problem: Problem, vectors: np.ndarray) -> Named:
     """A name that starts with a space has two before it in Muppet's header."""
     mapping, settings = MuppetParameters(problem), problem.settings
-    own, named = _parameters(problem, vectors), mapping.values(vectors)
+    parameters, named = _parameters(problem, vectors), mapping.values(vectors)
     columns = {
         "MeanRecr": np.exp(named["lnMeanRecr"]),
         "MeanInitialpop": np.exp(named["lnMeanInitialpop"]),
         "SigmaCmultiplier": np.exp(named["logSigmaCmultiplier"]),
         " MeanEffort": np.exp(named["lnMeanEffort"]),
     }
-    if own.selection_slope is not None:
+    if parameters.selection_slope is not None:
         columns |= {name: named[name] for name in logistic_names(settings)}
     if "logMisreportingRatio" in mapping.estimated:
         columns["logMisreportingRatio"] = named["logMisreportingRatio"]
@@ -74,10 +74,10 @@ def _main_parameters(problem: Problem, vectors: np.ndarray) -> Named:
     curve = [named[f"estSSBRecParameters[{n}]"] for n in range(1, 7)]
     # The file has the given break also of a curve without one, and -inf for no autocorrelation.
     with np.errstate(all="ignore"):
-        if own.breakpoint is None:
+        if parameters.breakpoint is None:
             corner = settings.recruitment.breakpoint.value
             curve[1] = np.zeros(()) if corner is None else np.log(corner)
-        curve[3] = np.log(own.recruitment_autocorrelation)
+        curve[3] = np.log(parameters.recruitment_autocorrelation)
     for n, values in enumerate(curve, start=1):
         columns[f"{' ' if n == 1 else ''}estSSBRecParameters.{n}"] = values
     return columns
@@ -87,8 +87,8 @@ def _by_survey(problem: Problem, vectors: np.ndarray, of_q: bool) -> Named:
     """Log q or the power, from the lowest first age of any survey to the highest with its own."""
     cells: dict[tuple[int, int], Array] = {}
     pairs = zip(problem.model.surveys, _parameters(problem, vectors).surveys, strict=True)
-    for number, (survey, own) in enumerate(pairs, start=1):
-        values = np.log(own.catchability) if of_q else own.power
+    for number, (survey, parameters) in enumerate(pairs, start=1):
+        values = np.log(parameters.catchability) if of_q else parameters.power
         if values is None:
             values = np.ones(1)
         first = problem.settings.ages.first + survey.first_column
@@ -125,7 +125,9 @@ def _likelihood(problem: Problem, vectors: np.ndarray) -> Named:
     parts, settings = [problem.components(vector) for vector in vectors], problem.settings
 
     def total(start: str, weight: float = 1.0) -> np.ndarray:
-        sums = [sum(x for name, x in own.items() if name.startswith(start)) for own in parts]
+        sums = [
+            sum(x for name, x in by_name.items() if name.startswith(start)) for by_name in parts
+        ]
         return np.array(sums) / (weight or 1.0)
 
     components = [

@@ -29,13 +29,13 @@ def _unknown(estimate: Estimate, grid: Grid) -> Cells:
 
 
 def _from_residuals(estimate: Estimate, grid: Grid, table: Columns, source: str) -> Cells:
-    own, cells = where(table, table["source"] == source), _unknown(estimate, grid)
-    rows = own["year"].astype(int) - grid.years[0]
-    columns = np.nan_to_num(own["age"] - estimate.stock.ages[0]).astype(int)
-    cells.predicted[rows, columns] = own["predicted"]
-    cells.residual[rows, columns] = own["residual"]
+    residuals, cells = where(table, table["source"] == source), _unknown(estimate, grid)
+    rows = residuals["year"].astype(int) - grid.years[0]
+    columns = np.nan_to_num(residuals["age"] - estimate.stock.ages[0]).astype(int)
+    cells.predicted[rows, columns] = residuals["predicted"]
+    cells.residual[rows, columns] = residuals["residual"]
     for column in set(columns.tolist()):
-        cells.sigma[column] = own["sigma"][columns == column].mean()
+        cells.sigma[column] = residuals["sigma"][columns == column].mean()
     return cells
 
 
@@ -44,11 +44,11 @@ def _of_any_method(estimate: Estimate, grid: Grid) -> tuple[Cells, list[Cells]]:
     table, catchabilities, found = estimate.residuals(), estimate.catchabilities(), []
     for name in estimate.settings.surveys:
         cells = _from_residuals(estimate, grid, table, f"survey {name}")
-        if own := catchabilities.get(name):
-            columns = np.asarray(own["age"], int) - estimate.stock.ages[0]
+        if by_age := catchabilities.get(name):
+            columns = np.asarray(by_age["age"], int) - estimate.stock.ages[0]
             # With a power, an Estimate's q is that at mean numbers, and so not Muppet's.
-            cells.q[columns] = np.where(own["power"] == 1, own["q"], np.nan)
-            cells.power[columns] = own["power"]
+            cells.q[columns] = np.where(by_age["power"] == 1, by_age["q"], np.nan)
+            cells.power[columns] = by_age["power"]
         found.append(cells)
     return _from_residuals(estimate, grid, table, "catch"), found
 
@@ -63,7 +63,7 @@ def _of_muppets_model(fit: Fit, grid: Grid) -> tuple[Cells, list[Cells]]:
         residual = np.where(model.catches.counted, result.catch.residual, np.nan)
         catch.residual[:] = grid.padded(residual)
         catch.sigma[:] = model.dynamics.fishing.fished * result.catch.sigma
-    for name, survey, fitted, own in zip(
+    for name, survey, fitted, estimates in zip(
         fit.settings.surveys, model.surveys, result.surveys, parameters.surveys, strict=True
     ):
         cells = Cells(*map(np.zeros_like, catch))
@@ -73,9 +73,9 @@ def _of_muppets_model(fit: Fit, grid: Grid) -> tuple[Cells, list[Cells]]:
         ages = slice(survey.first_column, survey.first_column + survey.values.shape[1])
         cells.predicted[rows, ages] = fitted.predicted[:count]
         cells.residual[rows, ages] = (fitted.residual * survey.observed)[:count]
-        cells.sigma[ages] = own.sigma * survey.sigma_pattern * survey.has_ages
-        cells.q[ages] = surveys.catchability(survey, own)
-        cells.power[ages] = surveys.powers(survey, own)
+        cells.sigma[ages] = estimates.sigma * survey.sigma_pattern * survey.has_ages
+        cells.q[ages] = surveys.catchability(survey, estimates)
+        cells.power[ages] = surveys.powers(survey, estimates)
         found.append(cells)
     return catch, found
 

@@ -247,6 +247,6 @@ def read_likelihood(file: Values, out: Translation, surveys: list[SurveyEntry]) 
     out.record.survey_weight = weights[4]
     are_given = file.remaining > 0
     for survey in surveys:
-        own = file.number(f"the weight of {survey.name}", 0) if are_given else 1.0
-        out.put(("surveys", survey.name, "weight"), weights[4] * own, file)
+        weight = file.number(f"the weight of {survey.name}", 0) if are_given else 1.0
+        out.put(("surveys", survey.name, "weight"), weights[4] * weight, file)
         out.put(("surveys", survey.name, "heavy_tails"), heavy_tails and not survey.of_ssb, file)

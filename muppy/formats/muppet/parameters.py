@@ -129,8 +129,8 @@ class MuppetParameters:
             if value is None or place.name not in self.fixed:
                 continue
             if slot := slots.get((place.field, place.survey)):
-                own = used[slot.offset : slot.offset + slot.size].reshape(slot.shape)
-                _put(self.positions[place.name], place, own)
+                positions = used[slot.offset : slot.offset + slot.size].reshape(slot.shape)
+                _put(self.positions[place.name], place, positions)
                 estimated |= {place.name, MEAN_OF.get(place.name, place.name)}
             elif np.size(value):
                 scaled = np.vectorize(logged)(value) if place.is_log else np.asarray(value)

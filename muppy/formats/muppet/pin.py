@@ -80,12 +80,12 @@ def _fixed_powers(values: dict[str, Any], record: MuppetRecord) -> Iterator[tupl
         first, last = max(survey["first_age"], record.ages.start), power["free_to_age"]
         if first > last and first >= power.get("linear_from_age", 0):
             continue
-        own = {
+        by_age = {
             age: float(row[max(min(age, last) - record.first_survey_age, 0)])
             for age in range(first, max(first, last) + 1)
         }
-        if set(own.values()) != {1}:
-            yield name, power | {"values": own}
+        if set(by_age.values()) != {1}:
+            yield name, power | {"values": by_age}
 
 
 def _fixed_settings(

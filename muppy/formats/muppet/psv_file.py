@@ -62,8 +62,8 @@ def _fitted_data(stock: Stock) -> dict[str, np.ndarray]:
 def psv_bytes(saved: SavedDraws) -> bytes:
     """The file's content."""
     fit, stock, layout = saved.fit, saved.fit.problem.stock, saved.fit.problem.layout
-    arrays: dict[str, Any] = {_DATA + name: own for name, own in _fitted_data(stock).items()}
-    arrays |= {name: own for name in _OLDEST if (own := getattr(stock, name)) is not None}
+    arrays: dict[str, Any] = {_DATA + name: table for name, table in _fitted_data(stock).items()}
+    arrays |= {name: table for name in _OLDEST if (table := getattr(stock, name)) is not None}
     content, used = io.BytesIO(), layout.in_use
     np.savez(
         content,
@@ -95,7 +95,9 @@ def _differences(archive: dict[str, np.ndarray], settings: Settings, stock: Stoc
     ]
     for row in rows_of(settings_table(changes)):
         yield f"{row['key']} was {row['previous']} and is {row['current']}"
-    before = {key.removeprefix(_DATA): own for key, own in archive.items() if key.startswith(_DATA)}
+    before = {
+        key.removeprefix(_DATA): table for key, table in archive.items() if key.startswith(_DATA)
+    }
     now, absent = _fitted_data(stock), np.empty(0)
     for name in before | now:
         first, second = before.get(name, absent), now.get(name, absent)
@@ -124,7 +126,7 @@ def _restored(archive: dict[str, np.ndarray], settings: Settings, stock: Stock) 
         converged=bool(archive["converged"]),
     )
     details = json.loads(str(archive["warnings"]))
-    warnings = restored([own["text"] for own in details], details)
+    warnings = restored([detail["text"] for detail in details], details)
     return SavedDraws(fit, vectors[1:], int(archive["seed"]), warnings)
 
 

@@ -66,8 +66,8 @@ def _tag_texts(
     caught = picked(data.recapture_year, given.recapture_years)
     # Muppet's table of recaptures also has the rows that are not fitted.
     mean, fitted, count = (
-        (released * own) @ caught.T
-        for own in (expected, data.recaptured * (tags.exposure > 0), data.recaptured)
+        (released * recaptures) @ caught.T
+        for recaptures in (expected, data.recaptured * (tags.exposure > 0), data.recaptured)
     )
     pooled = densities.negative_binomial(
         fitted, mean + (mean == 0), in_use(parameters.tag_dispersion)
@@ -84,14 +84,16 @@ def report_files(fit: Fit, survey_weight: float) -> dict[str, str]:
     parameters, parts = unpack(fit.vector, model.slots, model.fixed), result.components
     surveys = [parts[f"survey {n}"] for n in range(len(model.surveys))]
     # Each survey's own weight is inside the component, and that of all surveys outside it.
-    parts["surveys"] = np.dot(surveys, np.array([own.weight for own in model.surveys])) / (
+    parts["surveys"] = np.dot(surveys, np.array([survey.weight for survey in model.surveys])) / (
         survey_weight or 1
     )
     order = ("catch", "landings", "recruitment", "surveys", "", "", "", "tags", "", "")
     sigma = np.zeros((len(surveys), len(stock.ages)))
-    for row, survey, own in zip(sigma, model.surveys, parameters.surveys, strict=True):
+    for row, survey, estimates in zip(sigma, model.surveys, parameters.surveys, strict=True):
         if survey.has_ages:
-            row[survey.first_column :][: survey.values.shape[1]] = own.sigma * survey.sigma_pattern
+            row[survey.first_column :][: survey.values.shape[1]] = (
+                estimates.sigma * survey.sigma_pattern
+            )
     text = (
         f"LnLikelicomp{_lines([parts.get(name, 0) for name in order])}"
         f"Surveylikelihood {_lines(surveys)}\nSigmaSurvey \n{_lines(sigma)}"

@@ -86,5 +86,5 @@ def from_wide(table: Table, quantity: str, check: Check | None) -> AgeTable:
         values = per_effort(columns, table, quantity).ravel()
         cells = np.tile(years, len(ages)), np.repeat(ages, len(years)), values, lines, plus_age
         unit = _wide_unit(table, list(names.values()))
-        own = AgeTable(table.name, quantity, *cells, True, unit, origin_of(table))
-        return checked(own, table, check)
+        unchecked = AgeTable(table.name, quantity, *cells, True, unit, origin_of(table))
+        return checked(unchecked, table, check)
