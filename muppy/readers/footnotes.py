@@ -47,7 +47,7 @@ def left_out(sheet: Sheet, rows: Sequence[Row], why: str) -> list[Remark]:
     """The ledger's entry on rows of words, if there are any."""
     if not rows:
         return []
-    lines = f"line{'s' * (len(rows) > 1)} {runs(row.line for row in rows)}"
+    lines = f"line{'s' if len(rows) > 1 else ''} {runs(row.line for row in rows)}"
     text = " / ".join(map(words_of, rows))
     quoted = text if len(text) <= 80 else f"{text[:77]}..."
     return [Remark(Entry(sheet.name, lines, len(rows), Action.LEFT_OUT, f"{why}: '{quoted}'"))]
@@ -85,8 +85,8 @@ def without_marks(sheet: Sheet) -> Sheet:
         rows[n] = row._replace(cells=cells)
     if not marked:
         return sheet
-    names = (
-        f"cell{'s' * (len(marked) > 1)} {', '.join(marked[:5])}{' and more' * (len(marked) > 5)}"
-    )
+    names = f"{'cells' if len(marked) > 1 else 'cell'} {', '.join(marked[:5])}"
+    if len(marked) > 5:
+        names += " and more"
     entry = Entry(sheet.name, names, len(marked), Action.REINTERPRETED, "without a footnote's mark")
     return sheet._replace(rows=rows, remarks=(*sheet.remarks, Remark(entry)))

@@ -148,9 +148,7 @@ def by_age_alone(sheet: Sheet) -> Sheet | None:
                 return None
             if any(len(row.cells) > len(cells) for row in body):
                 return None
-            ages = [
-                f"{m[1]}{'+' * bool(m[2])}" if (m := AGE_HEADER.fullmatch(c)) else c for c in cells
-            ]
+            ages = list(map(_as_age, cells))
             header = header._replace(cells=["age", *ages[has_label:]])
             body = [r._replace(cells=[_label(r, has_label), *r.cells[has_label:]]) for r in body]
             margin, remarks = sheet.margin - (not has_label), (*sheet.remarks, *footnotes)
@@ -172,6 +170,13 @@ def by_age_alone(sheet: Sheet) -> Sheet | None:
             if not (is_title or is_wide_header(below[0].cells)):
                 return sheet
     return None
+
+
+def _as_age(header: str) -> str:
+    """A header such as "Age 12 plus" as "12+". One that is no age stays as it is."""
+    if not (match := AGE_HEADER.fullmatch(header)):
+        return header
+    return f"{match[1]}+" if match[2] else match[1]
 
 
 def is_span(label: str, n_rows: int = 1) -> bool:

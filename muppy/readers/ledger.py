@@ -68,7 +68,7 @@ def runs(numbers: Iterable[int], most: int = 4) -> str:
     if len(firsts) > most:
         return f"{firsts[0]}-{lasts[-1]} in part"
     spans = zip(firsts, lasts, strict=True)
-    return " and ".join(f"{first}" + f"-{last}" * bool(last > first) for first, last in spans)
+    return " and ".join(f"{first}-{last}" if last > first else f"{first}" for first, last in spans)
 
 
 def cell_names(years: np.ndarray, ages: np.ndarray | None) -> str:

@@ -252,7 +252,7 @@ def test_a_guessed_encoding_is_named(tmp_path):
     settings = write_small(tmp_path)
     text, weights = settings.read_text(), (tmp_path / "w.csv").read_text()
     for comment, n_warnings in (("# ", 0), ("", 2)):
-        name = f"{comment}name: Ýsa" + "\nname: Small" * bool(comment)
+        name = "# name: Ýsa\nname: Small" if comment else "name: Ýsa"
         settings.write_bytes(text.replace("name: Small", name).encode("cp1252"))
         table = f"# þyngd\n{weights}" if comment else weights.replace("year", "ár")
         (tmp_path / "w.csv").write_bytes(table.encode("cp1252"))
