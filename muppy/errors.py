@@ -21,7 +21,12 @@ class UnavailableError(InputError):
 
 
 class SettingError(InputError):
-    """A bad setting. The loader, which knows where each key was written, adds file and line."""
+    """A bad setting. The loader, which knows where each key was written, adds file and line.
+
+    Attributes:
+        key: The setting's path. It may be given with dots, as in "surveys.spring.weight".
+        problem: What is wrong and how to mend it, in sentences that follow the key.
+    """
 
     def __init__(self, key: Key | str, problem: str) -> None:
         super().__init__(key, problem)

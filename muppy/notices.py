@@ -144,7 +144,15 @@ def cell(table: str, *place: int) -> str:
 
 
 def restored(texts: Iterable[str], details: Iterable[dict[str, Any]] = ()) -> list[Notice]:
-    """Stored warnings, with the codes that were stored beside them."""
+    """Rebuild stored warnings.
+
+    Args:
+        texts: Their sentences.
+        details: What `Notice.details` gave for each, if the file is new enough to hold that.
+
+    Returns:
+        A warning for each sentence. One without details, or with an unknown code, is `UNCODED`.
+    """
     known = {detail["text"]: detail for detail in details if detail["code"] in set(Code)}
     return [
         Notice(Code(known[text]["code"]), text, known[text]["subject"])
@@ -169,7 +177,7 @@ class Gate(NamedTuple):
     strict: bool = False
 
     def sorted(self, warnings: Iterable[Notice]) -> tuple[list[Notice], list[Notice]]:
-        """Each warning once: those that stand, and those that are accepted."""
+        """Split the warnings, each once, into those that stand and those that are accepted."""
         standing: list[Notice] = []
         accepted: list[Notice] = []
         for notice in dict.fromkeys(warnings):
@@ -187,7 +195,12 @@ class Gate(NamedTuple):
         ]
 
     def check(self, warnings: Iterable[Notice]) -> None:
-        """Under `--strict`, refuse to go on past a warning that can change the advice."""
+        """Under `--strict`, refuse to go on past a warning that can change the advice.
+
+        Raises:
+            InputError: Listing each such warning that is not accepted, with the words that accept
+                it.
+        """
         stopping = [notice for notice in self.sorted(warnings)[0] if notice.can_change_advice]
         if self.strict and stopping:
             listed = "".join(f"\n  {notice} [{notice.label}]" for notice in stopping)

@@ -76,7 +76,13 @@ def _lines(name: str, value: Any, comment: str, indent: str) -> Iterator[str]:
 
 
 def settings_yaml(settings: BaseModel, heading: str, notes: Mapping[str, str] | None = None) -> str:
-    """A settings file under a comment; `notes` are further comments above top-level keys."""
+    """Write settings as the text of a YAML file, with only what differs from the defaults.
+
+    Args:
+        settings: Validated settings.
+        heading: The comment at the top.
+        notes: Further comments, by the top-level keys that they stand above.
+    """
 
     def comment(text: str) -> list[str]:
         return textwrap.wrap(text, 100, initial_indent="# ", subsequent_indent="# ")

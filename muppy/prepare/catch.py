@@ -117,7 +117,20 @@ def _warnings(cells: Columns, mean_grams: float) -> Iterator[str]:
 
 
 def catch_at_age(lengths: Samples, aged: Samples, landings: Samples, method: Method) -> Prepared:
-    """Each cell's lengths are raised to its landings, in tonnes, and split by its key."""
+    """Raise each cell's lengths to its landings, and split them by its age-length key.
+
+    Args:
+        lengths: The measured fish.
+        aged: The fish that have an age too.
+        landings: Tonnes by year and cell.
+        method: How fish are weighed, grouped and aged.
+
+    Returns:
+        The tables `catch`, in thousands and grams, `catch_cells` and `catch_landings`.
+
+    Raises:
+        InputError: If nothing was landed, or a year has landings but no measured or no aged fish.
+    """
     measured, otoliths = (
         where(fish | {"group": method.group(fish["length"])}, usable & (fish["count"] > 0))
         for fish, usable in ((lengths.columns, True), (aged.columns, aged.columns["age"] >= 0))

@@ -29,9 +29,17 @@ def _log_linear(hauls: Columns) -> tuple[Regression, list[str]]:
 
 
 def cpue_indices(samples: Samples, min_share: float | None) -> Prepared:
-    """The median of C/T, ΣC / ΣT, and e^δ_year scaled to a mean of 1.
+    """Work out the median of C/T, ΣC / ΣT, and e^δ_year scaled to a mean of 1.
 
-    With `min_share`, only hauls in which the species is more than that share of all count.
+    Args:
+        samples: The hauls, as `read_hauls` gives them.
+        min_share: If given, only hauls count in which the species is more than this share of all.
+
+    Returns:
+        The tables `cpue` and `cpue_fit`.
+
+    Raises:
+        InputError: If the hauls cannot tell years, hours and factors apart.
     """
     given = samples.columns
     usable = (given["hours"] > 0) & np.isfinite(given["catch"] + given.get("total_catch", 0))

@@ -60,7 +60,24 @@ def smoothed_maturity(
     first_year: int | None,
     early_mean: range | None,
 ) -> Prepared:
-    """logit P = α + β·age + s(year) at `ages`; younger fish are immature and older ones mature."""
+    """Fit logit P = α + β·age + s(year), with a natural spline for s.
+
+    Args:
+        samples: The fish, as `read_maturity` gives them.
+        df: The spline's degrees of freedom. With 0, all years are alike.
+        ages: Those that are fitted, by default all. Younger fish are immature and older ones
+            mature.
+        all_ages: Those of the table, by default all that are sampled or fitted.
+        first_year: That of the table, by default the first with samples.
+        early_mean: The years whose mean stands for those before the samples.
+
+    Returns:
+        The tables `maturity`, `maturity_fit` and `maturity_samples`.
+
+    Raises:
+        InputError: If the fit has no finite solution, or the years asked for do not suit the
+            samples.
+    """
     given = samples.columns
     known = where(given, np.isfinite(given["age"] + given["mature"]) & (given["examined"] > 0))
     seen = range(int(known["age"].min(initial=200)), int(known["age"].max(initial=0)) + 1)

@@ -77,7 +77,21 @@ def stratified(
 def survey_indices(
     samples: Samples, areas: Mapping[str, float], winsorise: int, in_years: Collection[int]
 ) -> Prepared:
-    """Indices by year and age. Hauls are winsorised `in_years`, or in all if none is given."""
+    """Work out stratified indices by year and age, with their CVs.
+
+    Args:
+        samples: The stations, as `read_stations` gives them.
+        areas: Each stratum's area.
+        winsorise: How many of a year's largest hauls are scaled down to the next largest.
+        in_years: The years in which that is done. If there are none, it is done in all.
+
+    Returns:
+        The tables `survey` and `survey_years`.
+
+    Raises:
+        InputError: If a stratum has no area, a station's rows contradict each other, no station has
+            fish, or most hauls would be scaled down.
+    """
     rows = samples.columns
     for row in np.flatnonzero(~np.isin(rows["stratum"], list(areas)))[:1]:
         raise InputError(

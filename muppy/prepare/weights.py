@@ -39,13 +39,26 @@ def predicted_weights(
 ) -> Prepared:
     """log cW[y, a] = β₀ + β₁·log cW[y-1, a-1] + β₂·log sW[y, a], pooled over ages and years.
 
-    The other ages get their mean of the last `mean_years`. Columns are indexed by age from 0.
+    Args:
+        catch: The catch weights, cW.
+        surveys: The survey weights, sW. They must agree where they overlap.
+        year: The one to predict, by default that after the last catch weights.
+        ages: Those of the regression, by default all that have both predictors in that year.
+        first_year: That of the regression, if not the first with weights.
+        mean_years: The other ages get their mean of so many last years.
+
+    Returns:
+        The tables `weights` and `weights_fit`.
+
+    Raises:
+        InputError: If a predictor is missing, or the weights are too few or too alike.
     """
     given = catch.years[catch.values > 0]
     year = int(given.max(initial=0)) + 1 if year is None else year
     if year - 1 not in given:
         raise InputError(f"{catch.file}: no catch weights for {year - 1}. Add them, or see --year.")
     years = range(given.min(), year + 1)
+    # From age 0, so that a column's number is its age.
     all_ages = range(max(catch.ages.max() + 1, ages.stop if ages else 0))
     weights, survey = _positive(catch, years, all_ages), _merged(surveys, years, all_ages)
     weights[-1] = np.nan  # known only when an earlier year is predicted as a test

@@ -72,9 +72,17 @@ def words_of(row: Row) -> str:
 def read_sheet(
     path: Path, sheet: str | None = None, distinct: bool = False, most: int | None = None
 ) -> Sheet:
-    """The first `most` rows of a text file, or of one sheet of an .xlsx workbook.
+    """Read a text file, or one sheet of an .xlsx workbook, as rows of cells.
 
-    If the rows should be `distinct`, a large file is refused at its first repeat.
+    Args:
+        path: The file. Its content tells its kind, whatever its name.
+        sheet: The sheet's name. It is needed only if several sheets have numbers.
+        distinct: Whether rows should differ, so that a large file is refused at its first repeat.
+        most: How many rows to read, if not all.
+
+    Raises:
+        InputError: If the file cannot be read, or a cell holds a spreadsheet's error or a formula
+            that was never calculated.
     """
     content = read_bytes(path)
     if content.startswith(b"\xd0\xcf\x11\xe0"):

@@ -43,7 +43,15 @@ def sheet_of(name: str, header: Sequence[object], columns: Iterable[Iterable[obj
 
 
 def frame_sheet(frame: Any, given_as: str) -> Sheet:
-    """The cells of a frame. Its index counts if it has a name, or holds the only years."""
+    """Take the cells of a data frame or a series.
+
+    Args:
+        frame: Its index counts as a column if it has a name, or holds the only years.
+        given_as: The key or argument by which messages name it.
+
+    Raises:
+        InputError: If it is empty, has columns of several levels, or names no column or index.
+    """
     name = f"{FRAME}'{given_as}'"
     if frame.ndim == 1:
         frame = frame.to_frame("value" if frame.name is None else frame.name)

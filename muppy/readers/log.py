@@ -52,7 +52,17 @@ class Log:
         remedy: str = "",
         share: tuple[float, str] = (nan, ""),
     ) -> None:
-        """Enter the chosen cells of a grid of years and ages, which the file need not have."""
+        """Enter some cells of a grid of years and ages, which the file need not have.
+
+        Args:
+            table: Its name, as in the subject of a warning.
+            cells: (years, ages) which are meant.
+            grid: Its years, and its ages if it has any.
+            action: What became of the cells.
+            why: Words that follow the action, such as "after years.last".
+            remedy: If given, the entry is also a warning, which ends with this sentence.
+            share: The cells' share of some whole, and that whole's name.
+        """
         (rows, columns), (years, ages) = np.nonzero(cells), grid
         if len(rows):
             names = cell_names(np.array(years)[rows], np.array(ages)[columns] if ages else None)
@@ -92,7 +102,16 @@ class Account:
         subject: str = "",
         least: float = NOTABLE_SHARE,
     ) -> None:
-        """Enter these cells. A remedy makes it a warning, unless their share is below `least`."""
+        """Enter the fate of those of some cells that have none yet.
+
+        Args:
+            cells: (cells,) which are meant.
+            action: What became of them.
+            why: Words that follow the action, such as "after years.last".
+            remedy: If given, the entry is also a warning, which ends with this sentence.
+            subject: The warning's subject, if not the table's name.
+            least: The share of the table below which there is no warning.
+        """
         cells, table = cells & self.open, self.table
         if not cells.any():
             return

@@ -96,7 +96,11 @@ class NumberStyle:
 
 
 def number_list(text: str, most: int = 1000) -> list[float]:
-    """Numbers with commas between, or FIRST:LAST:STEP with both ends included."""
+    """Read numbers with commas between, or FIRST:LAST:STEP with both ends included.
+
+    Raises:
+        ValueError: If the text is neither, or the range has more than `most` values.
+    """
     values = [_convert(part.strip(), ".") for part in re.split("[:,]", text)]
     numbers = [value for value in values if value is not None]
     if len(numbers) < len(values):

@@ -82,7 +82,18 @@ def _cells(table: Table, names: Sequence[str]) -> np.ndarray:
 
 
 def read_landings(source: Source, cells: Sequence[str] | None) -> tuple[Samples, list[str]]:
-    """Landings by year and cell, and the columns that make a cell: by default those it has."""
+    """Read landings in tonnes, by year and cell.
+
+    Args:
+        source: The table.
+        cells: The columns that make a cell. By default, those of `CELL_COLUMNS` that it has.
+
+    Returns:
+        The columns `cell` and `landings`, and the names of those that made a cell.
+
+    Raises:
+        InputError: If a column is absent, a value is impossible, or the unit is not tonnes.
+    """
     required = {"year": YEAR, "landings": QUANTITIES["landings"], **_cell_names(cells or ())}
     table = read_table(source, required, CELL_COLUMNS if cells is None else {})
     if (unit := table.unit("landings")) not in (None, "t"):
@@ -92,7 +103,19 @@ def read_landings(source: Source, cells: Sequence[str] | None) -> tuple[Samples,
 
 
 def read_fish(source: Source, cells: Sequence[str], aged: bool) -> Samples:
-    """Measured fish, one a row or with a count. An age that could not be read is NaN."""
+    """Read measured fish, one a row or with a count.
+
+    Args:
+        source: The table.
+        cells: The columns that make a cell, as `read_landings` gives them.
+        aged: Whether the fish have ages. One that could not be read is NaN.
+
+    Returns:
+        The columns `cell`, `length` and `count`, and `age` if they are aged.
+
+    Raises:
+        InputError: If a column is absent, or a value is impossible.
+    """
     required = {"year": YEAR, "length": _LENGTH, **({"age": AGE} if aged else {})}
     table = read_table(source, required | dict(_cell_names(cells)), {"count": _COUNT})
     lengths = _amounts(table, "length", positive=True)
@@ -107,7 +130,14 @@ def read_fish(source: Source, cells: Sequence[str], aged: bool) -> Samples:
 
 
 def read_maturity(source: Source) -> Samples:
-    """How many were mature of those examined, from counts, from shares, or from single fish."""
+    """Read how many fish were mature, from counts, from shares, or from single fish.
+
+    Returns:
+        The columns `age`, `mature` and `examined`.
+
+    Raises:
+        InputError: If a column is absent, or more are mature than were examined.
+    """
     optional = {
         "mature": ("n_mature", "number_mature"),
         "maturity": ("mat", "proportion", "proportion_mature"),
@@ -127,7 +157,14 @@ def read_maturity(source: Source) -> Samples:
 
 
 def read_stations(source: Source) -> Samples:
-    """Numbers at age by station. A station without fish has a row with the number 0."""
+    """Read numbers at age by station. A station without fish has a row with the number 0.
+
+    Returns:
+        The columns `stratum`, `station`, `age`, `number` and `swept_area`, and any `weight`.
+
+    Raises:
+        InputError: If a column is absent, or there are fish without an age or a weight.
+    """
     required = {
         "year": YEAR,
         "stratum": _STRATUM,
@@ -160,7 +197,11 @@ def read_stations(source: Source) -> Samples:
 
 
 def read_strata(source: Source) -> dict[str, float]:
-    """Each stratum's area."""
+    """Read each stratum's area.
+
+    Raises:
+        InputError: If a stratum is given twice, or its area is not above 0.
+    """
     table = read_table(source, {"stratum": _STRATUM, "area": ("size", "km2", "area_km2")})
     names = _labels(table, "stratum")
     first_rows = np.unique(names, return_index=True)[1]
@@ -169,7 +210,20 @@ def read_strata(source: Source) -> dict[str, float]:
 
 
 def read_hauls(source: Source, factors: Sequence[str], with_total: bool) -> Samples:
-    """Logbook hauls. A missing catch or duration is NaN, and each factor is "factor NAME"."""
+    """Read logbook hauls.
+
+    Args:
+        source: The table.
+        factors: Further columns, such as the vessel.
+        with_total: Whether the catch of all species is needed.
+
+    Returns:
+        The columns `catch` and `hours`, with NaN for a missing value; any `total_catch`; and
+        "factor NAME" for each factor.
+
+    Raises:
+        InputError: If a column is absent, or a value is impossible.
+    """
     required = {
         "year": YEAR,
         "catch": ("species_catch", "kg", "afli", "fangst"),
@@ -189,7 +243,18 @@ def read_hauls(source: Source, factors: Sequence[str], with_total: bool) -> Samp
 
 
 def read_weights(source: Source, surveys: Sequence[Source]) -> tuple[AgeTable, list[AgeTable]]:
-    """Catch weights; and the survey weights of that file, if it has them, and of the others."""
+    """Read the weights from which the next catch weights are predicted.
+
+    Args:
+        source: The table of catch weights, which may have survey weights too.
+        surveys: Further tables of survey weights.
+
+    Returns:
+        The catch weights, and each table of survey weights.
+
+    Raises:
+        InputError: If there are no survey weights, or a table has no ages or a negative weight.
+    """
     tables = read_age_tables(source, ["catch_weights", "survey_weights"])
     found = [tables["survey_weights"]] if "survey_weights" in tables else []
     found += [read_age_tables(other, ["survey_weights"])["survey_weights"] for other in surveys]

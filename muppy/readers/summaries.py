@@ -52,9 +52,18 @@ def _without_forecast(summary: Columns) -> Columns:
 def read_summary(
     source: Source, to_kilotonnes: float, recruit_ages: tuple[int, int] | None = None
 ) -> Columns:
-    """The quantities that the table has, by year.
+    """Read any model's summary table, to set it beside muppy's runs.
 
-    `recruit_ages` are the first age and the age of recruitment of the runs that it is set beside.
+    Args:
+        source: The file, sheet or data frame.
+        to_kilotonnes: The factor for its biomass and catch. Muppet's table needs none.
+        recruit_ages: The first age and the age of recruitment of those runs.
+
+    Returns:
+        The year and the quantities that the table has, under muppy's names.
+
+    Raises:
+        InputError: If it has none of them, repeats a year, or has a negative value.
     """
     table = read_table(source, {"year": YEAR}, _COLUMNS, row_names="year")
     if is_muppets := _is_muppets(table):

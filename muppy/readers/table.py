@@ -72,7 +72,16 @@ class Table:
         raise InputError(f"{place(self.name, line)}: {problem}")
 
     def require(self, holds: np.ndarray, column: str, expected: str) -> None:
-        """Refuse the rows where a condition on a column does not hold."""
+        """Refuse the rows where a condition on a column does not hold.
+
+        Args:
+            holds: (rows,) whether each meets it.
+            column: The column whose cells the message quotes.
+            expected: What is allowed, in words that follow "Expected".
+
+        Raises:
+            InputError: Listing those rows, each with its line.
+        """
 
         def fail(row: int) -> None:
             found = self.rows[row].cells[self.positions[column]]
@@ -177,7 +186,19 @@ def _lines_with_accents(sheet: Sheet, header: list[str], rows: list[Row]) -> lis
 def headed_table(
     sheet: Sheet, source: Source, is_header: Callable[[list[str]], bool]
 ) -> Table | None:
-    """The table under the header, if a row above the data is one."""
+    """Find a sheet's header, and take the table under it without titles, units and footnotes.
+
+    Args:
+        sheet: As `open_sheet` gives it.
+        source: Says how numbers are written, if the user has.
+        is_header: Whether a row's cells could be the header.
+
+    Returns:
+        The table, with no column identified yet; or None if no row above the data is a header.
+
+    Raises:
+        InputError: If no rows follow the header, or some are not as wide as it.
+    """
     header, is_found = None, False
     for number, row in enumerate(sheet.rows):
         # A title such as "Catch by year and age" passes for a header until a better one follows.
@@ -244,10 +265,19 @@ def _has_row_names(header: list[str], body: list[Row]) -> bool:
 
 
 def positional_table(sheet: Sheet, source: Source, columns: Sequence[str], needed: int) -> Table:
-    """A table read by position, with the first `needed` or more of these columns.
+    """Take a table whose columns are known by their order.
 
     As in Muppet, line breaks may fall anywhere if exactly these columns are needed, and a first
     value of 9999 ends the table.
+
+    Args:
+        sheet: As `open_sheet` gives it.
+        source: Says how numbers are written, if the user has.
+        columns: The names of the columns, in order.
+        needed: How many of them, from the first, each row must have.
+
+    Raises:
+        InputError: If there are no data, or the values do not make whole rows.
     """
     rows = [row._replace(cells=trimmed(row.cells)) for row in sheet.rows if not row.is_comment]
     start = next((n for n, row in enumerate(rows) if is_data(row)), len(rows))
@@ -278,9 +308,17 @@ def positional_table(sheet: Sheet, source: Source, columns: Sequence[str], neede
 
 
 def open_sheet(source: Source, distinct: bool = False, by_age: bool = False) -> Sheet:
-    """The rows of the file that a setting names.
+    """Read the rows of the file or data frame that a setting names.
 
-    Rows are `distinct` unless they are samples. A table `by_age` has few, so no more are read.
+    Args:
+        source: The file, sheet or data frame.
+        distinct: Whether rows should differ, as they do unless they are samples. Footnotes' marks
+            are then taken off the values.
+        by_age: Whether it is a table by year and age. Its rows are distinct, and so few that no
+            more than `MOST_ROWS` are read.
+
+    Raises:
+        InputError: As `read_sheet` does.
     """
     if source.cells and source.sheet is not None:
         raise InputError(f"{source.file}: it has no sheet '{source.sheet}'. Remove 'sheet'.")
@@ -297,10 +335,17 @@ def read_table(
     by_position: bool = False,
     row_names: str | None = None,
 ) -> Table:
-    """A table with named columns.
+    """Read a table with named columns.
 
-    With `by_position`, a file without a header will do too. `row_names` is the column that R's
-    row names stand for, if the header lacks it.
+    Args:
+        source: The file, sheet or data frame.
+        required: The columns that it must have, each with the other headers that mean the same.
+        optional: Those that it may have.
+        by_position: Whether a file without a header will do, with these columns in this order.
+        row_names: The column that R's row names stand for, if the header lacks it.
+
+    Raises:
+        InputError: If no header is found, a required column is absent, or the rows are uneven.
     """
     sheet, names = open_sheet(source), {**required, **(optional or {})}
 

@@ -15,7 +15,11 @@ _PLAIN = str.maketrans(
 
 
 def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
-    """A file's content, if it exists and is of a sane size."""
+    """Read a file's content.
+
+    Raises:
+        InputError: If it is absent, cannot be read, or has more than `limit` bytes.
+    """
     try:
         with path.open("rb") as file:
             content = file.read(limit + 1)
@@ -39,7 +43,18 @@ def plain(text: str) -> str:
 
 
 def decode(content: bytes, path: Path) -> tuple[str, Guess | None]:
-    """Text from UTF-8, UTF-16 or Windows-1252, and the guess if it took one."""
+    """Turn a file's content into plain text.
+
+    Args:
+        content: In UTF-8, UTF-16 or Windows-1252.
+        path: The file, for messages.
+
+    Returns:
+        The text, and how it was read if that took a guess.
+
+    Raises:
+        InputError: If it is not text in any of these.
+    """
     try:
         text, guess = decoded(content)
     except UnicodeDecodeError:
@@ -54,5 +69,9 @@ def decode(content: bytes, path: Path) -> tuple[str, Guess | None]:
 
 
 def read_text(path: Path, limit: int = limits.FILE_BYTES) -> str:
-    """A text file, however it was saved."""
+    """Read a text file, however it was saved.
+
+    Raises:
+        InputError: If it cannot be read, has more than `limit` bytes, or is not text.
+    """
     return decode(read_bytes(path, limit), path)[0]

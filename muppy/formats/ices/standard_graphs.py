@@ -60,7 +60,12 @@ def upload_warnings(settings: Settings, mohn_rho: Columns | None) -> list[Notice
 
 
 def standard_graphs_xml(assessment: Assessment, mohn_rho: Columns | None = None) -> str:
-    """The years up to the assessment year, in tonnes and thousands of fish."""
+    """Write the years up to the assessment year as XML, in tonnes and thousands of fish.
+
+    Args:
+        assessment: The fit with its summary table.
+        mohn_rho: The retro's table of that name. Without it, a comment says what the file lacks.
+    """
     settings, points = assessment.fit.settings, assessment.fit.settings.reference_points
     by_rate = settings.forecast.rule.type in RATE_RULES
     biomasses = {"Blim": points.b_lim, "Bpa": points.b_pa, "MSYBtrigger": points.msy_b_trigger}

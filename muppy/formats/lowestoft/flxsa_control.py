@@ -51,7 +51,7 @@ def is_control(path: Path) -> bool:
 
 
 def read_control(path: Path) -> dict[str, Any]:
-    """As settings, by their sections."""
+    """Read the control values as settings, by their sections."""
     values: dict[str, Any] = {}
     seen = set()
     for number, (name, *rest) in _lines(path):

@@ -162,7 +162,17 @@ def _best(claims: list[_Claim]) -> LowestoftFile:
 def find_files(
     source: Path, log: Log, for_xsa: bool = False, also_used: Sequence[Path] = ()
 ) -> Found:
-    """The files of a folder, or those of an index file and the tuning files beside it."""
+    """Work out which file holds what, from names and content codes.
+
+    Args:
+        source: A folder; or an index file, beside which tuning files are looked for too.
+        log: Gets a note of the files that are not used.
+        for_xsa: Whether FLXSA's control values are wanted.
+        also_used: Files that the caller reads, and which so need no such note.
+
+    Raises:
+        InputError: If a file that is listed or plainly named cannot be read, or two hold the same.
+    """
     beside = _files_in(source if source.is_dir() else source.parent)
     paths = beside if source.is_dir() else _listed(source)
     names = sam_names([path for path in {*paths, *beside} if _is_text(path)])

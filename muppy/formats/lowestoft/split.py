@@ -94,7 +94,17 @@ def _tables(
 def read_split(
     found: Found, total: Total, given_units: Mapping[str, str], log: Log
 ) -> dict[str, np.ndarray]:
-    """The tables (years, ages) by their keys in 'data'. The stock is of use without them."""
+    """Read the tables that tell landings from discards.
+
+    Args:
+        found: The stock's files.
+        total: The whole catch, whose grid and units the tables get.
+        given_units: Those that the user named, by their keys in 'units'.
+        log: Gets a warning if the files are at fault, since the stock is of use without them.
+
+    Returns:
+        The tables (years, ages) by their keys in 'data', or none.
+    """
     if not found.split:
         return {}
     try:

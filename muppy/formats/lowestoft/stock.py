@@ -54,7 +54,19 @@ class LowestoftStock(NamedTuple):
 def read_numbers(
     files: dict[str, LowestoftFile], source: Path, reader: UnitReader
 ) -> dict[str, AgeTable]:
-    """Catch numbers: the total, or else its parts."""
+    """Read the catch in numbers, all in one unit.
+
+    Args:
+        files: The stock's files by role.
+        source: Their folder or index file, for messages.
+        reader: Notes what the titles say of the unit.
+
+    Returns:
+        A table for each part: the fleets, or else "total", or else "landed" and any "discarded".
+
+    Raises:
+        InputError: If no file has the catch, or one is at fault.
+    """
     fleets = [role.removesuffix(" numbers") for role in files if role.endswith(" numbers")]
     fleets = [part for part in fleets if part.startswith("fleet")]
     parts = fleets or (["total"] if "total numbers" in files else ["landed", "discarded"])
@@ -72,7 +84,20 @@ def read_numbers(
 def read_weights(
     files: dict[str, LowestoftFile], numbers: dict[str, AgeTable], years: range, reader: UnitReader
 ) -> dict[str, AgeTable]:
-    """The weights of each part of the catch, and any stock weights."""
+    """Read the weights of the catch and of the stock, all in one unit.
+
+    Args:
+        files: The stock's files by role.
+        numbers: The parts of the catch, as `read_numbers` gives them.
+        years: Those that a file with one row for all years stands for.
+        reader: Notes what the titles say of the unit.
+
+    Returns:
+        A table for each part, and any "stock_weights".
+
+    Raises:
+        InputError: If a part has no weights, or a file is at fault.
+    """
     found = {}
     for part, table in numbers.items():
         stand_ins = [] if part in ("landed", "discarded") else ["total", "landed"]
@@ -158,7 +183,13 @@ def _biology(table: AgeTable, years: range, ages: range, catch: Catch, log: Log)
 def unit_evidence(
     catch: Catch, reported: dict[str, np.ndarray], natural_mortality: np.ndarray
 ) -> Evidence:
-    """What the catch and M say of the units."""
+    """Gather what the data say of their units.
+
+    Args:
+        catch: In the files' numbers.
+        reported: The weight (years,) on record for the "total" or the "landed" catch, if any.
+        natural_mortality: (years, ages), which tells a small fish from a large one.
+    """
     total = np.sum(list(catch.products.values()), axis=0)
     part = "total" if "total" in reported else "landed"
     landings = reported.get(part, np.zeros(len(total)))
@@ -208,7 +239,17 @@ def _fleets(files: list[LowestoftFile], log: Log) -> list[Fleet]:
 def read_lowestoft(
     source: Path, given_units: Mapping[str, str], log: Log, for_xsa: bool = False
 ) -> LowestoftStock:
-    """The stock in a folder, or in the files that an index file lists."""
+    """Read a stock's Lowestoft files.
+
+    Args:
+        source: Their folder, or an index file that lists them.
+        given_units: Those that the user named, by their keys in 'units'. The rest are worked out.
+        log: Gets a note or a warning for each guess, and for what is left out.
+        for_xsa: Whether FLXSA's control values are wanted.
+
+    Raises:
+        InputError: If the catch, its weights, M or maturity is absent, or a file is at fault.
+    """
     files, tuning, paths, config_file, control, _ = found = find_files(source, log, for_xsa)
     reader = UnitReader(given_units, log)
     numbers = read_numbers(files, source, reader)

@@ -149,7 +149,7 @@ def survey_settings(
 def tuning_fleet(
     fleet: Fleet, name: str, given: Mapping[str, Any], stock: LowestoftStock, log: Log
 ) -> dict[str, Any] | None:
-    """The same for XSA, which takes each age as it stands, and no year after the catch's."""
+    """A fleet's keys for XSA, which takes each age as it stands, and no year after the catch."""
     key, is_ready = f"surveys.{name}", given.get("in_assessment_year") is True
     if fleet.ages is None:
         log.warn(Code.DATA_LEFT_OUT, f"Fleet {fleet.name} is left out: XSA needs ages.", key)

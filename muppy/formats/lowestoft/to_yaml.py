@@ -46,7 +46,17 @@ def _section(values: Any, key: str) -> dict[str, Any]:
 def files_from_lowestoft(
     stock: LowestoftStock, source: Path, overrides: Sequence[str], log: Log
 ) -> Converted:
-    """The settings file and its data."""
+    """Make starting settings and CSV files for a stock from Lowestoft files.
+
+    Args:
+        stock: As `read_lowestoft` gives it.
+        source: Its folder or index file. The folder's name becomes the stock's.
+        overrides: Each "key.path=value". They choose the method, and settle what would be guessed.
+        log: Gets a note or a warning for each guess, and for each fleet that is left out.
+
+    Raises:
+        InputError: If the settings are not valid, or the method needs data that these files lack.
+    """
     files: dict[str, str] = {}
 
     def saved(name: str, table: Columns) -> str:

@@ -64,7 +64,15 @@ def table_text(
     youngest: int | None = None,
     missing: str = "-1",
 ) -> str:
-    """One of SAM's files, of a table by year from the first, and by the model's ages."""
+    """Write one table as the text of a Lowestoft file.
+
+    Args:
+        name: SAM's name for the file, such as "cn".
+        table: (years, ages), from the first year and with the model's last age last.
+        settings: They give the stock's name, years and ages.
+        youngest: The first age to write, by default the model's.
+        missing: What stands for NaN.
+    """
     title, code = _TITLES_AND_CODES[name]
     youngest = settings.ages.first if youngest is None else youngest
     lines = [
@@ -81,7 +89,16 @@ def table_text(
 def lowestoft_files(
     settings: Settings, stock: Stock, youngest: int | None = None
 ) -> dict[str, str]:
-    """By default from the youngest age with data; biology runs to the assessment year."""
+    """Write a stock's data as Lowestoft files, with biology up to the assessment year.
+
+    Args:
+        settings: The assessment's.
+        stock: Its data.
+        youngest: The first age to write, by default the youngest with data.
+
+    Returns:
+        The text of each file, by the name that SAM reads.
+    """
     surveyed = [d.ages[0] for n, d in stock.surveys.items() if settings.surveys[n].kind == "at_age"]
     biology = modelled_biology(settings, stock, settings.assessment_year)
     spawning = stock.ages[(biology.maturity * biology.ssb_weights).any(axis=0)]
@@ -143,7 +160,13 @@ def _for_model_cfg(settings: Settings, stock: Stock) -> list[str]:
 
 
 def left_behind(settings: Settings, stock: Stock, with_model: bool = False) -> list[Notice]:
-    """A warning for each part of the data that the files, with any model.cfg, cannot hold."""
+    """Warn of each part of the data that Lowestoft files cannot hold.
+
+    Args:
+        settings: The assessment's.
+        stock: Its data.
+        with_model: Whether SAM's model.cfg and tags are written too, and so hold some of it.
+    """
     surveys = settings.surveys.values()
     lost = {
         "SAM takes the last age as a plus group by default, but here it is not one": (

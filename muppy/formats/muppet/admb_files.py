@@ -74,7 +74,7 @@ def _rows(fit: Fit, parameters: MuppetParameters) -> _Rows:
 
 
 def error_files(fit: Fit, parameters: MuppetParameters) -> dict[str, str]:
-    """muppet.std and muppet.cor."""
+    """Write the standard errors and correlations, as the texts of muppet.std and muppet.cor."""
     rows = _rows(fit, parameters)
     width = max(map(len, rows.names))
     lines = [

@@ -61,7 +61,14 @@ def _count(flag: str, words: list[str]) -> int:
 
 
 def read_call(arguments: Sequence[str]) -> Call:
-    """The call, with a warning for each part that is not served."""
+    """Read a command line for Muppet, with a warning for each part that is not served.
+
+    Args:
+        arguments: The words after the program's name.
+
+    Raises:
+        InputError: If an option lacks its file name or its count.
+    """
     options, ignored = _options(arguments), []
     for flag, words in options.items():
         if flag in _FILES and not words:

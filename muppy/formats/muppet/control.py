@@ -32,9 +32,18 @@ _AUTUMN_FISHERIES = ("iceher",)
 
 
 def read_control(path: Path, as_muppet: bool = False) -> Document:
-    """The settings that a control file and its parameter files amount to.
+    """Translate a control file and its parameter files into settings.
 
-    `as_muppet` leaves the pin file to the caller, since the command line may name another.
+    Args:
+        path: The control file.
+        as_muppet: Whether this is Muppet's own call. File names then count first from the working
+            folder, and the pin file is left to the caller, since the command line may name another.
+
+    Returns:
+        Settings that know the file and line of each value, and are not yet validated.
+
+    Raises:
+        InputError: At the first value that is missing, out of range or not supported.
     """
     out = Translation(path, Finder(path, as_muppet))
     control = out.open(path)

@@ -81,7 +81,7 @@ def _of_muppets_model(fit: Fit, grid: Grid) -> tuple[Cells, list[Cells]]:
 
 
 def fitted_cells(estimate: Estimate, grid: Grid) -> tuple[Cells, list[Cells]]:
-    """Those of the catch, and of each survey."""
+    """Lay the fit to the catch, and to each survey, on the grid of Muppet's tables."""
     if isinstance(estimate, Fit):
         return _of_muppets_model(estimate, grid)
     return _of_any_method(estimate, grid)

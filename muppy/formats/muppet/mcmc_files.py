@@ -181,7 +181,7 @@ class _Run:
             yield _filled(_row_format(list(columns)), rows)
 
     def tables(self) -> Iterator[str]:
-        """all.mcmc."""
+        """all.mcmc, which holds the tables by year and age of each iteration."""
         given, ages = self.settings.muppet_tables, self.settings.ages.all
         switches = [name in given.simulation_tables for name in _TABLE_LABELS]
         chosen = [name for name in _TABLE_LABELS if name in given.simulation_tables]
@@ -201,9 +201,16 @@ class _Run:
 def mcmc_files(
     experiment: Experiment, store: SeriesStore, scenario: Scenario, as_muppet: bool = False
 ) -> dict[str, Iterator[str]]:
-    """The files that the settings switch on, for a rule at its own level, each in pieces.
+    """Write the *.mcmc files that the settings switch on.
 
-    Only `as_muppet` may the prefix name a folder.
+    Args:
+        experiment: The fit and draws that were simulated.
+        store: The simulation's series. It must stay open until the pieces have been read.
+        scenario: The rule. Its files are those of the level that its settings give.
+        as_muppet: Whether this is Muppet's own call, where the prefix may name a folder.
+
+    Returns:
+        The text of each file in pieces, by its name.
     """
     run, given = _Run(experiment, store, scenario), scenario.settings.muppet_tables
     files: dict[str, Iterator[str]] = {

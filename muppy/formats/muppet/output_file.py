@@ -51,7 +51,7 @@ def affixes_of(control: Path) -> tuple[str, str]:
 
 
 def read_output(file: Values, out: Translation, current: bool) -> None:
-    """The output parameter file."""
+    """Translate what Muppet is to write: file names, catchable and reference biomass, and Fbar."""
 
     def put(key: str, value: object) -> None:
         out.put(f"muppet_tables.{key}", value, file)

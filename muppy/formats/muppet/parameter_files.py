@@ -55,7 +55,7 @@ def data_ages(out: Translation, first: str = "ages.first") -> range:
 def read_survey(
     file: Values, out: Translation, name: str, estimates_kappa: bool, of_ssb: bool
 ) -> None:
-    """A survey's parameter file."""
+    """Translate a survey's correlation, timing, pattern of σ, and ε."""
 
     def put(key: str, value: object) -> None:
         out.put(("surveys", name, key), value, file)
@@ -174,7 +174,7 @@ def _read_survey_phases(file: Values, out: Translation, layout: Layout) -> None:
 
 
 def read_stock(file: Values, out: Translation, layout: Layout, n_migrations: int) -> None:
-    """The stock parameter file."""
+    """Translate M, the timing of spawning, the σ of recruitment by SSB, and the migrations."""
     out.put("natural_mortality.at_age", file.at_ages("M", data_ages(out), 20), file)
     out.put("natural_mortality.multiplier.value", file.number("the M multiplier", 1e-9), file)
     ages = data_ages(out, "ages.first_spawning")
@@ -200,7 +200,7 @@ def read_stock(file: Values, out: Translation, layout: Layout, n_migrations: int
 
 
 def read_catch(file: Values, out: Translation, current: bool, n_periods: int, phase: int) -> None:
-    """The catch parameter file; `phase` is that of misreporting."""
+    """Translate the selection periods and the misreporting, whose phase is `phase`."""
     if n_periods > 1:
         file.likely_cause = (
             f"Most likely it has fewer period ends than the {n_periods - 1} that the control "
@@ -228,7 +228,7 @@ def read_catch(file: Values, out: Translation, current: bool, n_periods: int, ph
 
 
 def read_likelihood(file: Values, out: Translation, surveys: list[SurveyEntry]) -> None:
-    """The likelihood parameter file."""
+    """Translate the errors of the catch and the landings, and each component's weight."""
     out.put("catch.sigma_pattern", file.at_ages("the catch sigma pattern", data_ages(out)), file)
     out.put("catch.epsilon", file.number("the catch epsilon", 0), file)
     out.put("landings.sigma", file.number("the sigma of landings", 1e-9), file)

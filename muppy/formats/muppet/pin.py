@@ -52,7 +52,18 @@ def _by_label(values: np.ndarray, labels: dict[str, int], known: Named) -> tuple
 
 
 def read_pin(path: Path, record: MuppetRecord) -> tuple[Named, str | None]:
-    """A pin file's values, and what to warn of. Labels count only where positions would mislead."""
+    """Read a pin file by position, or by its labels where positions would mislead.
+
+    Args:
+        path: The file.
+        record: The model's parameters, with their sizes and order.
+
+    Returns:
+        The values by Muppet's names, and what to warn of, if anything.
+
+    Raises:
+        InputError: If a value is no number, or the file fits neither by position nor by label.
+    """
     file, known = Values(path, Finder(path, as_muppet=True)), record.defaults()
     values = np.array([file.number("a parameter's value") for _ in file.words])
     *starts, total = accumulate((table.size for table in known.values()), initial=0)

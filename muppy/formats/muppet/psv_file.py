@@ -60,7 +60,7 @@ def _fitted_data(stock: Stock) -> dict[str, np.ndarray]:
 
 
 def psv_bytes(saved: SavedDraws) -> bytes:
-    """The file's content."""
+    """Pack the draws with the settings and data behind them, as the content of muppet.psv."""
     fit, stock, layout = saved.fit, saved.fit.problem.stock, saved.fit.problem.layout
     arrays: dict[str, Any] = {_DATA + name: table for name, table in _fitted_data(stock).items()}
     arrays |= {name: table for name in _OLDEST if (table := getattr(stock, name)) is not None}
@@ -131,7 +131,16 @@ def _restored(archive: dict[str, np.ndarray], settings: Settings, stock: Stock) 
 
 
 def read_psv(path: Path, settings: Settings, stock: Stock) -> SavedDraws:
-    """The saved draws under these settings, which must have the same model and data."""
+    """Read the draws that `-mcmc` saved.
+
+    Args:
+        path: The file.
+        settings: Today's. Only the forecast and the output may differ from those of the draws.
+        stock: Today's data, which must be those that were fitted.
+
+    Raises:
+        InputError: If the file is absent, damaged, Muppet's own, newer, or of another fit.
+    """
     if not path.is_file():
         raise InputError(f"{path}: no such file, so -mceval has no draws. {_REMEDY}")
     with path.open("rb") as file:

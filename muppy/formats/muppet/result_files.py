@@ -29,7 +29,15 @@ def file_name(stem: str, settings: Settings, trusted: bool = False) -> str:
 
 
 def result_files(fit: Estimate, trusted: bool = False) -> dict[str, str]:
-    """resultsbyyear, resultsbyyearandage and resultsbyage."""
+    """Write resultsbyyear, resultsbyyearandage and resultsbyage.
+
+    Args:
+        fit: That of any method.
+        trusted: Whether the settings' prefix and suffix may name another folder.
+
+    Returns:
+        The text of each file, by its name.
+    """
     with np.errstate(all="ignore"):
         tables = MuppetTables(fit)
         named = (tables.by_year(), tables.by_year_and_age(), tables.by_age())

@@ -70,7 +70,7 @@ class MuppetTables:
         return np.asarray(self.course.numbers[:, age - self.settings.ages.first])
 
     def by_year(self) -> Columns:
-        """resultsbyyear."""
+        """The table of resultsbyyear: biomass, catch, recruitment and each survey's total."""
         course, settings, years = self.course, self.settings, self.grid.years
         stock, relation = (
             (course.numbers, course.f, self.biology),
@@ -113,7 +113,7 @@ class MuppetTables:
         return table
 
     def by_year_and_age(self) -> Columns:
-        """resultsbyyearandage."""
+        """The table of resultsbyyearandage: the stock, its biology, and the fit to each cell."""
         course, biology = self.course, self.biology
         ratio = reporting_ratio(self.parameters, misreported(self.settings, self.grid.years))
         caught = population.catch_numbers(course.numbers, course.f, biology.natural_mortality)
@@ -147,7 +147,7 @@ class MuppetTables:
         }
 
     def by_age(self) -> Columns:
-        """resultsbyage."""
+        """The table of resultsbyage: selection, and the catch's and surveys' parameters."""
         course = self.course
         is_open = self.grid.fitted & (self.grid.padded(self.stock.landings) != 0)
         table = {

@@ -29,7 +29,12 @@ def _long_table(tables: dict[str, AgeTable]) -> Columns:
 
 
 def files_from_muppet(inputs: Inputs, origin: str) -> Converted:
-    """The settings file and its data, for inputs that were read in Muppet's layout."""
+    """Make settings and CSV files that give the same assessment as Muppet's files.
+
+    Args:
+        inputs: As they were read in Muppet's layout.
+        origin: The control file's name, for the comment at the top.
+    """
     old, stock = inputs.settings, inputs.stock
     new, files = old.model_copy(deep=True), {}
 

@@ -65,7 +65,15 @@ class AgeTable:
         raise InputError(f"{where}: {self.quantity} for {cell} {problem}")
 
     def require(self, holds: np.ndarray, expected: str) -> None:
-        """Refuse the cells that have a value and break a condition."""
+        """Refuse the cells that have a value and break a condition.
+
+        Args:
+            holds: (cells,) whether each meets it.
+            expected: A sentence that says what is allowed.
+
+        Raises:
+            InputError: Listing those cells, each with its line.
+        """
         broken = ~holds & ~np.isnan(self.values)
         refuse_each(
             np.flatnonzero(broken & self.is_own(self.years)),

@@ -31,7 +31,17 @@ from muppy.settings.problems import Problems
 
 
 def identify_long(table: Table, source: Source, quantities: Sequence[str], needed: int) -> None:
-    """Find the columns of a long table."""
+    """Find the columns of a long table, and note them in its `positions`.
+
+    Args:
+        table: As `headed_table` gives it.
+        source: Its `column`, if set, is that of the first quantity.
+        quantities: The names to look for, besides year and age.
+        needed: How many of them, from the first, the table must have.
+
+    Raises:
+        InputError: If a needed column is absent, or two headers mean the same.
+    """
     table.identify({"year": YEAR, "age": AGE, **{q: QUANTITIES.get(q, ()) for q in quantities}})
     first = quantities[0]
     if source.column is not None:
@@ -71,7 +81,20 @@ def _values(table: Table, quantity: str, problems: Problems) -> np.ndarray:
 def from_long(
     table: Table, quantities: Sequence[str], check: Check | None = None, for_all_years: bool = False
 ) -> dict[str, AgeTable]:
-    """These quantities of a long table whose columns have been found."""
+    """Take quantities from a long table whose columns have been found.
+
+    Args:
+        table: Its rows of totals are taken out, checked, and noted in its remarks.
+        quantities: Names among its `positions`. Only the first can be divided by effort.
+        check: Run on each result, so that its faults come together with those of the cells.
+        for_all_years: Whether the table is one row by age, so that messages name no year.
+
+    Returns:
+        A table for each quantity, by name.
+
+    Raises:
+        InputError: Listing cells that are no numbers, and years and ages that have two values.
+    """
     keys = [table.positions[key] for key in ("year", "age", "iter", "fleet") if key in table]
     summaries = take_summary_rows(table, keys)
     years, ages, plus_age = years_and_ages(table, quantities)

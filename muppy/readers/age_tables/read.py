@@ -40,10 +40,22 @@ def read_age_tables(
     check: Check | None = None,
     years: range | None = None,
 ) -> dict[str, AgeTable]:
-    """The first `needed` of these quantities, and those of the rest that the file has.
+    """Read quantities by year and age, from a table in any of the layouts.
 
-    A file without a header, or any file if `by_position`, has year, age and then the quantities.
-    If `years` are given, one row by age may serve them all.
+    Args:
+        source: The file, sheet or data frame.
+        quantities: Their names, as in `QUANTITIES`. A file without a header has year, age and then
+            these, in order.
+        needed: How many of them, from the first, the file must have.
+        by_position: Whether to read columns by their order even under a header, as Muppet does.
+        check: Run on each table, so that its faults come together with those of the cells.
+        years: The years that a single row by age stands for. Without them such a row is refused.
+
+    Returns:
+        A table for each of the quantities that the file has, by name.
+
+    Raises:
+        InputError: Listing the faults of the header or the cells, each with its line.
     """
     sheet = with_years_down(open_sheet(source, by_age=True))
     if not by_position and (alone := by_age_alone(sheet)):
@@ -112,14 +124,27 @@ def _for_all_years(
 
 
 def read_age_table(source: Source, quantity: str, by_position: bool = False) -> AgeTable:
-    """One quantity by year and age."""
+    """Read one quantity by year and age. `read_age_tables` describes the arguments and errors."""
     return read_age_tables(source, [quantity], 1, by_position)[quantity]
 
 
 def read_year_table(
     source: Source, quantity: str, by_position: bool = False, check: Check | None = None
 ) -> AgeTable:
-    """One quantity by year, as a table whose only age is 0."""
+    """Read one quantity by year, such as the landings.
+
+    Args:
+        source: The file, sheet or data frame.
+        quantity: Its name, as in `QUANTITIES`.
+        by_position: Whether to take the first two columns even under a header, as Muppet does.
+        check: Run on the table, so that its faults come together with those of the cells.
+
+    Returns:
+        A table whose only age is 0.
+
+    Raises:
+        InputError: Listing the faults of the header or the cells, each with its line.
+    """
     sheet = open_sheet(source, by_age=True)
     table = None
     if not by_position or header_decides(sheet, ["year", quantity]):
