@@ -4,10 +4,11 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
+from damage import EDITS, WORDS, survives
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
-from support import columns, saithe_copy, shared, writable_copy
+from support import columns, saithe_copy
 
 import muppy
 from muppy.model import population, rules
@@ -16,53 +17,10 @@ from muppy.runs.csv_files import csv_text
 from muppy.schema.base import Source
 from muppy.tables import by_year_and_age
 
-WORDS = [
-    *[
-        "0",
-        "1",
-        "2",
-        "-1",
-        "-3",
-        "5",
-        "1.5",
-        "0,5",
-        "1e400",
-        "1e-320",
-        "9999",
-        "2000",
-        "2021",
-        "99999999999999999999",
-        "12+",
-        "NA",
-        "x",
-        "²",
-        "year",
-        "age",
-    ],
-    *["#", '"', ":", ",", ";", "[", "}", "*a", "-", "null", "true", "{}", "[]", "~"],
-    *("", "\n", "\t", "\0"),
-]
-EDITS = st.lists(st.tuples(st.floats(0, 1), st.sampled_from(WORDS)), min_size=1, max_size=3)
-
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     return saithe_copy(tmp_path_factory.mktemp("properties")).parent
-
-
-def survives(path, edits, job):
-    """Replace some words of a file, more often near its start; only an InputError may follow."""
-    original = path.read_bytes()
-    words = original.decode().replace("\n", " \n ").replace("\t", " ").split(" ")
-    filled = [n for n, word in enumerate(words) if word.strip()]
-    for position, word in edits:
-        words[filled[int(position**2 * (len(filled) - 1))]] = word
-    path.write_bytes(" ".join(words).replace(" \n ", "\n").encode())
-    try:
-        with suppress(muppy.InputError):
-            job()
-    finally:
-        path.write_bytes(original)
 
 
 @given(
@@ -87,27 +45,6 @@ def test_any_bytes_end_in_a_result_or_an_input_error(folder, content):
 @given(st.sampled_from(["settings.yaml", "data/survey.dat", "data/catch_and_stock.dat"]), EDITS)
 def test_damaged_settings_and_tables(folder, name, edits):
     survives(folder / name, edits, lambda: muppy.check(folder / "settings.yaml"))
-
-
-@pytest.fixture(scope="module")
-def foreign(tmp_path_factory):
-    root = tmp_path_factory.mktemp("foreign")
-    writable_copy(shared("muppet-cases", "saithe-2021", "base"), root / "muppet")
-    writable_copy(shared("lowestoft", "nscod"), root / "lowestoft")
-    return root
-
-
-@given(st.sampled_from(["saithe.dat.opt", "prognosis.dat", "surveypar.dat", "optim.dat"]), EDITS)
-def test_damaged_muppet_files(foreign, name, edits):
-    folder = foreign / "muppet"
-    survives(folder / name, edits, lambda: muppy.check(folder / "saithe.dat.opt"))
-
-
-@pytest.mark.slow
-@given(st.sampled_from(["cn.dat", "cw.dat", "mo.dat", "survey.dat"]), EDITS)
-def test_damaged_lowestoft_files(foreign, name, edits):
-    folder = foreign / "lowestoft"
-    survives(folder / name, edits, lambda: muppy.convert(folder, out=foreign / "out"))
 
 
 @given(

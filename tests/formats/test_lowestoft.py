@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from support import SAITHE, command, edit, problem_of, shared, writable_copy
+from conversion import converted
+from support import SAITHE, command, edit, problem_of
 
 import muppy
 
@@ -22,38 +23,6 @@ def small(tmp_path):
     for name, text in SMALL.items():
         (tmp_path / name).write_text(text)
     return tmp_path
-
-
-def converted(source, out):
-    result = muppy.convert(source, out=out)
-    return problem_of(out / "settings.yaml"), result
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("source", "surveys", "ages"),
-    [
-        ("nscod", 2, (1, 6)),
-        ("bluewhiting", 3, (1, 10)),
-        ("mackerel", 3, (0, 12)),
-        ("plaice/index.txt", 4, (1, 10)),
-    ],
-)
-def test_each_stock_converges_as_written(tmp_path, source, surveys, ages):
-    settings = converted(shared("lowestoft", source), tmp_path)[0].settings
-    assert (len(settings.surveys), (settings.ages.first, settings.ages.last)) == (surveys, ages)
-    result = muppy.assess(tmp_path / "settings.yaml")
-    summary = result.tables["summary"]
-    assert result.converged
-    assert result.headline["ssb_cv"] < 0.3
-    assert np.nanmedian(abs(summary["fitted_catch"] / summary["catch"] - 1)) < 0.1
-
-
-def test_landings_and_discards_are_added(tmp_path):
-    stock = converted(shared("lowestoft", "plaice"), tmp_path)[0].stock
-    assert stock.catch[0, :2].tolist() == [32356, 4315 + 45596]
-    assert stock.biology.catch_weights[0, 1] == pytest.approx((4315 * 165 + 45596 * 104) / 49911)
-    assert stock.landings == pytest.approx(stock.reported_landings, rel=0.1)
 
 
 def test_shapes_codes_and_effort(small):
@@ -124,11 +93,3 @@ def test_age_0_in_the_assessment_year_is_kept(small):
     edit(small / "e.txt", "0.4\n1 2", "0.4\n0 1")
     problem = converted(small, small / "out")[0]
     assert problem.stock.surveys["2001_survey"].values[-1].tolist() == [6, 2]
-
-
-def test_a_guessed_encoding_is_named(tmp_path):
-    folder = writable_copy(shared("faults", "lowestoft", "clean"), tmp_path / "sam")
-    title, rest = (folder / "cn.dat").read_bytes().split(b"\n", 1)
-    (folder / "cn.dat").write_bytes("Ýsa ".encode("cp1252") + title + b"\n" + rest)
-    result = muppy.convert(folder, out=tmp_path / "out")
-    assert any("cn.dat" in text and "1252" in text for text in result.warnings)

@@ -5,7 +5,7 @@ import patsy
 import pytest
 import statsmodels.api as sm
 from samples import catch_samples, hauls, maturity_samples, stations, true_maturity
-from support import SAITHE, columns, largest_miss, problem_of, shared
+from support import SAITHE, columns, largest_miss, problem_of
 
 import muppy
 from muppy.runs.csv_files import csv_text
@@ -22,24 +22,6 @@ def saved(tmp_path):
         return tmp_path / name
 
     return save
-
-
-def test_weights_of_2018():
-    folder = shared("muppet-cases", "saithe-2018", "Files")
-    data, forecast = folder / "catchandstockdata.dat", folder / "ProgWts10.dat"
-    tables = muppy.prepare_weights(data, surveys=[forecast], ages=(4, 9), first_year=1985).tables
-    expected = columns(forecast, "\t")
-    expected = where(expected, (expected["year"] == 2018) & (expected["age"] >= 3))
-    assert tables["weights"]["age"].tolist() == expected["age"].tolist()
-    assert largest_miss(tables["weights"]["catch_weight"], expected["cwt"]) < 0.003
-
-    catch, survey = np.loadtxt(data, usecols=(3, 4)).T.reshape(2, -1, 14)
-    logs = [np.log(part).ravel() for part in (catch[5:, 3:9], catch[4:-1, 2:8], survey[5:, 3:9])]
-    peer = sm.OLS(logs[0], sm.add_constant(np.column_stack(logs[1:]))).fit()
-    assert tables["weights_fit"]["estimate"] == pytest.approx(peer.params)
-    assert tables["weights_fit"]["std_error"] == pytest.approx(peer.bse)
-    with pytest.raises(muppy.InputError, match="survey_weights for 2018, age 4 is missing"):
-        muppy.prepare_weights(data, ages=(4, 9))
 
 
 def test_maturity_agrees_with_statsmodels_and_the_truth(saved):

@@ -4,7 +4,6 @@ import numpy as np
 import openpyxl
 import pytest
 from small_stock import MATURITY, write_small
-from support import shared
 
 import muppy
 from muppy.formats.documents import read_inputs
@@ -280,17 +279,6 @@ def test_a_large_file_is_refused_at_its_first_repeat(tmp_path):
     rows = "".join(f"2000,{n % 9},{n}\n" for n in range(60_000))
     with pytest.raises(muppy.InputError, match=r"line 2: .* is 0 here and 9 on line 11"):
         read(tmp_path, "year,age,catch\n" + rows)
-
-
-def test_the_workbook_as_kept():
-    path = shared("faults", "workbooks", "as-kept.yaml")
-    inputs = read_inputs(path, ["surveys.Q1.in_assessment_year=true"])
-    by_year = read_inputs(path, ["data.maturity.sheet=MatY"]).stock
-    np.testing.assert_array_equal(inputs.stock.biology.maturity, by_year.biology.maturity)
-    assert inputs.stock.catch[0].tolist()[::9] == [339, 660]
-    assert not inputs.stock.warnings
-    for words in ("'Total'", "InterCatch", "maturity of every year", "index is not divided"):
-        assert words in " ".join(inputs.stock.notes)
 
 
 def test_all_contradictions_are_named_in_one_run(small):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import yaml
-from support import SAITHE, edit, saithe_case, saithe_copy, shared
+from support import SAITHE, edit, saithe_copy
 
 import muppy
 from muppy.formats.documents import read_inputs
@@ -118,23 +118,9 @@ def test_a_value_moves_the_objective_unless_it_is_left_out(tmp_path, overrides, 
     assert n_inert == counted(inputs.ledger, name, "left out")
 
 
-@pytest.mark.parametrize(
-    "likelihood", ["negative_binomial", "pooled_lognormal", "pooled_negative_binomial"]
-)
-def test_the_rows_of_tags_add_up(likelihood):
-    control = shared("muppet-cases", "mackerel", "GeoMean2Periods", "mackerel.dat.opt.final")
-    inputs, problem = loaded(control, [f"tags.likelihood={likelihood}"])
-    tags, left_out = problem.model.tags, [entry for entry in inputs.ledger if entry.table == "tags"]
-    fitted = (tags.exposure > 0) & (
-        (tags.counted if tags.pools is None else tags.counted @ tags.pools) > 0
-    )
-    in_rows = sum(entry.values for entry in left_out if entry.cells.startswith("released"))
-    assert 0 < in_rows == len(fitted) - fitted.sum()
-
-
 def test_deliberate_cuts_are_listed_without_a_warning(tmp_path):
     muppy.init(tmp_path)
-    for settings in (SAITHE, tmp_path / "settings.yaml", saithe_case()):
+    for settings in (SAITHE, tmp_path / "settings.yaml"):
         result = muppy.check(settings, strict=True)
         assert len(result.tables["check_ledger"]["table"]) >= len(result.headline["notes"]) > 0
     assert labels(read(tmp_path, tables(), *CUTS[8], "years.first=2003", "ages.last=6")) == []
@@ -260,16 +246,6 @@ def test_a_plus_group_that_moves(tmp_path):
     assert labels(inputs) == []
     unset = read(tmp_path, data | {"maturity": tables()["maturity"]})
     assert "plus-group:catch.plus_groups" in labels(unset)
-
-
-def test_last_years_settings_on_this_years_workbook():
-    settings = shared("faults", "workbooks", "next-year.yaml")
-    (later,) = read_inputs(settings).stock.warnings
-    assert "catch has 2025; surveys.Q1 has 2026" in later
-    (stale,) = read_inputs(settings, ["years.last=2025", "data.landings=null"]).stock.warnings
-    assert stale.label == "stale-forecast:forecast/2025"
-    assert "replace the observed" in stale
-    assert labels(read_inputs(settings, ["years.last=2025", "data.forecast=null"])) == []
 
 
 def test_a_forecast_row_for_the_last_year_is_stale_only_if_it_differs(tmp_path):

@@ -1,12 +1,11 @@
 """Tables as people save them give the clean file's values, or an error that says where and why."""
 
 import re
-from zipfile import ZipFile
 
 import numpy as np
 import openpyxl
 import pytest
-from support import SAITHE, command, edit, problem_of, saithe_copy, shared
+from support import SAITHE, command, edit, problem_of, saithe_copy
 
 import muppy
 from muppy.readers.age_tables import read_age_table
@@ -105,16 +104,6 @@ def test_an_error_value_is_refused_by_its_cell(tmp_path, error, cell, column, ma
 def test_a_loud_comment_is_no_error_and_excels_na_is_missing(tmp_path):
     (tmp_path / "catch.csv").write_text("#NB! revised\n" + LONG.replace("NA", "#N/A"))
     np.testing.assert_array_equal(values(tmp_path / "catch.csv"), EXPECTED)
-
-
-def test_formulas_that_were_never_calculated(tmp_path):
-    source = shared("faults", "surveys", "formulas.xlsx")
-    with pytest.raises(muppy.InputError, match=r"C326 was never calculated. Open .* and save it"):
-        problem_of(SAITHE, f"surveys.spring.data={source}")
-    with ZipFile(source) as old, ZipFile(tmp_path / "saved.xlsx", "w") as new:
-        for name in old.namelist():  # a spreadsheet program drops the request when it saves
-            new.writestr(name, old.read(name).replace(b'fullCalcOnLoad="1"', b""))
-    assert read_age_table(Source(file=str(tmp_path / "saved.xlsx")), "index").values[-1] == 0
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
+from conversion import converted
 from support import edit, problem_of, saithe_case, shared, writable_copy
 
 import muppy
@@ -16,11 +17,6 @@ def fault(name):
 @pytest.fixture
 def clean(tmp_path):
     return writable_copy(fault("clean"), tmp_path / "clean")
-
-
-def converted(source, out, *overrides):
-    result = muppy.convert(source, out=out, overrides=overrides)
-    return problem_of(out / "settings.yaml"), result
 
 
 def codes(result):

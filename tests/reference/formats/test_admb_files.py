@@ -3,15 +3,13 @@
 import re
 from pathlib import Path
 
-import numpy as np
 import pytest
 from muppet_estimates import read_par, read_std
-from support import SAITHE, edit, problem_of, shared, writable_copy
+from support import edit, shared, writable_copy
 
 import muppy
 from muppy.errors import InputError
 from muppy.formats.muppet.call import read_call
-from muppy.formats.muppet.parameters import MuppetParameters
 from muppy.jobs.as_muppet import load_call, run_as_muppet
 from muppy.runs.fit_file import read_fit
 
@@ -34,8 +32,8 @@ def earlier(par):
         Path(name).write_text(par)
 
 
-def call(*more, control=CONTROL):
-    return read_call(["-ind", str(control), *more])
+def call(*more):
+    return read_call(["-ind", CONTROL, *more])
 
 
 def pinned(text):
@@ -137,33 +135,3 @@ def test_a_failed_backward_run_keeps_its_inputs(par, earlier):
     assert Path("Noldest.dat").read_text() == par
     assert Path("muppet.par.stale").read_text() == "a start"
     assert not Path("muppet.par").exists()
-
-
-@pytest.mark.slow
-def test_yaml_gets_the_same_files(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    result = run_as_muppet(call(control=SAITHE))
-    names, values, errors = read_std(Path("muppet.std"))
-    assert int(Path("muppet.par").read_text().split(" ")[5]) == names.tolist().index("RefF")
-    summary = result.tables["summary"]
-    assert values[names == "Spawningstock"][:40] == pytest.approx(summary["ssb"][:40], rel=1e-4)
-    # The error of a ratio follows from those of its parts and their correlation.
-    lines = Path("muppet.cor").read_text().splitlines()[2:]
-    first, now = np.flatnonzero(names == "Spawningstock")[[0, 41]]
-    rho, (a, b) = float(lines[now].split()[4 + first]), (errors / values)[[first, now]]
-    ratio = names.tolist().index("RelSpawningstock")
-    assert errors[ratio] / values[ratio] == pytest.approx(
-        np.sqrt(a * a + b * b - 2 * rho * a * b), rel=1e-3
-    )
-    again = run_as_muppet(call("-ainp", "muppet.par", control=SAITHE))
-    assert not [w for w in again.warnings if w.subject.startswith("pin")]
-
-
-@pytest.mark.parametrize("change", ["name=base", "selection={model: random_walk, sigma: 0.2}"])
-def test_muppets_values_lead_back_to_the_vector(change):
-    problem = problem_of(SAITHE, change)
-    parameters, start = MuppetParameters(problem), problem.layout.start
-    named = parameters.values(np.array([start, start + 0.01]))
-    back = parameters.vector({name: values[1] for name, values in named.items()})
-    has_name = ~np.char.startswith(problem.layout.names, "f[") & problem.layout.in_use
-    assert back == pytest.approx(start + 0.01 * has_name)
