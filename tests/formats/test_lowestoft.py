@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from conversion import converted
-from support import SAITHE, command, edit, problem_of
+from support import SAITHE, edit, problem_of
 
 import muppy
 
@@ -43,7 +43,8 @@ def test_an_index_file_from_dos_and_numbers_in_millions(small):
     assert problem.stock.landings == pytest.approx([65, 66, 65, 70])
     assert list(problem.stock.surveys) == ["2001_survey"]
     assert "taken to be in millions" in result.warnings[0]
-    assert "muppy convert" in command("assess", small / "index").stderr
+    with pytest.raises(muppy.InputError, match="muppy convert"):
+        muppy.assess(small / "index")
 
 
 @pytest.mark.parametrize(

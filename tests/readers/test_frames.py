@@ -1,5 +1,7 @@
 """Data frames are read, checked and accounted for as files are."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -94,11 +96,11 @@ def test_a_fault_is_placed_in_its_frame(frame, message):
         muppy.check(SETTINGS, overrides={"data": {"catch": frame}})
 
 
-def test_a_run_from_frames_is_stored_whole(tmp_path):
+def test_a_run_from_frames_is_stored_whole(tmp_path, saithe_run):
     survey = pd.read_csv(ROOT / "inputs/saithe-2021/survey.dat", sep="\t")
     survey.loc[survey["year"] == 2021, "index"] *= 2
     result = muppy.assess(SAITHE, overrides={"surveys.spring.data": survey}, out=tmp_path)
-    assert result.headline["tac"] > 1.02 * muppy.assess(SAITHE).headline["tac"]
+    assert result.headline["tac"] > 1.02 * json.loads((saithe_run / "fit.json").read_text())["tac"]
     assert muppy.forecast(tmp_path).headline["tac"] == pytest.approx(result.headline["tac"])
 
 

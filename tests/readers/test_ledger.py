@@ -10,6 +10,8 @@ from muppy.formats.documents import read_inputs
 from muppy.jobs.common import load
 from muppy.methods.catch_at_age.equations.likelihood import objective
 from muppy.methods.catch_at_age.problem import build_problem
+from muppy.readers.log import Log
+from muppy.readers.stock_reader import read_stock
 
 YEARS, AGES = range(2000, 2012), range(1, 9)
 GROUP = "catch.plus_groups=[{age: 6, last_year: 2003}]"
@@ -35,10 +37,14 @@ def tables():
     }
 
 
+def write_table(folder, name, table):
+    rows = "".join(f"{year},{age},{value}\n" for (year, age), value in table.items())
+    (folder / f"{name}.csv").write_text("year,age,value\n" + rows)
+
+
 def write(folder, data):
     for name, table in data.items():
-        rows = "".join(f"{year},{age},{value}\n" for (year, age), value in table.items())
-        (folder / f"{name}.csv").write_text("year,age,value\n" + rows)
+        write_table(folder, name, table)
     settings = {
         "years": {"first": 2000, "last": 2011},
         "ages": {"first": 1, "last": 8, "plus_group": True},
@@ -102,17 +108,18 @@ def test_the_counts_add_up(tmp_path, overrides):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["catch", "surveys.s"])
 def test_a_value_moves_the_objective_unless_it_is_left_out(tmp_path, overrides, name):
-    def value(data):
-        _, problem = loaded(write(tmp_path, data), overrides)
-        return float(objective(base.layout.start, problem.model))
+    def value(table):
+        write_table(tmp_path, name, table)
+        stock = read_stock(inputs.settings, Log())
+        return float(objective(base.layout.start, build_problem(inputs.settings, stock).model))
 
     data = tables()
     inputs, base = loaded(write(tmp_path, data), overrides)
-    unchanged, inert = value(data), []
+    unchanged, inert = value(data[name]), []
     for axis in (0, 1):  # what is left out is whole years and whole ages
         lines = {key[axis] for key in data[name]}
         raised = [{k: v * (1 + (k[axis] == n)) for k, v in data[name].items()} for n in lines]
-        is_inert = [value(data | {name: table}) == unchanged for table in raised]
+        is_inert = [value(table) == unchanged for table in raised]
         inert.append({n for n, flag in zip(lines, is_inert, strict=True) if flag})
     n_inert = sum(year in inert[0] or age in inert[1] for year, age in data[name])
     assert n_inert == counted(inputs.ledger, name, "left out")

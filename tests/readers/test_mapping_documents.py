@@ -99,12 +99,13 @@ def holding_itself():
         ({"years..first": 1}, "the key 'years..first' has an empty part"),
         ({"forecast": holding_itself()}, "forecast: nested deeper than 20"),
         ({"migrations": [holding_itself()]}, "migrations: nested deeper than 20"),
-        ({"hold": range(limits.YAML_VALUES)}, "hold: more than 100000 values"),
+        ({"hold": range(2000)}, "hold: more than 1000 values"),
         ({"extends": {"name": "a"}}, "extends: expected one file name"),
         ({"extends": "absent.yaml"}, "extends: there is no file absent.yaml"),
     ],
 )
-def test_refused(mapping, message):
+def test_refused(monkeypatch, mapping, message):
+    monkeypatch.setattr(limits, "YAML_VALUES", 1000)
     with pytest.raises(InputError, match=f"^the settings mapping: {message}"):
         document_of(mapping)
 
