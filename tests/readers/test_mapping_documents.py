@@ -141,3 +141,10 @@ def test_an_ensemble_is_that_of_the_same_file(tmp_path, base):
 def test_an_ensemble_is_refused(changes, message):
     with pytest.raises(InputError, match=f"^the ensemble mapping: {message}"):
         read_ensemble({"base": SAITHE, "models": {"a": {"name": "a"}}} | changes)
+
+
+def test_a_models_bad_key_is_named_with_the_model():
+    ensemble = read_ensemble({"base": SAITHE, "models": {"a": {"selection.flat": 9}}})
+    message = r"^the ensemble mapping: model 'a': the settings mapping: selection\.flat: unknown"
+    with pytest.raises(InputError, match=message), ensemble.about("a"):
+        ensemble.settings_of("a").validate(Settings)
