@@ -68,16 +68,30 @@ def stratified(
     """Σ area·mean, and its variance Σ area²·s²/n. A lone station has s equal to its value."""
     total, variance = np.zeros((2, values.shape[1]))
     for name in np.unique(strata):
-        own = areas[name] * values[strata == name]
-        total += own.mean(axis=0)
-        variance += own.var(axis=0, ddof=1) / len(own) if len(own) > 1 else own[0] ** 2
+        raised = areas[name] * values[strata == name]
+        total += raised.mean(axis=0)
+        variance += raised.var(axis=0, ddof=1) / len(raised) if len(raised) > 1 else raised[0] ** 2
     return total, variance
 
 
 def survey_indices(
     samples: Samples, areas: Mapping[str, float], winsorise: int, in_years: Collection[int]
 ) -> Prepared:
-    """Indices by year and age. Hauls are winsorised `in_years`, or in all if none is given."""
+    """Work out stratified indices by year and age, with their CVs.
+
+    Args:
+        samples: The stations, as `read_stations` gives them.
+        areas: Each stratum's area.
+        winsorise: How many of a year's largest hauls are scaled down to the next largest.
+        in_years: The years in which that is done. If there are none, it is done in all.
+
+    Returns:
+        The tables `survey` and `survey_years`.
+
+    Raises:
+        InputError: If a stratum has no area, a station's rows contradict each other, no station has
+            fish, or most hauls would be scaled down.
+    """
     rows = samples.columns
     for row in np.flatnonzero(~np.isin(rows["stratum"], list(areas)))[:1]:
         raise InputError(

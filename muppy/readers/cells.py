@@ -54,8 +54,8 @@ class Sheet(NamedTuple):
 
     def cell_name(self, row: Row, column: int) -> str:
         """A cell as a spreadsheet names it."""
-        own = row.column if self.lines_across else column
-        return _cell_name(own + self.margin, self.line_of(row, column))
+        in_file = row.column if self.lines_across else column
+        return _cell_name(in_file + self.margin, self.line_of(row, column))
 
 
 def is_data(row: Row) -> bool:
@@ -64,12 +64,25 @@ def is_data(row: Row) -> bool:
     return not row.is_comment and 2 * sum(map(looks_numeric, cells)) > len(cells)
 
 
+def words_of(row: Row) -> str:
+    """A row as one text."""
+    return " ".join(filter(None, row.cells))
+
+
 def read_sheet(
     path: Path, sheet: str | None = None, distinct: bool = False, most: int | None = None
 ) -> Sheet:
-    """The first `most` rows of a text file, or of one sheet of an .xlsx workbook.
+    """Read a text file, or one sheet of an .xlsx workbook, as rows of cells.
 
-    If the rows should be `distinct`, a large file is refused at its first repeat.
+    Args:
+        path: The file. Its content tells its kind, whatever its name.
+        sheet: The sheet's name. It is needed only if several sheets have numbers.
+        distinct: Whether rows should differ, so that a large file is refused at its first repeat.
+        most: How many rows to read, if not all.
+
+    Raises:
+        InputError: If the file cannot be read, or a cell holds a spreadsheet's error or a formula
+            that was never calculated.
     """
     content = read_bytes(path)
     if content.startswith(b"\xd0\xcf\x11\xe0"):

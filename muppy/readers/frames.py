@@ -43,7 +43,15 @@ def sheet_of(name: str, header: Sequence[object], columns: Iterable[Iterable[obj
 
 
 def frame_sheet(frame: Any, given_as: str) -> Sheet:
-    """The cells of a frame. Its index counts if it has a name, or holds the only years."""
+    """Take the cells of a data frame or a series.
+
+    Args:
+        frame: Its index counts as a column if it has a name, or holds the only years.
+        given_as: The key or argument by which messages name it.
+
+    Raises:
+        InputError: If it is empty, has columns of several levels, or names no column or index.
+    """
     name = f"{FRAME}'{given_as}'"
     if frame.ndim == 1:
         frame = frame.to_frame("value" if frame.name is None else frame.name)
@@ -59,7 +67,7 @@ def frame_sheet(frame: Any, given_as: str) -> Sheet:
             heading = _text(labels.name)
             if heading in header and columns[header.index(heading)].tolist() == labels.tolist():
                 continue  # as set_index(drop=False) leaves it
-        elif _are_years(labels) and not any(matches(own, "year", YEAR) for own in header):
+        elif _are_years(labels) and not any(matches(label, "year", YEAR) for label in header):
             heading = "year"
         else:
             continue
@@ -69,7 +77,7 @@ def frame_sheet(frame: Any, given_as: str) -> Sheet:
             f"{name}: no column or index is named, so years and ages cannot be told apart. Add a "
             "column 'year', or name the index with rename_axis('year') or rename_axis('age')."
         )
-    values = (np.where(own.isna(), "", own.astype(object)) for own in columns)
+    values = (np.where(column.isna(), "", column.astype(object)) for column in columns)
     return sheet_of(name, header, values)
 
 

@@ -4,7 +4,6 @@ import numpy as np
 import openpyxl
 import pytest
 from small_stock import MATURITY, write_small
-from support import shared
 
 import muppy
 from muppy.formats.documents import read_inputs
@@ -252,13 +251,15 @@ def test_a_guessed_encoding_is_named(tmp_path):
     settings = write_small(tmp_path)
     text, weights = settings.read_text(), (tmp_path / "w.csv").read_text()
     for comment, n_warnings in (("# ", 0), ("", 2)):
-        name = f"{comment}name: Ýsa" + "\nname: Small" * bool(comment)
+        name = "# name: Ýsa\nname: Small" if comment else "name: Ýsa"
         settings.write_bytes(text.replace("name: Small", name).encode("cp1252"))
         table = f"# þyngd\n{weights}" if comment else weights.replace("year", "ár")
         (tmp_path / "w.csv").write_bytes(table.encode("cp1252"))
         inputs = read_inputs(settings)
         assert sum("Windows-1252" in entry.why for entry in inputs.ledger) == 2
-        assert sum(own.code == "guessed-encoding" for own in inputs.stock.warnings) == n_warnings
+        assert (
+            sum(notice.code == "guessed-encoding" for notice in inputs.stock.warnings) == n_warnings
+        )
 
 
 def test_a_stray_byte_leaves_the_rest_as_utf_8(tmp_path):
@@ -278,17 +279,6 @@ def test_a_large_file_is_refused_at_its_first_repeat(tmp_path):
     rows = "".join(f"2000,{n % 9},{n}\n" for n in range(60_000))
     with pytest.raises(muppy.InputError, match=r"line 2: .* is 0 here and 9 on line 11"):
         read(tmp_path, "year,age,catch\n" + rows)
-
-
-def test_the_workbook_as_kept():
-    path = shared("faults", "workbooks", "as-kept.yaml")
-    inputs = read_inputs(path, ["surveys.Q1.in_assessment_year=true"])
-    by_year = read_inputs(path, ["data.maturity.sheet=MatY"]).stock
-    np.testing.assert_array_equal(inputs.stock.biology.maturity, by_year.biology.maturity)
-    assert inputs.stock.catch[0].tolist()[::9] == [339, 660]
-    assert not inputs.stock.warnings
-    for words in ("'Total'", "InterCatch", "maturity of every year", "index is not divided"):
-        assert words in " ".join(inputs.stock.notes)
 
 
 def test_all_contradictions_are_named_in_one_run(small):

@@ -1,5 +1,7 @@
 """Data frames are read, checked and accounted for as files are."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -61,7 +63,9 @@ def test_the_ledger_is_that_of_the_same_file(tmp_path):
     frame = wide().convert_dtypes()
     frame.loc[5, "7"] = pd.NA
     frame.to_csv(path := tmp_path / "catch.csv", index=False)
-    held, written = (muppy.check(SETTINGS, overrides={"data.catch": own}) for own in (frame, path))
+    held, written = (
+        muppy.check(SETTINGS, overrides={"data.catch": catch}) for catch in (frame, path)
+    )
     notes = [
         note.replace(str(path), "data frame 'data.catch'") for note in written.headline["notes"]
     ]
@@ -92,18 +96,20 @@ def test_a_fault_is_placed_in_its_frame(frame, message):
         muppy.check(SETTINGS, overrides={"data": {"catch": frame}})
 
 
-def test_a_run_from_frames_is_stored_whole(tmp_path):
+def test_a_run_from_frames_is_stored_whole(tmp_path, saithe_run):
     survey = pd.read_csv(ROOT / "inputs/saithe-2021/survey.dat", sep="\t")
     survey.loc[survey["year"] == 2021, "index"] *= 2
     result = muppy.assess(SAITHE, overrides={"surveys.spring.data": survey}, out=tmp_path)
-    assert result.headline["tac"] > 1.02 * muppy.assess(SAITHE).headline["tac"]
+    assert result.headline["tac"] > 1.02 * json.loads((saithe_run / "fit.json").read_text())["tac"]
     assert muppy.forecast(tmp_path).headline["tac"] == pytest.approx(result.headline["tac"])
 
 
 def test_samples_can_be_frames(tmp_path):
     fish = pd.DataFrame(samples.maturity_samples())
     fish.to_csv(path := tmp_path / "fish.csv", index=False)
-    held, written = (muppy.prepare_maturity(own, df=3).frame("maturity") for own in (fish, path))
+    held, written = (
+        muppy.prepare_maturity(given, df=3).frame("maturity") for given in (fish, path)
+    )
     pd.testing.assert_frame_equal(held, written)
     with pytest.raises(muppy.InputError, match="data frame 'fish': no column 'age'"):
         muppy.prepare_maturity(fish.drop(columns="age"), df=3)

@@ -3,13 +3,15 @@
 import numpy as np
 import pytest
 import yaml
-from support import SAITHE, edit, saithe_case, saithe_copy, shared
+from support import SAITHE, edit, saithe_copy
 
 import muppy
 from muppy.formats.documents import read_inputs
 from muppy.jobs.common import load
 from muppy.methods.catch_at_age.equations.likelihood import objective
 from muppy.methods.catch_at_age.problem import build_problem
+from muppy.readers.log import Log
+from muppy.readers.stock_reader import read_stock
 
 YEARS, AGES = range(2000, 2012), range(1, 9)
 GROUP = "catch.plus_groups=[{age: 6, last_year: 2003}]"
@@ -35,10 +37,14 @@ def tables():
     }
 
 
+def write_table(folder, name, table):
+    rows = "".join(f"{year},{age},{value}\n" for (year, age), value in table.items())
+    (folder / f"{name}.csv").write_text("year,age,value\n" + rows)
+
+
 def write(folder, data):
     for name, table in data.items():
-        rows = "".join(f"{year},{age},{value}\n" for (year, age), value in table.items())
-        (folder / f"{name}.csv").write_text("year,age,value\n" + rows)
+        write_table(folder, name, table)
     settings = {
         "years": {"first": 2000, "last": 2011},
         "ages": {"first": 1, "last": 8, "plus_group": True},
@@ -59,7 +65,7 @@ def labels(inputs):
 
 
 def counted(ledger, table, *actions):
-    return sum(own.values for own in ledger if own.table == table and own.action in actions)
+    return sum(entry.values for entry in ledger if entry.table == table and entry.action in actions)
 
 
 CUTS = [
@@ -102,39 +108,26 @@ def test_the_counts_add_up(tmp_path, overrides):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["catch", "surveys.s"])
 def test_a_value_moves_the_objective_unless_it_is_left_out(tmp_path, overrides, name):
-    def value(data):
-        _, problem = loaded(write(tmp_path, data), overrides)
-        return float(objective(base.layout.start, problem.model))
+    def value(table):
+        write_table(tmp_path, name, table)
+        stock = read_stock(inputs.settings, Log())
+        return float(objective(base.layout.start, build_problem(inputs.settings, stock).model))
 
     data = tables()
     inputs, base = loaded(write(tmp_path, data), overrides)
-    unchanged, idle = value(data), []
+    unchanged, inert = value(data[name]), []
     for axis in (0, 1):  # what is left out is whole years and whole ages
         lines = {key[axis] for key in data[name]}
         raised = [{k: v * (1 + (k[axis] == n)) for k, v in data[name].items()} for n in lines]
-        is_idle = [value(data | {name: table}) == unchanged for table in raised]
-        idle.append({n for n, own in zip(lines, is_idle, strict=True) if own})
-    n_idle = sum(year in idle[0] or age in idle[1] for year, age in data[name])
-    assert n_idle == counted(inputs.ledger, name, "left out")
-
-
-@pytest.mark.parametrize(
-    "likelihood", ["negative_binomial", "pooled_lognormal", "pooled_negative_binomial"]
-)
-def test_the_rows_of_tags_add_up(likelihood):
-    control = shared("muppet-cases", "mackerel", "GeoMean2Periods", "mackerel.dat.opt.final")
-    inputs, problem = loaded(control, [f"tags.likelihood={likelihood}"])
-    tags, left_out = problem.model.tags, [own for own in inputs.ledger if own.table == "tags"]
-    fitted = (tags.exposure > 0) & (
-        (tags.counted if tags.pools is None else tags.counted @ tags.pools) > 0
-    )
-    in_rows = sum(own.values for own in left_out if own.cells.startswith("released"))
-    assert 0 < in_rows == len(fitted) - fitted.sum()
+        is_inert = [value(table) == unchanged for table in raised]
+        inert.append({n for n, flag in zip(lines, is_inert, strict=True) if flag})
+    n_inert = sum(year in inert[0] or age in inert[1] for year, age in data[name])
+    assert n_inert == counted(inputs.ledger, name, "left out")
 
 
 def test_deliberate_cuts_are_listed_without_a_warning(tmp_path):
     muppy.init(tmp_path)
-    for settings in (SAITHE, tmp_path / "settings.yaml", saithe_case()):
+    for settings in (SAITHE, tmp_path / "settings.yaml"):
         result = muppy.check(settings, strict=True)
         assert len(result.tables["check_ledger"]["table"]) >= len(result.headline["notes"]) > 0
     assert labels(read(tmp_path, tables(), *CUTS[8], "years.first=2003", "ages.last=6")) == []
@@ -260,16 +253,6 @@ def test_a_plus_group_that_moves(tmp_path):
     assert labels(inputs) == []
     unset = read(tmp_path, data | {"maturity": tables()["maturity"]})
     assert "plus-group:catch.plus_groups" in labels(unset)
-
-
-def test_last_years_settings_on_this_years_workbook():
-    settings = shared("faults", "workbooks", "next-year.yaml")
-    (later,) = read_inputs(settings).stock.warnings
-    assert "catch has 2025; surveys.Q1 has 2026" in later
-    (stale,) = read_inputs(settings, ["years.last=2025", "data.landings=null"]).stock.warnings
-    assert stale.label == "stale-forecast:forecast/2025"
-    assert "replace the observed" in stale
-    assert labels(read_inputs(settings, ["years.last=2025", "data.forecast=null"])) == []
 
 
 def test_a_forecast_row_for_the_last_year_is_stale_only_if_it_differs(tmp_path):

@@ -53,7 +53,7 @@ def _parts(
 
 def _from_numbers(numbers: dict[str, AgeTable], total: Total) -> np.ndarray:
     """The landed fraction. Years and ages without discards on record have none."""
-    parts = {part: own.grid(total.years, total.ages) for part, own in numbers.items()}
+    parts = {part: table.grid(total.years, total.ages) for part, table in numbers.items()}
     catch = np.where(total.catch > 0, total.catch, np.nan)
     if "discarded" in parts:
         part, share = "discarded", np.nan_to_num(parts["discarded"]) / catch
@@ -94,7 +94,17 @@ def _tables(
 def read_split(
     found: Found, total: Total, given_units: Mapping[str, str], log: Log
 ) -> dict[str, np.ndarray]:
-    """The tables (years, ages) by their keys in 'data'. The stock is of use without them."""
+    """Read the tables that tell landings from discards.
+
+    Args:
+        found: The stock's files.
+        total: The whole catch, whose grid and units the tables get.
+        given_units: Those that the user named, by their keys in 'units'.
+        log: Gets a warning if the files are at fault, since the stock is of use without them.
+
+    Returns:
+        The tables (years, ages) by their keys in 'data', or none.
+    """
     if not found.split:
         return {}
     try:

@@ -54,7 +54,19 @@ class LowestoftStock(NamedTuple):
 def read_numbers(
     files: dict[str, LowestoftFile], source: Path, reader: UnitReader
 ) -> dict[str, AgeTable]:
-    """Catch numbers: the total, or else its parts."""
+    """Read the catch in numbers, all in one unit.
+
+    Args:
+        files: The stock's files by role.
+        source: Their folder or index file, for messages.
+        reader: Notes what the titles say of the unit.
+
+    Returns:
+        A table for each part: the fleets, or else "total", or else "landed" and any "discarded".
+
+    Raises:
+        InputError: If no file has the catch, or one is at fault.
+    """
     fleets = [role.removesuffix(" numbers") for role in files if role.endswith(" numbers")]
     fleets = [part for part in fleets if part.startswith("fleet")]
     parts = fleets or (["total"] if "total numbers" in files else ["landed", "discarded"])
@@ -72,11 +84,24 @@ def read_numbers(
 def read_weights(
     files: dict[str, LowestoftFile], numbers: dict[str, AgeTable], years: range, reader: UnitReader
 ) -> dict[str, AgeTable]:
-    """The weights of each part of the catch, and any stock weights."""
+    """Read the weights of the catch and of the stock, all in one unit.
+
+    Args:
+        files: The stock's files by role.
+        numbers: The parts of the catch, as `read_numbers` gives them.
+        years: Those that a file with one row for all years stands for.
+        reader: Notes what the titles say of the unit.
+
+    Returns:
+        A table for each part, and any "stock_weights".
+
+    Raises:
+        InputError: If a part has no weights, or a file is at fault.
+    """
     found = {}
     for part, table in numbers.items():
         stand_ins = [] if part in ("landed", "discarded") else ["total", "landed"]
-        roles = [role for own in (part, *stand_ins) if (role := f"{own} weights") in files]
+        roles = [role for source in (part, *stand_ins) if (role := f"{source} weights") in files]
         if not roles:
             raise InputError(f"{table.file}: no file has the weights of these fish. Add it.")
         found[part] = files[roles[0]], files[roles[0]].table("catch_weights", reader.log, years)
@@ -111,11 +136,15 @@ def _years(
     `observed` are the years with landings or an index.
     """
     years, values = (
-        np.concatenate([getattr(own, name) for own in numbers]) for name in ("years", "values")
+        np.concatenate([getattr(table, name) for table in numbers]) for name in ("years", "values")
     )
-    known = {own.file: own.years[own.values >= 0] for own in biology if (own.values >= 0).any()}
-    start, latest = max(((int(own.min()), file) for file, own in known.items()), default=(0, ""))
-    end = min((int(own.max()) for own in known.values()), default=span[-1])
+    known = {
+        table.file: table.years[table.values >= 0] for table in biology if (table.values >= 0).any()
+    }
+    start, latest = max(
+        ((int(with_values.min()), file) for file, with_values in known.items()), default=(0, "")
+    )
+    end = min((int(with_values.max()) for with_values in known.values()), default=span[-1])
     last_caught = int(years[values > 0].max())
     informed = [*years[values >= 0], *(year for year in observed if year in span)]
     first, last = int(min(informed)), max(min(int(max(informed)), end), last_caught)
@@ -154,7 +183,13 @@ def _biology(table: AgeTable, years: range, ages: range, catch: Catch, log: Log)
 def unit_evidence(
     catch: Catch, reported: dict[str, np.ndarray], natural_mortality: np.ndarray
 ) -> Evidence:
-    """What the catch and M say of the units."""
+    """Gather what the data say of their units.
+
+    Args:
+        catch: In the files' numbers.
+        reported: The weight (years,) on record for the "total" or the "landed" catch, if any.
+        natural_mortality: (years, ages), which tells a small fish from a large one.
+    """
     total = np.sum(list(catch.products.values()), axis=0)
     part = "total" if "total" in reported else "landed"
     landings = reported.get(part, np.zeros(len(total)))
@@ -163,7 +198,12 @@ def unit_evidence(
         float(np.median(total[total > 0])) if total.any() else 0.0,
         np.where(products > 0, products, np.nan) / np.where(landings > 0, landings, np.nan),
         # A median by age, so that one mistyped weight decides nothing.
-        float(max(np.median(own[own > 0]) if (own > 0).any() else 0 for own in catch.weights.T)),
+        float(
+            max(
+                np.median(at_age[at_age > 0]) if (at_age > 0).any() else 0
+                for at_age in catch.weights.T
+            )
+        ),
         float(np.median(natural_mortality[:, -1])),
         bool((catch.numbers % 1 > 0).any()),
     )
@@ -187,7 +227,7 @@ def _fleets(files: list[LowestoftFile], log: Log) -> list[Fleet]:
         )
     fleets: list[Fleet] = []
     for fleet in (fleet for file in files for fleet in file.fleets(log)):
-        if any(np.array_equal(fleet.values, own.values, equal_nan=True) for own in fleets):
+        if any(np.array_equal(fleet.values, earlier.values, equal_nan=True) for earlier in fleets):
             log.warn(
                 Code.DATA_LEFT_OUT, f"Fleet {fleet.name} repeats an earlier one, and is left out."
             )
@@ -199,13 +239,25 @@ def _fleets(files: list[LowestoftFile], log: Log) -> list[Fleet]:
 def read_lowestoft(
     source: Path, given_units: Mapping[str, str], log: Log, for_xsa: bool = False
 ) -> LowestoftStock:
-    """The stock in a folder, or in the files that an index file lists."""
+    """Read a stock's Lowestoft files.
+
+    Args:
+        source: Their folder, or an index file that lists them.
+        given_units: Those that the user named, by their keys in 'units'. The rest are worked out.
+        log: Gets a note or a warning for each guess, and for what is left out.
+        for_xsa: Whether FLXSA's control values are wanted.
+
+    Raises:
+        InputError: If the catch, its weights, M or maturity is absent, or a file is at fault.
+    """
     files, tuning, paths, config_file, control, _ = found = find_files(source, log, for_xsa)
     reader = UnitReader(given_units, log)
     numbers = read_numbers(files, source, reader)
     parts = list(numbers.values())
     ages = _ages(parts, log)
-    span = range(min(own.years.min() for own in parts), max(own.years.max() for own in parts) + 1)
+    span = range(
+        min(table.years.min() for table in parts), max(table.years.max() for table in parts) + 1
+    )
     require_biology(files, source, log)
     weights = read_weights(files, numbers, span, reader)
     biology = {
@@ -222,8 +274,8 @@ def read_lowestoft(
         },
     )
     fleets = _fleets(tuning, log)
-    observed = {int(year) for own in tonnes.values() for year in own.years[own.values >= 0]}
-    observed |= {own.years[row] for own in fleets for row in np.nonzero(own.values > 0)[0]}
+    observed = {int(year) for table in tonnes.values() for year in table.years[table.values >= 0]}
+    observed |= {fleet.years[row] for fleet in fleets for row in np.nonzero(fleet.values > 0)[0]}
     years = _years(parts, list(biology.values()), observed, span, log)
 
     catch = total_catch(numbers, weights, years, ages, log)
@@ -232,7 +284,7 @@ def read_lowestoft(
     lead = next(iter(numbers))
     total = Total(years, ages, catch.numbers, numbers[lead], weights[lead])
     tables |= if_discarded(read_split(found, total, given_units, log), catch.numbers, log)
-    reported = {part: own.grid(years, [own.ages.min()])[:, 0] for part, own in tonnes.items()}
+    reported = {part: table.grid(years, [table.ages.min()])[:, 0] for part, table in tonnes.items()}
     units = choose_units(unit_evidence(catch, reported, tables["natural_mortality"]), reader)
     catch_fleets = max(sum(part.startswith("fleet") for part in numbers), 1)
     surveys = tuning[0].fleet_count if len(tuning) == 1 else None  # else their order is unknown

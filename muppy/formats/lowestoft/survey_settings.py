@@ -113,9 +113,9 @@ def _at_age(fleet: Fleet, index: np.ndarray, stock: LowestoftStock, log: Log) ->
     keys |= _timing(fleet) | {"duration": round(fleet.duration, 6)}
     if (index[:, (ages >= first) & (ages <= last)] == 0).any():
         # A zero has no log, so each age gets a twentieth of its median added.
-        own = {age: index[:, ages == age] for age in range(first, last + 1)}
+        by_age = {age: index[:, ages == age] for age in range(first, last + 1)}
         medians = {
-            a: np.median(v[v > 0] if (v > 0).any() else index[found]) for a, v in own.items()
+            a: np.median(v[v > 0] if (v > 0).any() else index[found]) for a, v in by_age.items()
         }
         keys["epsilon"] = {age: float(f"{median / 20:.2g}") for age, median in medians.items()}
     return keys
@@ -149,7 +149,7 @@ def survey_settings(
 def tuning_fleet(
     fleet: Fleet, name: str, given: Mapping[str, Any], stock: LowestoftStock, log: Log
 ) -> dict[str, Any] | None:
-    """The same for XSA, which takes each age as it stands, and no year after the catch's."""
+    """A fleet's keys for XSA, which takes each age as it stands, and no year after the catch."""
     key, is_ready = f"surveys.{name}", given.get("in_assessment_year") is True
     if fleet.ages is None:
         log.warn(Code.DATA_LEFT_OUT, f"Fleet {fleet.name} is left out: XSA needs ages.", key)

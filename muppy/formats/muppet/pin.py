@@ -52,7 +52,18 @@ def _by_label(values: np.ndarray, labels: dict[str, int], known: Named) -> tuple
 
 
 def read_pin(path: Path, record: MuppetRecord) -> tuple[Named, str | None]:
-    """A pin file's values, and what to warn of. Labels count only where positions would mislead."""
+    """Read a pin file by position, or by its labels where positions would mislead.
+
+    Args:
+        path: The file.
+        record: The model's parameters, with their sizes and order.
+
+    Returns:
+        The values by Muppet's names, and what to warn of, if anything.
+
+    Raises:
+        InputError: If a value is no number, or the file fits neither by position nor by label.
+    """
     file, known = Values(path, Finder(path, as_muppet=True)), record.defaults()
     values = np.array([file.number("a parameter's value") for _ in file.words])
     *starts, total = accumulate((table.size for table in known.values()), initial=0)
@@ -80,12 +91,12 @@ def _fixed_powers(values: dict[str, Any], record: MuppetRecord) -> Iterator[tupl
         first, last = max(survey["first_age"], record.ages.start), power["free_to_age"]
         if first > last and first >= power.get("linear_from_age", 0):
             continue
-        own = {
+        by_age = {
             age: float(row[max(min(age, last) - record.first_survey_age, 0)])
             for age in range(first, max(first, last) + 1)
         }
-        if set(own.values()) != {1}:
-            yield name, power | {"values": own}
+        if set(by_age.values()) != {1}:
+            yield name, power | {"values": by_age}
 
 
 def _fixed_settings(
