@@ -94,7 +94,7 @@ def span_of(text: str | None, option: str) -> tuple[int, int] | None:
 
 def run_job(job: Callable[[], "Result"], out: Path | None, as_json: bool = False) -> None:
     """Run a job, print its result, and exit with the status that scripts rely on."""
-    from muppy.reporting.terminal import say
+    from muppy.reporting.writers.terminal import say
 
     try:
         result = job()

@@ -10,8 +10,13 @@ from muppy.jobs.runs import RunLike
 from muppy.jobs.threads import one_blas_thread
 from muppy.notices import Code, Notice
 from muppy.readers.overrides import Overrides
-from muppy.reporting.assessment_panels import history_panel, method_line, outlook_panels, own_panels
 from muppy.reporting.panels import Panel
+from muppy.reporting.results.assessment import (
+    history_panel,
+    method_line,
+    outlook_panels,
+    own_panels,
+)
 from muppy.runs.fit_file import FIT_FILE, fit_text
 from muppy.runs.folder import Content
 from muppy.runs.records import record_text

@@ -10,9 +10,9 @@ from muppy.jobs.common import Loaded, PathLike, Result, finish, load
 from muppy.readers.ledger import ledger_table
 from muppy.readers.overrides import Overrides
 from muppy.readers.tag_tables import unused_tag_rows
-from muppy.reporting.assessment_panels import method_line
 from muppy.reporting.labels import labels
 from muppy.reporting.panels import Panel, formatted
+from muppy.reporting.results.assessment import method_line
 from muppy.tables import Columns, from_rows
 
 

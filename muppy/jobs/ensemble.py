@@ -12,8 +12,8 @@ from muppy.readers.log import Log
 from muppy.readers.overrides import Overrides, as_options
 from muppy.readers.stock_reader import inputs_of
 from muppy.readers.unread import account_for_encodings
-from muppy.reporting.ensemble_panels import ensemble_panels
 from muppy.reporting.labels import labels
+from muppy.reporting.results.ensemble import ensemble_panels
 from muppy.review.definitions import differences
 from muppy.review.ensemble import Model, Outcome, fit_models
 from muppy.review.ensemble_tables import ensemble_tables

@@ -15,7 +15,7 @@ from muppy.jobs.threads import one_blas_thread
 from muppy.notices import Code, Gate
 from muppy.readers.overrides import Overrides, as_options
 from muppy.readers.yaml_files import with_overrides
-from muppy.reporting.assessment_panels import outlook_panels, table_panels
+from muppy.reporting.results.assessment import outlook_panels, table_panels
 from muppy.runs.provenance import Work, advice_basis
 from muppy.settings.assessment import Settings
 from muppy.settings.consistency import check_consistency

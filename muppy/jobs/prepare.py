@@ -17,7 +17,7 @@ from muppy.prepare.weights import predicted_weights
 from muppy.readers import samples
 from muppy.readers.yaml_files import source_named
 from muppy.reporting.panels import Panel, formatted
-from muppy.reporting.terminal import terminal_text
+from muppy.reporting.writers.terminal import terminal_text
 from muppy.schema.base import Source
 
 Span = tuple[int, int]

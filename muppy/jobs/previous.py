@@ -11,7 +11,7 @@ from muppy.jobs.common import Loaded
 from muppy.jobs.runs import RunLike, fit_of
 from muppy.notices import Code, Notice
 from muppy.registry import method_named
-from muppy.reporting.previous_panels import previous_panels, step_label
+from muppy.reporting.results.previous import previous_panels, step_label
 from muppy.review.changes.data import Run, Update, has_revised_tags, new_data, revised_cells
 from muppy.review.changes.estimates import catch_table, estimates_table, series_table
 from muppy.review.changes.outlook import advice_of, forecast_to, horizon, tac_warnings

@@ -8,7 +8,7 @@ from muppy.reference_points.conditions import span_of
 from muppy.reference_points.doubts import doubts
 from muppy.reference_points.procedure import findings_of
 from muppy.reference_points.tables import msy_tables
-from muppy.reporting.msy_panels import msy_panels, settings_block
+from muppy.reporting.results.reference_points import msy_panels, settings_block
 from muppy.runs.folder import Content
 
 
@@ -41,7 +41,7 @@ def refpoints(
     }
     files: dict[str, Content] = {}
     if out is not None:
-        from muppy.reporting.figures.msy import msy_pictures
+        from muppy.reporting.figures.reference_points import msy_pictures
         from muppy.reporting.figures.style import figure_files
 
         files |= figure_files(msy_pictures(tables))

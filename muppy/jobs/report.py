@@ -14,11 +14,11 @@ from muppy.jobs.runs import RunLike, fit_of, holding, report_folder, unwritten_r
 from muppy.notices import Code, Gate, Notice
 from muppy.readers.cells import read_sheet
 from muppy.reporting.advice_panel import advice_panel
-from muppy.reporting.assessment_panels import status_panel
 from muppy.reporting.panels import Panel
-from muppy.reporting.report.analyses import PICTURES
-from muppy.reporting.report.files import FORMATS, document_files
-from muppy.reporting.report.sources import Sources
+from muppy.reporting.report import FORMATS, document_files
+from muppy.reporting.results.assessment import status_panel
+from muppy.reporting.sections.analyses import PICTURES
+from muppy.reporting.sections.sources import Sources
 from muppy.runs.provenance import (
     FIT,
     Basis,

@@ -10,9 +10,9 @@ import numpy as np
 from muppy.advice.assessment import assessment_of
 from muppy.errors import InputError, nearest
 from muppy.notices import Notice
-from muppy.reporting.notebook import html_view, short_text
 from muppy.reporting.panels import Panel
-from muppy.reporting.terminal import terminal_text, width_of
+from muppy.reporting.writers.notebook import html_view, short_text
+from muppy.reporting.writers.terminal import terminal_text, width_of
 from muppy.runs.fit_file import FIT_FILE, read_fit
 from muppy.runs.records import read_record
 from muppy.tables import Columns
@@ -20,8 +20,8 @@ from muppy.tables import Columns
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from muppy.reporting.figures.live import LiveFigure
     from muppy.reporting.figures.style import Picture
-    from muppy.reporting.live_figures import LiveFigure
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class Result:
 
     def figures(self) -> "dict[str, LiveFigure]":
         """Every figure by the name of its file, each a new matplotlib figure."""
-        from muppy.reporting.live_figures import live_figures
+        from muppy.reporting.figures.live import live_figures
 
         with np.errstate(all="ignore"):  # an unconverged fit is drawn too
             return live_figures(self._draw() if self._draw else self._report_pictures())
@@ -86,7 +86,7 @@ class Result:
 
     def _report_pictures(self) -> "dict[str, Picture]":
         from muppy.reporting.figures.assessment import fit_pictures
-        from muppy.reporting.report.analyses import PICTURES
+        from muppy.reporting.sections.analyses import PICTURES
 
         pictures: dict[str, Picture] = {}
         if fit := self._stored.get(FIT_FILE):

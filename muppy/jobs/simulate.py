@@ -18,7 +18,7 @@ from muppy.jobs.sample import Plan, drawn
 from muppy.jobs.threads import one_blas_thread
 from muppy.notices import Code, Notice
 from muppy.readers.overrides import Overrides, as_options
-from muppy.reporting.simulation_panels import described, simulation_panels
+from muppy.reporting.results.simulation import described, simulation_panels
 from muppy.runs.draws_file import DRAWS_FILE, StoredDraws, draws_bytes, read_draws
 from muppy.runs.folder import Content
 from muppy.runs.records import opened_record

@@ -10,13 +10,13 @@ from support import SAITHE, columns, fitted, shared
 
 import muppy
 from muppy.advice.assessment import assessment_of
+from muppy.reporting.document import Figure, Table
 from muppy.reporting.figures import inputs as draw
 from muppy.reporting.figures import style
 from muppy.reporting.figures.assessment import fit_pictures
 from muppy.reporting.figures.multiples import Multiples, Scale
-from muppy.reporting.report import data_sections
-from muppy.reporting.report.model import Figure, Table
-from muppy.reporting.report.sources import Sources
+from muppy.reporting.sections import input_data
+from muppy.reporting.sections.sources import Sources
 from muppy.review import inputs
 from muppy.review.inputs import AtAge
 from muppy.runs.records import read_record
@@ -25,7 +25,7 @@ PARTS = ("advice_history", "catch", "biology", "surveys", "year_classes", "obser
 
 
 def blocks_of(assessment, kind, parts=PARTS):
-    found = (block for part in parts for block in getattr(data_sections, part)(Sources(assessment)))
+    found = (block for part in parts for block in getattr(input_data, part)(Sources(assessment)))
     found = [block for block in found if isinstance(block, kind)]
     assert len({block.name for block in found}) == len(found)
     return {block.name: block for block in found}
@@ -171,7 +171,7 @@ def test_last_years_predicted_catch_adds_up_to_its_forecast(tmp_path):
     assert table["observed"] == pytest.approx(fit.stock.catch[-1, 2:])
     weights = fitted(SAITHE, "years.last=2019").stock.biology_to(2020, 3).catch_weights[-1, 2:]
     assert table["predicted"] @ weights / 1e6 == pytest.approx(old.tables["summary"]["catch"][40])
-    (figure,) = data_sections.predicted_catch(Sources(assessment_of(fit), {"previous": record}))
+    (figure,) = input_data.predicted_catch(Sources(assessment_of(fit), {"previous": record}))
     assert "13.5 million were caught" in figure.text
     del record.tables["previous_catch"]  # as in a record of an earlier release
-    assert data_sections.predicted_catch(Sources(assessment_of(fit), {"previous": record})) == []
+    assert input_data.predicted_catch(Sources(assessment_of(fit), {"previous": record})) == []

@@ -13,12 +13,7 @@ from support import SAITHE
 import muppy
 from muppy.advice.assessment import assessment_of
 from muppy.notices import Code, Notice
-from muppy.reporting.panels import Panel
-from muppy.reporting.report import advice_sheet, analyses, layout, scenarios
-from muppy.reporting.report.attention import attention
-from muppy.reporting.report.excel_writer import workbook_file
-from muppy.reporting.report.html_writer import html_page
-from muppy.reporting.report.model import (
+from muppy.reporting.document import (
     Box,
     Column,
     Document,
@@ -29,9 +24,15 @@ from muppy.reporting.report.model import (
     Table,
     numbered,
 )
-from muppy.reporting.report.sources import Sources
-from muppy.reporting.report.word_writer import word_file
+from muppy.reporting.panels import Panel
 from muppy.reporting.rounding import change, ices, percent, whole
+from muppy.reporting.sections import advice_sheet, analyses, scenarios
+from muppy.reporting.sections.attention import attention
+from muppy.reporting.sections.sources import Sources
+from muppy.reporting.writers import page_layout as layout
+from muppy.reporting.writers.excel import workbook_file
+from muppy.reporting.writers.html import html_page
+from muppy.reporting.writers.word import word_file
 from muppy.runs.fit_file import read_fit
 from muppy.runs.records import Record
 

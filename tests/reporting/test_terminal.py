@@ -11,7 +11,7 @@ from support import ROOT, SAITHE
 
 import muppy
 from muppy.reporting.panels import Panel
-from muppy.reporting.terminal import terminal_text
+from muppy.reporting.writers.terminal import terminal_text
 
 
 def test_headings_are_wrapped_first_and_then_the_table_is_parted():

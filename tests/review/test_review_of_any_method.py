@@ -16,8 +16,8 @@ from muppy.formats.ices.standard_graphs import standard_graphs_xml
 from muppy.formats.muppet.result_tables import MuppetTables
 from muppy.method import Method, Plan
 from muppy.methods.tables import TableEstimate, vector_of
-from muppy.reporting.report.files import document_files
-from muppy.reporting.report.sources import Sources
+from muppy.reporting.report import document_files
+from muppy.reporting.sections.sources import Sources
 from muppy.review import retro
 from muppy.review.comparison import Run, comparison_table
 from muppy.review.diagnostics import patterns, refits

@@ -5,7 +5,7 @@ from matplotlib.ticker import AutoLocator
 
 from muppy.reporting.figures import review, style
 from muppy.reporting.figures.style import Picture
-from muppy.reporting.previous_panels import signed, step_label
+from muppy.reporting.results.previous import signed, step_label
 from muppy.reporting.rounding import amount
 from muppy.tables import Columns
 

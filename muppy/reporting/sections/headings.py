@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from muppy.reporting.document import Column, Rounded
 from muppy.reporting.panels import Panel
-from muppy.reporting.report.layout import NUMBER
-from muppy.reporting.report.model import Column, Rounded
 from muppy.reporting.rounding import amount, change, general, ices, percent, three_decimals, whole
+from muppy.reporting.writers.page_layout import NUMBER
 from muppy.tables import Columns
 
 

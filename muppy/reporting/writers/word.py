@@ -13,8 +13,9 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
 
-from muppy.reporting.report import layout, model
-from muppy.reporting.report.layout import plain
+from muppy.reporting import document as model
+from muppy.reporting.writers import page_layout as layout
+from muppy.reporting.writers.page_layout import plain
 
 _BLUE, _RUST, _INK = "005A8C", "8F3000", "222222"
 _TALLEST_FIGURE, _MARK_WIDTH = Mm(205), Mm(24)

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 import jinja2
 
-from muppy.reporting.report import layout
-from muppy.reporting.report.model import Document
+from muppy.reporting.document import Document
+from muppy.reporting.writers import page_layout as layout
 
 
 def html_page(document: Document, drawings: Mapping[str, bytes]) -> str:

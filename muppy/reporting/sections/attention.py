@@ -2,8 +2,8 @@
 
 from muppy.notices import Gate
 from muppy.registry import method_named
-from muppy.reporting.report.model import Block, Finding, Findings, Paragraph
-from muppy.reporting.report.sources import Sources
+from muppy.reporting.document import Block, Finding, Findings, Paragraph
+from muppy.reporting.sections.sources import Sources
 from muppy.review.diagnostics import OF_RANDOM_EFFECTS, TITLES
 
 _ANALYSES = {

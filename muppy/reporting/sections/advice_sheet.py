@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from muppy.reporting.document import Block, Column, Rounded, Table, columns_of
 from muppy.reporting.labels import POINT_NAMES, labels, part_headings, side
-from muppy.reporting.report.model import Block, Column, Rounded, Table, columns_of
-from muppy.reporting.report.sources import Sources
 from muppy.reporting.rounding import general, ices, whole
+from muppy.reporting.sections.sources import Sources
 from muppy.review.inputs import management
 from muppy.tables import Columns, rows_of, where
 

@@ -1,17 +1,17 @@
 """The tables of an ICES advice sheet that look ahead: assumptions, scenarios and forecast."""
 
+from muppy.reporting.document import Block, Column, Rounded, Table, columns_of
 from muppy.reporting.labels import part_headings
-from muppy.reporting.option_panels import (
+from muppy.reporting.results.catch_options import (
     in_sheet_order,
     options_note,
     ssb_change_note,
     stochastic_note,
     tac_note,
 )
-from muppy.reporting.report.advice_sheet import quantity_columns, quantity_names
-from muppy.reporting.report.model import Block, Column, Rounded, Table, columns_of
-from muppy.reporting.report.sources import Sources
 from muppy.reporting.rounding import change, ices, percentage, whole
+from muppy.reporting.sections.advice_sheet import quantity_columns, quantity_names
+from muppy.reporting.sections.sources import Sources
 from muppy.tables import Columns, rows_of
 
 

@@ -1,9 +1,7 @@
 """The fit: its figures, the method's own tables, the stock at age, and the settings."""
 
 from muppy.formats.yaml_text import settings_yaml
-from muppy.reporting.labels import labels
-from muppy.reporting.report.headings import named_columns
-from muppy.reporting.report.model import (
+from muppy.reporting.document import (
     Block,
     Figure,
     Heading,
@@ -12,8 +10,10 @@ from muppy.reporting.report.model import (
     Table,
     columns_of,
 )
-from muppy.reporting.report.sources import Sources
+from muppy.reporting.labels import labels
 from muppy.reporting.rounding import general, three_decimals, whole
+from muppy.reporting.sections.headings import named_columns
+from muppy.reporting.sections.sources import Sources
 from muppy.tables import Columns
 
 _TEXTS = {

@@ -4,13 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from muppy.reporting.figures import ensemble, msy, previous, review, simulation
-from muppy.reporting.figures.style import Picture
-from muppy.reporting.labels import labels
-from muppy.reporting.panels import Panel
-from muppy.reporting.report.attention import MARKS, finding_of
-from muppy.reporting.report.headings import in_words, named_columns, panel_columns, source_of
-from muppy.reporting.report.model import (
+from muppy.reporting.document import (
     Block,
     Column,
     Figure,
@@ -21,8 +15,14 @@ from muppy.reporting.report.model import (
     Table,
     columns_of,
 )
-from muppy.reporting.report.sources import Sources
+from muppy.reporting.figures import ensemble, previous, reference_points, review, simulation
+from muppy.reporting.figures.style import Picture
+from muppy.reporting.labels import labels
+from muppy.reporting.panels import Panel
 from muppy.reporting.rounding import amount, three_decimals
+from muppy.reporting.sections.attention import MARKS, finding_of
+from muppy.reporting.sections.headings import in_words, named_columns, panel_columns, source_of
+from muppy.reporting.sections.sources import Sources
 from muppy.review.diagnostics import TITLES
 from muppy.runs.records import Record
 from muppy.tables import Columns, where
@@ -33,7 +33,7 @@ PICTURES: dict[str, Callable[[dict[str, Columns]], dict[str, Picture]]] = {
     "diagnose": review.diagnostic_pictures,
     "ensemble": ensemble.ensemble_pictures,
     "compare": review.comparison_pictures,
-    "refpoints": msy.msy_pictures,
+    "refpoints": reference_points.msy_pictures,
     "simulate": simulation.simulation_pictures,
 }
 _INTRODUCTIONS = {

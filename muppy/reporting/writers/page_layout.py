@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
+from muppy.reporting.document import Column, Table
 from muppy.reporting.panels import printable
-from muppy.reporting.report.model import Column, Table
 
 NUMBER = re.compile(r"([+-]?\d+)((?:\.\d+)?(?:e[+-]?\d+)?%?)")
 """A cell that is a number: its whole part, and the rest."""

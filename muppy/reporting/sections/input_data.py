@@ -8,11 +8,11 @@ import numpy as np
 from muppy.advice.summary import observed_catch
 from muppy.estimate import Estimate
 from muppy.model.rules import AUTUMN_SHARE
+from muppy.reporting.document import Block, Column, Figure, Heading, Shown, Table, columns_of
 from muppy.reporting.figures import inputs as draw
 from muppy.reporting.figures.inputs import capital
-from muppy.reporting.report.model import Block, Column, Figure, Heading, Shown, Table, columns_of
-from muppy.reporting.report.sources import Sources
 from muppy.reporting.rounding import amount, change, whole
+from muppy.reporting.sections.sources import Sources
 from muppy.review import curves, inputs
 from muppy.review.inputs import AtAge, mean_known
 from muppy.tables import from_rows, where

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from muppy.reporting.assessment_panels import method_line
 from muppy.reporting.panels import Panel, Shown, formatted
+from muppy.reporting.results.assessment import method_line
 from muppy.reporting.rounding import amount, general, ices, three_decimals
 from muppy.tables import Columns, rows_of
 

@@ -6,40 +6,40 @@ A part is a function from `Sources` to a list of blocks. To add one, name it in 
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from muppy.reporting.report import advice_sheet, data_sections, fit_sections, scenarios
-from muppy.reporting.report.analyses import analysis, diagnostics
-from muppy.reporting.report.attention import attention
-from muppy.reporting.report.model import Block, Section, numbered
-from muppy.reporting.report.sources import Sources
+from muppy.reporting.document import Block, Section, numbered
+from muppy.reporting.sections import advice_sheet, fit, input_data, scenarios
+from muppy.reporting.sections.analyses import analysis, diagnostics
+from muppy.reporting.sections.attention import attention
+from muppy.reporting.sections.sources import Sources
 
 Part = Callable[[Sources], Sequence[Block]]
 
 OUTLINE: dict[str, list[Part]] = {
     "What needs attention": [attention],
     "The stock and its reference points": [
-        fit_sections.stock_figure,
+        fit.stock_figure,
         advice_sheet.status,
         advice_sheet.reference_points,
     ],
     "Catch options": [scenarios.assumptions, scenarios.catch_scenarios, scenarios.forecast],
     "Comparison with the previous run": [partial(analysis, "previous")],
     "Advice, TAC and catch over the years": [
-        data_sections.advice_history,
+        input_data.advice_history,
         advice_sheet.history,
-        data_sections.predicted_catch,
+        input_data.predicted_catch,
     ],
     "Summary of the assessment": [advice_sheet.summary],
     "Input data": [
-        data_sections.catch,
-        data_sections.biology,
-        data_sections.surveys,
-        data_sections.year_classes,
-        fit_sections.data_notes,
+        input_data.catch,
+        input_data.biology,
+        input_data.surveys,
+        input_data.year_classes,
+        fit.data_notes,
     ],
     "The fit": [
-        fit_sections.account,
-        data_sections.observed_and_fitted,
-        fit_sections.own_tables,
+        fit.account,
+        input_data.observed_and_fitted,
+        fit.own_tables,
     ],
     "Retrospective analysis": [partial(analysis, "retro")],
     "Diagnostics": [diagnostics],
@@ -47,8 +47,8 @@ OUTLINE: dict[str, list[Part]] = {
     "Comparison with other runs": [partial(analysis, "compare")],
     "Reference points by ICES' procedure": [partial(analysis, "refpoints")],
     "Harvest-rule evaluation": [partial(analysis, "simulate")],
-    "Estimates in full": [fit_sections.estimates],
-    "Settings": [fit_sections.settings_listing],
+    "Estimates in full": [fit.estimates],
+    "Settings": [fit.settings_listing],
 }
 
 

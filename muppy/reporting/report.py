@@ -4,12 +4,12 @@ from collections.abc import Collection
 
 from muppy import __version__
 from muppy.reporting.advice_panel import advice_panel
-from muppy.reporting.assessment_panels import method_line, status_panel
+from muppy.reporting.document import Box, Document, Figure
 from muppy.reporting.figures.style import figure_files
-from muppy.reporting.report.html_writer import html_page
-from muppy.reporting.report.model import Box, Document, Figure
-from muppy.reporting.report.outline import sections_of
-from muppy.reporting.report.sources import Sources
+from muppy.reporting.results.assessment import method_line, status_panel
+from muppy.reporting.sections.outline import sections_of
+from muppy.reporting.sections.sources import Sources
+from muppy.reporting.writers.html import html_page
 
 FORMATS = ("html", "docx", "xlsx")
 FIGURE_FOLDER = "figures/"
@@ -44,11 +44,11 @@ def document_files(sources: Sources, formats: Collection[str]) -> dict[str, str 
     if "html" in formats:
         files["report.html"] = html_page(document, drawings("svg"))
     if "docx" in formats:
-        from muppy.reporting.report.word_writer import word_file
+        from muppy.reporting.writers.word import word_file
 
         files["report.docx"] = word_file(document, drawings("png"))
     if "xlsx" in formats:
-        from muppy.reporting.report.excel_writer import workbook_file
+        from muppy.reporting.writers.excel import workbook_file
 
         files["report.xlsx"] = workbook_file(document)
     return {**files, **figures}

@@ -9,8 +9,8 @@ from muppy.model.projection import CLOSED_FBAR
 from muppy.registry import method_named
 from muppy.reporting.advice_panel import advice_panel
 from muppy.reporting.labels import POINT_NAMES, labels, part_headings, side
-from muppy.reporting.option_panels import option_panels
 from muppy.reporting.panels import Panel, Shown, formatted
+from muppy.reporting.results.catch_options import option_panels
 from muppy.reporting.rounding import amount, ices, percent, whole
 from muppy.settings.assessment import Settings
 from muppy.tables import Columns, rows_of, where

@@ -9,8 +9,8 @@ from openpyxl.styles import Alignment, Border, Font, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.hyperlink import Hyperlink
 
-from muppy.reporting.report.layout import NUMBER, plain
-from muppy.reporting.report.model import Document, Findings, Table
+from muppy.reporting.document import Document, Findings, Table
+from muppy.reporting.writers.page_layout import NUMBER, plain
 
 _BOLD, _UNDERLINED = Font(bold=True), Border(bottom=Side("thin"))
 _HEADING_ROW = 3

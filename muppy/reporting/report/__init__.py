@@ -1,1 +1,0 @@
-"""The report: one document, and its writers for HTML, Word and Excel."""

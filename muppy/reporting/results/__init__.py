@@ -1,0 +1,1 @@
+"""The tables and sentences of each command, for the terminal, a notebook and the report."""

@@ -1,0 +1,1 @@
+"""Each writer sets the same tables in its own form: terminal, notebook, HTML, Word or Excel."""
