@@ -13,6 +13,7 @@ from muppy.tables import Columns, where
 
 # How many years before the assessment year each quantity is last estimated.
 LAGS = {"ref_biomass": 0, "ssb": 0, "recruitment": 0, "fbar": 1, "harvest_rate": 1}
+_KNOWN_WITHOUT_ERROR = {"catch", "fitted_catch", "tac"}  # a CV of 0 can be true of these
 
 
 def observed_catch(stock: Stock) -> np.ndarray:
@@ -22,7 +23,11 @@ def observed_catch(stock: Stock) -> np.ndarray:
 
 
 def yearly_series(fit: Estimate, course: Trajectory) -> dict[str, np.ndarray]:
-    """The summary's quantities (..., years) along a trajectory."""
+    """The summary's quantities (..., years) along a trajectory.
+
+    Each becomes a column of summary.csv, with its CV and interval. One that is named among the
+    series in `reporting/quantities.py` is also shown on the terminal and in the report.
+    """
     settings = fit.settings
     last_year = settings.years.first + course.ssb.shape[-1] - 1
     weights = fit.stock.biology_to(last_year, settings.forecast.biology_years).stock_weights
@@ -96,7 +101,7 @@ def summary_table(fit: Estimate, with_errors: bool = True) -> Columns:
         return yearly_series(fit, trajectory(fit.history(vectors), outlook))
 
     series = with_cvs(quantities, fit) if with_errors else without_cvs(quantities(fit.vector))
-    for name in (*LAGS, "total_biomass"):
+    for name in series.keys() - _KNOWN_WITHOUT_ERROR:
         series[name] = _without_false_limits(series[name], fit.n_fitted)
     table = {"year": all_years(fit.settings)} | {name: own.value for name, own in series.items()}
     for name, own in series.items():

@@ -28,10 +28,11 @@ from muppy.formats.muppet.result_files import (
     result_files,
 )
 from muppy.formats.muppet.stale_files import is_among, mark_stale, stale_text
-from muppy.jobs.assess import assessment_panels, headline_of
+from muppy.jobs.assess import headline_of
 from muppy.jobs.common import Loaded, Result, checked, finish
 from muppy.notices import Code, Notice
 from muppy.readers.stock_reader import inputs_of
+from muppy.reporting.results.assessment import assessment_results
 from muppy.runs.folder import Content, write_folder
 from muppy.settings.assessment import Settings
 
@@ -85,7 +86,8 @@ def _names(call: Call, loaded: Loaded | None) -> list[str]:
         with suppress(InputError, OSError):
             affixes = affixes_of(call.control)
     tables = [stem.join(affixes) for stem in TABLE_FILES]
-    return [PAR_FILE, STD_FILE, COR_FILE, REP_FILE, TAGS_FILE, *tables, *OLDEST_FILES * forward]
+    oldest = OLDEST_FILES if forward else ()
+    return [PAR_FILE, STD_FILE, COR_FILE, REP_FILE, TAGS_FILE, *tables, *oldest]
 
 
 @contextmanager
@@ -146,10 +148,13 @@ def finish_call(
     if fit.settings.direction == "forward":
         files |= oldest_age_files(fit)
     write_folder(Path(), {**files, **(more_files or {})}, _inputs(call, loaded))
-    headline, panels = headline_of(assessment), assessment_panels(assessment)
-    warnings = [*call.warnings, *assessment.warnings, *more_warnings]
     return finish(
-        None, (), headline, assessment.tables, panels, warnings, fit.converged, gate=loaded.gate
+        headline=headline_of(assessment),
+        printed=assessment_results(assessment),
+        tables=assessment.tables,
+        warnings=[*call.warnings, *assessment.warnings, *more_warnings],
+        converged=fit.converged,
+        gate=loaded.gate,
     )
 
 

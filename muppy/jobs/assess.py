@@ -10,18 +10,9 @@ from muppy.jobs.runs import RunLike
 from muppy.jobs.threads import one_blas_thread
 from muppy.notices import Code, Notice
 from muppy.readers.overrides import Overrides
-from muppy.reporting.panels import Panel
-from muppy.reporting.results.assessment import (
-    history_panel,
-    method_line,
-    outlook_panels,
-    own_panels,
-)
+from muppy.reporting.results.assessment import assessment_results
 from muppy.runs.fit_file import FIT_FILE, fit_text
 from muppy.runs.folder import Content
-from muppy.runs.records import record_text
-
-_TERMINAL_ROWS = 60
 
 
 def headline_of(assessment: Assessment) -> dict[str, Any]:
@@ -48,14 +39,6 @@ def headline_of(assessment: Assessment) -> dict[str, Any]:
     }
 
 
-def assessment_panels(assessment: Assessment) -> list[Panel]:
-    """All that `assess` prints."""
-    settings = assessment.fit.settings
-    lines = [f"{settings.name}: assessment of {settings.assessment_year}", method_line(settings)]
-    own = own_panels(assessment.fit, most_rows=_TERMINAL_ROWS)
-    return [Panel("", lines=lines), history_panel(assessment), *own, *outlook_panels(assessment)]
-
-
 @one_blas_thread
 def assess(
     settings: PathLike,
@@ -74,27 +57,23 @@ def assess(
     `previous` is last year's result or folder, with which this one is then compared.
     """
     loaded = load(settings, overrides, out, strict)
-    if previous is None:
-        assessment, records = assessment_of(loaded.fit()), {}
-    else:
+    last_year = None
+    if previous is not None:
         from muppy.jobs.previous import compared, read_previous
+        from muppy.reporting.results.previous import previous_results
 
         last_year = read_previous(previous, loaded)
-        assessment = assessment_of(loaded.fit())
-        records = {"previous": compared(last_year, assessment, loaded.fingerprint)}
-    fit, warnings = assessment.fit, list(assessment.warnings)
-    headline, tables, panels = (
-        headline_of(assessment),
-        assessment.tables,
-        assessment_panels(assessment),
-    )
+    assessment = assessment_of(loaded.fit())
+    fit, tables, warnings = assessment.fit, assessment.tables, list(assessment.warnings)
+    headline, printed = headline_of(assessment), assessment_results(assessment)
     files: dict[str, Content] = {}
-    for name, record in records.items():
-        headline[name], tables = record.headline, tables | record.tables
-        panels += record.panels
+    records = {}
+    if last_year:
+        records["previous"] = record = compared(last_year, assessment, loaded)
+        headline["previous"], tables = record.headline, tables | record.tables
+        printed += previous_results(record)
         warnings += record.warnings
-        details = [notice.details() for notice in record.warnings]
-        files[f"{name}.json"] = record_text({**record._asdict(), "warning_details": details})
+        files |= record.file()
     with loaded.inputs.document.locating():
         files[FIT_FILE] = fit_text(assessment, loaded.fingerprint)
     if out is not None:
@@ -103,7 +82,9 @@ def assess(
         if report:
             from muppy.jobs.report import report_files
 
-            files |= report_files(assessment, loaded.fingerprint, Path(out), warnings, records)
+            files |= report_files(
+                assessment, loaded.fingerprint, Path(out), warnings, fresh=records
+            )
     if file_name("", fit.settings) != file_name("", fit.settings, trusted=True):
         warnings.append(
             Notice(
@@ -113,14 +94,14 @@ def assess(
         )
     warnings += loaded.gate.idle(warnings)
     return finish(
-        out,
-        loaded.inputs.files,
-        headline,
-        tables,
-        panels,
-        warnings,
-        fit.converged,
-        files,
-        loaded.gate,
-        loaded.work("assess"),
+        headline=headline,
+        printed=printed,
+        tables=tables,
+        warnings=warnings,
+        converged=fit.converged,
+        out=out,
+        files=files,
+        inputs=loaded.inputs.files,
+        gate=loaded.gate,
+        work=loaded.work("assess"),
     )

@@ -11,8 +11,11 @@ from muppy.readers.ledger import ledger_table
 from muppy.readers.overrides import Overrides
 from muppy.readers.tag_tables import unused_tag_rows
 from muppy.reporting.labels import labels
-from muppy.reporting.panels import Panel, formatted
+from muppy.reporting.panels import Panel, Printed
+from muppy.reporting.quantities import Quantity
 from muppy.reporting.results.assessment import method_line
+from muppy.reporting.rounding import significant
+from muppy.reporting.table import Table, column, columns_as_in_file
 from muppy.tables import Columns, from_rows
 
 
@@ -26,7 +29,7 @@ def _series_row(
         "values": int((~np.isnan(values)).sum()),
         "missing": int(np.isnan(values).sum()),
         "zeros": int((values == 0).sum()),
-        "sum": f"{np.nansum(values):.8g}",
+        "sum": float(np.nansum(values)),
     }
 
 
@@ -88,16 +91,19 @@ def check(
     """Validate settings and data without fitting, and say what was understood."""
     loaded = load(settings, overrides, out, strict)
     counts = Counter(loaded.plan.parameters)
+    data = _data_table(loaded)
+    sums = data.pop("sum")
     tables = {
-        "check_data": _data_table(loaded),
+        "check_data": data | {"sum": np.array([f"{total:.8g}" for total in sums])},
         "check_biology": _biology_table(loaded),
         "check_parameters": {"parameter": list(counts), "count": list(counts.values())},
         "check_ledger": ledger_table(loaded.inputs.ledger),
     }
-    panels = [
+    data_columns = [*columns_as_in_file(data), column(Quantity("sum", "", significant(8)), sums)]
+    printed: list[Printed] = [
         Panel(loaded.settings.name, lines=_model_lines(loaded)),
-        Panel("Data", formatted(tables["check_data"])),
-        Panel("Mean biology (weights in grams)", formatted(tables["check_biology"])),
+        Table("Data", data_columns),
+        Table("Mean biology (weights in grams)", columns_as_in_file(tables["check_biology"])),
         Panel(
             "Ledger: values that are not fitted as written",
             lines=[f"- {note}." for note in loaded.stock.notes] or ["None."],
@@ -105,7 +111,7 @@ def check(
     ]
     if counts:
         title = f"Parameters to be estimated: {counts.total()}"
-        panels.append(Panel(title, formatted(tables["check_parameters"])))
+        printed.append(Table(title, columns_as_in_file(tables["check_parameters"])))
     headline = {
         "name": loaded.settings.name,
         "years": [loaded.settings.years.first, loaded.settings.years.last],
@@ -116,14 +122,13 @@ def check(
         "fingerprint": loaded.fingerprint,
         "method": loaded.settings.method,
     }
-    warnings = [*loaded.stock.warnings, *loaded.plan.warnings]
     return finish(
-        out,
-        loaded.inputs.files,
-        headline,
-        tables,
-        panels,
-        warnings,
+        headline=headline,
+        printed=printed,
+        tables=tables,
+        warnings=[*loaded.stock.warnings, *loaded.plan.warnings],
+        out=out,
+        inputs=loaded.inputs.files,
         gate=loaded.gate,
         work=loaded.work("check"),
     )

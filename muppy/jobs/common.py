@@ -17,12 +17,13 @@ from muppy.notices import Gate, Notice
 from muppy.readers.overrides import Overrides, as_options
 from muppy.readers.stock_reader import Inputs
 from muppy.registry import method_named
-from muppy.reporting.panels import Panel
+from muppy.reporting.panels import Printed
+from muppy.reporting.quantities import Quantities
 from muppy.runs.csv_files import csv_files, plain_values
 from muppy.runs.fit_file import fingerprint
 from muppy.runs.folder import Content, as_bytes, check_folder, write_folder
 from muppy.runs.provenance import FIT, Work, advice_basis, refpoints_basis, simulation_basis
-from muppy.runs.records import record_text
+from muppy.runs.records import Record
 from muppy.runs.set_aside import Update
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
@@ -36,21 +37,36 @@ TableLike: TypeAlias = "PathLike | DataFrame"
 
 
 def finish(
-    out: PathLike | None,
-    inputs: Iterable[Path],
+    *,
     headline: Mapping[str, Any],
-    tables: dict[str, Columns],
-    panels: Sequence[Panel],
+    printed: Sequence[Printed],
+    tables: dict[str, Columns] | None = None,
     warnings: Sequence[Notice] = (),
     converged: bool = True,
+    out: PathLike | None = None,
     files: Mapping[str, Content] | None = None,
+    inputs: Iterable[Path] = (),
     gate: Gate | None = None,
     work: Work | None = None,
 ) -> Result:
-    """Write the tables and other files if there is an output folder, and return the result.
+    """Write a job's files if it has an output folder, and return its result.
 
-    `work` says what the files rest on, so that earlier ones which contradict them are set aside.
+    Args:
+        headline: The figures that --json prints.
+        printed: What the terminal shows.
+        tables: Each becomes a CSV file of its name.
+        warnings: All that the job gave.
+        converged: False if the command is to exit with status 3.
+        out: The output folder. Without one nothing is written.
+        files: The content of any other files, by name.
+        inputs: The files that were read, which must not be overwritten.
+        gate: Which warnings are accepted, and whether the others stop the job.
+        work: What the files rest on, so that earlier ones which contradict them are set aside.
+
+    Raises:
+        InputError: A warning stops a strict job, or the files cannot be written.
     """
+    tables = tables or {}
     gate = gate or Gate()
     gate.check(warnings)
     if out is not None:
@@ -76,7 +92,7 @@ def finish(
     }
     folder = None if out is None else Path(out).absolute()
     job = work.job if work else ""
-    return Result(figures, tables, standing, converged, panels, job, folder, stored)
+    return Result(figures, tables, standing, converged, printed, job, folder, stored)
 
 
 class Loaded(NamedTuple):
@@ -88,12 +104,10 @@ class Loaded(NamedTuple):
 
     @property
     def settings(self) -> Settings:
-        """As they were read."""
         return self.inputs.settings
 
     @property
     def stock(self) -> Stock:
-        """The data."""
         return self.inputs.stock
 
     @property
@@ -115,46 +129,43 @@ class Loaded(NamedTuple):
         return Work(job, {FIT: self.fingerprint})
 
     def fit(self) -> Estimate:
-        """Fit it."""
+        """The method's estimate. An error in a setting gets its file and line."""
         with self.inputs.document.locating():
             return self.method.fit(self.settings, self.stock)
 
+    def record(self, job: str, **fields: Any) -> Record:
+        """A job's record, with what it rests on and the stock's labels unless `fields` has any."""
+        return Record(
+            job=job,
+            fingerprint=self.fingerprint,
+            basis=self.work(job).basis,
+            **{"labels": Quantities.of(self.settings)._asdict(), **fields},
+        )
 
-def finish_with_record(
-    job: str,
+
+def finish_analysis(
+    record: Record,
     loaded: Loaded,
+    *,
     out: PathLike | None,
-    headline: Mapping[str, Any],
-    tables: dict[str, Columns],
-    panels: Sequence[Panel],
-    warnings: Sequence[Notice],
     converged: bool,
     files: Mapping[str, Content] | None = None,
     other_inputs: Iterable[Path] = (),
 ) -> Result:
-    """As `finish`, and leave JOB.json for the report to pick up."""
-    work = loaded.work(job)
-    record = {
-        "fingerprint": loaded.fingerprint,
-        "basis": work.basis,
-        "headline": dict(headline),
-        "warnings": list(warnings),
-        "warning_details": [notice.details() for notice in warnings],
-        "panels": panels,
-        "tables": tables,
-    }
-    files = {**(files or {}), f"{job}.json": record_text(record)}
+    """As `finish`, for a job whose record the report picks up. All is taken from that record."""
+    from muppy.reporting.results.analyses import analysis_results
+
     return finish(
-        out,
-        [*loaded.inputs.files, *other_inputs],
-        headline,
-        tables,
-        panels,
-        warnings,
-        converged,
-        files,
-        loaded.gate,
-        work,
+        headline=record.headline,
+        printed=analysis_results(record),
+        tables=record.tables,
+        warnings=record.warnings,
+        converged=converged,
+        out=out,
+        files={**(files or {}), **record.file()},
+        inputs=[*loaded.inputs.files, *other_inputs],
+        gate=loaded.gate,
+        work=Work(record.job, record.basis),
     )
 
 

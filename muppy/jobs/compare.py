@@ -12,36 +12,14 @@ from muppy.notices import Code, Notice
 from muppy.readers.frames import sheet_of, source_of
 from muppy.readers.summaries import read_summary
 from muppy.readers.yaml_files import source_named
-from muppy.reporting.panels import Panel, Shown, formatted
-from muppy.reporting.rounding import amount, general, ices, three_decimals, whole
+from muppy.reporting.results.comparison import comparison_results
 from muppy.review.comparison import Run, comparison_table, scale_warnings, trajectory_table
 from muppy.runs.fit_file import FIT_FILE, StoredFit, read_fit
 from muppy.runs.folder import Content
 from muppy.runs.provenance import FIT, Basis, Work, advice_basis
-from muppy.runs.records import Record, record_text
+from muppy.runs.records import Record
 from muppy.schema.base import Source
 from muppy.tables import rows_of, where
-
-_SHOWN: Shown = {
-    "run": ("Run", str),
-    "method": ("Method", str),
-    "year": ("Year", whole),
-    "ref_biomass": ("Ref. biomass", amount),
-    "ssb": ("SSB", amount),
-    "recruitment": ("Recruitment", general),
-    "fbar": ("Fbar", ices),
-    "harvest_rate": ("Harvest rate", ices),
-    "objective": ("Objective", three_decimals),
-    "parameters": ("Parameters", whole),
-    "data_group": ("Data", whole),
-    "aic": ("AIC", three_decimals),
-    "delta_aic": ("dAIC", three_decimals),
-}
-_NOTE = (
-    "Each value is the run's last estimate; for muppy, F and harvest rate are a year earlier. AIC "
-    "is given only for runs that share method, observations and weights with another."
-)
-
 
 _Compared: TypeAlias = "RunLike | TableLike"
 
@@ -105,13 +83,13 @@ def compare(
     given = [_given(run, number) for number, run in enumerate(listed)]
     if not given:
         raise InputError("Name at least one run to compare.")
-    names = list(map(str, runs)) if isinstance(runs, Mapping) else [own.name for own in given]
+    names = list(map(str, runs)) if isinstance(runs, Mapping) else [run.name for run in given]
     if len(set(names)) < len(names):
-        names = [f"{n}: {Path(own.source.file)}" for n, own in enumerate(given, start=1)]
-    first = next((own.stored.fit.settings for own in given if own.stored), None)
+        names = [f"{n}: {Path(run.source.file)}" for n, run in enumerate(given, start=1)]
+    first = next((run.stored.fit.settings for run in given if run.stored), None)
     ages = (first.ages.first, first.recruitment_age) if first else None
     read, inputs, bases = zip(
-        *(_read(own, name, tonnes, ages) for own, name in zip(given, names, strict=True)),
+        *(_read(run, name, tonnes, ages) for run, name in zip(given, names, strict=True)),
         strict=True,
     )
     tables = {"comparison": comparison_table(read), "trajectories": trajectory_table(read)}
@@ -125,15 +103,24 @@ def compare(
         from muppy.reporting.figures import review, style
 
         files |= style.figure_files(review.comparison_pictures(tables))
-    panel = Panel("Comparison", formatted(tables["comparison"], _SHOWN), [_NOTE])
     work = Work(
         "compare",
-        runs={str(path.parent): own for path, own in zip(inputs, bases, strict=True) if own},
+        runs={str(path.parent): basis for path, basis in zip(inputs, bases, strict=True) if basis},
     )
-    headline = {"runs": rows_of(tables["comparison"])}
     record = Record(
-        next((own[FIT] for own in bases if own), ""), headline, warnings, [panel], tables
+        job="compare",
+        fingerprint=next((basis[FIT] for basis in bases if basis), ""),
+        headline={"runs": rows_of(tables["comparison"])},
+        tables=tables,
+        warnings=warnings,
     )
-    details = [notice.details() for notice in warnings]
-    files["compare.json"] = record_text({**record._asdict(), "warning_details": details})
-    return finish(out, inputs, headline, tables, [panel], warnings, files=files, work=work)
+    return finish(
+        headline=record.headline,
+        printed=comparison_results(record),
+        tables=tables,
+        warnings=warnings,
+        out=out,
+        files=files | record.file(),
+        inputs=inputs,
+        work=work,
+    )

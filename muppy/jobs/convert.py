@@ -5,8 +5,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import numpy as np
-
 from muppy.checks.unused_settings import idle_keys
 from muppy.errors import InputError, nearest
 from muppy.formats.converted import SETTINGS_FILE, Converted
@@ -31,28 +29,25 @@ from muppy.readers.log import Log
 from muppy.readers.overrides import Overrides, as_options
 from muppy.readers.unread import account_for_encodings
 from muppy.registry import METHODS
-from muppy.reporting.panels import Panel
+from muppy.reporting.panels import Panel, Printed
+from muppy.reporting.quantities import QUANTITIES, Quantity
+from muppy.reporting.rounding import Rounding
+from muppy.reporting.table import Column, Table
 from muppy.runs.folder import write_folder
 from muppy.runs.provenance import Work
 
 _YEARS_ABREAST = 4
+_TONNES = Quantity("Tonnes", "", Rounding(0, grouped=True, missing="-"))
 
 
-def _catch_panel(stock: LowestoftStock) -> Panel:
+def _catch_table(stock: LowestoftStock) -> Table:
     """The catch that the units imply, which anyone who knows the stock can check at a glance."""
-    units = stock.units
-    cells = {
-        "Year": [str(year) for year in stock.years],
-        "Tonnes": ["-" if np.isnan(own) else f"{own:,.0f}" for own in stock.catch_tonnes],
-    }
-    rows = -(-len(stock.years) // _YEARS_ABREAST)
-    abreast = {
-        heading + " " * block: (column[block * rows :] + [""] * rows)[:rows]
-        for block in range(-(-len(stock.years) // rows))
-        for heading, column in cells.items()
-    }
+    units, rows, columns = stock.units, -(-len(stock.years) // _YEARS_ABREAST), []
+    for first in range(0, len(stock.years), rows):
+        for quantity, values in ((QUANTITIES["year"], stock.years), (_TONNES, stock.catch_tonnes)):
+            columns.append(Column(quantity, [*values[first:], *[None] * rows][:rows]))
     line = f"With units.numbers={units.numbers} and units.weight={units.weight}."
-    return Panel("Catch times weight", abreast, [line])
+    return Table("Catch times weight", columns, [line])
 
 
 def _finish(
@@ -64,24 +59,23 @@ def _finish(
     stock: LowestoftStock | None = None,
 ) -> Result:
     settings = str(out / SETTINGS_FILE) if SETTINGS_FILE in files else None
-    panels = [Panel("Written", lines=[str(out / name) for name in files])]
+    printed: list[Printed] = [Panel("Written", lines=[str(out / name) for name in files])]
     headline: dict[str, Any] = {"settings": settings, "files": list(files), "notes": log.notes}
     if stock:
-        panels.append(_catch_panel(stock))
+        printed.append(_catch_table(stock))
         headline["units"] = stock.units.model_dump()
         headline["catch_tonnes"] = dict(zip(map(str, stock.years), stock.catch_tonnes, strict=True))
     if log.notes:
-        panels.append(Panel("Notes", lines=[f"{note}." for note in log.notes]))
+        printed.append(Panel("Notes", lines=[f"{note}." for note in log.notes]))
     if settings:
-        panels.append(Panel("", lines=[f"Next: muppy assess {settings}"]))
+        printed.append(Panel("", lines=[f"Next: muppy assess {settings}"]))
     return finish(
-        out,
-        inputs,
-        headline,
-        {},
-        panels,
-        log.warnings,
+        headline=headline,
+        printed=printed,
+        warnings=log.warnings,
+        out=out,
         files=files,
+        inputs=inputs,
         gate=gate,
         work=Work("convert"),
     )
@@ -95,8 +89,8 @@ def _without_idle_keys(converted: Converted, overrides: Sequence[str]) -> dict[s
             inputs = read_inputs(Path(name, SETTINGS_FILE))
             given = given_keys(overrides).origins
             idle = idle_keys(inputs.settings, inputs.stock)
-            own = [key for key in idle if tuple(map(str, key)) not in given]
-            return converted.without(own, inputs.document.values).files
+            unused = [key for key in idle if tuple(map(str, key)) not in given]
+            return converted.without(unused, inputs.document.values).files
         except InputError:  # they are written all the same, to be mended
             return converted.files
 

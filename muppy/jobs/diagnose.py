@@ -5,11 +5,10 @@ from functools import cache
 
 from muppy import limits
 from muppy.errors import InputError, UnavailableError, nearest
-from muppy.jobs.common import PathLike, Result, finish_with_record, load
+from muppy.jobs.common import PathLike, Result, finish_analysis, load
 from muppy.jobs.threads import one_blas_thread
 from muppy.method import BIOMASS, M
 from muppy.readers.overrides import Overrides
-from muppy.reporting.panels import Panel, formatted
 from muppy.review.diagnostics import OF_RANDOM_EFFECTS, TITLES, Diagnostic
 
 PARTS = tuple(TITLES)
@@ -21,11 +20,6 @@ def _run(part: str, check: Callable[[], Diagnostic]) -> Diagnostic:
         return check()
     except UnavailableError as error:
         return Diagnostic(TITLES[part], {}, None, str(error))
-
-
-def _panel(diagnostic: Diagnostic) -> Panel:
-    cells = formatted(next(iter(diagnostic.tables.values()))) if diagnostic.tables else {}
-    return Panel(diagnostic.title, cells, [diagnostic.verdict])
 
 
 @one_blas_thread
@@ -84,8 +78,6 @@ def diagnose(
         name: table for diagnostic in found.values() for name, table in diagnostic.tables.items()
     }
     tables["verdicts"] = {"part": list(verdicts), "verdict": list(verdicts.values())}
-    overview = Panel("Verdicts", lines=[f"{d.title}. {d.verdict}" for d in found.values()])
-    panels = [*map(_panel, found.values()), *([overview] if len(found) > 1 else [])]
     was_fitted = fit.cache_info().currsize > 0
     warnings = fit().warnings if was_fitted else loaded.stock.warnings
     headline = {
@@ -93,13 +85,11 @@ def diagnose(
         "verdicts": verdicts,
         "seed": seed,
     }
-    return finish_with_record(
+    record = loaded.record(
         "diagnose",
-        loaded,
-        out,
-        headline,
-        tables,
-        panels,
-        warnings,
-        not was_fitted or fit().converged,
+        headline=headline,
+        tables=tables,
+        warnings=warnings,
+        verdicts=[diagnostic.as_verdict(part) for part, diagnostic in found.items()],
     )
+    return finish_analysis(record, loaded, out=out, converged=not was_fitted or fit().converged)

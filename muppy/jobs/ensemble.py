@@ -2,26 +2,24 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from muppy.errors import InputError
 from muppy.formats.ensemble import EnsembleFile, read_ensemble
-from muppy.jobs.common import Loaded, PathLike, Result, checked, finish_with_record
+from muppy.jobs.common import Loaded, PathLike, Result, checked, finish_analysis
 from muppy.jobs.threads import one_blas_thread
 from muppy.notices import Code, Gate, Notice, accepts
 from muppy.readers.log import Log
 from muppy.readers.overrides import Overrides, as_options
 from muppy.readers.stock_reader import inputs_of
 from muppy.readers.unread import account_for_encodings
-from muppy.reporting.labels import labels
-from muppy.reporting.results.ensemble import ensemble_panels
+from muppy.reporting.quantities import Quantities
 from muppy.review.definitions import differences
 from muppy.review.ensemble import Model, Outcome, fit_models
 from muppy.review.ensemble_tables import ensemble_tables
 from muppy.review.retro import check_span, most_peels
 from muppy.runs.folder import check_folder
 from muppy.tables import rows_of
-
-_PLAIN_NAMES = {"ref_biomass": "Ref. biomass", "recruitment": "Recruitment", "fbar": "Fbar"}
 
 
 def _load(
@@ -80,13 +78,10 @@ def _peel_notes(outcomes: Sequence[Outcome], models: Mapping[str, Loaded]) -> li
     return [f"{', '.join(names)}: {note}" for note, names in having.items()]
 
 
-def _names(models: Mapping[str, Loaded]) -> dict[str, str]:
+def _shared_labels(models: Mapping[str, Loaded]) -> dict[str, Any]:
     """A quantity is called B4+ or the like only if it is that in every model."""
-    first, *others = (labels(own.settings) for own in models.values())
-    return {
-        key: name if all(own[key] == name for own in others) else _PLAIN_NAMES[key]
-        for key, name in first.items()
-    }
+    first, *others = (Quantities.of(model.settings)._asdict() for model in models.values())
+    return {key: label for key, label in first.items() if all(o[key] == label for o in others)}
 
 
 @one_blas_thread
@@ -138,15 +133,19 @@ def ensemble(
         from muppy.reporting.figures.style import figure_files
 
         figures = figure_files(ensemble_pictures(tables))
-    return finish_with_record(
+    record = base.record(
         "ensemble",
+        headline=headline,
+        tables=tables,
+        warnings=warnings,
+        labels=_shared_labels(models),
+        details={"notes": notes},
+    )
+    return finish_analysis(
+        record,
         base._replace(gate=gate),
-        out,
-        headline,
-        tables,
-        ensemble_panels(tables, _names(models), notes),
-        warnings,
-        not failed,
-        figures,
-        [Path(file), *(path for own in models.values() for path in own.inputs.files)],
+        out=out,
+        converged=not failed,
+        files=figures,
+        other_inputs=[Path(file), *(path for own in models.values() for path in own.inputs.files)],
     )

@@ -15,8 +15,9 @@ from muppy.jobs.threads import one_blas_thread
 from muppy.notices import Code, Gate
 from muppy.readers.overrides import Overrides, as_options
 from muppy.readers.yaml_files import with_overrides
-from muppy.reporting.results.assessment import outlook_panels, table_panels
+from muppy.reporting.results.assessment import forecast_results, method_tables
 from muppy.runs.provenance import Work, advice_basis
+from muppy.runs.records import Record
 from muppy.settings.assessment import Settings
 from muppy.settings.consistency import check_consistency
 from muppy.settings.document import Document, Origin
@@ -103,7 +104,7 @@ def forecast(
             )
     for override in overrides:
         key = ".".join(part.strip() for part in override.split("=")[0].split("."))
-        is_changeable = any(f"{key}.".startswith(f"{own}.") for own in _CHANGEABLE)
+        is_changeable = any(f"{key}.".startswith(f"{section}.") for section in _CHANGEABLE)
         if not is_changeable or "use_later_rows" in override:
             raise InputError(
                 f"--set {override}: this needs a new fit. Run `muppy assess` with it; a stored fit "
@@ -118,31 +119,34 @@ def forecast(
         check_consistency(settings)
         fit = stored.fit.under(settings)
     assessment = assessment_of(fit, catch_options, f_options)
-    own = {name: table for name, table in fit.own_tables().items() if table.is_forecast}
+    of_method = {name: table for name, table in fit.own_tables().items() if table.is_forecast}
     tables = {
         name: assessment.tables[name]
-        for name in (*FORECAST_TABLES, *own)
+        for name in (*FORECAST_TABLES, *of_method)
         if name in assessment.tables
     }
-    panels = [*table_panels(own), *outlook_panels(assessment)]
     stock = fit.stock
     warnings = [
         *(notice for notice in assessment.warnings if notice.code != Code.IMPLAUSIBLE_SETTING),
         *implausible_settings(settings, document, stock),
         *unused_in_forecast(settings, document, stock),
     ]
+    basis, scenarios = advice_basis(stored.fingerprint, settings), settings.forecast.scenarios
+    options = {
+        "catches": [*catch_options, *scenarios.catches],
+        "fbars": [*f_options, *scenarios.fbars],
+    }
+    record = Record(job="forecast", fingerprint=stored.fingerprint, basis=basis, details=options)
+    of_run = {str(stored.path.parent): advice_basis(stored.fingerprint, stored.fit.settings)}
     return finish(
-        out,
-        [stored.path],
-        headline_of(assessment),
-        tables,
-        panels,
-        warnings,
-        fit.converged,
+        headline=headline_of(assessment),
+        printed=[*method_tables(of_method, settings), *forecast_results(assessment)],
+        tables=tables,
+        warnings=warnings,
+        converged=fit.converged,
+        out=out,
+        files=record.file(),
+        inputs=[stored.path],
         gate=Gate(settings.accept_warnings, strict),
-        work=Work(
-            "forecast",
-            advice_basis(stored.fingerprint, settings),
-            {str(stored.path.parent): advice_basis(stored.fingerprint, stored.fit.settings)},
-        ),
+        work=Work("forecast", basis, of_run),
     )

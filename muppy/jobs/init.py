@@ -33,4 +33,4 @@ def init(out: PathLike, *, schema_only: bool = False) -> Result:
     lines = [f"Wrote {', '.join(files)} to {out}."]
     if example:
         lines.append(f"Next: muppy assess {Path(out, 'settings.yaml')}")
-    return finish(out, (), {"files": list(files)}, {}, [Panel("", lines=lines)], files=files)
+    return finish(headline={"files": list(files)}, printed=[Panel("", lines)], out=out, files=files)

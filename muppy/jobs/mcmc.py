@@ -108,8 +108,13 @@ def _evaluate(call: Call, loaded: Loaded, saved: SavedDraws) -> Result:
     warnings += unused_in_simulation(loaded.inputs, closed_loop=False)
     warnings += saved.warnings + unwritten(fit.settings, fit.settings)
     headline = {"draws": count, "years": years, "seed": seed, "files": list(files)}
-    panels = [Panel("Projection", lines=lines)]
-    return finish(None, (), headline, {}, panels, warnings, fit.converged, gate=loaded.gate)
+    return finish(
+        headline=headline,
+        printed=[Panel("Projection", lines)],
+        warnings=warnings,
+        converged=fit.converged,
+        gate=loaded.gate,
+    )
 
 
 def _fit_and_sample(call: Call) -> tuple[Result, SavedDraws | None]:

@@ -16,7 +16,8 @@ from muppy.prepare.survey import survey_indices
 from muppy.prepare.weights import predicted_weights
 from muppy.readers import samples
 from muppy.readers.yaml_files import source_named
-from muppy.reporting.panels import Panel, formatted
+from muppy.reporting.panels import Panel, Printed
+from muppy.reporting.table import Table, columns_as_in_file
 from muppy.reporting.writers.terminal import terminal_text
 from muppy.schema.base import Source
 
@@ -46,16 +47,23 @@ def _with_notes(prepared: Prepared, *tables: samples.Samples) -> Prepared:
 
 def _finish(prepared: Prepared, out: PathLike | None, read: Sequence[Source], use: str) -> Result:
     name = next(iter(prepared.tables))
-    panels = [
-        Panel(f"{own}.csv", formatted(table))
-        for own, table in list(prepared.tables.items())[:2]
+    printed: list[Printed] = [
+        Table(f"{file}.csv", columns_as_in_file(table))
+        for file, table in list(prepared.tables.items())[:2]
         if len(next(iter(table.values()))) <= _LONGEST_SHOWN
     ]
-    panels.append(Panel("Account", lines=[*prepared.account, f"In the settings: {use}"]))
-    account = terminal_text([*panels, Panel("Warnings", lines=prepared.warnings or ["None."])])
+    printed.append(Panel("Account", lines=[*prepared.account, f"In the settings: {use}"]))
+    account = terminal_text([*printed, Panel("Warnings", lines=prepared.warnings or ["None."])])
     warnings = [Notice(Code.SAMPLES, text) for text in prepared.warnings]
-    files, inputs = {f"{name}_account.txt": account + "\n"}, [Path(own.file) for own in read]
-    return finish(out, inputs, prepared.figures, prepared.tables, panels, warnings, files=files)
+    return finish(
+        headline=prepared.figures,
+        printed=printed,
+        tables=prepared.tables,
+        warnings=warnings,
+        out=out,
+        files={f"{name}_account.txt": account + "\n"},
+        inputs=[Path(source.file) for source in read],
+    )
 
 
 def prepare_weights(
@@ -75,7 +83,7 @@ def prepare_weights(
     """
     _require(mean_years >= 1, "--mean-years", mean_years, "1 or more")
     read = [source_named(weights, "weights")]
-    read += [source_named(own, f"surveys[{n}]") for n, own in enumerate(surveys)]
+    read += [source_named(survey, f"surveys[{n}]") for n, survey in enumerate(surveys)]
     tables = samples.read_weights(read[0], read[1:])
     prepared = predicted_weights(*tables, year, _range(ages, "--ages", 200), first_year, mean_years)
     return _finish(prepared, out, read, "data: {forecast: weights.csv}")

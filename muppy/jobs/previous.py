@@ -11,7 +11,7 @@ from muppy.jobs.common import Loaded
 from muppy.jobs.runs import RunLike, fit_of
 from muppy.notices import Code, Notice
 from muppy.registry import method_named
-from muppy.reporting.results.previous import previous_panels, step_label
+from muppy.reporting.results.previous import previous_details, step_label
 from muppy.review.changes.data import Run, Update, has_revised_tags, new_data, revised_cells
 from muppy.review.changes.estimates import catch_table, estimates_table, series_table
 from muppy.review.changes.outlook import advice_of, forecast_to, horizon, tac_warnings
@@ -39,10 +39,10 @@ def _as_written(stored: StoredFit, new: Settings) -> Settings:
         return old
     surveys = dict(old.surveys)
     for name in surveys.keys() & new.surveys.keys():
-        own = {
+        patterns = {
             key: getattr(new.surveys[name], key) for key in ("sigma_pattern", "sigma_free_by_age")
         }
-        surveys[name] = surveys[name].model_copy(update=own)
+        surveys[name] = surveys[name].model_copy(update=patterns)
     return old.changed(reweight=True, surveys=surveys)
 
 
@@ -102,8 +102,8 @@ def read_previous(earlier: RunLike, loaded: Loaded) -> Previous:
     return Previous(update, last, warnings)
 
 
-def compared(previous: Previous, assessment: Assessment, inputs_fingerprint: str) -> Record:
-    """The tables and panels of the comparison, after a refit for each kind of news."""
+def compared(previous: Previous, assessment: Assessment, loaded: Loaded) -> Record:
+    """The record of the comparison, after a refit for each kind of news."""
     update, old, fit = previous.update, previous.assessment.tables, assessment.fit
     with np.errstate(all="ignore"):  # an unconverged fit is compared too
         steps = advice_steps(
@@ -141,5 +141,10 @@ def compared(previous: Previous, assessment: Assessment, inputs_fingerprint: str
             if table.is_revised.any()
         },
     }
-    panels = previous_panels(tables, update.old.settings, update.new.settings)
-    return Record(inputs_fingerprint, headline, [*previous.warnings, *merged], panels, tables)
+    return loaded.record(
+        "previous",
+        headline=headline,
+        tables=tables,
+        warnings=[*previous.warnings, *merged],
+        details=previous_details(update.old.settings, update.new.settings),
+    )

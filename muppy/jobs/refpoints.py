@@ -1,14 +1,14 @@
 """`muppy refpoints`."""
 
 from muppy.checks.unused_settings import unused_in_refpoints
-from muppy.jobs.common import PathLike, Result, finish_with_record, load
+from muppy.jobs.common import PathLike, Result, finish_analysis, load
 from muppy.jobs.threads import one_blas_thread
 from muppy.readers.overrides import Overrides
 from muppy.reference_points.conditions import span_of
 from muppy.reference_points.doubts import doubts
 from muppy.reference_points.procedure import findings_of
 from muppy.reference_points.tables import msy_tables
-from muppy.reporting.results.reference_points import msy_panels, settings_block
+from muppy.reporting.results.reference_points import refpoints_details, settings_block
 from muppy.runs.folder import Content
 
 
@@ -47,8 +47,11 @@ def refpoints(
         files |= figure_files(msy_pictures(tables))
         if block := settings_block(points):
             files["msy_points.yaml"] = "\n".join([*block, ""])
-    warnings = [*fit.warnings, *unused, *doubts(found, fit)]
-    panels = msy_panels(tables, loaded.settings)
-    return finish_with_record(
-        "refpoints", loaded, out, headline, tables, panels, warnings, fit.converged, files
+    record = loaded.record(
+        "refpoints",
+        headline=headline,
+        tables=tables,
+        warnings=[*fit.warnings, *unused, *doubts(found, fit)],
+        details=refpoints_details(loaded.settings),
     )
+    return finish_analysis(record, loaded, out=out, converged=fit.converged, files=files)

@@ -1,6 +1,5 @@
 """`muppy report`."""
 
-import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -12,13 +11,13 @@ from muppy.formats.ices.standard_graphs import standard_graphs_xml, upload_warni
 from muppy.jobs.common import PathLike, Result, finish
 from muppy.jobs.runs import RunLike, fit_of, holding, report_folder, unwritten_records
 from muppy.notices import Code, Gate, Notice
-from muppy.readers.cells import read_sheet
 from muppy.reporting.advice_panel import advice_panel
 from muppy.reporting.panels import Panel
 from muppy.reporting.report import FORMATS, document_files
+from muppy.reporting.results.analyses import ANALYSES, analysis_results
 from muppy.reporting.results.assessment import status_panel
-from muppy.reporting.sections.analyses import PICTURES
 from muppy.reporting.sections.sources import Sources
+from muppy.runs.migrations import options_of_old_forecast
 from muppy.runs.provenance import (
     FIT,
     Basis,
@@ -28,17 +27,17 @@ from muppy.runs.provenance import (
     file_digest,
     works_in,
 )
-from muppy.runs.records import Record, read_record
+from muppy.runs.records import Record, blaming, read_record
 from muppy.runs.set_aside import places_of
 
 
 def _changed_in_comparison(work: Work, basis: Basis) -> str | None:
     """One of the runs compared must be this one, and no other may have changed since."""
-    if all(difference(own, basis) for own in work.runs.values()):
+    if all(difference(compared, basis) for compared in work.runs.values()):
         return "runs that it compares"
-    for folder, own in work.runs.items():
+    for folder, compared in work.runs.items():
         now = works_in(Path(folder)).get("assess")
-        if now and difference(own, basis) and (changed := difference(own, now.basis)):
+        if now and difference(compared, basis) and (changed := difference(compared, now.basis)):
             return f"{changed} of {Path(folder).resolve().name}"
     return None
 
@@ -53,6 +52,8 @@ def _record(job: str, run: Path, basis: Basis, warnings: list[Notice]) -> Record
         if job == "compare" and work:
             changed = _changed_in_comparison(work, basis)
         if changed is None:
+            with blaming(path):
+                analysis_results(record)  # so that a damaged record is named
             return record
         rejected.append(
             f"{path} is from other data or settings, and is left out: the {changed} changed."
@@ -63,40 +64,43 @@ def _record(job: str, run: Path, basis: Basis, warnings: list[Notice]) -> Record
     return None
 
 
-def _added_options(
+def _asked_options(folder: Path) -> dict[str, list[float]]:
+    """The catches and the Fs for which the forecast in a folder has rows."""
+    path = folder / "forecast.json"
+    if not path.is_file():
+        return options_of_old_forecast(folder / "catch_options.csv")
+    with blaming(path):
+        details = read_record(path).details
+        return {kind: list(map(float, details[kind])) for kind in ("catches", "fbars")}
+
+
+def _with_added_options(
     assessment: Assessment, run: Path, basis: Basis, warnings: list[Notice]
-) -> dict[str, tuple[str, float]]:
-    """The rows that `muppy forecast --catch` or `--f` added, each with its kind and value."""
-    known = set(assessment.tables["catch_options"]["basis"])
-    added: dict[str, tuple[str, float]] = {}
+) -> Assessment:
+    """With the rows of `muppy forecast --catch` and `--f`, worked out again to share one table."""
+    scenarios = assessment.fit.settings.forecast.scenarios
+    known = {"catches": scenarios.catches, "fbars": scenarios.fbars}
+    added: dict[str, list[float]] = {"catches": [], "fbars": []}
     for path in sorted(run.glob("*/catch_options.csv")):
         work = works_in(path.parent).get("forecast")
         if not work or work.files.get(path.name) != file_digest(path):
             continue
-        header, *rows = (row.cells for row in read_sheet(path).rows)
-        labels = [row[header.index("basis")] for row in rows]
-        found = [
-            re.fullmatch(r"(Catch|F) = ([\d.e+-]+)", own) for own in labels if own not in known
-        ]
-        options = {own[0]: (own[1], float(own[2])) for own in found if own}
+        asked = {
+            kind: [value for value in values if value not in known[kind]]
+            for kind, values in _asked_options(path.parent).items()
+        }
         if not (changed := difference(work.basis, basis)):
-            added |= options
-        elif options:
+            added = {kind: added[kind] + asked[kind] for kind in added}
+        elif any(asked.values()):
             text = (
                 f"The catch options of {path} are left out: the {changed} differed from the run's. "
                 "Run `muppy forecast` with only --catch and --f."
             )
             warnings.append(Notice(Code.OTHER_RUN, text))
-    return added
-
-
-def _with_options(assessment: Assessment, added: Mapping[str, tuple[str, float]]) -> Assessment:
-    """They are worked out again, so that those of several forecasts share one table."""
-    if not added:
+    if not any(added.values()):
         return assessment
-    catches, fbars = ([v for kind, v in added.values() if kind == own] for own in ("Catch", "F"))
-    tables = assessment.tables | option_tables(assessment.fit, catches, fbars)
-    return assessment._replace(tables=tables)
+    options = option_tables(assessment.fit, added["catches"], added["fbars"])
+    return assessment._replace(tables=assessment.tables | options)
 
 
 def report_files(
@@ -104,6 +108,7 @@ def report_files(
     fingerprint: str,
     run: Path,
     warnings: list[Notice],
+    *,
     fresh: Mapping[str, Record] | None = None,
     formats: Sequence[str] = ("html",),
 ) -> dict[str, str | bytes]:
@@ -112,23 +117,27 @@ def report_files(
     `fresh` are records that are not yet in the run's folder.
     """
     basis, records = advice_basis(fingerprint, assessment.fit.settings), dict(fresh or {})
-    for job in PICTURES:
+    for job in ANALYSES:
         if job not in records and (record := _record(job, run, basis, warnings)):
             records[job] = record
-    added = _added_options(assessment, run, basis, warnings)
+    with np.errstate(all="ignore"):  # an unconverged fit is reported too
+        extended = _with_added_options(assessment, run, basis, warnings)
+    bases = set(assessment.tables["catch_options"]["basis"])
+    added = [label for label in extended.tables["catch_options"]["basis"] if label not in bases]
     rho = records["retro"].tables.get("mohn_rho") if "retro" in records else None
     warnings += upload_warnings(assessment.fit.settings, rho)
-    with np.errstate(all="ignore"):  # an unconverged fit is reported too
-        sources = Sources(_with_options(assessment, added), records, warnings, list(added))
-        files = document_files(sources, formats)
+    with np.errstate(all="ignore"):
+        files = document_files(Sources(extended, records, warnings, added), formats)
     return files | {"standard_graphs.xml": standard_graphs_xml(assessment, rho)}
 
 
 def _formats_in(folder: Path) -> list[str]:
     """Those of an earlier report that are as muppy left them."""
     files = works_in(folder).get("report", Work("report")).files
-    names = {f"report.{own}": own for own in FORMATS if f"report.{own}" in files}
-    return [own for name, own in names.items() if files[name] in (None, file_digest(folder / name))]
+    names = {f"report.{kind}": kind for kind in FORMATS if f"report.{kind}" in files}
+    return [
+        kind for name, kind in names.items() if files[name] in (None, file_digest(folder / name))
+    ]
 
 
 def report(
@@ -144,34 +153,31 @@ def report(
     written again too, so that they agree.
     """
     asked = [format] if isinstance(format, str) else list(format) or ["html"]
-    for own in asked:
-        if own not in FORMATS:
-            raise InputError(f"--format {own}: there is no such format. {nearest(own, FORMATS)}")
+    for kind in asked:
+        if kind not in FORMATS:
+            raise InputError(f"--format {kind}: there is no such format. {nearest(kind, FORMATS)}")
     stored = fit_of(run)
     home = report_folder(stored, out)
     assessment, folder = assessment_of(stored.fit), Path(out or home)
     warnings = list(assessment.warnings)
     formats = list(dict.fromkeys([*asked, *_formats_in(folder)]))
     fresh = unwritten_records(run)
-    files = report_files(assessment, stored.fingerprint, home, warnings, fresh, formats)
+    files = report_files(
+        assessment, stored.fingerprint, home, warnings, fresh=fresh, formats=formats
+    )
     basis = advice_basis(stored.fingerprint, stored.fit.settings)
-    written = [str(folder / f"report.{own}") for own in formats]
-    panels = [
-        advice_panel(assessment),
-        status_panel(assessment),
-        Panel("Report", lines=[f"Open {path}" for path in written]),
-    ]
+    written = [str(folder / f"report.{kind}") for kind in formats]
+    where = Panel("Report", [f"Open {path}" for path in written])
     headline = {"report": written[0], "reports": written, "tac": assessment.advice.tac}
     result = finish(
-        folder,
-        [stored.path],
-        headline,
-        {},
-        panels,
-        warnings,
-        stored.fit.converged,
-        files,
-        Gate(stored.fit.settings.accept_warnings, strict),
-        Work("report", basis, {str(stored.path.parent): basis}),
+        headline=headline,
+        printed=[advice_panel(assessment), status_panel(assessment), where],
+        warnings=warnings,
+        converged=stored.fit.converged,
+        out=folder,
+        files=files,
+        inputs=[stored.path],
+        gate=Gate(stored.fit.settings.accept_warnings, strict),
+        work=Work("report", basis, {str(stored.path.parent): basis}),
     )
-    return holding(result, run, {job: _record(job, home, basis, []) for job in PICTURES})
+    return holding(result, run, {job: _record(job, home, basis, []) for job in ANALYSES})

@@ -10,7 +10,7 @@ import numpy as np
 from muppy.advice.assessment import assessment_of
 from muppy.errors import InputError, nearest
 from muppy.notices import Notice
-from muppy.reporting.panels import Panel
+from muppy.reporting.panels import Printed
 from muppy.reporting.writers.notebook import html_view, short_text
 from muppy.reporting.writers.terminal import terminal_text, width_of
 from muppy.runs.fit_file import FIT_FILE, read_fit
@@ -35,7 +35,7 @@ class Result:
     warnings: list[Notice]
     converged: bool
     """False where the command would exit with status 3."""
-    _panels: Sequence[Panel]
+    _printed: Sequence[Printed]
     _job: str = ""
     _folder: Path | None = field(default=None, compare=False)
     _stored: Mapping[str, bytes] = field(default_factory=dict, compare=False)
@@ -44,20 +44,18 @@ class Result:
     """For figures that are not the report's."""
 
     def __str__(self) -> str:
-        return terminal_text(self._panels, width_of())
+        return terminal_text(self._printed, width_of())
 
     def __repr__(self) -> str:
         return short_text(self._title(), self.headline, self.tables)
 
     def _repr_html_(self) -> str:
-        return html_view(self._title(), self._panels, self.warnings, self.tables)
+        return html_view(self._title(), self._printed, self.warnings, self.tables)
 
     def _title(self) -> str:
-        count = len(self.warnings)
-        return (
-            f"muppy.Result{self._job and ' of '}{self._job}: "
-            f"{'' if self.converged else 'NOT CONVERGED, '}{count} warning{'s' * (count != 1)}"
-        )
+        job, count = f" of {self._job}" if self._job else "", len(self.warnings)
+        alarm = "" if self.converged else "NOT CONVERGED, "
+        return f"muppy.Result{job}: {alarm}{count} {'warning' if count == 1 else 'warnings'}"
 
     def frame(self, name: str) -> "DataFrame":
         """A copy of one of `tables` as a pandas data frame."""
@@ -85,15 +83,16 @@ class Result:
         return figures[name]
 
     def _report_pictures(self) -> "dict[str, Picture]":
+        from muppy.reporting.figures.analyses import analysis_pictures
         from muppy.reporting.figures.assessment import fit_pictures
-        from muppy.reporting.sections.analyses import PICTURES
+        from muppy.reporting.results.analyses import ANALYSES
 
         pictures: dict[str, Picture] = {}
         if fit := self._stored.get(FIT_FILE):
             pictures |= fit_pictures(assessment_of(read_fit(Path(), fit).fit))
-        for job, draw in PICTURES.items():
+        for job in ANALYSES:
             if record := self._stored.get(f"{job}.json"):
-                pictures |= draw(read_record(Path(f"{job}.json"), record).tables)
+                pictures |= analysis_pictures(read_record(Path(f"{job}.json"), record))
         return pictures
 
 

@@ -1,50 +1,12 @@
 """`muppy retro`."""
 
 from muppy.errors import InputError, UnavailableError
-from muppy.jobs.common import PathLike, Result, finish_with_record, load
+from muppy.jobs.common import PathLike, Result, finish_analysis, load
 from muppy.jobs.threads import one_blas_thread
 from muppy.notices import Code, Notice
 from muppy.readers.overrides import Overrides
-from muppy.reporting.labels import labels
-from muppy.reporting.panels import Panel, Shown, formatted
-from muppy.reporting.rounding import amount, ices, three_decimals, whole
-from muppy.tables import Columns, rows_of
-
-
-def _panels(tables: dict[str, Columns], names: dict[str, str], verdict: str) -> list[Panel]:
-    terminal: Shown = {
-        "assessment_year": ("Assessment", whole),
-        "objective": ("Objective", three_decimals),
-        "ref_biomass": (names["ref_biomass"], amount),
-        "ssb": ("SSB", amount),
-        "recruitment": (names["recruitment"], whole),
-        "fbar": (names["fbar"], ices),
-        "harvest_rate": ("Harvest rate", ices),
-        "note": ("Note", str),
-    }
-    statistics: Shown = {
-        "quantity": ("Quantity", names.__getitem__),
-        "rho": ("Mohn's rho", three_decimals),
-        "bias": ("Bias", three_decimals),
-        "cv": ("CV", three_decimals),
-        "autocorrelation": ("Autocorrelation", three_decimals),
-        "peels": ("Peels", whole),
-    }
-    error = tables["assessment_error"]
-    note = "Biomass and recruitment in the assessment year; F and harvest rate in the year before."
-    return [
-        Panel(
-            "Terminal estimates of each assessment",
-            formatted(tables["retro_peels"], terminal),
-            [note],
-        ),
-        Panel("Mohn's rho", formatted(tables["mohn_rho"], statistics), [verdict]),
-        Panel(
-            f"Assessment error, {error['first_year'][0]}-{error['last_year'][0]}",
-            formatted(error, statistics),
-            ["Mean, standard deviation and autocorrelation of log(peel / base)."],
-        ),
-    ]
+from muppy.review.diagnostics import Verdict
+from muppy.tables import rows_of
 
 
 @one_blas_thread
@@ -72,12 +34,12 @@ def retro(
     from muppy.review import retro as analysis
 
     analysis.check_span(span, year, peels)
-    note = None
+    refusal = None
     try:
         with loaded.inputs.document.locating():
             runs = analysis.fit_peels(loaded.settings, loaded.stock, peels)
     except UnavailableError as error:
-        runs, note = [analysis.as_peel(loaded.fit())], f"NOTE: {error}"
+        runs, refusal = [analysis.as_peel(loaded.fit())], str(error)
     tables = {
         "retro": analysis.retro_table(runs),
         "retro_peels": analysis.peel_table(runs),
@@ -101,11 +63,15 @@ def retro(
         "passed": judged.passed,
         "verdict": judged.verdict,
     }
-    panels = _panels(tables, labels(loaded.settings), judged.verdict)
-    if loaded.method.peel_note:
-        panels.append(Panel("", lines=[loaded.method.peel_note]))
-    if note:
-        headline["note"], panels = note, [Panel("", lines=[note])]
-    return finish_with_record(
-        "retro", loaded, out, headline, tables, panels, warnings, not runs[0].problem
+    if refusal:
+        headline["note"] = f"NOTE: {refusal}"
+    peel_note = loaded.method.peel_note
+    record = loaded.record(
+        "retro",
+        headline=headline,
+        tables=tables,
+        warnings=warnings,
+        verdicts=[Verdict("retro", None, refusal) if refusal else judged.as_verdict("retro")],
+        details={"has_refitted": not refusal, "notes": [peel_note] if peel_note else []},
     )
+    return finish_analysis(record, loaded, out=out, converged=not runs[0].problem)

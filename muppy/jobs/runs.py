@@ -10,7 +10,7 @@ from muppy.errors import InputError
 from muppy.jobs.common import PathLike, Result
 from muppy.runs.fit_file import FIT_FILE, StoredFit, read_fit
 from muppy.runs.folder import as_bytes
-from muppy.runs.records import Record, read_record, record_text
+from muppy.runs.records import Record, read_record
 
 RunLike: TypeAlias = PathLike | Result
 
@@ -54,9 +54,8 @@ def holding(report: Result, run: RunLike, records: Mapping[str, Record | None]) 
     """A report's result with the fit and records behind it, from which to draw its figures."""
     path, fit = located(run, FIT_FILE, "assess")
     stored = {FIT_FILE: fit or (path if path.is_file() else path / FIT_FILE).read_bytes()}
-    for job, record in {**records, **unwritten_records(run)}.items():
-        if record:
-            stored[f"{job}.json"] = as_bytes(record_text(record._asdict()))
+    for record in filter(None, {**records, **unwritten_records(run)}.values()):
+        stored |= {name: as_bytes(text) for name, text in record.file().items()}
     return replace(report, _stored=stored)
 
 

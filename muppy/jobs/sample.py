@@ -11,7 +11,7 @@ from muppy.jobs.common import Loaded, PathLike, Result, finish, load
 from muppy.jobs.threads import one_blas_thread
 from muppy.numerics.draws import NORMAL, NUTS, POINT, Draws, own_draws
 from muppy.readers.overrides import Overrides
-from muppy.reporting.panels import Panel, formatted
+from muppy.reporting.table import Table, columns_as_in_file
 from muppy.runs.draws_file import DRAWS_FILE, StoredDraws, draws_bytes
 from muppy.tables import Columns, rows_of, where
 
@@ -118,17 +118,15 @@ def sample(
         "min_ess": np.fmin.reduce(table["ess"]),
         **{row.pop("name").split("[")[0]: row for row in rows_of(stock)},
     }
-    files = {DRAWS_FILE: draws_bytes(stored)}
-    panels = [Panel("Posterior", formatted(stock), [_facts(stored.draws, headline)])]
     return finish(
-        out,
-        loaded.inputs.files,
-        headline,
-        tables,
-        panels,
-        fit.warnings + stored.warnings,
-        fit.converged,
-        files,
-        loaded.gate,
-        loaded.work("sample"),
+        headline=headline,
+        printed=[Table("Posterior", columns_as_in_file(stock), [_facts(stored.draws, headline)])],
+        tables=tables,
+        warnings=fit.warnings + stored.warnings,
+        converged=fit.converged,
+        out=out,
+        files={DRAWS_FILE: draws_bytes(stored)},
+        inputs=loaded.inputs.files,
+        gate=loaded.gate,
+        work=loaded.work("sample"),
     )

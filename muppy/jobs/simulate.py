@@ -12,13 +12,13 @@ from muppy.checks.unused_settings import unused_in_simulation
 from muppy.errors import InputError
 from muppy.estimate import Estimate
 from muppy.jobs.assessor import assessor_of, check_faults
-from muppy.jobs.common import Loaded, PathLike, Result, finish_with_record, load
+from muppy.jobs.common import Loaded, PathLike, Result, finish_analysis, load
 from muppy.jobs.runs import RunLike, located
 from muppy.jobs.sample import Plan, drawn
 from muppy.jobs.threads import one_blas_thread
 from muppy.notices import Code, Notice
 from muppy.readers.overrides import Overrides, as_options
-from muppy.reporting.results.simulation import described, simulation_panels
+from muppy.reporting.results.simulation import described
 from muppy.runs.draws_file import DRAWS_FILE, StoredDraws, draws_bytes, read_draws
 from muppy.runs.folder import Content
 from muppy.runs.records import opened_record
@@ -57,7 +57,7 @@ def _given_draws(run: RunLike, loaded: Loaded) -> StoredDraws:
     """The draws in a file or a folder, where those that belong may have been set aside."""
     path, content = located(run, DRAWS_FILE, "sample")
     places = [path] if path.is_file() else places_of(path, DRAWS_FILE)
-    for stored in (read_draws(own, content) for own in places):
+    for stored in (read_draws(place, content) for place in places):
         if stored.fingerprint == loaded.fingerprint:
             return stored
     raise _foreign(places[0])
@@ -70,7 +70,7 @@ def _belong(stored: StoredDraws, loaded: Loaded, fit: Estimate) -> bool:
     return has_same_cells and stored.names == (coordinates.names if coordinates else [])
 
 
-def _own_draws(
+def _new_draws(
     loaded: Loaded, fit: Estimate, plan: Plan, out: PathLike | None
 ) -> tuple[StoredDraws, dict[str, Content]]:
     """New draws, unless the output folder has the very ones that would be made."""
@@ -162,17 +162,17 @@ def simulate(
         assessor, on_assessor = (
             assessor_of(loaded, settings, overrides) if closed_loop else (None, [])
         )
-    doubted = [
+    cautions = [
         *on_assessor,
         *unused_in_simulation(loaded.inputs, closed_loop),
         *doubts(planned, years, closed_loop),
     ]
-    loaded.gate.check(doubted)  # before any long work
+    loaded.gate.check(cautions)  # before any long work
     given = draws and _given_draws(draws, loaded)
     fit = loaded.fit()
     if draws and given and not _belong(given, loaded, fit):
         raise _foreign(located(draws, DRAWS_FILE, "sample").path)
-    stored, files = (given, {}) if given else _own_draws(loaded, fit, plan, out)
+    stored, files = (given, {}) if given else _new_draws(loaded, fit, plan, out)
 
     from muppy.formats.muppet.mcmc_files import details_for, for_closed_loop, mcmc_files, unwritten
     from muppy.jobs.closed_loop import checkpoint_for, run_closed_loop
@@ -206,11 +206,15 @@ def simulate(
         }
         description = described(experiment, stored.draws.method, closed_loop, points["B_lim"])
         files |= mcmc_files(experiment, store, scenarios[0])
-        warnings = fit.warnings + stored.warnings + _warnings(loaded, tables) + doubted
+        warnings = fit.warnings + stored.warnings + _warnings(loaded, tables) + cautions
         warnings += unwritten(fit.settings, scenarios[0].settings)
-        panels = simulation_panels(tables, description)
-        result = finish_with_record(
-            "simulate", loaded, out, headline, tables, panels, warnings, fit.converged, files
+        record = loaded.record(
+            "simulate",
+            headline=headline,
+            tables=tables,
+            warnings=warnings,
+            details={"description": description},
         )
+        result = finish_analysis(record, loaded, out=out, converged=fit.converged, files=files)
     checkpoint.remove()
     return replace(result, _stored={**result._stored, DRAWS_FILE: draws_bytes(stored)})

@@ -1,39 +1,49 @@
-"""Titled tables and sentences, which the terminal and the report both show."""
+"""What a command prints: tables, titled sentences and verdicts."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
 
-import numpy as np
-
-from muppy.reporting.rounding import general
-from muppy.tables import Columns
-
-Shown = Mapping[str, tuple[str, Callable[[Any], str]]]
-"""For each column to show: its heading, and how its values are written."""
+from muppy.reporting.table import Table
+from muppy.review.diagnostics import Verdict
 
 
 class Panel(NamedTuple):
-    """A title, a table of text cells by heading, and sentences under it."""
+    """Sentences under a title, which may be empty. A listing keeps its lines and indents."""
 
     title: str
-    cells: Mapping[str, Sequence[str]] = {}
-    lines: Sequence[str] = ()
-
-    def is_text(self, heading: str) -> bool:
-        """Whether a column holds words, which align left, rather than numbers."""
-        return any(re.search(r"[^\W\de]", cell) for cell in self.cells[heading])
+    lines: Sequence[str]
+    is_listing: bool = False
 
 
-def formatted(table: Columns, shown: Shown | None = None) -> dict[str, list[str]]:
-    """A table's cells as text: the columns chosen, or all of them under their own names."""
-    shown = shown or {name: (name.replace("_", " "), general) for name in table}
-    cells = {
-        heading: [write(value) for value in np.asarray(table[name]).tolist()]
-        for name, (heading, write) in shown.items()
-        if name in table
-    }
-    return {heading: column for heading, column in cells.items() if any(column)}
+class Finding(NamedTuple):
+    """A verdict or warning. One that `stands_out` does so in black and white too."""
+
+    mark: str
+    subject: str
+    text: str
+    stands_out: bool = False
+    command: str = ""
+
+
+Printed: TypeAlias = Table | Panel | Finding
+
+
+def finding_of(verdict: Verdict, subject: str = "") -> Finding:
+    """A check's verdict, which stands out if the check failed."""
+    return Finding(verdict.mark, subject, verdict.finding, stands_out=verdict.passed is False)
+
+
+def as_tables(printed: Sequence[Printed]) -> list[Table]:
+    """Each as a title, any columns, and lines. A verdict is the last line of what it follows."""
+    tables: list[Table] = []
+    for item in printed:
+        if isinstance(item, Finding):
+            judged = tables.pop() if tables else Table("", ())
+            tables.append(judged._replace(notes=[*judged.notes, f"{item.mark}: {item.text}"]))
+        else:
+            tables.append(Table(item.title, (), item.lines) if isinstance(item, Panel) else item)
+    return tables
 
 
 def printable(text: str) -> str:

@@ -34,7 +34,9 @@ def document_of(sources: Sources) -> Document:
 def document_files(sources: Sources, formats: Collection[str]) -> dict[str, str | bytes]:
     """The report in each format, and each of its figures as PNG and SVG."""
     document = document_of(sources)
-    pictures = {own.name: own.picture for own in document.blocks() if isinstance(own, Figure)}
+    pictures = {
+        block.name: block.picture for block in document.blocks() if isinstance(block, Figure)
+    }
     figures = figure_files(pictures, FIGURE_FOLDER)
 
     def drawings(kind: str) -> dict[str, bytes]:

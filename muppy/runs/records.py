@@ -1,32 +1,57 @@
 """Versioned JSON files, and the records that jobs leave for the report."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from muppy.errors import InputError
 from muppy.notices import Notice, restored
 from muppy.readers.text import read_text
-from muppy.reporting.panels import Panel
+from muppy.review.diagnostics import Verdict
 from muppy.runs.csv_files import json_text
+from muppy.runs.migrations import record_in_format_3
 from muppy.tables import Columns
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _LARGEST_FILE = 1_000_000_000
 
 
-class Record(NamedTuple):
-    """What retro, diagnose or simulate left for the report."""
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """What a job found, as values. Its terminal text and its part of the report are made from it.
 
+    Attributes:
+        job: The job's name. The record's file is JOB.json.
+        fingerprint: That of the data and model settings.
+        basis: All that the results rest on, as in `provenance.Work`.
+        headline: The figures that --json prints.
+        tables: Those of its CSV files, at full precision.
+        warnings: Those that the job gave.
+        verdicts: What each of its checks found.
+        labels: What the stock calls its quantities, as the fields of `quantities.Quantities`.
+        details: Whatever else the job's module in `reporting/results/` needs.
+    """
+
+    job: str
     fingerprint: str
-    headline: dict[str, Any]
-    warnings: list[Notice]
-    panels: list[Panel]
-    tables: dict[str, Columns]
+    basis: Mapping[str, str] = field(default_factory=dict)
+    headline: dict[str, Any] = field(default_factory=dict)
+    tables: dict[str, Columns] = field(default_factory=dict)
+    warnings: Sequence[Notice] = ()
+    verdicts: Sequence[Verdict] = ()
+    labels: Mapping[str, Any] = field(default_factory=dict)
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    def file(self) -> dict[str, str]:
+        """Its file's name, with the text."""
+        values = {name: value for name, value in vars(self).items() if name != "job"}
+        values["warning_details"] = [notice.details() for notice in self.warnings]
+        return {f"{self.job}.json": record_text(values)}
 
 
 def record_text(values: Mapping[str, Any]) -> str:
@@ -51,10 +76,18 @@ def opened_record(
 ) -> Iterator[dict[str, Any]]:
     """A stored file's values. Any fault in them, met inside the block, becomes one clear error."""
     text = content or read_text(path, _LARGEST_FILE)
-    try:
+    with blaming(path, remedy):
         record = json.loads(text)
         check_version(record.get("format_version"), path)
         yield record
+
+
+@contextmanager
+def blaming(path: Path, remedy: str = "") -> Iterator[None]:
+    """Turn a fault in a stored file's values into one clear error, by default that of a record."""
+    remedy = remedy or f"Run `muppy {path.stem}` again, or remove the file."
+    try:
+        yield
     except (
         ValueError,
         LookupError,
@@ -74,18 +107,24 @@ def stored_warnings(record: dict[str, Any]) -> list[Notice]:
 
 
 def read_record(path: Path, content: bytes | None = None) -> Record:
-    """The record of a job."""
+    """The record in a file of any format, or in the `content` of one."""
 
     def column(cells: list[Any]) -> np.ndarray:
         return np.array([np.nan if cell is None else cell for cell in cells])
 
-    remedy = f"Run `muppy {path.stem}` again, or remove the file."
-    with opened_record(path, remedy, content) as record:
-        tables = {
-            name: {key: column(cells) for key, cells in table.items()}
-            for name, table in record["tables"].items()
-        }
-        panels = [Panel(**panel) for panel in record["panels"]]
+    with opened_record(path, "", content) as stored:
+        record = record_in_format_3(path.stem, stored) if stored["format_version"] < 3 else stored
         return Record(
-            record["fingerprint"], record["headline"], stored_warnings(record), panels, tables
+            job=path.stem,
+            fingerprint=record["fingerprint"],
+            basis=dict(record["basis"]),
+            headline=dict(record["headline"]),
+            tables={
+                name: {key: column(cells) for key, cells in table.items()}
+                for name, table in record["tables"].items()
+            },
+            warnings=stored_warnings(record),
+            verdicts=[Verdict(**verdict) for verdict in record["verdicts"]],
+            labels=dict(record["labels"]),
+            details=dict(record["details"]),
         )

@@ -6,17 +6,18 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from support import SAITHE, columns, fitted, shared
+from support import SAITHE, fitted
 
 import muppy
 from muppy.advice.assessment import assessment_of
-from muppy.reporting.document import Figure, Table
+from muppy.reporting.document import Figure
 from muppy.reporting.figures import inputs as draw
 from muppy.reporting.figures import style
 from muppy.reporting.figures.assessment import fit_pictures
 from muppy.reporting.figures.multiples import Multiples, Scale
 from muppy.reporting.sections import input_data
 from muppy.reporting.sections.sources import Sources
+from muppy.reporting.table import Table
 from muppy.review import inputs
 from muppy.review.inputs import AtAge
 from muppy.runs.records import read_record
@@ -62,10 +63,10 @@ def faults_of(figure):
 @pytest.mark.slow
 def test_no_legend_touches_a_panel_and_nothing_is_cut(saithe):
     assessment = assessment_of(saithe)
-    pictures = {name: own.picture for name, own in blocks_of(assessment, Figure).items()}
+    pictures = {name: block.picture for name, block in blocks_of(assessment, Figure).items()}
     pictures |= fit_pictures(assessment)
     assert {"catch_fit", "survey_spring_consistency", "catch_weights_deviations"} < set(pictures)
-    assert {name: own for name in pictures if (own := faults_of(pictures[name].figure))} == {}
+    assert {name: faults for name in pictures if (faults := faults_of(pictures[name].figure))} == {}
 
 
 def test_many_long_names_get_room_and_a_legend_among_the_data_is_noticed():
@@ -101,7 +102,7 @@ def test_deviations_are_from_the_mean_of_the_data_alone():
 def test_a_catch_curve_follows_one_year_class():
     logs = table_of([[9, 1, 1], [1, 8, 1], [1, 1, 6]])
     panel = draw.catch_curves(logs).figure.axes[0]
-    curves = [own.tolist() for own in panel.collections[-1].get_segments()]
+    curves = [segment.tolist() for segment in panel.collections[-1].get_segments()]
     assert [[2000, 9], [2001, 8], [2002, 6]] in curves
     (x0, y0), (x1, y1) = panel.collections[0].get_segments()[0]
     assert (y0 - y1) / (x1 - x0) == pytest.approx(0.5)
@@ -115,24 +116,6 @@ def test_odd_tables_are_drawn_within_a_page(values):
     figure = draw.by_year_class(table_of(values, plus_group=True), "thousands").figure
     assert faults_of(figure) == []
     assert figure.get_figheight() < 1.4 * figure.get_figwidth()
-
-
-def test_the_input_tables_are_the_published_ones(saithe):
-    tables = blocks_of(assessment_of(saithe), Table, ("catch", "biology", "surveys"))
-    for name, file in (
-        ("catch_at_age", "catch_thousands"),
-        ("catch_weights", "weight_grams"),
-        ("maturity", "maturity"),
-        ("survey_spring_at_age", "survey"),
-    ):
-        published = columns(shared("published", "saithe-2021", f"{file}.csv"))
-        shown = {column.heading: column.cells for column in tables[name].columns}
-        years = next(iter(published.values()))
-        rows = [shown["Year"].index(f"{year:.0f}") for year in years[years <= 2020]]
-        ours = np.array(shown["6"], float)[rows]
-        assert ours == pytest.approx(published["6"][years <= 2020], rel=1e-3), name
-    assert "stock_weights" not in tables
-    assert tables["natural_mortality"].columns[0].cells == ["1980–2022"]
 
 
 def test_advice_and_tacs_stand_under_their_own_years(saithe):

@@ -13,26 +13,19 @@ from support import SAITHE
 import muppy
 from muppy.advice.assessment import assessment_of
 from muppy.notices import Code, Notice
-from muppy.reporting.document import (
-    Box,
-    Column,
-    Document,
-    Finding,
-    Findings,
-    Paragraph,
-    Section,
-    Table,
-    numbered,
-)
-from muppy.reporting.panels import Panel
-from muppy.reporting.rounding import change, ices, percent, whole
+from muppy.reporting.document import Box, Document, Findings, Paragraph, Section, numbered
+from muppy.reporting.panels import Finding
+from muppy.reporting.quantities import Quantity
+from muppy.reporting.rounding import change, general, ices, p_value, percent, tonnes, whole
 from muppy.reporting.sections import advice_sheet, analyses, scenarios
 from muppy.reporting.sections.attention import attention
 from muppy.reporting.sections.sources import Sources
+from muppy.reporting.table import Column, Table
 from muppy.reporting.writers import page_layout as layout
 from muppy.reporting.writers.excel import workbook_file
 from muppy.reporting.writers.html import html_page
 from muppy.reporting.writers.word import word_file
+from muppy.review.diagnostics import Verdict
 from muppy.runs.fit_file import read_fit
 from muppy.runs.records import Record
 
@@ -45,12 +38,16 @@ def document(*blocks):
     return Document(NAMES[0], NAMES[2], "", box, box, numbered([Section("Part", blocks)]), "")
 
 
+def plain(heading, values, rounding=general):
+    return Column(Quantity(heading, rounding=rounding), values)
+
+
 def cells(table):
-    return {column.title: column.cells for column in table.columns}
+    return {column.title: column.texts for column in table.columns}
 
 
 def test_names_stay_text_in_every_format():
-    table = Table("a/b[c]'", NAMES[2], [Column(NAMES[0], NAMES)], notes=NAMES)
+    table = Table(NAMES[2], [plain(NAMES[0], NAMES)], NAMES, name="a/b[c]'")
     report = document(table, Findings([Finding("CHECK", NAMES[1], NAMES[2], True)]))
     assert b"<b>" not in html_page(report, {}).encode()
     (grid,) = docx.Document(io.BytesIO(word_file(report, {}))).tables
@@ -58,42 +55,54 @@ def test_names_stay_text_in_every_format():
     content = workbook_file(report)
     book = openpyxl.load_workbook(io.BytesIO(content))
     assert book.sheetnames == ["Index", "1.1 A b c"]
-    assert [(own.value, own.data_type) for own in book.worksheets[1]["A"][3:8]] == [
+    assert [(item.value, item.data_type) for item in book.worksheets[1]["A"][3:8]] == [
         (text, "s") for text in SHOWN
     ]
     archive = zipfile.ZipFile(io.BytesIO(content))
     assert not any(b"<f>" in archive.read(name) for name in archive.namelist())
 
 
-def test_the_workbook_keeps_the_digits_that_it_does_not_show():
-    values = {ices: 0.35776, percent: 0.1723, change: -9.04, whole: np.nan}
-    table = Table("t", "T", [Column("x", [value], write) for write, value in values.items()])
-    row = openpyxl.load_workbook(io.BytesIO(workbook_file(document(table)))).worksheets[1][4]
-    assert [own.value for own in row] == pytest.approx([0.35776, 0.1723, -0.0904, None])
-    assert [own.number_format for own in row[:3]] == ["0.00", "0.0%", "0.0%"]
+@pytest.mark.parametrize(
+    ("rounding", "value", "held", "number_format"),
+    [
+        (ices, 0.35776123456789, 0.35776123456789, "0.00"),
+        (percent, 0.1723, 0.1723, "0.0%"),
+        (change, -9.04, -0.0904, "0.0%"),
+        (change, 0.0004, 0.000004, "0.0%"),
+        (tonnes, 77.2345678, 77234.5678, "0"),
+        (general, 1.23456789e-7, 1.23456789e-7, "0.000E+00"),
+        (p_value, 2.5e-9, 2.5e-9, '[<0.001]"<0.001";General'),
+        (whole, np.nan, None, "General"),
+    ],
+)
+def test_the_workbook_keeps_the_digits_that_it_does_not_show(rounding, value, held, number_format):
+    content = workbook_file(document(Table("T", [plain("x", [value], rounding)])))
+    cell = openpyxl.load_workbook(io.BytesIO(content)).worksheets[1]["A4"]
+    assert cell.value == (held and pytest.approx(held, rel=1e-14))
+    assert cell.number_format == number_format
 
 
 def test_a_wide_table_is_continued_within_the_page():
-    ages = [Column(f"Age {age}", [12345678.0], whole) for age in range(30)]
-    parts = layout.parts_of(Table("n", "N", [Column("Year", [2000]), *ages]))
-    assert [own.heading for part in parts for own in part[1:]] == [own.heading for own in ages]
+    ages = [plain(f"Age {age}", [12345678.0], whole) for age in range(30)]
+    parts = layout.parts_of(Table("N", [plain("Year", [2000]), *ages]))
+    assert [item.heading for part in parts for item in part[1:]] == [item.heading for item in ages]
     assert [part[0].heading for part in parts] == ["Year"] * 3
-    assert max(sum(own.width for own in part) for part in parts) < 174 / 25.4 * 72 + 0.01
+    assert max(sum(item.width for item in part) for part in parts) < 174 / 25.4 * 72 + 0.01
 
 
 def test_decimal_points_align():
-    ((column,),) = layout.parts_of(Table("f", "F", [Column("F", [0.127, 0.36, 12.0], ices)]))
+    ((column,),) = layout.parts_of(Table("F", [plain("F", [0.127, 0.36, 12.0], ices)]))
     digit, point = 8 * 0.556, 8 * 0.278  # Arial at 8 points
     assert column.cells == ["0.127", "0.36", "12.0"]
     assert column.pads == pytest.approx([0, digit, 2 * digit])
-    ((column,),) = layout.parts_of(Table("f", "F", [Column("F", [0.36, 0.0], ices)]))
+    ((column,),) = layout.parts_of(Table("F", [plain("F", [0.36, 0.0], ices)]))
     assert column.pads == pytest.approx([0, point + 2 * digit])
 
 
 def test_tables_are_numbered_within_the_sections_that_are_left():
-    table, empty = Table("t", "T", [Column("x", [1])], "See {ref}."), Table("e", "E", [])
+    table, empty = Table("T", [plain("x", [1])], text="See {ref}."), Table("E", [])
     sections = numbered([Section("A", [empty]), Section("B", [table, empty, table])])
-    assert [own.text for own in sections[0].blocks] == ["See Table 1.1.", "See Table 1.2."]
+    assert [item.text for item in sections[0].blocks] == ["See Table 1.1.", "See Table 1.2."]
 
 
 @pytest.fixture(scope="module")
@@ -103,16 +112,21 @@ def saithe(saithe_run):
 
 @pytest.mark.slow
 def test_attention_has_what_failed_and_what_was_not_run(saithe):
-    verdicts = {"jitter": "OK: fine.", "sop": "CHECK: far off.", "profile": "NOTE: none."}
+    verdicts = [
+        Verdict("jitter", True, "fine."),
+        Verdict("sop", False, "far off."),
+        Verdict("profile", None, "none."),
+    ]
+    rho, peel = Verdict("retro", False, "rho."), Notice(Code.RISK, "Peel.")
     records = {
-        "diagnose": Record("", {"verdicts": verdicts}, [], [], {}),
-        "retro": Record("", {"verdict": "CHECK: rho."}, [Notice(Code.RISK, "Peel.")], [], {}),
+        "retro": Record(job="retro", fingerprint="", verdicts=[rho], warnings=[peel]),
+        "diagnose": Record(job="diagnose", fingerprint="", verdicts=verdicts),
     }
     count, findings, _ = attention(Sources(saithe, records))
     assert count.text == "Of 3 checks, 2 failed, and there is 1 warning."
-    loud = [(own.mark, own.text) for own in findings.items if own.stands_out]
+    loud = [(item.mark, item.text) for item in findings.items if item.stands_out]
     assert loud == [("CHECK", "rho."), ("CHECK", "far off."), ("WARNING", "Peel.")]
-    lacking = {own.command.split()[1]: own.text for own in findings.items if own.command}
+    lacking = {item.command.split()[1]: item.text for item in findings.items if item.command}
     assert set(lacking) == {"diagnose", "assess", "ensemble", "compare", "refpoints", "simulate"}
     assert "hindcast" in lacking["diagnose"]
     assert "jitter" not in lacking["diagnose"]
@@ -123,8 +137,8 @@ def test_equal_jitter_rows_become_a_sentence(saithe):
     def last_block(biomass):
         table = {"start": np.arange(3), "converged": np.full(3, True), "objective": np.ones(3)}
         table["ref_biomass"] = np.array(biomass)
-        panel = Panel("Jitter", {"ref biomass": ["", "", ""]}, ["OK: fine."])
-        record = Record("", {}, [], [panel], {"jitter": table})
+        verdicts = [Verdict("jitter", True, "fine.", "jitter")]
+        record = Record(job="diagnose", fingerprint="", tables={"jitter": table}, verdicts=verdicts)
         return analyses.diagnostics(Sources(saithe, {"diagnose": record}))[-1]
 
     sentence = "Every start ends at an objective of 1.000 and a B4+ of 50.0 kt."

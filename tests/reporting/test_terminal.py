@@ -10,22 +10,24 @@ import pytest
 from support import ROOT, SAITHE
 
 import muppy
-from muppy.reporting.panels import Panel
+from muppy.reporting.quantities import Quantities
+from muppy.reporting.table import Table, columns_of
 from muppy.reporting.writers.terminal import terminal_text
 
 
 def test_headings_are_wrapped_first_and_then_the_table_is_parted():
-    panel = Panel("", {"Year": ["2020"], "Harvest rate": ["0.20"], "SSB change": ["+12.5%"]})
+    values = {"year": [2020], "harvest_rate": [0.2], "ssb_change_percent": [12.5]}
+    table = Table("", columns_of(values, Quantities()))
     assert (
-        terminal_text([panel], 30)
+        terminal_text([table], 30)
         == "Year  Harvest rate  SSB change\n2020          0.20      +12.5%"
     )
-    assert terminal_text([panel], 21).splitlines() == [
+    assert terminal_text([table], 21).splitlines() == [
         "      Harvest     SSB",
         "Year     rate  change",
         "2020     0.20  +12.5%",
     ]
-    assert terminal_text([panel], 20).split("\n\n") == [
+    assert terminal_text([table], 20).split("\n\n") == [
         "      Harvest\nYear     rate\n2020     0.20",
         "         SSB\nYear  change\n2020  +12.5%",
     ]
@@ -63,7 +65,7 @@ def test_a_real_terminal_of_80_columns(arguments, tmp_path):
     ours, theirs = os.openpty()
     termios.tcsetwinsize(theirs, (24, 80))
     call = [sys.executable, "-m", "muppy", *map(str, arguments)]
-    environment = {key: own for key, own in os.environ.items() if key != "COLUMNS"}
+    environment = {key: value for key, value in os.environ.items() if key != "COLUMNS"}
     with subprocess.Popen(
         call, stdout=theirs, stderr=theirs, cwd=tmp_path, env=environment | {"TERM": "dumb"}
     ):

@@ -14,7 +14,8 @@ from muppy.estimate import Estimate, Replicates
 from muppy.reporting.figures import style
 from muppy.reporting.figures.point_labels import label_points
 from muppy.reporting.figures.style import BLUE, INK, RED, Picture
-from muppy.reporting.labels import POINT_NAMES, labels
+from muppy.reporting.labels import labels
+from muppy.reporting.quantities import REFERENCE_POINTS
 from muppy.review import curves
 from muppy.tables import Columns, where
 
@@ -77,11 +78,11 @@ def summary(assessment: Assessment) -> Picture:
     )
     names = labels(settings)
     titles = {
-        "catch": "Yield (kt)",
+        "catch": f"{names['catch']} (kt)",
         "recruitment": f"Recruitment at age {settings.recruitment_age} (millions)",
         "ref_biomass": f"{names['ref_biomass']} (kt)",
-        "ssb": "SSB (kt)",
-        "harvest_rate": "Harvest rate",
+        "ssb": f"{names['ssb']} (kt)",
+        "harvest_rate": names["harvest_rate"],
         "fbar": names["fbar"],
     }
     figure, axes = style.panels(list(titles.values()), height=2.5)
@@ -97,7 +98,7 @@ def summary(assessment: Assessment) -> Picture:
             is_rate = name in ("fbar", "harvest_rate")
             _with_interval(panel, table, name, 1e-3 if name == "recruitment" else 1, row - is_rate)
         points = {
-            POINT_NAMES[key]: getattr(settings.reference_points, key)
+            REFERENCE_POINTS[key].label: getattr(settings.reference_points, key)
             for key in _POINTS.get(name, ())
         }
         if name == "ssb" and "b_trigger" in assessment.status.get("reference_point", ()):

@@ -5,7 +5,7 @@ from matplotlib.ticker import AutoLocator
 
 from muppy.reporting.figures import review, style
 from muppy.reporting.figures.style import Picture
-from muppy.reporting.results.previous import signed, step_label
+from muppy.reporting.results.previous import step_label, step_rounding
 from muppy.reporting.rounding import amount
 from muppy.tables import Columns
 
@@ -20,7 +20,7 @@ def _steps(table: Columns) -> Picture:
     panel.vlines(advice[:-1], rows[:-1], rows[1:], color=style.GREY, linewidth=0.8)
     panel.plot(advice[~is_step], rows[~is_step], "o", color=style.INK)
     for row, value, change in zip(rows, advice, changes, strict=True):
-        text = signed(change, advice[[0, -1]].max()) or amount(value)
+        text = step_rounding(table)(change) or amount(value)
         place = np.fmax(value, value - change), row
         panel.annotate(text, place, (6, 0), textcoords="offset points", va="center", fontsize=9)
     panel.set_yticks(rows, [step_label(step) for step in table["step"]])

@@ -1,64 +1,68 @@
-"""An assessment in words and rounded tables."""
+"""An assessment as the terminal shows it."""
 
 import math
 import re
 
+import numpy as np
+
 from muppy.advice.assessment import Assessment
-from muppy.estimate import Estimate, OwnTable
+from muppy.estimate import OwnTable
 from muppy.model.projection import CLOSED_FBAR
 from muppy.registry import method_named
 from muppy.reporting.advice_panel import advice_panel
-from muppy.reporting.labels import POINT_NAMES, labels, part_headings, side
-from muppy.reporting.panels import Panel, Shown, formatted
-from muppy.reporting.results.catch_options import option_panels
-from muppy.reporting.rounding import amount, ices, percent, whole
+from muppy.reporting.labels import side
+from muppy.reporting.panels import Panel, Printed
+from muppy.reporting.quantities import FISHERY_SERIES, KT, STOCK_SERIES, Quantities
+from muppy.reporting.results.catch_options import option_tables
+from muppy.reporting.rounding import amount, ices
+from muppy.reporting.table import Column, Table, columns_as, columns_of, with_parts
 from muppy.settings.assessment import Settings
 from muppy.tables import Columns, rows_of, where
 
-
-def _summary_columns(table: Columns, settings: Settings) -> Shown:
-    names = labels(settings)
-    catches, fbars = part_headings(table)
-    return {
-        "year": ("Year", whole),
-        "ref_biomass": (names["ref_biomass"], amount),
-        "ref_biomass_cv": (f"CV({names['ref_biomass']})", percent),
-        "ssb": ("SSB", amount),
-        "ssb_cv": ("CV(SSB)", percent),
-        "recruitment": (f"Recruits({settings.recruitment_age})", whole),
-        "catch": ("Yield", amount),
-        **{name: (title, amount) for name, title in catches.items()},
-        "fbar": (names["fbar"], ices),
-        **{name: (title, ices) for name, title in fbars.items()},
-        "harvest_rate": ("Harvest rate", ices),
-        "tac": ("TAC", amount),
-    }
+UNITS_NOTE = "Biomass and catch in thousand tonnes; recruits in thousands."
+_MOST_ROWS = 60  # of a method's table, in the output of `assess`
 
 
-def history_panel(assessment: Assessment) -> Panel:
+def series_columns(table: Columns, quantities: Quantities) -> list[Column]:
+    """Every registered series that a summary has, in its order. A biomass has its CV beside it."""
+    names = ["year"]
+    for name in table:
+        if name in STOCK_SERIES and STOCK_SERIES[name].unit == KT:
+            names += [name, f"{name}_cv"]
+        elif name in STOCK_SERIES or name in FISHERY_SERIES:
+            names.append(name)
+    return columns_as(table, with_parts(table, quantities, [*names, "tac"]))
+
+
+def history_table(assessment: Assessment) -> Table:
     """The fitted years."""
     fit = assessment.fit
     table = where(assessment.tables["summary"], slice(fit.n_fitted))
-    units = "Biomass and yield in thousand tonnes; recruits in thousands."
-    return Panel("Stock summary", formatted(table, _summary_columns(table, fit.settings)), [units])
+    return Table("Stock summary", series_columns(table, Quantities.of(fit.settings)), [UNITS_NOTE])
 
 
-def forecast_panel(assessment: Assessment) -> Panel:
-    """The short-term table."""
+def forecast_table(assessment: Assessment) -> Table:
+    """The years from the assessment year on."""
     table = assessment.tables["forecast"]
-    cells = formatted(table, _summary_columns(table, assessment.fit.settings))
-    note = ["Each TAC stands in the year in which it is set."] if "TAC" in cells else []
-    return Panel("Short-term forecast", cells, note)
+    columns = series_columns(table, Quantities.of(assessment.fit.settings))
+    return Table("Short-term forecast", columns, tac_year_notes(table))
+
+
+def tac_year_notes(forecast: Columns) -> list[str]:
+    """Which year a TAC stands in, if the rule sets any."""
+    has_tac = np.isfinite(forecast["tac"]).any()
+    return ["Each TAC stands in the year in which it is set."] if has_tac else []
 
 
 def status_panel(assessment: Assessment) -> Panel:
     """The stock against its reference points."""
-    names = labels(assessment.fit.settings)
+    quantities = Quantities.of(assessment.fit.settings)
     sentences: dict[str, list[str]] = {}
     for row in rows_of(assessment.status):
-        value = f"{amount(row['value'])} kt" if row["quantity"] == "ssb" else ices(row["value"])
-        point = f"{POINT_NAMES[row['reference_point']]} ({row['reference_value']:g})"
-        subject = f"{names[row['quantity']]} in {row['year']} is {value}"
+        quantity = quantities.get(row["quantity"])
+        value = quantity.rounding(row["value"]) + (" kt" if quantity.unit == KT else "")
+        point = f"{quantities.get(row['reference_point']).label} ({row['reference_value']:g})"
+        subject = f"{quantity.label} in {row['year']} is {value}"
         sentences.setdefault(subject, []).append(
             f"{side(row['value'], row['reference_value'])} {point}"
         )
@@ -66,9 +70,10 @@ def status_panel(assessment: Assessment) -> Panel:
     if not lines:
         summary, at = assessment.tables["summary"], assessment.fit.n_fitted
         fbar = summary["fbar"][at - 1]
+        fbar = 0.0 if fbar <= CLOSED_FBAR else fbar
         lines = [
-            f"SSB in {summary['year'][at]} is {amount(summary['ssb'][at])} kt, and {names['fbar']} "
-            f"in {summary['year'][at - 1]} is {ices(fbar * (fbar > CLOSED_FBAR))}.",
+            f"SSB in {summary['year'][at]} is {amount(summary['ssb'][at])} kt, and "
+            f"{quantities.fbar} in {summary['year'][at - 1]} is {ices(fbar)}.",
             "No reference points are given.",
         ]
     return Panel("Stock status", lines=lines)
@@ -80,29 +85,44 @@ def method_line(settings: Settings) -> str:
     return f"Method: {re.sub(r'^(The|An?) ', lambda article: article[0].lower(), title)}."
 
 
-def own_panels(fit: Estimate, most_rows: float = math.inf) -> list[Panel]:
-    """The tables that only this method has."""
-    return table_panels(fit.own_tables(), most_rows)
-
-
-def table_panels(tables: dict[str, OwnTable], most_rows: float = math.inf) -> list[Panel]:
-    """A table with more rows gives way to the name of its file."""
-    panels = []
+def method_tables(
+    tables: dict[str, OwnTable], settings: Settings, most_rows: float = math.inf
+) -> list[Printed]:
+    """The tables that only this method has. One with more rows gives way to its file's name."""
+    printed: list[Printed] = []
     for name, table in tables.items():
         rows = max(map(len, table.columns.values()), default=0)
         if rows > most_rows or not table.is_shown:
-            panels.append(Panel(table.title, {}, [f"See the {rows} rows of {name}.csv."]))
+            printed.append(Panel(table.title, [f"See the {rows} rows of {name}.csv."]))
         elif rows:
-            panels.append(Panel(table.title, formatted(table.columns), list(table.lines)))
-    return panels
+            printed.append(method_table(name, table, settings))
+    return printed
 
 
-def fit_panel(fit: Estimate) -> Panel:
-    """How the fit ended, and what the method cannot give."""
-    return Panel("Fit", lines=fit.account())
+def method_table(name: str, table: OwnTable, settings: Settings) -> Table:
+    """One of them, with all its columns."""
+    columns = columns_of(table.columns, Quantities.of(settings), file=name)
+    return Table(table.title, columns, table.lines, name=name)
 
 
-def outlook_panels(assessment: Assessment) -> list[Panel]:
+def forecast_results(assessment: Assessment) -> list[Printed]:
     """All but the history, ending with what matters most."""
-    verdicts = [advice_panel(assessment), status_panel(assessment), fit_panel(assessment.fit)]
-    return [forecast_panel(assessment), *option_panels(assessment), *verdicts]
+    return [
+        forecast_table(assessment),
+        *option_tables(assessment),
+        advice_panel(assessment),
+        status_panel(assessment),
+        Panel("Fit", assessment.fit.account()),
+    ]
+
+
+def assessment_results(assessment: Assessment) -> list[Printed]:
+    """All that `assess` prints."""
+    fit, settings = assessment.fit, assessment.fit.settings
+    lines = [f"{settings.name}: assessment of {settings.assessment_year}", method_line(settings)]
+    return [
+        Panel("", lines),
+        history_table(assessment),
+        *method_tables(fit.own_tables(), settings, _MOST_ROWS),
+        *forecast_results(assessment),
+    ]

@@ -1,34 +1,37 @@
-"""The assumptions, the catch options and the stochastic forecast, as rounded tables."""
+"""The assumptions, the catch options and the stochastic forecast."""
 
 import numpy as np
 
 from muppy.advice.assessment import Assessment
 from muppy.advice.scenarios import MSY_ROWS
-from muppy.reporting.labels import labels, part_headings
-from muppy.reporting.panels import Panel, Shown, formatted
-from muppy.reporting.rounding import amount, change, ices, percent, whole
+from muppy.reporting.quantities import Quantities, Quantity
+from muppy.reporting.table import Column, Table, column, columns_as, columns_of, with_parts
 from muppy.settings.assessment import Settings
-from muppy.tables import Columns, rows_of, where
+from muppy.tables import Columns, where
 
 
-def assumptions_panel(assessment: Assessment) -> Panel:
-    """Each with its value and basis."""
-    settings = assessment.fit.settings
-    shown: Shown = {
-        "fbar": (labels(settings)["fbar"], ices),
-        "ssb": ("SSB", lambda value: f"{amount(value)} kt"),
-        "recruits": (f"Recruits (age {settings.ages.first})", lambda n: f"{whole(n)} thousand"),
-        "assumed_share_of_catch": ("Assumed share of catch", percent),
-        "assumed_share_of_ssb": ("Assumed share of SSB", percent),
-    }
-    cells: dict[str, list[str]] = {"Variable": [], "Year": [], "Value": [], "Basis": []}
-    for row in rows_of(assessment.tables["assumptions"]):
-        part = row["name"][0].upper() + row["name"][1:].replace("_", " ", 1)
-        name, write = shown.get(row["name"], (part, shown["ssb"][1]))
-        texts = (name, str(row["year"]), write(row["value"]), row["basis"])
-        for column, text in zip(cells.values(), texts, strict=True):
-            column.append(text)
-    return Panel("Assumptions", cells)
+def _assumed_quantity(name: str, settings: Settings) -> Quantity:
+    quantities = Quantities.of(settings)
+    if name == "recruits":
+        return quantities.get("recruitment").called(f"Recruits (age {settings.ages.first})")
+    if name.startswith("catch_"):
+        return quantities.get("catch").called(f"Catch {name.removeprefix('catch_')}")
+    return quantities.get(name)
+
+
+def assumption_columns(assessment: Assessment, *, on_advice_sheet: bool = False) -> list[Column]:
+    """Each assumption with its year, value, unit and basis."""
+    table, settings = assessment.tables["assumptions"], assessment.fit.settings
+    rows = [_assumed_quantity(name, settings) for name in table["name"]]
+    if on_advice_sheet:
+        rows = [row.on_advice_sheet() for row in rows]
+    return [
+        column(Quantity("Variable"), [row.label for row in rows]),
+        *columns_of(table, Quantities(), ["year"]),
+        column(Quantity("Value"), table["value"], [row.rounding for row in rows]),
+        column(Quantity("Unit"), [row.unit for row in rows]),
+        *columns_of(table, Quantities(), ["basis"]),
+    ]
 
 
 def in_sheet_order(table: Columns, settings: Settings) -> Columns:
@@ -39,23 +42,14 @@ def in_sheet_order(table: Columns, settings: Settings) -> Columns:
     return where(table, np.array(rows[is_repeated:]))
 
 
-def _outcome_columns(table: Columns, settings: Settings) -> Shown:
-    year, (catches, fbars) = settings.advice_year, part_headings(table)
-    return {
-        "catch": (f"Catch {year}", amount),
-        "catch_cv": ("CV(catch)", percent),
-        **{name: (heading, amount) for name, heading in catches.items()},
-        "fbar": (labels(settings)["fbar"], ices),
-        "fbar_cv": ("CV(F)", percent),
-        **{name: (heading, ices) for name, heading in fbars.items()},
-        "ssb": (f"SSB {year + 1}", amount),
-        "ssb_cv": ("CV(SSB)", percent),
-        "ssb_change_percent": ("SSB change", change),
-        "tac_change_percent": ("TAC change", change),
-        "advice_change_percent": ("Advice change", change),
-        "p_below_blim": ("P(SSB<Blim)", percent),
-        "note": ("Note", str),
-    }
+def outcome_quantities(table: Columns, settings: Settings) -> dict[str, Quantity]:
+    """The columns of a table of options, in order. Only options that are TACs have a rate."""
+    year, chosen = settings.advice_year, ["tac", "harvest_rate"] if "harvest_rate" in table else []
+    outcomes = ["catch", "catch_cv", "fbar", "fbar_cv", "ssb", "ssb_cv"]
+    changes = ["ssb_change_percent", "tac_change_percent", "advice_change_percent"]
+    names = ["basis", *chosen, *outcomes, *changes, "p_below_blim", "note"]
+    shown = with_parts(table, Quantities.of(settings), names)
+    return shown | {"catch": shown["catch"].in_year(year), "ssb": shown["ssb"].in_year(year + 1)}
 
 
 def options_note(assessment: Assessment) -> str:
@@ -90,14 +84,6 @@ def ssb_change_note(table: Columns, settings: Settings) -> str:
     return text
 
 
-def options_panel(assessment: Assessment) -> Panel:
-    """The catch options."""
-    table, settings = assessment.tables["catch_options"], assessment.fit.settings
-    shown: Shown = {"basis": ("Basis", str), **_outcome_columns(table, settings)}
-    lines = [options_note(assessment), *[ssb_change_note(table, settings)] * _start_differs(table)]
-    return Panel("Catch options", formatted(in_sheet_order(table, settings), shown), lines)
-
-
 def tac_note(settings: Settings) -> str:
     """How a TAC of the fishing year is taken."""
     year = settings.advice_year
@@ -116,36 +102,36 @@ def stochastic_note(settings: Settings) -> str:
     )
 
 
-def _tac_options_panel(table: Columns, settings: Settings) -> Panel:
-    year = settings.advice_year
-    shown: Shown = {
-        "basis": ("Basis", str),
-        "tac": ("TAC", amount),
-        "harvest_rate": ("Harvest rate", ices),
-        **_outcome_columns(table, settings),
-    }
-    title = f"TAC options for {year - 1}/{year}"
-    return Panel(title, formatted(in_sheet_order(table, settings), shown), [tac_note(settings)])
+def _options_table(title: str, table: Columns, settings: Settings, notes: list[str]) -> Table:
+    quantities = outcome_quantities(table, settings)
+    return Table(title, columns_as(in_sheet_order(table, settings), quantities), notes)
 
 
-def _stochastic_panel(table: Columns, settings: Settings) -> Panel:
-    names = labels(settings) | {"recruitment": f"Recruits({settings.recruitment_age})"}
-    cells = formatted(table, {"year": ("Year", whole)})
-    for name, write in {"ssb": amount, "recruitment": whole, "catch": amount, "fbar": ices}.items():
-        ends = zip(*(map(write, table[name + end]) for end in ("", "_lo", "_hi")), strict=True)
-        cells[names[name]] = [
-            mid if low == high else f"{mid} ({low}-{high})" for mid, low, high in ends
-        ]
-    risk = formatted(table, {"p_below_blim": ("P(SSB<Blim)", percent)})
-    return Panel("Stochastic forecast", cells | risk, [stochastic_note(settings)])
+def _stochastic_table(table: Columns, settings: Settings) -> Table:
+    quantities = Quantities.of(settings)
+    series = [
+        column(quantities.get(name), table[name])._replace(
+            intervals=list(zip(table[f"{name}_lo"], table[f"{name}_hi"], strict=True))
+        )
+        for name in ("ssb", "recruitment", "catch", "fbar")
+    ]
+    year, risk = (columns_of(table, quantities, [name]) for name in ("year", "p_below_blim"))
+    return Table("Stochastic forecast", [*year, *series, *risk], [stochastic_note(settings)])
 
 
-def option_panels(assessment: Assessment) -> list[Panel]:
-    """Those that the run has."""
+def option_tables(assessment: Assessment) -> list[Table]:
+    """The assumptions and the catch options, and those with draws or as TACs if the run has any."""
     tables, settings = assessment.tables, assessment.fit.settings
-    panels = [assumptions_panel(assessment), options_panel(assessment)]
+    options, notes = tables["catch_options"], [options_note(assessment)]
+    if _start_differs(options):
+        notes.append(ssb_change_note(options, settings))
+    shown = [
+        Table("Assumptions", assumption_columns(assessment)),
+        _options_table("Catch options", options, settings, notes),
+    ]
     if "stochastic_years" in tables:
-        panels.insert(0, _stochastic_panel(tables["stochastic_years"], settings))
+        shown.insert(0, _stochastic_table(tables["stochastic_years"], settings))
     if "tac_options" in tables:
-        panels.append(_tac_options_panel(tables["tac_options"], settings))
-    return panels
+        title = f"TAC options for {settings.advice_year - 1}/{settings.advice_year}"
+        shown.append(_options_table(title, tables["tac_options"], settings, [tac_note(settings)]))
+    return shown

@@ -1,71 +1,63 @@
-"""What `muppy ensemble` prints, and the report shows of it."""
+"""What `muppy ensemble` shows."""
 
-from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
-from muppy.reporting.panels import Panel, Shown, formatted
-from muppy.reporting.rounding import amount, ices, percent, three_decimals, whole
+from muppy.reporting.panels import Panel, Printed
+from muppy.reporting.quantities import Quantities
+from muppy.reporting.rounding import percent
+from muppy.reporting.table import Column, Table, columns_as, columns_of, with_values
+from muppy.runs.records import Record
 from muppy.tables import Columns, from_rows, rows_of, where
 
 
-def _terminal(models: Columns, spread: Columns, names: Mapping[str, str]) -> Panel:
+def _terminal_estimates(models: Columns, spread: Columns, quantities: Quantities) -> Table:
+    """A row for each model, and then a row of their means and one of their CVs."""
     advice = "tac" if np.isfinite(models["tac"]).any() else "advice_year_catch"
-    shown: Shown = {
-        "model": ("Model", str),
-        "method": ("Method", str),
-        "year": ("Year", whole),
-        "ref_biomass": (names["ref_biomass"], amount),
-        "ref_biomass_cv": ("its CV", percent),
-        "ssb": ("SSB", amount),
-        "recruitment": (names["recruitment"], whole),
-        "fbar": (names["fbar"], ices),
-        "harvest_rate": ("Harvest rate", ices),
-        advice: ("TAC" if advice == "tac" else "Catch", amount),
-        "status": ("Status", lambda status: "FAILED" if status == "failed" else ""),
-    }
-    cells, among = formatted(models, shown), {row["quantity"]: row for row in rows_of(spread)}
-    for name, (heading, write) in shown.items():
-        below = ["Mean", "CV"] if name == "model" else ["", ""]
-        if name in among:
-            below = [write(among[name]["mean"]), percent(among[name]["cv"])]
-        cells.get(heading, []).extend(below)
+    stock = ("ref_biomass", "ref_biomass_cv", "ssb", "recruitment", "fbar", "harvest_rate")
     failed, count = where(models, models["status"] == "failed"), len(models["model"])
-    lines = [
+    models = models | {"status": np.where(models["status"] == "failed", "FAILED", "")}
+    below = {row["quantity"]: [row["mean"], row["cv"]] for row in rows_of(spread)}
+    below["model"] = ["Mean", "CV"]
+    columns = []
+    for name in ("model", "method", "year", *stock, advice, "status"):
+        quantity, values = quantities.get(name), models[name].tolist() + below.get(name, ["", ""])
+        columns.append(Column(quantity, values, [quantity.rounding] * (count + 1) + [percent]))
+    notes = [
         f"The mean and CV are among the {count - len(failed['model'])} of {count} models that were "
         "fitted, with equal weights. Biomass and advice are in thousand tonnes; F and harvest rate "
         "are of the year before.",
         *(f"{row['model']} failed: {row['reason'].rstrip('.')}." for row in rows_of(failed)),
     ]
-    return Panel("Terminal estimates and advice by model", cells, lines)
+    return Table("Terminal estimates and advice by model", with_values(columns), notes)
 
 
-def _wide(
-    retro: Columns, statistic: str, count: str, names: Mapping[str, str]
-) -> dict[str, list[str]]:
-    """One row a model and one column a quantity."""
-    rows: dict[str, dict[str, object]] = {}
+def _by_model(retro: Columns, statistic: str, peels: str, quantities: Quantities) -> list[Column]:
+    """One statistic of the retros, with a row for each model and a column for each quantity."""
+    rows: dict[str, dict[str, Any]] = {}
     for row in rows_of(retro):
-        own = rows.setdefault(row["model"], {"model": row["model"], "peels": row[count]})
-        own[row["quantity"]] = row[statistic]
-    shown = {name: (names[name], three_decimals) for name in retro["quantity"].tolist()}
-    return formatted(
-        from_rows(rows.values()), {"model": ("Model", str), **shown, "peels": ("Peels", whole)}
-    )
+        model = rows.setdefault(row["model"], {"model": row["model"], "peels": row[peels]})
+        model[row["quantity"]] = row[statistic]
+    measure = quantities.get(statistic, "assessment_error")
+    shown = {name: measure.called(quantities.get(name).label) for name in retro["quantity"]}
+    shown = {"model": quantities.get("model"), **shown, "peels": quantities.get("peels")}
+    return columns_as(from_rows(rows.values()), shown)
 
 
-def ensemble_panels(
-    tables: Mapping[str, Columns], names: Mapping[str, str], notes: Sequence[str]
-) -> list[Panel]:
-    """`names` are those of the quantities, and `notes` say what the retros lack."""
-    panels = [_terminal(tables["ensemble"], tables["ensemble_mean"], names)]
+def ensemble_results(record: Record) -> list[Printed]:
+    """The models' terminal estimates, their retros and hindcasts, and what the retros lack."""
+    tables, quantities = record.tables, Quantities(**record.labels)
+    printed: list[Printed] = [
+        _terminal_estimates(tables["ensemble"], tables["ensemble_mean"], quantities)
+    ]
     if retro := tables.get("ensemble_retro"):
         years = f"{retro['first_year'].min()}-{retro['last_year'].max()}"
-        panels += [
-            Panel("Mohn's rho by model", _wide(retro, "rho", "rho_peels", names)),
-            Panel(
+        printed += [
+            Table("Mohn's rho by model", _by_model(retro, "rho", "rho_peels", quantities)),
+            Table(
                 f"Bias by model, {years}",
-                _wide(retro, "bias", "peels", names),
+                _by_model(retro, "bias", "peels", quantities),
                 ["The mean of log(peel / the model's own last fit)."],
             ),
         ]
@@ -74,5 +66,7 @@ def ensemble_panels(
             "A MASE below 1 beats its baseline. Each model is scored on its own survey ages and "
             "epsilon, so errors compare only where the baseline's are equal."
         )
-        panels.append(Panel("Hindcast skill by model", formatted(hindcast), [note]))
-    return panels + ([Panel("", lines=notes)] if notes else [])
+        printed.append(Table("Hindcast skill by model", columns_of(hindcast, quantities), [note]))
+    if notes := record.details["notes"]:
+        printed.append(Panel("", notes))
+    return printed

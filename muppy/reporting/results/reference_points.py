@@ -1,13 +1,17 @@
-"""Reference points in rounded tables, and as settings to paste."""
+"""What `muppy refpoints` shows: the curves, the points, and the settings to paste."""
 
 import math
+from typing import Any
 
 from muppy.reference_points.conditions import span_of
 from muppy.reference_points.engine import LONG_TERM_YEARS
-from muppy.reporting.panels import Panel, Shown, formatted
-from muppy.reporting.rounding import amount, general, percent, three_decimals
+from muppy.reporting.panels import Panel, Printed
+from muppy.reporting.quantities import Quantities, Quantity
+from muppy.reporting.rounding import Rounding, amount, three_decimals
+from muppy.reporting.table import Column, Table, column, columns_of, with_values
+from muppy.runs.records import Record
 from muppy.settings.assessment import Settings
-from muppy.tables import Columns, rows_of
+from muppy.tables import Columns, rows_of, where
 
 _KEYS = {
     "B_lim": "b_lim",
@@ -20,15 +24,6 @@ _KEYS = {
     "F_lim": "f_lim",
 }
 _CANDIDATES = ("B_break", "B_loss", "B_loss_over_1.4")
-_CURVES: Shown = {
-    "curve": ("Curve", str),
-    "weight": ("Draws", percent),
-    "a": ("a", general),
-    "b": ("b", general),
-    "sigma": ("Sigma", three_decimals),
-    "autocorrelation": ("Autocorrelation", three_decimals),
-    "log_likelihood": ("Log likelihood", three_decimals),
-}
 _HOW_TO_CHOOSE = (
     "B_lim is your choice. Take the break if recruitment clearly falls below it. If it shows no "
     "fall, take B_loss; or B_loss / 1.4 if the stock has been fished lightly, so that B_loss "
@@ -36,8 +31,8 @@ _HOW_TO_CHOOSE = (
 )
 
 
-def _written(name: str, value: float) -> str:
-    return (three_decimals if name.startswith("F_") else amount)(value)
+def _rounding(point: str) -> Rounding:
+    return three_decimals if point.startswith("F_") else amount
 
 
 def settings_block(points: Columns) -> list[str]:
@@ -46,22 +41,25 @@ def settings_block(points: Columns) -> list[str]:
     if "B_lim" not in values:
         return []
     # B_lim stays exact, or the pasted settings would disown these results.
-    texts = {name: _written(name, values[name]) for name in _KEYS if values[name] >= 5e-4}
+    texts = {name: _rounding(name)(values[name]) for name in _KEYS if values[name] >= 5e-4}
     texts["B_lim"] = repr(values["B_lim"])
     return ["reference_points:", *(f"  {_KEYS[name]}: {text}" for name, text in texts.items())]
 
 
-def _cells(points: Columns, settings: Settings, of_candidates: bool) -> dict[str, list[str]]:
-    rows = [row for row in rows_of(points) if (row["name"] in _CANDIDATES) == of_candidates]
-    agreed = {name: vars(settings.reference_points).get(key) for name, key in _KEYS.items()}
-    cells = {
-        "Point": [row["name"] for row in rows],
-        "Value": [_written(row["name"], row["value"]) for row in rows],
-        "Error": [_written(row["name"], row["monte_carlo_error"]) for row in rows],
-        "In use": [_written(row["name"], agreed.get(row["name"]) or math.nan) for row in rows],
-        "Basis": [row["basis"] for row in rows],
-    }
-    return {heading: column for heading, column in cells.items() if any(column)}
+def _point_columns(record: Record, *, of_candidates: bool) -> list[Column]:
+    points, in_use = record.tables["msy_points"], record.details["points_in_use"]
+    points = where(points, [(name in _CANDIDATES) == of_candidates for name in points["name"]])
+    roundings = [_rounding(name) for name in points["name"]]
+    agreed = [in_use.get(name, math.nan) for name in points["name"]]
+    return with_values(
+        [
+            column(Quantity("Point"), points["name"]),
+            column(Quantity("Value"), points["value"], roundings),
+            column(Quantities().get("monte_carlo_error"), points["monte_carlo_error"], roundings),
+            column(Quantity("In use"), agreed, roundings),
+            column(Quantity("Basis"), points["basis"]),
+        ]
+    )
 
 
 def _description(settings: Settings) -> str:
@@ -81,19 +79,31 @@ def _description(settings: Settings) -> str:
     )
 
 
-def msy_panels(tables: dict[str, Columns], settings: Settings) -> list[Panel]:
+def refpoints_details(settings: Settings) -> dict[str, Any]:
+    """What the record needs to keep of the settings."""
+    agreed = {name: getattr(settings.reference_points, key) for name, key in _KEYS.items()}
+    return {
+        "points_in_use": {name: value for name, value in agreed.items() if value},
+        "first_age": settings.ages.first,
+        "description": _description(settings),
+    }
+
+
+def refpoints_results(record: Record) -> list[Printed]:
     """The curves, the candidates for B_lim, the points, and the block to paste."""
-    points, pairs = tables["msy_points"], tables["msy_pairs"]
+    tables, pairs = record.tables, record.tables["msy_pairs"]
     fitted = (
         f"Fitted to {pairs['used'].sum()} year classes of {pairs['year'][0]}-{pairs['year'][-1]} "
-        f"at age {settings.ages.first}. Draws is the share of resamples that a curve fits best."
+        f"at age {record.details['first_age']}. Draws is the share of resamples that a curve fits "
+        "best."
     )
     units = "Biomass is in thousand tonnes. Error is the Monte Carlo standard error."
-    block = settings_block(points)
-    return [
-        Panel("Stock and recruitment", formatted(tables["msy_curves"], _CURVES), [fitted]),
-        Panel("Candidates for B_lim", _cells(points, settings, True), [_HOW_TO_CHOOSE]),
-        Panel("MSY reference points", _cells(points, settings, False), [units]),
-        *([Panel("To paste into the settings", lines=block)] if block else []),
-        Panel("The simulations", lines=[_description(settings)]),
+    curves = columns_of(tables["msy_curves"], Quantities(), file="msy_curves")
+    printed: list[Printed] = [
+        Table("Stock and recruitment", curves, [fitted]),
+        Table("Candidates for B_lim", _point_columns(record, of_candidates=True), [_HOW_TO_CHOOSE]),
+        Table("MSY reference points", _point_columns(record, of_candidates=False), [units]),
     ]
+    if block := settings_block(tables["msy_points"]):
+        printed.append(Panel("To paste into the settings", block, is_listing=True))
+    return [*printed, Panel("The simulations", [record.details["description"]])]

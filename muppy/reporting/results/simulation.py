@@ -1,29 +1,21 @@
-"""A harvest-rule evaluation in rounded tables."""
+"""What `muppy simulate` shows of a harvest rule's evaluation."""
 
 from typing import TYPE_CHECKING
 
-from muppy.reporting.panels import Panel, Shown, formatted
+from muppy.reporting.panels import Printed
+from muppy.reporting.quantities import Quantities, Quantity
 from muppy.reporting.results.assessment import method_line
-from muppy.reporting.rounding import amount, general, ices, three_decimals
-from muppy.tables import Columns, rows_of
+from muppy.reporting.rounding import amount, ices
+from muppy.reporting.table import Table, column, columns_of
+from muppy.runs.records import Record
 
 if TYPE_CHECKING:  # it loads JAX
     from muppy.simulation.noise import Experiment
 
-_LONG_TERM: Shown = {
-    "rule": ("Rule", str),
-    "harvest_rate": ("Rate", general),
-    "target_f": ("F", general),
-    "risk1": ("Risk 1", three_decimals),
-    "risk2": ("Risk 2", three_decimals),
-    "risk3": ("Risk 3", three_decimals),
-    "precautionary": ("Precautionary", general),
-    "ssb_p05": ("SSB 5%", amount),
-    "ssb_p50": ("SSB", amount),
-    "ref_biomass_p50": ("Ref. biomass", amount),
-    "catch_p50": ("Catch", amount),
-    "mean_abs_catch_change": ("Change", amount),
-}
+_LONG_TERM = (
+    *("rule", "harvest_rate", "target_f", "risk1", "risk2", "risk3", "precautionary"),
+    *("ssb_p05", "ssb_p50", "ref_biomass_p50", "catch_p50", "mean_abs_catch_change"),
+)
 _OTHER_BASIS = (
     "The MSY, p05, pa and lim points here rest on this harvest rule, the fit's own recruitment "
     "curve and the total catch. They are not those of ICES' standard procedure, which `muppy "
@@ -37,8 +29,8 @@ def described(experiment: "Experiment", draws: str, closed_loop: bool, b_lim: fl
     sentences = [
         f"The last {min(settings.simulation.long_term_years, years)} of {years} years, in "
         f"{experiment.iterations} iterations of {'a closed' if closed_loop else 'an open'} loop "
-        f"from {count} draw{'s' * (count != 1)} ({draws}), seed {experiment.seed}. Risk is of "
-        f"SSB below {b_lim:.4g} kt."
+        f"from {count} {'draw' if count == 1 else 'draws'} ({draws}), seed {experiment.seed}. "
+        f"Risk is of SSB below {b_lim:.4g} kt."
     ]
     if (assumed := settings.forecast.recruitment).span or assumed.numbers:
         sentences.append("The simulated stock recruits by the curve, not by forecast.recruitment.")
@@ -52,31 +44,34 @@ def described(experiment: "Experiment", draws: str, closed_loop: bool, b_lim: fl
     return " ".join(sentences)
 
 
-def simulation_panels(tables: dict[str, Columns], description: str) -> list[Panel]:
-    """The long term, the reference points, and any closed loop's assessments."""
-    rows = rows_of(tables["reference_points"])
-    points = {
-        "Point": [row["name"] for row in rows],
-        "Value": [(amount if row["name"].startswith("B") else ices)(row["value"]) for row in rows],
-        "Basis": [row["basis"] for row in rows],
-    }
-    note = "Medians in thousand tonnes; Change is the mean yearly change in catch."
-    first_rule = tables["long_term"]["rule"][0]
-    several = len(set(tables["long_term"]["rule"])) > 1
-    has_namesakes = any(row["name"] in ("F_MSY", "F_lim") for row in rows)
-    panels = [
-        Panel("Long term", formatted(tables["long_term"], _LONG_TERM), [description, note]),
-        Panel(
-            "Reference points",
-            points,
-            [f"The simulated points are those of {first_rule}."] * several
-            + [_OTHER_BASIS] * has_namesakes,
-        ),
+def _points_table(record: Record) -> Table:
+    points, rules = record.tables["reference_points"], record.tables["long_term"]["rule"]
+    roundings = [amount if name.startswith("B") else ices for name in points["name"]]
+    columns = [
+        column(Quantity("Point"), points["name"]),
+        column(Quantity("Value"), points["value"], roundings),
+        column(Quantity("Basis"), points["basis"]),
     ]
-    if "closed_loop" in tables:
+    notes = []
+    if len(set(rules)) > 1:
+        notes.append(f"The simulated points are those of {rules[0]}.")
+    if {"F_MSY", "F_lim"} & set(points["name"]):
+        notes.append(_OTHER_BASIS)
+    return Table("Reference points", columns, notes)
+
+
+def simulation_results(record: Record) -> list[Printed]:
+    """The long term, the reference points, and any closed loop's assessments."""
+    note = "Medians in thousand tonnes; Change is the mean yearly change in catch."
+    long_term = columns_of(record.tables["long_term"], Quantities(), _LONG_TERM, file="long_term")
+    printed: list[Printed] = [
+        Table("Long term", long_term, [record.details["description"], note]),
+        _points_table(record),
+    ]
+    if refits := record.tables.get("closed_loop"):
         note = (
             "Bias and CV are of log(assessed / true) reference biomass. After a failed refit the "
             "last TAC stands."
         )
-        panels.append(Panel("Simulated assessments", formatted(tables["closed_loop"]), [note]))
-    return panels
+        printed.append(Table("Simulated assessments", columns_of(refits, Quantities()), [note]))
+    return printed

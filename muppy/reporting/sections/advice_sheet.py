@@ -1,13 +1,16 @@
 """The tables of an ICES advice sheet that look back: status, points, history and summary."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
-from muppy.reporting.document import Block, Column, Rounded, Table, columns_of
-from muppy.reporting.labels import POINT_NAMES, labels, part_headings, side
-from muppy.reporting.rounding import general, ices, whole
+from muppy.reporting.document import Block
+from muppy.reporting.labels import side
+from muppy.reporting.quantities import FISHERY_SERIES, REFERENCE_POINTS, STOCK_SERIES, Quantity
+from muppy.reporting.rounding import ices, tonnes
 from muppy.reporting.sections.sources import Sources
+from muppy.reporting.table import Column, Table, column, sheet_columns, with_parts
 from muppy.review.inputs import management
 from muppy.tables import Columns, rows_of, where
 
@@ -16,39 +19,13 @@ _STATUS_YEARS = 3
 _ESTIMATED_AS = {"f_msy_lower": "f_lower", "f_msy_upper": "f_upper"}
 
 
-def tonnes(heading: str, kilotonnes: object) -> Column:
-    """Advice sheets print whole tonnes."""
-    return Column(heading, (1000 * np.asarray(kilotonnes, float)).tolist(), whole, "t")
-
-
-def quantity_column(table: Columns, name: str, heading: str) -> list[Column]:
-    """A column of the summary in the sheet's unit; none if it is missing or empty."""
-    if name not in table or not np.isfinite(table[name]).any():
-        return []
-    if name.startswith(("fbar", "harvest_rate")):
-        return columns_of(table, {name: (heading, ices)})
-    if name.startswith("recruitment"):
-        return columns_of(table, {name: (heading, whole, "thousands")})
-    return [tonnes(heading, table[name])]
-
-
-def quantity_columns(table: Columns, headings: dict[str, str]) -> list[Column]:
-    """Several of them."""
-    return [own for item in headings.items() for own in quantity_column(table, *item)]
-
-
-def quantity_names(sources: Sources) -> dict[str, str]:
-    """As on an advice sheet."""
-    return labels(sources.settings) | {"catch": "Catch"}
-
-
-def _years(table: Columns) -> list[Column]:
-    return columns_of(table, {"year": ("Year", whole)})
+def _named(table: Columns, sources: Sources, *names: str) -> list[Column]:
+    return sheet_columns(table, {name: sources.quantities.get(name) for name in names})
 
 
 def status(sources: Sources) -> list[Block]:
     """The last three years against each reference point."""
-    assessment, names = sources.assessment, quantity_names(sources)
+    assessment = sources.assessment
     summary, blocks = assessment.tables["summary"], list[Block]()
     kinds = {"Stock size": ("ssb",), "Fishing pressure": ("fbar", "harvest_rate")}
     for kind, quantities in kinds.items():
@@ -59,18 +36,19 @@ def status(sources: Sources) -> list[Block]:
         recent = where(
             summary, (summary["year"] > last - _STATUS_YEARS) & (summary["year"] <= last)
         )
-        columns = _years(recent)
+        columns = _named(recent, sources, "year")
         wrong = "below" if is_stock else "above"
         for quantity in dict.fromkeys(row["quantity"] for row in points):
-            columns += quantity_column(recent, quantity, names[quantity])
+            columns += _named(recent, sources, quantity)
             for row in (row for row in points if row["quantity"] == quantity):
                 level = row["reference_value"]
-                sides = ["" if math.isnan(own) else side(own, level) for own in recent[quantity]]
-                sides = [own.upper() if own == wrong else own for own in sides]
-                shown = f"{whole(1000 * level)} t" if is_stock else f"{level:g}"
-                columns.append(Column(POINT_NAMES[row["reference_point"]], sides, unit=shown))
-        caption = f"{kind} against each reference point. Capitals mark the wrong side of a point."
-        blocks.append(Table(f"status of {kind.lower()}", caption, columns))
+                sides = ["" if math.isnan(at) else side(at, level) for at in recent[quantity]]
+                sides = [word.upper() if word == wrong else word for word in sides]
+                shown = f"{tonnes(level)} t" if is_stock else f"{level:g}"
+                point = sources.quantities.get(row["reference_point"]).label
+                columns.append(column(Quantity(point, shown), sides))
+        title = f"{kind} against each reference point. Capitals mark the wrong side of a point"
+        blocks.append(Table(title, columns, name=f"status of {kind.lower()}"))
     return blocks
 
 
@@ -82,7 +60,7 @@ def _basis(sources: Sources, key: str, value: float) -> str:
         if is_named and math.isfinite(row["value"]) and key != "b_lim":  # that is its input
             if math.isclose(row["value"], value, rel_tol=2e-3, abs_tol=5e-4):
                 return f"As muppy refpoints gives it: {row['basis']}"
-            found = ices(row["value"]) if key[0] == "f" else f"{whole(1000 * row['value'])} t"
+            found = ices(row["value"]) if key[0] == "f" else f"{tonnes(row['value'])} t"
             return f"Given in the settings; muppy refpoints gives {found}"
     return "Given in the settings"
 
@@ -93,37 +71,32 @@ def reference_points(sources: Sources) -> list[Block]:
     rows = [
         (
             "MSY approach" if "msy" in key else "Precautionary approach",
-            POINT_NAMES[key],
+            point,
             value,
-            key.startswith(("b_", "msy_b")),
             _basis(sources, key, value),
         )
-        for key in POINT_NAMES
+        for key, point in REFERENCE_POINTS.items()
         if (value := getattr(settings.reference_points, key, None))
     ]
     rows.sort(key=lambda row: row[0])
     if rule.type.startswith(("harvest", "target")):
-        plan = {"Btrigger": rule.b_trigger, "Harvest rate": rule.harvest_rate}
+        rate = sources.quantities.get("harvest_rate", "long_term")  # as it was given
+        plan = [(REFERENCE_POINTS["b_trigger"], rule.b_trigger), (rate, rule.harvest_rate)]
         rows += [
-            ("Management plan", name, value, name == "Btrigger", "The harvest rule")
-            for name, value in plan.items()
-            if value
+            ("Management plan", point, value, "The harvest rule") for point, value in plan if value
         ]
     if not rows:
         return []
-    frameworks, names, values, are_biomass, bases = zip(*rows, strict=True)
-    shown = [
-        Rounded(1000 * value, whole(1000 * value)) if is_biomass else Rounded(value, general(value))
-        for value, is_biomass in zip(values, are_biomass, strict=True)
-    ]
+    frameworks, points, values, bases = zip(*rows, strict=True)
+    shown = [point.on_advice_sheet() for point in points]
     columns = [
-        Column("Framework", frameworks),
-        Column("Point", names),
-        Column("Value", shown),
-        Column("Unit", ["t" if is_biomass else "per year" for is_biomass in are_biomass]),
-        Column("Basis", bases),
+        column(Quantity("Framework"), frameworks),
+        column(Quantity("Point"), [point.label for point in shown]),
+        column(Quantity("Value"), values, [point.rounding for point in shown]),
+        column(Quantity("Unit"), [point.unit for point in shown]),
+        column(Quantity("Basis"), bases),
     ]
-    return [Table("reference_points", "Reference points and their basis.", columns, keys=2)]
+    return [Table("Reference points and their basis", columns, name="reference_points", keys=2)]
 
 
 def history(sources: Sources) -> list[Block]:
@@ -138,51 +111,48 @@ def history(sources: Sources) -> list[Block]:
         values = dict(zip(fitted["year"].tolist(), fitted[name], strict=True))
         known = [values.get(year, np.nan) for year in table["year"].tolist()]
         table[name] = np.where(np.isfinite(table["catch"]), known, np.nan)
-    columns, notes = _years(table), []
+    columns, notes = _named(table, sources, "year"), []
     if sources.settings.forecast.fishing_year != "calendar":
-        columns.append(Column("Fishing year", [f"{year}/{year + 1}" for year in table["year"]]))
+        periods = [f"{year}/{year + 1}" for year in table["year"]]
+        columns.append(column(Quantity("Fishing year"), periods))
         notes.append("Advice and TAC are for the fishing year, and catches for the calendar year.")
-    caught = {name: name.capitalize() for name in ("catch", "landings", "discards")}
-    columns += quantity_columns(table, {"advice": "Advice", "tac": "TAC", **caught})
+    columns += _named(table, sources, "advice", "tac", "catch", "landings", "discards")
     text, above = "{ref} gives the figures.", table["tac"] - table["advice"]
     if both := np.isfinite(above).sum():
         text += f" The TAC exceeded the advice in {(above > 0).sum()} of {both} years with both."
-    return [Table("advice_history", "History of advice, TAC and catch.", columns, text, notes)]
+    title = "History of advice, TAC and catch"
+    return [Table(title, columns, notes, name="advice_history", text=text)]
+
+
+def _series_table(sources: Sources, title: str, series: Iterable[str], n_years: int) -> Table:
+    rows = where(sources.assessment.tables["summary"], slice(n_years))
+    columns, has_limits = _named(rows, sources, "year"), False
+    for name, quantity in with_parts(rows, sources.quantities, series).items():
+        limits = [] if name == "catch" else _named(rows, sources, f"{name}_lo", f"{name}_hi")
+        columns += [*sheet_columns(rows, {name: quantity}), *limits]
+        has_limits |= bool(limits)
+    if has_limits:
+        title += ". Low and high are the ends of the 95% interval"
+    return Table(title, columns)
 
 
 def summary(sources: Sources) -> list[Block]:
     """The stock to the assessment year, and the fishery to the year before, with their limits."""
-    fit, names = sources.assessment.fit, quantity_names(sources)
-    catches, fbars = part_headings(sources.assessment.tables["summary"])
-    names |= catches | fbars
-
-    def table(name: str, caption: str, count: int, quantities: list[str], text: str) -> Table:
-        rows = where(sources.assessment.tables["summary"], slice(count))
-        columns, has_limits = _years(rows), False
-        for own in quantities:
-            short = "Recruitment" if own == "recruitment" else names[own]
-            ends = {f"{own}_lo": f"{short} low", f"{own}_hi": f"{short} high"}
-            limits = quantity_columns(rows, ends) if own != "catch" else []
-            columns += [*quantity_column(rows, own, names[own]), *limits]
-            has_limits |= bool(limits)
-        caption += " Low and high are the ends of the 95% interval." * has_limits
-        return Table(name, caption, columns, text)
-
-    year = sources.settings.assessment_year
+    year, n_fitted = sources.settings.assessment_year, sources.assessment.fit.n_fitted
+    stock = _series_table(
+        sources, "Stock summary: recruitment and biomass", STOCK_SERIES, n_fitted + 1
+    )
+    fishery = _series_table(
+        sources, "Stock summary: catch and fishing pressure", FISHERY_SERIES, n_fitted
+    )
     return [
-        table(
-            "stock_summary",
-            "Stock summary: recruitment and biomass.",
-            fit.n_fitted + 1,
-            ["recruitment", "ssb", "ref_biomass"],
-            f"{{ref}} runs to {year}, whose SSB rests on the forecast for any fishing before "
+        stock._replace(
+            name="stock_summary",
+            text=f"{{ref}} runs to {year}, whose SSB rests on the forecast for any fishing before "
             "spawning.",
         ),
-        table(
-            "fishery_summary",
-            "Stock summary: catch and fishing pressure.",
-            fit.n_fitted,
-            ["catch", *catches, "fbar", *fbars, "harvest_rate"],
-            f"{{ref}} runs to {year - 1}, the last year that was fitted.",
+        fishery._replace(
+            name="fishery_summary",
+            text=f"{{ref}} runs to {year - 1}, the last year that was fitted.",
         ),
     ]

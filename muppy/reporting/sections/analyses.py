@@ -1,41 +1,19 @@
 """The sections that show what other jobs left in the run's folder."""
 
-from collections.abc import Callable, Mapping
-
 import numpy as np
 
-from muppy.reporting.document import (
-    Block,
-    Column,
-    Figure,
-    Findings,
-    Heading,
-    Listing,
-    Paragraph,
-    Table,
-    columns_of,
-)
-from muppy.reporting.figures import ensemble, previous, reference_points, review, simulation
-from muppy.reporting.figures.style import Picture
-from muppy.reporting.labels import labels
-from muppy.reporting.panels import Panel
+from muppy.reporting.document import Block, Figure, Findings, Heading, Listing, Paragraph
+from muppy.reporting.figures.analyses import analysis_pictures
+from muppy.reporting.panels import Finding, Panel, finding_of
+from muppy.reporting.quantities import Quantities
+from muppy.reporting.results.analyses import analysis_results
+from muppy.reporting.results.diagnostics import diagnostic_columns
 from muppy.reporting.rounding import amount, three_decimals
-from muppy.reporting.sections.attention import MARKS, finding_of
-from muppy.reporting.sections.headings import in_words, named_columns, panel_columns, source_of
 from muppy.reporting.sections.sources import Sources
+from muppy.reporting.table import Table, columns_of
 from muppy.review.diagnostics import TITLES
-from muppy.runs.records import Record
 from muppy.tables import Columns, where
 
-PICTURES: dict[str, Callable[[dict[str, Columns]], dict[str, Picture]]] = {
-    "previous": previous.previous_pictures,
-    "retro": review.retro_pictures,
-    "diagnose": review.diagnostic_pictures,
-    "ensemble": ensemble.ensemble_pictures,
-    "compare": review.comparison_pictures,
-    "refpoints": reference_points.msy_pictures,
-    "simulate": simulation.simulation_pictures,
-}
 _INTRODUCTIONS = {
     "previous": "Biomass and catch are in thousand tonnes (kt), and numbers in thousands.",
     "retro": "The model is fitted again with the last years taken off, one at a time. Estimates "
@@ -48,64 +26,53 @@ _INTRODUCTIONS = {
     "simulate": "The stock is simulated under the rule. Risk 1 is the mean yearly probability "
     "that SSB is below Blim, risk 2 that it ever is, and risk 3 the highest of any year.",
 }
-_HEADINGS = {
-    "refpoints": {"Error": ("Monte Carlo error", ""), "Draws": ("Share of draws", "")},
-    "simulate": {"Change": ("Change in catch", "kt")},
-    "retro": {"Assessment": ("Assessment year", "")},
-}
-# By the part of `muppy diagnose`: its table's caption, and the figures that belong to it.
+# By the part of `muppy diagnose`: its table's title, and the figures that belong to it.
 _DIAGNOSTICS = {
-    "jitter": ("Where the fit ends from other start values.", ()),
-    "leave-one-out": ("Terminal estimates with each source left out.", ("leave_one_out",)),
-    "profile": ("Change in the objective, in all and by component.", ("profiles",)),
-    "self-test": ("Refits to simulated data against the truth that made them.", ()),
-    "hindcast": ("Mean absolute error in foreseeing each survey a year ahead.", ()),
-    "catchability": ("The step and the trend in q that fit each survey best.", ()),
-    "residuals": ("Runs test of the residuals of each series.", ("decorrelated_residuals",)),
-    "one-step": ("Tests of the one-step-ahead residuals.", ("one_step_residuals",)),
-    "process": ("Tests of the process residuals.", ("process_residuals",)),
+    "jitter": ("Where the fit ends from other start values", ()),
+    "leave-one-out": ("Terminal estimates with each source left out", ("leave_one_out",)),
+    "profile": ("Change in the objective, in all and by component", ("profiles",)),
+    "self-test": ("Refits to simulated data against the truth that made them", ()),
+    "hindcast": ("Mean absolute error in foreseeing each survey a year ahead", ()),
+    "catchability": ("The step and the trend in q that fit each survey best", ()),
+    "residuals": ("Runs test of the residuals of each series", ("decorrelated_residuals",)),
+    "one-step": ("Tests of the one-step-ahead residuals", ("one_step_residuals",)),
+    "process": ("Tests of the process residuals", ("process_residuals",)),
     "consistency": (
-        "Correlation of log numbers with those of the same year class a year later.",
+        "Correlation of log numbers with those of the same year class a year later",
         ("internal_consistency", "catch_curves"),
     ),
-    "sop": ("Catch in numbers times weight, against the reported landings.", ()),
+    "sop": ("Catch in numbers times weight, against the reported landings", ()),
 }
 
 
-def _is_verdict(line: str) -> bool:
-    return line.partition(": ")[0] in MARKS
-
-
-def _panel_blocks(job: str, panel: Panel, record: Record, names: Mapping[str, str]) -> list[Block]:
-    lines = [line for line in panel.lines if not _is_verdict(line)]
-    if not panel.cells:
-        is_yaml = any(line.startswith("  ") for line in lines)
-        text: list[Block] = [Listing("\n".join(lines))] if is_yaml else list(map(Paragraph, lines))
-        return [Heading(panel.title), *text] if panel.title and lines else text
-    if source := source_of(panel, record.tables):
-        columns = named_columns(record.tables[source], names)
-    else:
-        columns = panel_columns(panel, names, _HEADINGS.get(job, {}))
-    return [Table(panel.title, f"{panel.title}.", columns, notes=lines)]
+def _blocks(printed: Table | Panel) -> list[Block]:
+    """A table that has no columns is only its notes."""
+    if isinstance(printed, Table):
+        return [printed] if printed.columns else _blocks(Panel(printed.title, printed.notes))
+    lines = printed.lines
+    text: list[Block] = (
+        [Listing("\n".join(lines))] if printed.is_listing else [*map(Paragraph, lines)]
+    )
+    return [Heading(printed.title), *text] if printed.title and lines else text
 
 
 def analysis(job: str, sources: Sources) -> list[Block]:
-    """Its verdict or conclusion, its figures, and then its tables."""
+    """A job's conclusion or verdict, its figures, and then the tables that it printed."""
     if not (record := sources.records.get(job)):
         return []
-    names, panels = labels(sources.settings), record.panels
-    verdicts = [finding_of("", own) for p in panels for own in p.lines if _is_verdict(own)]
-    lead = [panel for panel in panels if not panel.title and not panel.cells]
+    results = analysis_results(record)
+    verdicts = [item for item in results if isinstance(item, Finding)]
+    others = [item for item in results if not isinstance(item, Finding)]
     return [
-        *(block for panel in lead for block in _panel_blocks(job, panel, record, names)),
-        *[Findings(verdicts)] * bool(verdicts),
+        *(block for item in others if not item.title for block in _blocks(item)),
+        *([Findings(verdicts)] if verdicts else []),
         Paragraph(_INTRODUCTIONS[job]),
-        *(Figure(*own) for own in PICTURES[job](record.tables).items()),
-        *(b for p in panels if p not in lead for b in _panel_blocks(job, p, record, names)),
+        *(Figure(name, picture) for name, picture in analysis_pictures(record).items()),
+        *(block for item in others if item.title for block in _blocks(item)),
     ]
 
 
-def _distinct_ends(table: Columns, names: Mapping[str, str], caption: str) -> Block:
+def _distinct_ends(table: Columns, quantities: Quantities, title: str) -> Block:
     """Starts that end alike are one row, and a sentence if all give one biomass."""
     ends = [
         (bool(converged), three_decimals(objective), amount(biomass))
@@ -117,40 +84,26 @@ def _distinct_ends(table: Columns, names: Mapping[str, str], caption: str) -> Bl
     if {(converged, biomass) for converged, _, biomass in ends} == {(True, ends[0][2])}:
         span = dict.fromkeys(map(three_decimals, np.sort(table["objective"])[[0, -1]]))
         at = f"an objective of {' to '.join(span)} and " if ends[0][1] else ""
-        return Paragraph(f"Every start ends at {at}a {names['ref_biomass']} of {ends[0][2]} kt.")
-    rows = where(table, np.array([ends.index(own) for own in distinct]))
+        return Paragraph(f"Every start ends at {at}a {quantities.ref_biomass} of {ends[0][2]} kt.")
+    rows = where(table, np.array([ends.index(end) for end in distinct]))
     del rows["start"]
-    counts = {"number_of_starts": [ends.count(own) for own in distinct]}
-    return Table("jitter", caption, named_columns(counts | rows, names))
-
-
-def _profile_columns(table: Columns, names: Mapping[str, str]) -> list[Column]:
-    """A component such as `landings` is a part of the objective, and no tonnage."""
-    held = {name: table[name] for name in ("profile", "value", "converged", "ref_biomass")}
-    parts = {name: (in_words(name), three_decimals) for name in table if name not in held}
-    return named_columns(held, names) + columns_of(table, parts)
+    counts = {"number_of_starts": [ends.count(end) for end in distinct]}
+    return Table(title, columns_of(counts | rows, quantities), name="jitter")
 
 
 def diagnostics(sources: Sources) -> list[Block]:
     """Each part with its verdict, its figures and its table."""
     if not (record := sources.records.get("diagnose")):
         return []
-    names, pictures = labels(sources.settings), PICTURES["diagnose"](record.tables)
-    parts, blocks = {title: part for part, title in TITLES.items()}, list[Block]()
-    tables = dict(record.tables)
-    for panel in (panel for panel in record.panels if panel.title != "Verdicts"):
-        part = parts.get(panel.title, "")
-        caption, drawn = _DIAGNOSTICS.get(part, (f"{panel.title}.", ()))
-        blocks += [Heading(panel.title), Findings([finding_of("", own) for own in panel.lines])]
-        blocks += [Figure(name, pictures.pop(name)) for name in drawn if name in pictures]
-        if source := source_of(panel, tables):
-            table = tables.pop(source)  # two parts' tables can have the same columns
-            if part == "jitter":
-                blocks.append(_distinct_ends(table, names, caption))
-            elif part == "profile":
-                blocks.append(Table(source, caption, _profile_columns(table, names), keys=2))
-            else:
-                blocks.append(Table(source, caption, named_columns(table, names)))
-        elif panel.cells:
-            blocks.append(Table(panel.title, caption, panel_columns(panel, names, {})))
-    return blocks + [Figure(*own) for own in pictures.items()]
+    pictures, blocks = analysis_pictures(record), list[Block]()
+    for verdict in record.verdicts:
+        heading, name = TITLES.get(verdict.part, verdict.part), verdict.table
+        title, figures = _DIAGNOSTICS.get(verdict.part, (heading, ()))
+        blocks += [Heading(heading), Findings([finding_of(verdict)])]
+        blocks += [Figure(figure, pictures.pop(figure)) for figure in figures if figure in pictures]
+        if name == "jitter":
+            blocks.append(_distinct_ends(record.tables[name], sources.quantities, title))
+        elif name:
+            columns = diagnostic_columns(name, record.tables[name], sources.quantities)
+            blocks.append(Table(title, columns, name=name, keys=2 if name == "profiles" else 1))
+    return blocks + [Figure(name, picture) for name, picture in pictures.items()]

@@ -2,7 +2,8 @@
 
 from muppy.notices import Gate
 from muppy.registry import method_named
-from muppy.reporting.document import Block, Finding, Findings, Paragraph
+from muppy.reporting.document import Block, Findings, Paragraph
+from muppy.reporting.panels import Finding, finding_of
 from muppy.reporting.sections.sources import Sources
 from muppy.review.diagnostics import OF_RANDOM_EFFECTS, TITLES
 
@@ -15,28 +16,17 @@ _ANALYSES = {
     "refpoints": ("ICES' reference points", "muppy refpoints SETTINGS --out RUN"),
     "simulate": ("An evaluation of the rule", "muppy simulate SETTINGS --out RUN"),
 }
-MARKS = ("OK", "CHECK", "NOTE")
-
-
-def finding_of(subject: str, verdict: str) -> Finding:
-    """From a verdict that is led by one of the marks."""
-    mark, _, text = verdict.partition(": ")
-    if mark not in MARKS:
-        mark, text = "NOTE", verdict
-    return Finding(mark, subject, text, stands_out=mark == "CHECK")
-
-
-def _diagnosed(sources: Sources) -> dict[str, str]:
-    record = sources.records.get("diagnose")
-    return record.headline.get("verdicts", {}) if record else {}
+_SUBJECTS = {"retro": "Retrospective pattern", **TITLES}
 
 
 def _verdicts(sources: Sources) -> list[Finding]:
-    found = [finding_of(TITLES.get(part, part), own) for part, own in _diagnosed(sources).items()]
-    retro = sources.records.get("retro")
-    if retro and (verdict := retro.headline.get("verdict")):
-        found.insert(0, finding_of("Retrospective pattern", verdict))
-    return found
+    """Those of the checks that had something to judge."""
+    return [
+        finding_of(verdict, _SUBJECTS.get(verdict.part, verdict.part))
+        for record in sources.records.values()
+        for verdict in record.verdicts
+        if verdict.passed is not None
+    ]
 
 
 def _not_run(sources: Sources) -> list[Finding]:
@@ -44,22 +34,24 @@ def _not_run(sources: Sources) -> list[Finding]:
     possible = [job for job in _ANALYSES if method.can_refit or job != "retro"]
     lacking = [_ANALYSES[job] for job in possible if job not in sources.records]
     usual = [part for part in TITLES if method.has_random_effects or part not in OF_RANDOM_EFFECTS]
-    if (done := _diagnosed(sources)) and (parts := [part for part in usual if part not in done]):
+    diagnosed = sources.records.get("diagnose")
+    done = [verdict.part for verdict in diagnosed.verdicts] if diagnosed else []
+    if done and (parts := [part for part in usual if part not in done]):
         lacking.insert(0, (f"Of the diagnostics: {', '.join(parts)}", _ANALYSES["diagnose"][1]))
     return [Finding("NOT RUN", "", f"{name}:", command=command) for name, command in lacking]
 
 
 def _counted(count: int, noun: str) -> str:
-    return f"{count or 'no'} {noun}{'s' * (count != 1)}"
+    return f"{count or 'no'} {noun}{'' if count == 1 else 's'}"
 
 
 def attention(sources: Sources) -> list[Block]:
-    """A count, and then each."""
+    """How many checks failed and how many warnings there are, and then each of them."""
     stored = (notice for record in sources.records.values() for notice in record.warnings)
     notices = list(dict.fromkeys([*sources.warnings, *stored]))
     standing, accepted = Gate(sources.settings.accept_warnings).sorted(notices)
-    judged = [own for own in _verdicts(sources) if own.mark != "NOTE"]
-    failed, lacking = [own for own in judged if own.stands_out], _not_run(sources)
+    judged = _verdicts(sources)
+    failed, lacking = [finding for finding in judged if finding.stands_out], _not_run(sources)
     count = "No check of the fit has given a verdict"
     if judged:
         count = f"Of {_counted(len(judged), 'check')}, {len(failed) or 'none'} failed"
@@ -74,4 +66,4 @@ def attention(sources: Sources) -> list[Block]:
         *lacking,
     ]
     how = "SETTINGS is the settings file, and RUN this run's folder. Then run muppy report again."
-    return [Paragraph(text), Findings(findings), *[Paragraph(how)] * bool(lacking)]
+    return [Paragraph(text), Findings(findings), *([Paragraph(how)] if lacking else [])]

@@ -1,20 +1,10 @@
 """The fit: its figures, the method's own tables, the stock at age, and the settings."""
 
 from muppy.formats.yaml_text import settings_yaml
-from muppy.reporting.document import (
-    Block,
-    Figure,
-    Heading,
-    Listing,
-    Paragraph,
-    Table,
-    columns_of,
-)
-from muppy.reporting.labels import labels
-from muppy.reporting.rounding import general, three_decimals, whole
-from muppy.reporting.sections.headings import named_columns
+from muppy.reporting.document import Block, Figure, Heading, Listing, Paragraph
+from muppy.reporting.results.assessment import method_table
 from muppy.reporting.sections.sources import Sources
-from muppy.tables import Columns
+from muppy.reporting.table import Column, Table, columns_as, columns_of
 
 _TEXTS = {
     "selection": "{ref} shows how the fishing mortality is spread over the ages.",
@@ -56,51 +46,45 @@ def account(sources: Sources) -> list[Block]:
     ]
 
 
-def own_tables(sources: Sources) -> list[Block]:
-    """Those that only this method has."""
+def method_tables(sources: Sources) -> list[Block]:
+    """The tables that only this method has."""
     blocks: list[Block] = []
     for name, table in sources.assessment.fit.own_tables().items():
         if table.is_shown:
-            columns = named_columns(table.columns, labels(sources.settings))
-            blocks.append(Table(name, f"{table.title}.", columns, notes=table.lines))
+            blocks.append(method_table(name, table, sources.settings))
         else:
             blocks.append(Paragraph(f"{table.title}: see {name}.csv."))
     return blocks
 
 
+def _by_age(sources: Sources, name: str) -> list[Column]:
+    """One of the tables with a column for each age. Its caption gives the unit."""
+    table, ages = sources.assessment.tables[name], sources.settings.ages
+    quantity = sources.quantities.get(name)._replace(unit="")
+    plus_group = str(ages.last) if ages.plus_group else None
+    shown = {age: quantity.called(f"Age {age}{'+' if age == plus_group else ''}") for age in table}
+    return columns_as(table, shown | {"year": sources.quantities.get("year")})
+
+
 def estimates(sources: Sources) -> list[Block]:
     """N and F at age, and the parameters."""
-    tables, settings = sources.assessment.tables, sources.settings
-
-    def headings(table: Columns) -> dict[str, str]:
-        plus = str(settings.ages.last) if settings.ages.plus_group else None
-        return {age: f"Age {age}{'+' * (age == plus)}" for age in table} | {"year": "Year"}
-
-    numbers, f = tables["numbers"], tables["fishing_mortality"]
-    in_numbers = {name: (own, whole) for name, own in headings(numbers).items()}
-    in_f = {name: (own, three_decimals) for name, own in headings(f).items()}
-    parameters = {
-        "name": ("Parameter", general),
-        "estimate": ("Estimate", general),
-        "std_error": ("Standard error", general),
-        "status": ("Status", general),
-    }
-    year = settings.assessment_year
+    year, parameters = sources.settings.assessment_year, sources.assessment.tables["parameters"]
+    shown = ("name", "estimate", "std_error", "status")
     return [
         Table(
-            "numbers_at_age",
-            f"Numbers at age on 1 January, in thousands. Years after {year} are forecast.",
-            columns_of(numbers, in_numbers),
+            f"Numbers at age on 1 January, in thousands. Years after {year} are forecast",
+            _by_age(sources, "numbers"),
+            name="numbers_at_age",
         ),
         Table(
-            "F_at_age",
-            f"Fishing mortality at age, per year. Years from {year} are forecast.",
-            columns_of(f, in_f | {"year": ("Year", whole)}),
+            f"Fishing mortality at age, per year. Years from {year} are forecast",
+            _by_age(sources, "fishing_mortality"),
+            name="F_at_age",
         ),
         Table(
-            "parameters",
-            "Parameters, under their names in parameters.csv.",
-            columns_of(tables["parameters"], parameters),
+            "Parameters, under their names in parameters.csv",
+            columns_of(parameters, sources.quantities, shown, file="parameters"),
+            name="parameters",
         ),
     ]
 

@@ -1,31 +1,33 @@
 """The report's parts on the input data, on past advice, and on the fit age by age."""
 
 import re
-from collections.abc import Callable
 
 import numpy as np
 
 from muppy.advice.summary import observed_catch
 from muppy.estimate import Estimate
 from muppy.model.rules import AUTUMN_SHARE
-from muppy.reporting.document import Block, Column, Figure, Heading, Shown, Table, columns_of
+from muppy.reporting.document import Block, Figure, Heading
 from muppy.reporting.figures import inputs as draw
 from muppy.reporting.figures.inputs import capital
-from muppy.reporting.rounding import amount, change, whole
+from muppy.reporting.quantities import KT, QUANTITIES, Quantity
+from muppy.reporting.rounding import Rounding, amount, change
 from muppy.reporting.sections.sources import Sources
+from muppy.reporting.table import Table, column, columns_as
 from muppy.review import curves, inputs
 from muppy.review.inputs import AtAge, mean_known
 from muppy.tables import from_rows, where
 
 _INDEX_UNIT = "index units"
+_YEAR = QUANTITIES["year"]
 
 
 def _slug(fit: Estimate, name: str) -> str:
     """A name fit for a file. One that had to change gets a number, so that no two are alike."""
     if re.fullmatch(r"[a-z]+( [a-z0-9]{1,24})?", name):
         return name.replace(" ", "_")
-    names = [f"survey {own}" for own in fit.stock.surveys]
-    names += [f"catch {own}" for own in fit.fleet_catches()]
+    names = [f"survey {survey}" for survey in fit.stock.surveys]
+    names += [f"catch {fleet}" for fleet in fit.fleet_catches()]
     words = re.sub(r"[^a-z0-9]+", "_", name.lower())[:30].strip("_")
     return f"{words}__{[*names, name].index(name) + 1}"
 
@@ -36,11 +38,11 @@ def _the(table: AtAge) -> str:
     return f"the {name} {kind}" if name else f"the {kind}"
 
 
-def _fixed(values: np.ndarray, figures: int = 3) -> Callable[[float], str]:
+def _fixed(values: np.ndarray, figures: int = 3) -> Rounding:
     """The same decimals for all, enough for this many figures of the median."""
     sizes = abs(values[np.isfinite(values) & (values != 0)])
     decimals = figures - 1 - int(np.floor(np.log10(np.median(sizes)))) if len(sizes) else 0
-    return lambda value: f"{value:.{np.clip(decimals, 0, 8)}f}" if np.isfinite(value) else ""
+    return Rounding(min(max(decimals, 0), 8))
 
 
 def _at_age(name: str, table: AtAge, unit: str, text: str) -> Table:
@@ -48,14 +50,14 @@ def _at_age(name: str, table: AtAge, unit: str, text: str) -> Table:
     rows, write = slice(None if table.varies else 1), _fixed(table.values)
     years = table.years.tolist() if table.varies else [f"{table.years[0]}–{table.years[-1]}"]
     columns = [
-        Column(label, values.tolist(), write)
+        column(Quantity(label, "", write), values)
         for label, values in zip(table.labels, table.values[rows].T, strict=True)
     ]
-    notes = ["An empty cell has no value."] * bool(np.isnan(table.values).any())
+    notes = ["An empty cell has no value."] if np.isnan(table.values).any() else []
     if table.varies and table.years[-1] > table.last_year:
         notes.append(f"The years after {table.last_year} are assumed in the forecast.")
-    caption = f"{capital(table.name)} by year and age ({unit})."
-    return Table(name, caption, [Column("Year", years, whole), *columns], text, notes)
+    title = f"{capital(table.name)} by year and age ({unit})"
+    return Table(title, [column(_YEAR, years), *columns], notes, name=name, text=text)
 
 
 def _coverage(table: AtAge) -> str:
@@ -72,13 +74,13 @@ def _largest_age(table: AtAge) -> str:
     last, year = table.values[-1], table.years[-1]
     if not np.nansum(last) > 0:
         return f"{{ref}} follows the year classes. There were no fish in {year}."
-    column = np.nanargmax(last)
-    label, age = table.labels[column], table.ages[column]
+    at = np.nanargmax(last)
+    label, age = table.labels[at], table.ages[at]
     born = "" if label.endswith("+") else f", the {year - age} year class,"
     return (
         f"In {year}, age {label}{born} was the most numerous in {_the(table)}, with "
-        f"{last[column] / np.nansum(last):.0%} of the numbers and "
-        f"{last[column] / mean_known(table.values)[column]:.2f} times that age's mean ({{ref}})."
+        f"{last[at] / np.nansum(last):.0%} of the numbers and "
+        f"{last[at] / mean_known(table.values)[at]:.2f} times that age's mean ({{ref}})."
     )
 
 
@@ -96,7 +98,7 @@ def advice_history(sources: Sources) -> list[Block]:
     is_managed = np.isfinite(table["tac"]) | np.isfinite(table["advice"])
     if not is_managed.any():
         return []
-    start = (1 - AUTUMN_SHARE) * (settings.forecast.fishing_year == "september")
+    start = 1 - AUTUMN_SHARE if settings.forecast.fishing_year == "september" else 0
     text = "{ref} sets the advice and the TACs beside the catch."
     if len((caught := where(table, np.isfinite(table["catch"])))["year"]):
         text += (
@@ -143,11 +145,11 @@ def _catch_in_weight(fit: Estimate) -> list[Block]:
     ratio = 100 * products / np.where(stock.reported_landings > 0, stock.reported_landings, np.nan)
     table = {"year": stock.years, "given": stock.reported_landings, "sop": products, "ratio": ratio}
     write = _fixed(stock.reported_landings, 4)
-    shown: Shown = {
-        "year": ("Year", whole),
-        "given": ("Reported", write, "kt"),
-        "sop": ("Sum of products", write, "kt"),
-        "ratio": ("Ratio", _fixed(np.array([100.0]), 4), "%"),
+    shown = {
+        "year": _YEAR,
+        "given": Quantity("Reported", KT, write),
+        "sop": Quantity("Sum of products", KT, write),
+        "ratio": Quantity("Ratio", "%", Rounding(1)),
     }
     text = "{ref} has the reported landings."
     if np.isfinite(ratio).any():
@@ -155,7 +157,7 @@ def _catch_in_weight(fit: Estimate) -> list[Block]:
             f" Numbers times weights at age come to between {np.nanmin(ratio):.0f}% and "
             f"{np.nanmax(ratio):.0f}% of them."
         )
-    return [Table("landings", "Landings in weight.", columns_of(table, shown), text)]
+    return [Table("Landings in weight", columns_as(table, shown), name="landings", text=text)]
 
 
 def _headed(title: str, blocks: list[Block]) -> list[Block]:
@@ -217,11 +219,11 @@ def biology(sources: Sources) -> list[Block]:
             text += f" On average over the ages, {first.name} changed by {moved}."
         blocks.append(Figure("weights_by_period", draw.by_period(varied), text))
     if (table := tables["maturity"]).varies:
-        column = np.argmax(np.ptp(table.values, axis=0))
-        own = table.past[:, column]
+        at = np.argmax(np.ptp(table.values, axis=0))
+        past = table.past[:, at]
         text = (
-            f"Maturity varies most at age {table.labels[column]}, where it was {own[-1]:.2f} in "
-            f"{table.last_year} against a mean of {own.mean():.2f} ({{ref}})."
+            f"Maturity varies most at age {table.labels[at]}, where it was {past[-1]:.2f} in "
+            f"{table.last_year} against a mean of {past.mean():.2f} ({{ref}})."
         )
         blocks.append(Figure("maturity", draw.maturity(table), text))
     for key, unit in (("maturity", "proportion"), ("natural_mortality", "per year")):
@@ -237,21 +239,21 @@ def surveys(sources: Sources) -> list[Block]:
     }
     if totals:
         latest = "; ".join(
-            f"{name} {own['observed'][-1] / own['observed'].mean():.2f} in {own['year'][-1]}"
-            for name, own in totals.items()
+            f"{name} {total['observed'][-1] / total['observed'].mean():.2f} in {total['year'][-1]}"
+            for name, total in totals.items()
         )
         text = f"{{ref}} shows the trends. The latest values over their means are: {latest}."
         blocks.append(Figure("survey_trends", draw.trends(totals), text))
     if plain := inputs.indices(fit, at_age=False):
         years = np.unique(np.concatenate([table.years for table in plain])).tolist()
-        columns = [Column("Year", years, whole)]
+        columns = [column(_YEAR, years)]
         for table in plain:
             known = dict(zip(table.years.tolist(), table.values[:, 0].tolist(), strict=True))
             values = [known.get(year, np.nan) for year in years]
-            columns.append(Column(capital(table.name), values, _fixed(table.values)))
+            columns.append(column(Quantity(capital(table.name), "", _fixed(table.values)), values))
         spans = "; ".join(f"{_the(table)} for {table.span}" for table in plain)
-        caption = f"Indices without ages ({_INDEX_UNIT})."
-        blocks.append(Table("indices", caption, columns, f"{{ref}} has {spans}."))
+        title = f"Indices without ages ({_INDEX_UNIT})"
+        blocks.append(Table(title, columns, name="indices", text=f"{{ref}} has {spans}."))
     for table in inputs.indices(fit, at_age=True):
         blocks += _numbers(fit, table, _INDEX_UNIT)
     return _headed("Surveys", blocks)
@@ -271,10 +273,10 @@ def year_classes(sources: Sources) -> list[Block]:
             )
             blocks.append(Figure(f"{name}_consistency", draw.consistency(logs, pairs), text))
         falls = mean_known(logs.values[:-1, :-1] - logs.values[1:, 1:])
-        column = np.nanargmax(falls)
+        at = np.nanargmax(falls)
         text = (
             f"In {_the(logs)}, the mean fall in log numbers of a year class is greatest from age "
-            f"{logs.ages[column]} to {logs.ages[column] + 1}, at {falls[column]:.2f} ({{ref}}). A "
+            f"{logs.ages[at]} to {logs.ages[at] + 1}, at {falls[at]:.2f} ({{ref}}). A "
             "fall equals Z only between ages that are caught equally well."
         )
         blocks.append(Figure(f"{name}_log_curves", draw.catch_curves(logs), text))

@@ -39,7 +39,7 @@ OUTLINE: dict[str, list[Part]] = {
     "The fit": [
         fit.account,
         input_data.observed_and_fitted,
-        fit.own_tables,
+        fit.method_tables,
     ],
     "Retrospective analysis": [partial(analysis, "retro")],
     "Diagnostics": [diagnostics],

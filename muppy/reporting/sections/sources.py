@@ -8,6 +8,7 @@ from muppy.advice.assessment import Assessment
 from muppy.notices import Notice
 from muppy.reporting.figures.assessment import fit_pictures
 from muppy.reporting.figures.style import Picture
+from muppy.reporting.quantities import Quantities
 from muppy.runs.records import Record
 from muppy.settings.assessment import Settings
 
@@ -23,8 +24,12 @@ class Sources:
 
     @property
     def settings(self) -> Settings:
-        """Those of the assessment."""
         return self.assessment.fit.settings
+
+    @cached_property
+    def quantities(self) -> Quantities:
+        """The registry, with the stock's labels."""
+        return Quantities.of(self.settings)
 
     @cached_property
     def fit_pictures(self) -> dict[str, Picture]:

@@ -9,8 +9,10 @@ from openpyxl.styles import Alignment, Border, Font, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.hyperlink import Hyperlink
 
-from muppy.reporting.document import Document, Findings, Table
-from muppy.reporting.writers.page_layout import NUMBER, plain
+from muppy.reporting.document import Document, Findings
+from muppy.reporting.rounding import Cell
+from muppy.reporting.table import Table
+from muppy.reporting.writers.page_layout import plain
 
 _BOLD, _UNDERLINED = Font(bold=True), Border(bottom=Side("thin"))
 _HEADING_ROW = 3
@@ -24,31 +26,23 @@ def _text(sheet: Any, row: int, column: int, text: str) -> Any:
     return cell
 
 
-def _value(sheet: Any, row: int, column: int, value: Any, text: str) -> None:
+def _value(sheet: Any, row: int, column: int, cell: Cell) -> None:
     """A number keeps all its digits, and shows those of the report."""
-    number = NUMBER.fullmatch(text)
-    if not number or isinstance(value, str):
-        if text:
-            _text(sheet, row, column, text)
-        return
-    form = "0" + re.sub(r"\d", "0", number[2]).replace("e-", "E+").replace("e+", "E+")
-    if text.endswith("%"):  # Excel's are shares, and muppy's are shares or already in per cent
-        shown = float(text[:-1])
-        value = value if abs(100 * value - shown) < abs(value - shown) else value / 100
-    sheet.cell(row, column, float(value)).number_format = form
+    if cell.number is not None:
+        sheet.cell(row, column, cell.number).number_format = cell.number_format
+    elif cell.text:
+        _text(sheet, row, column, cell.text)
 
 
 def _fill(sheet: Any, table: Table) -> None:
     _text(sheet, 1, 1, f"{table.label}. {table.caption}").font = _BOLD
     for place, column in enumerate(table.columns, start=1):
-        cells = column.cells
-        is_text = any(cell and not NUMBER.fullmatch(cell) for cell in cells)
         heading = _text(sheet, _HEADING_ROW, place, column.title)
         heading.font, heading.border = _BOLD, _UNDERLINED
-        heading.alignment = Alignment("left" if is_text else "right", wrap_text=True)
-        for row, own in enumerate(zip(column.values, cells, strict=True), start=_HEADING_ROW + 1):
-            _value(sheet, row, place, *own)
-        longest = max(map(len, [*cells, *column.title.split()]), default=0)
+        heading.alignment = Alignment("left" if column.is_text else "right", wrap_text=True)
+        for row, cell in enumerate(column.cells, start=_HEADING_ROW + 1):
+            _value(sheet, row, place, cell)
+        longest = max(map(len, [*column.texts, *column.title.split()]), default=0)
         sheet.column_dimensions[get_column_letter(place)].width = min(max(longest + 3, 10), 70)
     for row, note in enumerate(table.notes, start=sheet.max_row + 2):
         _text(sheet, row, 1, note)
@@ -57,10 +51,12 @@ def _fill(sheet: Any, table: Table) -> None:
 
 def _index(sheet: Any, document: Document, names: dict[str, Table]) -> None:
     """What must not be missed comes first, as the workbook may travel without the report."""
-    findings = next((own.items for own in document.blocks() if isinstance(own, Findings)), ())
+    findings = next((block.items for block in document.blocks() if isinstance(block, Findings)), ())
     lines = [document.title, document.subtitle, document.alarm, document.advice.lines[0]]
-    lines += [f"{own.mark}: {own.subject}: {own.text}" for own in findings if own.mark == "CHECK"]
-    lines += [f"{own.mark}: {own.text}" for own in findings if own.mark == "WARNING"]
+    lines += [
+        f"{item.mark}: {item.subject}: {item.text}" for item in findings if item.mark == "CHECK"
+    ]
+    lines += [f"{item.mark}: {item.text}" for item in findings if item.mark == "WARNING"]
     for row, line in enumerate(filter(None, lines), start=1):
         _text(sheet, row, 1, line).font = Font(bold=line in (document.title, document.alarm))
     first = sheet.max_row + 2
@@ -77,7 +73,7 @@ def _index(sheet: Any, document: Document, names: dict[str, Table]) -> None:
 
 def _sheet_name(table: Table) -> str:
     """Excel allows 31 characters, and not all signs. The table's number keeps it unique."""
-    words = re.sub(r"[^A-Za-z0-9]+", " ", table.name).strip()
+    words = re.sub(r"[^A-Za-z0-9]+", " ", table.name or table.title).strip()
     return f"{table.label.split()[-1]} {words[:1].upper()}{words[1:]}"[:31].strip()
 
 
@@ -85,7 +81,7 @@ def workbook_file(document: Document) -> bytes:
     """A sheet for each table."""
     book = Workbook()
     book.active.title, book.properties.creator = "Index", document.footer
-    names = {_sheet_name(own): own for own in document.blocks() if isinstance(own, Table)}
+    names = {_sheet_name(block): block for block in document.blocks() if isinstance(block, Table)}
     _index(book.active, document, names)
     for name, table in names.items():
         _fill(book.create_sheet(name), table)

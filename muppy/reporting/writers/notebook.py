@@ -5,7 +5,9 @@ import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from muppy.reporting.panels import Panel, printable
+from muppy.reporting.panels import Panel, Printed, as_tables, printable
+from muppy.reporting.table import Table
+from muppy.reporting.writers.terminal import heading_of
 
 _LONGEST_OPEN = 15  # rows; a longer table is folded away
 
@@ -30,10 +32,11 @@ def _escaped(text: str) -> str:
     return html.escape(printable(str(text))).replace("$", "<span>$</span>")
 
 
-def _table(panel: Panel) -> Iterator[str]:
-    sides = ["left" if panel.is_text(heading) else "right" for heading in panel.cells]
+def _grid(table: Table) -> Iterator[str]:
+    sides = ["left" if column.is_text else "right" for column in table.columns]
+    columns = [[heading_of(column), *column.texts] for column in table.columns]
     yield "<table>"
-    for number, row in enumerate([list(panel.cells), *zip(*panel.cells.values(), strict=True)]):
+    for number, row in enumerate(zip(*columns, strict=True)):
         tag = "td" if number else "th"
         cells = (
             f'<{tag} style="text-align:{side}">{_escaped(cell)}</{tag}>'
@@ -43,26 +46,26 @@ def _table(panel: Panel) -> Iterator[str]:
     yield "</table>"
 
 
-def _panel(panel: Panel) -> str:
+def _block(table: Table) -> str:
     body = [
-        *(_table(panel) if panel.cells else ()),
-        *(f"<p>{_escaped(s)}</p>" for s in panel.lines),
+        *(_grid(table) if table.columns else ()),
+        *(f"<p>{_escaped(s)}</p>" for s in table.notes),
     ]
-    if not panel.title:
+    if not table.title:
         return "".join(body)
-    is_long = max(map(len, panel.cells.values()), default=0) > _LONGEST_OPEN
-    title = f"<summary><b>{_escaped(panel.title)}</b></summary>"
+    is_long = any(len(column.values) > _LONGEST_OPEN for column in table.columns)
+    title = f"<summary><b>{_escaped(table.title)}</b></summary>"
     return f"<details{'' if is_long else ' open'}>{title}{''.join(body)}</details>"
 
 
 def html_view(
-    title: str, panels: Sequence[Panel], warnings: Sequence[str], tables: Iterable[str]
+    title: str, printed: Sequence[Printed], warnings: Sequence[str], tables: Iterable[str]
 ) -> str:
     """The warnings, and then what the command prints."""
     said = [f"<p><b>Warning:</b> {_escaped(warning)}</p>" for warning in warnings]
-    shown = list(panels)
+    shown = list(printed)
     if names := ", ".join(tables):
         shown.append(Panel("", lines=[f"Tables, for frame(name): {names}."]))
     return "\n".join(
-        [f"<div><p><b>{_escaped(title)}</b></p>", *said, *map(_panel, shown), "</div>"]
+        [f"<div><p><b>{_escaped(title)}</b></p>", *said, *map(_block, as_tables(shown)), "</div>"]
     )

@@ -3,11 +3,8 @@
 import re
 from typing import NamedTuple
 
-from muppy.reporting.document import Column, Table
 from muppy.reporting.panels import printable
-
-NUMBER = re.compile(r"([+-]?\d+)((?:\.\d+)?(?:e[+-]?\d+)?%?)")
-"""A cell that is a number: its whole part, and the rest."""
+from muppy.reporting.table import Column, Table
 
 # Lengths are in points. The text is as wide as A4 within margins of 18 mm, and tables are in Arial.
 MARGIN_MM, TEXT_WIDTH, TABLE_FONT, CELL_PADDING = 18, 493.0, 8, 3.0
@@ -22,11 +19,11 @@ def plain(text: str) -> str:
 
 def width_of(text: str) -> float:
     """In a table; exact for digits, and near enough for words."""
-    return TABLE_FONT * sum(_EMS.get(own, 0.72 if own.isupper() else 0.556) for own in text)
+    return TABLE_FONT * sum(_EMS.get(sign, 0.72 if sign.isupper() else 0.556) for sign in text)
 
 
 class SetColumn(NamedTuple):
-    """A column as it is printed. `pads` is the room after each number that aligns its point."""
+    """A column as it is printed. `pads` is the space after each number that aligns its point."""
 
     heading: str
     unit: str
@@ -42,35 +39,37 @@ def _longest_word(*texts: str) -> float:
 
 
 def _set(column: Column) -> SetColumn:
-    cells, unit = column.cells, column.unit and f"({column.unit})"
-    numbers = [NUMBER.fullmatch(cell) for cell in cells]
-    is_text = 2 * sum(map(bool, numbers)) < sum(map(bool, cells))
-    tails = [width_of(number[2]) if number and not is_text else None for number in numbers]
+    cells, is_text, unit = column.cells, column.is_text, column.unit and f"({column.unit})"
+    texts = [cell.text for cell in cells]
+    tails = [None if is_text or cell.number is None else width_of(cell.tail) for cell in cells]
     longest = max(filter(None, tails), default=0.0)
     pads = [0.0 if tail is None else longest - tail for tail in tails]
-    full = max((width_of(cell) + pad for cell, pad in zip(cells, pads, strict=True)), default=0)
-    least = max(min(full, _NARROWEST_TEXT), _longest_word(*cells)) if is_text else full
+    full = max((width_of(text) + pad for text, pad in zip(texts, pads, strict=True)), default=0)
+    least = max(min(full, _NARROWEST_TEXT), _longest_word(*texts)) if is_text else full
     least = max(least, _BOLD * _longest_word(column.heading, unit))
     width = max(least, min(full, _WIDEST_TEXT), min(_BOLD * width_of(column.heading), 60))
-    room = 2 * CELL_PADDING + 1
-    return SetColumn(column.heading, unit, cells, is_text, pads, least + room, width + room + 8)
+    gaps = 2 * CELL_PADDING + 1
+    return SetColumn(column.heading, unit, texts, is_text, pads, least + gaps, width + gaps + 8)
 
 
 def _fitted(columns: list[SetColumn]) -> list[SetColumn]:
-    """What room is left goes to each column in proportion to what it lacks."""
-    least, wanted = sum(own.least for own in columns), sum(own.width for own in columns)
+    """What width is left goes to each column in proportion to what it lacks."""
+    least, wanted = sum(column.least for column in columns), sum(column.width for column in columns)
     share = min(max(TEXT_WIDTH - least, 0) / (wanted - least), 1)
-    return [own._replace(width=own.least + share * (own.width - own.least)) for own in columns]
+    return [
+        column._replace(width=column.least + share * (column.width - column.least))
+        for column in columns
+    ]
 
 
 def parts_of(table: Table) -> list[list[SetColumn]]:
     """The table in as few parts as fit the page's width, each with the key columns."""
     columns = list(map(_set, table.columns))
     keys, rest = columns[: table.keys], columns[table.keys :]
-    room = TEXT_WIDTH - sum(own.least for own in keys)
+    available = TEXT_WIDTH - sum(column.least for column in keys)
     for count in range(1, len(rest) + 1):
         size = -(-len(rest) // count)
         parts = [rest[start : start + size] for start in range(0, len(rest), size)]
-        if size == 1 or all(sum(own.least for own in part) <= room for part in parts):
+        if size == 1 or all(sum(column.least for column in part) <= available for part in parts):
             return [_fitted([*keys, *part]) for part in parts]
     return [_fitted(keys)]

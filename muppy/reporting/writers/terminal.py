@@ -1,4 +1,4 @@
-"""Panels as plain aligned text that fits a width. No word or number is ever broken."""
+"""Tables and sentences as plain aligned text within a width. No word or number is broken."""
 
 import os
 import shutil
@@ -8,12 +8,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import zip_longest
 from typing import NamedTuple, TextIO
 
-from muppy.reporting.panels import Panel, printable
+from muppy.reporting.panels import Printed, as_tables, printable
+from muppy.reporting.quantities import KT, LOG, THOUSANDS
+from muppy.reporting.table import Column, Table
 
 NARROWEST, PROSE, UNLIMITED = 40, 100, 10_000
 _GAP = 2
 _KEYS = {"year", "age"}  # these say what a row is, as does any first column
 _NARROWEST_TEXT = 24
+_USUAL_UNITS = ("", KT, THOUSANDS, LOG)  # a table's notes give these, so that headings stay short
 
 
 def width_of(stream: TextIO | None = None) -> int:
@@ -55,14 +58,14 @@ def _span(columns: Iterable[_Column]) -> int:
 def _lines(columns: Sequence[_Column]) -> Iterator[str]:
     for number, texts in enumerate(zip(*(column.texts for column in columns), strict=True)):
         parts = [
-            [text] if len(text) <= own.width else wrapped(text, own.width)
-            for text, own in zip(texts, columns, strict=True)
+            [text] if len(text) <= column.width else wrapped(text, column.width)
+            for text, column in zip(texts, columns, strict=True)
         ]
         if not number:  # a heading ends on the line above its numbers
-            parts = [[""] * (max(map(len, parts)) - len(own)) + own for own in parts]
+            parts = [[""] * (max(map(len, parts)) - len(part)) + part for part in parts]
         for line in zip_longest(*parts, fillvalue=""):
             cells = zip(line, columns, strict=True)
-            aligned = (f"{text:{'<' if own.is_text else '>'}{own.width}}" for text, own in cells)
+            aligned = (f"{text:{'<' if c.is_text else '>'}{c.width}}" for text, c in cells)
             yield (" " * _GAP).join(aligned).rstrip()
 
 
@@ -79,29 +82,35 @@ def _in_parts(columns: list[_Column], width: int) -> list[list[_Column]]:
     return parts
 
 
-def _table(panel: Panel, width: int) -> list[str]:
+def heading_of(column: Column) -> str:
+    """The brief label, with any unusual unit."""
+    brief = column.brief_heading
+    return brief if column.unit in _USUAL_UNITS else f"{brief} ({column.unit})"
+
+
+def _table(table: Table, width: int) -> list[str]:
     """A line a row if that fits; else with headings, and then words, wrapped; else in parts."""
     columns = []
-    for heading, cells in panel.cells.items():
-        texts = [printable(cell) for cell in (heading, *cells)]
-        columns.append(_Column(texts, panel.is_text(heading), max(map(len, texts))))
+    for column in table.columns:
+        texts = [printable(text) for text in (heading_of(column), *column.texts)]
+        columns.append(_Column(texts, column.is_text, max(map(len, texts))))
     if _span(columns) <= width:
         return list(_lines(columns))
-    for most in range(min(max(own.width for own in columns), width), _NARROWEST_TEXT - 1, -1):
-        if _span(narrow := [own.narrowed(most) for own in columns]) <= width:
+    for most in range(min(max(column.width for column in columns), width), _NARROWEST_TEXT - 1, -1):
+        if _span(narrow := [column.narrowed(most) for column in columns]) <= width:
             return list(_lines(narrow))
-    parts = _in_parts([own.narrowed(width * 2 // 5) for own in columns], width)
+    parts = _in_parts([column.narrowed(width * 2 // 5) for column in columns], width)
     return [line for part in parts for line in ["", *_lines(part)]][1:]
 
 
-def terminal_text(panels: Iterable[Panel], width: int = UNLIMITED) -> str:
+def terminal_text(printed: Sequence[Printed], width: int = UNLIMITED) -> str:
     """Sentences are wrapped at 100 characters at most."""
     blocks, prose = [], min(width, PROSE)
-    for panel in panels:
-        title = wrapped(printable(panel.title), width) if panel.title else []
-        rule = ["-" * min(len(panel.title), prose)] if title else []
-        lines = [line for text in panel.lines for line in wrapped(printable(text), prose)]
-        blocks.append("\n".join([*title, *rule, *_table(panel, width), *lines]))
+    for table in as_tables(printed):
+        title = wrapped(printable(table.title), width) if table.title else []
+        rule = ["-" * min(len(table.title), prose)] if title else []
+        lines = [line for text in table.notes for line in wrapped(printable(text), prose)]
+        blocks.append("\n".join([*title, *rule, *_table(table, width), *lines]))
     return "\n\n".join(blocks)
 
 

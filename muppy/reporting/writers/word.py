@@ -13,7 +13,9 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
 
-from muppy.reporting import document as model
+from muppy.reporting.document import Block, Document, Figure, Findings, Heading, Listing, Paragraph
+from muppy.reporting.panels import Finding
+from muppy.reporting.table import Table
 from muppy.reporting.writers import page_layout as layout
 from muppy.reporting.writers.page_layout import plain
 
@@ -90,7 +92,7 @@ def _caption(file: Any, label: str, text: str, keep: bool) -> None:
     paragraph.add_run(plain(text))
 
 
-def _finding(file: Any, finding: model.Finding) -> None:
+def _finding(file: Any, finding: Finding) -> None:
     paragraph = _paragraph(file, style="Alert" if finding.stands_out else "Finding")
     mark = paragraph.add_run(finding.mark)
     if finding.stands_out:
@@ -114,8 +116,8 @@ def _grid(file: Any, columns: list[layout.SetColumn], has_notes: bool) -> None:
     fixed = grid._tbl.tblPr.find(qn("w:tblLayout"))
     fixed.addprevious(_borders("tblBorders", "top", "bottom"))
     fixed.addnext(_element("tblCellMar", *margins))
-    for own, column in zip(grid.columns, columns, strict=True):
-        own.width = Pt(column.width)
+    for grid_column, column in zip(grid.columns, columns, strict=True):
+        grid_column.width = Pt(column.width)
     for number, row in enumerate(grid.rows, start=-1):
         row._tr.get_or_add_trPr().append(_element("cantSplit"))
         if number < 0:
@@ -137,7 +139,7 @@ def _grid(file: Any, columns: list[layout.SetColumn], has_notes: bool) -> None:
                     paragraph.paragraph_format.right_indent = Pt(column.pads[number])
 
 
-def _table(file: Any, table: model.Table) -> None:
+def _table(file: Any, table: Table) -> None:
     first, *others = layout.parts_of(table)
     _caption(file, table.label, table.caption, keep=True)
     _grid(file, first, bool(table.notes) and not others)
@@ -147,7 +149,7 @@ def _table(file: Any, table: model.Table) -> None:
     _paragraph(file, " ".join(table.notes), "Table Note")
 
 
-def _figure(file: Any, figure: model.Figure, drawing: bytes) -> None:
+def _figure(file: Any, figure: Figure, drawing: bytes) -> None:
     paragraph = _paragraph(file, keep=True)
     paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
     shape = paragraph.add_run().add_picture(io.BytesIO(drawing), width=Pt(layout.TEXT_WIDTH))
@@ -157,26 +159,26 @@ def _figure(file: Any, figure: model.Figure, drawing: bytes) -> None:
     _caption(file, figure.label, figure.picture.caption, keep=False)
 
 
-def _block(file: Any, block: model.Block, drawings: Mapping[str, bytes]) -> None:
-    if isinstance(block, model.Table | model.Figure) and block.text:
+def _block(file: Any, block: Block, drawings: Mapping[str, bytes]) -> None:
+    if isinstance(block, Table | Figure) and block.text:
         _paragraph(file, block.text, keep=True)
     match block:
-        case model.Heading():
+        case Heading():
             _paragraph(file, block.text, "Heading 2")
-        case model.Paragraph():
+        case Paragraph():
             _paragraph(file, block.text)
-        case model.Listing():
+        case Listing():
             _paragraph(file, block.text, "Listing")
-        case model.Findings():
+        case Findings():
             for finding in block.items:
                 _finding(file, finding)
-        case model.Table():
+        case Table():
             _table(file, block)
-        case model.Figure():
+        case Figure():
             _figure(file, block, drawings[block.name])
 
 
-def word_file(document: model.Document, drawings: Mapping[str, bytes]) -> bytes:
+def word_file(document: Document, drawings: Mapping[str, bytes]) -> bytes:
     """`drawings` has each figure's PNG, by the figure's name."""
     file = _blank_file()
     about = file.core_properties
@@ -185,7 +187,7 @@ def word_file(document: model.Document, drawings: Mapping[str, bytes]) -> bytes:
     _paragraph(file, document.title, "Title")
     _paragraph(file, document.subtitle)
     if document.alarm:
-        _finding(file, model.Finding("STOP", "", document.alarm, stands_out=True))
+        _finding(file, Finding("STOP", "", document.alarm, stands_out=True))
     for box in (document.advice, document.status):
         _paragraph(file, box.title, "Heading 2")
         for number, line in enumerate(box.lines):
@@ -194,7 +196,7 @@ def word_file(document: model.Document, drawings: Mapping[str, bytes]) -> bytes:
         _paragraph(file, f"{number}. {section.title}", "Heading 1")
         for block, following in zip_longest(section.blocks, section.blocks[1:]):
             _block(file, block, drawings)
-            if isinstance(following, model.Figure) and isinstance(block, model.Paragraph):
+            if isinstance(following, Figure) and isinstance(block, Paragraph):
                 file.paragraphs[-1].paragraph_format.keep_with_next = True
     _paragraph(file, document.footer, "Table Note")
     content = io.BytesIO()

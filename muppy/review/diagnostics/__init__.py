@@ -18,6 +18,20 @@ TITLES = {
     "sop": "Sum of products",
 }
 OF_RANDOM_EFFECTS = {"one-step", "process"}  # the parts that other methods skip
+MARKS = {True: "OK", False: "CHECK", None: "NOTE"}
+
+
+class Verdict(NamedTuple):
+    """What a check found, as it is stored for the report."""
+
+    part: str  # a key of TITLES, or "retro"
+    passed: bool | None
+    finding: str
+    table: str | None = None  # the one that is short enough to show
+
+    @property
+    def mark(self) -> str:
+        return MARKS[self.passed]
 
 
 class Diagnostic(NamedTuple):
@@ -31,4 +45,9 @@ class Diagnostic(NamedTuple):
     @property
     def verdict(self) -> str:
         """The finding in one line, led by OK, CHECK or NOTE."""
-        return f"{ {True: 'OK', False: 'CHECK', None: 'NOTE'}[self.passed] }: {self.finding}"
+        return f"{MARKS[self.passed]}: {self.finding}"
+
+    def as_verdict(self, part: str) -> Verdict:
+        """Without its tables, under the name of this part of a job."""
+        passed = None if self.passed is None else bool(self.passed)
+        return Verdict(part, passed, self.finding, next(iter(self.tables), None))

@@ -1,0 +1,21 @@
+"""What `muppy compare` shows."""
+
+from muppy.reporting.panels import Printed
+from muppy.reporting.quantities import Quantities
+from muppy.reporting.rounding import general
+from muppy.reporting.table import Table, columns_as
+from muppy.runs.records import Record
+
+_NOTE = (
+    "Each value is the run's last estimate; for muppy, F and harvest rate are a year earlier. AIC "
+    "is given only for runs that share method, observations and weights with another."
+)
+
+
+def comparison_results(record: Record) -> list[Printed]:
+    """Each run's terminal values, under general labels since the runs may define them apart."""
+    table = record.tables["comparison"]
+    shown = {name: Quantities().get(name) for name in ("run", "method", *table)}
+    # Another model's table may count its recruits in millions.
+    shown["recruitment"] = shown["recruitment"]._replace(rounding=general)
+    return [Table("Comparison", columns_as(table, shown), [_NOTE])]
