@@ -9,15 +9,10 @@ from matplotlib.ticker import AutoLocator
 
 from muppy.reporting.figures import style
 from muppy.reporting.figures.assessment import residuals
-from muppy.reporting.figures.style import INK, Picture
+from muppy.reporting.figures.style import INK, Picture, series_title
 from muppy.tables import Columns, where
 
-TITLES = {
-    "ref_biomass": "Reference biomass (kt)",
-    "ssb": "SSB (kt)",
-    "recruitment": "Recruitment (millions)",
-    "fbar": "Fbar",
-}
+TITLES = {name: series_title(name) for name in ("ref_biomass", "ssb", "recruitment", "fbar")}
 _RESIDUALS = {
     "one_step_residuals": (
         "One-step-ahead residuals. Blue: more was observed than the earlier data predict. The "
@@ -33,7 +28,7 @@ def _runs(
     """One line for each value of `key`; the first is black, with its interval if it has one."""
     shown = [name for name in TITLES if np.isfinite(table[name]).any()] or ["catch"]
     figure, axes = style.panels(
-        [TITLES.get(name, "Yield (kt)") + (notes or {}).get(name, "") for name in shown]
+        [series_title(name) + (notes or {}).get(name, "") for name in shown]
     )
     runs = list(dict.fromkeys(table[key].tolist()))
     for panel, name in zip(axes, shown, strict=True):

@@ -7,12 +7,7 @@ from muppy.reporting.figures import style
 from muppy.reporting.figures.style import BLUE, Picture
 from muppy.tables import Columns, where
 
-_TITLES = {
-    "ssb": "SSB (kt)",
-    "ref_biomass": "Reference biomass (kt)",
-    "catch": "Catch (kt)",
-    "fbar": "Fbar",
-}
+_TITLES = {name: style.series_title(name) for name in ("ssb", "ref_biomass", "catch", "fbar")}
 
 
 def _levels(table: Columns) -> np.ndarray:

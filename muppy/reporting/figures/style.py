@@ -12,10 +12,13 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.legend import Legend
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import offset_copy
 
-from muppy.reporting.figures.layout import Margins, legend_height
 from muppy.reporting.panels import printable
+from muppy.reporting.quantities import KT, QUANTITIES, THOUSANDS
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 BLUE, RED, GREEN, ORANGE, PURPLE, SKY = (
@@ -30,6 +33,8 @@ COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY)
 INK, GREY = "#222222", "#777777"
 GRID, SHADE = "#e6e6e6", "#f0f0f0"
 WIDTH = 9.0
+# In inches: a row of a legend, its frame, an axis' tick labels and its name, and a panel's margin.
+_LEGEND_ROW, _LEGEND_FRAME, _TICKS, _AXIS_LABEL, _MARGIN = 0.172, 0.12, 0.3, 0.21, 0.07
 
 
 class Picture(NamedTuple):
@@ -44,6 +49,12 @@ def text(name: object) -> str:
     return (
         printable(str(name)).replace("$", r"\$").replace("_", "\u200b_", str(name).startswith("_"))
     )
+
+
+def series_title(name: str) -> str:
+    """A yearly series' label with its unit. Figures draw numbers of fish in millions."""
+    label, unit = QUANTITIES[name][:2]
+    return {KT: f"{label} (kt)", THOUSANDS: f"{label} (millions)"}.get(unit, label)
 
 
 def colour(number: int) -> str:
@@ -62,7 +73,8 @@ def panels(
     """A figure with one titled panel for each title."""
     columns = min(columns, len(titles))
     rows = math.ceil(len(titles) / columns)
-    figure = Figure(figsize=(WIDTH, 0.2 + rows * height), layout=Margins(columns))
+    layout = ConstrainedLayoutEngine(h_pad=_MARGIN, w_pad=_MARGIN)
+    figure = Figure(figsize=(WIDTH, 0.2 + rows * height), layout=layout)
     axes = [figure.add_subplot(rows, columns, number + 1) for number in range(len(titles))]
     for panel, title in zip(axes, titles, strict=True):
         size = max(7, min(10, 108 * (WIDTH / columns - 0.6) / max(len(title), 1)))
@@ -77,17 +89,31 @@ def panels(
     return figure, axes
 
 
-def _key(handles: Sequence[Artist], width: float, title: str | None) -> dict[str, Any]:
-    """A framed legend of at most this width, in as few rows as will hold it."""
-    labels = [str(handle.get_label()) for handle in handles]
-    room = int((width - 0.1) / (0.42 + 0.066 * max(map(len, labels))))
+def _legend_columns(labels: Sequence[str], width: float) -> int:
+    """As many as give the fewest rows within this width."""
+    abreast = int((width - 0.1) / (0.42 + 0.066 * max(map(len, labels))))
     if sum(0.42 + 0.066 * len(label) for label in labels) < width - 0.1:
-        room = len(labels)
+        abreast = len(labels)
+    return math.ceil(len(labels) / math.ceil(len(labels) / max(abreast, 1)))
+
+
+def _legend_height(legend: Legend | None, width: float) -> float:
+    """What a figure must grow by, so that its panels keep their size."""
+    if legend is None:
+        return 0
+    labels = [entry.get_text() for entry in legend.get_texts()]
+    rows = math.ceil(len(labels) / _legend_columns(labels, width))
+    return (rows + bool(legend.get_title().get_text())) * _LEGEND_ROW + _LEGEND_FRAME
+
+
+def _key(handles: Sequence[Artist], width: float, title: str | None) -> dict[str, Any]:
+    """The options of a framed legend of at most this width."""
+    labels = [str(handle.get_label()) for handle in handles]
     return {
         "handles": handles,
         "labels": labels,
         "title": title,
-        "ncols": math.ceil(len(labels) / math.ceil(len(labels) / max(room, 1))),
+        "ncols": _legend_columns(labels, width),
         "fontsize": 8,
         "title_fontsize": 8,
         "columnspacing": 1.2,
@@ -106,19 +132,24 @@ def legend(panel: Axes, handles: Sequence[Artist] = (), title: str | None = None
     assert place is not None
     columns = place.get_gridspec().ncols
     row = figure.axes[place.rowspan.start * columns :][:columns]
-    before = max(legend_height(own.get_legend()) for own in row)
-    options = _key(handles, WIDTH / columns - 0.4, title)
-    added = panel.legend(loc="upper center", borderaxespad=0, **options)
-    figure.set_figheight(figure.get_figheight() + max(legend_height(added) - before, 0))
+    width = WIDTH / columns - 0.4
+    before = max(_legend_height(neighbour.get_legend(), width) for neighbour in row)
+    depth = _TICKS + (_AXIS_LABEL if panel.get_xlabel() else 0)
+    added = panel.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        bbox_transform=offset_copy(panel.transAxes, figure, y=-depth),
+        borderaxespad=0,
+        **_key(handles, width, title),
+    )
+    figure.set_figheight(figure.get_figheight() + max(_legend_height(added, width) - before, 0))
 
 
-def shared_legend(
-    figure: Figure, named: Axes | Sequence[Artist], title: str | None = None, **options: Any
-) -> None:
+def shared_legend(figure: Figure, named: Axes | Sequence[Artist], title: str | None = None) -> None:
     """A framed legend under the whole figure, of one panel or of these handles."""
     if handles := named.get_legend_handles_labels()[0] if isinstance(named, Axes) else named:
-        added = figure.legend(loc="lower center", **_key(handles, WIDTH, title) | options)
-        figure.set_figheight(figure.get_figheight() + legend_height(added))
+        added = figure.legend(loc="outside lower center", **_key(handles, WIDTH, title))
+        figure.set_figheight(figure.get_figheight() + _legend_height(added, WIDTH))
 
 
 def rectangles(x: Any, bottom: Any, top: Any, width: float = 0.8) -> np.ndarray:
