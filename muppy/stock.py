@@ -1,8 +1,7 @@
 """A stock's validated data on one year-by-age grid, in thousands, grams and thousand tonnes."""
 
 from dataclasses import dataclass, field, replace
-from types import SimpleNamespace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -84,45 +83,6 @@ class Stock:
         """The stock without these of its method's tables."""
         kept = {name: table for name, table in self.method_tables.items() if name not in names}
         return replace(self, method_tables=kept)
-
-    # MERGE: make these changes, then delete from here down to `continued`, and unused imports.
-    # - state_space/problem.py: stock.method_tables[f"state_space.smooth.{name}.data"]
-    # - jobs/assessor.py: for `other.further or other.given`,
-    #   `method_named(its settings.method).observed_tables(its settings, other)`
-    # - advice/summary.py, checks/data_tables.py: stock.catch_is_implied
-    # - catch_at_age/dynamics.py: map(stock.method_tables.get, OLDEST_TABLES), from its reader.py
-    # - formats/muppet/psv_file.py: replace(stock, method_tables={n: archive[n] for n in _OLDEST}),
-    #   and stock.method_tables[name] where it reads them
-    # - simulation/observed.py: method_tables={} for the two oldest_*=None
-    # - tests/formats/test_muppet_files.py: stock.method_tables["oldest_numbers"]
-    # - tests/advice/test_discards.py: stock.method_tables["state_space.fleets.fleet_2.data"]
-    @property
-    def further(self) -> dict[str, np.ndarray] | None:
-        tables, start = self.method_tables.items(), "state_space."
-        return {k.removeprefix(start): v for k, v in tables if k.startswith(start)} or None
-
-    @property
-    def given(self) -> Any:
-        is_given = "numbers" in self.method_tables
-        return SimpleNamespace(has_catch=not self.catch_is_implied) if is_given else None
-
-    @property
-    def oldest_numbers(self) -> np.ndarray | None:
-        return self.method_tables.get("oldest_numbers")
-
-    @property
-    def oldest_f(self) -> np.ndarray | None:
-        return self.method_tables.get("oldest_f")
-
-
-def _with_oldest(self: Stock, *values: Any, _init: Any = Stock.__init__, **named: Any) -> None:
-    if oldest := {key: named.pop(key) for key in ("oldest_numbers", "oldest_f") if key in named}:
-        tables = named.get("method_tables", {}) | oldest
-        named["method_tables"] = {key: rows for key, rows in tables.items() if rows is not None}
-    _init(self, *values, **named)
-
-
-Stock.__init__ = _with_oldest  # type: ignore[method-assign]
 
 
 def continued(table: np.ndarray, n_years: int, mean_years: int) -> np.ndarray:

@@ -41,7 +41,9 @@ def quick_compiling(request, pytestconfig):
     """
     with pytest.MonkeyPatch.context() as patch:
         if request.node.get_closest_marker("fits_once") and not pytestconfig.option.optimise_all:
-            quick = [usual | {"xla_backend_optimization_level": 0} for usual in compilation._OPTIONS]
+            quick = [
+                usual | {"xla_backend_optimization_level": 0} for usual in compilation._OPTIONS
+            ]
             patch.setattr(compilation, "_OPTIONS", quick)
             patch.setattr(compilation, "_loaded", {})
             patch.setenv("MUPPY_CACHE_DIR", str(pytestconfig.cache.mkdir("unoptimised")))

@@ -17,8 +17,9 @@ from muppy.advice.future import course_of
 from muppy.advice.summary import part_series, point_summary, yearly_series
 from muppy.advice.tac import status_table
 from muppy.checks.unused_settings import unused_in_simulation, unused_settings
-from muppy.formats.documents import read_document, read_vpa_inputs
+from muppy.formats.documents import inputs_of, read_document, read_vpa_inputs
 from muppy.formats.muppet.result_tables import MuppetTables
+from muppy.methods import DEFAULT
 from muppy.methods.catch_at_age.fit import fit_stock
 from muppy.methods.catch_at_age.result import Fit
 from muppy.methods.state_space.equations.joint import parts
@@ -36,9 +37,8 @@ from muppy.model.simulation import open_loop_year
 from muppy.notices import Code
 from muppy.numerics.curvature import UNUSED
 from muppy.readers import age_tables, stock_tables, survey_tables
-from muppy.readers.stock_reader import inputs_of
 from muppy.readers.yaml_files import with_overrides
-from muppy.registry import DEFAULT, method_named
+from muppy.registry import method_named
 from muppy.runs.csv_files import csv_text
 from muppy.settings.assessment import Settings
 from muppy.simulation.noise import Experiment, prepared

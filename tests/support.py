@@ -39,7 +39,9 @@ def saithe_case(name="base"):
 
 def fitted_once(cases, but):
     """Cases as parameters, each with the mark `fits_once` unless other tests fit it too."""
-    return [pytest.param(case, marks=() if case in but else pytest.mark.fits_once) for case in cases]
+    return [
+        pytest.param(case, marks=() if case in but else pytest.mark.fits_once) for case in cases
+    ]
 
 
 def writable_copy(source, target):

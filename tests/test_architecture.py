@@ -9,7 +9,7 @@ from functools import cache
 import pytest
 from support import ROOT, SAITHE
 
-from muppy.registry import METHODS
+from muppy.methods import METHODS
 
 PACKAGE = ROOT / "muppy"
 ROWS = re.findall(r"^\| (`[a-z].*?) \|", (ROOT / "docs/architecture.md").read_text("utf-8"), re.M)

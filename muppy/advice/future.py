@@ -91,7 +91,6 @@ def build_years(settings: Settings, stock: Stock, count: int, beyond: int = 0) -
     """What is given for each of `count` years from T, and for some `beyond` the forecast's end."""
     count += beyond
     rule, first, last_known = settings.rule, settings.assessment_year, int(stock.years[-1])
-    assert last_known == settings.years.last_known  # TEMPORARY
     biology = modelled_biology(settings, stock, first + count)
     years = []
     for position, year in enumerate(range(first, first + count)):

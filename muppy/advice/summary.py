@@ -18,8 +18,7 @@ _KNOWN_WITHOUT_ERROR = {"catch", "fitted_catch", "tac"}  # a CV of 0 can be true
 
 def observed_catch(stock: Stock) -> np.ndarray:
     """The catch at age; all NaN if it was only worked out from given N and F."""
-    is_implied = stock.given is not None and not stock.given.has_catch
-    return np.full(stock.catch.shape, np.nan) if is_implied else stock.catch
+    return np.full(stock.catch.shape, np.nan) if stock.catch_is_implied else stock.catch
 
 
 def yearly_series(fit: Estimate, course: Trajectory) -> dict[str, np.ndarray]:

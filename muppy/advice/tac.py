@@ -15,6 +15,7 @@ class Advice(NamedTuple):
     year: int  # in which the TAC is set
     tac: float | None  # None under a rule that sets none
     explanation: list[str]
+    is_given: bool  # whether the settings give the TAC, in place of the rule's sum
 
 
 def first_advice(fit: Estimate) -> Advice:
@@ -23,7 +24,8 @@ def first_advice(fit: Estimate) -> Advice:
     decision = course.decisions[rule.context.known_years]
     ssb = dict(enumerate(course.ssb.tolist(), fit.settings.years.first))
     tac = float(decision.tac) if decision.sets_tac else None
-    return Advice(rule.context.first_year, tac, rule.explain(decision.terms, ssb))
+    is_given = rule.given(rule.context.known_years).tac is not None
+    return Advice(rule.context.first_year, tac, rule.explain(decision.terms, ssb), is_given)
 
 
 def status_table(fit: Estimate, summary: Columns) -> Columns:

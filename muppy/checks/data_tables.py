@@ -116,8 +116,7 @@ def _catch_tables(settings: Settings, stock: Stock) -> Iterator[DataTable]:
         is_sum = stock.ages == stock.catch_plus_ages[:, None]
         catch[:, :-1][is_sum[:, :-1]] = np.nan
     fished = np.isin(stock.ages, settings.ages.fished)
-    is_read = stock.given is None or stock.given.has_catch
-    if is_read and (source := data.catch or data.catch_and_stock):
+    if not stock.catch_is_implied and (source := data.catch or data.catch_and_stock):
         values, files = (
             catch[:, fished] / settings.units.to_thousands,
             [_named(source)] * len(years),

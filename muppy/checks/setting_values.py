@@ -15,10 +15,11 @@ from muppy.model.population import biomass
 from muppy.notices import Code, Notice
 from muppy.rough_cohorts import sketch
 from muppy.rules.registry import RuleSettings as Rule
+from muppy.rules.rule import Level
 from muppy.schema.base import Parameter
+from muppy.schema.biomass import Biomass
 from muppy.settings.assessment import Settings
 from muppy.settings.document import Document, merged
-from muppy.settings.management import Biomass
 from muppy.stock import Stock
 
 _RECENT_YEARS = 5
@@ -138,7 +139,7 @@ def _check_rule(rule: Rule, settings: Settings, scale: _Scale) -> Verdicts:
     for name, usual in ranges.items():
         yield (name,), usual.why_unlikely(getattr(rule, name) or 0)
     # A small catch or F is a fair question to ask of a forecast.
-    rates = _MULTIPLIER if rule.type == "f_multiplier" else _F.widened(10)
+    rates = _MULTIPLIER if settings.rule.level is Level.F_MULTIPLIER else _F.widened(10)
     for name, usual in (("catches", catch.widened(25)), ("f", rates)):
         yield (name,), next(filter(None, map(usual.why_unlikely, getattr(rule, name))), None)
     for year, tac in rule.tacs.items():

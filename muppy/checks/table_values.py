@@ -100,7 +100,8 @@ def _row_levels(table: DataTable, scaled: np.ndarray) -> Iterator[Finding]:
         whole = "" if table.ages is None else " over all ages"
         yield Finding(
             f"for {years} is {figure(np.exp(level))} times the years beside it{whole}: "
-            f"{_place(table, run_rows[0], column)} has {table.values[run_rows[0], column]:.6g}, and they "
+            f"{_place(table, run_rows[0], column)} has {table.values[run_rows[0], column]:.6g}, "
+            "and they "
             f"have {span(np.nan_to_num(usual))}. {likely_slip(np.exp(level), table.kind.units)}",
             run_rows[0],
         )

@@ -7,20 +7,18 @@ that are not in use, and decides which keys are owed a warning and which only a 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from typing import Any
 
 from muppy.checks.facts import DataFacts
-from muppy.checks.idle.advice import ADVICE
 from muppy.checks.overruled import cut_length, known_weights, selection_under_growth
 from muppy.errors import Key, SettingError
 from muppy.methods import DEFAULT, METHODS
 from muppy.notices import Code, Notice
 from muppy.readers.stock_reader import Inputs
+from muppy.rules.registry import RuleSettings, conditions_of_rules
 from muppy.schema.applies import Case, Conditions, Unless, UnusedKey, is_default, unused_keys
 from muppy.schema.base import Parameter
 from muppy.settings.assessment import Settings
 from muppy.settings.document import Document, merged, validated
-from muppy.rules.registry import RuleSettings as Rule
 from muppy.settings.methods import keys_of
 from muppy.settings.unread import unread_keys
 from muppy.stock import Stock
@@ -105,16 +103,6 @@ def removable_keys(settings: Settings, stock: Stock) -> list[Key]:
     return [key for key in reversed(keys) if key[0] not in kept and key[2:-1] != ("catches",)]
 
 
-idle_keys = removable_keys  # MERGE: use removable_keys in jobs/convert.py
-
-
-def unused_in_vpa(inputs: Any) -> list[Notice]:
-    # MERGE: import it from muppy.methods.vpa.unused_settings in jobs/vpa.py
-    from muppy.methods.vpa import unused_settings
-
-    return unused_settings.unused_in_vpa(inputs)
-
-
 def _of_assessment(settings: Settings, stock: Stock) -> list[UnusedKey]:
     whole = Case(settings, DataFacts(settings, stock))
     return _under_every_rule(whole, lambda section: section != "refpoints")
@@ -130,7 +118,7 @@ def _found(whole: Case, is_wanted: Callable[[str], bool]) -> list[UnusedKey]:
         is_foreign = section in METHODS and section != method and len(case.key) > 1
         return is_wanted(section) and (not is_foreign or isinstance(case.section, Parameter))
 
-    further = {**_of_other_methods(method), **keys_of(method).conditions, **ADVICE}
+    further = {**_of_other_methods(method), **keys_of(method).conditions, **conditions_of_rules()}
     return list(unused_keys(whole, further=further, where=is_asked))
 
 
@@ -169,7 +157,7 @@ def _variants(settings: Settings) -> Iterator[tuple[str, Settings]]:
     for name, given in settings.simulation.rules.items():
         changes = {key: value for key, value in given.items() if key != "start_ssb"}
         with suppress(SettingError):  # `simulate` refuses it, and the other commands need not
-            rule = validated(Rule, merged(settings.forecast.rule.model_dump(), changes))
+            rule = validated(RuleSettings, merged(settings.forecast.rule.model_dump(), changes))
             yield name, settings.changed(forecast={"rule": rule})
 
 

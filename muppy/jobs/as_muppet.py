@@ -11,7 +11,7 @@ import numpy as np
 from muppy.advice.assessment import Assessment, assessment_of
 from muppy.errors import InputError
 from muppy.estimate import Estimate
-from muppy.formats.documents import read_document
+from muppy.formats.documents import inputs_of, read_document
 from muppy.formats.muppet.admb_files import COR_FILE, PAR_FILE, STD_FILE, error_files, par_text
 from muppy.formats.muppet.call import DEFAULT_CONTROL, Call, read_call
 from muppy.formats.muppet.control import is_forward
@@ -31,7 +31,6 @@ from muppy.formats.muppet.stale_files import is_among, mark_stale, stale_text
 from muppy.jobs.assess import headline_of
 from muppy.jobs.common import Loaded, Result, checked, finish
 from muppy.notices import Code, Notice
-from muppy.readers.stock_reader import inputs_of
 from muppy.reporting.results.assessment import assessment_results
 from muppy.runs.folder import Content, write_folder
 from muppy.settings.assessment import Settings

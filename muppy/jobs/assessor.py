@@ -7,8 +7,8 @@ import numpy as np
 
 from muppy.errors import InputError, SettingError
 from muppy.jobs.common import Loaded, PathLike, load
+from muppy.methods import METHODS
 from muppy.notices import Notice
-from muppy.registry import METHODS
 from muppy.settings.assessment import Settings
 from muppy.settings.unread import DEFAULT_METHODS_KEYS
 from muppy.stock import Stock
@@ -23,10 +23,12 @@ def _tables(stock: Stock) -> list[np.ndarray]:
     return [stock.catch, *stock.biology.tables(), *(own.values for own in stock.surveys.values())]
 
 
-def _has_same_data(one: Stock, other: Stock) -> bool:
-    if one.surveys.keys() != other.surveys.keys() or other.further or other.given:
+def _has_same_data(truth: Stock, assessor: Loaded) -> bool:
+    stock = assessor.stock
+    has_more = assessor.method.observed_tables(assessor.settings, stock)
+    if truth.surveys.keys() != stock.surveys.keys() or has_more:
         return False
-    pairs = zip(_tables(one), _tables(other), strict=True)
+    pairs = zip(_tables(truth), _tables(stock), strict=True)
     return all(np.array_equal(mine, theirs, equal_nan=True) for mine, theirs in pairs)
 
 
@@ -59,7 +61,7 @@ def assessor_of(
     if truth.stock.surveys and not own.stock.surveys:
         problem = "these assessors read no survey, but must read the truth's. Choose a method "
         raise SettingError(_KEY, f"{problem}that fits surveys, and keep those in the settings.")
-    if not _has_same_data(truth.stock, own.stock):
+    if not _has_same_data(truth.stock, own):
         raise SettingError(
             _KEY,
             "the assessors must read the same catch, biology and surveys as the truth, and no "

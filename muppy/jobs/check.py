@@ -14,8 +14,8 @@ from muppy.reporting.labels import labels
 from muppy.reporting.panels import Panel, Printed
 from muppy.reporting.quantities import Quantity
 from muppy.reporting.results.assessment import method_line
-from muppy.reporting.rounding import significant
 from muppy.reporting.table import Table, column, columns_as_in_file
+from muppy.rounding import significant
 from muppy.tables import Columns, from_rows
 
 
@@ -54,7 +54,9 @@ def _data_table(loaded: Loaded) -> Columns:
         rows.append(_series_row(f"survey {name}", [data.first_year, data.last_year], ages, values))
     if stock.tags and settings.tags:
         years = np.sort(stock.tags.recapture_year).tolist()
-        unused = np.any(list(unused_tag_rows(settings.tags, stock.tags, settings).values()), axis=0)
+        counts_older = loaded.method.reader.counts_older_tags
+        reasons = unused_tag_rows(settings.tags, stock.tags, settings, counts_older=counts_older)
+        unused = np.any(list(reasons.values()), axis=0)
         rows.append(_series_row("tag recaptures", years, "", stock.tags.recaptured[~unused]))
     return from_rows(rows)
 
@@ -76,7 +78,7 @@ def _model_lines(loaded: Loaded) -> list[str]:
         f"{ages.fished[0]}; spawning from {ages.spawning[0]}.",
         method_line(settings),
         f"Model: {loaded.plan.model}.",
-        f"Advice: rule {settings.forecast.rule.type}, {settings.forecast.fishing_year} year; "
+        f"Advice: rule {settings.rule.name}, {settings.forecast.fishing_year} year; "
         f"{names['ref_biomass']}; {names['fbar']}.",
     ]
 

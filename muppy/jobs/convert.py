@@ -5,7 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from muppy.checks.unused_settings import idle_keys
+from muppy.checks.unused_settings import removable_keys
 from muppy.errors import InputError, nearest
 from muppy.formats.converted import SETTINGS_FILE, Converted
 from muppy.formats.documents import read_inputs
@@ -24,15 +24,15 @@ from muppy.formats.sam.to_yaml import files_from_sam
 from muppy.formats.sam.words import SAMS_METHOD
 from muppy.formats.sam.writer import sam_files
 from muppy.jobs.common import PathLike, Result, finish, load
+from muppy.methods import METHODS
 from muppy.notices import Code, Gate, Notice
 from muppy.readers.log import Log
 from muppy.readers.overrides import Overrides, as_options
 from muppy.readers.unread import account_for_encodings
-from muppy.registry import METHODS
 from muppy.reporting.panels import Panel, Printed
 from muppy.reporting.quantities import QUANTITIES, Quantity
-from muppy.reporting.rounding import Rounding
 from muppy.reporting.table import Column, Table
+from muppy.rounding import Rounding
 from muppy.runs.folder import write_folder
 from muppy.runs.provenance import Work
 
@@ -81,15 +81,15 @@ def _finish(
     )
 
 
-def _without_idle_keys(converted: Converted, overrides: Sequence[str]) -> dict[str, str]:
+def _without_unused_keys(converted: Converted, overrides: Sequence[str]) -> dict[str, str]:
     """The files, with no key that has no effect. One from `--set` stays, to be warned of."""
     with TemporaryDirectory() as name:
         write_folder(Path(name), converted.files)
         try:
             inputs = read_inputs(Path(name, SETTINGS_FILE))
             given = given_keys(overrides).origins
-            idle = idle_keys(inputs.settings, inputs.stock)
-            unused = [key for key in idle if tuple(map(str, key)) not in given]
+            unused = removable_keys(inputs.settings, inputs.stock)
+            unused = [key for key in unused if tuple(map(str, key)) not in given]
             return converted.without(unused, inputs.document.values).files
         except InputError:  # they are written all the same, to be mended
             return converted.files
@@ -156,7 +156,7 @@ def convert(
     if to == "yaml" and (source.is_dir() or index_entries(source)):
         stock, converted = _from_lowestoft(source, overrides, log)
         account_for_encodings(stock.paths, log)
-        files = _without_idle_keys(converted, overrides)
+        files = _without_unused_keys(converted, overrides)
         _check(files, out, log)
         return _finish(
             out, stock.paths, files, log, Gate(converted.settings.accept_warnings, strict), stock
@@ -169,7 +169,7 @@ def convert(
         files, warnings = lowestoft_files(settings, data), left_behind(settings, data)
     elif settings.data.layout == "muppet":
         files, warnings = (
-            _without_idle_keys(files_from_muppet(loaded.inputs, source.name), overrides),
+            _without_unused_keys(files_from_muppet(loaded.inputs, source.name), overrides),
             list(loaded.plan.warnings),
         )
     else:

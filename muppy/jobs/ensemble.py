@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from muppy.errors import InputError
+from muppy.formats.documents import inputs_of
 from muppy.formats.ensemble import EnsembleFile, read_ensemble
 from muppy.jobs.common import Loaded, PathLike, Result, checked, finish_analysis
 from muppy.jobs.threads import one_blas_thread
 from muppy.notices import Code, Gate, Notice, accepts
 from muppy.readers.log import Log
 from muppy.readers.overrides import Overrides, as_options
-from muppy.readers.stock_reader import inputs_of
 from muppy.readers.unread import account_for_encodings
 from muppy.reporting.quantities import Quantities
 from muppy.review.definitions import differences

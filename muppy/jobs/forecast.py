@@ -21,7 +21,6 @@ from muppy.runs.records import Record
 from muppy.settings.assessment import Settings
 from muppy.settings.consistency import check_consistency
 from muppy.settings.document import Document, Origin
-from muppy.settings.management import RATE_RULES
 
 _CHANGEABLE = (
     "forecast",
@@ -55,7 +54,7 @@ def _rule_overrides(
             "f": list(map(float, fbars)),
             "max_change": "null",
         }
-    has_rate_rule = settings.forecast.rule.type in RATE_RULES
+    has_rate_rule = settings.rule.by_harvest_rate
     if harvest_rate is not None:
         changes |= {"harvest_rate": harvest_rate}
         if not has_rate_rule:

@@ -5,13 +5,13 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from muppy.checks.unused_settings import unused_in_vpa
 from muppy.errors import InputError
 from muppy.formats.documents import read_vpa_inputs
 from muppy.jobs.common import PathLike, Result, finish
 from muppy.methods.vpa.reader import VpaInputs
 from muppy.methods.vpa.settings import VpaSettings
 from muppy.methods.vpa.tables import vpa_tables
+from muppy.methods.vpa.unused_settings import unused_in_vpa
 from muppy.notices import Gate, Notice
 from muppy.readers.overrides import Overrides, as_options
 from muppy.reporting.panels import Panel

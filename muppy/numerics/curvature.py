@@ -8,7 +8,6 @@ import numpy as np
 from muppy.notices import Code, Notice
 from muppy.numerics.layout import Layout
 from muppy.numerics.optimiser import Optimum, parameter_scale
-from muppy.tables import Columns, where
 
 ESTIMATED = "estimated"
 LOWER_BOUND = "lower_bound"
@@ -64,24 +63,6 @@ def error_directions(covariance: np.ndarray) -> np.ndarray:
     directions = np.zeros((len(kept), len(covariance)))
     directions[:, kept] = np.linalg.cholesky(covariance[kept][:, kept]).T
     return directions
-
-
-def parameter_table(
-    layout: Layout, vector: np.ndarray, covariance: np.ndarray, status: np.ndarray
-) -> Columns:
-    """Estimates on the natural scale, with standard errors, bounds and status."""
-    estimate = layout.natural(vector)
-    error = np.where(status == ESTIMATED, np.sqrt(covariance.diagonal()), np.nan)
-    table = {
-        "name": layout.names,
-        "estimate": estimate,
-        "std_error": error * np.where(layout.logged, estimate, 1.0),
-        "lower": layout.natural(layout.lower),
-        "upper": layout.natural(layout.upper),
-        "at_bound": np.char.endswith(status, "bound"),
-        "status": status,
-    }
-    return where(table, status != UNUSED)
 
 
 def count_determined(status: np.ndarray) -> int:

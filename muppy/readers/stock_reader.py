@@ -47,14 +47,6 @@ class Inputs(NamedTuple):
         return self.document.files_read(self.settings)
 
 
-def inputs_of(document: Document) -> Inputs:
-    # MERGE: import inputs_of from muppy.formats.documents in jobs/ensemble.py, jobs/as_muppet.py
-    # and tests/review/test_ensemble.py, and delete this function.
-    from muppy.formats import documents
-
-    return documents.inputs_of(document)
-
-
 def read_data(document: Document, settings: Settings, reader_type: type[MethodReader]) -> Inputs:
     """Read the data that settings name.
 

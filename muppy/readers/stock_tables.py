@@ -17,7 +17,7 @@ from muppy.readers.catch_gaps import (
 )
 from muppy.readers.ledger import Action
 from muppy.readers.log import Account, Log
-from muppy.readers.margins import units_within
+from muppy.readers.units import units_within
 from muppy.schema.base import Source
 from muppy.settings.assessment import Settings
 from muppy.settings.problems import Problems

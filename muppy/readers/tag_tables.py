@@ -33,16 +33,12 @@ def tag_window(window: tuple[int, int], last_fitted: int) -> tuple[int, int]:
 
 
 def unused_tag_rows(
-    tags: Tags, data: TagData, settings: Settings, *, counts_older: bool | None = None
+    tags: Tags, data: TagData, settings: Settings, *, counts_older: bool = False
 ) -> dict[str, np.ndarray]:
     """For each reason to leave rows out before they are pooled, the rows that it applies to.
 
     With `counts_older`, a fish that was tagged above the last age counts at that age.
     """
-    # MERGE: make counts_older a bool that defaults to False, and delete this `if`. Pass True in
-    # state_space/problem.py, and loaded.method.reader.counts_older_tags in jobs/check.py.
-    if counts_older is None:
-        counts_older = settings.method == "state_space"
     years, ages = settings.years, settings.ages
 
     def outside(values: np.ndarray, first: int, last: int) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from muppy.advice.assessment import Assessment
 from muppy.reporting.panels import Panel
-from muppy.reporting.rounding import amount
+from muppy.rounding import amount
 
 
 def advice_sentence(assessment: Assessment) -> str:

@@ -3,9 +3,6 @@
 import math
 
 from muppy.reporting.quantities import FISHERY_SERIES, STOCK_SERIES, Quantities
-
-# MERGE: import biomass_label from muppy.reporting.quantities in reporting/advice_panel.py.
-from muppy.reporting.quantities import biomass_label as biomass_label
 from muppy.settings.assessment import Settings
 
 

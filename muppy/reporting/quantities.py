@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import NamedTuple, Self
 
 from muppy.advice.catch_parts import SPLIT, fbar_name
-from muppy.reporting.rounding import (
+from muppy.rounding import (
     Rounding,
     amount,
     change,
@@ -23,7 +23,6 @@ from muppy.reporting.rounding import (
     whole,
 )
 from muppy.settings.assessment import Settings
-from muppy.settings.management import Biomass
 
 KT, THOUSANDS, PER_YEAR, LOG = "kt", "thousands", "per year", "log"
 
@@ -173,13 +172,6 @@ QUANTITIES = {
 """A name that means something else in one file stands a second time, as "file.name"."""
 
 
-def biomass_label(biomass: Biomass, settings: Settings) -> str:
-    """Such as B4+."""
-    if biomass.above_length:
-        return f"B{biomass.above_length:g}cm+"
-    return f"B{settings.ages.fished[0] if biomass.from_age is None else biomass.from_age}+"
-
-
 def in_words(name: str) -> str:
     """The label of a name that is not registered."""
     return name[:1].upper() + name[1:].replace("_", " ")
@@ -199,7 +191,7 @@ class Quantities(NamedTuple):
     def of(cls, settings: Settings) -> Self:
         """With the labels that these settings give."""
         return cls(
-            ref_biomass=biomass_label(settings.reference, settings),
+            ref_biomass=settings.reference.label(settings.ages.fished[0]),
             fbar=f"F{settings.fbar.first_age}-{settings.fbar.last_age}",
             recruitment_age=settings.recruitment_age,
         )

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from muppy.reporting.quantities import PER_YEAR, Quantities, Quantity, part_quantities
-from muppy.reporting.rounding import Cell, Rounding
+from muppy.rounding import Cell, Rounding
 from muppy.tables import Columns
 
 _HOLD_NAMES = ("quantity", "statistic", "profile")  # columns whose cells name other quantities

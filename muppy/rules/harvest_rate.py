@@ -1,7 +1,7 @@
 """The TAC is a share of the reference biomass in the year in which it is set."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -14,9 +14,10 @@ from muppy.model.fishing_year import AUTUMN_SHARE, calendar_catch
 from muppy.model.population import Biomass
 from muppy.model.projection import Control, Decision, Errors, Regime, State, YearAhead
 from muppy.model.smooth import cap
-from muppy.reporting.rounding import amount
+from muppy.rounding import amount
 from muppy.rules.rule import Given, Level
 from muppy.rules.trigger import Stabiliser, TriggerKeys, TriggerRule, stabilised, trigger_ratio
+from muppy.schema.applies import OnlyIf
 from muppy.schema.base import NonNegative, Positive, Section
 
 
@@ -34,13 +35,23 @@ class UpperLevel(Section):
         return self
 
 
+_TAC_RUNS_INTO_NEXT_YEAR = OnlyIf(
+    lambda case: case.settings.forecast.fishing_year == "september",
+    since="with 'fishing_year: {settings.forecast.fishing_year}' no TAC runs past 1 January",
+    remedy="set 'forecast.fishing_year: september'",
+    causes="forecast.fishing_year",
+)
+
+
 class RateKeys(TriggerKeys):
     """The rate, its limits, and the TACs around the first that it sets."""
 
     harvest_rate: NonNegative | None = None
     max_harvest_rate: Positive = 0.75
     upper_level: UpperLevel | None = None
-    tac_left: NonNegative | None = Field(None, description="On 1 January. Default: two thirds.")
+    tac_left: Annotated[NonNegative | None, _TAC_RUNS_INTO_NEXT_YEAR] = Field(
+        None, description="On 1 January. Default: two thirds."
+    )
     next_tac: NonNegative | None = Field(None, description="Replaces the first computed TAC.")
 
 

@@ -1,7 +1,7 @@
 """ICES' MSY rule: F_MSY, reduced below MSY B_trigger, and further where B_lim is at stake."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
 
@@ -20,22 +20,39 @@ from muppy.model.projection import (
     next_stock,
 )
 from muppy.numerics.roots import newton_root
-from muppy.reporting.rounding import amount
+from muppy.rounding import amount
 from muppy.rules.next_catch import NextCatchRule, setting_next_catch, this_years_catch
 from muppy.rules.rule import Given, RuleKeys
 from muppy.schema.agreed_points import ReferencePoints
+from muppy.schema.applies import OnlyIf
 
 MSY_APPROACH = "MSY approach"
 """Its row in the catch options, which is there under any rule if its points are given."""
 
 
+_WITH_POINTS = OnlyIf(
+    lambda case: msy_control(
+        case.section, case.settings.reference_points, case.settings.forecast.fishing_year
+    ),
+    since="it is for ICES' MSY rule, whose points are not given",
+    remedy="give reference_points.f_msy and msy_b_trigger",
+    causes="reference_points.f_msy reference_points.msy_b_trigger",
+)
+_WITH_B_LIM = OnlyIf(
+    lambda case: case.settings.reference_points.b_lim,
+    since="no B_lim is given",
+    remedy="give reference_points.b_lim",
+    causes="reference_points.b_lim",
+)
+
+
 class MsyKeys(RuleKeys):
     """The two choices that differ between stock annexes."""
 
-    trigger_year: Literal["advice", "intermediate"] = Field(
+    trigger_year: Annotated[Literal["advice", "intermediate"], _WITH_POINTS] = Field(
         "advice", description="Under ices_msy: the year whose SSB the rule reads."
     )
-    b_lim_year: Literal["next", "advice", "none"] = Field(
+    b_lim_year: Annotated[Literal["next", "advice", "none"], _WITH_POINTS, _WITH_B_LIM] = Field(
         "next", description="Under ices_msy: the year whose SSB must reach B_lim."
     )
 

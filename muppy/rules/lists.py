@@ -1,20 +1,49 @@
 """What the rules share that follow lists of catches or F."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar, TypeVar
+from typing import Annotated, Any, ClassVar, TypeVar
 
 from pydantic import Field
 
 from muppy.model.arrays import Number
 from muppy.model.projection import Decision, Errors, State, YearAhead
 from muppy.rules.rule import Context, Given, Rule, RuleKeys
+from muppy.schema.applies import Case, Each, Unless
 from muppy.schema.base import NonNegative
+
+
+def _is_for(case: Case, *years: int) -> bool:
+    """Whether an entry of 'catches' is for one of these years, and is not the one that repeats."""
+    position = int(case.key[-1])
+    repeats = case.settings.rule.repeats_last_catch and position == len(case.section.catches) - 1
+    return case.settings.assessment_year + position in years and not repeats
+
+
+_AFTER_KNOWN_LANDINGS = Unless(
+    lambda case: _is_for(
+        case, *range(case.settings.assessment_year, case.settings.years.last_known + 1)
+    ),
+    since="the list begins in {settings.assessment_year}, and landings are known to "
+    "{settings.years.last_known}",
+    remedy="lower years.last_landings",
+    causes="years.last years.last_landings",
+)
+_NOT_IN_INTERMEDIATE_YEAR = Unless(
+    lambda case: (
+        case.settings.forecast.intermediate and _is_for(case, case.settings.advice_year - 1)
+    ),
+    since="forecast.intermediate_year sets that year's fishery",
+    remedy="remove that",
+    causes="forecast.intermediate_year",
+)
 
 
 class CatchKeys(RuleKeys):
     """Lists run from the assessment year, and repeat their end."""
 
-    catches: list[NonNegative] = Field([], description="Under an F rule: the first years' catch.")
+    catches: Annotated[
+        list[NonNegative], Each(_AFTER_KNOWN_LANDINGS, _NOT_IN_INTERMEDIATE_YEAR)
+    ] = Field([], description="Under an F rule: the first years' catch.")
 
     def catch_at(self, position: int) -> float | None:
         """The listed catch of a year, if the list reaches it."""

@@ -2,7 +2,7 @@
 
 from functools import cache
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
 
 from pydantic import SerializerFunctionWrapHandler, create_model, model_serializer, model_validator
 
@@ -11,6 +11,7 @@ from muppy.rules.harvest_rate import RateKeys
 from muppy.rules.ices_msy import MsyKeys
 from muppy.rules.lists import FKeys
 from muppy.rules.rule import Rule
+from muppy.schema.applies import Conditions, OnlyIf
 
 RULES = (
     "status_quo",
@@ -30,9 +31,11 @@ _STORED_ORDER = (
     "last_tac_weight max_change last_tac tacs tac_left next_tac trigger_year b_lim_year"
 )
 
+RuleClass: TypeAlias = type[Rule[Any]]
+
 
 @cache
-def rule_named(name: str) -> type[Rule[Any]]:
+def rule_named(name: str) -> RuleClass:
     """The class of a registered rule.
 
     Raises:
@@ -49,11 +52,33 @@ def rules_reading(key: str) -> list[str]:
     return [name for name in RULES if key in rule_named(name).Keys.model_fields]
 
 
+def _only_under(names: list[str]) -> OnlyIf:
+    choice = " or ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return OnlyIf(
+        lambda case: case.section.type in names,
+        since="the rule's type is {section.type}",
+        remedy=f"set 'type' to {choice}",
+        causes=".type",
+    )
+
+
+def conditions_of_rules() -> Conditions:
+    """A key applies only under the rules that read it.
+
+    Those of ICES' rule apply under all, since the catch options show its advice beside any rule's.
+    """
+    return {
+        f"forecast.rule.{key}": [_only_under(rules_reading(key))]
+        for key in RuleSettings.model_fields
+        if key not in MsyKeys.model_fields
+    }
+
+
 class RuleSettings(MsyKeys, RateKeys, FKeys):
     """What sets each year's catch. Lists run from the assessment year and repeat their end."""
 
     @property
-    def definition(self) -> type[Rule[Any]]:
+    def definition(self) -> RuleClass:
         """The class of the rule that `type` names."""
         return rule_named(self.type)
 

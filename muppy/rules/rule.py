@@ -19,7 +19,7 @@ from muppy.schema.biomass import Biomass
 class RuleKeys(Section):
     """The keys of `forecast.rule` that act under every rule. Each rule adds those that it reads."""
 
-    type: str
+    type: str = ""
     last_tac: NonNegative | None = None
     tacs: dict[CalendarYear, NonNegative] = Field({}, description="By the year each began in.")
 
@@ -87,6 +87,8 @@ class Rule(ABC, Generic[K]):
     """Those of the stochastic forecast, unless the settings say."""
     assumes_recent_f: ClassVar[bool] = False
     """Whether the intermediate year has the recent F, unless the settings say."""
+    keeps_recent_f: ClassVar[bool] = False
+    """Whether every year has the recent F."""
     fishery_basis: ClassVar[str] = "{selection}, at the catch that the TAC allows"
     """What it makes of the intermediate year, for the table of assumptions."""
     repeats_last_catch: ClassVar[bool] = False

@@ -19,6 +19,7 @@ class StatusQuo(ListedRule[CatchKeys]):
     """The default, which only projects."""
 
     Keys = CatchKeys
+    keeps_recent_f = True
     source = "F as in the last fitted years"
     fishery_basis = "the mean F of {years}"
 

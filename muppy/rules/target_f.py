@@ -11,7 +11,7 @@ from muppy.model import decisions, population
 from muppy.model.arrays import Flag, Number
 from muppy.model.fishing_year import share_of_this_year
 from muppy.model.projection import Decision, Errors, Regime, State, YearAhead
-from muppy.reporting.rounding import amount
+from muppy.rounding import amount
 from muppy.rules.lists import FKeys
 from muppy.rules.next_catch import NextCatchRule, setting_next_catch, tac_of, this_years_catch
 from muppy.rules.rule import Given

@@ -1,7 +1,7 @@
 """The trigger and the stabiliser, which Muppet's rules share."""
 
 from collections.abc import Mapping
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import Annotated, Any, Literal, NamedTuple, TypeVar
 
 from pydantic import Field
 
@@ -9,19 +9,51 @@ from muppy.model import arrays as xp
 from muppy.model import population
 from muppy.model.arrays import Array, Number
 from muppy.model.smooth import TINY, cap
-from muppy.reporting.rounding import amount
+from muppy.rounding import amount
 from muppy.rules.rule import Rule, RuleKeys
+from muppy.schema.applies import OnlyIf
 from muppy.schema.base import NonNegative, Share
 from muppy.schema.biomass import Biomass
+
+_WITH_TRIGGER = OnlyIf(
+    lambda case: case.section.b_trigger,
+    since="the rule has no trigger",
+    remedy="give 'b_trigger'",
+    causes=".b_trigger",
+)
+_LAST_TAC_HAS_WEIGHT = OnlyIf(
+    lambda case: case.section.last_tac_weight or case.value == "none",
+    since="the last TAC has no weight",
+    remedy="give 'last_tac_weight'",
+    causes=".last_tac_weight",
+)
+_DIFFERS_FROM_GRADUAL = OnlyIf(
+    lambda case: case.section.b_trigger or case.value not in ("steep", "abrupt"),
+    since="it differs from the default only near the trigger, and the rule has none",
+    remedy="give 'b_trigger'",
+    causes=".b_trigger",
+)
+_WITH_STABILISER = OnlyIf(
+    lambda case: case.section.stabiliser != "none",
+    since="the stabiliser is none",
+    remedy="choose another 'stabiliser'",
+    causes=".stabiliser",
+)
 
 
 class TriggerKeys(RuleKeys):
     """Where fishing is reduced, and how closely a TAC follows the last."""
 
     b_trigger: NonNegative = 0.0
-    trigger_biomass: Biomass | None = Field(None, description="Default: SSB.")
-    stabiliser: Literal["gradual", "steep", "abrupt", "down_only", "up_only", "none"] = "gradual"
-    last_tac_weight: Share = 0.0
+    trigger_biomass: Annotated[Biomass | None, _WITH_TRIGGER] = Field(
+        None, description="Default: SSB."
+    )
+    stabiliser: Annotated[
+        Literal["gradual", "steep", "abrupt", "down_only", "up_only", "none"],
+        _LAST_TAC_HAS_WEIGHT,
+        _DIFFERS_FROM_GRADUAL,
+    ] = "gradual"
+    last_tac_weight: Annotated[Share, _WITH_STABILISER] = 0.0
 
 
 T = TypeVar("T", bound=TriggerKeys)

@@ -13,9 +13,10 @@ from muppy import __version__
 from muppy.advice.assessment import Assessment
 from muppy.errors import InputError
 from muppy.estimate import Estimate
+from muppy.methods import METHODS
 from muppy.model.population import Biology
 from muppy.notices import Code, Notice, restored
-from muppy.registry import METHODS, method_named
+from muppy.registry import method_named
 from muppy.runs.csv_files import plain_values
 from muppy.runs.earlier_formats import as_in_format_2, migrated_data
 from muppy.runs.records import opened_record, record_text, stored_warnings

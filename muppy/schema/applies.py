@@ -69,8 +69,8 @@ class Case(NamedTuple):
     """What the field or the entry holds."""
 
     def entry(self, name: str | int) -> "Case":
-        """The case of one entry of this list or mapping."""
-        return self._replace(key=(*self.key, name), value=self.value[name])
+        """The case of one entry of this list, mapping or section."""
+        return self._replace(key=(*self.key, name), value=members(self.value)[name])
 
     def is_default(self, name: str) -> bool:
         """Whether another field of the section is at its default."""
@@ -155,7 +155,7 @@ class OnlyEntries(Explained):
 
 
 class Each(Marker):
-    """Puts markers on every entry of a list or a mapping. The entry is the case's `value`."""
+    """Puts markers on each entry of a list, mapping or section, which is the case's `value`."""
 
     def __init__(self, *markers: Marker) -> None:
         self.markers = markers
@@ -208,7 +208,6 @@ def _given_fields(
             yield from _given_fields(whole, value, case.key, (*pattern, name))
 
 
-@cache
 def markers_of(section: type[BaseModel], name: str) -> list[Marker]:
     """The markers that a field is declared with."""
     return [note for note in section.model_fields[name].metadata if isinstance(note, Marker)]

@@ -8,18 +8,13 @@ from pydantic import Field, create_model, model_validator
 from muppy import limits
 from muppy.methods import DEFAULT, METHODS
 from muppy.rules.rule import Context, Rule
+from muppy.schema.agreed_points import ReferencePoints
 from muppy.schema.applies import Each
 from muppy.schema.base import Accepted, Section
+from muppy.schema.biomass import Biomass
 from muppy.settings.conditions import population as when
 from muppy.settings.data import Ages, Data, Units, Years
-from muppy.settings.management import (
-    Biomass,
-    Fbar,
-    Forecast,
-    MuppetSlips,
-    ReferencePoints,
-    Report,
-)
+from muppy.settings.management import Fbar, Forecast, MuppetSlips, Report
 from muppy.settings.methods import method_sections
 from muppy.settings.muppet_tables import MuppetTables
 from muppy.settings.observations import Survey, Tags

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from muppy.errors import Key, SettingError
-from muppy.registry import DEFAULT
+from muppy.methods import DEFAULT
 from muppy.schema.base import by_age
 from muppy.settings.assessment import Settings
 from muppy.settings.observations import FISHERY_KINDS

@@ -1,12 +1,11 @@
 """Settings of the forecast, the harvest rule and the figures that advice is given in."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from muppy import limits
 from muppy.rules.registry import RuleSettings
-from muppy.schema.agreed_points import ReferencePoints as ReferencePoints
 from muppy.schema.base import (
     Age,
     ByAge,
@@ -16,13 +15,9 @@ from muppy.schema.base import (
     Positive,
     Section,
 )
-from muppy.schema.biomass import Biomass as Biomass
 from muppy.settings.assumptions import AssumedRecruitment, IntermediateYear, Scenarios
-
-RATE_RULES = ("harvest_rate", "harvest_rate_next_year")
-TARGET_RULES = ("target_f", "ices_msy")  # these set next year's catch from an F
-TAC_RULES = (*RATE_RULES, *TARGET_RULES)
-
+from muppy.settings.conditions import management as when
+from muppy.settings.conditions.ages import MODEL_AGES
 
 _DRAWS_TO_RESAMPLE = 1000
 
@@ -32,26 +27,36 @@ class Fbar(Section):
 
     first_age: Age
     last_age: Age
-    weighted: bool = Field(False, description="By numbers at age.")
+    weighted: Annotated[bool, when.FBAR_HAS_AGES] = Field(False, description="By numbers at age.")
 
 
 class Forecast(Section):
     """The years from the assessment year on."""
 
     years: int = Field(6, ge=1, le=limits.FORECAST_YEARS)
-    selection_years: Count = Field(3, description="The last fitted years that are averaged.")
-    selection: ByAge | None = Field(None, description="Given, in place of that mean.")
-    biology_years: Count = Field(3, description="Averaged for weights and maturity not given.")
-    use_later_rows: bool = Field(False, description="Take weights and maturity from the tables.")
+    selection_years: Annotated[Count, when.F_IS_AVERAGED] = Field(
+        3, description="The last fitted years that are averaged."
+    )
+    selection: Annotated[ByAge | None, MODEL_AGES] = Field(
+        None, description="Given, in place of that mean."
+    )
+    biology_years: Annotated[Count, when.BIOLOGY_IS_AVERAGED] = Field(
+        3, description="Averaged for weights and maturity not given."
+    )
+    use_later_rows: Annotated[bool, when.WITHOUT_FORECAST_FILE, when.WITH_LATER_ROWS] = Field(
+        False, description="Take weights and maturity from the tables."
+    )
     fishing_year: Literal["calendar", "september", "autumn"] = "calendar"
     max_fbar: Positive = Field(5.0, description="A catch that needs more is cut.")
     rule: RuleSettings = Field(default_factory=RuleSettings)
-    intermediate_year: IntermediateYear | None = Field(None, description="Default: the rule's.")
+    intermediate_year: Annotated[IntermediateYear | None, when.ADVICE_IS_FOR_NEXT_YEAR] = Field(
+        None, description="Default: the rule's."
+    )
     recruitment: AssumedRecruitment = Field(default_factory=AssumedRecruitment)
     scenarios: Scenarios = Field(default_factory=Scenarios)
     advice: dict[CalendarYear, NonNegative] = Field({}, description="Past advice, as 'tacs'.")
     draws: int | None = Field(None, ge=0, le=limits.DRAWS, description="Of a stochastic forecast.")
-    seed: int = Field(1, ge=0)
+    seed: Annotated[int, when.WITH_DRAWS] = Field(1, ge=0)
 
     @property
     def n_draws(self) -> int:
@@ -86,9 +91,11 @@ class Report(Section):
 class MuppetSlips(Section):
     """Muppet's slips, kept so that its control files give its numbers."""
 
-    reuse_survey_residuals: bool = False
-    skip_last_tag_row: bool = False
-    plus_group_ssb_weight_from_catch: bool = False
-    unestimated_age_0: bool = False
-    assessor_knows_weights: bool = False
-    whole_reference_length: bool = False
+    reuse_survey_residuals: Annotated[bool, when.WITH_SURVEY_GAPS] = False
+    skip_last_tag_row: Annotated[bool, when.WITH_TAGS] = False
+    plus_group_ssb_weight_from_catch: Annotated[bool, when.WITH_MERGED_AGES] = False
+    unestimated_age_0: Annotated[bool, when.SURVEY_ESTIMATES_AGE_0] = False
+    assessor_knows_weights: Annotated[
+        bool, when.WITH_AVERAGED_NOISY_WEIGHTS, when.UNDER_HARVEST_RATE
+    ] = False
+    whole_reference_length: Annotated[bool, when.LENGTH_HAS_DECIMALS] = False

@@ -7,8 +7,8 @@ from pydantic import Field
 
 from muppy.schema.applies import Unless
 from muppy.schema.base import ByAge, Positive, Section
+from muppy.schema.biomass import Biomass
 from muppy.settings.conditions.ages import MODEL_AGES
-from muppy.settings.management import Biomass
 
 SimulationFile = Literal[
     "ssb",

@@ -37,18 +37,18 @@ class Simulation(Section):
     recruitment_autocorrelation: Annotated[
         Correlation | None, when.AUTOCORRELATION_IS_FIXED, when.WITH_RECRUITMENT_NOISE
     ] = Field(None, description="Used unless it is estimated. Default: the fit's fixed value.")
-    assessment: Annotated[BiasedNoise, when.OPEN_LOOP_OR_START_ERROR] = Field(
-        default_factory=BiasedNoise
-    )
+    assessment: Annotated[
+        BiasedNoise, when.OPEN_LOOP_OR_START_ERROR, when.ASSESSMENT_ERROR_ACTS
+    ] = Field(default_factory=BiasedNoise)
     implementation: BiasedNoise = Field(default_factory=BiasedNoise)
     weights: Noise = Field(default_factory=Noise)
-    assessor_weight_years: Annotated[int, when.WEIGHTS_ARE_UNCERTAIN] = Field(
-        0, ge=0, le=100, description="0: weights are known."
+    assessor_weight_years: Annotated[int, when.RULE_READS_WEIGHTS, when.WEIGHTS_ARE_UNCERTAIN] = (
+        Field(0, ge=0, le=100, description="0: weights are known.")
     )
     maturity_noise: Annotated[bool, when.WITHOUT_GROWTH] = False
-    assessed_ssb: Annotated[Positive | None, when.WITH_ASSESSMENT_ERROR, when.OPEN_LOOP] = Field(
-        None, description="In year T. Default: the fit's."
-    )
+    assessed_ssb: Annotated[
+        Positive | None, when.RULE_READS_ASSESSMENT, when.WITH_ASSESSMENT_ERROR, when.OPEN_LOOP
+    ] = Field(None, description="In year T. Default: the fit's.")
     start_scaler: Positive = Field(1.0, description="Multiplies the stock in year T.")
     start_ssb: Positive | None = Field(None, description="Scales the stock in year T to this SSB.")
     start_error: Annotated[NonNegative, when.WITH_ASSESSMENT_ERROR] = Field(

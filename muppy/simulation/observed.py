@@ -63,8 +63,7 @@ def extended(settings: Settings, stock: Stock, years: int) -> tuple[Settings, St
         biology=stock.biology_to(last + 2, settings.forecast.biology_years),
         split=stock.split and stock.split.over(rows, settings.forecast.biology_years),
         surveys=surveys,
-        oldest_numbers=None,
-        oldest_f=None,
+        method_tables={},
     )
 
 

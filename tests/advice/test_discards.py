@@ -231,7 +231,7 @@ def test_fleets_divide_the_catch(tmp_path):
     names = [f"fleet_{number}" for number in range(1, 5)]
     for column in ("catch", "fbar"):
         np.testing.assert_allclose(sum(summary[f"{column}_{n}"] for n in names), summary[column])
-    caught = np.nan_to_num(loaded.stock.further["fleets.fleet_2.data"][:rows])
+    caught = np.nan_to_num(loaded.stock.method_tables["state_space.fleets.fleet_2.data"][:rows])
     observed = (caught * loaded.stock.biology.catch_weights).sum(axis=1) / 1e6
     np.testing.assert_allclose(summary["catch_fleet_2"][:rows], observed)
     f = fit.population(fit.vector).fleet_f[:rows][-loaded.settings.forecast.selection_years :]

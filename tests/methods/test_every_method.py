@@ -9,7 +9,7 @@ from known_stock import MATURITY, SETTINGS, WEIGHTS, YEARS, write_stock
 from support import columns, largest_miss
 
 import muppy
-from muppy.registry import DEFAULT, METHODS
+from muppy.methods import DEFAULT, METHODS
 
 pytestmark = pytest.mark.slow
 

@@ -37,7 +37,9 @@ def test_derivatives_agree_with_finite_differences():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("case", fitted_once(["correlation-2", "vpa-plus", "mackerel"], but=["mackerel"]))
+@pytest.mark.parametrize(
+    "case", fitted_once(["correlation-2", "vpa-plus", "mackerel"], but=["mackerel"])
+)
 def test_derivatives_of_other_options(case):
     mackerel = shared("muppet-cases", "mackerel", "GeoMean2Periods", "mackerel.dat.opt.final")
     assert_derivatives_match_differences(

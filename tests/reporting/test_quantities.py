@@ -10,8 +10,8 @@ import muppy
 from muppy.advice import summary
 from muppy.reporting import quantities
 from muppy.reporting.quantities import Quantities, Quantity
-from muppy.reporting.rounding import Rounding, general, p_value, relative_change, tonnes
 from muppy.reporting.table import columns_of, with_parts
+from muppy.rounding import Rounding, general, p_value, relative_change, tonnes
 
 SAITHE_LABELS = Quantities(ref_biomass="B4+", fbar="F4-9", recruitment_age=3)
 

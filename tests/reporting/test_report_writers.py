@@ -16,7 +16,6 @@ from muppy.notices import Code, Notice
 from muppy.reporting.document import Box, Document, Findings, Paragraph, Section, numbered
 from muppy.reporting.panels import Finding
 from muppy.reporting.quantities import Quantity
-from muppy.reporting.rounding import change, general, ices, p_value, percent, tonnes, whole
 from muppy.reporting.sections import advice_sheet, analyses, scenarios
 from muppy.reporting.sections.attention import attention
 from muppy.reporting.sections.sources import Sources
@@ -26,6 +25,7 @@ from muppy.reporting.writers.excel import workbook_file
 from muppy.reporting.writers.html import html_page
 from muppy.reporting.writers.word import word_file
 from muppy.review.diagnostics import Verdict
+from muppy.rounding import change, general, ices, p_value, percent, tonnes, whole
 from muppy.runs.fit_file import read_fit
 from muppy.runs.records import Record
 

@@ -12,9 +12,9 @@ from support import CONFIGS, SAITHE, columns, command
 import muppy
 from muppy.checks.unused_settings import unused_settings
 from muppy.errors import InputError
+from muppy.formats.documents import inputs_of
 from muppy.formats.ensemble import read_ensemble
 from muppy.jobs.common import Loaded
-from muppy.readers.stock_reader import inputs_of
 from muppy.tables import where
 
 SCALED = "  twice: {data: {numbers: n2.csv}}\n  sixfold: six.yaml\n"

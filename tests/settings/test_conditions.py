@@ -5,11 +5,11 @@ from typing import get_args, get_origin
 import pytest
 from pydantic import BaseModel
 
-from muppy.checks.idle.advice import ADVICE  # MERGE: drop it here, and from the cases below
 from muppy.methods import DEFAULT, METHODS
 from muppy.methods.vpa import unused_settings as vpa_command
 from muppy.methods.vpa.settings import VpaSettings
 from muppy.model.population import Biology
+from muppy.rules.registry import conditions_of_rules
 from muppy.schema.applies import Case, Each, OnlyIf, markers_of, resolved
 from muppy.settings.assessment import Settings
 from muppy.settings.data import QUANTITIES
@@ -67,7 +67,7 @@ def test_a_misspelt_cause_is_found():
     [
         *(pytest.param(Settings, keys_of(name).conditions, id=name) for name in METHODS),
         pytest.param(VpaSettings, vpa_command.CONDITIONS, id="muppy vpa"),
-        pytest.param(Settings, ADVICE, id="advice"),
+        pytest.param(Settings, conditions_of_rules(), id="rules"),
     ],
 )
 def test_further_conditions_name_keys(schema, conditions):

@@ -12,9 +12,9 @@ from effects import assessed, back_calculated, reported, simulated, tables_read_
 from pydantic import BaseModel
 
 from muppy import InputError
+from muppy.methods import DEFAULT, METHODS
 from muppy.methods.state_space.settings import Cells, Smoothed
 from muppy.methods.vpa.settings import VpaSettings
-from muppy.registry import DEFAULT, METHODS
 from muppy.schema.base import Parameter, Source
 from muppy.settings.assessment import Settings
 from muppy.settings.management import Rule

@@ -37,6 +37,4 @@ def test_the_settings_import_only_each_other_and_what_all_share():
     assert {"settings/assessment.py", "methods/xsa/settings.py"} < allowed
     found = {(file, other) for file in allowed for other in imported_files(file)}
     assert ("settings/assessment.py", "settings/unread.py") in found
-    # MERGE: import DEFAULT from muppy.methods in settings/consistency.py, and drop the next line.
-    found -= {("settings/consistency.py", "registry.py")}
     assert {(file, other) for file, other in found if other not in allowed} == set()

@@ -7,7 +7,6 @@ from muppy.advice.assessment import Assessment
 from muppy.notices import Code, Notice
 from muppy.reporting.panels import printable
 from muppy.settings.assessment import Settings
-from muppy.settings.management import RATE_RULES
 from muppy.tables import Columns, rows_of
 
 _TONNES = 1000
@@ -67,7 +66,7 @@ def standard_graphs_xml(assessment: Assessment, mohn_rho: Columns | None = None)
         mohn_rho: The retro's table of that name. Without it, a comment says what the file lacks.
     """
     settings, points = assessment.fit.settings, assessment.fit.settings.reference_points
-    by_rate = settings.forecast.rule.type in RATE_RULES
+    by_rate = settings.rule.by_harvest_rate
     biomasses = {"Blim": points.b_lim, "Bpa": points.b_pa, "MSYBtrigger": points.msy_b_trigger}
     # The points must be of the same kind as the series that they are drawn on.
     pressures = (

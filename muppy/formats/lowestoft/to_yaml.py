@@ -9,10 +9,10 @@ from muppy.formats.lowestoft.method_settings import STARTS, Start
 from muppy.formats.lowestoft.starting_settings import NOTES, starting_settings
 from muppy.formats.lowestoft.stock import LowestoftStock
 from muppy.formats.muppet.to_yaml import safe_name
+from muppy.methods import DEFAULT
 from muppy.notices import Code
 from muppy.readers.log import Log
 from muppy.readers.yaml_files import with_overrides
-from muppy.registry import DEFAULT
 from muppy.runs.csv_files import csv_text
 from muppy.settings.assessment import Settings
 from muppy.settings.data import Units

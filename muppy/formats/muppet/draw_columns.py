@@ -13,8 +13,8 @@ from muppy.methods.catch_at_age.equations.parameters import Parameters, unpack
 from muppy.methods.catch_at_age.problem import Problem
 from muppy.model import population
 from muppy.model.arrays import Array
+from muppy.schema.biomass import Biomass
 from muppy.settings.assessment import Settings
-from muppy.settings.management import Biomass
 
 Named = dict[str, Any]
 """Columns by header: a value for each draw, or one for all."""

@@ -5,12 +5,12 @@ import numpy as np
 from muppy.errors import UnavailableError
 from muppy.estimate import Estimate
 from muppy.formats.muppet.parameters import MuppetParameters, record_of
+from muppy.methods import DEFAULT
 from muppy.methods.catch_at_age.equations.likelihood import objective
 from muppy.methods.catch_at_age.problem import Problem, build_problem
 from muppy.methods.catch_at_age.result import Fit
 from muppy.notices import Code, Notice
 from muppy.readers.stock_reader import Inputs
-from muppy.registry import DEFAULT
 from muppy.settings.assessment import Settings
 from muppy.settings.muppet_record import MuppetRecord
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from muppy.formats.muppet.draw_columns import COLUMNS, fitted_years
 from muppy.formats.muppet.fitting import as_fit
+from muppy.methods import DEFAULT
 from muppy.notices import Code, Notice
-from muppy.registry import DEFAULT
 from muppy.settings.assessment import Settings
 from muppy.settings.muppet_tables import N_SWITCHES
 from muppy.simulation.noise import BATCH, Experiment
@@ -68,7 +68,7 @@ def _lacking(settings: Settings) -> dict[str, str]:
     reasons = {
         "n3": "the model has no age 3" if 3 not in settings.ages.all else "",
         "ssbwerr": (
-            "only rule 5 (target_f) has it" if settings.forecast.rule.type != "target_f" else ""
+            "only rule 5 (target_f) has it" if "ssbwerr" not in settings.rule.muppet_outputs else ""
         ),
         "migration": "the model has no migrations" if not settings.migrations else "",
     }

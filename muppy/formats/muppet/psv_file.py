@@ -15,6 +15,7 @@ import numpy as np
 
 from muppy.errors import InputError, some
 from muppy.methods.catch_at_age.problem import build_problem
+from muppy.methods.catch_at_age.reader import OLDEST_TABLES
 from muppy.methods.catch_at_age.result import Fit
 from muppy.notices import Notice, restored
 from muppy.review.changes.settings import changed_settings, settings_table
@@ -34,7 +35,6 @@ _FREE_TO_DIFFER = (
     "muppet_slips.assessor_knows_weights",
     "muppet_slips.whole_reference_length",
 )
-_OLDEST = ("oldest_numbers", "oldest_f")
 _DATA = "data:"
 
 
@@ -63,7 +63,7 @@ def psv_bytes(saved: SavedDraws) -> bytes:
     """Pack the draws with the settings and data behind them, as the content of muppet.psv."""
     fit, stock, layout = saved.fit, saved.fit.problem.stock, saved.fit.problem.layout
     arrays: dict[str, Any] = {_DATA + name: table for name, table in _fitted_data(stock).items()}
-    arrays |= {name: table for name in _OLDEST if (table := getattr(stock, name)) is not None}
+    arrays |= stock.method_tables
     content, used = io.BytesIO(), layout.in_use
     np.savez(
         content,
@@ -107,7 +107,7 @@ def _differences(archive: dict[str, np.ndarray], settings: Settings, stock: Stoc
 
 def _restored(archive: dict[str, np.ndarray], settings: Settings, stock: Stock) -> SavedDraws:
     if settings.direction == "backward":  # the files of the oldest ages may be newer, or absent
-        stock = replace(stock, oldest_numbers=archive[_OLDEST[0]], oldest_f=archive[_OLDEST[1]])
+        stock = replace(stock, method_tables={name: archive[name] for name in OLDEST_TABLES})
     problem = build_problem(settings, stock)
     layout, values = problem.layout, np.vstack([archive["estimates"], archive["draws"]])
     if archive["names"].tolist() != np.array(layout.names)[layout.in_use].tolist():

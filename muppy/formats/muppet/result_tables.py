@@ -20,7 +20,7 @@ from muppy.model.history import reporting_ratio
 from muppy.model.recruitment import expected_recruits, parent_stock
 from muppy.model.trajectory import biology_by_year
 from muppy.schema.base import by_age
-from muppy.settings.management import RATE_RULES, Biomass
+from muppy.schema.biomass import Biomass
 from muppy.tables import Columns
 
 
@@ -106,7 +106,7 @@ class MuppetTables:
                 self.surveys[number].predicted * weights
             )
             table[f"ObsSurveyBiomass{number + 1}"] = _total(self._observed_index(name) * weights)
-        if settings.forecast.rule.type in RATE_RULES:
+        if "HCRrefbio" in settings.rule.muppet_outputs:
             table["HCRrefbio"] = course.ref_biomass
         if settings.forecast.fishing_year != "calendar":
             table["FishingYearCatch"] = course.tac

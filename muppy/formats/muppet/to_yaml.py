@@ -6,6 +6,7 @@ import numpy as np
 
 from muppy.formats.converted import Converted
 from muppy.formats.muppet.result_files import number_rows
+from muppy.methods.catch_at_age.reader import OLDEST_TABLES
 from muppy.readers.age_tables import AgeTable, read_age_table, read_year_table
 from muppy.readers.stock_reader import Inputs
 from muppy.readers.stock_tables import combined_tables, without_negatives
@@ -53,8 +54,8 @@ def files_from_muppet(inputs: Inputs, origin: str) -> Converted:
     if old.data.landings:
         landings = read_year_table(old.data.landings, "landings", by_position=True)
         new.data.landings = saved("landings.csv", _long_table({"landings": landings}))
-    for key in ("oldest_numbers", "oldest_f"):
-        table = getattr(stock, key)
+    for key in OLDEST_TABLES:
+        table = stock.method_tables.get(key)
         setattr(new.data, key, None if table is None else saved(f"{key}.dat", number_rows(table)))
     for number, (name, survey) in enumerate(new.surveys.items(), start=1):
         stem = f"survey_{number}_{safe_name(name)}"

@@ -9,6 +9,7 @@ from muppy.errors import SettingError
 from muppy.methods.catch_at_age.equations.history import Backward, Dynamics
 from muppy.methods.catch_at_age.equations.likelihood import Catches
 from muppy.methods.catch_at_age.equations.selection import Fishing
+from muppy.methods.catch_at_age.reader import OLDEST_TABLES
 from muppy.model.grid import Grid, groups, picker
 from muppy.schema.base import by_age
 from muppy.settings.assessment import Settings
@@ -90,7 +91,7 @@ def _backward(settings: Settings, stock: Stock, grid: Grid) -> Backward:
     # Before the forward fit has supplied them, stand-ins let the settings be checked.
     numbers, f = (
         np.ones((1, 2)) if table is None else table
-        for table in (stock.oldest_numbers, stock.oldest_f)
+        for table in map(stock.method_tables.get, OLDEST_TABLES)
     )
     return Backward(
         catch,

@@ -9,12 +9,10 @@ from muppy.methods.state_space.equations.observations import Chain, Free, Link, 
 from muppy.methods.state_space.equations.states import NO_PARAMETER
 from muppy.methods.state_space.fleets import Fleet
 from muppy.methods.state_space.parameters import Parameters
+from muppy.methods.state_space.settings import WITH_POWER, WITH_THE_CATCHS_ERRORS
 from muppy.schema.age_groups import ages_in, flat_from
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
-
-WITH_THE_CATCHS_ERRORS = ("catch", "landings")
-WITH_POWER = ("at_age", "ssb", "fishable_biomass")
 
 
 def spans(fleets: Sequence[Fleet]) -> list[slice]:

@@ -132,7 +132,9 @@ def _field(
 ) -> Field:
     """`rows` are how many of the table's years are known, and how many the model has."""
     key, ages, is_share = ("state_space", "smooth", name), stock.ages.tolist(), name == "maturity"
-    values = on_rows((stock.further or {})[f"smooth.{name}.data"], rows[0], (rows[1], len(ages)))
+    values = on_rows(
+        stock.method_tables[f"state_space.smooth.{name}.data"], rows[0], (rows[1], len(ages))
+    )
     seen = values >= 0 if is_share else values > 0
     if not seen.any():
         raise SettingError((*key, "data"), "it has no value in the model's years and ages.")
@@ -158,7 +160,7 @@ def _tags(settings: Settings, stock: Stock, size: int, parameters: Parameters) -
     if not (settings.tags and (data := stock.tags)):
         return None
     released, scanned = np.trunc(data.released), np.trunc(data.scanned)
-    unused = unused_tag_rows(settings.tags, data, settings).values()
+    unused = unused_tag_rows(settings.tags, data, settings, counts_older=True).values()
     used = ~np.any([*unused, released * scanned == 0], axis=0)
     column = np.minimum(data.release_year - data.year_class, stock.ages[-1]) - stock.ages[0]
     series = [str(own) for own in data.series]

@@ -17,7 +17,6 @@ Tails = Annotated[float, Field(ge=0, lt=1)]
 """The share of Student's t₃ in a mixture with the normal."""
 
 
-# MERGE: cells.py should import these two from here, and drop its copies.
 WITH_THE_CATCHS_ERRORS = ("catch", "landings")
 WITH_POWER = ("at_age", "ssb", "fishable_biomass")
 _WITH_TIMING = ("at_age", "total_biomass", "total_numbers", "fishable_biomass")

@@ -16,9 +16,10 @@ from muppy.schema.base import (
     Section,
     Source,
 )
+from muppy.schema.biomass import Biomass
 from muppy.settings.conditions.ages import FISHED_AGES
 from muppy.settings.data import Ages, Data, Units, Years
-from muppy.settings.management import Biomass, Fbar
+from muppy.settings.management import Fbar
 from muppy.settings.population import CURVE_KEYS, NaturalMortality, Spawning
 
 _YEARS_BEFORE_THE_LAST = OnlyEntries(

@@ -7,12 +7,11 @@ say what holds in both. What holds only in the command is here.
 import numpy as np
 
 from muppy.checks.facts import DataFacts
-from muppy.checks.idle.advice import FBAR_HAS_AGES
 from muppy.checks.unused_settings import notices_of
 from muppy.methods.vpa.reader import LATER_YEARS, VpaInputs
 from muppy.methods.vpa.settings import VpaSettings
 from muppy.notices import Notice
-from muppy.schema.applies import Case, Each, OnlyIf, Unless, unused_keys
+from muppy.schema.applies import Case, Conditions, Each, OnlyIf, Unless, unused_keys
 from muppy.settings.assessment import Settings
 from muppy.settings.conditions.ages import FISHED_AGES
 
@@ -105,7 +104,7 @@ _WITH_MORTALITY_BEFORE_SPAWNING = OnlyIf(
     causes="vpa",
 )
 
-CONDITIONS = {
+CONDITIONS: Conditions = {
     "years": [_CALCULATED_BACK],
     "years.last_landings": [_WITH_OUTLOOK],
     "ages.first_spawning": [_WITH_MATURITY, _WITH_MORTALITY_BEFORE_SPAWNING],
@@ -129,8 +128,7 @@ CONDITIONS = {
     "natural_mortality.by_year": [_CALCULATED_BACK],
     "spawning": [_WITH_MATURITY],
     "fbar": [_F_IS_A_MEAN],
-    # MERGE: drop FBAR_HAS_AGES here, with its import, once it is on Fbar.weighted.
-    "fbar.weighted": [_CALCULATED_BACK, FBAR_HAS_AGES],
+    "fbar.weighted": [_CALCULATED_BACK],
     "reference_biomass": [_CALCULATED_BACK, _WITH_WEIGHTS],
     "vpa.method": [_CALCULATED_BACK],
     "vpa.terminal_f": [_STARTS_A_CALCULATION],

@@ -6,7 +6,7 @@ from matplotlib.ticker import AutoLocator
 from muppy.reporting.figures import review, style
 from muppy.reporting.figures.style import Picture
 from muppy.reporting.results.previous import step_label, step_rounding
-from muppy.reporting.rounding import amount
+from muppy.rounding import amount
 from muppy.tables import Columns
 
 

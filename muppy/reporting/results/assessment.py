@@ -14,8 +14,8 @@ from muppy.reporting.labels import side
 from muppy.reporting.panels import Panel, Printed
 from muppy.reporting.quantities import FISHERY_SERIES, KT, STOCK_SERIES, Quantities
 from muppy.reporting.results.catch_options import option_tables
-from muppy.reporting.rounding import amount, ices
 from muppy.reporting.table import Column, Table, columns_as, columns_of, with_parts
+from muppy.rounding import amount, ices
 from muppy.settings.assessment import Settings
 from muppy.tables import Columns, rows_of, where
 

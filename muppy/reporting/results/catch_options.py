@@ -35,10 +35,10 @@ def assumption_columns(assessment: Assessment, *, on_advice_sheet: bool = False)
 
 
 def in_sheet_order(table: Columns, settings: Settings) -> Columns:
-    """The rule first and the MSY rows next; under ices_msy the first two would be the same."""
+    """The rule first and the MSY rows next. The rule's row is left out if another repeats it."""
     basis = list(table["basis"])
     rows = sorted(range(len(basis)), key=lambda row: (row > 0, basis[row] not in MSY_ROWS))
-    is_repeated = settings.forecast.rule.type == "ices_msy" and "harvest_rate" not in table
+    is_repeated = settings.rule.same_as_option in basis and "harvest_rate" not in table
     return where(table, np.array(rows[is_repeated:]))
 
 

@@ -2,8 +2,8 @@
 
 from muppy.reporting.panels import Printed
 from muppy.reporting.quantities import Quantities
-from muppy.reporting.rounding import general
 from muppy.reporting.table import Table, columns_as
+from muppy.rounding import general
 from muppy.runs.records import Record
 
 _NOTE = (

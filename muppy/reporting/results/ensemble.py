@@ -6,8 +6,8 @@ import numpy as np
 
 from muppy.reporting.panels import Panel, Printed
 from muppy.reporting.quantities import Quantities
-from muppy.reporting.rounding import percent
 from muppy.reporting.table import Column, Table, columns_as, columns_of, with_values
+from muppy.rounding import percent
 from muppy.runs.records import Record
 from muppy.tables import Columns, from_rows, rows_of, where
 

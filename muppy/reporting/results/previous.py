@@ -7,8 +7,8 @@ import numpy as np
 
 from muppy.reporting.panels import Panel, Printed
 from muppy.reporting.quantities import KT, Quantities, Quantity
-from muppy.reporting.rounding import Rounding, amount, change, general, whole
 from muppy.reporting.table import Table, column, columns_as, columns_of, with_values
+from muppy.rounding import Rounding, amount, change, general, whole
 from muppy.runs.records import Record
 from muppy.settings.assessment import Settings
 from muppy.tables import Columns, from_rows, rows_of, where

@@ -7,8 +7,8 @@ from muppy.reference_points.conditions import span_of
 from muppy.reference_points.engine import LONG_TERM_YEARS
 from muppy.reporting.panels import Panel, Printed
 from muppy.reporting.quantities import Quantities, Quantity
-from muppy.reporting.rounding import Rounding, amount, three_decimals
 from muppy.reporting.table import Column, Table, column, columns_of, with_values
+from muppy.rounding import Rounding, amount, three_decimals
 from muppy.runs.records import Record
 from muppy.settings.assessment import Settings
 from muppy.tables import Columns, rows_of, where

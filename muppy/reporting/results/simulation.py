@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from muppy.reporting.panels import Printed
 from muppy.reporting.quantities import Quantities, Quantity
 from muppy.reporting.results.assessment import method_line
-from muppy.reporting.rounding import amount, ices
 from muppy.reporting.table import Table, column, columns_of
+from muppy.rounding import amount, ices
 from muppy.runs.records import Record
 
 if TYPE_CHECKING:  # it loads JAX

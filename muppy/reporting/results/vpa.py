@@ -7,8 +7,8 @@ import numpy as np
 from muppy.reporting.panels import Panel, Printed
 from muppy.reporting.quantities import KT, Quantities, Quantity
 from muppy.reporting.results.assessment import UNITS_NOTE, series_columns
-from muppy.reporting.rounding import amount, ices
 from muppy.reporting.table import Table, columns_as, columns_as_in_file
+from muppy.rounding import amount, ices
 from muppy.tables import Columns, rows_of
 
 _PLAIN_TABLES = {

@@ -8,10 +8,10 @@ import numpy as np
 from muppy.reporting.document import Block
 from muppy.reporting.labels import side
 from muppy.reporting.quantities import FISHERY_SERIES, REFERENCE_POINTS, STOCK_SERIES, Quantity
-from muppy.reporting.rounding import ices, tonnes
 from muppy.reporting.sections.sources import Sources
 from muppy.reporting.table import Column, Table, column, sheet_columns, with_parts
 from muppy.review.inputs import management
+from muppy.rounding import ices, tonnes
 from muppy.tables import Columns, rows_of, where
 
 _STATUS_YEARS = 3
@@ -67,7 +67,7 @@ def _basis(sources: Sources, key: str, value: float) -> str:
 
 def reference_points(sources: Sources) -> list[Block]:
     """Each with its framework and basis."""
-    settings, rule = sources.settings, sources.settings.forecast.rule
+    settings = sources.settings
     rows = [
         (
             "MSY approach" if "msy" in key else "Precautionary approach",
@@ -79,12 +79,12 @@ def reference_points(sources: Sources) -> list[Block]:
         if (value := getattr(settings.reference_points, key, None))
     ]
     rows.sort(key=lambda row: row[0])
-    if rule.type.startswith(("harvest", "target")):
-        rate = sources.quantities.get("harvest_rate", "long_term")  # as it was given
-        plan = [(REFERENCE_POINTS["b_trigger"], rule.b_trigger), (rate, rule.harvest_rate)]
-        rows += [
-            ("Management plan", point, value, "The harvest rule") for point, value in plan if value
-        ]
+    rate = sources.quantities.get("harvest_rate", "long_term")  # as it was given
+    rows += [
+        ("Management plan", REFERENCE_POINTS.get(name, rate), value, "The harvest rule")
+        for name, value in settings.rule.plan.items()
+        if value
+    ]
     if not rows:
         return []
     frameworks, points, values, bases = zip(*rows, strict=True)

@@ -8,10 +8,10 @@ from muppy.reporting.panels import Finding, Panel, finding_of
 from muppy.reporting.quantities import Quantities
 from muppy.reporting.results.analyses import analysis_results
 from muppy.reporting.results.diagnostics import diagnostic_columns
-from muppy.reporting.rounding import amount, three_decimals
 from muppy.reporting.sections.sources import Sources
 from muppy.reporting.table import Table, columns_of
 from muppy.review.diagnostics import TITLES
+from muppy.rounding import amount, three_decimals
 from muppy.tables import Columns, where
 
 _INTRODUCTIONS = {

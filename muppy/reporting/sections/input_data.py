@@ -11,11 +11,11 @@ from muppy.reporting.document import Block, Figure, Heading
 from muppy.reporting.figures import inputs as draw
 from muppy.reporting.figures.inputs import capital
 from muppy.reporting.quantities import KT, QUANTITIES, Quantity
-from muppy.reporting.rounding import Rounding, amount, change
 from muppy.reporting.sections.sources import Sources
 from muppy.reporting.table import Table, column, columns_as
 from muppy.review import curves, inputs
 from muppy.review.inputs import AtAge, mean_known
+from muppy.rounding import Rounding, amount, change
 from muppy.tables import from_rows, where
 
 _INDEX_UNIT = "index units"

@@ -10,9 +10,9 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.hyperlink import Hyperlink
 
 from muppy.reporting.document import Document, Findings
-from muppy.reporting.rounding import Cell
 from muppy.reporting.table import Table
 from muppy.reporting.writers.page_layout import plain
+from muppy.rounding import Cell
 
 _BOLD, _UNDERLINED = Font(bold=True), Border(bottom=Side("thin"))
 _HEADING_ROW = 3

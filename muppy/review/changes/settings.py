@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
 
-from muppy.registry import METHODS, method_named
+from muppy.methods import METHODS
+from muppy.registry import method_named
 from muppy.settings.assessment import Settings
 from muppy.tables import Columns
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from muppy.schema.applies import OnlyEntries, OnlyIf, Unless
+from muppy.schema.applies import Each, OnlyEntries, OnlyIf, Unless
 
 AUTOCORRELATION_IS_FIXED = Unless(
     lambda case: case.settings.recruitment.autocorrelation.estimate,
@@ -40,6 +40,26 @@ OPEN_LOOP = Unless(
 )
 OPEN_LOOP_OR_START_ERROR = replace(
     OPEN_LOOP, condition=lambda case: case.closed_loop and not case.section.start_error
+)
+RULE_READS_ASSESSMENT = OnlyIf(
+    lambda case: case.settings.rule.level,
+    since="a fixed catch does not depend on the assessment",
+    remedy="choose another forecast.rule.type",
+    causes="forecast.rule.type",
+)
+RULE_READS_WEIGHTS = Unless(
+    lambda case: case.closed_loop is False and not case.settings.rule.by_harvest_rate,
+    since="the rule's type is {settings.rule.name}",
+    remedy="choose a harvest-rate rule, or add --closed-loop",
+    causes="forecast.rule.type",
+)
+ASSESSMENT_ERROR_ACTS = Each(
+    replace(
+        RULE_READS_ASSESSMENT,
+        condition=lambda case: (
+            case.settings.rule.level or (case.key[-1] == "sigma" and case.section.start_error)
+        ),
+    )
 )
 
 # Growth

@@ -36,9 +36,9 @@ def test_muppets_own_call_forward_then_backward(case):
             < 0.03
         )
     edit(case / "saithe.dat.opt", "0 # 0 forward", "1 # 0 forward")
-    assert problem_of(case / "saithe.dat.opt").stock.oldest_numbers == pytest.approx(
-        np.loadtxt(case / "Noldest.dat")
-    )
+    assert problem_of(case / "saithe.dat.opt").stock.method_tables[
+        "oldest_numbers"
+    ] == pytest.approx(np.loadtxt(case / "Noldest.dat"))
     assert command("-nox", "-ind", "saithe.dat.opt", cwd=case).returncode == 0
 
 

@@ -1,1 +1,0 @@
-"""Conditions that are not on their fields."""
