@@ -55,8 +55,8 @@ def files_from_muppet(inputs: Inputs, origin: str) -> Converted:
         landings = read_year_table(old.data.landings, "landings", by_position=True)
         new.data.landings = saved("landings.csv", _long_table({"landings": landings}))
     for key in OLDEST_TABLES:
-        table = stock.method_tables.get(key)
-        setattr(new.data, key, None if table is None else saved(f"{key}.dat", number_rows(table)))
+        rows = stock.method_tables.get(key)
+        setattr(new.data, key, None if rows is None else saved(f"{key}.dat", number_rows(rows)))
     for number, (name, survey) in enumerate(new.surveys.items(), start=1):
         stem = f"survey_{number}_{safe_name(name)}"
         survey.data = saved(f"{stem}.csv", _long_table(survey_tables(old.surveys[name], old)))
