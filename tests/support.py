@@ -26,6 +26,8 @@ SHARED = ROOT.parent / "shared"
 
 def shared(*parts):
     """A path in the reference material, which only CI must have."""
+    test = os.environ.get("PYTEST_CURRENT_TEST", "")
+    assert "reference/" in test, f"{test} reads ../shared, so it belongs in tests/reference"
     if not SHARED.is_dir():
         if os.environ.get("CI"):
             pytest.fail(f"the reference material is not at {SHARED}")

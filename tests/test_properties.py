@@ -11,7 +11,7 @@ from hypothesis.extra.numpy import arrays
 from support import columns, saithe_copy
 
 import muppy
-from muppy.model import population, rules
+from muppy.model import population
 from muppy.readers.age_tables import read_age_table
 from muppy.runs.csv_files import csv_text
 from muppy.schema.base import Source
@@ -72,20 +72,6 @@ def test_fish_are_conserved(numbers, f, m):
     died = population.catch_numbers(numbers, m, f)
     alive = population.survivors(numbers, np.exp(-f - m), plus_group=True)
     assert alive.sum() + caught.sum() + died.sum() == pytest.approx(numbers.sum(), rel=1e-8)
-
-
-@given(
-    st.sampled_from(["gradual", "steep", "abrupt", "down_only", "up_only", "none"]),
-    *(st.floats(0, most) for most in (0.6, 0.5, 200, 200, 200)),
-)
-def test_the_tac_never_falls_as_biomass_rises(stabiliser, rate, weight, trigger, ssb, last_tac):
-    rule = rules.Rule("harvest_rate", stabiliser, "calendar", rate, 0.75, trigger, weight)
-    biomass = np.linspace(0, 1000, 500)
-    assert np.diff(rules.harvest_rate_tac(rule, biomass, np.array(ssb), last_tac)).min() > -1e-9
-    # A stabiliser that sets in at the trigger may by design pull the TAC down to a low last one.
-    if stabiliser in ("gradual", "none"):
-        tacs = rules.harvest_rate_tac(rule, biomass, biomass / 2, last_tac)
-        assert np.diff(tacs).min() > -1e-9
 
 
 @pytest.mark.parametrize(

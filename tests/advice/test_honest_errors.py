@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from support import CONFIGS, SAITHE, fitted, shared
+from support import CONFIGS, SAITHE, fitted
 
 import muppy
 from muppy.advice.assessment import assessment_of
@@ -15,17 +15,8 @@ from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.methods.catch_at_age.error_model import LikelihoodErrors
 from muppy.methods.catch_at_age.synthetic import perturbed, simulated_stock
 from muppy.model.population import catch_numbers
-from muppy.notices import Code
-from muppy.review.diagnostics import refits
 
 BACKWARD = CONFIGS / "saithe-2021-backward.yaml"
-
-
-@pytest.fixture(scope="module")
-def cod(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("cod")
-    muppy.convert(shared("lowestoft", "nscod"), out=folder)
-    return folder / "settings.yaml"
 
 
 @pytest.mark.parametrize("epsilon", [0, 0.2, 1, 100])
@@ -57,14 +48,6 @@ def test_the_oldest_catch_is_drawn_around_the_truth_also_in_the_closed_loop(sait
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("sigma", "warns"), [(0.02, False), (0.2, True), (0.3, True)])
-def test_a_random_walk_that_follows_the_noise_is_named(cod, sigma, warns):
-    walk = f"selection={{model: random_walk, sigma: {sigma}, age_correlation: 0.7}}"
-    codes = {warning.code for warning in fitted(cod, "years.first=1983", walk).warnings}
-    assert (Code.VANISHED_VARIANCE in codes) is warns
-
-
-@pytest.mark.slow
 def test_converged_backward_years_have_no_limits():
     assessment = assessment_of(fitted(BACKWARD))
     summary = assessment.tables["summary"]
@@ -74,13 +57,6 @@ def test_converged_backward_years_have_no_limits():
     years = ElementTree.fromstring(standard_graphs_xml(assessment)).findall("Fish_Data")
     assert not [own.tag for own in years[0] if own.tag.startswith(("Low_", "High_"))]
     assert years[-1].find("Low_StockSize") is not None
-
-
-@pytest.mark.slow
-def test_backward_leave_one_out_keeps_nothing_of_the_survey(cod):
-    assert refits.leave_one_out(fitted(BACKWARD)).passed is None
-    table = refits.leave_one_out(fitted(cod, "direction=backward")).tables["leave_one_out"]
-    assert table["ref_biomass"][1] == pytest.approx(486.9, abs=0.05)
 
 
 @pytest.mark.slow

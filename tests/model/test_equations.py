@@ -5,13 +5,13 @@ from math import exp, log
 import numpy as np
 import pytest
 from scipy import stats
-from support import SAITHE, problem_of, saithe_copy, shared
+from support import SAITHE, problem_of, saithe_copy
 
 from muppy.methods.catch_at_age.equations import surveys, tags
 from muppy.methods.catch_at_age.equations.likelihood import evaluate
 from muppy.methods.catch_at_age.equations.parameters import Parameters, SurveyParameters, unpack
 from muppy.methods.catch_at_age.observations import age_distances
-from muppy.model import densities, population, rules
+from muppy.model import densities, population
 from muppy.model.population import Biology, Biomass
 from muppy.model.recruitment import Recruitment, expected_recruits
 from muppy.model.smooth import cap, floor
@@ -102,79 +102,6 @@ def test_recruits_are_free_until_the_delay_and_then_follow_the_stock(first_age, 
         assert course.numbers[row + first_age, 0] == pytest.approx(expected)
     z = course.f + 0.2
     assert course.numbers[-9:, 1] == pytest.approx((course.numbers * np.exp(-z))[-10:-1, 0])
-
-
-def rule(stabiliser, **changes):
-    return rules.Rule("harvest_rate", stabiliser, "september", 0.2, 0.75, 100.0, 0.5)._replace(
-        **changes
-    )
-
-
-STEEP = 0.5 / (1 + exp(2))  # at s = 0.9
-
-
-@pytest.mark.parametrize(
-    ("stabiliser", "ssb", "last_tac", "tac"),
-    [
-        ("gradual", 200, 60, 70),
-        ("gradual", 50, 60, 0.75 * 40 + 0.25 * 60),
-        ("steep", 90, 60, (1 - STEEP) * 72 + STEEP * 60),
-        ("down_only", 90, 60, 72),
-        ("down_only", 90, 100, (1 - STEEP) * 72 + STEEP * 100),
-        ("up_only", 90, 60, (1 - STEEP) * 72 + STEEP * 60),
-        ("up_only", 90, 100, 72),
-        ("abrupt", 101, 60, 70),
-        ("abrupt", 99, 60, 79.2),
-        ("none", 200, 60, 80),
-        ("gradual", 200, 900, 300),
-        ("gradual", 0, 60, 0),
-    ],
-)
-def test_stabilisers(stabiliser, ssb, last_tac, tac):
-    assert rules.harvest_rate_tac(rule(stabiliser), 400.0, ssb, last_tac) == pytest.approx(
-        tac, abs=1e-6
-    )
-
-
-@pytest.mark.parametrize(("stock", "rate"), [(200, 0.2), (400, 0.25), (800, 0.3)])
-def test_two_level_rule(stock, rate):
-    two_level = rule("none", upper_level=np.array([0.3, 300, 500]))
-    assert rules.harvest_rate_tac(two_level, stock, 500, 0) == pytest.approx(rate * stock)
-
-
-def test_limit_on_change_acts_only_above_the_trigger():
-    limited = rule("none", max_change=0.25)
-    assert rules.limited_change(
-        limited, np.array([2, 2, 0.5]), np.array([200, 10, 10]), 100
-    ) == pytest.approx([125, 80, 10])
-
-
-def test_haddock_rule_takes_next_years_biomass_above_a_length():
-    problem = problem_of(
-        shared("muppet-cases", "haddock", "StdSettings", "icehad.dat.opt.final"),
-        "reference_biomass={above_length: 45, from_age: null, weights: stock}",
-        "forecast.fishing_year=calendar",
-        "forecast.rule={type: harvest_rate_next_year, harvest_rate: 0.4, last_tac: 45}",
-    )
-    course, row = problem.trajectory(problem.layout.start), problem.n_fitted
-    weights = problem.stock.future.stock_weights[1]
-    above = (
-        course.numbers[row + 1]
-        @ (weights / (1 + np.exp(-25.224 - 5.307 * np.log(weights / 45**3))))
-        / 1e6
-    )
-    assert course.catch[row] == pytest.approx(45)
-    assert course.tac[row] == pytest.approx(0.4 * above)
-    assert course.catch[row + 1] == pytest.approx(0.4 * above)
-
-
-def test_trigger_on_a_second_biomass():
-    problem = problem_of(
-        SAITHE, "forecast.rule={trigger_biomass: {from_age: 8}, b_trigger: 1000, stabiliser: none}"
-    )
-    course, row = problem.trajectory(problem.layout.start), problem.n_fitted
-    old_fish = course.numbers[row, 7:] @ problem.stock.future.stock_weights[0, 7:] / 1e6
-    assert course.tac[row] == pytest.approx(old_fish / 1000 * 0.2 * course.ref_biomass[row])
 
 
 def test_autoregressive_density():

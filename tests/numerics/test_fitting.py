@@ -3,7 +3,7 @@
 import jax
 import numpy as np
 import pytest
-from support import SAITHE, fitted, fitted_once, largest_miss, problem_of, saithe_case, shared
+from support import SAITHE, fitted, largest_miss, problem_of
 
 from muppy.advice.summary import point_summary, summary_table
 from muppy.methods.catch_at_age.derivatives import as_compiled, derivatives
@@ -34,17 +34,6 @@ def assert_derivatives_match_differences(problem):
 
 def test_derivatives_agree_with_finite_differences():
     assert_derivatives_match_differences(problem_of(SAITHE))
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    "case", fitted_once(["correlation-2", "vpa-plus", "mackerel"], but=["mackerel"])
-)
-def test_derivatives_of_other_options(case):
-    mackerel = shared("muppet-cases", "mackerel", "GeoMean2Periods", "mackerel.dat.opt.final")
-    assert_derivatives_match_differences(
-        problem_of(mackerel if case == "mackerel" else saithe_case(case))
-    )
 
 
 @pytest.mark.slow

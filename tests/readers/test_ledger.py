@@ -8,10 +8,11 @@ from support import SAITHE, edit, saithe_copy
 import muppy
 from muppy.formats.documents import read_inputs
 from muppy.jobs.common import load
+from muppy.methods import DEFAULT
 from muppy.methods.catch_at_age.equations.likelihood import objective
 from muppy.methods.catch_at_age.problem import build_problem
-from muppy.readers.log import Log
-from muppy.readers.stock_reader import read_stock
+from muppy.readers.stock_reader import read_data
+from muppy.registry import method_named
 
 YEARS, AGES = range(2000, 2012), range(1, 9)
 GROUP = "catch.plus_groups=[{age: 6, last_year: 2003}]"
@@ -110,7 +111,7 @@ def test_the_counts_add_up(tmp_path, overrides):
 def test_a_value_moves_the_objective_unless_it_is_left_out(tmp_path, overrides, name):
     def value(table):
         write_table(tmp_path, name, table)
-        stock = read_stock(inputs.settings, Log())
+        stock = read_data(inputs.document, inputs.settings, method_named(DEFAULT).reader).stock
         return float(objective(base.layout.start, build_problem(inputs.settings, stock).model))
 
     data = tables()

@@ -13,7 +13,7 @@ import pytest
 from support import ROOT, SAITHE, columns, edit, saithe_copy
 
 import muppy
-from muppy.reporting import rounding
+from muppy import rounding
 
 
 @pytest.mark.parametrize(

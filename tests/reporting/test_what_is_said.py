@@ -9,7 +9,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from small_stock import F
 
 import muppy
-from muppy.reporting import rounding
+from muppy import rounding
 from muppy.reporting.figures.assessment import stock_and_recruitment
 
 

@@ -3,7 +3,7 @@
 import shutil
 
 import pytest
-from support import CONFIGS, ROOT, edit, shared
+from support import CONFIGS, ROOT, edit
 
 import muppy
 
@@ -129,15 +129,3 @@ def test_a_list_cannot_lead_out_of_its_folder(run):
     edit(run / ".provenance" / "retro.files", '"retro.csv"', '"../thesis.txt"')
     muppy.assess(WHITING, out=run, overrides=[OTHER_M])
     assert (run.parent / "thesis.txt").exists()
-
-
-def test_converting_again_keeps_edits(tmp_path):
-    source, settings = shared("faults", "lowestoft", "clean"), tmp_path / "settings.yaml"
-    muppy.convert(source, out=tmp_path)
-    muppy.convert(source, out=tmp_path, overrides=["name=Second"])  # nothing to keep yet
-    edit(settings, "name: Second", "name: Mine")
-    assert "edits-kept" not in codes(muppy.convert(source, out=tmp_path, overrides=["name=Second"]))
-    for _ in range(2):
-        assert "edits-kept" in codes(muppy.convert(source, out=tmp_path, overrides=["name=Third"]))
-        assert "name: Mine" in settings.read_text("utf-8")
-        assert "name: Third" in (tmp_path / "settings.new.yaml").read_text("utf-8")

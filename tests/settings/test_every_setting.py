@@ -15,9 +15,9 @@ from muppy import InputError
 from muppy.methods import DEFAULT, METHODS
 from muppy.methods.state_space.settings import Cells, Smoothed
 from muppy.methods.vpa.settings import VpaSettings
+from muppy.rules.registry import RuleSettings
 from muppy.schema.base import Parameter, Source
 from muppy.settings.assessment import Settings
-from muppy.settings.management import Rule
 from muppy.settings.methods import keys_of
 from muppy.settings.observations import Survey
 from muppy.settings.population import Migration, PlusGroup, Recruitment, Selection
@@ -337,7 +337,9 @@ RULES = {
     "ices_msy": "",
 }
 MSY = "reference_points={f_msy: 0.9, msy_b_trigger: 99, b_lim: 30}; forecast.draws=0"
-RULE_FORMS = [f"forecast.rule={{type: {kind}, {RULES[kind]}}}" for kind in choices(Rule, "type")]
+RULE_FORMS = [
+    f"forecast.rule={{type: {kind}, {RULES[kind]}}}" for kind in choices(RuleSettings, "type")
+]
 RULE_FORMS[-1] += f"; {MSY}"
 RATE = RULE_FORMS[4]
 NOISY = "simulation={assessment: {sigma: 0.2}, implementation: {sigma: 0.2}, weights: {sigma: 0.1}}"

@@ -6,8 +6,7 @@ import re
 from support import ROOT
 
 PACKAGE = ROOT / "muppy"
-OF_THE_SETTINGS = re.compile(r"(schema|settings)/.*|methods/(\w+/settings|__init__)\.py")
-SHARED_BY_ALL = {"errors.py", "limits.py", "notices.py"}
+OF_METHODS = re.compile(r"method\.py|registry\.py|methods/(?!(\w+/settings|__init__)\.py).*")
 
 
 def imported_files(file):
@@ -31,10 +30,17 @@ def file_of(parts):
     return file_of(parts[:-1]) if parts else "__init__.py"
 
 
-def test_the_settings_import_only_each_other_and_what_all_share():
-    files = (path.relative_to(PACKAGE).as_posix() for path in PACKAGE.rglob("*.py"))
-    allowed = {*filter(OF_THE_SETTINGS.fullmatch, files), *SHARED_BY_ALL}
-    assert {"settings/assessment.py", "methods/xsa/settings.py"} < allowed
-    found = {(file, other) for file in allowed for other in imported_files(file)}
-    assert ("settings/assessment.py", "settings/unread.py") in found
-    assert {(file, other) for file, other in found if other not in allowed} == set()
+def reached_from(file, found):
+    for other in set(imported_files(file)) - found:
+        found.add(other)
+        reached_from(other, found)
+    return found
+
+
+def test_the_settings_import_nothing_of_a_method_but_its_settings():
+    found = {"settings/assessment.py"}
+    for file in [*PACKAGE.glob("methods/*/settings.py"), *PACKAGE.glob("rules/*.py"), *found]:
+        reached_from((PACKAGE / file).relative_to(PACKAGE).as_posix(), found)
+    assert {"settings/unread.py", "schema/age_groups.py"} < found
+    assert [*filter(OF_METHODS.fullmatch, found)] == []
+    assert [*filter(OF_METHODS.fullmatch, reached_from("jobs/check.py", set()))] != []

@@ -6,11 +6,12 @@ import signal
 
 import numpy as np
 import pytest
-from support import CONFIGS, SAITHE, fitted, shared
+from support import CONFIGS, SAITHE, fitted
 
 import muppy
 from muppy.errors import InputError
-from muppy.methods.catch_at_age import error_model, refit
+from muppy.methods.catch_at_age import closed_loop as refit
+from muppy.methods.catch_at_age import error_model
 from muppy.methods.catch_at_age.fit import fit_problem
 from muppy.numerics.optimiser import WARM_DAMPING
 from muppy.settings.simulation import Simulation
@@ -57,22 +58,20 @@ def test_errors_are_unbiased_and_as_large_as_the_fit_says():
     assert table["cv"][0] == pytest.approx(cv, rel=0.25)
 
 
-@pytest.mark.parametrize("name", ["saithe", "closed", "backward", "mackerel"])
-def test_data_without_errors_give_the_truth_back(name, exact_data):
-    paths = {
-        "backward": lambda: [CONFIGS / "saithe-2021-backward.yaml"],
-        "closed": lambda: [SAITHE, "forecast.rule.last_tac_weight=0"],
-        "mackerel": lambda: [
-            shared("muppet-cases", "mackerel", "GeoMean2Periods", "mackerel.dat.opt.final")
-        ],
-    }
-    fit = fitted(*paths.get(name, lambda: [SAITHE])())
-    series = iteration(fit, 3 if name in ("backward", "mackerel") else 4, 0.2 * (name != "closed"))
-    # The backward model's oldest ages come from a new forward fit, whose stock is 15% larger.
-    limit = {"saithe": 0.002, "closed": 0.005, "mackerel": 0.03, "backward": 0.07}[name]
+@pytest.mark.parametrize(
+    ("inputs", "years", "level", "limit"),
+    [
+        pytest.param([SAITHE], 4, 0.2, 0.002, id="saithe"),
+        pytest.param([SAITHE, "forecast.rule.last_tac_weight=0"], 4, 0.0, 0.005, id="closed"),
+        # Its oldest ages come from a new forward fit, whose stock is 15% larger.
+        pytest.param([CONFIGS / "saithe-2021-backward.yaml"], 3, 0.2, 0.07, id="backward"),
+    ],
+)
+def test_data_without_errors_give_the_truth_back(inputs, years, level, limit, exact_data):
+    series = iteration(fitted(*inputs), years, level)
     assert not series["failed"].any()
     assert series["assessed"] == pytest.approx(series["ref_biomass"], rel=limit)
-    assert (series["catch"][1:] < 1e-9).all() == (name == "closed")
+    assert (series["catch"][1:] < 1e-9).all() == (level == 0)
 
 
 def test_quick_refits_advise_as_whole_fits_do(saithe, monkeypatch):
