@@ -43,7 +43,7 @@ def real_stocks() -> Iterator[tuple[str, Inputs]]:
         controls = {row["case"]: row["control_file"] for row in csv.DictReader(file)}
     for name in MUPPET:
         yield f"muppet-cases/{name}", read_inputs(SHARED / "muppet-cases" / controls[name])
-    for name in (f"{folder}/{own}" for folder, all_ in LOWESTOFT.items() for own in all_.split()):
+    for name in (f"{folder}/{case}" for folder, all_ in LOWESTOFT.items() for case in all_.split()):
         with TemporaryDirectory() as out:
             try:
                 muppy.convert(SHARED / name, out=out)
@@ -84,8 +84,8 @@ def is_found(
         values[row] = values[row - 1] if slip == "copy" else np.append(values[row, 1:], np.nan)
     planted = table._replace(values=values, vouched=None)
 
-    def names_it(own: DataTable) -> bool:
-        return any(found.row == row and found.column in columns for found in findings(own))
+    def names_it(data: DataTable) -> bool:
+        return any(found.row == row and found.column in columns for found in findings(data))
 
     return names_it(planted) and not names_it(table)
 

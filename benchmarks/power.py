@@ -42,7 +42,8 @@ def diagnosed(seed: int, fault: str) -> Row:
         retro = muppy.retro(settings, peels=5)
     found = retro.tables["retro_peels"]["ref_biomass"][0]
     objects = {
-        part: own is False for part, own in (passed | {"retro": retro.headline["passed"]}).items()
+        part: verdict is False
+        for part, verdict in (passed | {"retro": retro.headline["passed"]}).items()
     }
     return {"seed": seed, "fault": fault, "ratio": found / truth.ref_biomass, "objects": objects}
 
@@ -67,7 +68,7 @@ def run(job: Callable[..., Row], cases: Sequence[tuple[Any, ...]]) -> list[Row]:
 
 def share(flags: Iterable[bool]) -> float:
     """NaN if there are none."""
-    return float(np.mean(own)) if (own := list(flags)) else np.nan
+    return float(np.mean(listed)) if (listed := list(flags)) else np.nan
 
 
 def print_table(rows: Sequence[Sequence[object]]) -> None:
@@ -86,26 +87,26 @@ def diagnostics(seeds: range) -> bool:
     twins = {row["seed"]: row["ratio"] for row in rows if row["fault"] == SOUND}
     groups = {name: [row for row in rows if row["fault"] == name] for name in (SOUND, *FAULTS)}
 
-    def harmful(own: list[Row]) -> list[Row]:
-        return [row for row in own if abs(row["ratio"] / twins[row["seed"]] - 1) > HARMFUL]
+    def harmful(runs: list[Row]) -> list[Row]:
+        return [row for row in runs if abs(row["ratio"] / twins[row["seed"]] - 1) > HARMFUL]
 
-    def objections(part: str, own: list[Row]) -> float:
-        return share(row["objects"][part] for row in own if part in row["objects"])
+    def objections(part: str, runs: list[Row]) -> float:
+        return share(row["objects"][part] for row in runs if part in row["objects"])
 
-    def caught(own: list[Row]) -> float:
-        return share(any(row["objects"][part] for part in (*PARTS, "retro")) for row in own)
+    def caught(runs: list[Row]) -> float:
+        return share(any(row["objects"][part] for part in (*PARTS, "retro")) for row in runs)
 
     parts, columns = (*PARTS, "retro", *OF_THE_FIT), groups.values()
     print_table(
         [
             ["Objects to", *groups],
-            *([f"`{part}`", *(objections(part, own) for own in columns)] for part in parts),
+            *([f"`{part}`", *(objections(part, runs) for runs in columns)] for part in parts),
             ["any but the last two", *map(caught, columns)],
             [
                 f"stocks, of {len(seeds)}, moved by over 30%",
-                *(len(harmful(own)) for own in columns),
+                *(len(harmful(runs)) for runs in columns),
             ],
-            ["of those, caught", *(caught(harmful(own)) for own in columns)],
+            ["of those, caught", *(caught(harmful(runs)) for runs in columns)],
         ]
     )
     alarms, power = max(objections(part, groups[SOUND]) for part in parts), caught(harmful(rows))
@@ -125,10 +126,10 @@ def methods(seeds: range) -> bool:
         ]
         table: list[list[object]] = [[fault.capitalize(), "Converged", *titles]]
         for name in METHODS:
-            own = [row for row in rows if (row["method"], row["fault"]) == (name, fault)]
-            table.append([name, share(row["converged"] for row in own)])
+            runs = [row for row in rows if (row["method"], row["fault"]) == (name, fault)]
+            table.append([name, share(row["converged"] for row in runs)])
             for quantity in Truth._fields[1:]:
-                errors, covered = np.array([row[quantity] for row in own if row["converged"]]).T
+                errors, covered = np.array([row[quantity] for row in runs if row["converged"]]).T
                 table[-1] += [
                     float(np.expm1(np.median(errors))),
                     float(errors.std()),
@@ -141,7 +142,7 @@ def methods(seeds: range) -> bool:
 def main() -> None:
     """Print the tables."""
     count = next((int(word) for word in sys.argv[1:] if word.isdigit()), 50)
-    chosen = [own for own in (diagnostics, methods) if own.__name__ in sys.argv]
+    chosen = [study for study in (diagnostics, methods) if study.__name__ in sys.argv]
     results = [part(range(1, count + 1)) for part in chosen or (diagnostics, methods)]
     sys.exit(not all(results))
 

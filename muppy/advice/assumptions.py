@@ -67,9 +67,9 @@ def _assumed_shares(
     shares, row = [], len(course.ssb) - len(course.years) + position
     for later, total in enumerate((population.landings, population.spawning_biomass)):
         numbers, biology = course.numbers[row + later], course.years[position + later].biology
-        f, own = course.f[row + later], assumed.covers(row + later - np.arange(len(numbers)))
+        f, is_assumed = course.f[row + later], assumed.covers(row + later - np.arange(len(numbers)))
         whole = float(total(numbers, f, biology))
-        shares.append(float(total(numbers * own, f, biology)) / whole if whole else 0.0)
+        shares.append(float(total(numbers * is_assumed, f, biology)) / whole if whole else 0.0)
     return shares[0], shares[1]
 
 
@@ -116,12 +116,12 @@ def assumptions_of(fit: Estimate) -> Assumptions:
     spawns_at_once = course.years[position + 1].biology.maturity[0] > 0
     first = min(assumed.first_unestimated, fit.n_fitted, *assumed.given)
     recruits = {
-        own: float(course.numbers[own, 0]) for own in range(first, row + 1 + spawns_at_once)
+        entry: float(course.numbers[entry, 0]) for entry in range(first, row + 1 + spawns_at_once)
     }
-    recruits |= {own: value for own, value in assumed.given.items() if own in recruits}
+    recruits |= {entry: value for entry, value in assumed.given.items() if entry in recruits}
     rows += [
-        ("recruits", start + own, value, _recruit_basis(settings, assumed, own))
-        for own, value in recruits.items()
+        ("recruits", start + entry, value, _recruit_basis(settings, assumed, entry))
+        for entry, value in recruits.items()
     ]
     if has_intermediate:
         rows.append(("catch", year - 1, course.catch[row - 1], "forecast"))
@@ -134,6 +134,6 @@ def assumptions_of(fit: Estimate) -> Assumptions:
         ("assumed_share_of_ssb", year + 1, shares[1], "year classes that are not estimated")
     )
     table = from_rows(
-        dict(zip(("name", "year", "value", "basis"), own, strict=True)) for own in rows
+        dict(zip(("name", "year", "value", "basis"), cells, strict=True)) for cells in rows
     )
     return Assumptions(table, list(_unusual(fit, recruits, assumed, shares)))

@@ -34,7 +34,9 @@ def effort_to_meet(option: Option, year: AdviceYear) -> np.ndarray:
     if option.target is Target.SSB:
         return year.effort_leaving(year.next_ssb, option.value, most)
     if option.target is Target.SAME_SSB:
-        return year.effort_leaving(lambda own: year.next_ssb(own) / year.ssb(own), 1.0, most)
+        return year.effort_leaving(
+            lambda effort: year.next_ssb(effort) / year.ssb(effort), 1.0, most
+        )
     return year.effort_for_fbar(option.value)
 
 
@@ -80,10 +82,12 @@ def _outcomes(options: Sequence[Option], course: Trajectory, settings: Settings)
 def part_columns(fit: Estimate, year: AdviceYear, effort: np.ndarray) -> Columns:
     """Landings, discards and the fleets' catches in the advice year, and then the F of each."""
     numbers, f, definition = year.state.numbers, year.f(effort), year.regime.management.fbar
-    parts = {name: own.row(-1) for name, own in catch_parts(fit, fit.settings.advice_year).items()}
-    catches = {name: own.catch(numbers, f, year.year.biology) for name, own in parts.items()}
+    parts = {
+        name: part.row(-1) for name, part in catch_parts(fit, fit.settings.advice_year).items()
+    }
+    catches = {name: part.catch(numbers, f, year.year.biology) for name, part in parts.items()}
     return catches | {
-        fbar_name(name): own.fbar(numbers, f, definition) for name, own in parts.items()
+        fbar_name(name): part.fbar(numbers, f, definition) for name, part in parts.items()
     }
 
 
@@ -115,10 +119,10 @@ def catch_options(fit: Estimate, options: Sequence[Option] = ()) -> Columns:
         "basis": [option.basis for option in options],
         "year": np.full(len(options), settings.advice_year),
         "tac": tac,
-        **{name: own.value for name, own in results.items()},
+        **{name: result.value for name, result in results.items()},
         "ssb_change_percent": 100 * (ssb / own_ssb - 1),
         "tac_change_percent": percent_change(tac, last_tac),
-        **{f"{name}_cv": own.cv for name, own in results.items()},
+        **{f"{name}_cv": result.cv for name, result in results.items()},
         "note": notes,
         "advice_change_percent": percent_change(tac, settings.last_advice),
         "p_below_blim": np.full(len(options), np.nan),  # a stochastic forecast fills it in

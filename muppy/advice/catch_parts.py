@@ -66,10 +66,10 @@ def _fleets(fit: Estimate, weights: np.ndarray) -> dict[str, Part]:
     forecast = fit.settings.forecast
     parts = {
         f"catch_{name}": Part(
-            continued(own.share, len(weights), forecast.selection_years),
-            continued(own.weights, len(weights), forecast.biology_years),
+            continued(fleet.share, len(weights), forecast.selection_years),
+            continued(fleet.weights, len(weights), forecast.biology_years),
         )
-        for name, own in fit.fleet_catches().items()
+        for name, fleet in fit.fleet_catches().items()
     }
     return _adding_up(parts, weights, fit.n_fitted) if parts else {}
 

@@ -234,9 +234,9 @@ def advice_course(estimate: Estimate) -> Trajectory:
 
 def survey_weights(name: str, settings: Settings, stock: Stock, last_year: int) -> np.ndarray:
     """(years, A) the survey's own weights if it has them, else the stock's."""
-    own = stock.surveys[name].weights
-    if own is None:
+    of_survey = stock.surveys[name].weights
+    if of_survey is None:
         return np.asarray(
             stock.biology_to(last_year, settings.forecast.biology_years).stock_weights
         )
-    return own[np.minimum(np.arange(last_year - stock.years[0] + 1), len(own) - 1)]
+    return of_survey[np.minimum(np.arange(last_year - stock.years[0] + 1), len(of_survey) - 1)]

@@ -44,7 +44,9 @@ def _around_last_tac(settings: Settings) -> list[Option]:
     if not (tac := settings.last_tac):
         return []
     changes = dict.fromkeys(filter(None, settings.forecast.scenarios.tac_changes))
-    rows = [Option(f"TAC {100 * own:+g}%", Target.CATCH, tac * (1 + own)) for own in changes]
+    rows = [
+        Option(f"TAC {100 * change:+g}%", Target.CATCH, tac * (1 + change)) for change in changes
+    ]
     return [Option("Last TAC", Target.CATCH, tac), *rows]
 
 

@@ -72,17 +72,19 @@ def _drawn_recruits(
     deviates: dict[int, np.ndarray],
     seed: int,
 ) -> Callable[[int], np.ndarray | None]:
-    own = recruits_by_row(past, relation.age)
+    estimated = recruits_by_row(past, relation.age)
     sigma = recruitment_sigma(past.parameters, relation, past.ssb[:, -1:])[:, 0]
 
     def recruits(row: int) -> np.ndarray | None:
         if row in assumed.given or row < assumed.first_unestimated:
             return assumed.at(past, relation.age, row)
         if assumed.pool:
-            chosen = np.random.default_rng([seed, 2, row]).choice(assumed.pool, len(own))
-            return own[np.arange(len(own)), chosen]
+            chosen = np.random.default_rng([seed, 2, row]).choice(assumed.pool, len(estimated))
+            return estimated[np.arange(len(estimated)), chosen]
         # A later class depends on its parents, so the step that adds it takes the deviate.
-        return own[:, row] * np.exp(sigma * deviates[row]) if row < own.shape[1] else None
+        return (
+            estimated[:, row] * np.exp(sigma * deviates[row]) if row < estimated.shape[1] else None
+        )
 
     return recruits
 
@@ -116,16 +118,16 @@ def drawn_forecast(fit: Estimate) -> DrawnForecast:
     drawn = DrawnForecast(fit, [], [])
     for position, year in enumerate(years):
         year = year._replace(recruit_deviate=deviates[first_added + position])
-        own, row = AdviceYear(regime, state, year), fit.n_fitted + position
+        fished, row = AdviceYear(regime, state, year), fit.n_fitted + position
         if position >= advice:
-            effort = shared_effort(_as_forecast(fit, course, position), own)
+            effort = shared_effort(_as_forecast(fit, course, position), fished)
         elif (decision := decisions.decide(regime, state, year)).by_catch:
-            effort = effort_to_meet(Option("", Target.CATCH, course.catch[row]), own)
+            effort = effort_to_meet(Option("", Target.CATCH, course.catch[row]), fished)
         else:
             effort = decision.effort + np.zeros(len(state.numbers))
-        drawn.years.append(own)
+        drawn.years.append(fished)
         drawn.efforts.append(effort)
-        state = projection.next_stock(regime, state, year, own.f(effort))
+        state = projection.next_stock(regime, state, year, fished.f(effort))
     return drawn
 
 

@@ -56,7 +56,7 @@ def part_series(fit: Estimate, course: Trajectory) -> Columns:
         return {}
     modelled = catch_numbers(course.numbers, course.f, biology_by_year(course).natural_mortality)
     mean_f = course.regime.management.fbar
-    fleets = {f"catch_{name}": own.observed for name, own in fit.fleet_catches().items()}
+    fleets = {f"catch_{name}": fleet.observed for name, fleet in fit.fleet_catches().items()}
     total, table = fit.stock.catch, dict[str, np.ndarray]()
     for names in ([name for name in parts if name in SPLIT], list(fleets)):
         if not names:
@@ -86,10 +86,10 @@ def terminal_values(fit: Estimate) -> dict[str, float]:
     return {name: float(summary[name][fit.n_fitted - lag]) for name, lag in LAGS.items()}
 
 
-def _without_false_limits(own: Uncertain, n_fitted: int) -> Uncertain:
+def _without_false_limits(values: Uncertain, n_fitted: int) -> Uncertain:
     """A past value that no parameter moves, as in a VPA's converged years, has an unknown error."""
-    is_fixed = (own.cv == 0) & (own.value > 0) & (np.arange(len(own.value)) < n_fitted)
-    return Uncertain(own.value, *(np.where(is_fixed, np.nan, part) for part in own[1:]))
+    is_fixed = (values.cv == 0) & (values.value > 0) & (np.arange(len(values.value)) < n_fitted)
+    return Uncertain(values.value, *(np.where(is_fixed, np.nan, part) for part in values[1:]))
 
 
 def summary_table(fit: Estimate, with_errors: bool = True) -> Columns:
@@ -102,10 +102,12 @@ def summary_table(fit: Estimate, with_errors: bool = True) -> Columns:
     series = with_cvs(quantities, fit) if with_errors else without_cvs(quantities(fit.vector))
     for name in series.keys() - _KNOWN_WITHOUT_ERROR:
         series[name] = _without_false_limits(series[name], fit.n_fitted)
-    table = {"year": all_years(fit.settings)} | {name: own.value for name, own in series.items()}
-    for name, own in series.items():
+    table = {"year": all_years(fit.settings)} | {
+        name: values.value for name, values in series.items()
+    }
+    for name, values in series.items():
         if name != "fitted_catch":
-            table |= {f"{name}_cv": own.cv, f"{name}_lo": own.low, f"{name}_hi": own.high}
+            table |= {f"{name}_cv": values.cv, f"{name}_lo": values.low, f"{name}_hi": values.high}
     has_parts = catch_parts(fit, int(table["year"][-1]))
     return table | part_series(fit, course_of(fit)) if has_parts else table
 

@@ -72,9 +72,9 @@ def fitted_curve(settings: Settings, parents: np.ndarray, classes: np.ndarray) -
             axis[[max(at - 1, 0), min(at + 1, len(axis) - 1)]]
             for axis, at in zip(axes, places, strict=True)
         )
-    own = residuals[best]
-    variance = np.nanmean(own**2)
-    lagged = np.nansum(own[1:] * own[:-1]) / max(np.nansum(own**2), 1e-300)
+    misses = residuals[best]
+    variance = np.nanmean(misses**2)
+    lagged = np.nansum(misses[1:] * misses[:-1]) / max(np.nansum(misses**2), 1e-300)
     return StockParameters(
         r_max=np.asarray(trials.r_max[best]),
         recruitment_sigma=np.asarray(_chosen(given.sigma, "sigma", np.sqrt(variance))),

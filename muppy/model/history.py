@@ -28,7 +28,7 @@ class History(NamedTuple):
         numbers, f = (table[..., :count, :] for table in (self.numbers, self.f))
         biology = self.biology.mapped(lambda table: table[..., :count, :])
         series = (self.ssb, self.year_classes, self.expected_classes)
-        ssb, classes, expected = (own[..., :count] for own in series)
+        ssb, classes, expected = (values[..., :count] for values in series)
         return History(numbers, f, biology, ssb, classes, expected, self.parameters)
 
 

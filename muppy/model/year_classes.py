@@ -44,8 +44,8 @@ def with_classes(
 
     A class that was estimated keeps its past, and changes only from year T on.
     """
-    own, (n_rows, n_ages) = recruits_by_row(past, age), past.numbers.shape[-2:]
-    rows = np.flatnonzero(assumed.covers(np.arange(own.shape[-1])))
+    estimated, (n_rows, n_ages) = recruits_by_row(past, age), past.numbers.shape[-2:]
+    rows = np.flatnonzero(assumed.covers(np.arange(estimated.shape[-1])))
     changes = {row: value for row in map(int, rows) if (value := chosen(row)) is not None}
     if not changes:
         return past
@@ -54,7 +54,7 @@ def with_classes(
     for row, value in changes.items():
         first = row if row >= assumed.first_unestimated else n_rows - 1
         for later in range(first, min(n_rows, row + n_ages)):
-            numbers[..., later, later - row] *= value / own[..., row]
+            numbers[..., later, later - row] *= value / estimated[..., row]
         if row >= n_rows:
             classes[..., row - age] = value
     ssb = population.spawning_biomass(numbers, past.f, past.biology)

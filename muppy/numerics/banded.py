@@ -13,7 +13,7 @@ class Band:
     """
 
     def __init__(self, size: int, indices: Sequence[np.ndarray]) -> None:
-        pairs = [np.broadcast_arrays(own.T[:, :, None], own[None]) for own in indices]
+        pairs = [np.broadcast_arrays(block.T[:, :, None], block[None]) for block in indices]
         row, column = (np.concatenate([pair[side].ravel() for pair in pairs]) for side in (0, 1))
         low, high = np.minimum(row, column), np.maximum(row, column)
         self.size, self.reach = size, max(int((high - low).max()), 1)

@@ -84,7 +84,7 @@ def held_warnings(names: Sequence[str], status: np.ndarray) -> list[Notice]:
     return [
         Notice(code, f"{words} for the CVs: {_listed(held)}.")
         for code, words, statuses in kinds
-        if (held := [name for name, own in zip(names, status, strict=True) if own in statuses])
+        if (held := [name for name, found in zip(names, status, strict=True) if found in statuses])
     ]
 
 

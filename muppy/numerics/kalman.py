@@ -100,9 +100,9 @@ def filtered(model: Linear, noises: Noises) -> Filtered:
 
     def backward(pull: Any, step: Any) -> Any:
         # With pull = (P⁻)⁻¹ (xs − x⁻) of the next step, xs = x + J (xs − x⁻) needs no inverse.
-        mean, covariance, t, kept, own = step
+        mean, covariance, t, kept, of_step = step
         pull = pull @ t
-        return own + pull @ kept, mean + covariance @ pull
+        return of_step + pull @ kept, mean + covariance @ pull
 
     steps = (*model, noises.process, noises.observation, noises.seen)
     _, (found, back) = jax.lax.scan(forward, (noises.mean, noises.covariance), steps)
@@ -124,9 +124,9 @@ def iterated(
     """
     import jax
 
-    def linearised(x: Any, row: Any, own: Any) -> Linear:
+    def linearised(x: Any, row: Any, of_step: Any) -> Linear:
         (t, d), (following, predicted) = jax.jacfwd(lambda x: (step(x, row),) * 2, has_aux=True)(x)
-        return Linear(t, following - t @ x, d, own - predicted + d @ x)
+        return Linear(t, following - t @ x, d, of_step - predicted + d @ x)
 
     def one_pass(along: Any, _: None) -> Any:
         found = filtered(jax.vmap(linearised)(along, rows, values), noises)
@@ -155,6 +155,6 @@ def smoother_directions(found: Filtered, n_steps: int) -> np.ndarray:
         slope = p @ found.transition[step].T @ np.linalg.pinv(ahead, _ROUNDING, hermitian=True)
         rows.append(np.vstack([rows[-1] @ slope.T, roots(p - slope @ ahead @ slope.T, p.max())]))
     paths = np.zeros((len(rows[-1]), n_steps, len(last)))
-    for step, own in enumerate(reversed(rows)):
-        paths[: len(own), step] = own
+    for step, of_step in enumerate(reversed(rows)):
+        paths[: len(of_step), step] = of_step
     return paths

@@ -51,9 +51,9 @@ class Mode(NamedTuple):
 
     def slopes(self) -> tuple[np.ndarray, np.ndarray]:
         """dû/dθ (n, p), and the Hessian (p, p) of J(û(θ), θ)."""
-        mixed, own = map(np.array, zip(*map(self._pull, np.eye(len(self.theta))), strict=True))
+        mixed, direct = map(np.array, zip(*map(self._pull, np.eye(len(self.theta))), strict=True))
         slopes = -solved(self.factor, mixed.T)
-        return slopes, own + mixed @ slopes
+        return slopes, direct + mixed @ slopes
 
 
 class _Settled(NamedTuple):

@@ -44,8 +44,8 @@ def comparison_table(runs: Sequence[Run]) -> Columns:
     group, aic = table["data_group"], table["aic"]
     table["delta_aic"] = np.array(
         [
-            value - aic[group == own].min(initial=np.inf)
-            for own, value in zip(group, aic, strict=True)
+            value - aic[group == member].min(initial=np.inf)
+            for member, value in zip(group, aic, strict=True)
         ]
     )
     table["method"] = np.array([run.fit.settings.method if run.fit else "" for run in runs])

@@ -25,7 +25,7 @@ def selection_by_period(fit: Estimate) -> dict[str, np.ndarray]:
     if fit.period_ends is not None:
         period = np.searchsorted(fit.period_ends, years)
     spans = (period == one for one in np.unique(period))
-    return {_span(years[own]): relative[own].mean(axis=0) for own in spans}
+    return {_span(years[span]): relative[span].mean(axis=0) for span in spans}
 
 
 def survey_totals(fit: Estimate) -> dict[str, Columns]:

@@ -47,17 +47,22 @@ def _definitions(settings: Settings) -> dict[str, str]:
 
 def differences(models: Mapping[str, Settings]) -> list[Difference]:
     """Each definition that differs among these models, with who uses which."""
-    defined, found = {name: _definitions(own) for name, own in models.items()}, list[Difference]()
+    defined, found = (
+        {name: _definitions(model) for name, model in models.items()},
+        list[Difference](),
+    )
     for key, (title, quantities) in _DEFINED.items():
         users: dict[str, list[str]] = {}
-        for name, own in defined.items():
-            users.setdefault(own[key], []).append(name)
+        for name, meanings in defined.items():
+            users.setdefault(meanings[key], []).append(name)
         if len(users) > 1:
             listed = "; ".join(f"{words} in {', '.join(names)}" for words, names in users.items())
             text = (
                 f"The models differ in the {title}: {listed}. So there is no mean of "
                 f"{', '.join(quantities)}. To compare like with like, give all the same '{key}'."
             )
-            if key != "forecast.fishing_year" or all(own.quantities != QUANTITIES for own in found):
+            if key != "forecast.fishing_year" or all(
+                difference.quantities != QUANTITIES for difference in found
+            ):
                 found.append(Difference(quantities, Notice(Code.NOT_COMPARABLE, text, key)))
     return found

@@ -77,17 +77,17 @@ def fit_models(models: Sequence[Model], peels: int) -> list[Outcome]:
     """All fits, and then all peels from one queue, so that a slow model idles no core."""
     outcomes = list(in_threads(_outcome, models, "Models"))
     tasks = [
-        (own.model, own.assessment.fit, years)
-        for own in outcomes
-        if own.assessment
+        (outcome.model, outcome.assessment.fit, years)
+        for outcome in outcomes
+        if outcome.assessment
         for years in range(1, peels + 1)
     ]
-    by_name = {own.model.name: own for own in outcomes}
+    by_name = {outcome.model.name: outcome for outcome in outcomes}
     for (model, *_), peel in zip(tasks, in_threads(_peel, tasks, "Peels"), strict=True):
-        own = by_name[model.name]
+        outcome = by_name[model.name]
         by_name[model.name] = (
-            own._replace(note=peel)
+            outcome._replace(note=peel)
             if isinstance(peel, str)
-            else own._replace(peels=[*own.peels, peel])
+            else outcome._replace(peels=[*outcome.peels, peel])
         )
     return list(by_name.values())

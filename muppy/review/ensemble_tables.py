@@ -103,21 +103,25 @@ def ensemble_tables(
     outcomes: Sequence[Outcome], span: tuple[int, int] | None
 ) -> dict[str, Columns]:
     """Each table by its file's name. One that no model has a row for is left out."""
-    fitted = [(own, own.assessment.fit) for own in outcomes if own.assessment]
+    fitted = [(outcome, outcome.assessment.fit) for outcome in outcomes if outcome.assessment]
 
     def by_model(rows: Callable[[Outcome, Estimate], Any]) -> Columns:
         return from_rows(
-            {"model": own.model.name} | row for own, fit in fitted for row in rows(own, fit)
+            {"model": outcome.model.name} | row
+            for outcome, fit in fitted
+            for row in rows(outcome, fit)
         )
 
     models = from_rows(map(_terminal, outcomes))
-    unlike = differences({own.model.name: own.model.settings for own, _ in fitted})
+    unlike = differences({outcome.model.name: outcome.model.settings for outcome, _ in fitted})
     tables = {
         "ensemble": models,
-        "ensemble_mean": spread(models, {name for own in unlike for name in own.quantities}),
-        "ensemble_retro": by_model(lambda own, _: _retro(own, span)),
-        "ensemble_hindcast": by_model(lambda own, _: _hindcast(own)),
-        "ensemble_trajectories": by_model(lambda own, _: _trajectory(own)),
+        "ensemble_mean": spread(
+            models, {name for difference in unlike for name in difference.quantities}
+        ),
+        "ensemble_retro": by_model(lambda outcome, _: _retro(outcome, span)),
+        "ensemble_hindcast": by_model(lambda outcome, _: _hindcast(outcome)),
+        "ensemble_trajectories": by_model(lambda outcome, _: _trajectory(outcome)),
         "ensemble_selection": by_model(lambda _, fit: _selection(fit)),
         "ensemble_catchability": by_model(lambda _, fit: _catchability(fit)),
     }

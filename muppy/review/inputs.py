@@ -70,7 +70,7 @@ def _table(fit: Estimate, name: str, values: np.ndarray) -> AtAge:
 def catches(fit: Estimate) -> list[AtAge]:
     """The observed catch in thousands, and that of each fleet if there are several."""
     tables = {"catch": observed_catch(fit.stock)}
-    tables |= {f"catch {name}": own.observed for name, own in fit.fleet_catches().items()}
+    tables |= {f"catch {name}": fleet.observed for name, fleet in fit.fleet_catches().items()}
     is_fished = np.isin(fit.stock.ages, fit.settings.ages.fished)
     found = (
         _table(fit, name, np.where(is_fished, values, np.nan)).trimmed()
@@ -163,7 +163,7 @@ def biology(fit: Estimate) -> dict[str, AtAge]:
         if key.endswith("weights"):
             values = np.where((values > 0) & (is_fished | (key != "catch_weights")), values, np.nan)
             like = (np.asarray(getattr(known, other))[:, is_fished] for other in tables)
-            if any(np.array_equal(own, getattr(known, key)[:, is_fished]) for own in like):
+            if any(np.array_equal(other, getattr(known, key)[:, is_fished]) for other in like):
                 continue
         tables[key] = _table(fit, name, values)._replace(last_year=stock.years[-1]).trimmed()
     for name, data in stock.surveys.items():
@@ -195,7 +195,7 @@ def management(assessment: Assessment) -> Columns:
         amount = assessment.tables["catch_options"]["catch"][0] if now.tac is None else now.tac
         (tacs if now.is_given else advised)[settings.tac_year + 1] = amount
     caught = dict(zip(summary["year"].tolist(), summary["catch"], strict=True))
-    caught = {year: own for year, own in caught.items() if year <= settings.years.last_known}
+    caught = {year: catch for year, catch in caught.items() if year <= settings.years.last_known}
     years = sorted({*caught, *tacs, *advised})
     return {"year": np.array(years)} | {
         name: np.array([values.get(year, np.nan) for year in years], float)

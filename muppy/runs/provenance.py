@@ -52,7 +52,7 @@ def _chosen(values: Any) -> Any:
     """Without empty sections, which a default leaves or not by how it was written."""
     if not isinstance(values, dict):
         return values
-    return {key: own for key, inner in values.items() if (own := _chosen(inner)) != {}}
+    return {key: chosen for key, inner in values.items() if (chosen := _chosen(inner)) != {}}
 
 
 def _digest(settings: Any, **options: Any) -> str:
@@ -170,7 +170,9 @@ def works_in(folder: Path) -> dict[str, Work]:
     listed = {work.job: work for work in _listed(folder)}
     works = {work.job: work for work in _unlisted(folder, listed)} | listed
     present = (
-        work._replace(files={name: own for name, own in work.files.items() if is_there(name)})
+        work._replace(
+            files={name: checksum for name, checksum in work.files.items() if is_there(name)}
+        )
         for work in works.values()
     )
     return {work.job: work for work in present if work.files}

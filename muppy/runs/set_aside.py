@@ -37,7 +37,7 @@ def set_aside_folders(folder: Path) -> list[Path]:
 
 def places_of(folder: Path, name: str) -> list[Path]:
     """A file of a folder, and then its earlier forms that were set aside; or where it should be."""
-    paths = [own / name for own in (folder, *set_aside_folders(folder))]
+    paths = [place / name for place in (folder, *set_aside_folders(folder))]
     return [path for path in paths if path.is_file()] or paths[:1]
 
 
@@ -90,13 +90,15 @@ class Update:
         taken = [int(path.name) for path in set_aside_folders(folder)]
         self._aside = Path(ASIDE, str(1 + max(taken, default=0)))
         for reason in dict.fromkeys(self._reasons.values()):
-            names = [name for name, own in self._reasons.items() if own == reason]
+            names = [name for name, given in self._reasons.items() if given == reason]
             text = f"Moved to {folder / self._aside}, as {reason}: {some(names)}."
             self.warnings.append(Notice(Code.SET_ASIDE, text))
 
     def _edited(self) -> Iterator[str]:
         """The files about to be replaced that are not as muppy left them."""
-        known = {name: own for work in self._old.values() for name, own in work.files.items()}
+        known = {
+            name: checksum for work in self._old.values() for name, checksum in work.files.items()
+        }
         for name, new in self._work.files.items():
             path = self._folder / name
             is_trusted = name in known and known[name] is None
@@ -132,7 +134,9 @@ class Update:
 
     def _move(self, work: Work, reason: str, under: str = "", replaced_too: bool = False) -> None:
         for name in (f"{under}{name}" for name in work.files):
-            is_input = any((self._folder / name).resolve() == own.resolve() for own in self._inputs)
+            is_input = any(
+                (self._folder / name).resolve() == path.resolve() for path in self._inputs
+            )
             if (replaced_too or name not in self._files) and not is_input:
                 self._reasons.setdefault(name, reason)
 
@@ -143,8 +147,10 @@ class Update:
         written = _parts(new)
         for job, old in self._old.items():
             changed = difference(old.basis, new.basis) or self._changed_run(old)
-            is_replaced = job in (own.job for own in written)
-            kept = {name: own for name, own in old.files.items() if name not in self._files}
+            is_replaced = job in (work.job for work in written)
+            kept = {
+                name: checksum for name, checksum in old.files.items() if name not in self._files
+            }
             if changed and (decides or is_replaced):
                 self._move(old, f"from before the {changed} changed", replaced_too=job in _LONG)
             elif is_replaced and job == "diagnose":  # its parts may be run one at a time
@@ -155,7 +161,7 @@ class Update:
                 works[job] = old._replace(files=kept)
         if new.job == "assess":
             self._clear_subfolders()
-        return works | {own.job: own for own in written}
+        return works | {work.job: work for work in written}
 
     def _changed_run(self, old: Work) -> str | None:
         """What has changed, if a result was made from this folder's earlier fit."""
@@ -200,7 +206,9 @@ class Update:
             lines = (f"{name}: {reason}\n" for name, reason in self._reasons.items())
             files[f"{aside}/README.txt"] = "These files are NOT CURRENT.\n" + "".join(lines)
         for job, old in self._old.items():
-            if moved := {name: own for name, own in old.files.items() if name in self._reasons}:
+            if moved := {
+                name: checksum for name, checksum in old.files.items() if name in self._reasons
+            }:
                 gone = old._replace(files=moved)
                 files[f"{aside}/{list_name(job)}"] = list_text(gone, folder / aside)
         moves = {name: f"{aside}/{name}" for name in self._reasons}

@@ -40,7 +40,7 @@ def _connected(scheduler: str) -> Any:
 def _finished(client: Any, waiting: dict[Any, T]) -> Iterator[tuple[T, Any]]:
     last_worker = time.monotonic()
     while waiting:
-        for future in [own for own in waiting if own.done()]:
+        for future in [task for task in waiting if task.done()]:
             with suppress(TimeoutError):  # its worker is lost, and another will run it again
                 result = future.result(timeout=10)
                 yield waiting.pop(future), result

@@ -24,11 +24,11 @@ def with_faults(
         )
         moved = np.interp(ages - faults.selection_shift, ages, regime.selection)
         moved = moved * (regime.selection > 0)  # no age enters the catch that was not in it
-        old, new = (population.mean_f(own, own, plain) for own in (regime.selection, moved))
+        old, new = (population.mean_f(shape, shape, plain) for shape in (regime.selection, moved))
         regime = regime._replace(selection=moved * old / new)
     now, then = (
-        own._replace(natural_mortality=faults.m_factor * own.natural_mortality)
-        for own in (year.biology, year.next_biology)
+        biology._replace(natural_mortality=faults.m_factor * biology.natural_mortality)
+        for biology in (year.biology, year.next_biology)
     )
     taken = errors.implementation / (1 - faults.unreported_catch)
     return (
@@ -61,4 +61,4 @@ class FaultyErrors(ErrorModel):
             seen = self._first_seen.setdefault(name, numbers)
             found |= self._errors.indices(row, seen, f, biology, [name])
         years, drift = max(row - self._first, 0), self._faults.q_drift
-        return {name: own * (1 + drift.get(name, 0.0)) ** years for name, own in found.items()}
+        return {name: index * (1 + drift.get(name, 0.0)) ** years for name, index in found.items()}

@@ -235,8 +235,8 @@ def prepared(
     tables = settings.muppet_tables
     extras = {"refbio1": tables.ref_bio_1, "refbio2": tables.ref_bio_2}
     extra: dict[str, Biomass] = {
-        name: biomass_definition(own or settings.reference, settings.ages)
-        for name, own in extras.items()
+        name: biomass_definition(extra or settings.reference, settings.ages)
+        for name, extra in extras.items()
         if name in tables.simulation_files
     }
     return Batch(

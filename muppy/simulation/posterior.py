@@ -56,7 +56,7 @@ def posterior_tables(
     rows = {name: fit.n_fitted - LAGS[name] for name in ("ssb", "ref_biomass", "fbar")}
     named = [(f"{name}[{years[row]}]", series[name][:, row]) for name, row in rows.items()]
     named += _parameters(flat, coordinates) if coordinates else []
-    values = np.column_stack([own for _, own in named])
+    values = np.column_stack([column for _, column in named])
     table = {"name": [name for name, _ in named], **percentile_columns("value", values)}
     return {"posterior": by_year, "sampling": table | _mixing(values, draws)}
 

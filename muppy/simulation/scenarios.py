@@ -68,7 +68,7 @@ def scenarios_of(
     named = {name: _variant(settings, name) for name in settings.simulation.rules} or {
         "rule": settings
     }
-    scenarios = [_scenario(name, own, rates, fbars) for name, own in named.items()]
+    scenarios = [_scenario(name, variant, rates, fbars) for name, variant in named.items()]
     if rates and not any(scenario.by_rate for scenario in scenarios):
         raise SettingError(
             "forecast.rule.type",

@@ -96,7 +96,7 @@ def test_the_weight_of_no_fish_is_that_of_the_nearest_years(small):
 
 def test_weights_that_miss_the_catch_weights_are_warned_of(small):
     edit(small.parent / "landings_weights.csv", "2001,1,2", "2001,1,4")
-    (warning,) = [own for own in stock_of(small).warnings if own.code == "sum-of-products"]
+    (warning,) = [notice for notice in stock_of(small).warnings if notice.code == "sum-of-products"]
     assert "in 2001 at age 2 they average 2500 g against 1500 g" in warning
 
 

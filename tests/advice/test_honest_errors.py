@@ -55,7 +55,7 @@ def test_converged_backward_years_have_no_limits():
         assert np.isnan(summary[name][:31]).all()
         assert (summary[name][32:42] > 0).all()
     years = ElementTree.fromstring(standard_graphs_xml(assessment)).findall("Fish_Data")
-    assert not [own.tag for own in years[0] if own.tag.startswith(("Low_", "High_"))]
+    assert not [node.tag for node in years[0] if node.tag.startswith(("Low_", "High_"))]
     assert years[-1].find("Low_StockSize") is not None
 
 

@@ -177,19 +177,20 @@ def test_recruits_by_year_replace_estimates_and_have_their_share(small):
     table = assumed(result)
     assert table["recruits", 2011]["basis"] == "given, in place of the estimate"
     assert table["recruits", 2012]["basis"] == "estimated"
-    own = ahead * [1, 0, 1, 0, 0, 0]
+    chosen = ahead * [1, 0, 1, 0, 0, 0]
     assert table["assumed_share_of_catch", 2013]["value"] == pytest.approx(
-        caught(own, 0.3) / caught(ahead, 0.3)
+        caught(chosen, 0.3) / caught(ahead, 0.3)
     )
     assert table["assumed_share_of_ssb", 2014]["value"] == pytest.approx(
-        spawning(step(own, 0.3)) / spawning(step(ahead, 0.3))
+        spawning(step(chosen, 0.3)) / spawning(step(ahead, 0.3))
     )
 
 
 def test_only_unusual_recruits_draw_a_warning(small):
     def codes(recruits):
         return [
-            own.code for own in advise(small, f"forecast.recruitment={{2013: {recruits}}}").warnings
+            notice.code
+            for notice in advise(small, f"forecast.recruitment={{2013: {recruits}}}").warnings
         ]
 
     assert "assumed-recruits" in codes(1.1 * N[:, 0].max())
@@ -218,7 +219,7 @@ def test_resampled_recruits_give_the_risk_that_counting_gives(small):
     rule = options(result, "stochastic_options")["Rule"]
     assert options(result)["Rule"]["p_below_blim"] == pytest.approx(2 / 8, abs=0.02)
     assert (rule["ssb_lo"], rule["ssb_hi"]) == pytest.approx(ssbs[[0, -1]])
-    assert "understated-risk" in [own.code for own in result.warnings]
+    assert "understated-risk" in [notice.code for notice in result.warnings]
 
 
 def test_the_curves_recruits_are_lognormal(small):
@@ -277,7 +278,9 @@ def test_the_median_meets_each_target_and_risk_rises_with_catch():
 
 
 def test_a_fishing_years_row_is_the_forecast_with_that_tac(saithe_run):
-    row = next(own for own in rows_of(saithe_with()["tac_options"]) if own["basis"] == "TAC -20%")
+    row = next(
+        option for option in rows_of(saithe_with()["tac_options"]) if option["basis"] == "TAC -20%"
+    )
     catches = [2 / 3 * 78.574 + row["tac"] / 3, row["tac"]]
     left = fitted(SAITHE).settings.forecast.rule.tac_left
     catches[0] += left - 2 / 3 * 78.574 if left else 0

@@ -51,4 +51,6 @@ def test_the_same_advice_and_options_as_from_the_last_tac(saithe_run):
 def test_a_later_tac_is_said_to_be_unused(saithe_run):
     result = muppy.forecast(saithe_run, overrides=[*BY_YEAR, "forecast.rule.tacs.2021=60"])
     assert result.headline["tac"] == pytest.approx(77.2, abs=0.05)
-    assert [own.subject for own in result.warnings if "tacs" in own] == ["forecast.rule.tacs.2021"]
+    assert [notice.subject for notice in result.warnings if "tacs" in notice] == [
+        "forecast.rule.tacs.2021"
+    ]

@@ -140,16 +140,16 @@ def test_missing_survey_cells_are_left_out(form, tmp_path):
 
 def test_logistic_catchability():
     problem = problem_of(SAITHE, "surveys.spring.q_logistic={slope: 2, age50: 4}")
-    own = SurveyParameters(np.array([0.01]), None, slope=2.0, age50=4.0)
-    q = surveys.catchability(problem.model.surveys[0], own)
+    of_survey = SurveyParameters(np.array([0.01]), None, slope=2.0, age50=4.0)
+    q = surveys.catchability(problem.model.surveys[0], of_survey)
     assert q[[0, 2, 3]] == pytest.approx([0.01 / (1 + exp(4)), 0.005, 0.01 / (1 + exp(-2))])
     assert sum(".q[" in name for name in problem.layout.names) == 1
 
 
 def test_powers_are_shared_up_to_the_linear_ages():
     problem = problem_of(SAITHE, "surveys.spring.power={free_to_age: 3, linear_from_age: 6}")
-    own = SurveyParameters(None, None, power=np.array([2.0, 1.5]))
-    assert surveys.powers(problem.model.surveys[0], own) == pytest.approx(
+    of_survey = SurveyParameters(None, None, power=np.array([2.0, 1.5]))
+    assert surveys.powers(problem.model.surveys[0], of_survey) == pytest.approx(
         [2, 1.5, 1.5, 1.5, 1, 1, 1, 1, 1]
     )
 

@@ -18,7 +18,9 @@ def test_a_band_equals_its_dense_matrix():
         entries.append(blocks.swapaxes(0, 1).ravel())
     band, inverse = Band(size, indices), np.linalg.inv(dense)
     factor = band.factor(np.concatenate(entries))
-    wanted = [inverse[own[:, :, None], own[:, None]].swapaxes(0, 1).ravel() for own in indices]
+    wanted = [
+        inverse[block[:, :, None], block[:, None]].swapaxes(0, 1).ravel() for block in indices
+    ]
     assert band.inverse_entries(factor) == pytest.approx(np.concatenate(wanted))
     assert 2 * half_log_determinant(factor) == pytest.approx(np.linalg.slogdet(dense)[1])
     assert solved(factor, np.ones(size)) == pytest.approx(inverse.sum(axis=1))

@@ -47,8 +47,8 @@ def both():
         model = KalmanSmoother(CELLS, STATES, STATES)
         model.bind(values)
         matrices = {"transition": t, "state_intercept": offset, "design": d, "state_cov": q}
-        for name, own in (matrices | {"obs_cov": scale * r}).items():
-            model[name] = np.moveaxis(own, 0, -1)
+        for name, matrix in (matrices | {"obs_cov": scale * r}).items():
+            model[name] = np.moveaxis(matrix, 0, -1)
         model["selection"] = np.eye(STATES)
         model.initialize_known(noises.mean, noises.covariance)
         return model.smooth()
@@ -58,8 +58,8 @@ def both():
     return Filtered(*found), reference, slope, noises.seen > 0
 
 
-def same(own, theirs):
-    np.testing.assert_allclose(own, np.moveaxis(theirs, -1, 0), atol=1e-8)
+def same(ours, theirs):
+    np.testing.assert_allclose(ours, np.moveaxis(theirs, -1, 0), atol=1e-8)
 
 
 def test_the_filter(both):

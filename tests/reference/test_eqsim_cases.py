@@ -29,7 +29,7 @@ COLUMNS = {
 
 def settings_of(case):
     text = (case / "settings.txt").read_text(encoding="utf-8")
-    own = {key: yaml.safe_load(value) for key, value in map(str.split, text.splitlines())}
+    given = {key: yaml.safe_load(value) for key, value in map(str.split, text.splitlines())}
     stock = columns(case / "stock.csv")
 
     def span(values):
@@ -43,23 +43,23 @@ def settings_of(case):
         "data": {
             key: {"file": str(case / "stock.csv"), "column": name} for key, name in COLUMNS.items()
         },
-        "fbar": {"first_age": own["fbar.first"], "last_age": own["fbar.last"]},
-        "reference_points": {"b_lim": own["Blim"] / 1e3},
+        "fbar": {"first_age": given["fbar.first"], "last_age": given["fbar.last"]},
+        "reference_points": {"b_lim": given["Blim"] / 1e3},
         "refpoints": {
-            "curves": [FORMS[name] for name in own["models"].split(",")],
-            "years": own["Nrun"],
-            "f_max": own["Fscan.max"],
-            "f_steps": own["Fscan.n"],
-            "biology_years": [own["bio.first"], own["bio.last"]],
-            "selection_years": [own["sel.first"], own["sel.last"]],
-            "constant_biology": own["bio.const"],
-            "constant_selection": own["sel.const"],
-            "f_cv": own["Fcv"],
-            "f_autocorrelation": own["Fphi"],
-            "ssb_cv": own["SSBcv"],
-            "recruitment_autocorrelation": own["rhologRec"],
-            "recruitment_trim": own["recruitment.trim"],
-            "b_trigger": own["Btrigger"] / 1e3,
+            "curves": [FORMS[name] for name in given["models"].split(",")],
+            "years": given["Nrun"],
+            "f_max": given["Fscan.max"],
+            "f_steps": given["Fscan.n"],
+            "biology_years": [given["bio.first"], given["bio.last"]],
+            "selection_years": [given["sel.first"], given["sel.last"]],
+            "constant_biology": given["bio.const"],
+            "constant_selection": given["sel.const"],
+            "f_cv": given["Fcv"],
+            "f_autocorrelation": given["Fphi"],
+            "ssb_cv": given["SSBcv"],
+            "recruitment_autocorrelation": given["rhologRec"],
+            "recruitment_trim": given["recruitment.trim"],
+            "b_trigger": given["Btrigger"] / 1e3,
         },
     }
 
@@ -77,7 +77,7 @@ def their_curves(table, repeats=1):
     form = np.array([FORMS[name] for name in table["model"]])
     b = np.where(form == "hockey_stick", table["b"] / 1e3, table["b"] * 1e3)
     fields = form, table["a"] * 1e3, b, table["sigma"], np.nan_to_num(table["rho"])
-    return curves.Curves(*(np.tile(own, repeats) for own in fields))
+    return curves.Curves(*(np.tile(values, repeats) for values in fields))
 
 
 @pytest.mark.slow
@@ -92,9 +92,11 @@ def test_the_curves_fit_at_least_as_well(case):
     fit = fitted(case[0])
     pairs, theirs = all_pairs(fit), columns(case[1] / "sr_fit.csv")
     for name, expected in zip(theirs["model"], theirs["log_likelihood"], strict=True):
-        own = curves.fitted(FORMS[name], pairs, np.ones((1, len(pairs.years))))
-        density = norm.logpdf(np.log(pairs.recruits), np.log(own.function()(pairs.ssb)), own.sigma)
-        assert curves.log_likelihood(pairs, own.sigma[0]) == pytest.approx(density.sum())
+        curve = curves.fitted(FORMS[name], pairs, np.ones((1, len(pairs.years))))
+        density = norm.logpdf(
+            np.log(pairs.recruits), np.log(curve.function()(pairs.ssb)), curve.sigma
+        )
+        assert curves.log_likelihood(pairs, curve.sigma[0]) == pytest.approx(density.sum())
         assert density.sum() > expected - 1e-6
 
     rows = np.loadtxt(case[1] / "bootstrap_rows_seed1.csv", delimiter=",", dtype=int) - 1
@@ -146,7 +148,10 @@ def test_the_long_term_from_their_draws(case, name):
 def test_the_whole_command_is_near_eqsim(case):
     """With muppy's own resamples and fits."""
     result = muppy.refpoints(case[0])
-    points, subjects = result.headline["reference_points"], [own.subject for own in result.warnings]
+    points, subjects = (
+        result.headline["reference_points"],
+        [notice.subject for notice in result.warnings],
+    )
     is_cod = case[1].parent.name == "codNS"  # whose plus group is landed at a weight of 0 twice
     assert ("data.landings_weights" in subjects) == ("refpoints.f_max" in subjects) == is_cod
     theirs = columns(case[1] / "reference_points.csv")
@@ -162,5 +167,5 @@ def test_curves_that_do_not_bend_are_warned_of(tmp_path):
     settings["refpoints"] |= {"curves": ["ricker"], "draws": 100}
     (tmp_path / "s.yaml").write_text(yaml.safe_dump(settings), encoding="utf-8")
     result = muppy.refpoints(tmp_path / "s.yaml")
-    assert "refpoints.curves" in [own.subject for own in result.warnings]
+    assert "refpoints.curves" in [notice.subject for notice in result.warnings]
     assert np.isfinite(result.tables["msy_by_f"]["ssb_p95"]).all()

@@ -47,8 +47,8 @@ def _pinned(inputs: Inputs, record: MuppetRecord) -> Fit | None:
         MuppetParameters(problem, record).vector(record.start), layout.lower, layout.upper
     )
     with np.errstate(all="ignore"):
-        pinned, own = (float(objective(x, problem.model)) for x in (start, layout.start))
-    if pinned <= own:  # from far off, a search may end in a poorer optimum
+        pinned, usual = (float(objective(x, problem.model)) for x in (start, layout.start))
+    if pinned <= usual:  # from far off, a search may end in a poorer optimum
         return Fit(problem=problem, vector=start, covariance=np.empty(0), status=np.empty(0))
     text = "The pin file's start values fit worse than muppy's own, which are used instead."
     inputs.stock.warnings.append(Notice(Code.MUPPET_FILE, text, "pin-start"))

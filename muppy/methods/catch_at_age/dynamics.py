@@ -34,7 +34,7 @@ def own_f_ages(settings: Settings) -> tuple[np.ndarray, np.ndarray]:
 
 def _fishing(settings: Settings, stock: Stock, grid: Grid) -> Fishing:
     ages, selection = np.array(settings.ages.all), settings.selection
-    own, own_ages = own_f_ages(settings)
+    free, own_ages = own_f_ages(settings)
     years = np.minimum(grid.years, grid.last_fitted)
     period, is_open = np.searchsorted(settings.period_ends, years), open_years(stock, grid)
     fishing = Fishing(
@@ -47,7 +47,7 @@ def _fishing(settings: Settings, stock: Stock, grid: Grid) -> Fishing:
     )
     if selection.model != "random_walk":
         return fishing
-    sigma = positive(by_age(selection.sigma or 0.0, own, "selection.sigma"), "selection.sigma")
+    sigma = positive(by_age(selection.sigma or 0.0, free, "selection.sigma"), "selection.sigma")
     return fishing._replace(
         walk_steps=(is_open[1:-1] & is_open[:-2]).astype(float),
         walk_sigma=sigma,

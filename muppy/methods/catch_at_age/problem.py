@@ -126,8 +126,8 @@ def build_problem(settings: Settings, stock: Stock, like: Problem | None = None)
     else:
         parts += blocks.backward_blocks(settings, rough, with_age_0)
     for number, (name, survey) in enumerate(zip(settings.surveys, surveys, strict=True)):
-        own = blocks.survey_blocks(name, settings, survey, rough, dynamics)
-        parts += [block._replace(survey=number) for block in own]
+        of_survey = blocks.survey_blocks(name, settings, survey, rough, dynamics)
+        parts += [block._replace(survey=number) for block in of_survey]
     tags = None
     if settings.tags and stock.tags:
         tags = build_tags(settings.tags, stock.tags, settings, grid)

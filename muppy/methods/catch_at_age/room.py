@@ -17,12 +17,12 @@ def derivatives_with_room(problem: Problem, last_year: int) -> Derivatives:
     like = problem._replace(grid=Grid(years, last_year), model=model._replace(surveys=surveys))
     padded = build_problem(settings, problem.stock, like)
     position = {name: n for n, name in enumerate(padded.layout.names)}
-    own, function = [position[name] for name in problem.layout.names], derivatives(padded.model)
+    places, function = [position[name] for name in problem.layout.names], derivatives(padded.model)
 
     def at(vector: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
         whole = padded.layout.start.copy()
-        whole[own] = vector
+        whole[places] = vector
         value, gradient, hessian = function(whole)
-        return value, gradient[own], hessian[np.ix_(own, own)]
+        return value, gradient[places], hessian[np.ix_(places, places)]
 
     return at

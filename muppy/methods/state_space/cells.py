@@ -75,10 +75,10 @@ def _sums(fleets: Sequence[Fleet], stock: Stock) -> np.ndarray:
         if not has_ages[number]:
             sums[next(totals), span] = 1
             continue
-        own = sums[number * n_ages : (number + 1) * n_ages, span]
-        own[:] = stock.ages[:, None] == fleet.ages
+        of_fleet = sums[number * n_ages : (number + 1) * n_ages, span]
+        of_fleet[:] = stock.ages[:, None] == fleet.ages
         if fleet.kind and stock.surveys[fleet.name].plus_group:
-            own[:, -1] = stock.ages >= fleet.ages[-1]
+            of_fleet[:, -1] = stock.ages >= fleet.ages[-1]
     return sums
 
 
@@ -145,14 +145,16 @@ def observations(
         return np.repeat(np.array(values), [len(fleet.ages) for fleet in fleets])
 
     def keys(kind: str, labels: Sequence[Sequence[str | None]]) -> np.ndarray:
-        return parameters.keys(kind, [label for own in labels for label in own])
+        return parameters.keys(kind, [label for row in labels for label in row])
 
     def factors(setting: str, kind: str) -> np.ndarray:
         years = settings.years.first + np.arange(len(values))
-        return np.hstack([_factor_keys(own, setting, kind, years, parameters) for own in fleets])
+        return np.hstack(
+            [_factor_keys(fleet, setting, kind, years, parameters) for fleet in fleets]
+        )
 
     values, weights = (
-        np.hstack([getattr(own, name) for own in fleets]) for name in ("values", "weights")
+        np.hstack([getattr(fleet, name) for fleet in fleets]) for name in ("values", "weights")
     )
     used, is_weighted = values > 0, np.isfinite(weights)
     is_variance = by_cell([fleet.errors.weights_are == "variances" for fleet in fleets])
@@ -164,9 +166,9 @@ def observations(
     extra_keys = factors("extra_sigma", "extra_sigma") * ~is_weighted
     link_keys = keys("link", [_link_labels(fleet) for fleet in fleets])
     linked = (link_keys > 0) & ~is_weighted & (extra_keys == NO_PARAMETER)
-    shift = by_cell([0 if own.kind else -np.log(settings.units.to_thousands) for own in fleets])
+    shift = by_cell([0 if fleet.kind else -np.log(settings.units.to_thousands) for fleet in fleets])
     tails = by_cell([fleet.errors.heavy_tails for fleet in fleets]) * has_ages
-    timing = np.array([(own.f_before, own.m_before) for own in settings.surveys.values()])
+    timing = np.array([(survey.f_before, survey.m_before) for survey in settings.surveys.values()])
     first_sigmas = np.full(len(stock.ages), NO_PARAMETER)
     first_sigmas[np.isin(stock.ages, fleets[0].ages)] = sigma_keys[spans(fleets)[0]]
     return Observations(
@@ -183,8 +185,10 @@ def observations(
         totals=_totals(fleets, settings, stock),
         catch_sigma_keys=first_sigmas,
         landed_weights=_landed_weights(settings, stock, len(values)),
-        scale_keys=scale_keys if any(getattr(own.errors, "scaling", 0) for own in fleets) else None,
-        extra_keys=extra_keys if any(own.errors.extra_sigma for own in fleets) else None,
+        scale_keys=scale_keys
+        if any(getattr(fleet.errors, "scaling", 0) for fleet in fleets)
+        else None,
+        extra_keys=extra_keys if any(fleet.errors.extra_sigma for fleet in fleets) else None,
         link=Link(
             link_keys,
             1.0 * (linked & (used | gaps(fleets))),

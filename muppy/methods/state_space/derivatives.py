@@ -34,7 +34,10 @@ def _blocks(term: Term, rows: Any) -> Any:
 
 def _hessians(states: Array, theta: Array, model: Model) -> list[Any]:
     functions = terms(keyed(theta), model)
-    return [_blocks(functions[name], own).ravel() for name, own in arguments(states, model).items()]
+    return [
+        _blocks(functions[name], values).ravel()
+        for name, values in arguments(states, model).items()
+    ]
 
 
 def _joint(states: Array, theta: Array, model: Model) -> Any:
@@ -63,8 +66,8 @@ def _sensitivity(given: Array, constants: tuple[Model, int]) -> tuple[Any, ...]:
 
     def rest(states: Array, theta: Array) -> tuple[Any, Any]:
         hessians = _hessians(states, theta, model)
-        weights = jax.numpy.split(inverse, np.cumsum([own.size for own in hessians[:-1]]))
-        trace = sum(own @ weight for own, weight in zip(hessians, weights, strict=True))
+        weights = jax.numpy.split(inverse, np.cumsum([block.size for block in hessians[:-1]]))
+        trace = sum(block @ weight for block, weight in zip(hessians, weights, strict=True))
         other = -gap_term(states, keyed(theta), model)
         return trace / 2 + other, other
 

@@ -61,8 +61,10 @@ def _biology(start: Start, row: int, mean_years: int) -> Biology:
         known = np.vstack([past, future])
         recent = known[min(max(end - mean_years, 0), len(known) - 1) : end]
         rows.append(known[row] if row < len(known) else recent.mean(axis=0))
-    own = Biology(*rows)
-    return own._replace(maturity=own.maturity * np.isin(stock.ages, start.settings.ages.spawning))
+    averaged = Biology(*rows)
+    return averaged._replace(
+        maturity=averaged.maturity * np.isin(stock.ages, start.settings.ages.spawning)
+    )
 
 
 def _factor_for(catch: float, stock: Population, most: float) -> float:

@@ -50,7 +50,9 @@ def objective_of(problem: Problem) -> Objective:
     """Its first call for a shape of model compiles."""
     model, constant = problem.model, _gap_constant(problem)
     joint = joint_of(model, len(problem.layout.names), band_of(model))
-    determinants = [(own.process_keys[:2] - 1, _link_determinant(own)) for own in model.fields]
+    determinants = [
+        (field.process_keys[:2] - 1, _link_determinant(field)) for field in model.fields
+    ]
 
     def objective(theta: np.ndarray, start: np.ndarray | Mode) -> Mode | None:
         if (mode := mode_at(joint, theta, start)) is None:

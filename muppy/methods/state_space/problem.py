@@ -72,7 +72,7 @@ def _f_states(fleets: Sequence[tuple[Fleet, list[str | None]]], stock: Stock) ->
         )
         given = labelled(getattr(fleet.errors, "f_groups", None) or [], fleet.name)
         for label in given or dict.fromkeys(filter(None, labels)):
-            ages = np.array([own == label for own in labels])
+            ages = np.array([other == label for other in labels])
             states.append(_FState(number, ages, sigmas[int(stock.ages[ages][0])]))
     return states
 
@@ -163,7 +163,7 @@ def _tags(settings: Settings, stock: Stock, size: int, parameters: Parameters) -
     unused = unused_tag_rows(settings.tags, data, settings, counts_older=True).values()
     used = ~np.any([*unused, released * scanned == 0], axis=0)
     column = np.minimum(data.release_year - data.year_class, stock.ages[-1]) - stock.ages[0]
-    series = [str(own) for own in data.series]
+    series = [str(number) for number in data.series]
     return Recaptures(
         places=((data.release_year - settings.years.first) * size + column) * used,
         exposure=np.where(used, released * scanned / 1000, 1.0),

@@ -20,8 +20,10 @@ def _with_gradient(theta: np.ndarray, model: Model) -> tuple[np.ndarray, ...]:
     import jax
 
     def objective(theta: Any) -> tuple[Any, Filtered]:
-        own = partial(step, theta=theta, model=model)
-        found = iterated(own, model.years, model.values, noises(theta, model), model.path, _PASSES)
+        at_theta = partial(step, theta=theta, model=model)
+        found = iterated(
+            at_theta, model.years, model.values, noises(theta, model), model.path, _PASSES
+        )
         return found.terms.sum(), jax.lax.stop_gradient(found)
 
     gradient, found = jax.grad(objective, has_aux=True)(theta)

@@ -41,7 +41,7 @@ class Setup(NamedTuple):
         """A table (..., cells), split."""
         ends = np.cumsum([len(source.ages) for source in self.sources])
         tables = np.split(table, ends[:-1], axis=-1)
-        return {source.name: own for source, own in zip(self.sources, tables, strict=True)}
+        return {source.name: columns for source, columns in zip(self.sources, tables, strict=True)}
 
     def along(self, path: np.ndarray) -> "Setup":
         """With another path to linearise along."""

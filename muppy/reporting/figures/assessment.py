@@ -92,7 +92,7 @@ def summary(assessment: Assessment) -> Picture:
         )
         if name == "catch":
             _yield_bars(
-                panel, table, row, [f"catch_{own}" for own in assessment.fit.fleet_catches()]
+                panel, table, row, [f"catch_{fleet}" for fleet in assessment.fit.fleet_catches()]
             )
         else:
             is_rate = name in ("fbar", "harvest_rate")
@@ -157,15 +157,15 @@ def residuals(table: Columns) -> Picture:
     figure, axes = style.panels([name[0].upper() + name[1:] for name in sources], columns=1)
     has_bubbles = False
     for panel, source in zip(axes, sources, strict=True):
-        own = where(table, table["source"] == source)
-        z, colours = own["standardised"], np.where(own["standardised"] > 0, BLUE, RED)
-        if len(np.unique(np.nan_to_num(own["age"]))) == 1:
-            style.bars(panel, own["year"], z, color=colours)
+        of_source = where(table, table["source"] == source)
+        z, colours = of_source["standardised"], np.where(of_source["standardised"] > 0, BLUE, RED)
+        if len(np.unique(np.nan_to_num(of_source["age"]))) == 1:
+            style.bars(panel, of_source["year"], z, color=colours)
             panel.set_ylabel("Residual")
         else:
             panel.scatter(
-                own["year"],
-                own["age"],
+                of_source["year"],
+                of_source["age"],
                 s=np.minimum(abs(z), 6) * 35,
                 c=colours,
                 alpha=0.65,
@@ -173,7 +173,7 @@ def residuals(table: Columns) -> Picture:
             )
             panel.yaxis.set_major_locator(MaxNLocator(integer=True))
             panel.set_ylabel("Age")
-            panel.set_ylim(own["age"].min() - 0.8, own["age"].max() + 0.8)
+            panel.set_ylim(of_source["age"].min() - 0.8, of_source["age"].max() + 0.8)
             has_bubbles = True
         panel.set_xlim(table["year"].min() - 1, table["year"].max() + 1)
     key = [
@@ -206,7 +206,7 @@ def stock_and_recruitment(fit: Estimate) -> Picture:
     panel.set_xlim(left=0)
     style.from_zero(panel)
     style.legend(panel)
-    years, stock, recruits = (own[::-1] for own in points.values())  # the latest matter most
+    years, stock, recruits = (values[::-1] for values in points.values())  # the latest matter most
     n_left = label_points(panel, stock, recruits / 1000, [f"{year % 100:02}" for year in years])
     caption = "Stock and recruitment, by year class, with the fitted relation."
     return Picture(

@@ -28,8 +28,8 @@ def _looks(names: Sequence[str]) -> Looks:
 
 def _lines(panel: Axes, table: Columns, x: str, y: str, looks: Looks, **more: Any) -> None:
     for name in dict.fromkeys(table["model"].tolist()):
-        own = where(table, table["model"] == name)
-        panel.plot(own[x], own[y], linewidth=1.2, **looks[name], **more)
+        of_model = where(table, table["model"] == name)
+        panel.plot(of_model[x], of_model[y], linewidth=1.2, **looks[name], **more)
 
 
 def _legend(figure: Figure, looks: Looks, names: Sequence[str]) -> None:
@@ -49,8 +49,8 @@ def _terminal(models: Columns, spread: Columns, series: Columns, looks: Looks) -
     for panel, name in zip(axes, titles, strict=True):
         panel.axvline(spread["mean"][spread["quantity"] == name][0], color=GREY, linestyle="--")
         for place, row in enumerate(rows):
-            colour, own = looks[row["model"]]["color"], last.get(row["model"], {})
-            interval = [own.get(f"{name}_{end}", np.nan) for end in ("lo", "hi")]
+            colour, latest = looks[row["model"]]["color"], last.get(row["model"], {})
+            interval = [latest.get(f"{name}_{end}", np.nan) for end in ("lo", "hi")]
             panel.plot(interval, [place, place], color=colour)
             panel.plot(row[name], place, "o", color=colour)
         panel.set(xlim=(0, 1.05 * panel.get_xlim()[1]), ylim=(len(rows) - 0.5, -0.5))
@@ -77,8 +77,8 @@ def _by_age(selection: Columns, catchability: Columns, looks: Looks) -> Picture:
     years = f"{selection['first_year'].min()}–{selection['last_year'].max()}"
     parts = {f"Selection (F / Fbar), {years}": (selection, "selection")}
     for survey in dict.fromkeys(np.asarray(catchability.get("survey", [])).tolist()):
-        own = where(catchability, catchability["survey"] == survey)
-        parts[f"Catchability, {survey}"] = (own, "q")
+        of_survey = where(catchability, catchability["survey"] == survey)
+        parts[f"Catchability, {survey}"] = (of_survey, "q")
     figure, axes = style.panels(list(parts), height=3.2)
     for panel, (table, name) in zip(axes, parts.values(), strict=True):
         _lines(panel, table, "age", name, looks, marker="o", markersize=3)

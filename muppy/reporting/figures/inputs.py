@@ -67,8 +67,8 @@ def by_period(tables: Sequence[AtAge]) -> Picture:
         years = table.years[: len(table.past)]
         cut = len(years) - min(RECENT_YEARS, len(years) // 2)
         for rows, colour in ((slice(cut), GREY), (slice(cut, None), BLUE)):
-            if len(own := years[rows]):
-                means, label = mean_known(table.past[rows]) / 1000, f"{own[0]}–{own[-1]}"
+            if len(spanned := years[rows]):
+                means, label = mean_known(table.past[rows]) / 1000, f"{spanned[0]}–{spanned[-1]}"
                 panel.plot(table.ages, means, "o-", markersize=3, color=colour, label=label)
         panel.set_xlabel("Age")
         style.from_zero(panel)
@@ -100,7 +100,7 @@ def consistency(logs: AtAge, correlations: Columns) -> Picture:
     for age, r in zip(correlations["age"], correlations["r"], strict=True):
         column = int(age - logs.ages[0])
         young, old = logs.values[:-1, column], logs.values[1:, column + 1]
-        young, old = (own[np.isfinite(young + old)] for own in (young, old))
+        young, old = (values[np.isfinite(young + old)] for values in (young, old))
         ends = np.array([young.min(), young.max()])
         line = np.exp(np.polyval(np.polyfit(young, old, 1), ends))
         x, y = np.exp(young), np.exp(old)
@@ -171,10 +171,10 @@ def observed_and_fitted(source: str, cells: Columns, plus_age: float, unit: str)
     years = np.arange(cells["year"].min(), cells["year"].max() + 1).astype(int)
     grid = Multiples(f"{capital(source)}: observed and fitted ({unit})", len(ages))
     for age in ages:
-        own = where(cells, cells["age"] == age)
+        of_age = where(cells, cells["age"] == age)
         observed, fitted = np.full((2, len(years)), np.nan)
-        rows = own["year"].astype(int) - years[0]
-        observed[rows], fitted[rows] = own["observed"], own["predicted"]
+        rows = of_age["year"].astype(int) - years[0]
+        observed[rows], fitted[rows] = of_age["observed"], of_age["predicted"]
         scale = Scale(observed, fitted, log=True)
         grid.panel(f"Age {age:g}{'+' * int(age == plus_age)}", Scale(years, whole=True), scale)
         grid.line(years, fitted, BLUE)
@@ -211,9 +211,11 @@ def predicted_catch(table: Columns) -> Picture:
     years = np.unique(table["year"])
     figure, axes = style.panels([f"Catch in {year} (millions)" for year in years])
     for panel, year in zip(axes, years, strict=True):
-        own = where(table, table["year"] == year)
+        of_year = where(table, table["year"] == year)
         for name, side, colour in (("predicted", -0.2, ORANGE), ("observed", 0.2, BLUE)):
-            style.bars(panel, own["age"] + side, own[name] / 1000, 0, 0.4, color=colour, label=name)
+            style.bars(
+                panel, of_year["age"] + side, of_year[name] / 1000, 0, 0.4, color=colour, label=name
+            )
         panel.xaxis.set_major_locator(MaxNLocator(15, integer=True))
         panel.set_xlabel("Age")
         style.from_zero(panel)

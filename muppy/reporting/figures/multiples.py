@@ -35,7 +35,7 @@ class Scale:
 
     def __init__(self, *values: Any, log: bool = False, whole: bool = False) -> None:
         self.log, self.whole = log, whole
-        known = self._raw(np.concatenate([np.ravel(own) for own in values]))
+        known = self._raw(np.concatenate([np.ravel(array) for array in values]))
         known = known[np.isfinite(known)]
         low, high = (known.min(), known.max()) if len(known) else (0, 1)
         pad = 0.8 if whole else 0.06 * (high - low) if high - low > 1e-9 * abs(high) else 0.5
@@ -55,11 +55,11 @@ class Scale:
             powers = range(math.floor(self.low), min(math.ceil(self.high), 300) + 1)
             for steps in ((1,), (1, 3), (1, 2, 5)):
                 ticks = [step * 10.0**power for power in powers for step in steps]
-                if len(ticks := [own for own in ticks if 0 <= self.share(own) <= 1]) >= 2:
+                if len(ticks := [tick for tick in ticks if 0 <= self.share(tick) <= 1]) >= 2:
                     return ticks[:: math.ceil(len(ticks) / most)]
         ends = (10**self.low, 10**self.high) if self.log else (self.low, self.high)
         locator = MaxNLocator(most, steps=[1, 2, 5, 10], integer=self.whole)
-        return [own for own in locator.tick_values(*ends) if 0 <= self.share(own) <= 1]
+        return [tick for tick in locator.tick_values(*ends) if 0 <= self.share(tick) <= 1]
 
 
 class Multiples:
@@ -123,8 +123,8 @@ class Multiples:
         """The finished figure, with a legend of these under it."""
         axes = self._axes
         for is_grid in (True, False):
-            if own := [line for line in self._lines if (line[1] == GRID) == is_grid]:
-                paths, colours, widths = zip(*own, strict=True)
+            if drawn := [line for line in self._lines if (line[1] == GRID) == is_grid]:
+                paths, colours, widths = zip(*drawn, strict=True)
                 lines = LineCollection(paths, colors=colours, linewidths=widths)
                 axes.add_collection(lines, autolim=False).set_zorder(0 if is_grid else 3)
         if self._bars:

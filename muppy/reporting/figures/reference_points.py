@@ -33,8 +33,8 @@ def _against_ssb(tables: dict[str, Columns], points: dict[str, float]) -> Pictur
         label = f"{row['curve'].replace('_', ' ')}, {row['weight']:.0%}"
         panel.plot(ssb, expected[row["curve"]] / 1e3, color=style.colour(number), label=label)
     for is_used, fill, name in ((True, INK, None), (False, "white", "left out")):
-        if len((own := where(pairs, pairs["used"] == is_used))["ssb"]):
-            places = own["ssb"], own["recruits"] / 1e3
+        if len((chosen := where(pairs, pairs["used"] == is_used))["ssb"]):
+            places = chosen["ssb"], chosen["recruits"] / 1e3
             panel.scatter(*places, s=14, color=fill, edgecolors=INK, label=name, zorder=3)
     _mark(panel, points, "B_lim", "B_loss", "B_break")
     panel.set_xlim(0, ssb[-1])

@@ -35,7 +35,7 @@ def _runs(
         scale = 1e-3 if name == "recruitment" else 1
         for number, run in enumerate(runs):
             # In an assessment's own year F is a projection.
-            own = where(
+            chosen = where(
                 where(table, table[key] == run),
                 slice(-1 if name == "fbar" and key != "run" else None),
             )
@@ -43,8 +43,8 @@ def _runs(
                 INK if number == 0 else colours[number - 1] if colours else style.colour(number - 1)
             )
             panel.plot(
-                own["year"],
-                own[name] * scale,
+                chosen["year"],
+                chosen[name] * scale,
                 color=colour,
                 linewidth=1.2,
                 marker="o",
@@ -53,11 +53,11 @@ def _runs(
                 label=style.text(run),
                 zorder=3 if number == 0 else 2,
             )
-            if number == 0 and f"{name}_lo" in own:
+            if number == 0 and f"{name}_lo" in chosen:
                 panel.fill_between(
-                    own["year"],
-                    own[f"{name}_lo"] * scale,
-                    own[f"{name}_hi"] * scale,
+                    chosen["year"],
+                    chosen[f"{name}_lo"] * scale,
+                    chosen[f"{name}_hi"] * scale,
                     color=INK,
                     alpha=0.1,
                     linewidth=0,
@@ -101,10 +101,10 @@ def _profiles(table: Columns) -> Picture:
     ]
     figure, axes = style.panels([f"Change in objective along {name}" for name in names], height=3.2)
     for panel, name in zip(axes, names, strict=True):
-        own = where(table, (table["profile"] == name) & table["converged"])
+        of_profile = where(table, (table["profile"] == name) & table["converged"])
         panel.plot(
-            own["value"],
-            own["total"],
+            of_profile["value"],
+            of_profile["total"],
             color=INK,
             linewidth=2,
             marker="o",
@@ -113,8 +113,8 @@ def _profiles(table: Columns) -> Picture:
         )
         for number, part in enumerate(parts):
             panel.plot(
-                own["value"],
-                own[part],
+                of_profile["value"],
+                of_profile[part],
                 color=style.colour(number),
                 linestyle="-" if number < 6 else "--",
                 label=style.text(part),
@@ -127,10 +127,10 @@ def _profiles(table: Columns) -> Picture:
 def _by_source(table: Columns, x: str, y: str, title: str, label: str) -> Figure:
     figure, (panel,) = style.panels([title])
     for number, source in enumerate(dict.fromkeys(table["source"].tolist())):
-        own = where(table, table["source"] == source)
+        of_source = where(table, table["source"] == source)
         panel.plot(
-            own[x],
-            own[y],
+            of_source[x],
+            of_source[y],
             marker="o",
             markersize=3,
             color=style.colour(number),

@@ -16,21 +16,21 @@ def _levels(table: Columns) -> np.ndarray:
 
 
 def _fans(table: Columns, name: str, level: float, b_lim: float) -> Picture:
-    own = where(
+    chosen = where(
         table, (table["rule"] == name) & np.isclose(_levels(table), level, 0, 0, equal_nan=True)
     )
     figure, axes = style.panels(list(_TITLES.values()), height=2.4)
     for panel, quantity in zip(axes, _TITLES, strict=True):
         for low, high in (("05", "95"), ("25", "75")):
             panel.fill_between(
-                own["year"],
-                own[f"{quantity}_p{low}"],
-                own[f"{quantity}_p{high}"],
+                chosen["year"],
+                chosen[f"{quantity}_p{low}"],
+                chosen[f"{quantity}_p{high}"],
                 color=BLUE,
                 alpha=0.2,
                 linewidth=0,
             )
-        panel.plot(own["year"], own[f"{quantity}_p50"], color=BLUE)
+        panel.plot(chosen["year"], chosen[f"{quantity}_p50"], color=BLUE)
     style.reference_lines(axes[0], {"Blim": b_lim})
     style.legend(axes[0])
     style.from_zero(*axes)
@@ -50,13 +50,13 @@ def _against_rate(table: Columns, b_lim: float) -> Picture:
     ]
     figure, axes = style.panels(titles, height=2.6)
     for number, name in enumerate(dict.fromkeys(table["rule"].tolist())):
-        own, colour = where(table, table["rule"] == name), style.colour(number)
+        of_rule, colour = where(table, table["rule"] == name), style.colour(number)
         for panel, column in zip(
             axes, ("catch_p50", "ssb_p50", "risk3", "mean_abs_catch_change"), strict=True
         ):
             panel.plot(
-                _levels(own),
-                own[column],
+                _levels(of_rule),
+                of_rule[column],
                 marker="o",
                 markersize=3,
                 color=colour,
@@ -68,9 +68,9 @@ def _against_rate(table: Columns, b_lim: float) -> Picture:
             panel.xaxis.set_major_locator(AutoLocator())
             if number == 0 and column.endswith("p50"):
                 panel.fill_between(
-                    _levels(own),
-                    own[column[:-2] + "05"],
-                    own[column[:-2] + "95"],
+                    _levels(of_rule),
+                    of_rule[column[:-2] + "05"],
+                    of_rule[column[:-2] + "95"],
                     color=colour,
                     alpha=0.15,
                     linewidth=0,
@@ -88,10 +88,10 @@ def _against_rate(table: Columns, b_lim: float) -> Picture:
 def _shapes(table: Columns) -> Picture:
     figure, (panel,) = style.panels(["Rate that the rule sets"])
     for number, name in enumerate(dict.fromkeys(table["rule"].tolist())):
-        own = where(table, table["rule"] == name)
+        of_rule = where(table, table["rule"] == name)
         panel.plot(
-            own["trigger_biomass"],
-            own["rate"],
+            of_rule["trigger_biomass"],
+            of_rule["rate"],
             color=style.colour(number),
             linestyle=("-", "--", "-.", ":")[number % 4],
             label=style.text(name),

@@ -12,8 +12,10 @@ def two_years(options: Columns, year: int) -> Picture:
     figure, (panel,) = style.panels([f"Yield in {year + 1} (kt)"], height=4.6)
     levels = np.unique(options["f_second"])
     for level, shade in zip(levels[::-1], style.shades(len(levels)), strict=True):
-        own = where(options, options["f_second"] == level)
-        panel.plot(own["catch_first"], own["catch_second"], "o-", color=shade, label=f"{level:g}")
+        at_level = where(options, options["f_second"] == level)
+        panel.plot(
+            at_level["catch_first"], at_level["catch_second"], "o-", color=shade, label=f"{level:g}"
+        )
     top = where(options, options["f_second"] == levels[-1])
     for f, *point in zip(top["f_first"], top["catch_first"], top["catch_second"], strict=True):
         panel.annotate(

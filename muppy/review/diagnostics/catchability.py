@@ -62,7 +62,7 @@ def fitted_change(fit: Estimate, survey: str, after_year: int | None, rounds: in
     tried = [Change(after_year, 0.0, 0.0, fit)]
 
     def attempt(size: float) -> bool:
-        near = min(tried, key=lambda own: abs(own.size - size)).fit
+        near = min(tried, key=lambda trial: abs(trial.size - size)).fit
         try:
             with np.errstate(all="ignore"):
                 refit = method.with_catchability(fit, survey, np.exp(size * shape), near or fit)
@@ -75,7 +75,7 @@ def fitted_change(fit: Estimate, survey: str, after_year: int | None, rounds: in
         return refit.converged
 
     def summit() -> Change:
-        sizes, gains = np.array(sorted((own.size, own.gain) for own in tried)).T
+        sizes, gains = np.array(sorted((trial.size, trial.gain) for trial in tried)).T
         best = int(np.argmax(gains))
         first = min(max(best - 1, 0), len(tried) - 3)
         curve = np.polyfit(sizes[first : first + 3], gains[first : first + 3], 2)
@@ -90,13 +90,13 @@ def fitted_change(fit: Estimate, survey: str, after_year: int | None, rounds: in
         return summit()
     for _ in range(rounds):
         size = summit().size
-        gaps = sorted(abs(own.size - size) for own in tried)
+        gaps = sorted(abs(trial.size - size) for trial in tried)
         if gaps[0] < _CLOSE and (gaps[1] < _PROBE or abs(size) > _LARGEST - _PROBE):
             break
         # A parabola through far points can stall short of the top, so look just beyond it.
         if not attempt(size + np.copysign(_PROBE / 2, size) * (gaps[0] < _CLOSE)):
             break
-    return max(tried, key=lambda own: own.gain)
+    return max(tried, key=lambda trial: trial.gain)
 
 
 def _best_step(fit: Estimate, survey: str, years: Sequence[int]) -> Change:
@@ -147,14 +147,14 @@ def _outcome(fit: Estimate) -> np.ndarray:
 
 
 def _rows(fit: Estimate, years: dict[str, list[int]], survey: str) -> list[dict[str, Any]]:
-    own, rows = years[survey], []
-    step = _best_step(fit, survey, own[_MARGIN - 1 : -_MARGIN])
+    surveyed, rows = years[survey], []
+    step = _best_step(fit, survey, surveyed[_MARGIN - 1 : -_MARGIN])
     for change in (step, fitted_change(fit, survey, None)):
         if change.fit is None:
             continue
         factor = inflation(_survey_rows(change.fit, survey))
         # The inflation is itself estimated from these years, so the statistic is Student's.
-        z = -ndtri(stdtr(len(own) - 2, -np.sqrt(2 * change.gain / factor)))
+        z = -ndtri(stdtr(len(surveyed) - 2, -np.sqrt(2 * change.gain / factor)))
         after = _outcome(change.fit)
         with np.errstate(all="ignore"):
             moves = after / _outcome(fit) - 1
@@ -162,11 +162,11 @@ def _rows(fit: Estimate, years: dict[str, list[int]], survey: str) -> list[dict[
             {
                 "survey": survey,
                 "change": "trend" if change.after_year is None else "step",
-                "after_year": change.after_year or own[0],
+                "after_year": change.after_year or surveyed[0],
                 "q_ratio": np.exp(change.size),
                 "gain": change.gain,
                 "inflation": factor,
-                "p": min(len(years) * chance_of_best(z, len(own)), 1.0),
+                "p": min(len(years) * chance_of_best(z, len(surveyed)), 1.0),
                 "ref_biomass_change": moves[0],
                 "tac_change": moves[1],
             }
@@ -198,16 +198,16 @@ def catchability(fit: Estimate) -> Diagnostic:
     }
     if not any(years.values()):
         return Diagnostic(title, {}, None, "no survey is fitted, so there is no q to test.")
-    short = [name for name, own in years.items() if len(own) < _FEWEST_YEARS]
+    short = [name for name, surveyed in years.items() if len(surveyed) < _FEWEST_YEARS]
     notes = [f"Too short to test, under {_FEWEST_YEARS} years: {', '.join(short)}."] * bool(short)
-    if not (years := {name: own for name, own in years.items() if name not in short}):
+    if not (years := {name: surveyed for name, surveyed in years.items() if name not in short}):
         return Diagnostic(title, {}, None, f"no survey has the {_FEWEST_YEARS} years to test.")
     if not fit.converged:
         return Diagnostic(title, {}, None, "the fit did not converge, so any gain would mislead.")
     found = list(in_threads(partial(_rows, fit, years), list(years), title))
-    if failed := [name for name, own in zip(years, found, strict=True) if len(own) < 2]:
+    if failed := [name for name, of_survey in zip(years, found, strict=True) if len(of_survey) < 2]:
         notes.append(f"Refits did not converge for {', '.join(failed)}.")
-    if not (rows := [row for own in found for row in own]):
+    if not (rows := [row for of_survey in found for row in of_survey]):
         return Diagnostic(title, {}, None, "no refit with a change in q converged.")
     worst = min(rows, key=lambda row: (row["p"], -row["gain"] / row["inflation"]))
     passed = False if worst["p"] < _LEVEL else None if failed else True

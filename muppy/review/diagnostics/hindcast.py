@@ -71,17 +71,17 @@ def hindcast_of(settings: Settings, stock: Stock, peels: list[Peel]) -> Diagnost
         return Diagnostic(title, {}, None, finding)
     rows = []
     for name in dict.fromkeys(cells["survey"].tolist()):
-        own = where(cells, cells["survey"] == name)
-        error, naive = own["error"].mean(), own["naive_error"].mean()
+        of_survey = where(cells, cells["survey"] == name)
+        error, naive = of_survey["error"].mean(), of_survey["naive_error"].mean()
         rows.append(
             {
                 "survey": name,
-                "years": len(set(own["year"])),
+                "years": len(set(of_survey["year"])),
                 "error": error,
                 "naive_error": naive,
                 "mase": error / max(naive, 1e-12),
-                "mean_error": own["mean_error"].mean(),
-                "mase_of_mean": error / max(own["mean_error"].mean(), 1e-12),
+                "mean_error": of_survey["mean_error"].mean(),
+                "mase_of_mean": error / max(of_survey["mean_error"].mean(), 1e-12),
             }
         )
     scores = ", ".join(

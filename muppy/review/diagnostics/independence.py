@@ -32,8 +32,8 @@ def _tests(table: Columns) -> Iterator[tuple[str, int, float, float]]:
     columns = np.unique(table["age"], return_inverse=True)[1]
     grid = np.full((rows.max() + 1, columns.max() + 1), np.nan)
     grid[rows, columns] = (z - z.mean()) / (z.std() or 1)
-    for name, own in (("year_correlation", grid), ("age_correlation", grid.T)):
-        products = own[1:] * own[:-1]
+    for name, series in (("year_correlation", grid), ("age_correlation", grid.T)):
+        products = series[1:] * series[:-1]
         if (pairs := int(np.isfinite(products).sum())) >= _FEWEST:
             r = float(np.nanmean(products))
             yield name, pairs, r, 2 * ndtr(-abs(r) * pairs**0.5)

@@ -49,12 +49,12 @@ def _tracking(fit: Estimate, table: Columns) -> Columns:
     """`tracking_test` of each age of each survey."""
     rows = []
     for name, data in fit.stock.surveys.items():
-        own = where(table, table["source"] == f"survey {name}")
-        if not len(own["year"]) or not fit.settings.surveys[name].weight:
+        of_survey = where(table, table["source"] == f"survey {name}")
+        if not len(of_survey["year"]) or not fit.settings.surveys[name].weight:
             continue
         offsets = np.broadcast_to(fit.index_offset(name), data.ages.shape)
         for age, offset in zip(data.ages, offsets, strict=True):
-            series = where(own, (own["age"] == age) | np.isnan(own["age"]))
+            series = where(of_survey, (of_survey["age"] == age) | np.isnan(of_survey["age"]))
             logs = np.log(np.array([series["observed"], series["predicted"]]) + offset)
             if logs.shape[1] >= _FEWEST_YEARS and np.ptp(logs[1]) > 0:
                 slope, chance = tracking_test(*logs)

@@ -38,7 +38,7 @@ def test_north_sea_cod_from_its_files_to_the_ices_file(tmp_path):
     np.testing.assert_allclose(summary["fbar_landings"] + summary["fbar_discards"], summary["fbar"])
 
     root = ElementTree.parse(run / "standard_graphs.xml").getroot()
-    bias = {own.tag: own.text for own in root.find("Assessment_retro-bias")}
+    bias = {node.tag: node.text for node in root.find("Assessment_retro-bias")}
     for tag, name in (("Fbarrho", "fbar"), ("SSBrho", "ssb"), ("Recruitmentrho", "recruitment")):
         assert float(bias.pop(tag)) == pytest.approx(rho[name])
     expected = {"TerminalYear": "2014", "RetroAssessment": "2"}

@@ -22,7 +22,7 @@ COD_RULE = ["forecast.rule.type=ices_msy", "reference_points={f_msy: 0.33, msy_b
 def test_north_sea_cod(cod):
     def rule(*overrides, basis="Rule"):
         result = muppy.forecast(cod / "run", overrides=[*COD_RULE, *overrides])
-        return options(result)[basis], assumed(result), [own.code for own in result.warnings]
+        return options(result)[basis], assumed(result), [notice.code for notice in result.warnings]
 
     row, table, codes = rule()
     found = (table["ssb", 2016]["value"], row["catch"], row["ssb"])

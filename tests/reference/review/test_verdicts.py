@@ -26,7 +26,9 @@ XSA = CONFIGS / "saithe-2021-xsa.yaml"
 
 def with_survey(fit, change):
     """The stock with each survey's table changed."""
-    surveys = {n: own._replace(values=change(own.values)) for n, own in fit.stock.surveys.items()}
+    surveys = {
+        n: survey._replace(values=change(survey.values)) for n, survey in fit.stock.surveys.items()
+    }
     return replace(fit.stock, surveys=surveys)
 
 

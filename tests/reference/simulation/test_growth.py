@@ -31,7 +31,7 @@ def sample():
     weights[0] = problem.future[0].biology.stock_weights
     series = {
         name: np.array(
-            [own[0] for own in columns(haddock("expected", f"{name}.mcmc"), " ").values()]
+            [column[0] for column in columns(haddock("expected", f"{name}.mcmc"), " ").values()]
         )
         for name in ("n1st", "refbio1", "ssb", "f", "catch", "hcrrefbio")
     }
@@ -61,7 +61,7 @@ def test_weights_grow_as_muppets(sample):
 def test_maturity_and_selection_give_muppets_ssb(sample):
     """Muppet's numbers are rebuilt from its recruits, Fbar and biomass, and then give its SSB."""
     model, _, weights, series = sample
-    problem, series = problem_of(haddock()), {name: own[42:] for name, own in series.items()}
+    problem, series = problem_of(haddock()), {name: values[42:] for name, values in series.items()}
     given, fbar = problem.future[-1].biology, problem.model.management.fbar
     drawn = np.loadtxt(haddock("expected", "parameter.mcmc"), skiprows=1)[0]
     truth = problem.trajectory(problem.layout.start).regime.parameters._replace(
@@ -97,7 +97,7 @@ def test_the_long_term_is_muppets(tmp_path):
     result = muppy.simulate(haddock(), out=tmp_path, years=50, iterations=2000)
     for row in rows_of(columns(haddock("expected", "long_term.csv"))):
         table = columns(tmp_path / row["file"], " ")
-        ours = [own for name, own in table.items() if 2058 <= int(name[-4:]) <= 2067]
+        ours = [column for name, column in table.items() if 2058 <= int(name[-4:]) <= 2067]
         for name, level, limit in (("p05", 0.05, 0.1), ("p50", 0.5, 0.05), ("p95", 0.95, 0.1)):
             assert np.quantile(ours, level) == pytest.approx(row[name], rel=limit), row["file"]
     points = {row["name"]: row for row in rows_of(result.tables["reference_points"])}
@@ -107,7 +107,7 @@ def test_the_long_term_is_muppets(tmp_path):
 def test_the_reference_length_is_cut_unless_that_is_corrected(saithe):
     correction = "muppet_slips.whole_reference_length=false"
     kept, corrected = problem_of(haddock()), problem_of(haddock(), correction)
-    assert [own.model.management.reference.length for own in (kept, corrected)] == [44, 44.5]
+    assert [case.model.management.reference.length for case in (kept, corrected)] == [44, 44.5]
     assert any(correction in text for text in muppy.check(haddock()).warnings)
     assert not any(correction in text for text in muppy.check(saithe_case()).warnings)
     released = corrected.settings.changed(muppet_slips={"assessor_knows_weights": False})

@@ -167,9 +167,11 @@ def evaluate(vector: Array, model: Model) -> Evaluation:
     components["recruitment"], residual, sigma = recruitment_fit(parameters, separable, model)
 
     fits = []
-    for number, (survey, own) in enumerate(zip(model.surveys, parameters.surveys, strict=True)):
+    for number, (survey, of_survey) in enumerate(
+        zip(model.surveys, parameters.surveys, strict=True)
+    ):
         present = surveyed_stock(survey, past.numbers, past.f, past.biology, past.ssb)
-        fits.append(survey_fit(survey, own, predicted_index(survey, own, present)))
+        fits.append(survey_fit(survey, of_survey, predicted_index(survey, of_survey, present)))
         components[f"survey {number}"] = survey.weight * fits[-1].terms.sum()
 
     if model.tags is not None:

@@ -87,8 +87,8 @@ def arguments(states: Array, model: Model) -> dict[str, Array]:
         "prior": states.reshape(-1, 1),
     }
     for name in shape.smoothed:
-        own = states[:, shape.columns_of(name)]
-        rows[name] = xp.join(xp.concatenate([own[:1], own[:-1]]), own)
+        columns = states[:, shape.columns_of(name)]
+        rows[name] = xp.join(xp.concatenate([columns[:1], columns[:-1]]), columns)
     if model.tags:
         rows["tags"] = states.ravel()[model.tags.places, None]
     if model.pin:

@@ -82,13 +82,15 @@ def _yields(stock: Population, kind: str, seen: Observations) -> Array:
 
 
 def _total(total: Total, stock: Population, alive: Array, seen: Observations) -> Array:
-    biology, own = stock.biology, alive[:, total.survey] * total.ages
+    biology, counted = stock.biology, alive[:, total.survey] * total.ages
     if total.kind == "ssb":
         return spawning_biomass(stock.numbers, stock.f, biology)
     if total.kind == "fbar":
         return mean_f(stock.f, stock.numbers, MeanF(total.ages))
     if total.kind in ("total_biomass", "fishable_biomass", "total_numbers"):
-        return stock_total(total.kind, own, stock.f / stock.f.sum(axis=-1, keepdims=True), biology)
+        return stock_total(
+            total.kind, counted, stock.f / stock.f.sum(axis=-1, keepdims=True), biology
+        )
     return (_yields(stock, total.kind, seen) * total.ages).sum(axis=-1)
 
 
@@ -123,8 +125,8 @@ def log_sigmas(stock: Population, mean: Array, theta: Array, seen: Observations)
         if total.kind in ("catch", "landings"):  # d² = Σ(σ·t)² / (Σt)², with t the weight at age
             parts = _yields(stock, total.kind, seen) * total.ages + TINY
             variance = ((xp.exp(theta[seen.catch_sigma_keys]) * parts) ** 2).sum(axis=-1)
-            own = xp.log(variance / parts.sum(axis=-1) ** 2)[:, None] / 2
-            result = result + own * total.cell * seen.has_sigma
+            of_total = xp.log(variance / parts.sum(axis=-1) ** 2)[:, None] / 2
+            result = result + of_total * total.cell * seen.has_sigma
     return result
 
 
@@ -155,7 +157,7 @@ def regressions(theta: Array, seen: Observations) -> tuple[Array, Array] | None:
         parts.append((correlation[:, :, None] * chain.previous, correlation**2))
     if not parts:
         return None
-    slopes, explained = (sum(own[1:], own[0]) for own in zip(*parts, strict=True))
+    slopes, explained = (sum(terms[1:], terms[0]) for terms in zip(*parts, strict=True))
     return xp.kept(slopes), xp.kept(xp.sqrt(1 - explained))
 
 

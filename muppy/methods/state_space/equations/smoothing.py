@@ -31,8 +31,8 @@ def field_surprise(pairs: Array, theta: Array, field: Field) -> Array:
     A row of `pairs` is last year's P and then this year's.
     """
     n_ages = len(field.mean_keys)
-    own, (by_age, by_cohort, log_s) = pairs[:, n_ages:], theta[field.process_keys]
-    last, now = pairs[:, :n_ages] - theta[field.mean_keys], own - theta[field.mean_keys]
+    level, (by_age, by_cohort, log_s) = pairs[:, n_ages:], theta[field.process_keys]
+    last, now = pairs[:, :n_ages] - theta[field.mean_keys], level - theta[field.mean_keys]
     links = xp.exp(by_age) * ((now - last)[1:] ** 2).sum(axis=1)
     links = links + xp.exp(by_cohort) * ((now[1:, 1:] - last[1:, :-1]) ** 2).sum(axis=1)
     squares = (now**2 * field.in_use).sum() + links @ field.in_use[1:, 0]
@@ -40,10 +40,10 @@ def field_surprise(pairs: Array, theta: Array, field: Field) -> Array:
     spread, value = theta[field.sigma_keys], field.observed
     if not field.is_share:
         return (
-            prior + (field.seen * (surprise((value - own) / xp.exp(spread), None) + spread)).sum()
+            prior + (field.seen * (surprise((value - level) / xp.exp(spread), None) + spread)).sum()
         )
     total = _MOST_PRECISION * xp.logistic(spread)
-    a, b = total * xp.logistic(own), total * xp.logistic(-own)
+    a, b = total * xp.logistic(level), total * xp.logistic(-level)
     beta = xp.log_gamma(a) + xp.log_gamma(b) - xp.log_gamma(total)
     return (
         prior + (field.seen * (beta - (a - 1) * xp.log(value) - (b - 1) * xp.log1p(-value))).sum()

@@ -49,8 +49,8 @@ def smoothed_biology(states: Array, shape: Shape, given: Biology) -> Biology:
     """Maturity is on the logit scale, and the rest are logs. Spawners have the stock's weights."""
     tables = {}
     for name in shape.smoothed:
-        own = states[..., shape.columns_of(name)]
-        tables[name] = xp.logistic(own) if name == "maturity" else xp.exp(own)
+        smoothed = states[..., shape.columns_of(name)]
+        tables[name] = xp.logistic(smoothed) if name == "maturity" else xp.exp(smoothed)
     if "stock_weights" in tables:
         tables["ssb_weights"] = tables["stock_weights"]
     return given._replace(**tables)
