@@ -68,7 +68,7 @@ class FleetCatch(NamedTuple):
     observed: np.ndarray  # its catch at age, NaN where missing
 
 
-class OwnTable(NamedTuple):
+class ExtraTable(NamedTuple):
     """A table that only this method has, and the sentences under it."""
 
     title: str
@@ -195,7 +195,7 @@ class Estimate(ABC):
         """The parts that add up to the objective, by name. A profile shows each one's change."""
         return {}
 
-    def own_tables(self) -> dict[str, OwnTable]:
+    def extra_tables(self) -> dict[str, ExtraTable]:
         """Further tables, by the names of their files."""
         return {}
 

@@ -11,7 +11,7 @@ import numpy as np
 from muppy.errors import UnavailableError
 from muppy.estimate import Estimate
 from muppy.model.population import Biology
-from muppy.model.simulation import Standing
+from muppy.model.simulation import RuleState
 from muppy.notices import Notice
 from muppy.readers.method_reader import MethodReader
 from muppy.settings.assessment import Settings
@@ -94,10 +94,10 @@ class ErrorModel(ABC):
         """The values (its ages,) of each of these surveys that is made in the year of this row."""
 
 
-Refit = Callable[[Settings, Stock, E, Standing], E]
-"""A closed loop's assessment, from a year's inputs, the last good one and the rule's standing."""
+Refit = Callable[[Settings, Stock, E, RuleState], E]
+"""A closed loop's assessment, from a year's inputs, the last good one and the rule's state."""
 
-Lessons = dict[int, tuple[np.ndarray, np.ndarray]]
+InverseHessians = dict[int, tuple[np.ndarray, np.ndarray]]
 """By a closed loop's year: which parameters its first iteration had in use, and their H⁻¹."""
 
 
@@ -331,7 +331,9 @@ class Method(ABC, Generic[E]):
             f"{self.title} has no errors to draw data from, so leave out --closed-loop."
         )
 
-    def refitter(self, padded: tuple[Settings, Stock], inverse_hessians: Lessons) -> Refit[E]:
+    def refitter(
+        self, padded: tuple[Settings, Stock], inverse_hessians: InverseHessians
+    ) -> Refit[E]:
         """How to assess each year of a closed loop, whichever method gave the truth.
 
         Only the history and `converged` are read, so a method may be quicker here than `fit` is.
@@ -340,4 +342,4 @@ class Method(ABC, Generic[E]):
             padded: The assessment as it will be at the loop's end, with stand-ins for the data.
             inverse_hessians: What the first iteration adds to these, every other one starts with.
         """
-        return lambda settings, stock, _earlier, _standing: self.fit(settings, stock)
+        return lambda settings, stock, _earlier, _rule_state: self.fit(settings, stock)

@@ -185,7 +185,7 @@ class Gate(NamedTuple):
             (accepted if is_accepted else standing).append(notice)
         return standing, accepted
 
-    def idle(self, warnings: Sequence[Notice]) -> list[Notice]:
+    def unused_entries(self, warnings: Sequence[Notice]) -> list[Notice]:
         """A warning for each entry that accepts none of an assessment's warnings."""
         return [
             Notice(Code.NOTHING_ACCEPTED, f"accept_warnings: {entry} accepts nothing. Remove it.")

@@ -11,7 +11,7 @@ from muppy.stock import Stock
 _TERMINAL_F = 0.3
 
 
-class Sketch(NamedTuple):
+class RoughCohorts(NamedTuple):
     """A rough picture of the stock from the first year to T."""
 
     numbers: np.ndarray  # (years, A)
@@ -49,7 +49,7 @@ def _filled_catch(stock: Stock, n_years: int) -> np.ndarray:
     return np.maximum(np.where(np.isnan(catch), usual, catch), least)
 
 
-def sketch(settings: Settings, stock: Stock) -> Sketch:
+def rough_cohorts(settings: Settings, stock: Stock) -> RoughCohorts:
     """Pope's cohort analysis from a guessed F, with the youngest cohorts at mean strength."""
     n_years, n_ages = settings.years.last - settings.years.first + 1, len(stock.ages)
     biology = stock.biology.row(slice(n_years))
@@ -73,4 +73,4 @@ def sketch(settings: Settings, stock: Stock) -> Sketch:
     numbers[-1] = [recruits, *(numbers[-2] * np.exp(-f[-1] - m[-1]))[:-1]]
     ssb = biomass(numbers[:-1] * biology.maturity, biology.ssb_weights)
     closed = stock.years[stock.landings == 0]
-    return Sketch(numbers, np.vstack([f, f[-1]]), np.append(ssb, ssb[-1]), recruits, closed)
+    return RoughCohorts(numbers, np.vstack([f, f[-1]]), np.append(ssb, ssb[-1]), recruits, closed)

@@ -13,7 +13,7 @@ import numpy as np
 from samples import grid
 
 from muppy.advice.assessment import option_tables
-from muppy.advice.future import course_of
+from muppy.advice.forecast import course_of
 from muppy.advice.summary import part_series, point_summary, yearly_series
 from muppy.advice.tac import status_table
 from muppy.checks.unused_settings import unused_in_simulation, unused_settings

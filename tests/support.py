@@ -116,6 +116,6 @@ def commands(group=None, path=""):
     """Every command and group of them, by the words that call it."""
     group = group or typer.main.get_command(app)
     found = {path: group}
-    for name, own in getattr(group, "commands", {}).items():
-        found |= commands(own, f"{path} {name}".strip())
+    for name, inner in getattr(group, "commands", {}).items():
+        found |= commands(inner, f"{path} {name}".strip())
     return found

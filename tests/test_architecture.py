@@ -55,8 +55,8 @@ def layer(module):
 
 
 def upward_imports(module, code):
-    own = [name for name in imports(module, code) if re.match(r"muppy\.(?!__version__)", name)]
-    return [name for name in own if LAYERS[name.split(".")[1]] > LAYERS[layer(module)]]
+    inside = [name for name in imports(module, code) if re.match(r"muppy\.(?!__version__)", name)]
+    return [name for name in inside if LAYERS[name.split(".")[1]] > LAYERS[layer(module)]]
 
 
 def imported_methods(module, code):
@@ -81,7 +81,7 @@ def read_problems(module, code):
 def test_the_package_keeps_the_rule(faults):
     assert len(MODULES) > 50
     found = {module: faults(module, code) for module, code in MODULES.items()}
-    assert {module: own for module, own in found.items() if own} == {}
+    assert {module: listed for module, listed in found.items() if listed} == {}
 
 
 @pytest.mark.parametrize(

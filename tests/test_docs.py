@@ -70,16 +70,16 @@ def test_the_saithe_page_runs_and_gives_the_evaluation_of_2013(tmp_path):
     tables = [columns(run / f"{name}.csv") for name in ("long_term", "simulated_years")]
     long_term, years = (where(table, table["harvest_rate"] == 0.2) for table in tables)
     rows = {row["rule"]: row for row in rows_of(long_term)}
-    own = rows["continuous"]
-    assert own["p_below_blim"] == pytest.approx(0.05, abs=0.03)
-    medians = [own[f"{name}_p50"] for name in ("ssb", "ref_biomass", "catch")]
+    chosen = rows["continuous"]
+    assert chosen["p_below_blim"] == pytest.approx(0.05, abs=0.03)
+    medians = [chosen[f"{name}_p50"] for name in ("ssb", "ref_biomass", "catch")]
     assert medians == pytest.approx([134, 253, 53], rel=0.15)
-    assert rows["no_stabiliser"]["mean_abs_catch_change"] > 1.2 * own["mean_abs_catch_change"]
+    assert rows["no_stabiliser"]["mean_abs_catch_change"] > 1.2 * chosen["mean_abs_catch_change"]
     recovery = years["ssb_p50"][years["rule"] == "recovery"]
     assert recovery[0] == pytest.approx(30.5, rel=0.05)
-    assert recovery[-1] == pytest.approx(own["ssb_p50"], rel=0.05)
+    assert recovery[-1] == pytest.approx(chosen["ssb_p50"], rel=0.05)
     printed = re.search(r"Continuous rule: risk \| ([\d.]+)", PAGES["saithe.md"])[1]
-    assert own["p_below_blim"] == pytest.approx(float(printed), abs=0.012)
+    assert chosen["p_below_blim"] == pytest.approx(float(printed), abs=0.012)
 
 
 def copy_as_in_the_guide(heading, folder):
@@ -133,11 +133,11 @@ def test_every_setting_is_documented():
 
 
 def test_each_help_has_examples_with_real_options():
-    for path, own in commands().items():
-        assert "Examples" in own.epilog, path
-        if path and not hasattr(own, "commands"):
-            for line in own.epilog.replace("\\\n", "").split("  muppy ")[1:]:
-                own.make_context(path, shlex.split(line.removeprefix(path)))
+    for path, each in commands().items():
+        assert "Examples" in each.epilog, path
+        if path and not hasattr(each, "commands"):
+            for line in each.epilog.replace("\\\n", "").split("  muppy ")[1:]:
+                each.make_context(path, shlex.split(line.removeprefix(path)))
 
 
 def test_version_and_completion():

@@ -126,9 +126,9 @@ def surface(run):
     """Each public thing, with the names in it."""
     schema = settings_schema()
     found = {"settings": list(setting_keys(schema, schema["$defs"]))}
-    for path, own in commands().items():
+    for path, each in commands().items():
         found[f"command muppy {path}".strip()] = [
-            o for p in own.params for o in p.opts if o[0] == "-"
+            o for p in each.params for o in p.opts if o[0] == "-"
         ]
     for name in muppy.__all__:
         value = getattr(muppy, name)
@@ -138,7 +138,7 @@ def surface(run):
     found["python Result"] = [name for name in members if name[0] != "_" or name == "_repr_html_"]
     found["warning codes"] = list(map(str, Code))
     for method in ("state_space", "tsa"):
-        for name, table in read_fit(RELEASED / "2" / method).fit.own_tables().items():
+        for name, table in read_fit(RELEASED / "2" / method).fit.extra_tables().items():
             found[f"columns of {method} {name}"] = list(table.columns)
     for job, result in results(run):
         files = (path.relative_to(run / job) for path in (run / job).rglob("*.*"))

@@ -7,7 +7,7 @@ import numpy as np
 
 from muppy.advice.assumptions import assumptions_of
 from muppy.advice.catch_options import catch_options
-from muppy.advice.future import all_years, course_of
+from muppy.advice.forecast import all_years, course_of
 from muppy.advice.scenarios import options_of
 from muppy.advice.stochastic import (
     drawn_forecast,
@@ -93,7 +93,7 @@ def assessment_of(
             "assumptions": assumptions.table,
             "parameters": fit.parameters(),
             "residuals": fit.residuals(),
-            **{name: table.columns for name, table in fit.own_tables().items()},
+            **{name: table.columns for name, table in fit.extra_tables().items()},
         }
         advice = first_advice(fit)
     warnings = [*fit.warnings, *_later_tacs(fit.settings), *assumptions.warnings]

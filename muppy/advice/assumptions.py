@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.advice.catch_parts import catch_parts
-from muppy.advice.future import advice_course, advice_position, assumed_recruits
+from muppy.advice.forecast import advice_course, advice_position, assumed_recruits
 from muppy.estimate import Estimate
 from muppy.model import population
 from muppy.model.trajectory import Trajectory

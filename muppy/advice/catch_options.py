@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from muppy.advice.catch_parts import catch_parts, fbar_name
-from muppy.advice.future import advice_outlook, advice_position
+from muppy.advice.forecast import advice_outlook, advice_position
 from muppy.advice.scenarios import Option, Target, note_on, options_of
 from muppy.advice.uncertainty import with_cvs
 from muppy.estimate import Estimate
@@ -21,15 +21,15 @@ Outcomes = dict[str, np.ndarray]
 
 def year_of(course: Trajectory, position: int) -> AdviceYear:
     """One forecast year, to be fished in other ways."""
-    return AdviceYear(course.regime, course.states[position], course.years[position])
+    return AdviceYear(course.constants, course.states[position], course.years[position])
 
 
 def effort_to_meet(option: Option, year: AdviceYear) -> np.ndarray:
     """The effort that gives a row's catch, SSB or Fbar."""
-    most = year.regime.management.max_effort
+    most = year.constants.management.max_effort
     if option.target is Target.CATCH:
         return projection.effort_for(
-            year.regime, option.value, year.state.numbers, year.year.biology
+            year.constants, option.value, year.state.numbers, year.year.biology
         )
     if option.target is Target.SSB:
         return year.effort_leaving(year.next_ssb, option.value, most)
@@ -46,7 +46,7 @@ def outcomes_at(year: AdviceYear, effort: np.ndarray) -> Outcomes:
         "catch": year.catch(effort),
         "fbar": year.fbar(effort),
         "ssb": year.next_ssb(effort),
-        "own_ssb": year.ssb(effort) + 0 * effort,
+        "advice_year_ssb": year.ssb(effort) + 0 * effort,
     }
 
 
@@ -81,7 +81,7 @@ def _outcomes(options: Sequence[Option], course: Trajectory, settings: Settings)
 
 def part_columns(fit: Estimate, year: AdviceYear, effort: np.ndarray) -> Columns:
     """Landings, discards and the fleets' catches in the advice year, and then the F of each."""
-    numbers, f, definition = year.state.numbers, year.f(effort), year.regime.management.fbar
+    numbers, f, definition = year.state.numbers, year.f(effort), year.constants.management.fbar
     parts = {
         name: part.row(-1) for name, part in catch_parts(fit, fit.settings.advice_year).items()
     }
@@ -107,20 +107,22 @@ def catch_options(fit: Estimate, options: Sequence[Option] = ()) -> Columns:
 
     results, course = with_cvs(outcomes, fit), trajectory(fit.history(fit.vector), outlook)
     catch, ssb, year = results["catch"].value, results["ssb"].value, year_of(course, position)
-    own_ssb = results.pop("own_ssb").value  # with F before spawning, it differs between the rows
+    advice_year_ssb = results.pop(
+        "advice_year_ssb"
+    ).value  # with F before spawning, it differs between the rows
     advised = course.tac[settings.years.last_known + 1 - settings.years.first]
     tac = np.append(catch[0] if np.isnan(advised) else advised, catch[1:])
     last_tac = settings.last_tac
     if last_tac is None:
         last_tac = course.catch[row - 1] * (course.fbar[row - 1] > projection.CLOSED_FBAR)
-    notes = [note_on(*cells) for cells in zip(options, catch, ssb, own_ssb, strict=True)]
+    notes = [note_on(*cells) for cells in zip(options, catch, ssb, advice_year_ssb, strict=True)]
     notes[0] = "cut: the stock cannot yield this catch" if course.is_cut[row] else ""
     return {
         "basis": [option.basis for option in options],
         "year": np.full(len(options), settings.advice_year),
         "tac": tac,
         **{name: result.value for name, result in results.items()},
-        "ssb_change_percent": 100 * (ssb / own_ssb - 1),
+        "ssb_change_percent": 100 * (ssb / advice_year_ssb - 1),
         "tac_change_percent": percent_change(tac, last_tac),
         **{f"{name}_cv": result.cv for name, result in results.items()},
         "note": notes,

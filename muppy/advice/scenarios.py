@@ -82,13 +82,13 @@ def options_of(
     ]
 
 
-def note_on(option: Option, catch: float, ssb: float, own_ssb: float) -> str:
+def note_on(option: Option, catch: float, ssb: float, advice_year_ssb: float) -> str:
     """Why a row misses its target, if it does."""
     if option.target is Target.CATCH and catch < option.value * (1 - 1e-6):
         return "cut: the stock cannot yield this catch"
     if option.target is Target.RISK and not option.value:
         return "not reached, even at zero catch"
-    wanted = {Target.SSB: option.value, Target.SAME_SSB: own_ssb}.get(option.target)
+    wanted = {Target.SSB: option.value, Target.SAME_SSB: advice_year_ssb}.get(option.target)
     if wanted and abs(ssb / wanted - 1) > 1e-4:
         return f"not reached, even at {'zero catch' if ssb < wanted else 'the highest F'}"
     return ""

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.advice.catch_options import effort_to_meet, outcomes_at
-from muppy.advice.future import advice_position, assumed_recruits, forecast_length, outlook_of
+from muppy.advice.draws import quick_draws
+from muppy.advice.forecast import advice_position, assumed_recruits, forecast_length, outlook_of
 from muppy.advice.scenarios import HIGHEST_RISK, Option, Target
 from muppy.estimate import Estimate
 from muppy.model import decisions, projection
@@ -20,7 +21,6 @@ from muppy.model.noise import ar1
 from muppy.model.recruitment import Recruitment, recruitment_sigma
 from muppy.model.trajectory import Trajectory, setting_out, trajectory
 from muppy.model.year_classes import AssumedRecruits, recruits_by_row
-from muppy.numerics.draws import own_draws
 from muppy.registry import method_named
 from muppy.tables import Columns, from_rows
 
@@ -54,7 +54,7 @@ class DrawnForecast(NamedTuple):
 def _vectors(fit: Estimate) -> np.ndarray:
     count, seed = fit.settings.forecast.n_draws, fit.settings.forecast.seed
     coordinates = method_named(fit.settings.method).coordinates(fit)
-    vectors = own_draws(fit, coordinates, 1, count, seed).flat
+    vectors = quick_draws(fit, coordinates, 1, count, seed).flat
     return vectors[np.arange(count) % len(vectors)]
 
 
@@ -114,20 +114,20 @@ def drawn_forecast(fit: Estimate) -> DrawnForecast:
     first = min(assumed.first_unestimated, first_added)
     deviates = _deviates(past, first, first_added + len(outlook.future), seed)
     recruits = _drawn_recruits(past, relation, assumed, deviates, seed)
-    _, regime, state, years = setting_out(past, outlook._replace(assumed=assumed), recruits)
+    _, constants, state, years = setting_out(past, outlook._replace(assumed=assumed), recruits)
     drawn = DrawnForecast(fit, [], [])
     for position, year in enumerate(years):
         year = year._replace(recruit_deviate=deviates[first_added + position])
-        fished, row = AdviceYear(regime, state, year), fit.n_fitted + position
+        fished, row = AdviceYear(constants, state, year), fit.n_fitted + position
         if position >= advice:
             effort = shared_effort(_as_forecast(fit, course, position), fished)
-        elif (decision := decisions.decide(regime, state, year)).by_catch:
+        elif (decision := decisions.decide(constants, state, year)).by_catch:
             effort = effort_to_meet(Option("", Target.CATCH, course.catch[row]), fished)
         else:
             effort = decision.effort + np.zeros(len(state.numbers))
         drawn.years.append(fished)
         drawn.efforts.append(effort)
-        state = projection.next_stock(regime, state, year, fished.f(effort))
+        state = projection.next_stock(constants, state, year, fished.f(effort))
     return drawn
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from muppy.advice.catch_parts import SPLIT, catch_parts, fbar_name
-from muppy.advice.future import all_years, course_of, outlook_of
+from muppy.advice.forecast import all_years, course_of, outlook_of
 from muppy.advice.uncertainty import Uncertain, with_cvs, without_cvs
 from muppy.estimate import Estimate
 from muppy.model.population import biomass, catch_numbers
@@ -55,7 +55,7 @@ def part_series(fit: Estimate, course: Trajectory) -> Columns:
     if not (parts := catch_parts(fit, last_year)):
         return {}
     modelled = catch_numbers(course.numbers, course.f, biology_by_year(course).natural_mortality)
-    mean_f = course.regime.management.fbar
+    mean_f = course.constants.management.fbar
     fleets = {f"catch_{name}": fleet.observed for name, fleet in fit.fleet_catches().items()}
     total, table = fit.stock.catch, dict[str, np.ndarray]()
     for names in ([name for name in parts if name in SPLIT], list(fleets)):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.advice.future import course_of
+from muppy.advice.forecast import course_of
 from muppy.estimate import Estimate
 from muppy.tables import Columns, from_rows
 

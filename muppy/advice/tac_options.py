@@ -16,14 +16,14 @@ from muppy.advice.catch_options import (
     percent_change,
     year_of,
 )
-from muppy.advice.future import advice_course, advice_position
+from muppy.advice.forecast import advice_course, advice_position
 from muppy.advice.scenarios import HIGHEST_RISK, Option, Target, note_on
 from muppy.advice.stochastic import DrawnForecast
 from muppy.estimate import Estimate
 from muppy.model import projection
 from muppy.model.advice_year import AdviceYear
-from muppy.model.arrays import Number
 from muppy.model.fishing_year import AUTUMN_SHARE
+from muppy.numerics.arrays import Number
 from muppy.numerics.roots import bisect, first_crossing
 from muppy.tables import Columns
 
@@ -38,16 +38,16 @@ class _FishingYear(NamedTuple):
 
     def after(self, tac: Number) -> AdviceYear:
         """The advice year, once the autumn's part of a TAC is caught."""
-        regime, state, year = self.setting
+        constants, state, year = self.setting
         catch = self.left + AUTUMN_SHARE * tac
-        f = self.setting.f(projection.effort_for(regime, catch, state.numbers, year.biology))
-        return self.advice._replace(state=projection.next_stock(regime, state, year, f))
+        f = self.setting.f(projection.effort_for(constants, catch, state.numbers, year.biology))
+        return self.advice._replace(state=projection.next_stock(constants, state, year, f))
 
     def fished(self, tac: np.ndarray, catch: np.ndarray) -> tuple[AdviceYear, np.ndarray]:
         """That year, and the effort that takes a catch in it."""
         year = self.after(tac)
         return year, projection.effort_for(
-            year.regime, catch, year.state.numbers, year.year.biology
+            year.constants, catch, year.state.numbers, year.year.biology
         )
 
     def outcomes(self, tac: np.ndarray) -> Outcomes:
@@ -66,7 +66,7 @@ def _solved(options: Sequence[Option], year: _FishingYear, most: float) -> np.nd
     def excess(tac: np.ndarray) -> np.ndarray:
         """How far past its target each row is."""
         found = year.outcomes(tac)
-        wanted_ssb = np.where(is_ssb, values, found["own_ssb"])
+        wanted_ssb = np.where(is_ssb, values, found["advice_year_ssb"])
         return np.where(is_ssb | is_same_ssb, wanted_ssb - found["ssb"], found["fbar"] - values)
 
     solved = first_crossing(excess, np.linspace(0, most, _GRID))
@@ -114,13 +114,13 @@ def tac_options(
     tacs[0], catches = (before - left) / AUTUMN_SHARE, np.append(catch, tacs[1:])
     fished = year.fished(tacs, catches)
     found = outcomes_at(*fished)
-    found["ssb"][0], own_ssb = calendar["ssb"][0], found.pop("own_ssb")
+    found["ssb"][0], advice_year_ssb = calendar["ssb"][0], found.pop("advice_year_ssb")
     risks = [
         _risk(drawn, year, *pair) if drawn else np.nan
         for pair in zip(tacs, found["fbar"], strict=True)
     ]
     first_catch, tacs = left + AUTUMN_SHARE * tacs, np.append(advised, tacs[1:])
-    notes = list(map(note_on, options, found["catch"], found["ssb"], own_ssb))
+    notes = list(map(note_on, options, found["catch"], found["ssb"], advice_year_ssb))
     return {
         "basis": calendar["basis"],
         "year": np.full(len(options), settings.advice_year - 1),
@@ -128,7 +128,7 @@ def tac_options(
         "harvest_rate": tacs / course.ref_biomass[row - 1],
         "first_year_catch": first_catch,
         **found,
-        "ssb_change_percent": 100 * (found["ssb"] / own_ssb - 1),
+        "ssb_change_percent": 100 * (found["ssb"] / advice_year_ssb - 1),
         "tac_change_percent": percent_change(tacs, settings.last_tac),
         "advice_change_percent": percent_change(tacs, settings.last_advice),
         "p_below_blim": np.array(risks),

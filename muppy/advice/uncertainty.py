@@ -49,7 +49,7 @@ def without_cvs(values: dict[str, np.ndarray]) -> dict[str, Uncertain]:
 def with_cvs(quantities: Quantities, estimate: Estimate) -> dict[str, Uncertain]:
     """Each quantity with its uncertainty: by the delta method, or over the replicates.
 
-    The slopes are differences over a millionth of a standard error. They agree with automatic
+    The derivatives are differences over a millionth of a standard error. They agree with automatic
     derivatives to five digits and need no compilation.
     """
     values, uncertainty = quantities(estimate.vector), estimate.uncertainty()

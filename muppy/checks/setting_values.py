@@ -13,7 +13,7 @@ from muppy.checks.slips import figure, likely_slip, span
 from muppy.errors import Key
 from muppy.model.population import biomass
 from muppy.notices import Code, Notice
-from muppy.rough_cohorts import sketch
+from muppy.rough_cohorts import rough_cohorts
 from muppy.rules.registry import RuleSettings as Rule
 from muppy.rules.rule import Level
 from muppy.schema.base import Parameter
@@ -92,7 +92,7 @@ class _Scale:
         self.stock, self.first_fished = stock, settings.ages.fished[0]
         self.is_known = _has_known_scale(stock)
         with np.errstate(all="ignore"):  # it is rough, and the data may have slips of their own
-            self.rough = sketch(settings, stock)
+            self.rough = rough_cohorts(settings, stock)
         self.ssb = self._around(self.rough.ssb, 5, 2, "a rough cohort analysis puts SSB at")
         recruits = np.array([self.rough.recruits])
         self.recruits = self._around(recruits, 8, 8, "recruitment is roughly", " thousand")

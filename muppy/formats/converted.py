@@ -6,9 +6,9 @@ from copy import deepcopy
 from typing import Any, NamedTuple
 
 from muppy.errors import Key
-from muppy.formats.yaml_text import settings_yaml
 from muppy.settings.assessment import Settings
 from muppy.settings.document import merged, validated
+from muppy.settings.yaml_text import settings_yaml
 
 SETTINGS_FILE = "settings.yaml"
 

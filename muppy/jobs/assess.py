@@ -92,7 +92,7 @@ def assess(
                 "Folders in the file prefix or suffix are left out: all results go to --out.",
             )
         )
-    warnings += loaded.gate.idle(warnings)
+    warnings += loaded.gate.unused_entries(warnings)
     return finish(
         headline=headline,
         printed=printed,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from muppy.advice.future import all_years
+from muppy.advice.forecast import all_years
 from muppy.jobs.common import Loaded, PathLike, Result, finish, load
 from muppy.readers.ledger import ledger_table
 from muppy.readers.overrides import Overrides

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
-from muppy.advice.future import build_outlook
+from muppy.advice.forecast import build_outlook
 from muppy.checks.plausibility import implausible_values
 from muppy.checks.unused_settings import unused_settings
 from muppy.errors import InputError

@@ -15,7 +15,7 @@ from muppy.readers.overrides import Overrides, as_options
 from muppy.readers.unread import account_for_encodings
 from muppy.reporting.quantities import Quantities
 from muppy.review.definitions import differences
-from muppy.review.ensemble import Model, Outcome, fit_models
+from muppy.review.ensemble import Member, Outcome, fit_models
 from muppy.review.ensemble_tables import ensemble_tables
 from muppy.review.retro import check_span, most_peels
 from muppy.runs.folder import check_folder
@@ -114,7 +114,7 @@ def ensemble(
     of_the_data = {name: own.stock.warnings for name, own in models.items()}
     gate.check(warnings + _gathered(of_the_data, models, gate))  # before any long work
 
-    members = [Model(name, own.settings, own.stock, own.fit) for name, own in models.items()]
+    members = [Member(name, own.settings, own.stock, own.fit) for name, own in models.items()]
     outcomes = fit_models(members, peels)
     tables = ensemble_tables(outcomes, span)
     warnings += _gathered({own.model.name: own.warnings for own in outcomes}, models, gate)

@@ -118,7 +118,7 @@ def forecast(
         check_consistency(settings)
         fit = stored.fit.under(settings)
     assessment = assessment_of(fit, catch_options, f_options)
-    of_method = {name: table for name, table in fit.own_tables().items() if table.is_forecast}
+    of_method = {name: table for name, table in fit.extra_tables().items() if table.is_forecast}
     tables = {
         name: assessment.tables[name]
         for name in (*FORECAST_TABLES, *of_method)

@@ -13,7 +13,7 @@ import numpy as np
 
 from muppy import limits
 from muppy.advice.assessment import assessment_of
-from muppy.advice.future import forecast_length
+from muppy.advice.forecast import forecast_length
 from muppy.checks.unused_settings import unused_in_simulation
 from muppy.errors import InputError
 from muppy.estimate import Estimate

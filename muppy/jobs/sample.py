@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from muppy import __version__, limits
+from muppy.advice.draws import NORMAL, NUTS, POINT, Draws, quick_draws
 from muppy.errors import InputError, UnavailableError
 from muppy.estimate import Estimate, Replicates
 from muppy.jobs.common import Loaded, PathLike, Result, finish, load
 from muppy.jobs.threads import one_blas_thread
-from muppy.numerics.draws import NORMAL, NUTS, POINT, Draws, own_draws
 from muppy.readers.overrides import Overrides
 from muppy.reporting.table import Table, columns_as_in_file
 from muppy.runs.draws_file import DRAWS_FILE, StoredDraws, draws_bytes
@@ -67,7 +67,7 @@ def drawn(loaded: Loaded, fit: Estimate, plan: Plan) -> tuple[StoredDraws, dict[
             f"{method.title} has replicates and no normal approximation, so leave out --method."
         )
     else:
-        draws = own_draws(fit, coordinates, plan.chains, plan.draws, plan.seed)
+        draws = quick_draws(fit, coordinates, plan.chains, plan.draws, plan.seed)
     tables = posterior_tables(fit, draws, coordinates)
     warnings = sampling_warnings(draws, tables["sampling"])
     names, logged = coordinates[:2] if coordinates else ([], np.empty(0, bool))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from muppy.advice.future import build_relation, shifted
+from muppy.advice.forecast import build_relation, shifted
 from muppy.errors import SettingError
 from muppy.model.parameters import StockParameters
 from muppy.model.recruitment import expected_recruits

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from muppy.advice.future import build_relation, modelled_biology, shifted
+from muppy.advice.forecast import build_relation, modelled_biology, shifted
 from muppy.estimate import Estimate
 from muppy.methods.curve import fitted_curve, with_level
 from muppy.model.history import History

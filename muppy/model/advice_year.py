@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from muppy.model import arrays as xp
 from muppy.model import population, projection
-from muppy.model.arrays import Array, Number
-from muppy.model.projection import Regime, State, YearAhead
+from muppy.model.projection import Constants, State, YearAhead
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array, Number
 from muppy.numerics.roots import newton_root
 
 _LEAST = 1e-300
@@ -15,13 +15,13 @@ _LEAST = 1e-300
 class AdviceYear(NamedTuple):
     """A stock on 1 January, and what is given for its year. Efforts are (...,)."""
 
-    regime: Regime
+    constants: Constants
     state: State
     year: YearAhead
 
     def f(self, effort: Array) -> Array:
         """F at age."""
-        return effort[..., None] * self.regime.selection
+        return effort[..., None] * self.constants.selection
 
     def catch(self, effort: Array) -> Array:
         """The catch in weight."""
@@ -29,7 +29,7 @@ class AdviceYear(NamedTuple):
 
     def fbar(self, effort: Array) -> Array:
         """The mean F."""
-        return population.mean_f(self.f(effort), self.state.numbers, self.regime.management.fbar)
+        return population.mean_f(self.f(effort), self.state.numbers, self.constants.management.fbar)
 
     def ssb(self, effort: Array) -> Array:
         """This year's SSB, which falls with any F before spawning."""
@@ -38,12 +38,12 @@ class AdviceYear(NamedTuple):
     def next_ssb(self, effort: Array) -> Array:
         """SSB a year later, if the same F goes on until spawning."""
         f = self.f(effort)
-        numbers = projection.next_stock(self.regime, self.state, self.year, f).numbers
+        numbers = projection.next_stock(self.constants, self.state, self.year, f).numbers
         return population.spawning_biomass(numbers, f, self.year.next_biology)
 
     def effort_for_fbar(self, fbar: Number) -> Array:
         """The effort that gives an Fbar."""
-        return projection.effort_for_fbar(self.regime, fbar, self.state.numbers)
+        return projection.effort_for_fbar(self.constants, fbar, self.state.numbers)
 
     def effort_leaving(self, ssb_at: Callable[[Array], Array], ssb: Number, most: Number) -> Array:
         """The effort that leaves an SSB, whose log falls almost in a straight line with effort."""

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from muppy.model import arrays as xp
-from muppy.model.arrays import Array, Number
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array, Number
 
 
 def normal(residual: Array, sigma: Number) -> Array:

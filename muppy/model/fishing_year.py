@@ -1,6 +1,6 @@
 """How TACs and calendar years overlap."""
 
-from muppy.model.arrays import Number
+from muppy.numerics.arrays import Number
 
 AUTUMN_SHARE = 1 / 3
 """The part of a fishing year from September that falls before 1 January."""

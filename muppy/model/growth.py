@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from muppy.model import arrays as xp
 from muppy.model import population
-from muppy.model.arrays import Array, Number, in_use
 from muppy.model.parameters import StockParameters
 from muppy.model.population import Biology, MeanF
 from muppy.model.smooth import TINY, cap, floor
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array, Number, in_use
 
 _MILLIONS = 1e-3  # of thousands of fish
 

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.model import arrays as xp
-from muppy.model.arrays import Array
 from muppy.model.parameters import StockParameters
 from muppy.model.population import (
     Biology,
 )
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array
 
 
 class History(NamedTuple):

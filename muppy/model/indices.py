@@ -1,8 +1,8 @@
 """What a survey measures."""
 
-from muppy.model import arrays as xp
-from muppy.model.arrays import Array, Number
 from muppy.model.population import Biology, biomass
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array, Number
 
 
 def alive_at(numbers: Array, f: Array, m: Array, f_before: Number, m_before: Number) -> Array:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from muppy.model.arrays import Number
+from muppy.numerics.arrays import Number
 
 
 def ar1(white: np.ndarray, rho: Number) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from muppy.model.arrays import Array
+from muppy.numerics.arrays import Array
 
 
 class StockParameters(NamedTuple):

@@ -6,9 +6,9 @@ The fit, the forecast, the simulation and the VPA all use these and no others.
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from muppy.model import arrays as xp
-from muppy.model.arrays import Array, Number, in_use
 from muppy.model.smooth import TINY, cap
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array, Number, in_use
 
 KILOTONNES = 1e-6
 """Thousands of fish times grams, to thousand tonnes."""
@@ -142,8 +142,8 @@ def effort_for_catch(
         # E = catch / y on its tangent takes three steps where Newton's method takes six.
         value, change = _yield_per_effort(effort, stock, selection, m)
         rise = -change / value**2
-        room = xp.maximum(1 - catch * rise, TINY)
-        return xp.clip(catch * (1 / value - rise * effort) / room, 0.0, most)
+        slack = xp.maximum(1 - catch * rise, TINY)
+        return xp.clip(catch * (1 / value - rise * effort) / slack, 0.0, most)
 
     start = xp.minimum(catch / (0.8 * (stock + 0 * m).sum(axis=-1) + TINY), most)
     return xp.fixed_point(improve, start, is_traced)

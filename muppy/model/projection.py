@@ -7,9 +7,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from muppy.model import arrays as xp
 from muppy.model import population
-from muppy.model.arrays import Array, Flag, Number
 from muppy.model.history import History, with_estimated_m
 from muppy.model.parameters import StockParameters
 from muppy.model.population import Biology, Biomass, MeanF
@@ -21,13 +19,15 @@ from muppy.model.recruitment import (
 )
 from muppy.model.smooth import TINY
 from muppy.model.step import LifeCycle, step
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array, Flag, Number
 
 
 class Control(Protocol):
     """A harvest rule's constants, in a named tuple so that JAX can take them as data."""
 
     def decide(
-        self, regime: "Regime", state: "State", year: "YearAhead", errors: "Errors"
+        self, constants: "Constants", state: "State", year: "YearAhead", errors: "Errors"
     ) -> "Decision":
         """The year's catch or effort, and any TAC, from the stock as the assessor sees it."""
 
@@ -102,7 +102,7 @@ class State(NamedTuple):
     stock_weights: Array | None = None  # (..., A) if they grow from last year's
 
 
-class Regime(NamedTuple):
+class Constants(NamedTuple):
     """What stays the same in every projected year."""
 
     parameters: StockParameters
@@ -160,7 +160,7 @@ def _fished_rows(past: History, management: Management) -> Array:
 
 def starting_point(
     past: History, management: Management, relation: Recruitment, plus: bool
-) -> tuple[Regime, State]:
+) -> tuple[Constants, State]:
     """The projection's constants, and the stock on 1 January of year T."""
     recent = management.recent_rows
     f = recent @ past.f
@@ -182,7 +182,7 @@ def starting_point(
         tac_left=management.tac_left,
     )
     levels = fbar.mean(axis=-1), fbar[..., -1]
-    return Regime(past.parameters, management, relation, plus, selection, *levels), state
+    return Constants(past.parameters, management, relation, plus, selection, *levels), state
 
 
 def as_estimated(year: YearAhead, parameters: StockParameters, baseline_m: Array) -> YearAhead:
@@ -197,27 +197,29 @@ def as_estimated(year: YearAhead, parameters: StockParameters, baseline_m: Array
     )
 
 
-def effort_for(regime: Regime, catch: Number, numbers: Array, biology: Biology) -> Array:
+def effort_for(constants: Constants, catch: Number, numbers: Array, biology: Biology) -> Array:
     """The effort that takes a catch, within the highest allowed."""
-    most = regime.management.max_effort
+    most = constants.management.max_effort
     solve = (
         population.differentiable_effort
-        if regime.needs_derivatives
+        if constants.needs_derivatives
         else population.effort_for_catch
     )
-    return solve(catch, numbers, regime.selection, biology, most)
+    return solve(catch, numbers, constants.selection, biology, most)
 
 
-def effort_for_fbar(regime: Regime, fbar: Number, numbers: Array) -> Array:
+def effort_for_fbar(constants: Constants, fbar: Number, numbers: Array) -> Array:
     """The effort that gives an Fbar."""
-    return fbar / (population.mean_f(regime.selection, numbers, regime.management.fbar) + TINY)
+    return fbar / (
+        population.mean_f(constants.selection, numbers, constants.management.fbar) + TINY
+    )
 
 
 def next_stock(
-    regime: Regime, state: State, year: YearAhead, f: Array, deviate: Array | None = None
+    constants: Constants, state: State, year: YearAhead, f: Array, deviate: Array | None = None
 ) -> State:
     """The state a year on; `deviate` is that of the year class that the step adds."""
-    relation, parameters = regime.recruitment, regime.parameters
+    relation, parameters = constants.recruitment, constants.parameters
     deviate = year.recruit_deviate if deviate is None else deviate
 
     def births(parents: Array, f: Array, biology: Biology) -> Array:
@@ -236,7 +238,7 @@ def next_stock(
         f,
         biology=year.biology,
         next_biology=year.next_biology,
-        life_cycle=LifeCycle(regime.plus_group, relation.age),
+        life_cycle=LifeCycle(constants.plus_group, relation.age),
         births=births,
         young=state.young,
     )
@@ -247,9 +249,9 @@ def next_stock(
     )
 
 
-def as_catch(regime: Regime, state: State, year: YearAhead, decision: Decision) -> Array:
+def as_catch(constants: Constants, state: State, year: YearAhead, decision: Decision) -> Array:
     """The catch that a decision stands for, also if it is on F."""
-    f = xp.array(decision.effort)[..., None] * regime.selection
+    f = xp.array(decision.effort)[..., None] * constants.selection
     at_f = population.landings(state.numbers, f, year.biology)
     return xp.where(decision.by_catch, decision.catch, at_f)
 
@@ -259,22 +261,30 @@ def _takes_catch(decision: Decision) -> Array:
 
 
 def realised_effort(
-    regime: Regime, state: State, year: YearAhead, decision: Decision, errors: Errors = NO_ERRORS
+    constants: Constants,
+    state: State,
+    year: YearAhead,
+    decision: Decision,
+    errors: Errors = NO_ERRORS,
 ) -> Array:
     """The effort that a decision leads to in the true stock."""
     catch = xp.kept(xp.where(_takes_catch(decision), decision.catch, 0.0) * errors.implementation)
-    solved = effort_for(regime, catch, state.numbers, year.biology)
+    solved = effort_for(constants, catch, state.numbers, year.biology)
     return xp.kept(xp.where(decision.by_catch, solved, decision.effort))
 
 
 def advance(
-    regime: Regime, state: State, year: YearAhead, decision: Decision, errors: Errors = NO_ERRORS
+    constants: Constants,
+    state: State,
+    year: YearAhead,
+    decision: Decision,
+    errors: Errors = NO_ERRORS,
 ) -> tuple[State, Outcome]:
     """Fish for a year as decided, and move the stock to the next 1 January."""
-    management, numbers, biology = regime.management, state.numbers, year.biology
-    effort = realised_effort(regime, state, year, decision, errors)
-    f = effort[..., None] * regime.selection
-    following = next_stock(regime, state, year, f, errors.recruitment)
+    management, numbers, biology = constants.management, state.numbers, year.biology
+    effort = realised_effort(constants, state, year, decision, errors)
+    f = effort[..., None] * constants.selection
+    following = next_stock(constants, state, year, f, errors.recruitment)
     outcome = Outcome(
         numbers=numbers,
         f=f,

@@ -3,12 +3,12 @@
 import math
 from typing import NamedTuple
 
-from muppy.model import arrays as xp
-from muppy.model.arrays import Array, Number, in_use
 from muppy.model.parameters import StockParameters
 from muppy.model.population import Biology, egg_production
 from muppy.model.smooth import cap, floor
 from muppy.model.stock_recruitment import beverton_holt, hockey_stick, ricker
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array, Number, in_use
 
 
 class Recruitment(NamedTuple):

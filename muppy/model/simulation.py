@@ -4,12 +4,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from muppy.model import arrays as xp
 from muppy.model import decisions, growth, population, projection
-from muppy.model.arrays import Array, Number, in_use
 from muppy.model.growth import GrowthModel, GrowthNoise
 from muppy.model.population import Biology, Biomass
-from muppy.model.projection import Decision, Errors, Management, Outcome, Regime, State, YearAhead
+from muppy.model.projection import (
+    Constants,
+    Decision,
+    Errors,
+    Management,
+    Outcome,
+    State,
+    YearAhead,
+)
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array, Number, in_use
 
 
 class Factors(NamedTuple):
@@ -33,7 +41,7 @@ class NoisyYear(NamedTuple):
 class Batch(NamedTuple):
     """Iterations that are ready to run: each array in `years` has one row a year."""
 
-    regime: Regime
+    constants: Constants
     state: State
     years: NoisyYear
     baseline_m: Array
@@ -42,7 +50,7 @@ class Batch(NamedTuple):
     growth: GrowthModel | None = None  # if it depends on density
 
 
-class Standing(NamedTuple):
+class RuleState(NamedTuple):
     """Where management stands in a simulated year, which that year's assessors know."""
 
     state: State  # of which they know only the TACs
@@ -86,8 +94,8 @@ def _given_if(is_given: Number, given: Biology, modelled: Biology) -> Biology:
 
 
 def _by_density(
-    model: GrowthModel, noise: GrowthNoise, regime: Regime, state: State, year: YearAhead
-) -> tuple[Regime, YearAhead]:
+    model: GrowthModel, noise: GrowthNoise, constants: Constants, state: State, year: YearAhead
+) -> tuple[Constants, YearAhead]:
     """The year with the selection and the biology that follow from the stock's size."""
     numbers, is_measured = state.numbers, noise.is_measured[..., None] > 0
     weights = growth.with_young_weights(
@@ -100,18 +108,22 @@ def _by_density(
     older = growth.a_year_older(model, weights, numbers, noise.growth)
     older = xp.where(model.grown_ages > 0, older, year.next_biology.stock_weights)
     # Next year's start weight waits for this year's catch. Until then, last year's F stands in.
-    expected = projection.next_stock(regime, state, year, state.last_f).numbers
+    expected = projection.next_stock(constants, state, year, state.last_f).numbers
     older = growth.with_young_weights(model, older, expected, 1.0)
     then = growth.at_weights(model, year.next_biology, older, noise.next_catch_weights)
 
     if model.fished_ages is not None:
         selection = growth.selection_at(
-            model, regime.parameters, weights, noise.selection_midpoint, regime.management.fbar
+            model,
+            constants.parameters,
+            weights,
+            noise.selection_midpoint,
+            constants.management.fbar,
         )
-        regime = regime._replace(
-            selection=xp.where(year.is_observed > 0, regime.selection, selection)
+        constants = constants._replace(
+            selection=xp.where(year.is_observed > 0, constants.selection, selection)
         )
-    return regime, year._replace(
+    return constants, year._replace(
         biology=_given_if(year.is_observed, year.biology, now),
         next_biology=_given_if(year.is_observed, year.next_biology, then),
     )
@@ -119,15 +131,15 @@ def _by_density(
 
 def true_year(
     batch: Batch, state: State, noisy: NoisyYear, level: Number | None
-) -> tuple[Regime, YearAhead]:
+) -> tuple[Constants, YearAhead]:
     """The year as it turns out; a `level`, if there is one, is the rule's target."""
-    regime = batch.regime
-    year = projection.as_estimated(noisy.year, batch.regime.parameters, batch.baseline_m)
+    constants = batch.constants
+    year = projection.as_estimated(noisy.year, batch.constants.parameters, batch.baseline_m)
     if level is not None:
         year = year._replace(target=level)
     if batch.growth and noisy.growth_noise:
-        return _by_density(batch.growth, noisy.growth_noise, regime, state, year)
-    return regime, year._replace(
+        return _by_density(batch.growth, noisy.growth_noise, constants, state, year)
+    return constants, year._replace(
         biology=grown(year.biology, noisy.growth),
         next_biology=grown(year.next_biology, noisy.next_growth),
     )
@@ -145,13 +157,18 @@ def recorded(batch: Batch, year: YearAhead, outcome: Outcome) -> dict[str, Array
 
 
 def _details(
-    regime: Regime, state: State, year: YearAhead, noisy: NoisyYear, decision: Decision, f: Array
+    constants: Constants,
+    state: State,
+    year: YearAhead,
+    noisy: NoisyYear,
+    decision: Decision,
+    f: Array,
 ) -> dict[str, Array]:
     """A year's tables by age (..., A), its trigger biomass, and its errors on the log scale."""
     tables = {"numbers": state.numbers, "f": f} | {
         name: getattr(year.biology, name) for name in ("catch_weights", "stock_weights", "maturity")
     }
-    trigger, errors = decisions.trigger_biomass(regime, state, year), noisy.errors
+    trigger, errors = decisions.trigger_biomass(constants, state, year), noisy.errors
     return {name: xp.broadcast_to(table, f.shape) for name, table in tables.items()} | {
         "trigger": trigger,
         "seen_ssb": trigger * errors.assessment if decision.trigger is None else decision.trigger,
@@ -165,14 +182,14 @@ def open_loop_year(
     batch: Batch, level: Array | None, state: State, noisy: NoisyYear
 ) -> tuple[State, dict[str, Array]]:
     """One year in which the assessment is the true stock times an error."""
-    regime, year = true_year(batch, state, noisy, level)
-    decision = decisions.decide(regime, state, year, noisy.errors)
+    constants, year = true_year(batch, state, noisy, level)
+    decision = decisions.decide(constants, state, year, noisy.errors)
     if decision.is_on_effort:
         # The fleet misses the catch that the F stands for. Without an error, F stays exact.
-        catch = projection.as_catch(regime, state, year, decision)
+        catch = projection.as_catch(constants, state, year, decision)
         is_missed = noisy.errors.implementation != 1
         decision = decision._replace(catch=catch, by_catch=decision.by_catch | is_missed)
-    following, outcome = projection.advance(regime, state, year, decision, noisy.errors)
+    following, outcome = projection.advance(constants, state, year, decision, noisy.errors)
     # A loop in JAX must keep its shapes, also where all iterations have one value.
     parts: list[Any] = [
         None if old is None else xp.broadcast_to(new, np.shape(old))
@@ -180,5 +197,5 @@ def open_loop_year(
     ]
     series = recorded(batch, year, outcome)
     if batch.detailed:
-        series |= _details(regime, state, year, noisy, decision, outcome.f)
+        series |= _details(constants, state, year, noisy, decision, outcome.f)
     return State(*parts), series

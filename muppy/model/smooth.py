@@ -1,7 +1,7 @@
 """Limits with a rounded corner, so that the objective keeps a continuous gradient."""
 
-from muppy.model import arrays as xp
-from muppy.model.arrays import Array, Number
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array, Number
 
 TINY = 1e-12
 """Keeps a ratio finite when a stock or a trigger is zero."""

@@ -7,10 +7,10 @@ of a simulation, eqsim's procedure, SAM's forecast and the VPA's outlook.
 from collections.abc import Callable
 from typing import NamedTuple
 
-from muppy.model import arrays as xp
 from muppy.model import population
-from muppy.model.arrays import Array
 from muppy.model.population import Biology
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array
 
 Births = Callable[[Array, Array, Biology], Array]
 """The size (...,) of a year class, from its parents' numbers, F and biology (..., A)."""

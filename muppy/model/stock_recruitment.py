@@ -3,9 +3,9 @@
 Muppet, SAM and eqsim each give the curves other parameters, and their callers convert those.
 """
 
-from muppy.model import arrays as xp
-from muppy.model.arrays import Array, Number
 from muppy.model.smooth import cap
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array, Number
 
 
 def beverton_holt(ssb: Array, a: Number, b: Number) -> Array:

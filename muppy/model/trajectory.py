@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from muppy.model import decisions, population, projection
-from muppy.model.arrays import Array
 from muppy.model.fishing_year import AUTUMN_SHARE
 from muppy.model.history import History, reporting_ratio
 from muppy.model.population import Biology
-from muppy.model.projection import Decision, Management, Outcome, Regime, State, YearAhead
+from muppy.model.projection import Constants, Decision, Management, Outcome, State, YearAhead
 from muppy.model.recruitment import Recruitment
 from muppy.model.year_classes import AssumedRecruits, with_classes
+from muppy.numerics.arrays import Array
 
 
 class Trajectory(NamedTuple):
@@ -30,7 +30,7 @@ class Trajectory(NamedTuple):
     tac: Array  # NaN where none is set
     is_cut: Array
     past: History
-    regime: Regime
+    constants: Constants
     states: list[State]  # on 1 January of each forecast year
     years: list[YearAhead]  # of the forecast
     decisions: list[Decision]  # in each of those years
@@ -51,7 +51,7 @@ class Outlook(NamedTuple):
 
 def setting_out(
     past: History, outlook: Outlook, recruits: Callable[[int], Array | None] | None = None
-) -> tuple[History, Regime, State, list[YearAhead]]:
+) -> tuple[History, Constants, State, list[YearAhead]]:
     """The history with its assumed classes, and all that its forecast starts from.
 
     `recruits` gives those of a row, in place of what the outlook assumes.
@@ -68,21 +68,21 @@ def setting_out(
             for position, year in enumerate(years)
         ]
         past = with_classes(past, age, outlook.assumed, recruits)
-    regime, state = projection.starting_point(
+    constants, state = projection.starting_point(
         past, outlook.management, outlook.recruitment, outlook.plus_group
     )
-    return past, regime, state, [now._replace(following=then) for now, then in pairwise(years)]
+    return past, constants, state, [now._replace(following=then) for now, then in pairwise(years)]
 
 
 def trajectory(past: History, outlook: Outlook) -> Trajectory:
     """A history that runs to year T, or a batch of them, with its forecast."""
     management, landings = outlook.management, outlook.landings
-    past, regime, state, years = setting_out(past, outlook)
+    past, constants, state, years = setting_out(past, outlook)
     states, decided, outcomes = [], [], []
     for year in years:
         states.append(state)
-        decided.append(decisions.decide(regime, state, year))
-        state, outcome = projection.advance(regime, state, year, decided[-1])
+        decided.append(decisions.decide(constants, state, year))
+        state, outcome = projection.advance(constants, state, year, decided[-1])
         outcomes.append(outcome)
 
     batch, n_fitted = past.numbers.shape[:-2], len(landings)
@@ -113,7 +113,7 @@ def trajectory(past: History, outlook: Outlook) -> Trajectory:
         tac=series(np.full(n_fitted, np.nan), ahead["tac"]),
         is_cut=series(np.zeros(n_fitted, bool), ahead["is_cut"]),
         past=past,
-        regime=regime,
+        constants=constants,
         states=states,
         years=years,
         decisions=decided,

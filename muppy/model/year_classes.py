@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.model import population
-from muppy.model.arrays import Array
 from muppy.model.history import History
+from muppy.numerics.arrays import Array
 
 
 class AssumedRecruits(NamedTuple):

@@ -72,7 +72,7 @@ def count_determined(status: np.ndarray) -> int:
 
 def _listed(names: list[str]) -> str:
     more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + f" and {more} more" * (more > 0)
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
 
 
 def held_warnings(names: Sequence[str], status: np.ndarray) -> list[Notice]:

@@ -1,6 +1,6 @@
 """The Kalman filter and smoother, and their iteration for a model that is not linear.
 
-The filter runs in JAX, so that its likelihood has exact slopes. JAX loads only when it is traced.
+The filter runs in JAX, which gives its likelihood's exact gradient. JAX loads when it is traced.
 """
 
 from collections.abc import Callable
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from muppy.model.arrays import Array
+from muppy.numerics.arrays import Array
 
 _ROUNDING = 1e-11  # a variance this far below the largest is 0
 
@@ -49,7 +49,7 @@ class Filtered(NamedTuple):
 
 @cache
 def _inverter() -> Callable[[Array], tuple[Array, Array, Array]]:
-    """From S to S⁻¹, log det S, and the inverse of its Cholesky factor, which has no slopes.
+    """From S to S⁻¹, log det S, and the inverse of its Cholesky factor, which has no derivatives.
 
     It is written out since JAX sets its LAPACK up while it traces, which a stored executable skips.
     """
@@ -70,7 +70,7 @@ def _inverter() -> Callable[[Array], tuple[Array, Array, Array]]:
         return root.T @ root, jnp.log(pivots).sum(), root
 
     @inverted.defjvp
-    def slopes(matrices: Any, changes: Any) -> Any:
+    def derivatives(matrices: Any, changes: Any) -> Any:
         inverse, _, root = found = inverted(matrices[0])
         change = changes[0]
         return found, (-inverse @ change @ inverse, (inverse * change).sum(), jnp.zeros_like(root))

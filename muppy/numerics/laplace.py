@@ -26,7 +26,7 @@ class Joint(NamedTuple):
     """(u, θ, the entries S of H⁻¹) to K, ∂R/∂u and ∂R/∂θ.
 
     K is anything else that the objective has, and R = ½ tr(S·H) + K with S held. So R has the
-    slopes of ½ log det H + K.
+    gradient of ½ log det H + K.
     """
     along: Callable[..., tuple[np.ndarray, ...]]
     """(u, θ, du, dθ) to ∂J/∂θ, and the changes in ∂J/∂u and ∂J/∂θ along that direction."""
@@ -49,11 +49,11 @@ class Mode(NamedTuple):
         """How û follows a small change in θ, by the implicit function theorem."""
         return -solved(self.factor, self._pull(change)[0])
 
-    def slopes(self) -> tuple[np.ndarray, np.ndarray]:
+    def sensitivities(self) -> tuple[np.ndarray, np.ndarray]:
         """dû/dθ (n, p), and the Hessian (p, p) of J(û(θ), θ)."""
         mixed, direct = map(np.array, zip(*map(self._pull, np.eye(len(self.theta))), strict=True))
-        slopes = -solved(self.factor, mixed.T)
-        return slopes, direct + mixed @ slopes
+        jacobian = -solved(self.factor, mixed.T)
+        return jacobian, direct + mixed @ jacobian
 
 
 class _Settled(NamedTuple):
@@ -89,7 +89,7 @@ def _settled(joint: Joint, states: np.ndarray, theta: np.ndarray, goal: float) -
 def mode_at(joint: Joint, theta: np.ndarray, start: np.ndarray | Mode) -> Mode | None:
     """The objective at θ, or None if the search for û does not settle.
 
-    From the mode at another θ, the search starts where that one's slopes point. It so stays with
+    From the mode at another θ, the search starts where that one's Jacobian points. It so stays with
     the same mode, if J has several.
     """
     goal = _SETTLED

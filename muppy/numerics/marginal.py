@@ -14,6 +14,7 @@ from muppy.numerics.optimiser import (
     Optimum,
     minimise,
 )
+from muppy.numerics.quasi_newton import updated_hessian
 
 _DIFFERENCE = 1e-4
 _ROUNDS = 3
@@ -33,9 +34,9 @@ class Point(Protocol):
 
     @property
     def gradient(self) -> np.ndarray:
-        """Its slopes."""
+        """In θ."""
 
-    def slopes(self) -> tuple[np.ndarray, np.ndarray]:
+    def sensitivities(self) -> tuple[np.ndarray, np.ndarray]:
         """Those of the states, and a guess at the Hessian."""
 
 
@@ -48,19 +49,6 @@ class Found(NamedTuple, Generic[Mode]):
     optimum: Optimum
     mode: Mode
     unsettled: int  # how many searches for û failed
-
-
-def _updated(hessian: np.ndarray, step: np.ndarray, change: np.ndarray) -> np.ndarray:
-    """BFGS with Powell's damping, which keeps it positive where the objective is not convex."""
-    expected = hessian @ step
-    if not (along := step @ expected) > 0:
-        return hessian
-    if (found := step @ change) < 0.2 * along:
-        share = 0.8 * along / (along - found)
-        change = share * change + (1 - share) * expected
-    return (
-        hessian + np.outer(change, change) / (step @ change) - np.outer(expected, expected) / along
-    )
 
 
 def _positive(hessian: np.ndarray, free: np.ndarray, least: float) -> np.ndarray:
@@ -94,18 +82,18 @@ class _Search(Generic[Mode]):
         if (mode := self.at(theta)) is None:
             return np.inf, self.best.gradient, self.hessian
         change = (mode.gradient - self.best.gradient) * self.free
-        self.hessian = _updated(self.hessian, theta - self.best.theta, change)
+        self.hessian = updated_hessian(self.hessian, theta - self.best.theta, change)
         if mode.value < self.best.value + 1e-9:
             self.best = mode
         self.steps += 1
         if self.steps == self.new_guess_at:
-            self.hessian = _positive(self.best.slopes()[1], self.free, 1.0)
+            self.hessian = _positive(self.best.sensitivities()[1], self.free, 1.0)
         return mode.value, mode.gradient, self.hessian
 
     def differenced(self) -> np.ndarray:
         """The Hessian at the best θ."""
 
-        def slopes(direction: np.ndarray) -> np.ndarray:
+        def curvature(direction: np.ndarray) -> np.ndarray:
             with np.errstate(all="ignore"):
                 mode = self.at(self.best.theta + _DIFFERENCE * direction)
             return (
@@ -116,7 +104,7 @@ class _Search(Generic[Mode]):
         with ThreadPoolExecutor(2) as pool:
             for place, row in zip(
                 np.flatnonzero(self.free),
-                pool.map(slopes, np.eye(len(rows))[self.free]),
+                pool.map(curvature, np.eye(len(rows))[self.free]),
                 strict=True,
             ):
                 rows[place] = row

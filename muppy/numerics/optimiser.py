@@ -85,15 +85,15 @@ def minimise(
             break
         slope, curvature = gradient[moving], hessian[moving][:, moving]
         damped = curvature + np.diag(damping / scale[moving] ** 2)
-        room = (lower - vector)[moving], (upper - vector)[moving]
-        step = _bounded_step(slope, damped, *room)
+        limits = (lower - vector)[moving], (upper - vector)[moving]
+        step = _bounded_step(slope, damped, *limits)
         promised = 0.0 if step is None else -(slope @ step + step @ curvature @ step / 2)
         if step is None or promised <= 0 or abs(step / scale[moving]).max() > _LONGEST_STEP:
             damping = max(4 * damping, 1e-6)
             continue
         trial = vector.copy()
         trial[moving] = np.select(
-            [step <= room[0], step >= room[1]],
+            [step <= limits[0], step >= limits[1]],
             [lower[moving], upper[moving]],
             vector[moving] + step,
         )

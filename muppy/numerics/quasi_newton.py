@@ -47,7 +47,20 @@ def _step(
         held = held | leaving
 
 
-def _updated(inverse: np.ndarray, step: np.ndarray, change: np.ndarray) -> np.ndarray:
+def updated_hessian(hessian: np.ndarray, step: np.ndarray, change: np.ndarray) -> np.ndarray:
+    """BFGS with Powell's damping, which keeps it positive where the objective is not convex."""
+    expected = hessian @ step
+    if not (along := step @ expected) > 0:
+        return hessian
+    if (found := step @ change) < 0.2 * along:
+        share = 0.8 * along / (along - found)
+        change = share * change + (1 - share) * expected
+    return (
+        hessian + np.outer(change, change) / (step @ change) - np.outer(expected, expected) / along
+    )
+
+
+def _updated_inverse(inverse: np.ndarray, step: np.ndarray, change: np.ndarray) -> np.ndarray:
     """BFGS' update of H⁻¹, which is skipped where the objective does not bend up."""
     if not (bend := step @ change) > 0:
         return inverse
@@ -78,7 +91,7 @@ def descend(
         new_value, new_gradient = function(trial)
         is_finite = np.isfinite(new_value + new_gradient.sum())
         if is_finite and new_value < value + 10 * decrement:  # else it tells of another region
-            inverse = _updated(inverse, trial - vector, new_gradient - gradient)
+            inverse = _updated_inverse(inverse, trial - vector, new_gradient - gradient)
         if is_finite and new_value < value + _ROUNDING:
             vector, value, gradient, length = trial, new_value, new_gradient, 1.0
         else:

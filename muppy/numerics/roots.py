@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from muppy.model import arrays as xp
-from muppy.model.arrays import Array, Number
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array, Number
 
 _STEP = 1e-6
 _LEAST_FALL = 1e-300

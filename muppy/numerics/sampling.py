@@ -17,8 +17,8 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from muppy.model import arrays as xp
-from muppy.model.arrays import Array, in_use
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array, in_use
 from muppy.numerics.compilation import compiled
 from muppy.numerics.layout import Layout
 from muppy.numerics.optimiser import Derivatives, minimise

@@ -121,7 +121,7 @@ class _Rows(NamedTuple):
                     f" If the catch ends in a plus group, write 'catch: {{plus_groups: {groups}}}'."
                 )
             refuse_each(
-                np.argwhere(gaps & table.is_own(np.array(years))[:, None]),
+                np.argwhere(gaps & table.is_in_file(np.array(years))[:, None]),
                 lambda at: table.fail(years[at[0]], ages[at[1]], f"is missing. {remedy}"),
             )
         return np.nan_to_num(rows)

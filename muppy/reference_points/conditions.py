@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.advice.future import build_outlook
+from muppy.advice.forecast import build_outlook
 from muppy.errors import SettingError, some
 from muppy.estimate import Estimate
 from muppy.model.population import Biology, catch_numbers, mean_f

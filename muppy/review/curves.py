@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from muppy.advice.future import build_relation, course_of, survey_weights
+from muppy.advice.forecast import build_relation, course_of, survey_weights
 from muppy.estimate import Estimate
 from muppy.model.projection import CLOSED_FBAR
 from muppy.model.recruitment import expected_recruits, parent_stock
@@ -39,10 +39,10 @@ def survey_totals(fit: Estimate) -> dict[str, Columns]:
         weights = np.ones(len(rows))
         if survey.kind == "at_age":
             table = survey_weights(name, settings, fit.stock, years[-1])
-            own = table[
+            of_group = table[
                 years[rows] - settings.years.first, cells["age"].astype(int) - settings.ages.first
             ]
-            weights = own / 1000 if own.any() else weights
+            weights = of_group / 1000 if of_group.any() else weights
         totals[name] = {
             "year": years,
             "observed": np.bincount(rows, cells["observed"] * weights),

@@ -16,7 +16,7 @@ from muppy.stock import Stock
 from muppy.tables import where
 
 
-class Model(NamedTuple):
+class Member(NamedTuple):
     """One member of an ensemble, and how to fit it."""
 
     name: str
@@ -28,7 +28,7 @@ class Model(NamedTuple):
 class Outcome(NamedTuple):
     """A model's results. One that failed has only a `reason`."""
 
-    model: Model
+    model: Member
     assessment: Assessment | None = None
     peels: Sequence[Peel] = ()  # the model's own fit first
     reason: str = ""
@@ -50,7 +50,7 @@ class Outcome(NamedTuple):
         ]
 
 
-def _outcome(model: Model) -> Outcome:
+def _outcome(model: Member) -> Outcome:
     try:
         fit = model.fit()
         if not fit.converged:
@@ -64,7 +64,7 @@ def _outcome(model: Model) -> Outcome:
     return Outcome(model, assessment, [Peel(fit.settings.assessment_year, fit, summary)])
 
 
-def _peel(task: tuple[Model, Estimate, int]) -> Peel | str:
+def _peel(task: tuple[Member, Estimate, int]) -> Peel | str:
     """A peel, or why the method has none."""
     model, base, years = task
     try:
@@ -73,7 +73,7 @@ def _peel(task: tuple[Model, Estimate, int]) -> Peel | str:
         return str(error)
 
 
-def fit_models(models: Sequence[Model], peels: int) -> list[Outcome]:
+def fit_models(models: Sequence[Member], peels: int) -> list[Outcome]:
     """All fits, and then all peels from one queue, so that a slow model idles no core."""
     outcomes = list(in_threads(_outcome, models, "Models"))
     tasks = [

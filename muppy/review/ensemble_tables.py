@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from muppy.advice.future import course_of
+from muppy.advice.forecast import course_of
 from muppy.advice.summary import LAGS
 from muppy.estimate import Estimate
 from muppy.model.projection import CLOSED_FBAR

@@ -26,7 +26,8 @@ class AtAge(NamedTuple):
     @property
     def labels(self) -> list[str]:
         """Each age, with a sign on the plus group."""
-        return [f"{age}{'+' * bool(self.plus_group and age == self.ages[-1])}" for age in self.ages]
+        oldest = self.ages[-1] if self.plus_group else None
+        return [f"{age}+" if age == oldest else f"{age}" for age in self.ages]
 
     @property
     def past(self) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from muppy.model.projection import Decision, Errors, Regime, State, YearAhead
+from muppy.model.projection import Constants, Decision, Errors, State, YearAhead
 from muppy.rules.lists import CatchKeys, ListedRule
 from muppy.rules.rule import Given
 
@@ -10,7 +10,9 @@ from muppy.rules.rule import Given
 class ListedCatch(NamedTuple):
     """It has no constants."""
 
-    def decide(self, regime: Regime, state: State, year: YearAhead, errors: Errors) -> Decision:
+    def decide(
+        self, constants: Constants, state: State, year: YearAhead, errors: Errors
+    ) -> Decision:
         return Decision(year.catch, 0.0, False, state.last_tac, state.tac_left)
 
 

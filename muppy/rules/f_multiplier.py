@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from muppy.model.projection import Decision, Errors, Regime, State, YearAhead
+from muppy.model.projection import Constants, Decision, Errors, State, YearAhead
 from muppy.rules.lists import ListOfF, at_effort
 from muppy.rules.rule import Level
 
@@ -10,7 +10,9 @@ from muppy.rules.rule import Level
 class ListedMultiplier(NamedTuple):
     """It has no constants."""
 
-    def decide(self, regime: Regime, state: State, year: YearAhead, errors: Errors) -> Decision:
+    def decide(
+        self, constants: Constants, state: State, year: YearAhead, errors: Errors
+    ) -> Decision:
         return at_effort(year.target, state, year, errors)
 
 

@@ -6,14 +6,14 @@ from typing import Annotated, Any, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from muppy.model import arrays as xp
 from muppy.model import population
-from muppy.model.arrays import Array, Number
 from muppy.model.decisions import trigger_biomass
 from muppy.model.fishing_year import AUTUMN_SHARE, calendar_catch
 from muppy.model.population import Biomass
-from muppy.model.projection import Control, Decision, Errors, Regime, State, YearAhead
+from muppy.model.projection import Constants, Control, Decision, Errors, State, YearAhead
 from muppy.model.smooth import cap
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array, Number
 from muppy.rounding import amount
 from muppy.rules.rule import Given, Level
 from muppy.rules.trigger import Stabiliser, TriggerKeys, TriggerRule, stabilised, trigger_ratio
@@ -111,10 +111,12 @@ class RateControl(NamedTuple):
             terms=terms._replace(is_given=year.has_tac),
         )
 
-    def decide(self, regime: Regime, state: State, year: YearAhead, errors: Errors) -> Decision:
-        management = regime.management
+    def decide(
+        self, constants: Constants, state: State, year: YearAhead, errors: Errors
+    ) -> Decision:
+        management = constants.management
         biomass = population.reference_biomass(state.numbers, year.biology, management.reference)
-        trigger = trigger_biomass(regime, state, year)
+        trigger = trigger_biomass(constants, state, year)
         if (k := errors.assumed_growth) is not None:
             biomass = _at_assumed_growth(biomass, state, year, management.reference, k)
             trigger = _at_assumed_growth(trigger, state, year, management.trigger, k)

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from muppy.model import arrays as xp
 from muppy.model import decisions, population
 from muppy.model.fishing_year import calendar_catch
-from muppy.model.projection import Decision, Errors, Regime, State, YearAhead
+from muppy.model.projection import Constants, Decision, Errors, State, YearAhead
+from muppy.numerics import arrays as xp
 from muppy.rules.harvest_rate import HarvestRate, RateControl
 
 _ROUNDS = 3  # as in Muppet
@@ -16,15 +16,17 @@ class NextYearControl(NamedTuple):
 
     rate: RateControl
 
-    def decide(self, regime: Regime, state: State, year: YearAhead, errors: Errors) -> Decision:
-        management, fishing_year = regime.management, self.rate.fishing_year
+    def decide(
+        self, constants: Constants, state: State, year: YearAhead, errors: Errors
+    ) -> Decision:
+        management, fishing_year = constants.management, self.rate.fishing_year
         seen, tac = decisions.as_seen(state, errors), state.last_tac
         # Unless the TAC is for the next calendar year, part of it is caught before the stock that
         # it depends on is counted, so the answer is iterated.
         for _ in range(1 if fishing_year == "calendar" else _ROUNDS):
             catch = calendar_catch(fishing_year, tac, state.last_tac, state.tac_left)
             catch = xp.where(year.has_catch > 0, year.catch, catch)
-            numbers, trigger = decisions.look_ahead(regime, seen, year, catch)
+            numbers, trigger = decisions.look_ahead(constants, seen, year, catch)
             biomass = population.reference_biomass(numbers, year.next_biology, management.reference)
             if (k := errors.next_assumed_growth) is not None:
                 biomass = biomass * k

@@ -6,19 +6,19 @@ from typing import Annotated, Literal, NamedTuple
 from pydantic import Field
 
 from muppy.errors import SettingError
-from muppy.model import arrays as xp
 from muppy.model import decisions, population
 from muppy.model.advice_year import AdviceYear
-from muppy.model.arrays import Array, Number, in_use
 from muppy.model.projection import (
+    Constants,
     Decision,
     Errors,
-    Regime,
     State,
     YearAhead,
     effort_for,
     next_stock,
 )
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array, Number, in_use
 from muppy.numerics.roots import newton_root
 from muppy.rounding import amount
 from muppy.rules.next_catch import NextCatchRule, setting_next_catch, this_years_catch
@@ -99,14 +99,19 @@ class MsyControl(NamedTuple):
             advised = xp.where(ssb < self.b_lim, lowered, effort)
         return Terms(f_msy, ssb, year.fbar(effort), year.fbar(advised), advised)
 
-    def decide(self, regime: Regime, state: State, year: YearAhead, errors: Errors) -> Decision:
+    def decide(
+        self, constants: Constants, state: State, year: YearAhead, errors: Errors
+    ) -> Decision:
         catch = this_years_catch(state, year)
-        if regime.needs_derivatives:  # a fit needs only this year's catch, which is already set
+        if constants.needs_derivatives:  # a fit needs only this year's catch, which is already set
             return Decision(catch, 0.0, False, state.last_tac, state.tac_left)
         seen = decisions.as_seen(state, errors)
-        f = effort_for(regime, catch, seen.numbers, year.biology)[..., None] * regime.selection
+        f = (
+            effort_for(constants, catch, seen.numbers, year.biology)[..., None]
+            * constants.selection
+        )
         coming = year.following or year._replace(biology=year.next_biology)
-        ahead = AdviceYear(regime, next_stock(regime, seen, year, f), coming)
+        ahead = AdviceYear(constants, next_stock(constants, seen, year, f), coming)
         ssb = population.spawning_biomass(seen.numbers, f, year.biology)
         terms = self.advise(ahead, year.target, ssb)
         return setting_next_catch(

@@ -5,8 +5,8 @@ from typing import Annotated, Any, ClassVar, TypeVar
 
 from pydantic import Field
 
-from muppy.model.arrays import Number
 from muppy.model.projection import Decision, Errors, State, YearAhead
+from muppy.numerics.arrays import Number
 from muppy.rules.rule import Context, Given, Rule, RuleKeys
 from muppy.schema.applies import Case, Each, Unless
 from muppy.schema.base import NonNegative

@@ -5,10 +5,10 @@ Under them `State.tac_left` is the whole of this year's catch, which was set a y
 
 from typing import Any
 
-from muppy.model import arrays as xp
-from muppy.model.arrays import Array, Flag, Number
 from muppy.model.fishing_year import share_of_this_year
 from muppy.model.projection import Decision, State, YearAhead
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array, Flag, Number
 from muppy.rules.rule import K, Rule
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from muppy.model.projection import Decision, Errors, Regime, State, YearAhead
+from muppy.model.projection import Constants, Decision, Errors, State, YearAhead
 from muppy.rules.lists import CatchKeys, ListedRule, at_effort
 from muppy.rules.rule import Given
 
@@ -11,8 +11,10 @@ from muppy.rules.rule import Given
 class RecentEffort(NamedTuple):
     """It has no constants."""
 
-    def decide(self, regime: Regime, state: State, year: YearAhead, errors: Errors) -> Decision:
-        return at_effort(regime.recent_effort, state, year, errors)
+    def decide(
+        self, constants: Constants, state: State, year: YearAhead, errors: Errors
+    ) -> Decision:
+        return at_effort(constants.recent_effort, state, year, errors)
 
 
 class StatusQuo(ListedRule[CatchKeys]):

@@ -6,11 +6,11 @@ from typing import NamedTuple
 from pydantic import Field
 
 from muppy.errors import SettingError
-from muppy.model import arrays as xp
 from muppy.model import decisions, population
-from muppy.model.arrays import Flag, Number
 from muppy.model.fishing_year import share_of_this_year
-from muppy.model.projection import Decision, Errors, Regime, State, YearAhead
+from muppy.model.projection import Constants, Decision, Errors, State, YearAhead
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Flag, Number
 from muppy.rounding import amount
 from muppy.rules.lists import FKeys
 from muppy.rules.next_catch import NextCatchRule, setting_next_catch, tac_of, this_years_catch
@@ -53,12 +53,14 @@ class TargetControl(NamedTuple):
         within = xp.clip(tac, last_tac / factor, last_tac * factor)
         return xp.where((s > 1) & (last_tac > 0), within, tac)
 
-    def decide(self, regime: Regime, state: State, year: YearAhead, errors: Errors) -> Decision:
+    def decide(
+        self, constants: Constants, state: State, year: YearAhead, errors: Errors
+    ) -> Decision:
         catch, seen = this_years_catch(state, year), decisions.as_seen(state, errors)
-        numbers, trigger = decisions.look_ahead(regime, seen, year, catch)
+        numbers, trigger = decisions.look_ahead(constants, seen, year, catch)
         s = trigger_ratio(trigger, self.b_trigger)
         f = year.target * xp.minimum(s, 1.0)
-        at_f = population.landings(numbers, f[..., None] * regime.selection, year.biology)
+        at_f = population.landings(numbers, f[..., None] * constants.selection, year.biology)
         unstabilised = tac_of(catch, at_f, self.fishing_year)
 
         wanted, last = (unstabilised, state.last_tac) if self.knows_last_tac else (at_f, catch)

@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal, NamedTuple, TypeVar
 
 from pydantic import Field
 
-from muppy.model import arrays as xp
 from muppy.model import population
-from muppy.model.arrays import Array, Number
 from muppy.model.smooth import TINY, cap
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array, Number
 from muppy.rounding import amount
 from muppy.rules.rule import Rule, RuleKeys
 from muppy.schema.applies import OnlyIf

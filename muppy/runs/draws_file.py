@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from muppy.advice.draws import Draws
 from muppy.errors import InputError
 from muppy.notices import Code, Notice
-from muppy.numerics.draws import Draws
 from muppy.runs.records import FORMAT_VERSION, check_version
 
 DRAWS_FILE = "draws.npz"

@@ -6,13 +6,13 @@ from typing import Any
 import jax
 import numpy as np
 
-from muppy.advice.future import outlook_of
+from muppy.advice.forecast import outlook_of
 from muppy.errors import InputError
 from muppy.estimate import Estimate
-from muppy.method import Lessons, Refit
+from muppy.method import InverseHessians, Refit
 from muppy.model import decisions, population, projection
 from muppy.model.projection import Decision
-from muppy.model.simulation import Batch, NoisyYear, Standing, recorded, true_year
+from muppy.model.simulation import Batch, NoisyYear, RuleState, recorded, true_year
 from muppy.model.trajectory import setting_out
 from muppy.registry import method_named
 from muppy.settings.assessment import Settings
@@ -30,24 +30,24 @@ def _at(tree: Any, index: Any) -> Any:
 
 
 def _assess(
-    refit: Refit[Estimate], inputs: tuple[Settings, Stock], earlier: Estimate, standing: Standing
+    refit: Refit[Estimate], inputs: tuple[Settings, Stock], earlier: Estimate, rule_state: RuleState
 ) -> Estimate | None:
     try:
-        estimate = refit(*inputs, earlier, standing)
+        estimate = refit(*inputs, earlier, rule_state)
     except (InputError, np.linalg.LinAlgError):  # simulated data can be unusable, as real data can
         return None
     return estimate if estimate.converged else None
 
 
-def _advice(assessed: Estimate, standing: Standing) -> tuple[Decision, float]:
+def _advice(assessed: Estimate, rule_state: RuleState) -> tuple[Decision, float]:
     """The rule's decision on the estimated stock, with any F as a catch; and that stock."""
     outlook = outlook_of(assessed, 1)
-    management, (first, following) = standing.managed(outlook.management), outlook.future
-    outlook = outlook._replace(management=management, future=[standing.ahead(first), following])
-    _, regime, state, (year,) = setting_out(assessed.history(assessed.vector), outlook)
-    decision = decisions.decide(regime, state, year)
+    management, (first, following) = rule_state.managed(outlook.management), outlook.future
+    outlook = outlook._replace(management=management, future=[rule_state.ahead(first), following])
+    _, constants, state, (year,) = setting_out(assessed.history(assessed.vector), outlook)
+    decision = decisions.decide(constants, state, year)
     if not decision.by_catch:
-        catch = projection.as_catch(regime, state, year, decision)
+        catch = projection.as_catch(constants, state, year, decision)
         decision = decision._replace(catch=catch, by_catch=True)
     seen = population.reference_biomass(state.numbers, year.biology, management.reference)
     return decision, float(seen)
@@ -65,16 +65,16 @@ class ClosedLoop:
             forecast=settings.forecast, simulation=settings.simulation
         )
         self._batch: tuple[int, Batch] | None = None
-        self._pilot: tuple[Estimate, Lessons, Series] | None = None
+        self._pilot: tuple[Estimate, InverseHessians, Series] | None = None
 
     def iteration(self, number: int) -> Series:
         """Its series, with the assessed reference biomass and a 1 for each failed refit."""
         with _piloting:
             if self._pilot is None:
-                first, lessons = self._first_assessment(), Lessons()
-                self._pilot = first, lessons, self._run(0, first, lessons)
-        first, lessons, series = self._pilot
-        return self._run(number, first, dict(lessons)) if number else series
+                first, inverse_hessians = self._first_assessment(), InverseHessians()
+                self._pilot = first, inverse_hessians, self._run(0, first, inverse_hessians)
+        first, inverse_hessians, series = self._pilot
+        return self._run(number, first, dict(inverse_hessians)) if number else series
 
     def _first_assessment(self) -> Estimate:
         """That of the real data."""
@@ -89,11 +89,11 @@ class ClosedLoop:
         if (known := self._batch) is None or known[0] != number:
             known = self._batch = number, prepared(experiment, self._settings, number)
         batch, vector = known[1], experiment.vectors(number)[position]
-        selection = np.broadcast_to(batch.regime.selection, batch.state.numbers.shape)[position]
+        selection = np.broadcast_to(batch.constants.selection, batch.state.numbers.shape)[position]
         parameters = experiment.fit.history(vector).parameters
         noise = (_at(part, (slice(None), position)) for part in batch.years[1:])
         alone = batch._replace(
-            regime=batch.regime._replace(parameters=parameters, selection=selection),
+            constants=batch.constants._replace(parameters=parameters, selection=selection),
             state=_at(batch.state, position),
             years=NoisyYear(batch.years.year, *noise),
         )
@@ -102,37 +102,40 @@ class ClosedLoop:
     def _observer(self, iteration: int, truth: np.ndarray) -> Observer:
         """The truth's method makes the data."""
         experiment, fit = self._experiment, self._experiment.fit
-        room = extended(fit.settings, fit.stock, experiment.years)
+        padded = extended(fit.settings, fit.stock, experiment.years)
         rng = experiment.generator("observation", iteration)
-        errors = method_named(fit.settings.method).error_model(fit, truth, room, rng)
+        errors = method_named(fit.settings.method).error_model(fit, truth, padded, rng)
         faults = self._settings.simulation.faults
-        return Observer(*room, FaultyErrors(faults, len(fit.stock.years), errors))
+        return Observer(*padded, FaultyErrors(faults, len(fit.stock.years), errors))
 
-    def _run(self, iteration: int, earlier: Estimate, lessons: Lessons) -> Series:
+    def _run(self, iteration: int, earlier: Estimate, inverse_hessians: InverseHessians) -> Series:
         experiment, (batch, truth) = self._experiment, self._alone(iteration)
         state, rule, rows = batch.state, self._settings.rule, []
         observer, faults = self._observer(iteration, truth), self._settings.simulation.faults
-        room = extended(self._assessor, experiment.fit.stock, experiment.years)
-        refit = method_named(self._assessor.method).refitter(room, lessons)
+        padded = extended(self._assessor, experiment.fit.stock, experiment.years)
+        refit = method_named(self._assessor.method).refitter(padded, inverse_hessians)
         for position in range(experiment.years):
             noisy, row = _at(batch.years, position), experiment.fit.n_fitted + position
-            regime, year = true_year(batch, state, noisy, self._level)
-            regime, year, errors = with_faults(faults, regime, year, noisy.errors)
-            standing = Standing(state, year)
+            constants, year = true_year(batch, state, noisy, self._level)
+            constants, year, errors = with_faults(faults, constants, year, noisy.errors)
+            rule_state = RuleState(state, year)
             observer.note_biology(row, year.biology)
             fallback = rule.rolled_over(state, year)
             assessed: Estimate | None = earlier
             with np.errstate(all="ignore"):
                 if position:  # the first year's assessment is the real one
                     # The early surveys come before the new TAC, while the last one is being fished.
-                    f = projection.realised_effort(regime, state, year, fallback) * regime.selection
+                    f = (
+                        projection.realised_effort(constants, state, year, fallback)
+                        * constants.selection
+                    )
                     observer.sample_surveys(row, state.numbers, f, year.biology, early=True)
                     inputs = observer.inputs(row, self._assessor)
-                    assessed = _assess(refit, inputs, earlier, standing)
-                decision, seen = _advice(assessed, standing) if assessed else (fallback, np.nan)
+                    assessed = _assess(refit, inputs, earlier, rule_state)
+                decision, seen = _advice(assessed, rule_state) if assessed else (fallback, np.nan)
             if not rule.sets_tac:
                 decision = decision._replace(last_tac=decision.catch)
-            state, outcome = projection.advance(regime, state, year, decision, errors)
+            state, outcome = projection.advance(constants, state, year, decision, errors)
             observer.sample_catch(row, outcome.numbers, outcome.f, year.biology)
             observer.sample_surveys(row, outcome.numbers, outcome.f, year.biology, early=False)
             earlier, found = assessed or earlier, {"assessed": seen, "failed": assessed is None}

@@ -7,32 +7,34 @@ import numpy as np
 from muppy.method import ErrorModel
 from muppy.model import population
 from muppy.model.population import Biology
-from muppy.model.projection import Errors, Regime, YearAhead
+from muppy.model.projection import Constants, Errors, YearAhead
 from muppy.settings.simulation import Faults
 
 
 def with_faults(
-    faults: Faults, regime: Regime, year: YearAhead, errors: Errors
-) -> tuple[Regime, YearAhead, Errors]:
+    faults: Faults, constants: Constants, year: YearAhead, errors: Errors
+) -> tuple[Constants, YearAhead, Errors]:
     """A year as it truly is. One whose landings are known is as the assessors take it."""
     if year.is_observed:
-        return regime, year, errors
+        return constants, year, errors
     if faults.selection_shift:
         ages, plain = (
-            np.arange(len(regime.selection)),
-            regime.management.fbar._replace(weighted=False),
+            np.arange(len(constants.selection)),
+            constants.management.fbar._replace(weighted=False),
         )
-        moved = np.interp(ages - faults.selection_shift, ages, regime.selection)
-        moved = moved * (regime.selection > 0)  # no age enters the catch that was not in it
-        old, new = (population.mean_f(shape, shape, plain) for shape in (regime.selection, moved))
-        regime = regime._replace(selection=moved * old / new)
+        moved = np.interp(ages - faults.selection_shift, ages, constants.selection)
+        moved = moved * (constants.selection > 0)  # no age enters the catch that was not in it
+        old, new = (
+            population.mean_f(shape, shape, plain) for shape in (constants.selection, moved)
+        )
+        constants = constants._replace(selection=moved * old / new)
     now, then = (
         biology._replace(natural_mortality=faults.m_factor * biology.natural_mortality)
         for biology in (year.biology, year.next_biology)
     )
     taken = errors.implementation / (1 - faults.unreported_catch)
     return (
-        regime,
+        constants,
         year._replace(biology=now, next_biology=then),
         errors._replace(implementation=taken),
     )

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
-from muppy.advice.future import baseline_m, biomass_definition, build_years, forecast_start
+from muppy.advice.forecast import baseline_m, biomass_definition, build_years, forecast_start
 from muppy.estimate import Estimate
 from muppy.model import population
 from muppy.model.growth import GrowthNoise
 from muppy.model.noise import ar1
 from muppy.model.population import Biomass
-from muppy.model.projection import Errors, Regime, State
+from muppy.model.projection import Constants, Errors, State
 from muppy.model.recruitment import recruitment_sigma
 from muppy.model.simulation import Batch, Factors, NoisyYear
 from muppy.schema.base import Noise
@@ -148,16 +148,16 @@ def _assumed_growth(logs: np.ndarray, span: int) -> np.ndarray:
 
 def _start(
     experiment: Experiment, settings: Settings, vectors: np.ndarray
-) -> tuple[Regime, State, np.ndarray]:
+) -> tuple[Constants, State, np.ndarray]:
     """The stock in year T, and its SSB if year L's mortality goes on until spawning."""
     past = experiment.fit.history(vectors)
     return *forecast_start(past, settings, experiment.fit.stock), past.ssb[..., -1]
 
 
 def _recruit_deviates(
-    experiment: Experiment, settings: Settings, regime: Regime, batch: int
+    experiment: Experiment, settings: Settings, constants: Constants, batch: int
 ) -> np.ndarray:
-    given, rho = settings.simulation, regime.parameters.recruitment_autocorrelation
+    given, rho = settings.simulation, constants.parameters.recruitment_autocorrelation
     if (
         not settings.recruitment.autocorrelation.estimate
         and given.recruitment_autocorrelation is not None
@@ -173,7 +173,7 @@ def prepared(
 ) -> Batch:
     """One batch of iterations under these settings."""
     given, fit = settings.simulation, experiment.fit
-    regime, state, ssb = _start(experiment, settings, experiment.vectors(batch))
+    constants, state, ssb = _start(experiment, settings, experiment.vectors(batch))
     fitted_ssb = _start(experiment, settings, experiment.fit.vector)[2]
     moved = (given.start_ssb or fitted_ssb) / fitted_ssb
     spread = given.start_error * given.assessment.sigma
@@ -184,11 +184,13 @@ def prepared(
     )
     numbers, deviates = (
         state.numbers * scale[:, None],
-        _recruit_deviates(experiment, settings, regime, batch),
+        _recruit_deviates(experiment, settings, constants, batch),
     )
     if settings.ages.first == 0:  # year T's own class is already in the stock
         if fit.last_class < settings.assessment_year:  # else its error is in the draws
-            sigma = recruitment_sigma(regime.parameters, regime.recruitment, ssb[:, None])[:, 0]
+            sigma = recruitment_sigma(constants.parameters, constants.recruitment, ssb[:, None])[
+                :, 0
+            ]
             numbers = population.with_recruits(numbers, numbers[:, 0] * np.exp(sigma * deviates[0]))
         deviates = np.roll(deviates, -1, axis=0)
 
@@ -240,7 +242,7 @@ def prepared(
         if name in tables.simulation_files
     }
     return Batch(
-        regime,
+        constants,
         state,
         noisy,
         baseline_m(settings),

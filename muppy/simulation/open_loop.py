@@ -6,8 +6,8 @@ from functools import cache, partial
 import jax
 import numpy as np
 
-from muppy.model.arrays import Array, Number
 from muppy.model.simulation import Batch, open_loop_year
+from muppy.numerics.arrays import Array, Number
 from muppy.numerics.compilation import compiled
 from muppy.progress import in_threads, tracked
 from muppy.settings.assessment import Settings
@@ -76,5 +76,5 @@ def run_open_loop(
         wanted = details if scenario is scenarios[0] else frozenset()
         results = in_threads(runner(experiment, scenario.settings, batch, wanted), scenario.levels)
         for level, series in zip(scenario.levels, results, strict=True):
-            kept = series.keys() if level == scenario.own_level else series.keys() - DETAILS
+            kept = series.keys() if level == scenario.given_level else series.keys() - DETAILS
             store.add((scenario.name, level), {name: series[name] for name in kept})

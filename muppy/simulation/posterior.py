@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from muppy.advice.future import all_years, outlook_of
+from muppy.advice.draws import POINT, Draws
+from muppy.advice.forecast import all_years, outlook_of
 from muppy.advice.summary import LAGS, yearly_series
 from muppy.estimate import Estimate
 from muppy.method import Coordinates
 from muppy.model.trajectory import trajectory
 from muppy.notices import Code, Notice
-from muppy.numerics.draws import POINT, Draws
 from muppy.numerics.percentiles import percentile_columns
 from muppy.numerics.sampling import mixing
 from muppy.tables import Columns, where

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from muppy.advice.future import course_of
+from muppy.advice.forecast import course_of
 from muppy.advice.per_recruit import PerRecruit
 from muppy.advice.summary import summary_table
 from muppy.estimate import Estimate
@@ -165,8 +165,8 @@ def _limit_points(experiment: Experiment, scenario: Scenario, b_lim: float) -> l
 
 def _per_recruit_points(fit: Estimate) -> Iterator[Point]:
     course = course_of(fit)
-    regime, spr = course.regime, fit.settings.simulation.spr
-    curve = PerRecruit(regime.selection, course.years[-1].biology, regime.plus_group)
+    constants, spr = course.constants, fit.settings.simulation.spr
+    curve = PerRecruit(constants.selection, course.years[-1].biology, constants.plus_group)
     efforts = {
         "F_max": (curve.effort_at_most_yield(), "highest yield per recruit"),
         "F_0.1": (
@@ -182,7 +182,7 @@ def _per_recruit_points(fit: Estimate) -> Iterator[Point]:
     for name, (effort, basis) in efforts.items():
         basis += fixed if fit.settings.simulation.growth else ""
         fbar = mean_f(
-            effort * regime.selection, curve.numbers(np.array(effort)), regime.management.fbar
+            effort * constants.selection, curve.numbers(np.array(effort)), constants.management.fbar
         )
         yield name, float(fbar), basis + ("; there is no such F" if np.isnan(effort) else "")
 

@@ -31,7 +31,7 @@ class Scenario(NamedTuple):
         return self.settings.rule.by_harvest_rate
 
     @property
-    def own_level(self) -> float | None:
+    def given_level(self) -> float | None:
         """The level nearest to that of the settings."""
         given = self.settings.rule.long_term_level
         return min(self.grid, key=lambda level: abs(level - given), default=None)

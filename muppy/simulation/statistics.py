@@ -69,7 +69,7 @@ def _one_run(
         "realised_harvest_rate", long_term(realised_rate(catch, stock, scenario), scenario).ravel()
     )
     row["mean_abs_catch_change"] = float(abs(np.diff(catch)).mean())
-    row["is_own_rate"] = level == scenario.own_level
+    row["is_own_rate"] = level == scenario.given_level
     return row, risk, by_year
 
 

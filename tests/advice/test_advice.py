@@ -42,15 +42,17 @@ def test_selection_comes_from_years_with_a_fishery(saithe, closed):
     course, end = saithe.problem.trajectory(saithe.vector), saithe.problem.n_fitted
     f, model = course.past.f.copy(), saithe.problem.model
     f[end - closed : end] = 0
-    regime, _ = projection.starting_point(
+    constants, _ = projection.starting_point(
         course.past._replace(f=f),
         model.management,
         model.dynamics.recruitment,
         model.dynamics.plus_group,
     )
     fished = slice(end - closed - 3, end - closed)
-    assert regime.selection == pytest.approx((f[fished] / course.fbar[fished, None]).mean(axis=0))
-    assert regime.recent_effort == pytest.approx(course.fbar[end - 3 : end - closed].sum() / 3)
+    assert constants.selection == pytest.approx(
+        (f[fished] / course.fbar[fished, None]).mean(axis=0)
+    )
+    assert constants.recent_effort == pytest.approx(course.fbar[end - 3 : end - closed].sum() / 3)
 
 
 def test_no_tac_change_from_a_closure(saithe_run):

@@ -11,7 +11,7 @@ from support import SAITHE, fitted
 
 import muppy
 from muppy.advice.assessment import assessment_of
-from muppy.advice.future import course_of
+from muppy.advice.forecast import course_of
 from muppy.errors import InputError
 from muppy.settings.simulation import Simulation
 from muppy.simulation.closed_loop import ClosedLoop

@@ -6,7 +6,7 @@ from small_stock import CATCH, FIRST, MATURITY, WEIGHTS, F, M, N, write
 from support import SAITHE, fitted
 
 import muppy
-from muppy.advice.future import course_of
+from muppy.advice.forecast import course_of
 from muppy.errors import InputError, UnavailableError
 from muppy.jobs.common import load
 from muppy.methods.tables import TableEstimate, vector_of

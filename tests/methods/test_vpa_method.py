@@ -6,7 +6,7 @@ from small_stock import CATCH, SETTINGS, F, N, write
 from support import CONFIGS
 
 import muppy
-from muppy.advice.future import course_of
+from muppy.advice.forecast import course_of
 from muppy.errors import InputError
 from muppy.jobs.common import load
 from muppy.review.retro import fit_peels

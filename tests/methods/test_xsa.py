@@ -27,7 +27,7 @@ def test_year_t_holds_the_survivors_and_the_catch_is_kept():
 
 
 def test_the_survivor_table_adds_up():
-    table = fitted(XSA).own_tables()["survivors"].columns
+    table = fitted(XSA).extra_tables()["survivors"].columns
     for age in range(3, 15):
         *parts, whole = np.flatnonzero(table["age"] == age)
         weights = table["weight"][parts]

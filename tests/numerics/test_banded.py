@@ -44,4 +44,4 @@ def test_laplace_gives_stirlings_formula_and_its_slope():
     mode = mode_at(joint, np.array([7.0]), np.array([-3.0, 6.0]))
     assert mode.value == pytest.approx(-2 * (6.5 * np.log(7) - 7 + np.log(2 * np.pi) / 2))
     assert mode.gradient == pytest.approx([-2 * (np.log(7) - 1 / 14)])
-    assert mode.slopes()[0] == pytest.approx(np.full((2, 1), 1 / 7))
+    assert mode.sensitivities()[0] == pytest.approx(np.full((2, 1), 1 / 7))

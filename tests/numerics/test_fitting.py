@@ -42,11 +42,11 @@ def test_delta_method_agrees_with_automatic_derivatives(saithe):
 
     def ssb_next_year(vector):
         parameters = unpack(vector, model.slots, model.fixed)
-        regime, state = start_of_forecast(history(parameters, model.dynamics), model)
-        regime = regime._replace(needs_derivatives=True)
+        constants, state = start_of_forecast(history(parameters, model.dynamics), model)
+        constants = constants._replace(needs_derivatives=True)
         for year in saithe.problem.future[:2]:
             state, outcome = projection.advance(
-                regime, state, year, decisions.decide(regime, state, year)
+                constants, state, year, decisions.decide(constants, state, year)
             )
         return outcome.ssb
 

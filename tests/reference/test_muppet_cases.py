@@ -10,7 +10,7 @@ from support import SHARED, columns, fitted_once, largest_miss, problem_of, shar
 
 import muppy
 from muppy.advice.assessment import assessment_of
-from muppy.advice.future import biomass_definition
+from muppy.advice.forecast import biomass_definition
 from muppy.formats.muppet.call import Call
 from muppy.jobs.as_muppet import finish_call, load_call
 from muppy.model import decisions

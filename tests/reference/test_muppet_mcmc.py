@@ -63,8 +63,8 @@ def test_files_are_laid_out_and_distributed_as_muppets(case):
         theirs, ours = (path.read_text().splitlines() for path in (sample, Path(sample.name)))
         n_headers, n_rows = (50, 6 + DRAWS * 94) if sample.stem == "all" else (1, 1 + DRAWS)
         assert (ours[:n_headers], len(ours)) == (theirs[:n_headers], n_rows)
-        for line, own in zip(theirs, ours, strict=False):
-            assert re.sub(r"\S+", "x", line) == re.sub(r"\S+", "x", own)
+        for line, our_line in zip(theirs, ours, strict=False):
+            assert re.sub(r"\S+", "x", line) == re.sub(r"\S+", "x", our_line)
     expected = columns(Path("expected/long_term.csv"))
     for n, name in enumerate(expected["file"]):
         values = np.percentile(rows(name)[:, -13:-3], [5, 50, 95])

@@ -43,7 +43,7 @@ def test_sams_objective_states_and_errors(case, tmp_path):
 
     units, (states, sums) = (
         fit.settings.units,
-        (fit.own_tables()[name].columns for name in ("states", "state_summary")),
+        (fit.extra_tables()[name].columns for name in ("states", "state_summary")),
     )
     numbers = expected(case, "logN")
     assert states["numbers"] == pytest.approx(
@@ -54,11 +54,13 @@ def test_sams_objective_states_and_errors(case, tmp_path):
     f, cells = expected(case, "logF"), list(zip(states["year"], states["age"], strict=True))
     fleets = [name for name in states if name.startswith("f_") and not name.endswith("cv")] or ["f"]
     for number, name in enumerate(fleets, start=1):
-        own = (f["fleet"] == number) & np.isfinite(f["logF"])
-        rows = [cells.index(cell) for cell in zip(f["year"][own], f["age"][own], strict=True)]
+        of_fleet = (f["fleet"] == number) & np.isfinite(f["logF"])
+        rows = [
+            cells.index(cell) for cell in zip(f["year"][of_fleet], f["age"][of_fleet], strict=True)
+        ]
         assert len(rows) > 100
-        assert states[name][rows] == pytest.approx(np.exp(f["logF"][own]), rel=2e-3)
-        assert states[f"{name}_cv"][rows] == pytest.approx(f["se"][own], rel=0.02)
+        assert states[name][rows] == pytest.approx(np.exp(f["logF"][of_fleet]), rel=2e-3)
+        assert states[f"{name}_cv"][rows] == pytest.approx(f["se"][of_fleet], rel=0.02)
 
     summary, kilotonnes = expected(case, "summary"), units.to_thousands * units.to_grams / 1e6
     for theirs, ours in SUMS.items():
@@ -93,8 +95,8 @@ def test_a_survey_without_error_has_its_variance_go_to_zero(tmp_path):
     fit = loaded.fit()
     name, data = next(iter(fit.stock.surveys.items()))
     rows = fit.residuals()
-    own = (rows["source"] == f"survey {name}") & (rows["age"] == data.ages[0])
-    data.values[rows["year"][own] - fit.stock.years[0], 0] = rows["predicted"][own]
+    chosen = (rows["source"] == f"survey {name}") & (rows["age"] == data.ages[0])
+    data.values[rows["year"][chosen] - fit.stock.years[0], 0] = rows["predicted"][chosen]
     again = loaded.method.fit(fit.settings, fit.stock, near=fit)
     assert any(f"gone to zero: sigma[{name}," in text for text in again.warnings)
 
@@ -114,7 +116,7 @@ def test_smoothed_m_has_an_exact_gradient_and_keeps_the_stock(tmp_path):
     fit = load(settings, [f"state_space.smooth.natural_mortality.data={table}"]).fit()
     ssb = expected("nscod", "summary")["SSB"] / 1000
     assert fit.converged
-    assert fit.own_tables()["state_summary"].columns["ssb"] == pytest.approx(ssb, rel=0.03)
+    assert fit.extra_tables()["state_summary"].columns["ssb"] == pytest.approx(ssb, rel=0.03)
 
     objective, theta = objective_of(fit.problem), fit.theta + 0.05
     direction = np.random.default_rng(1).standard_normal(len(theta))

@@ -33,18 +33,18 @@ def keyed(table, keys, value):
 def fixed_names(case):
     """A case's settings as --set would give them, worked out apart from `convert`."""
     text = shared("xsa-cases", case, "settings.txt").read_text(encoding="utf-8")
-    own = dict(line.lower().split() for line in text.splitlines())
-    shrinkage = f"{{years: {own['shk.yrs']}, ages: {own['shk.ages']}, sigma: {own['fse']}}}"
+    given = dict(line.lower().split() for line in text.splitlines())
+    shrinkage = f"{{years: {given['shk.yrs']}, ages: {given['shk.ages']}, sigma: {given['fse']}}}"
     return [
         "method=xsa",
-        f"ages.plus_group={own['plusgroup']}",
-        f"xsa.power_to_age={own['rage']}",
-        f"xsa.q_flat_from_age={own['qage']}",
-        f"xsa.min_sigma={own['min.nse']}",
-        f"xsa.exact={own['vpa']}",
-        f"xsa.f_shrinkage={shrinkage if own['shk.f'] == 'true' else 'false'}",
-        f"xsa.population_shrinkage={own['shk.n']}",
-        f"xsa.taper={{years: {own['tsrange']}, power: {own['tspower']}}}",
+        f"ages.plus_group={given['plusgroup']}",
+        f"xsa.power_to_age={given['rage']}",
+        f"xsa.q_flat_from_age={given['qage']}",
+        f"xsa.min_sigma={given['min.nse']}",
+        f"xsa.exact={given['vpa']}",
+        f"xsa.f_shrinkage={shrinkage if given['shk.f'] == 'true' else 'false'}",
+        f"xsa.population_shrinkage={given['shk.n']}",
+        f"xsa.taper={{years: {given['tsrange']}, power: {given['tspower']}}}",
     ]
 
 
@@ -74,15 +74,17 @@ def test_the_fixed_point_is_flxsas(case, converted):
     loaded = load(converted, [QUICK])
     fit = loaded.fit()
     assert fit.converged
-    assert not [own for own in loaded.stock.warnings if own.code == "unused-setting"]
+    assert not [notice for notice in loaded.stock.warnings if notice.code == "unused-setting"]
     assert_numbers_and_f(fit, expected(case, "numbers_and_f"))
-    unit, own = fit.settings.units.to_thousands, keyed(fit.parameters(), ["name"], "estimate")
+    unit, estimates = fit.settings.units.to_thousands, keyed(fit.parameters(), ["name"], "estimate")
     for (year, age), value in keyed(
         expected(case, "survivors"), ["year", "age"], "survivors"
     ).items():
-        assert own[f"survivors[{year:.0f},{age:.0f}]",] == pytest.approx(value * unit, rel=1e-5)
+        assert estimates[f"survivors[{year:.0f},{age:.0f}]",] == pytest.approx(
+            value * unit, rel=1e-5
+        )
 
-    table, lines = expected(case, "catchability"), fit.own_tables()["catchability"].columns
+    table, lines = expected(case, "catchability"), fit.extra_tables()["catchability"].columns
     for name, shift in (("intercept", np.log(unit)), ("slope", 0)):
         theirs = keyed(table | {name: table[name] + shift}, ["fleet", "age"], name)
         assert keyed(lines, ["survey", "age"], name) == pytest.approx(theirs, abs=1e-5)
@@ -94,11 +96,11 @@ def test_the_fixed_point_is_flxsas(case, converted):
     assert keyed(fit.residuals(), keys, "residual") == pytest.approx(theirs, abs=1e-5)
 
     # Each fleet's estimate of survivors, from FLXSA's estimates and weights of single values.
-    rows = fit.own_tables()["survivors"].columns
+    rows = fit.extra_tables()["survivors"].columns
     for (source, born), value in keyed(rows, ["source", "year_class"], "survivors").items():
         if source.startswith("survey"):
-            own = (table["source"] == source) & (table["year"] - table["age"] == born)
-            mean = np.average(table["log_survivors"][own], weights=table["weight"][own])
+            estimates = (table["source"] == source) & (table["year"] - table["age"] == born)
+            mean = np.average(table["log_survivors"][estimates], weights=table["weight"][estimates])
             assert value == pytest.approx(np.exp(mean) * unit, rel=1e-5)
 
 
@@ -110,7 +112,7 @@ def test_thirty_passes_are_flxsas_and_say_how_far_off_they_are(case, converted):
     is_true_age = stopped["age"] <= fit.tuning.ages[-1]
     off = largest_miss(stopped["N"][is_true_age], expected(case, "numbers_and_f")["N"][is_true_age])
     assert f"with N up to {100 * off:.2g}% from" in fit.account()[0]
-    assert ("stopped-early" in [own.code for own in fit.warnings]) == (off > 1e-3)
+    assert ("stopped-early" in [notice.code for notice in fit.warnings]) == (off > 1e-3)
 
 
 @pytest.mark.slow
@@ -118,10 +120,12 @@ def test_settings_converted_for_the_default_method_serve_too(case, tmp_path):
     """Given the two keys of a survey that only XSA reads."""
     for method in (None, "xsa"):
         muppy.convert(shared("xsa-cases", case), out=tmp_path / str(method), method=method)
-    usual, own = (load(tmp_path / name / "settings.yaml", []).settings for name in ("None", "xsa"))
+    usual, converted = (
+        load(tmp_path / name / "settings.yaml", []).settings for name in ("None", "xsa")
+    )
     seasons = [
         f"surveys.{name}={{duration: {survey.duration}, shifted: {survey.in_assessment_year}}}"
-        for name, survey in own.surveys.items()
+        for name, survey in converted.surveys.items()
         if name in usual.surveys
     ]
     fit = load(tmp_path / "None" / "settings.yaml", [*fixed_names(case), *seasons, QUICK]).fit()

@@ -43,7 +43,7 @@ def test_the_guessed_encoding_of_an_ensemble_file_is_named(small):
     for encoding, count in (("utf-8", 0), ("cp1252", 1)):
         path.write_bytes(text.encode(encoding))
         warnings = muppy.ensemble(path, peels=0).warnings
-        assert sum(own.code == "guessed-encoding" for own in warnings) == count
+        assert sum(notice.code == "guessed-encoding" for notice in warnings) == count
 
 
 @pytest.mark.slow

@@ -78,7 +78,7 @@ def test_set_changes_every_model_and_null_restores_a_default(folder):
 def test_unlike_quantities_have_no_mean(folder, change, words, without_mean):
     file = listing(folder, f"  other: {{{change}}}\n")
     result = muppy.ensemble(file)
-    (warning,) = (own for own in result.warnings if own.code == "not-comparable")
+    (warning,) = (notice for notice in result.warnings if notice.code == "not-comparable")
     assert words in warning
     assert result.headline["mean"][without_mean] is None
     assert (result.headline["mean"]["ssb"] is None) == (without_mean == "ssb")
@@ -159,9 +159,9 @@ def test_a_failed_model_is_shown_and_the_others_equal_their_own_runs(tmp_path):
     assert found["cv"]["tac"] == pytest.approx(statistics.stdev(tacs) / statistics.mean(tacs))
     table = columns(out / "ensemble_retro.csv")
     for name, path in (("base", SAITHE), ("XSA", xsa)):
-        alone, own = muppy.retro(path, peels=2).tables, where(table, table["model"] == name)
-        assert own["rho"] == pytest.approx(alone["mohn_rho"]["rho"], abs=1e-5)
-        assert own["bias"] == pytest.approx(alone["assessment_error"]["bias"], abs=1e-5)
+        alone, of_model = muppy.retro(path, peels=2).tables, where(table, table["model"] == name)
+        assert of_model["rho"] == pytest.approx(alone["mohn_rho"]["rho"], abs=1e-5)
+        assert of_model["bias"] == pytest.approx(alone["assessment_error"]["bias"], abs=1e-5)
     alone = muppy.diagnose(SAITHE, only=["hindcast"], peels=2).tables["hindcast"]
     assert found["hindcast"][0]["mase"] == pytest.approx(alone["mase"][0], abs=1e-5)
     q = columns(out / "ensemble_catchability.csv")

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from itertools import product
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -71,7 +70,7 @@ def test_no_verdict_passes_with_nothing_to_judge(method):
 
 def test_data_checks_without_catch_at_age(saithe):
     missing = replace(saithe.stock, catch=np.nan * saithe.stock.catch, surveys={})
-    implied = replace(saithe.stock, given=SimpleNamespace(has_catch=False), surveys={})
+    implied = replace(saithe.stock, catch_is_implied=True, surveys={})
     checks = patterns.cohort_signals, patterns.sum_of_products
     for check, stock in product(checks, (missing, implied)):
         assert check(saithe.settings, stock).passed is None
@@ -124,13 +123,13 @@ def test_only_the_base_of_a_retro_pays_for_replicates(bare, monkeypatch):
 
 
 def test_muppets_tables_have_the_same_columns(bare, saithe, monkeypatch):
-    own, empty = MuppetTables(saithe), MuppetTables(bare)
+    full, empty = MuppetTables(saithe), MuppetTables(bare)
     for name in ("by_year", "by_year_and_age", "by_age"):
-        assert list(getattr(empty, name)()) == list(getattr(own, name)())
+        assert list(getattr(empty, name)()) == list(getattr(full, name)())
     assert np.isnan(empty.by_year()["CalcSurveyBiomass1"]).all()
     assert np.isnan(empty.by_age()["SigmaC"]).all()
     monkeypatch.setattr(Bare, "residuals", lambda _: saithe.residuals())
-    cells, expected = MuppetTables(bare).by_year_and_age(), own.by_year_and_age()
+    cells, expected = MuppetTables(bare).by_year_and_age(), full.by_year_and_age()
     for name in ("CalcSurveyNr1", "SurveyResiduals1", "CatchDiff"):
         assert np.nan_to_num(cells[name]) == pytest.approx(np.nan_to_num(expected[name]))
 

@@ -72,7 +72,7 @@ def test_a_shared_damaged_or_unwritable_cache_only_costs_time(tmp_path):
         (lambda text: text.replace("2540.0", "25400.0"), "do not give the stored objective"),
         (lambda text: text.replace('"estimated"', '"Estimated"', 1), "status is unknown"),
         (lambda text: text.replace('"estimated"', '"unused"', 1), "does not match its variance"),
-        (lambda text: text.replace(": 2,", ": 3,", 1), "version 3 is from a newer muppy"),
+        (lambda text: text.replace(": 3,", ": 4,", 1), "version 4 is from a newer muppy"),
     ],
 )
 def test_a_damaged_or_newer_fit(saithe_run, tmp_path, change, message):

@@ -77,15 +77,15 @@ def test_data_without_errors_give_the_truth_back(inputs, years, level, limit, ex
 def test_quick_refits_advise_as_whole_fits_do(saithe, monkeypatch):
     quick, misses = refit.quick_refit, []
 
-    def compared(template, lessons, settings, stock, earlier, standing):
-        has_lesson, found = (
-            bool(lessons),
-            quick(template, lessons, settings, stock, earlier, standing),
+    def compared(template, inverse_hessians, settings, stock, earlier, rule_state):
+        has_hessian, found = (
+            bool(inverse_hessians),
+            quick(template, inverse_hessians, settings, stock, earlier, rule_state),
         )
         start = found.problem.layout.start_from(earlier.problem.layout, earlier.vector)
         whole = fit_problem(found.problem, start, WARM_DAMPING)
-        tacs = [closed_loop._advice(own, standing)[0].tac for own in (found, whole)]
-        misses.append(has_lesson and abs(tacs[0] / tacs[1] - 1))
+        tacs = [closed_loop._advice(fit, rule_state)[0].tac for fit in (found, whole)]
+        misses.append(has_hessian and abs(tacs[0] / tacs[1] - 1))
         return found
 
     monkeypatch.setattr(refit, "quick_refit", compared)
@@ -140,7 +140,7 @@ def test_each_fault_acts_as_defined(saithe, monkeypatch, exact_data):
     assert dying["ssb"][1] / truth["ssb"][1] == pytest.approx(np.exp(-0.2), rel=0.03)
 
     _, shifted = seen_by_assessors(saithe, monkeypatch, selection_shift=-1)
-    ages = [np.average(own.ages, weights=own.catch[row]) for own in (shifted, data)]
+    ages = [np.average(stock.ages, weights=stock.catch[row]) for stock in (shifted, data)]
     assert 0.2 < ages[1] - ages[0] < 1
 
     _, blind = seen_by_assessors(saithe, monkeypatch, noise_surveys=["spring"])
@@ -221,9 +221,9 @@ def loopback():
             host="127.0.0.1",
             dashboard_address=None,
             scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-        ) as own,
+        ) as process,
     ):
-        yield own
+        yield process
 
 
 def once_two_are_done(monkeypatch, act):

@@ -82,9 +82,10 @@ def test_the_assessor_errs_in_growth(saithe, rule):
     ahead = int(rule == "harvest_rate_next_year")  # k is that of the biomass's own year
     k = exp(noise[2 + ahead : 5 + ahead].mean() - noise[5 + ahead])
     assert noise[0] == 0
-    assert batch.years.errors.assumed_growth[[1 - ahead, 5], 0] == pytest.approx(
-        [exp(-noise[1]), k]
-    )
+    errors = batch.years.errors
+    assert (errors.next_assumed_growth if ahead else errors.assumed_growth)[
+        [1 - ahead, 5], 0
+    ] == pytest.approx([exp(-noise[1]), k])
 
     def above(weight):
         return 1 / (1 + exp(-25.224 - 5.307 * log(weight / 55**3))) if weight else 0

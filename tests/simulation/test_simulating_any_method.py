@@ -7,12 +7,12 @@ import pytest
 from support import CONFIGS, fitted
 
 import muppy
-from muppy.advice.future import course_of
+from muppy.advice.draws import quick_draws
+from muppy.advice.forecast import course_of
 from muppy.advice.summary import terminal_values
 from muppy.errors import UnavailableError
 from muppy.estimate import Directions
 from muppy.method import Coordinates
-from muppy.numerics.draws import own_draws
 from muppy.runs.checkpoint import Checkpoint
 from muppy.settings.simulation import Simulation
 from muppy.simulation.closed_loop import ClosedLoop
@@ -72,8 +72,8 @@ def test_another_method_can_assess_the_truth(saithe):
 def test_normal_draws_have_the_spread_and_keep_to_the_bounds():
     centre = np.zeros(2)
     estimate = SimpleNamespace(vector=centre, uncertainty=lambda: Directions(np.diag([0.7, 1])))
-    assert own_draws(estimate, None, 2, 1000, 1).flat[:, 0].std() == pytest.approx(0.7, rel=0.05)
-    cut = own_draws(estimate, Coordinates([], None, centre - 9, centre + 0.1), 2, 1000, 1)
+    assert quick_draws(estimate, None, 2, 1000, 1).flat[:, 0].std() == pytest.approx(0.7, rel=0.05)
+    cut = quick_draws(estimate, Coordinates([], None, centre - 9, centre + 0.1), 2, 1000, 1)
     assert cut.flat[:, 0].max() == centre[0] + 0.1
 
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from muppy.advice.future import modelled_biology
+from muppy.advice.forecast import modelled_biology
 from muppy.formats.sam.data_keys import INDEX_CODES
 from muppy.notices import Code, Notice
 from muppy.settings.assessment import Settings

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from muppy.advice.future import biomass_definition, build_management, fitted_grid
+from muppy.advice.forecast import biomass_definition, build_management, fitted_grid
 from muppy.estimate import Estimate
 from muppy.formats.muppet.parameters import MuppetParameters, logistic_names
 from muppy.methods.catch_at_age.equations.parameters import Parameters, unpack
 from muppy.methods.catch_at_age.problem import Problem
 from muppy.model import population
-from muppy.model.arrays import Array
+from muppy.numerics.arrays import Array
 from muppy.schema.biomass import Biomass
 from muppy.settings.assessment import Settings
 

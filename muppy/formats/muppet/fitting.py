@@ -62,4 +62,4 @@ def fit_as_muppet(inputs: Inputs) -> Fit:
     record = inputs.document.muppet
     near = _pinned(inputs, record) if record and record.start else None
     with inputs.document.locating():
-        return fit_stock(inputs.settings, inputs.stock, near=near, room=inputs.last_in_files)
+        return fit_stock(inputs.settings, inputs.stock, near=near, padded_to=inputs.last_in_files)

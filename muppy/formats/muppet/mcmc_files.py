@@ -135,7 +135,7 @@ class _Run:
 
     def __init__(self, experiment: Experiment, store: SeriesStore, scenario: Scenario) -> None:
         self.experiment, self.store, self.settings = experiment, store, scenario.settings
-        self.key = scenario.name, scenario.own_level
+        self.key = scenario.name, scenario.given_level
         end = self.settings.assessment_year + experiment.years
         self.years = range(self.settings.years.first, end)
         self.past: Callable[[int], dict[str, np.ndarray]] = lru_cache(maxsize=6)(self._past)

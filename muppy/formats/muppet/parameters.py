@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.methods.catch_at_age.dynamics import own_f_ages
+from muppy.methods.catch_at_age.dynamics import free_f_ages
 from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.methods.catch_at_age.observations import has_sigma_by_age
 from muppy.methods.catch_at_age.problem import Problem
@@ -53,7 +53,7 @@ def record_of(problem: Problem) -> MuppetRecord:
         years=problem.n_fitted,
         recruit_years=int((model.dynamics.estimated_recruits > 0).sum()),
         ages=range(settings.ages.first, settings.ages.last + 1),
-        selected_ages=len(own_f_ages(settings)[0]),
+        selected_ages=len(free_f_ages(settings)[0]),
         periods=len(settings.period_ends) + 1,
         migrations=len(settings.migrations),
         tag_series=int(problem.stock.tags.series.max()) if problem.stock.tags else 0,

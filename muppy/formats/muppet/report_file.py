@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from muppy.methods.catch_at_age.equations.likelihood import Model, evaluate
+from muppy.methods.catch_at_age.equations.likelihood import CatchAtAgeModel, evaluate
 from muppy.methods.catch_at_age.equations.parameters import Parameters, unpack
 from muppy.methods.catch_at_age.equations.tags import Tags, expected_recaptures, tag_terms
 from muppy.methods.catch_at_age.result import Fit
 from muppy.model import densities
-from muppy.model.arrays import in_use
+from muppy.numerics.arrays import in_use
 from muppy.readers.tag_tables import tag_window
 from muppy.stock import TagData
 
@@ -19,7 +19,7 @@ def _lines(table: object) -> str:
     return "".join(" %g" * len(row) % tuple(row) + "\n" for row in rows)
 
 
-def _unweighted(model: Model) -> Model:
+def _unweighted(model: CatchAtAgeModel) -> CatchAtAgeModel:
     return model._replace(
         catches=model.catches and model.catches._replace(weight=1.0, landings_weight=1.0),
         surveys=tuple(survey._replace(weight=1.0) for survey in model.surveys),

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from muppy.advice.future import course_of
+from muppy.advice.forecast import course_of
 from muppy.estimate import Estimate
 from muppy.formats.muppet.result_tables import MuppetTables
 from muppy.settings.assessment import Settings

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from muppy.advice.future import (
+from muppy.advice.forecast import (
     all_years,
     biomass_definition,
     build_relation,
@@ -153,7 +153,7 @@ class MuppetTables:
         table = {
             "age": self.stock.ages,
             "meansel": (course.f / (course.fbar[:, None] + 1e-300))[is_open].mean(axis=0),
-            "progsel": course.regime.selection,
+            "progsel": course.constants.selection,
             "SigmaC": self.catch.sigma,
         }
         for number, cells in enumerate(self.surveys, 1):

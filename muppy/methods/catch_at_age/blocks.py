@@ -6,12 +6,12 @@ from math import e, exp
 import numpy as np
 
 from muppy.methods.catch_at_age.assembly import Block, Bounds, from_setting
-from muppy.methods.catch_at_age.dynamics import own_f_ages
+from muppy.methods.catch_at_age.dynamics import free_f_ages
 from muppy.methods.catch_at_age.equations.history import Dynamics
 from muppy.methods.catch_at_age.equations.surveys import Survey, surveyed_stock
 from muppy.methods.catch_at_age.observations import has_sigma_by_age, power_ages, q_ages
 from muppy.model.grid import Grid
-from muppy.rough_cohorts import Sketch
+from muppy.rough_cohorts import RoughCohorts
 from muppy.schema.base import by_age
 from muppy.settings import observations
 from muppy.settings.assessment import Settings
@@ -20,7 +20,7 @@ from muppy.stock import TagData
 _F_BOUNDS = (1e-7, 20.0)
 
 
-def _number_bounds(rough: Sketch) -> Bounds:
+def _number_bounds(rough: RoughCohorts) -> Bounds:
     """Far outside any real estimate; they only stop a cohort without data from drifting away."""
     return rough.recruits * exp(-25), rough.recruits * exp(10)
 
@@ -35,7 +35,7 @@ def mortality_blocks(settings: Settings) -> Iterator[Block]:
         yield from_setting("misreporting", "catch.misreporting.ratio", misreporting.ratio, 1.0)
 
 
-def recruitment_blocks(settings: Settings, rough: Sketch) -> Iterator[Block]:
+def recruitment_blocks(settings: Settings, rough: RoughCohorts) -> Iterator[Block]:
     """The stock-recruitment relation."""
     given = settings.recruitment
     bounds = (rough.recruits / 100, rough.recruits * 100)
@@ -60,7 +60,7 @@ def recruitment_blocks(settings: Settings, rough: Sketch) -> Iterator[Block]:
         yield from_setting("productivity_drop", key, shift.drop, logged=False)
 
 
-def backward_blocks(settings: Settings, rough: Sketch, with_age_0: bool) -> Iterator[Block]:
+def backward_blocks(settings: Settings, rough: RoughCohorts, with_age_0: bool) -> Iterator[Block]:
     """The numbers alive on 1 January of year T."""
     first = settings.ages.first or (0 if with_age_0 else 1)
     ages = np.arange(first, settings.ages.last - settings.ages.plus_group)
@@ -69,7 +69,7 @@ def backward_blocks(settings: Settings, rough: Sketch, with_age_0: bool) -> Iter
 
 
 def forward_blocks(
-    settings: Settings, rough: Sketch, dynamics: Dynamics, grid: Grid
+    settings: Settings, rough: RoughCohorts, dynamics: Dynamics, grid: Grid
 ) -> Iterator[Block]:
     """The first year's stock, what joins it later, and the fishery."""
     bounds, in_use = _number_bounds(rough), dynamics.estimated_recruits > 0
@@ -98,7 +98,7 @@ def forward_blocks(
 
 
 def _fishing_blocks(
-    settings: Settings, rough: Sketch, dynamics: Dynamics, grid: Grid
+    settings: Settings, rough: RoughCohorts, dynamics: Dynamics, grid: Grid
 ) -> Iterator[Block]:
     given, fishing = settings.selection, dynamics.fishing
     years, fitted = grid.years[:-1], grid.fitted[:-1]
@@ -111,7 +111,7 @@ def _fishing_blocks(
     # A closed year has an F of 0, and no use for its parameters.
     is_open = ~np.isin(years, rough.closed_years)
     effort, fitted = np.where(is_open, np.exp(log_effort), _F_BOUNDS[0]), fitted & is_open
-    f_ages = own_f_ages(settings)[0]
+    f_ages = free_f_ages(settings)[0]
     at_f_ages = selection[f_ages - settings.ages.first]
     if given.model == "random_walk":
         labels = [f"{year},{age}" for year in years for age in f_ages]
@@ -138,7 +138,7 @@ def _fishing_blocks(
     )
 
 
-def _rough_surveyed(survey: Survey, rough: Sketch, dynamics: Dynamics) -> np.ndarray:
+def _rough_surveyed(survey: Survey, rough: RoughCohorts, dynamics: Dynamics) -> np.ndarray:
     """(y, n) what the survey measures in the rough cohort analysis, on 1 January."""
     rows = np.minimum(np.arange(len(dynamics.fitted)), len(rough.ssb) - 1)
     if survey.f_before is not None:
@@ -148,7 +148,7 @@ def _rough_surveyed(survey: Survey, rough: Sketch, dynamics: Dynamics) -> np.nda
 
 
 def survey_blocks(
-    name: str, settings: Settings, survey: Survey, rough: Sketch, dynamics: Dynamics
+    name: str, settings: Settings, survey: Survey, rough: RoughCohorts, dynamics: Dynamics
 ) -> Iterator[Block]:
     """One survey's parameters."""
     given, key = settings.surveys[name], f"surveys.{name}"

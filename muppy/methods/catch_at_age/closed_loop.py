@@ -2,31 +2,31 @@
 
 import numpy as np
 
-from muppy.method import Lessons
+from muppy.method import InverseHessians
 from muppy.methods.catch_at_age.breakpoints import lowest_valley
 from muppy.methods.catch_at_age.derivatives import derivatives, gradient_of
 from muppy.methods.catch_at_age.fit import fit_stock
 from muppy.methods.catch_at_age.problem import Problem, build_problem
 from muppy.methods.catch_at_age.result import Fit
-from muppy.model.simulation import Standing
+from muppy.model.simulation import RuleState
 from muppy.numerics.optimiser import COLD_DAMPING, CONVERGED_GRADIENT, WARM_DAMPING, minimise
 from muppy.numerics.quasi_newton import descend, usable_inverse
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
 
-def _managed(problem: Problem, standing: Standing) -> Problem:
+def _managed(problem: Problem, rule_state: RuleState) -> Problem:
     """The problem with this year's rule and TACs, which give the F before an early survey."""
     first = problem.model.first_year
     model = problem.model._replace(
-        management=standing.managed(problem.model.management),
-        first_year=first and standing.ahead(first),
+        management=rule_state.managed(problem.model.management),
+        first_year=first and rule_state.ahead(first),
     )
     return problem._replace(model=model)
 
 
 def _by_newton(
-    problem: Problem, warm: np.ndarray, inverse_hessians: Lessons
+    problem: Problem, warm: np.ndarray, inverse_hessians: InverseHessians
 ) -> tuple[np.ndarray, bool]:
     """From the warm start, and if that fails from muppy's own start values."""
     layout, function = problem.layout, derivatives(problem.model)
@@ -44,16 +44,16 @@ def _by_newton(
 
 def quick_refit(
     template: Problem,
-    inverse_hessians: Lessons,
+    inverse_hessians: InverseHessians,
     settings: Settings,
     stock: Stock,
     earlier: Fit,
-    standing: Standing,
+    rule_state: RuleState,
 ) -> Fit:
     """Steps on gradients with the pilot's Hessian of this year, or else Newton's."""
     if settings.direction == "backward":  # which needs a forward fit first
         return fit_stock(settings, stock, like=template)
-    problem = _managed(build_problem(settings, stock, like=template), standing)
+    problem = _managed(build_problem(settings, stock, like=template), rule_state)
     layout, converged = problem.layout, False
     vector = layout.start_from(earlier.problem.layout, earlier.vector)
     function, known = gradient_of(problem.model), inverse_hessians.get(problem.n_fitted)

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from muppy.advice.future import baseline_m, build_relation, misreported, modelled_biology, shifted
+from muppy.advice.forecast import baseline_m, build_relation, misreported, modelled_biology, shifted
 from muppy.errors import SettingError
 from muppy.methods.catch_at_age.equations.history import Backward, Dynamics
 from muppy.methods.catch_at_age.equations.likelihood import Catches
@@ -24,7 +24,7 @@ def open_years(stock: Stock, grid: Grid) -> np.ndarray:
     return np.asarray(grid.fitted & (grid.padded(stock.landings) != 0))
 
 
-def own_f_ages(settings: Settings) -> tuple[np.ndarray, np.ndarray]:
+def free_f_ages(settings: Settings) -> tuple[np.ndarray, np.ndarray]:
     """The ages with a selection or F of their own, and the ages (own, A) that each applies to."""
     ages, flat = np.array(settings.ages.all), settings.flat_from_age
     shared = flat if settings.selection.model == "random_walk" else -1
@@ -34,14 +34,14 @@ def own_f_ages(settings: Settings) -> tuple[np.ndarray, np.ndarray]:
 
 def _fishing(settings: Settings, stock: Stock, grid: Grid) -> Fishing:
     ages, selection = np.array(settings.ages.all), settings.selection
-    free, own_ages = own_f_ages(settings)
+    free, free_ages = free_f_ages(settings)
     years = np.minimum(grid.years, grid.last_fitted)
     period, is_open = np.searchsorted(settings.period_ends, years), open_years(stock, grid)
     fishing = Fishing(
         form=selection.model,
         ages=ages.astype(float),
         fished=np.isin(ages, settings.ages.fished).astype(float),
-        own_ages=own_ages,
+        free_ages=free_ages,
         periods=picker(period, np.arange(len(selection.period_ends) + 1)),
         effort_years=picker(years, grid.years[:-1]) * is_open[:-1],
     )

@@ -26,14 +26,14 @@ def fit_problem(
     problem: Problem,
     start: np.ndarray | None = None,
     damping: float = COLD_DAMPING,
-    room: int | None = None,
+    padded_to: int | None = None,
     guide: Fit | None = None,
 ) -> Fit:
     """Fit one problem as it stands. A `guide` lends its curvature, and not its estimates."""
     start = problem.layout.start if start is None else start
     with np.errstate(all="ignore"):  # a failed search shows as not converged
         optimum = (guide and guided_search(problem, start, guide)) or search(
-            problem, start, damping, room
+            problem, start, damping, padded_to
         )
         covariance, status, is_minimum = curvature(optimum, problem.layout)
     converged = is_minimum and optimum.max_gradient < CONVERGED_GRADIENT
@@ -133,10 +133,10 @@ def fit_stock(
     stock: Stock,
     like: Problem | None = None,
     near: Fit | None = None,
-    room: int | None = None,
+    padded_to: int | None = None,
     guide: Fit | None = None,
 ) -> Fit:
-    """Fit an assessment, on the shapes of `like` or with `room` up to a year, if either is given.
+    """Fit an assessment, on the shapes of `like` or padded to a later year, if either is given.
 
     Starting `near` another fit saves steps. If that fails, muppy's own start values are tried.
     """
@@ -144,7 +144,7 @@ def fit_stock(
 
     def run(direction: str, data: Stock) -> Fit:
         earlier[direction] = fit_problem(
-            build_problem(settings.changed(direction=direction), data, like), room=room
+            build_problem(settings.changed(direction=direction), data, like), padded_to=padded_to
         )
         return earlier[direction]
 
@@ -159,10 +159,10 @@ def fit_stock(
         start = problem.layout.start_from(near.problem.layout, near.vector)
         # In a short peel, Newton's own path ends in the break's lowest valley more often.
         fit = fit_problem(
-            problem, start, WARM_DAMPING, room, None if has_free_break(problem) else near
+            problem, start, WARM_DAMPING, padded_to, None if has_free_break(problem) else near
         )
     if not (fit and fit.converged):
-        fit = fit_problem(problem, room=room, guide=guide)
+        fit = fit_problem(problem, padded_to=padded_to, guide=guide)
     failed = [
         Notice(Code.NOT_CONVERGED, f"The {name} fit that this one rests on did not converge.")
         for name, step in earlier.items()

@@ -6,7 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from muppy.method import BIOMASS, Axis, Coordinates, ErrorModel, Lessons, M, Plan, Refit, TableRole
+from muppy.method import (
+    BIOMASS,
+    Axis,
+    Coordinates,
+    ErrorModel,
+    InverseHessians,
+    M,
+    Plan,
+    Refit,
+    TableRole,
+)
 from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.methods.catch_at_age.observations import estimates_age_0, has_own_timing
 from muppy.methods.catch_at_age.problem import build_problem
@@ -214,7 +224,9 @@ class CatchAtAge(LikelihoodMethod[Fit]):
             build_problem(*padded), unpack(truth, model.slots, model.fixed), rng
         )
 
-    def refitter(self, padded: tuple[Settings, Stock], inverse_hessians: Lessons) -> Refit[Fit]:
+    def refitter(
+        self, padded: tuple[Settings, Stock], inverse_hessians: InverseHessians
+    ) -> Refit[Fit]:
         """All years run on the one executable of the last."""
         from muppy.methods.catch_at_age.closed_loop import quick_refit
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from muppy.advice.future import survey_weights
+from muppy.advice.forecast import survey_weights
 from muppy.errors import SettingError
 from muppy.methods.catch_at_age.dynamics import open_years, positive
 from muppy.methods.catch_at_age.equations.surveys import Survey

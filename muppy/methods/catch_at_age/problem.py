@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.advice.future import build_management, build_outlook, build_years, forecast_length
+from muppy.advice.forecast import build_management, build_outlook, build_years, forecast_length
 from muppy.methods.catch_at_age import blocks
 from muppy.methods.catch_at_age.assembly import assemble
 from muppy.methods.catch_at_age.dynamics import build_catches, build_dynamics
 from muppy.methods.catch_at_age.equations.history import history
-from muppy.methods.catch_at_age.equations.likelihood import Model, evaluate
+from muppy.methods.catch_at_age.equations.likelihood import CatchAtAgeModel, evaluate
 from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.methods.catch_at_age.observations import (
     age_0_surveys,
@@ -24,7 +24,7 @@ from muppy.model.projection import YearAhead
 from muppy.model.trajectory import Trajectory, trajectory
 from muppy.notices import Code, Notice
 from muppy.numerics.layout import Layout
-from muppy.rough_cohorts import sketch
+from muppy.rough_cohorts import rough_cohorts
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
@@ -35,7 +35,7 @@ class Problem(NamedTuple):
     settings: Settings
     stock: Stock
     grid: Grid
-    model: Model
+    model: CatchAtAgeModel
     layout: Layout
     future: list[YearAhead]
 
@@ -115,7 +115,10 @@ def build_problem(settings: Settings, stock: Stock, like: Problem | None = None)
     grid, is_forward = Grid(years, settings.years.last), settings.direction == "forward"
     with_age_0 = estimates_age_0(settings, stock)
     last_class = grid.last_fitted - settings.recruitment.delay + with_age_0
-    dynamics, rough = build_dynamics(settings, stock, grid, last_class), sketch(settings, stock)
+    dynamics, rough = (
+        build_dynamics(settings, stock, grid, last_class),
+        rough_cohorts(settings, stock),
+    )
     surveys = tuple(
         build_survey(name, settings, stock, grid, like.model.surveys[number] if like else None)
         for number, name in enumerate(settings.surveys)
@@ -136,7 +139,7 @@ def build_problem(settings: Settings, stock: Stock, like: Problem | None = None)
 
     future = build_years(settings, stock, forecast_length(settings))
     needs_first_year = any(survey.in_assessment_year for survey in settings.surveys.values())
-    model = Model(
+    model = CatchAtAgeModel(
         slots=slots,
         fixed=fixed,
         dynamics=dynamics,

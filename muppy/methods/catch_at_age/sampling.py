@@ -1,13 +1,13 @@
 """The default method's posterior, as the sampler takes it."""
 
 from muppy.methods.catch_at_age.derivatives import as_compiled, derivatives
-from muppy.methods.catch_at_age.equations.likelihood import Model, objective
+from muppy.methods.catch_at_age.equations.likelihood import CatchAtAgeModel, objective
 from muppy.methods.catch_at_age.result import Fit
-from muppy.model.arrays import Array
+from muppy.numerics.arrays import Array
 from muppy.numerics.sampling import Posterior
 
 
-def _objective(vector: Array, model: Model) -> Array:
+def _objective(vector: Array, model: CatchAtAgeModel) -> Array:
     """It is named here since the cache watches the equations/ beside a function's own file."""
     return objective(vector, model)
 

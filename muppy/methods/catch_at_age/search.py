@@ -4,9 +4,9 @@ import numpy as np
 
 from muppy.methods.catch_at_age.breakpoints import BREAKPOINT, lowest_valley, other_breakpoints
 from muppy.methods.catch_at_age.derivatives import derivatives, gradient_of
+from muppy.methods.catch_at_age.padding import padded_derivatives
 from muppy.methods.catch_at_age.problem import Problem
 from muppy.methods.catch_at_age.result import Fit
-from muppy.methods.catch_at_age.room import derivatives_with_room
 from muppy.numerics.optimiser import (
     COLD_DAMPING,
     CONVERGED_GRADIENT,
@@ -49,11 +49,13 @@ def guided_search(problem: Problem, start: np.ndarray, guide: Fit) -> Optimum | 
 
 
 def search(
-    problem: Problem, start: np.ndarray, damping: float = COLD_DAMPING, room: int | None = None
+    problem: Problem, start: np.ndarray, damping: float = COLD_DAMPING, padded_to: int | None = None
 ) -> Optimum:
-    """Minimise the objective from a start, on shapes with `room` up to a year if that is given."""
+    """Minimise the objective from a start, on shapes that are padded to a year if one is given."""
     layout = problem.layout
-    function = derivatives(problem.model) if room is None else derivatives_with_room(problem, room)
+    function = (
+        derivatives(problem.model) if padded_to is None else padded_derivatives(problem, padded_to)
+    )
     polish = _POLISHING_STEPS if damping == COLD_DAMPING else 0  # warm refits come by the dozen
 
     def by_newton(

@@ -9,10 +9,10 @@ from muppy.methods.catch_at_age.equations.parameters import Parameters, SurveyPa
 from muppy.methods.catch_at_age.equations.tags import Tags, expected_recaptures
 from muppy.methods.catch_at_age.observations import age_distances
 from muppy.methods.catch_at_age.problem import Problem
-from muppy.model.arrays import in_use
 from muppy.model.history import reporting_ratio
 from muppy.model.population import biomass
 from muppy.model.smooth import TINY
+from muppy.numerics.arrays import in_use
 from muppy.stock import Stock
 
 _WIDEST = 1.0  # of log x

@@ -3,7 +3,7 @@
 import numpy as np
 
 from muppy.estimate import residual_rows
-from muppy.methods.catch_at_age.equations.likelihood import Model, evaluate
+from muppy.methods.catch_at_age.equations.likelihood import CatchAtAgeModel, evaluate
 from muppy.methods.catch_at_age.equations.parameters import unpack
 from muppy.methods.catch_at_age.equations.surveys import (
     catchability,
@@ -12,10 +12,10 @@ from muppy.methods.catch_at_age.equations.surveys import (
     surveyed_stock,
 )
 from muppy.methods.catch_at_age.problem import Problem
-from muppy.model.arrays import Number
 from muppy.model.history import reporting_ratio
 from muppy.model.projection import CLOSED_FBAR
 from muppy.model.trajectory import Trajectory, biology_by_year
+from muppy.numerics.arrays import Number
 from muppy.tables import Columns, stacked
 
 
@@ -109,7 +109,7 @@ def catchabilities(problem: Problem, vector: np.ndarray) -> dict[str, Columns]:
     return tables
 
 
-def observations_digest(model: Model) -> bytes:
+def observations_digest(model: CatchAtAgeModel) -> bytes:
     """What two objectives must share for their AICs to be compared."""
     weights = [model.recruitment_weight, *(survey.weight for survey in model.surveys)]
     parts: list[Number] = [model.counted_classes]

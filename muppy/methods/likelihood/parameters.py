@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from muppy.model.arrays import logistic
+from muppy.numerics.arrays import logistic
 from muppy.numerics.curvature import ESTIMATED, UNUSED, check_statuses
 from muppy.numerics.layout import Layout
 from muppy.tables import Columns, where

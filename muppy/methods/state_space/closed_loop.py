@@ -3,12 +3,12 @@
 import numpy as np
 
 from muppy.estimate import Estimate
-from muppy.method import Lessons
+from muppy.method import InverseHessians
 from muppy.methods.state_space.fit import fit_near, starts_near
 from muppy.methods.state_space.objective import objective_of
 from muppy.methods.state_space.problem import Problem, build_problem
 from muppy.methods.state_space.result import StateSpaceFit, fit_at
-from muppy.model.simulation import Standing
+from muppy.model.simulation import RuleState
 from muppy.numerics.curvature import UNUSED
 from muppy.numerics.laplace import Mode
 from muppy.numerics.quasi_newton import descend, usable_inverse
@@ -41,11 +41,11 @@ def _on_gradients(
 
 def quick_refit(
     n_rows: int,
-    inverse_hessians: Lessons,
+    inverse_hessians: InverseHessians,
     settings: Settings,
     stock: Stock,
     earlier: Estimate,
-    _: Standing,
+    _: RuleState,
 ) -> StateSpaceFit:
     """Steps on gradients with the pilot's Hessian of this year, or else a whole fit."""
     problem = build_problem(settings, stock, n_rows)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from muppy.methods.state_space.equations.joint import (
-    Model,
+    StateSpaceModel,
     Term,
     arguments,
     gap_term,
@@ -15,7 +15,7 @@ from muppy.methods.state_space.equations.joint import (
     parts,
     terms,
 )
-from muppy.model.arrays import Array
+from muppy.numerics.arrays import Array
 from muppy.numerics.banded import Band
 from muppy.numerics.laplace import Joint
 from muppy.numerics.lazy_jax import compiled
@@ -32,7 +32,7 @@ def _blocks(term: Term, rows: Any) -> Any:
     return jax.vmap(along)(jax.numpy.eye(rows.shape[1]))
 
 
-def _hessians(states: Array, theta: Array, model: Model) -> list[Any]:
+def _hessians(states: Array, theta: Array, model: StateSpaceModel) -> list[Any]:
     functions = terms(keyed(theta), model)
     return [
         _blocks(functions[name], values).ravel()
@@ -40,18 +40,18 @@ def _hessians(states: Array, theta: Array, model: Model) -> list[Any]:
     ]
 
 
-def _joint(states: Array, theta: Array, model: Model) -> Any:
+def _joint(states: Array, theta: Array, model: StateSpaceModel) -> Any:
     return sum(parts(states, theta, model).values())
 
 
-def _split(given: Array, model: Model, n_parameters: int) -> tuple[Array, Array, Array]:
+def _split(given: Array, model: StateSpaceModel, n_parameters: int) -> tuple[Array, Array, Array]:
     """The states, θ and the rest."""
     size = model.prior_precision.size
     states = given[:size].reshape(model.prior_precision.shape)
     return states, given[size : size + n_parameters], given[size + n_parameters :]
 
 
-def _curvature(given: Array, constants: tuple[Model, int]) -> tuple[Any, ...]:
+def _curvature(given: Array, constants: tuple[StateSpaceModel, int]) -> tuple[Any, ...]:
     import jax
 
     model, (states, theta, _) = constants[0], _split(given, *constants)
@@ -59,7 +59,7 @@ def _curvature(given: Array, constants: tuple[Model, int]) -> tuple[Any, ...]:
     return value, gradient.ravel(), jax.numpy.concatenate(_hessians(states, theta, model))
 
 
-def _sensitivity(given: Array, constants: tuple[Model, int]) -> tuple[Any, ...]:
+def _sensitivity(given: Array, constants: tuple[StateSpaceModel, int]) -> tuple[Any, ...]:
     import jax
 
     model, (states, theta, inverse) = constants[0], _split(given, *constants)
@@ -75,22 +75,22 @@ def _sensitivity(given: Array, constants: tuple[Model, int]) -> tuple[Any, ...]:
     return other, by_state.ravel(), by_theta
 
 
-def _along(given: Array, constants: tuple[Model, int]) -> tuple[Any, ...]:
+def _along(given: Array, constants: tuple[StateSpaceModel, int]) -> tuple[Any, ...]:
     import jax
 
     states, theta, rest = _split(given, *constants)
     gradient = jax.grad(partial(_joint, model=constants[0]), (0, 1))
-    slopes, changes = jax.jvp(gradient, (states, theta), _split(rest, *constants)[:2])
-    return slopes[1], changes[0].ravel(), changes[1]
+    gradients, changes = jax.jvp(gradient, (states, theta), _split(rest, *constants)[:2])
+    return gradients[1], changes[0].ravel(), changes[1]
 
 
-def band_of(model: Model) -> Band:
+def band_of(model: StateSpaceModel) -> Band:
     """Where the Hessian's blocks lie."""
     places = np.arange(model.prior_precision.size).reshape(model.prior_precision.shape)
     return Band(places.size, list(arguments(places, model).values()))
 
 
-def joint_of(model: Model, n_parameters: int, band: Band) -> Joint:
+def joint_of(model: StateSpaceModel, n_parameters: int, band: Band) -> Joint:
     """J of this model, ready to run."""
 
     def ready(function: Callable[..., Any], n_more: int) -> Callable[..., tuple[np.ndarray, ...]]:

@@ -96,7 +96,7 @@ def _searched(
         objective = objective_of(problem)
         if (first := objective(theta, states.ravel())) is None:
             return _unsettled(problem, states, theta)
-        jacobian, guess = first.slopes()
+        jacobian, guess = first.sensitivities()
         # A parameter that no cell has, such as one of later years, has derivatives of exactly 0.
         acts = (first.gradient != 0) | jacobian.any(axis=0)
         layout = layout._replace(in_use=layout.in_use & np.isnan(problem.held) & acts)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.advice.future import all_years
+from muppy.advice.forecast import all_years
 from muppy.errors import SettingError
-from muppy.estimate import OwnTable
+from muppy.estimate import ExtraTable
 from muppy.methods.state_space.equations.joint import keyed
 from muppy.methods.state_space.equations.process import f_whitening
 from muppy.methods.state_space.equations.states import Population
@@ -123,7 +123,7 @@ def _course(start: Start, given: StochasticForecast) -> Iterator[tuple[int, Popu
         yield year, Population(numbers, factor * fleet_f, factor * f, biology)
 
 
-def forecast_table(start: Start, given: StochasticForecast) -> OwnTable:
+def forecast_table(start: Start, given: StochasticForecast) -> ExtraTable:
     """The median and the 95% interval of each quantity in each year."""
     rows, cut = [], []
     for year, stock in _course(start, given):
@@ -142,4 +142,4 @@ def forecast_table(start: Start, given: StochasticForecast) -> OwnTable:
             f"The stock cannot yield the catch of {', '.join(cut)}: it is cut to that at "
             f"forecast.max_fbar = {start.settings.forecast.max_fbar:g}."
         )
-    return OwnTable("Stochastic forecast", from_rows(rows), tuple(lines), is_forecast=True)
+    return ExtraTable("Stochastic forecast", from_rows(rows), tuple(lines), is_forecast=True)

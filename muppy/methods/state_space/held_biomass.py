@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from muppy.advice.future import biomass_definition
+from muppy.advice.forecast import biomass_definition
 from muppy.errors import UnavailableError
 from muppy.methods.state_space.equations.joint import Pin
 from muppy.methods.state_space.fit import fit_near

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from muppy.errors import UnavailableError
-from muppy.method import ErrorModel, Lessons, Plan, Refit, TableRole
+from muppy.method import ErrorModel, InverseHessians, Plan, Refit, TableRole
 from muppy.methods.likelihood.method import SAME_OBJECTIVE, LikelihoodMethod
 from muppy.methods.likelihood.parameters import count_by_kind, stored_parameters
 from muppy.methods.state_space.closed_loop import quick_refit
@@ -122,7 +122,7 @@ class StateSpaceMethod(LikelihoodMethod[StateSpaceFit]):
         return StateSpaceErrors(build_problem(*padded), truth[-len(estimate.theta) :], rng)
 
     def refitter(
-        self, padded: tuple[Settings, Stock], inverse_hessians: Lessons
+        self, padded: tuple[Settings, Stock], inverse_hessians: InverseHessians
     ) -> Refit[StateSpaceFit]:
         """All years run on the executables of the last."""
         return partial(

@@ -27,7 +27,7 @@ def _gap_constant(problem: Problem) -> float:
 
 
 def _link_determinant(field: Field) -> Callable[[np.ndarray], tuple[float, np.ndarray]]:
-    """½ log det(I + a·L₀ + c·L₁), and its slopes in log a and log c."""
+    """½ log det(I + a·L₀ + c·L₁), and its gradients in log a and log c."""
     cells = np.arange(int(field.in_use.sum()) * len(field.mean_keys))
     grid = cells.reshape(-1, len(field.mean_keys))
     ends = ((grid[:-1], grid[1:]), (grid[:-1, :-1], grid[1:, 1:]))
@@ -40,8 +40,8 @@ def _link_determinant(field: Field) -> Callable[[np.ndarray], tuple[float, np.nd
     def at(logs: np.ndarray) -> tuple[float, np.ndarray]:
         if (factor := band.factor(np.exp(logs) @ laplacians, ridge=1.0)) is None:
             return np.nan, logs
-        slopes = np.exp(logs) * (laplacians @ band.inverse_entries(factor)) / 2
-        return half_log_determinant(factor), slopes
+        gradients = np.exp(logs) * (laplacians @ band.inverse_entries(factor)) / 2
+        return half_log_determinant(factor), gradients
 
     return at
 
@@ -59,8 +59,8 @@ def objective_of(problem: Problem) -> Objective:
             return None
         value, gradient = mode.value + constant, mode.gradient.copy()
         for places, determinant in determinants:
-            half_log, slopes = determinant(theta[places])
-            value, gradient[places] = value - half_log, gradient[places] - slopes
+            half_log, gradients = determinant(theta[places])
+            value, gradient[places] = value - half_log, gradient[places] - gradients
         return mode._replace(value=value, gradient=gradient)
 
     return objective

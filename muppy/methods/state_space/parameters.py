@@ -56,7 +56,7 @@ KINDS = {
     "field_sigma": _SIGMA._replace(upper=6),
     "age_link": Kind(1, -15, 15),
     "cohort_link": Kind(1, -15, 15),
-    "nudge": Kind(scale=PLAIN),  # never estimated; see Model.nudge
+    "nudge": Kind(scale=PLAIN),  # never estimated; see StateSpaceModel.nudge
 }
 
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.advice.future import modelled_biology
+from muppy.advice.forecast import modelled_biology
 from muppy.errors import SettingError
 from muppy.methods.state_space.cells import observations
-from muppy.methods.state_space.equations.joint import Model, Recaptures
+from muppy.methods.state_space.equations.joint import Recaptures, StateSpaceModel
 from muppy.methods.state_space.equations.process import Process
 from muppy.methods.state_space.equations.smoothing import YEARS_BEYOND, Field
 from muppy.methods.state_space.equations.states import NO_PARAMETER, Shape
@@ -35,7 +35,7 @@ class Problem(NamedTuple):
 
     settings: Settings
     stock: Stock
-    model: Model
+    model: StateSpaceModel
     fleets: list[Fleet]
     layout: Layout
     held: np.ndarray  # (p,) θ where the settings hold it, and else NaN
@@ -201,7 +201,9 @@ def build_problem(settings: Settings, stock: Stock, least_rows: int = 0) -> Prob
         spare[:, shape.columns_of(name)] = 1 - field.in_use
     biology = modelled_biology(settings, stock, settings.years.first + n_rows - 1)
     tags = _tags(settings, stock, shape.size, parameters)
-    model = Model(shape, biology, process, seen, fields, tags, spare, np.zeros_like(seen.used))
+    model = StateSpaceModel(
+        shape, biology, process, seen, fields, tags, spare, np.zeros_like(seen.used)
+    )
     parameters.key("nudge")
     layout = parameters.layout()
     given_values(layout, block.start, "start")

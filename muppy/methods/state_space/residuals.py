@@ -11,7 +11,7 @@ from scipy.special import ndtr, ndtri, stdtr, wrightomega
 from muppy.methods.state_space.cells import gaps
 from muppy.methods.state_space.derivatives import band_of, joint_of
 from muppy.methods.state_space.equations import joint
-from muppy.methods.state_space.equations.joint import Model, keyed
+from muppy.methods.state_space.equations.joint import StateSpaceModel, keyed
 from muppy.methods.state_space.equations.process import f_whitening
 from muppy.methods.state_space.equations.states import LOG_ROOT_2PI
 from muppy.methods.state_space.problem import Problem
@@ -24,7 +24,7 @@ from muppy.tables import Columns, stacked
 _VAGUE_SIGMA = 10.0  # of the priors, which are around 0 on the log scale
 
 
-def _with_priors(problem: Problem) -> Model:
+def _with_priors(problem: Problem) -> StateSpaceModel:
     """The first year's N and F get a prior, and so does each gap, as a vague observation of 0.
 
     Not so a gap that has a free correlation or a linked variance: the prior would distort those.
@@ -47,7 +47,7 @@ def _with_priors(problem: Problem) -> Model:
     return model._replace(seen=seen, prior_precision=precision)
 
 
-def _known(model: Model, problem: Problem, row: int, n_cells: int) -> Model:
+def _known(model: StateSpaceModel, problem: Problem, row: int, n_cells: int) -> StateSpaceModel:
     """The model of the years before `row` and its first cells. θ's last element moves the last."""
     seen, process = model.seen, model.process
     order = np.arange(seen.used.size).reshape(seen.used.shape) - row * seen.used.shape[1]

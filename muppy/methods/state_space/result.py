@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from muppy.errors import UnavailableError
-from muppy.estimate import Directions, FleetCatch, OwnTable
+from muppy.estimate import Directions, ExtraTable, FleetCatch
 from muppy.methods.likelihood.parameters import Scale, kind_of
 from muppy.methods.likelihood.states import StateEstimate
 from muppy.methods.state_space import tables
@@ -120,7 +120,7 @@ class StateSpaceFit(StateEstimate):
         white[in_use, places % count] = np.random.default_rng(0).choice([-1, 1], len(in_use))
         steps = np.zeros((count + len(of_theta), len(self.vector)))
         steps[:count, :size] = coloured(mode.factor, white)[:size].T
-        steps[count:] = np.hstack([of_theta @ mode.slopes()[0][:size].T, of_theta])
+        steps[count:] = np.hstack([of_theta @ mode.sensitivities()[0][:size].T, of_theta])
         return Directions(steps)
 
     def uncertainty(self) -> Directions | None:
@@ -161,7 +161,7 @@ class StateSpaceFit(StateEstimate):
         return terms | {"laplace": self.objective - sum(terms.values())}
 
     @cached_property
-    def _own_tables(self) -> dict[str, OwnTable]:
+    def _extra_tables(self) -> dict[str, ExtraTable]:
         found = tables.state_tables(self, self.problem, self.population)
         if (given := self.settings.block(StateSpace).forecast) and (errors := self._directions):
             shape = self.problem.model.shape
@@ -171,9 +171,9 @@ class StateSpaceFit(StateEstimate):
             found["stochastic_forecast"] = forecast_table(Start(*fitted, last.T @ last), given)
         return found
 
-    def own_tables(self) -> dict[str, OwnTable]:
+    def extra_tables(self) -> dict[str, ExtraTable]:
         """The states, their sums by year, and any stochastic forecast of a converged fit."""
-        return self._own_tables
+        return self._extra_tables
 
     def under(self, settings: Settings) -> Self:
         """The years of the stochastic forecast's targets are checked."""

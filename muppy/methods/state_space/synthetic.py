@@ -14,8 +14,8 @@ from muppy.methods.state_space.problem import Problem
 from muppy.methods.state_space.reader import table_name
 from muppy.methods.state_space.result import StateSpaceFit
 from muppy.methods.state_space.tables import expected
-from muppy.model.arrays import logistic
 from muppy.model.population import Biology, biomass, catch_numbers
+from muppy.numerics.arrays import logistic
 from muppy.stock import Stock, TagData
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from muppy.advice.uncertainty import with_cvs
-from muppy.estimate import Estimate, OwnTable, residual_rows
+from muppy.estimate import Estimate, ExtraTable, residual_rows
 from muppy.methods.state_space.cells import spans
 from muppy.methods.state_space.equations.joint import keyed, observation_errors
 from muppy.methods.state_space.equations.observations import (
@@ -72,7 +72,7 @@ def sums(stock: Population, settings: Settings) -> dict[str, np.ndarray]:
 
 def state_tables(
     fit: Estimate, problem: Problem, population: Callable[[np.ndarray], Population]
-) -> dict[str, OwnTable]:
+) -> dict[str, ExtraTable]:
     """For the years that are observed, and so with the model's F where the forecast has its own."""
     ages = problem.stock.ages
     fleets = [fleet.name for fleet in problem.fleets if not fleet.kind]
@@ -95,8 +95,8 @@ def state_tables(
         table = by_year if quantity.value.ndim == 1 else by_age
         table[name], table[f"{name}_cv"] = (part[: len(years)].ravel() for part in quantity[:2])
     return {
-        "states": OwnTable("States", by_age, is_shown=False),
-        "state_summary": OwnTable("Sums of the states", by_year, is_shown=False),
+        "states": ExtraTable("States", by_age, is_shown=False),
+        "state_summary": ExtraTable("Sums of the states", by_year, is_shown=False),
     }
 
 

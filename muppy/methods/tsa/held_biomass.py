@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from muppy.advice.future import biomass_definition
+from muppy.advice.forecast import biomass_definition
 from muppy.errors import UnavailableError
 from muppy.method import BIOMASS
 from muppy.methods.tsa.cells import Source

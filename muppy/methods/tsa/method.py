@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from muppy.errors import SettingError, nearest
-from muppy.method import ErrorModel, Lessons, Plan, Refit
+from muppy.method import ErrorModel, InverseHessians, Plan, Refit
 from muppy.methods.likelihood.method import SAME_OBJECTIVE, LikelihoodMethod
 from muppy.methods.likelihood.parameters import count_by_kind, names_in_use, stored_parameters
 from muppy.methods.tsa.cells import zeros_left_out
@@ -106,10 +106,12 @@ class TimeSeriesAnalysis(LikelihoodMethod[TsaFit]):
     ) -> ErrorModel:
         return TsaErrors(estimate, truth, build_setup(*padded), rng)
 
-    def refitter(self, padded: tuple[Settings, Stock], inverse_hessians: Lessons) -> Refit[TsaFit]:
+    def refitter(
+        self, padded: tuple[Settings, Stock], inverse_hessians: InverseHessians
+    ) -> Refit[TsaFit]:
         """All years run on the executable of the last."""
         n_rows = build_setup(*padded).n_years
-        return lambda settings, stock, earlier, _standing: fit_near(
+        return lambda settings, stock, earlier, _rule_state: fit_near(
             build_setup(settings, stock, n_rows), earlier if isinstance(earlier, TsaFit) else None
         )
 

@@ -1,4 +1,4 @@
-"""The filter's likelihood with its slopes, compiled once for each shape of model."""
+"""The filter's likelihood with its derivatives, compiled once for each shape of model."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from muppy.methods.tsa.equations.model import Model, noises, step
+from muppy.methods.tsa.equations.model import TsaModel, noises, step
 from muppy.numerics.kalman import Filtered, iterated
 from muppy.numerics.lazy_jax import compiled
 
@@ -16,7 +16,7 @@ _PASSES = 3
 _DIFFERENCE = 1e-5
 
 
-def _with_gradient(theta: np.ndarray, model: Model) -> tuple[np.ndarray, ...]:
+def _with_gradient(theta: np.ndarray, model: TsaModel) -> tuple[np.ndarray, ...]:
     import jax
 
     def objective(theta: Any) -> tuple[Any, Filtered]:
@@ -59,12 +59,12 @@ class Point:
             list(pool.map(difference, np.flatnonzero(self.free)))
         return states, np.nan_to_num(hessian + hessian.T) / 2 * np.outer(self.free, self.free)
 
-    def slopes(self) -> tuple[np.ndarray, np.ndarray]:
+    def sensitivities(self) -> tuple[np.ndarray, np.ndarray]:
         """Those (p, years, state) of the smoothed states in the free parameters; the Hessian."""
         return self._differenced
 
 
-def point_at(model: Model, theta: np.ndarray, free: np.ndarray) -> Point:
+def point_at(model: TsaModel, theta: np.ndarray, free: np.ndarray) -> Point:
     """Filter and smooth."""
     run = compiled(_with_gradient, theta, model)
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from muppy.estimate import Directions, OwnTable, residual_rows
+from muppy.estimate import Directions, ExtraTable, residual_rows
 from muppy.methods.likelihood.states import StateEstimate
 from muppy.methods.tables import vector_of
 from muppy.methods.tsa.equations.model import State, index_of, on_all_ages, parts
@@ -68,7 +68,7 @@ class TsaFit(StateEstimate):
     def _directions(self) -> Directions:
         n_years, of_theta = self.setup.n_years, error_directions(self.covariance)
         of_states = smoother_directions(self.point.found, n_years)
-        jacobian = self.point.slopes()[0][:, :n_years].reshape(len(self.theta), -1)
+        jacobian = self.point.sensitivities()[0][:, :n_years].reshape(len(self.theta), -1)
         return Directions(
             np.block(
                 [
@@ -119,7 +119,7 @@ class TsaFit(StateEstimate):
         squares = {name: float((errors**2).sum() / 2) for name, errors in of_data}
         return squares | {"rest": self.objective - sum(squares.values())}
 
-    def own_tables(self) -> dict[str, OwnTable]:
+    def extra_tables(self) -> dict[str, ExtraTable]:
         """The lasting parts of the state."""
         model, state = self.setup.model, self.state(self.vector)
         owners = [
@@ -133,7 +133,7 @@ class TsaFit(StateEstimate):
         }
         line = "The level is e^Y, and a drift is the factor on q since the survey's first year."
         return {
-            "lasting": OwnTable("The lasting parts of F and q", columns, (line,), is_shown=False)
+            "lasting": ExtraTable("The lasting parts of F and q", columns, (line,), is_shown=False)
         }
 
     def _q(self, survey: str) -> np.ndarray:

@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.advice.future import modelled_biology
+from muppy.advice.forecast import modelled_biology
 from muppy.errors import SettingError
 from muppy.methods.tsa import cells
 from muppy.methods.tsa.cells import Source
-from muppy.methods.tsa.equations.model import Model, Places, Year, index_of
+from muppy.methods.tsa.equations.model import Places, TsaModel, Year, index_of
 from muppy.methods.tsa.parameters import Listing
 from muppy.methods.tsa.settings import Tsa, TsaSurvey
 from muppy.model.grid import Grid
 from muppy.numerics.layout import Layout
-from muppy.rough_cohorts import sketch
+from muppy.rough_cohorts import rough_cohorts
 from muppy.schema.base import Parameter, parameter
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
@@ -29,7 +29,7 @@ class Setup(NamedTuple):
     settings: Settings
     stock: Stock
     sources: list[Source]  # the catch, the landings, and the surveys
-    model: Model
+    model: TsaModel
     layout: Layout
 
     @property
@@ -78,9 +78,9 @@ def _multiplier(given: Parameter, key: tuple[str, ...]) -> Parameter:
 def _survey_places(
     listing: Listing, name: str, settings: Settings, source: Source, rough: np.ndarray
 ) -> np.ndarray:
-    """Those (4, n) of q, σ, the year effect and κ. `rough` is the index at q = 1 in a sketch."""
+    """Those (4, n) of q, σ, the year effect and κ. `rough` is the index at q = 1, roughly."""
     given, key = settings.surveys[name], ("surveys", name)
-    own, seen = settings.block(Tsa).surveys.get(name, TsaSurvey()), ~np.isnan(source.values)
+    of_survey, seen = settings.block(Tsa).surveys.get(name, TsaSurvey()), ~np.isnan(source.values)
     ratios = np.where(seen, np.log((source.values + source.epsilon) / (rough + 1e-30)), 0.0)
     ages, q = np.nan_to_num(source.ages).astype(int), np.zeros(len(source.ages), int)
     if given.q_flat_from_age is not None:
@@ -102,7 +102,10 @@ def _survey_places(
             start=0.4 / source.pattern.mean(),
         ),
         listing.add(
-            f"year_sigma[{name}]", own.year_sigma, ("tsa", *key, "year_sigma"), acts=seen.any()
+            f"year_sigma[{name}]",
+            of_survey.year_sigma,
+            ("tsa", *key, "year_sigma"),
+            acts=seen.any(),
         ),
         listing.add(
             f"correlation[{name}]",
@@ -134,7 +137,7 @@ def build_setup(settings: Settings, stock: Stock, n_rows: int = 0) -> Setup:
     )
     is_open, basis = cells.open_years(stock, grid), selection_basis(settings)
 
-    rough = sketch(settings, stock)
+    rough = rough_cohorts(settings, stock)
     rows = np.minimum(np.arange(len(years)), len(rough.f) - 1)
     numbers, f = rough.numbers[rows], rough.f[rows]
     f = np.where(is_open[:, None], f, f[is_open].mean(axis=0)) * np.isin(stock.ages, fished)
@@ -186,7 +189,7 @@ def build_setup(settings: Settings, stock: Stock, n_rows: int = 0) -> Setup:
     epsilon = np.hstack([source.epsilon for source in sources])
     lasting = np.linalg.lstsq(basis, log_f.T, rcond=None)[0].T
     path = np.hstack([np.log(numbers), lasting @ basis.T, lasting, 0 * has_begun])
-    model = Model(
+    model = TsaModel(
         plus_group=settings.ages.plus_group,
         walks=walks,
         basis=basis,

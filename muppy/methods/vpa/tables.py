@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from muppy.advice.future import biomass_definition
+from muppy.advice.forecast import biomass_definition
 from muppy.advice.per_recruit import PerRecruit
 from muppy.errors import SettingError
 from muppy.methods.vpa import outlook, ratios

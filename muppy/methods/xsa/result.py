@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from muppy.errors import UnavailableError
-from muppy.estimate import OwnTable, Replicates, residual_table
+from muppy.estimate import ExtraTable, Replicates, residual_table
 from muppy.methods.tables import TableEstimate, vector_of
 from muppy.methods.xsa.bootstrap import index_residuals, replicate_survivors
 from muppy.methods.xsa.passes import Pass, back_calculated
@@ -173,10 +173,10 @@ class XsaEstimate(TableEstimate):
             ]
         )
 
-    def own_tables(self) -> dict[str, OwnTable]:
+    def extra_tables(self) -> dict[str, ExtraTable]:
         """Each fleet's survivors and weights, and the calibration behind them."""
         return {
-            "survivors": OwnTable(
+            "survivors": ExtraTable(
                 f"Survivors at the end of {self.settings.years.last}",
                 survivor_table(self.tuning, self.last, self.settings.units.to_thousands),
                 (
@@ -184,7 +184,7 @@ class XsaEstimate(TableEstimate):
                     "the internal one shows that the estimates disagree.",
                 ),
             ),
-            "catchability": OwnTable(
+            "catchability": ExtraTable(
                 "Catchability",
                 self._calibration_table(),
                 ("ln N = intercept + slope × ln index. With a power, q is that at mean numbers.",),

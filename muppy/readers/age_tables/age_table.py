@@ -76,11 +76,11 @@ class AgeTable:
         """
         broken = ~holds & ~np.isnan(self.values)
         refuse_each(
-            np.flatnonzero(broken & self.is_own(self.years)),
+            np.flatnonzero(broken & self.is_in_file(self.years)),
             lambda n: self.fail(self.years[n], self.ages[n], f"is {self.values[n]:g}. {expected}"),
         )
 
-    def is_own(self, years: np.ndarray) -> np.ndarray:
+    def is_in_file(self, years: np.ndarray) -> np.ndarray:
         """Which of these years are not mere copies of one row by age."""
         return np.asarray((years == years[:1]) | (not self.origin.for_all_years))
 

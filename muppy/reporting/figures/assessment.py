@@ -210,7 +210,7 @@ def stock_and_recruitment(fit: Estimate) -> Picture:
     n_left = label_points(panel, stock, recruits / 1000, [f"{year % 100:02}" for year in years])
     caption = "Stock and recruitment, by year class, with the fitted relation."
     return Picture(
-        figure, caption + " Where points crowd, older ones have no label." * bool(n_left)
+        figure, caption + (" Where points crowd, older ones have no label." if n_left else "")
     )
 
 

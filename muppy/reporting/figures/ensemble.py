@@ -57,7 +57,10 @@ def _terminal(models: Columns, spread: Columns, series: Columns, looks: Looks) -
         panel.set_yticks(range(len(rows)), [""] * len(rows))
         panel.xaxis.set_major_locator(AutoLocator())
     axes[0].set_yticklabels(
-        [style.text(row["model"]) + " (failed)" * (row["status"] == "failed") for row in rows]
+        [
+            style.text(row["model"]) + (" (failed)" if row["status"] == "failed" else "")
+            for row in rows
+        ]
     )
     caption = "The stock in the assessment year, with any 95% interval, and the advice."
     return Picture(figure, f"{caption} The dashed line is the mean of the models.")

@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from muppy.advice.assessment import Assessment
-from muppy.estimate import OwnTable
+from muppy.estimate import ExtraTable
 from muppy.model.projection import CLOSED_FBAR
 from muppy.registry import method_named
 from muppy.reporting.advice_panel import advice_panel
@@ -86,7 +86,7 @@ def method_line(settings: Settings) -> str:
 
 
 def method_tables(
-    tables: dict[str, OwnTable], settings: Settings, most_rows: float = math.inf
+    tables: dict[str, ExtraTable], settings: Settings, most_rows: float = math.inf
 ) -> list[Printed]:
     """The tables that only this method has. One with more rows gives way to its file's name."""
     printed: list[Printed] = []
@@ -99,7 +99,7 @@ def method_tables(
     return printed
 
 
-def method_table(name: str, table: OwnTable, settings: Settings) -> Table:
+def method_table(name: str, table: ExtraTable, settings: Settings) -> Table:
     """One of them, with all its columns."""
     columns = columns_of(table.columns, Quantities.of(settings), file=name)
     return Table(table.title, columns, table.lines, name=name)
@@ -123,6 +123,6 @@ def assessment_results(assessment: Assessment) -> list[Printed]:
     return [
         Panel("", lines),
         history_table(assessment),
-        *method_tables(fit.own_tables(), settings, _MOST_ROWS),
+        *method_tables(fit.extra_tables(), settings, _MOST_ROWS),
         *forecast_results(assessment),
     ]

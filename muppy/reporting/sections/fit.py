@@ -1,10 +1,10 @@
 """The fit: its figures, the method's own tables, the stock at age, and the settings."""
 
-from muppy.formats.yaml_text import settings_yaml
 from muppy.reporting.document import Block, Figure, Heading, Listing, Paragraph
 from muppy.reporting.results.assessment import method_table
 from muppy.reporting.sections.sources import Sources
 from muppy.reporting.table import Column, Table, columns_as, columns_of
+from muppy.settings.yaml_text import settings_yaml
 
 _TEXTS = {
     "selection": "{ref} shows how the fishing mortality is spread over the ages.",
@@ -49,7 +49,7 @@ def account(sources: Sources) -> list[Block]:
 def method_tables(sources: Sources) -> list[Block]:
     """The tables that only this method has."""
     blocks: list[Block] = []
-    for name, table in sources.assessment.fit.own_tables().items():
+    for name, table in sources.assessment.fit.extra_tables().items():
         if table.is_shown:
             blocks.append(method_table(name, table, sources.settings))
         else:

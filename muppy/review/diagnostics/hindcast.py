@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from muppy.advice.future import course_of
+from muppy.advice.forecast import course_of
 from muppy.errors import UnavailableError
 from muppy.estimate import Estimate
 from muppy.review.diagnostics import TITLES, Diagnostic

@@ -116,7 +116,7 @@ def test_rules_that_no_case_covers(case, code, stabiliser):
         edit(case / "prognosis.dat", "61 # Btrigger", "61 300 500")
         edit(case / "prognosis.dat", "0.2 # harvest rate", "0.2 0.3")
     management = problem_of(case / "saithe.dat.opt").model.management
-    assert (management.rule.stabiliser, management.reference.length, management.last_tac) == (
+    assert (management.rule.stabiliser.form, management.reference.length, management.last_tac) == (
         stabiliser,
         45,
         78.574,

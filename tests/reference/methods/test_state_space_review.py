@@ -175,8 +175,8 @@ def test_the_forecast_marks_the_advice_but_not_the_fit(run, fit):
     other = cod.settings.changed(state_space={"forecast": StochasticForecast(seed=2)})
     assert fingerprint(other, cod.stock) == fingerprint(cod.settings, cod.stock)
     assert advice_basis("", other) != advice_basis("", cod.settings)
-    assert "stochastic_forecast" not in cod.own_tables()
-    assert "stochastic_forecast" in cod.under(other).own_tables()
+    assert "stochastic_forecast" not in cod.extra_tables()
+    assert "stochastic_forecast" in cod.under(other).extra_tables()
     with pytest.raises(InputError, match="needs a new fit"):
         muppy.forecast(run("nscod") / "run", overrides=["state_space.recruitment=ricker"])
 

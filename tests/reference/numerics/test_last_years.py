@@ -56,7 +56,7 @@ def test_20_last_years_have_one_executable_and_their_own_objective(
         inputs = ending_in(control, year, which)
         problem = build_problem(inputs.settings, inputs.stock)
         start = problem.layout.start + 0.01
-        value, picked, _ = room.derivatives_with_room(problem, inputs.last_in_files)(start)
+        value, picked, _ = room.padded_derivatives(problem, inputs.last_in_files)(start)
         assert value == pytest.approx(objective(start, problem.model), rel=1e-12)
         assert (picked == start).all()
     assert len(paths) == 1

@@ -64,7 +64,7 @@ def test_maturity_and_selection_give_muppets_ssb(sample):
     problem, series = problem_of(haddock()), {name: values[42:] for name, values in series.items()}
     given, fbar = problem.future[-1].biology, problem.model.management.fbar
     drawn = np.loadtxt(haddock("expected", "parameter.mcmc"), skiprows=1)[0]
-    truth = problem.trajectory(problem.layout.start).regime.parameters._replace(
+    truth = problem.trajectory(problem.layout.start).constants.parameters._replace(
         selection_slope=drawn[4], selection_midpoint=drawn[5]
     )
     caught, numbers, ssb = sample[1], np.full(10, 3e4) * 0.6 ** np.arange(10), []

@@ -10,8 +10,6 @@ import numpy as np
 
 from muppy.methods.catch_at_age.equations.parameters import Parameters
 from muppy.methods.catch_at_age.equations.selection import Fishing, fishing_mortality
-from muppy.model import arrays as xp
-from muppy.model.arrays import Array, in_use
 from muppy.model.history import History, reporting_ratio, with_estimated_m
 from muppy.model.population import (
     Biology,
@@ -21,6 +19,8 @@ from muppy.model.population import (
     with_recruits,
 )
 from muppy.model.recruitment import Recruitment, expected_recruits, parent_stock
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array, in_use
 
 
 class Backward(NamedTuple):

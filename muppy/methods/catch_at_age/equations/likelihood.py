@@ -14,12 +14,12 @@ from muppy.methods.catch_at_age.equations.surveys import (
     surveyed_stock,
 )
 from muppy.methods.catch_at_age.equations.tags import Tags, tag_terms
-from muppy.model import arrays as xp
 from muppy.model import decisions, densities, population, projection
-from muppy.model.arrays import Array, Number, in_use
 from muppy.model.history import History, reporting_ratio
-from muppy.model.projection import Management, Regime, State, YearAhead
+from muppy.model.projection import Constants, Management, State, YearAhead
 from muppy.model.recruitment import recruitment_sigma
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array, Number, in_use
 
 
 class Catches(NamedTuple):
@@ -44,7 +44,7 @@ class Catches(NamedTuple):
     )
 
 
-class Model(NamedTuple):
+class CatchAtAgeModel(NamedTuple):
     """An assessment as arrays. Floats and arrays are data; all else shapes the computation."""
 
     slots: tuple[Slot, ...]
@@ -80,20 +80,22 @@ class Evaluation(NamedTuple):
     class_sigma: Array  # (Y,)
 
 
-def start_of_forecast(past: History, model: Model) -> tuple[Regime, State]:
+def start_of_forecast(past: History, model: CatchAtAgeModel) -> tuple[Constants, State]:
     """The forecast's constants and its first state."""
     relation, plus_group = model.dynamics.recruitment, model.dynamics.plus_group
     return projection.starting_point(past, model.management, relation, plus_group)
 
 
 def _with_forecast_f(
-    parameters: Parameters, past: History, model: Model, year: YearAhead
+    parameters: Parameters, past: History, model: CatchAtAgeModel, year: YearAhead
 ) -> History:
-    regime, state = start_of_forecast(past, model)
-    regime = regime._replace(needs_derivatives=True)
+    constants, state = start_of_forecast(past, model)
+    constants = constants._replace(needs_derivatives=True)
     year = projection.as_estimated(year, parameters.of_stock, model.dynamics.baseline_m)
-    effort = projection.realised_effort(regime, state, year, decisions.decide(regime, state, year))
-    f = xp.where(model.management.first_row[:, None] > 0, effort * regime.selection, past.f)
+    effort = projection.realised_effort(
+        constants, state, year, decisions.decide(constants, state, year)
+    )
+    f = xp.where(model.management.first_row[:, None] > 0, effort * constants.selection, past.f)
     return past._replace(f=f, ssb=population.spawning_biomass(past.numbers, f, past.biology))
 
 
@@ -128,7 +130,7 @@ def _catch_components(fit: CatchFit, catches: Catches) -> dict[str, Array]:
 
 
 def recruitment_fit(
-    parameters: Parameters, past: History, model: Model
+    parameters: Parameters, past: History, model: CatchAtAgeModel
 ) -> tuple[Array, Array, Array]:
     """The recruitment component (...,), and the residuals and σ (..., Y) behind it."""
     residual = xp.kept(xp.log(past.year_classes / past.expected_classes))
@@ -148,7 +150,7 @@ def _random_walk(parameters: Parameters, dynamics: Dynamics) -> Array:
     return (in_use(fishing.walk_steps)[:, None] * terms).sum()
 
 
-def evaluate(vector: Array, model: Model) -> Evaluation:
+def evaluate(vector: Array, model: CatchAtAgeModel) -> Evaluation:
     """Compare the model at a vector (n,) with all its data."""
     parameters, dynamics = unpack(vector, model.slots, model.fixed), model.dynamics
     separable = past = history(parameters, dynamics)
@@ -186,6 +188,6 @@ def evaluate(vector: Array, model: Model) -> Evaluation:
     return Evaluation(components, past, catch, tuple(fits), residual, sigma)
 
 
-def objective(vector: Array, model: Model) -> Array:
+def objective(vector: Array, model: CatchAtAgeModel) -> Array:
     """The sum of all components."""
     return reduce(add, evaluate(vector, model).components.values())

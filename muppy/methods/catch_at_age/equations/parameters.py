@@ -2,9 +2,9 @@
 
 from typing import Any, NamedTuple
 
-from muppy.model import arrays as xp
-from muppy.model.arrays import Array
 from muppy.model.parameters import StockParameters
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array
 
 
 class SurveyParameters(NamedTuple):

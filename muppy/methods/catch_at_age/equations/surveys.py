@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.methods.catch_at_age.equations.parameters import SurveyParameters
-from muppy.model import arrays as xp
 from muppy.model import densities
-from muppy.model.arrays import Array, Number, in_use
 from muppy.model.indices import alive_at, stock_total
 from muppy.model.population import Biology
 from muppy.model.smooth import TINY
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array, Number, in_use
 
 
 class Survey(NamedTuple):

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from muppy.methods.catch_at_age.equations.parameters import Parameters
-from muppy.model import arrays as xp
 from muppy.model import densities
-from muppy.model.arrays import Array, Number, in_use
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array, Number, in_use
 
 
 class Tags(NamedTuple):

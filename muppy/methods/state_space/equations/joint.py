@@ -18,12 +18,17 @@ from muppy.methods.state_space.equations.process import (
     log_recruits,
     log_survivors,
 )
-from muppy.methods.state_space.equations.smoothing import Field, field_surprise
-from muppy.methods.state_space.equations.states import LOG_ROOT_2PI, Shape, population, surprise
-from muppy.model import arrays as xp
-from muppy.model.arrays import Array, in_use
+from muppy.methods.state_space.equations.smoothing import Field, field_negative_log_density
+from muppy.methods.state_space.equations.states import (
+    LOG_ROOT_2PI,
+    Shape,
+    negative_log_density,
+    population,
+)
 from muppy.model.densities import negative_binomial
 from muppy.model.population import Biology, Biomass, reference_biomass
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array, in_use
 
 Term = Callable[[Array], Array]
 _PIN_SIGMA = 2e-3
@@ -48,7 +53,7 @@ class Pin(NamedTuple):
     log_value: float
 
 
-class Model(NamedTuple):
+class StateSpaceModel(NamedTuple):
     """All that J depends on besides the states (years, size) and θ."""
 
     shape: Shape
@@ -74,7 +79,7 @@ def _earlier(table: Array, lag: int) -> Array:
     return xp.concatenate([*[table[:1]] * (lag - 1), table])[: len(table) - 1]
 
 
-def arguments(states: Array, model: Model) -> dict[str, Array]:
+def arguments(states: Array, model: StateSpaceModel) -> dict[str, Array]:
     """Each term's rows. Given the states' places instead, it says where the blocks lie."""
     shape, process = model.shape, model.process
     log_f = states[:, shape.f_columns]
@@ -96,14 +101,14 @@ def arguments(states: Array, model: Model) -> dict[str, Array]:
     return rows
 
 
-def observation_errors(states: Array, theta: Array, model: Model) -> tuple[Array, Array]:
+def observation_errors(states: Array, theta: Array, model: StateSpaceModel) -> tuple[Array, Array]:
     """μ and log d, each (years, cells)."""
     stock = population(states, model.shape, model.biology)
     mean = observing.log_predicted(stock, theta, model.seen)
     return mean, observing.log_sigmas(stock, mean, theta, model.seen)
 
 
-def gap_term(states: Array, theta: Array, model: Model) -> Array:
+def gap_term(states: Array, theta: Array, model: StateSpaceModel) -> Array:
     """E = Σ log d over the gaps whose variance follows the prediction.
 
     SAM has such cells as random effects. They then bear on û and H, but not on the objective's J.
@@ -113,14 +118,14 @@ def gap_term(states: Array, theta: Array, model: Model) -> Array:
     return (observation_errors(states, theta, model)[1] * model.seen.link.missing).sum()
 
 
-def survival_errors(rows: Array, model: Model) -> Array:
+def survival_errors(rows: Array, model: StateSpaceModel) -> Array:
     """log N less its mean, above the first age."""
     size, biology = model.shape.size, model.biology.row(slice(-1))
     last = population(rows[:, :size], model.shape, biology)
     return rows[:, size:] - log_survivors(last, model.process)
 
 
-def recruitment_errors(rows: Array, theta: Array, model: Model) -> Array:
+def recruitment_errors(rows: Array, theta: Array, model: StateSpaceModel) -> Array:
     """log R less its mean (years, 1)."""
     process, curve = model.process, theta[model.process.curve_keys]
     if process.recruitment not in ON_SSB:
@@ -130,7 +135,7 @@ def recruitment_errors(rows: Array, theta: Array, model: Model) -> Array:
     return rows[:, -1:] - log_recruits(parents, curve, process)[:, None]
 
 
-def terms(theta: Array, model: Model) -> dict[str, Term]:
+def terms(theta: Array, model: StateSpaceModel) -> dict[str, Term]:
     """The terms at the keyed θ, under the names of `arguments`."""
     process, seen = model.process, model.seen
     regression = observing.regressions(theta, seen)
@@ -139,7 +144,7 @@ def terms(theta: Array, model: Model) -> dict[str, Term]:
     def observations(rows: Array) -> Array:
         mean, log_sigma = observation_errors(rows, theta, model)
         errors = (seen.values + theta[-1] * model.nudge - mean) * xp.exp(-log_sigma) * seen.used
-        each = surprise(observing.whitened(errors, regression), seen.tails)
+        each = negative_log_density(observing.whitened(errors, regression), seen.tails)
         each = each if regression is None else each + xp.log(regression[1])
         with_sigma = seen.used if seen.link is None else seen.used + seen.link.missing
         return (each * seen.used + log_sigma * with_sigma).sum()
@@ -147,11 +152,13 @@ def terms(theta: Array, model: Model) -> dict[str, Term]:
     def of_numbers(errors: Array, ages: slice) -> Array:
         log_sigma = theta[process.n_sigma_keys][ages]
         tails = None if process.n_tails is None else process.n_tails[:, ages]
-        return ((surprise(errors * xp.exp(-log_sigma), tails) + log_sigma) * process.in_use).sum()
+        return (
+            (negative_log_density(errors * xp.exp(-log_sigma), tails) + log_sigma) * process.in_use
+        ).sum()
 
     def f_steps(rows: Array) -> Array:
         white = (rows[:, len(whitening) :] - rows[:, : len(whitening)]) @ whitening.T
-        return ((surprise(white, process.f_tails) + f_spreads) * process.in_use).sum()
+        return ((negative_log_density(white, process.f_tails) + f_spreads) * process.in_use).sum()
 
     def prior(rows: Array) -> Array:
         precision = model.prior_precision.ravel()
@@ -173,7 +180,7 @@ def terms(theta: Array, model: Model) -> dict[str, Term]:
         return ((miss / _PIN_SIGMA) ** 2).sum() / 2
 
     def smoothing(field: Field) -> Term:
-        return lambda rows: field_surprise(rows, theta, field)
+        return lambda rows: field_negative_log_density(rows, theta, field)
 
     return {
         "observations": observations,
@@ -187,7 +194,7 @@ def terms(theta: Array, model: Model) -> dict[str, Term]:
     }
 
 
-def parts(states: Array, theta: Array, model: Model) -> dict[str, Array]:
+def parts(states: Array, theta: Array, model: StateSpaceModel) -> dict[str, Array]:
     """The value of each term."""
     functions = terms(keyed(theta), model)
     return {name: functions[name](rows) for name, rows in arguments(states, model).items()}

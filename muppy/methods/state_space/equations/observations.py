@@ -5,8 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.methods.state_space.equations.states import Population
-from muppy.model import arrays as xp
-from muppy.model.arrays import Array, in_use
 from muppy.model.indices import alive_at, stock_total
 from muppy.model.population import (
     KILOTONNES,
@@ -16,6 +14,8 @@ from muppy.model.population import (
     spawning_biomass,
 )
 from muppy.model.smooth import TINY
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array, in_use
 
 
 class Total(NamedTuple):
@@ -138,16 +138,16 @@ def _free_innovations(free: Free, theta: Array, used: Array) -> tuple[Array, Arr
     correlation = unit + (root @ root.T - unit) * known[:, :, None] * known[:, None, :]
     rows = xp.join(correlation, unit)
     for age in range(len(unit) - 1):
-        slopes = rows[:, :, age] / rows[:, age, age, None] * (np.arange(len(unit)) > age)
-        rows = rows - slopes[:, :, None] * rows[:, None, age]
+        coefficients = rows[:, :, age] / rows[:, age, age, None] * (np.arange(len(unit)) > age)
+        rows = rows - coefficients[:, :, None] * rows[:, None, age]
     variances = (rows[..., : len(unit)] * unit).sum(axis=-1)
-    slopes = free.cells.T @ (unit - rows[..., len(unit) :]) @ free.cells
-    return slopes, (1 - variances) @ free.cells
+    coefficients = free.cells.T @ (unit - rows[..., len(unit) :]) @ free.cells
+    return coefficients, (1 - variances) @ free.cells
 
 
 def regressions(theta: Array, seen: Observations) -> tuple[Array, Array] | None:
-    """Each standardised error's slopes on earlier ones (years, cells, cells), and its spread given
-    those. They whiten as the lower Cholesky factor does. None if all are independent.
+    """Each standardised error's coefficients on earlier ones (years, cells, cells), and its spread
+    given those. They whiten as the lower Cholesky factor does. None if all are independent.
     """
     parts = [_free_innovations(free, theta, seen.used) for free in seen.free]
     if chain := seen.chain:
@@ -157,13 +157,13 @@ def regressions(theta: Array, seen: Observations) -> tuple[Array, Array] | None:
         parts.append((correlation[:, :, None] * chain.previous, correlation**2))
     if not parts:
         return None
-    slopes, explained = (sum(terms[1:], terms[0]) for terms in zip(*parts, strict=True))
-    return xp.kept(slopes), xp.kept(xp.sqrt(1 - explained))
+    coefficients, explained = (sum(terms[1:], terms[0]) for terms in zip(*parts, strict=True))
+    return xp.kept(coefficients), xp.kept(xp.sqrt(1 - explained))
 
 
 def whitened(standardised: Array, regression: tuple[Array, Array] | None) -> Array:
     """What is new in each error, given those of the younger ages."""
     if regression is None:
         return standardised
-    slopes, spread = regression
-    return (standardised - (slopes @ standardised[..., None])[..., 0]) / spread
+    coefficients, spread = regression
+    return (standardised - (coefficients @ standardised[..., None])[..., 0]) / spread

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.methods.state_space.equations.states import Population
-from muppy.model import arrays as xp
-from muppy.model.arrays import Array
 from muppy.model.population import spawning_biomass, survivors
 from muppy.model.smooth import TINY
 from muppy.model.stock_recruitment import beverton_holt, hockey_stick, ricker
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array
 
 ON_SSB = ("ricker", "beverton_holt", "hockey_stick")
 

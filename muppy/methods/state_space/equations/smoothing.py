@@ -5,9 +5,9 @@ P has the precision (I + a·L₀ + c·L₁) / s², where L₀ and L₁ are the L
 
 from typing import NamedTuple
 
-from muppy.methods.state_space.equations.states import LOG_ROOT_2PI, surprise
-from muppy.model import arrays as xp
-from muppy.model.arrays import Array
+from muppy.methods.state_space.equations.states import LOG_ROOT_2PI, negative_log_density
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array
 
 YEARS_BEYOND = 10
 _MOST_PRECISION = 1000  # of the beta distribution
@@ -25,7 +25,7 @@ class Field(NamedTuple):
     process_keys: Array  # (3,) of the logs of a, c and s
 
 
-def field_surprise(pairs: Array, theta: Array, field: Field) -> Array:
+def field_negative_log_density(pairs: Array, theta: Array, field: Field) -> Array:
     """−log of P's density and the data's, but for the determinant of the links.
 
     A row of `pairs` is last year's P and then this year's.
@@ -40,7 +40,10 @@ def field_surprise(pairs: Array, theta: Array, field: Field) -> Array:
     spread, value = theta[field.sigma_keys], field.observed
     if not field.is_share:
         return (
-            prior + (field.seen * (surprise((value - level) / xp.exp(spread), None) + spread)).sum()
+            prior
+            + (
+                field.seen * (negative_log_density((value - level) / xp.exp(spread), None) + spread)
+            ).sum()
         )
     total = _MOST_PRECISION * xp.logistic(spread)
     a, b = total * xp.logistic(level), total * xp.logistic(-level)

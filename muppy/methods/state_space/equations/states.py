@@ -3,9 +3,9 @@
 from math import log, pi, sqrt
 from typing import NamedTuple
 
-from muppy.model import arrays as xp
-from muppy.model.arrays import Array
 from muppy.model.population import Biology
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array
 
 NO_PARAMETER = 0
 """A key is a place in [0, *θ]. So this one gives 0 on the log scale, and a factor of 1."""
@@ -66,7 +66,7 @@ def population(states: Array, shape: Shape, given: Biology) -> Population:
     )
 
 
-def surprise(white: Array, tails: Array | None) -> Array:
+def negative_log_density(white: Array, tails: Array | None) -> Array:
     """−log[(1 − p)·normal + p·t₃] of whitened residuals, where p is `tails`."""
     normal = white**2 / 2 + LOG_ROOT_2PI
     if tails is None:

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.model import arrays as xp
 from muppy.model import population
-from muppy.model.arrays import Array
 from muppy.model.indices import alive_at, stock_total
 from muppy.model.population import Biology, Biomass
+from muppy.numerics import arrays as xp
+from muppy.numerics.arrays import Array
 from muppy.numerics.kalman import Noises
 
 _LEAST = 1e-30  # keeps a log finite where nothing is expected
@@ -56,7 +56,7 @@ class Places(NamedTuple):
     correlation: Array
 
 
-class Model(NamedTuple):
+class TsaModel(NamedTuple):
     """All but θ. Tables have a row a year, and the rows after year T have no data."""
 
     plus_group: bool
@@ -86,7 +86,7 @@ class State(NamedTuple):
     drifts: Array
 
 
-def parts(states: Array, model: Model) -> State:
+def parts(states: Array, model: TsaModel) -> State:
     """A state's parts."""
     ends = np.cumsum([model.years.biology.maturity.shape[-1], *model.basis.shape])
     return State(*xp.split(states, ends.tolist(), axis=-1))
@@ -111,7 +111,13 @@ def index_of(index: Index, numbers: Array, f: Array, fishery: Array, biology: Bi
 
 
 def expected(
-    numbers: Array, f: Array, fishery: Array, drifts: Array, year: Year, theta: Array, model: Model
+    numbers: Array,
+    f: Array,
+    fishery: Array,
+    drifts: Array,
+    year: Year,
+    theta: Array,
+    model: TsaModel,
 ) -> Array:
     """The cells (..., cells), on the natural scale."""
     biology = year.biology
@@ -124,7 +130,7 @@ def expected(
     return xp.concatenate(cells, axis=-1) * xp.exp(theta[model.places.q] + drifts @ model.drifting)
 
 
-def expected_at(states: Array, year: Year, theta: Array, model: Model) -> Array:
+def expected_at(states: Array, year: Year, theta: Array, model: TsaModel) -> Array:
     """The same, from states."""
     state = parts(states, model)
     fishery = on_all_ages(state)
@@ -132,7 +138,7 @@ def expected_at(states: Array, year: Year, theta: Array, model: Model) -> Array:
     return expected(xp.exp(state.log_n), f, fishery, state.drifts, year, theta, model)
 
 
-def step(x: Array, year: Year, theta: Array, model: Model) -> tuple[Array, Array]:
+def step(x: Array, year: Year, theta: Array, model: TsaModel) -> tuple[Array, Array]:
     """The mean of next year's state, and of the logs of this year's cells."""
     state = parts(x, model)
     z = on_all_ages(state) * year.is_open + year.biology.natural_mortality
@@ -143,7 +149,7 @@ def step(x: Array, year: Year, theta: Array, model: Model) -> tuple[Array, Array
     return xp.concatenate(following), xp.log(cells + year.epsilon + _LEAST)
 
 
-def observation_covariance(theta: Array, model: Model) -> Array:
+def observation_covariance(theta: Array, model: TsaModel) -> Array:
     """R = σ_i·σ_j·κ^|i-j| plus the year effect's variance within a survey, and σ² elsewhere."""
     places, order = model.places, np.arange(len(model.pattern))
     sigma = xp.exp(theta[places.sigma]) * model.pattern
@@ -153,7 +159,7 @@ def observation_covariance(theta: Array, model: Model) -> Array:
     return model.together * (sigma[:, None] * sigma * correlation + shared)
 
 
-def noises(theta: Array, model: Model) -> Noises:
+def noises(theta: Array, model: TsaModel) -> Noises:
     """A step in Y or u moves that year's log F too, and F's passing parts move only that."""
     places, size, n_years = model.places, len(model.prior_mean), len(model.values)
     unit, variance = parts(np.eye(size), model), xp.exp(2 * theta)

@@ -28,7 +28,7 @@ class Draws(NamedTuple):
         return self.method in (NUTS, NORMAL)
 
 
-def own_draws(
+def quick_draws(
     estimate: Estimate, coordinates: Coordinates | None, chains: int, count: int, seed: int
 ) -> Draws:
     """Normal draws cut at the bounds, or the replicates, or else the estimate alone."""

@@ -5,14 +5,13 @@ import numpy as np
 from muppy.advice.catch_parts import split_parts
 from muppy.errors import SettingError
 from muppy.estimate import Estimate
-from muppy.model.arrays import in_use
 from muppy.model.grid import Grid, picker
 from muppy.model.history import History
 from muppy.model.population import Biology, Biomass, MeanF
 from muppy.model.projection import (
+    Constants,
     Intermediate,
     Management,
-    Regime,
     State,
     YearAhead,
     starting_point,
@@ -20,6 +19,7 @@ from muppy.model.projection import (
 from muppy.model.recruitment import Recruitment
 from muppy.model.trajectory import Outlook, Trajectory, trajectory
 from muppy.model.year_classes import AssumedRecruits
+from muppy.numerics.arrays import in_use
 from muppy.schema import biomass
 from muppy.schema.base import by_age
 from muppy.settings.assessment import Settings
@@ -211,7 +211,7 @@ def outlook_of(estimate: Estimate, count: int | None = None) -> Outlook:
     return outlook._replace(assumed=assumed) if assumed.pool or assumed.given else outlook
 
 
-def forecast_start(past: History, settings: Settings, stock: Stock) -> tuple[Regime, State]:
+def forecast_start(past: History, settings: Settings, stock: Stock) -> tuple[Constants, State]:
     """The forecast's constants and its first state, with the curve's recruits."""
     management = build_management(settings, stock, fitted_grid(settings))
     return starting_point(past, management, build_relation(settings), settings.ages.plus_group)

@@ -8,7 +8,7 @@ from muppy.model.grid import Grid
 from muppy.numerics.optimiser import Derivatives
 
 
-def derivatives_with_room(problem: Problem, last_year: int) -> Derivatives:
+def padded_derivatives(problem: Problem, last_year: int) -> Derivatives:
     """The problem's own derivatives, from the model that has room to fit up to a later year."""
     settings, model = problem.settings, problem.model
     years = np.arange(settings.years.first, max(last_year, settings.years.last) + 2)
