@@ -19,7 +19,13 @@ MODULES = {
     for path in PACKAGE.rglob("*.py")
     if path.parent != PACKAGE or path.name[0] != "_"
 }
-METHOD_FOLDERS = [path.parent.name for path in PACKAGE.glob("methods/*/__init__.py")]
+METHOD_FOLDERS = {path.parent.name for path in PACKAGE.glob("methods/*/method.py")} - {"likelihood"}
+# Who may import from a method's folder: its own file format, and its own command.
+GUESTS = {
+    "catch_at_age": ("formats/muppet/",),
+    "state_space": ("formats/sam/",),
+    "vpa": ("jobs/vpa.py", "formats/documents.py", "formats/json_schema.py"),
+}
 # Errors and the peels of a retro have a `problem` too: a sentence on what went wrong.
 SENTENCE = re.compile(r"(self|error|peel|run|runs\[0\])\.problem")
 WITHOUT_POSIX = """
@@ -55,15 +61,18 @@ def layer(module):
 
 
 def upward_imports(module, code):
-    inside = [name for name in imports(module, code) if re.match(r"muppy\.(?!__version__)", name)]
-    return [name for name in inside if LAYERS[name.split(".")[1]] > LAYERS[layer(module)]]
+    layered = re.compile(r"muppy\.(?!__version__|methods\.(DEFAULT|METHODS)$)")
+    names = filter(layered.match, imports(module, code))
+    return [name for name in names if LAYERS[name.split(".")[1]] > LAYERS[layer(module)]]
 
 
 def imported_methods(module, code):
     """Those other than the module's own."""
-    if module == "registry.py" or module.startswith("formats/muppet/"):
-        return []
-    others = [name for name in METHOD_FOLDERS if not module.startswith(f"methods/{name}/")]
+    others = [
+        name
+        for name in METHOD_FOLDERS
+        if not module.startswith((f"methods/{name}/", *GUESTS.get(name, ())))
+    ]
     inside = tuple(f"muppy.methods.{name}." for name in others)
     return [name for name in imports(module, code) if f"{name}.".startswith(inside)]
 
@@ -109,13 +118,13 @@ def test_each_folder_of_methods_is_registered():
 @pytest.mark.parametrize(
     ("library", "allowed"),
     [
-        ("openpyxl", {"readers", "outputs"}),
-        ("docx", {"outputs"}),
+        ("openpyxl", {"readers", "reporting"}),
+        ("docx", {"reporting"}),
         ("yaml", {"readers"}),
         ("pathlib", set(LAYERS) - {"model", "prepare"}),
-        ("matplotlib", {"outputs"}),
+        ("matplotlib", {"reporting"}),
         ("typer", {"cli"}),
-        ("jax", {"fitting", "methods", "simulation", "outputs"}),
+        ("jax", {"numerics", "methods", "simulation"}),
     ],
 )
 def test_libraries_stay_in_their_layers(library, allowed):

@@ -14,7 +14,7 @@ import yaml
 from support import ROOT, RUNS, SAITHE, columns, command, commands, edit
 
 import muppy
-from muppy.settings.json_schema import settings_schema
+from muppy.formats.json_schema import settings_schema
 from muppy.tables import rows_of, stacked, where
 
 PAGES = {
@@ -98,14 +98,40 @@ def copy_as_in_the_guide(heading, folder):
 @pytest.mark.slow
 def test_the_guides_method_works(tmp_path):
     copy_as_in_the_guide("Adding a method", tmp_path)
-    chosen = ["--set=method=constant_f", "--set=constant_f.terminal_f=0.25"]
+    rows = "".join(f"{year},{0.25 if year == 2020 else 0.3}\n" for year in range(1980, 2021))
+    (tmp_path / "f.csv").write_text(f"year,f\n{rows}")
+    chosen = ["--set=method=terminal_f", "--set=terminal_f.data=f.csv"]
     for job in ("assess", "retro"):
         done = command(job, SAITHE, *chosen, "--out", job, cwd=tmp_path, fresh=True)
         assert done.returncode == 0, done.stderr
     summary = columns(tmp_path / "assess" / "summary.csv")
     assert summary["fbar"][summary["year"] == 2020] == pytest.approx([0.25])
+    (tmp_path / "f.csv").unlink()
     again = command("forecast", "assess", "--out", "again", cwd=tmp_path, fresh=True)
-    assert again.returncode == 0
+    assert again.returncode == 0, again.stderr
+
+
+@pytest.mark.slow
+def test_the_guides_rule_works(tmp_path, small):
+    copy_as_in_the_guide("Adding a harvest rule", tmp_path)
+    rule = "--set=forecast.rule={type: escapement, escapement: 5, last_tac: 3}"
+    done = command("assess", small, rule, "--report", "--out", "run", cwd=tmp_path, fresh=True)
+    assert done.returncode == 0, done.stderr
+    forecast = columns(tmp_path / "run" / "forecast.csv")
+    assert forecast["tac"] == pytest.approx(0.5 * (forecast["ref_biomass"] - 5))
+    assert f"= 0.5 x ({forecast['ref_biomass'][0]:.1f} - 5)" in done.stdout
+    trial = ["--iterations=20", "--years=12", "--out=trial"]
+    done = command("simulate", small, rule, *trial, cwd=tmp_path, fresh=True)
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.slow
+def test_the_guides_quantity_shows(tmp_path, small):
+    copy_as_in_the_guide("Adding a quantity", tmp_path)
+    done = command("assess", small, "--report", "--out", "run", cwd=tmp_path, fresh=True)
+    assert "All fish" in done.stdout, done.stderr
+    assert "All fish" in (tmp_path / "run" / "report.html").read_text("utf-8")
+    assert {"abundance", "abundance_cv"} < columns(tmp_path / "run" / "summary.csv").keys()
 
 
 @pytest.mark.slow

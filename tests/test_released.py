@@ -10,10 +10,10 @@ import samples
 from support import CONFIGS, ROOT, commands
 
 import muppy
+from muppy.formats.json_schema import settings_schema
 from muppy.jobs.common import load
 from muppy.notices import Code
 from muppy.runs.fit_file import read_fit
-from muppy.settings.json_schema import settings_schema
 
 RELEASED = ROOT / "tests" / "released"
 LOOP = {"closed_loop": True, "iterations": 2, "years": 3}
@@ -67,14 +67,14 @@ def setting_keys(section, sections, prefix=""):
         elif isinstance(inner, dict):
             yield from setting_keys(inner, sections, prefix)
         yield from (f"{prefix}={word}" for word in form.get("enum", ()))
-        for key, own in form.get("properties", {}).items():
+        for key, field in form.get("properties", {}).items():
             name = f"{prefix}.{key}".lstrip(".")
             yield name
-            yield from setting_keys(own, sections, name)
+            yield from setting_keys(field, sections, name)
 
 
 def results(run):
-    """A result of every job, each with its own output folder."""
+    """A result of every job, each with its field output folder."""
     settings, csv = run / "settings.yaml", samples.write_all(run, samples.catch_samples()[0])
     saithe = ROOT / "inputs" / "saithe-2021"
     vpa = ["vpa.closures={a: 0.5}", f"vpa.cpue={saithe}/survey.dat"]

@@ -5,9 +5,9 @@ from importlib.resources import files as package_files
 from pathlib import Path
 
 from muppy.errors import InputError
+from muppy.formats.json_schema import settings_schema
 from muppy.jobs.common import PathLike, Result, finish
 from muppy.reporting.panels import Panel
-from muppy.settings.json_schema import settings_schema
 
 SCHEMA_FILE = "settings.schema.json"
 

@@ -91,7 +91,7 @@ def test_every_switch_writes_or_warns(case):
     assert len(list(Path("out").glob("a.*.mcmc.x"))) == 19
     assert Path("out/a.migration.mcmc").exists()
 
-    def own(name):
+    def our_run(name):
         return rows(f"out/a.{name}.mcmc.x")
 
     tables = np.loadtxt("all.mcmc", skiprows=6).reshape(DRAWS, 5, 92, 10)
@@ -102,13 +102,15 @@ def test_every_switch_writes_or_warns(case):
         "f": f[..., 3:7].mean(axis=-1),
         "refbio1": (numbers * stock_weights)[..., 2:].sum(axis=-1) / 1e6,
         "catch": (numbers * f / deaths * -np.expm1(-deaths) * catch_weights).sum(axis=-1) / 1e6,
-        "relssb": own("ssb") / own("ssb")[:, [42]],
+        "relssb": our_run("ssb") / our_run("ssb")[:, [42]],
     }.items():
-        assert np.allclose(own(name), expected, rtol=1e-4), name
-    assert np.allclose(np.exp(np.log(own("effort")).mean(axis=1)), own("parameter")[:, 3], 1e-4)
-    assert own("implementationerror").std() == pytest.approx(0.1, rel=0.1)
+        assert np.allclose(our_run(name), expected, rtol=1e-4), name
+    assert np.allclose(
+        np.exp(np.log(our_run("effort")).mean(axis=1)), our_run("parameter")[:, 3], 1e-4
+    )
+    assert our_run("implementationerror").std() == pytest.approx(0.1, rel=0.1)
     # The objective of a normal posterior's draws lies half its 119 parameters above the least.
-    assert own("likelihood")[:, 0].mean() == pytest.approx(-897.9 + 119 / 2, abs=5)
+    assert our_run("likelihood")[:, 0].mean() == pytest.approx(-897.9 + 119 / 2, abs=5)
 
 
 @pytest.mark.slow
