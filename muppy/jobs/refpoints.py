@@ -5,9 +5,9 @@ from muppy.jobs.common import PathLike, Result, finish_analysis, load
 from muppy.jobs.threads import one_blas_thread
 from muppy.readers.overrides import Overrides
 from muppy.reference_points.conditions import span_of
-from muppy.reference_points.doubts import doubts
-from muppy.reference_points.procedure import findings_of
+from muppy.reference_points.eqsim import findings_of
 from muppy.reference_points.tables import msy_tables
+from muppy.reference_points.warnings import eqsim_warnings
 from muppy.reporting.results.reference_points import refpoints_details, settings_block
 from muppy.runs.folder import Content
 
@@ -51,7 +51,7 @@ def refpoints(
         "refpoints",
         headline=headline,
         tables=tables,
-        warnings=[*fit.warnings, *unused, *doubts(found, fit)],
+        warnings=[*fit.warnings, *unused, *eqsim_warnings(found, fit)],
         details=refpoints_details(loaded.settings),
     )
     return finish_analysis(record, loaded, out=out, converged=fit.converged, files=files)

@@ -23,9 +23,9 @@ from muppy.runs.draws_file import DRAWS_FILE, StoredDraws, draws_bytes, read_dra
 from muppy.runs.folder import Content
 from muppy.runs.records import opened_record
 from muppy.runs.set_aside import places_of
-from muppy.simulation.doubts import doubts
 from muppy.simulation.scenarios import scenarios_of
 from muppy.simulation.series import series_store
+from muppy.simulation.warnings import simulation_warnings
 from muppy.tables import Columns, rows_of
 
 
@@ -165,7 +165,7 @@ def simulate(
     cautions = [
         *on_assessor,
         *unused_in_simulation(loaded.inputs, closed_loop),
-        *doubts(planned, years, closed_loop),
+        *simulation_warnings(planned, years, closed_loop),
     ]
     loaded.gate.check(cautions)  # before any long work
     given = draws and _given_draws(draws, loaded)

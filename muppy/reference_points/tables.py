@@ -3,7 +3,7 @@
 import numpy as np
 
 from muppy.reference_points.curves import log_likelihood
-from muppy.reference_points.procedure import Findings
+from muppy.reference_points.eqsim import Findings
 from muppy.tables import Columns, from_rows, stacked
 
 

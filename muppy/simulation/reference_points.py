@@ -14,11 +14,11 @@ from muppy.estimate import Estimate
 from muppy.model.population import mean_f
 from muppy.progress import in_threads
 from muppy.settings.simulation import BiasedNoise
-from muppy.simulation.doubts import lacks_assessment_error, years_needed
 from muppy.simulation.noise import BATCH, Experiment
 from muppy.simulation.open_loop import runner
 from muppy.simulation.scenarios import Scenario
 from muppy.simulation.statistics import long_term, realised_rate
+from muppy.simulation.warnings import lacks_assessment_error, years_needed
 from muppy.tables import Columns, from_rows, where
 
 Point = tuple[str, float, str]

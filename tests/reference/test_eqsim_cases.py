@@ -7,9 +7,9 @@ from scipy.stats import norm
 from support import columns, fitted, largest_miss, shared
 
 import muppy
-from muppy.reference_points import curves, reading
+from muppy.reference_points import curves, yield_and_risk
 from muppy.reference_points.conditions import all_pairs, conditions_of
-from muppy.reference_points.engine import Run, chance_of, simulated
+from muppy.reference_points.long_term import Run, chance_of, simulated
 from muppy.tables import where
 
 FORMS = {"Segreg": "hockey_stick", "Ricker": "ricker", "Bevholt": "beverton_holt"}
@@ -131,13 +131,13 @@ def test_the_long_term_from_their_draws(case, name):
     def miss(value, column):
         return largest_miss(value[0], theirs("reference_points.csv", column))
 
-    (lower, upper), f_p05 = reading.msy_range(result), reading.f_at_risk(result, 0.05)
+    (lower, upper), f_p05 = yield_and_risk.msy_range(result), yield_and_risk.f_at_risk(result, 0.05)
     within = (result.targets > 0) & (result.targets <= theirs("reference_points.csv", "f_upper"))
     for column in ("landings_p50", "ssb_p50"):
         ours = 1e3 * result.statistics[column].pooled
         assert largest_miss(ours[within], theirs("by_f.csv", column)[within]) < 0.04
     assert max(miss(lower, "f_lower"), miss(upper, "f_upper")) < 0.06
-    assert miss(reading.smoothed(result, "landings_p50").peak(), "f_msy") < 0.12
+    assert miss(yield_and_risk.smoothed(result, "landings_p50").peak(), "f_msy") < 0.12
     if np.isnan(theirs("reference_points.csv", "f_p05")):
         assert f_p05[0] == np.inf
     else:

@@ -12,11 +12,11 @@ from support import SAITHE, columns, command, fitted
 import muppy
 from muppy.jobs.common import load
 from muppy.model.population import Biology
-from muppy.reference_points import curves, reading
+from muppy.reference_points import curves, yield_and_risk
 from muppy.reference_points.conditions import Conditions
-from muppy.reference_points.doubts import doubts
-from muppy.reference_points.engine import GROUPS, LongTerm, Run, Statistic, chance_of, simulated
-from muppy.reference_points.procedure import capped_points, findings_of
+from muppy.reference_points.eqsim import capped_points, findings_of
+from muppy.reference_points.long_term import GROUPS, LongTerm, Run, Statistic, chance_of, simulated
+from muppy.reference_points.warnings import eqsim_warnings
 from muppy.settings.refpoints import Refpoints
 
 SMALL = ("refpoints={draws: 40, years: 100, f_steps: 21}",)
@@ -98,14 +98,16 @@ def exactly(**statistics):
 )
 def test_f_p05_caps_f_msy_and_its_range(f_p05, expected):
     result = exactly(landings_p50=lambda f: f * (1 - f))
-    points = capped_points(result, np.full(len(reading.resampled(result, "landings_p50")), f_p05))
+    points = capped_points(
+        result, np.full(len(yield_and_risk.resampled(result, "landings_p50")), f_p05)
+    )
     assert [own.value for own in points.values()] == pytest.approx(expected, abs=1e-3, nan_ok=True)
     assert ("F_p05" in points["F_MSY"].basis) == (f_p05 == 0.3)
 
 
 def test_risk_is_interpolated_or_off_the_grid():
     result = exactly(risk=lambda f: 0.01 + 0.3 * f)
-    found = [reading.f_at_risk(result, level)[0] for level in (0.005, 0.05, 0.5)]
+    found = [yield_and_risk.f_at_risk(result, level)[0] for level in (0.005, 0.05, 0.5)]
     assert found == pytest.approx([-np.inf, 0.04 / 0.3, np.inf])
 
 
@@ -113,7 +115,7 @@ def test_risk_is_interpolated_or_off_the_grid():
 def found(*overrides):
     fit = fitted(SAITHE).under(load(SAITHE, (*SMALL, *overrides)).settings)
     findings = findings_of(fit)
-    return findings.points, {own.subject or own.code for own in doubts(findings, fit)}
+    return findings.points, {own.subject or own.code for own in eqsim_warnings(findings, fit)}
 
 
 def values(*overrides):

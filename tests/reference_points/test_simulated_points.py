@@ -1,4 +1,4 @@
-"""Simulated reference points, the doubts about them, and errors under rules on F."""
+"""Simulated reference points, their warnings, and errors under rules on F."""
 
 import numpy as np
 import pytest
@@ -8,11 +8,11 @@ import muppy
 from muppy.numerics.sampling import mixing
 from muppy.settings.simulation import Simulation
 from muppy.simulation.closed_loop import ClosedLoop
-from muppy.simulation.doubts import doubts
 from muppy.simulation.noise import Experiment
 from muppy.simulation.open_loop import runner
 from muppy.simulation.reference_points import falling_root
 from muppy.simulation.scenarios import scenarios_of
+from muppy.simulation.warnings import simulation_warnings
 from muppy.tables import rows_of
 
 NORMAL = {"method": "normal", "iterations": 500}
@@ -42,9 +42,11 @@ def test_the_search_knows_when_there_is_no_root(miss):
         (60, 0, True, set()),
     ],
 )
-def test_doubts(years, sigma, closed_loop, expected):
+def test_a_short_or_errorless_simulation_is_warned_of(years, sigma, closed_loop, expected):
     settings = problem_of(SAITHE, f"simulation.assessment.sigma={sigma}").settings
-    assert codes(doubts(scenarios_of(settings, [], []), years, closed_loop)) == expected
+    assert (
+        codes(simulation_warnings(scenarios_of(settings, [], []), years, closed_loop)) == expected
+    )
 
 
 @pytest.mark.slow

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from muppy.reference_points.conditions import span_of
-from muppy.reference_points.engine import LONG_TERM_YEARS
+from muppy.reference_points.long_term import LONG_TERM_YEARS
 from muppy.reporting.panels import Panel, Printed
 from muppy.reporting.quantities import Quantities, Quantity
 from muppy.reporting.table import Column, Table, column, columns_of, with_values

@@ -1,4 +1,4 @@
-"""Reasons to doubt a simulation's long term and the points that are taken from it."""
+"""Warnings that a simulation's long term, and the points read from it, may mislead."""
 
 from collections.abc import Sequence
 
@@ -29,7 +29,9 @@ def lacks_assessment_error(scenario: Scenario, closed_loop: bool) -> bool:
     return reads_stock and not closed_loop and not settings.simulation.assessment.sigma
 
 
-def doubts(scenarios: Sequence[Scenario], years: int, closed_loop: bool) -> list[Notice]:
+def simulation_warnings(
+    scenarios: Sequence[Scenario], years: int, closed_loop: bool
+) -> list[Notice]:
     """A warning for a run that is too short, and for one without assessment error."""
     warnings = []
     if years < (needed := years_needed(scenarios[0].settings)):
@@ -41,7 +43,9 @@ def doubts(scenarios: Sequence[Scenario], years: int, closed_loop: bool) -> list
                 f"points use --years {needed} or more.",
             )
         )
-    exact = [own.name for own in scenarios if lacks_assessment_error(own, closed_loop)]
+    exact = [
+        scenario.name for scenario in scenarios if lacks_assessment_error(scenario, closed_loop)
+    ]
     if exact:
         warnings.append(
             Notice(

@@ -6,10 +6,10 @@ import numpy as np
 
 from muppy.advice.summary import summary_table
 from muppy.estimate import Estimate
-from muppy.reference_points import reading
+from muppy.reference_points import yield_and_risk
 from muppy.reference_points.conditions import all_pairs, conditions_of, used_pairs
 from muppy.reference_points.curves import Curves, Pairs, fitted, likeliest, resamples
-from muppy.reference_points.engine import LongTerm, Run, chance_of, simulated
+from muppy.reference_points.long_term import LongTerm, Run, chance_of, simulated
 from muppy.tables import Columns
 
 _PA_FACTOR = 1.4
@@ -36,7 +36,7 @@ class Findings(NamedTuple):
 
 
 def _simulated_point(value: np.ndarray, basis: str) -> Point:
-    return Point(float(value[0]), basis, reading.standard_error(value))
+    return Point(float(value[0]), basis, yield_and_risk.standard_error(value))
 
 
 def _candidates(fit: Estimate, summary: Columns, used: Pairs) -> dict[str, Point]:
@@ -75,7 +75,7 @@ def _b_pa(fit: Estimate, summary: Columns, b_lim: float) -> Point:
 def _lowest_ssb(run: Run, f_msy: np.ndarray) -> Point:
     """The targets on either side carry the error of F_MSY into this one."""
     result = simulated(run._replace(has_error=False), f_msy[0] * np.array([0.75, 1.0, 1.25]))
-    value = reading.at(result.targets, reading.resampled(result, "ssb_p05"), f_msy)
+    value = yield_and_risk.at(result.targets, yield_and_risk.resampled(result, "ssb_p05"), f_msy)
     return _simulated_point(value, "5% point of SSB at F_MSY_uncapped, without error or trigger")
 
 
@@ -100,10 +100,10 @@ def _trigger(fit: Estimate, summary: Columns, points: dict[str, Point]) -> Point
 
 def capped_points(constant: LongTerm, f_p05: np.ndarray) -> dict[str, Point]:
     """F_MSY and its range, held to F_p05."""
-    landings = reading.smoothed(constant, "landings_p50")
-    peak, (lower, upper) = landings.peak(), reading.msy_range(constant)
+    landings = yield_and_risk.smoothed(constant, "landings_p50")
+    peak, (lower, upper) = landings.peak(), yield_and_risk.msy_range(constant)
     cap = np.where(f_p05 < 0, np.nan, f_p05)
-    lowered = landings.reaching(reading.RANGE_SHARE * landings.at(np.minimum(peak, cap)))[0]
+    lowered = landings.reaching(yield_and_risk.RANGE_SHARE * landings.at(np.minimum(peak, cap)))[0]
     values = {
         "F_MSY": np.minimum(peak, cap),
         "F_lower": np.where(peak <= cap, lower, lowered),
@@ -121,9 +121,9 @@ def capped_points(constant: LongTerm, f_p05: np.ndarray) -> dict[str, Point]:
 
 
 def _uncapped_points(constant: LongTerm) -> dict[str, Point]:
-    landings = reading.smoothed(constant, "landings_p50")
-    peak, (lower, upper) = landings.peak(), reading.msy_range(constant)
-    ssb = reading.smoothed(constant, "ssb_p50").at(peak)
+    landings = yield_and_risk.smoothed(constant, "landings_p50")
+    peak, (lower, upper) = landings.peak(), yield_and_risk.msy_range(constant)
+    ssb = yield_and_risk.smoothed(constant, "ssb_p50").at(peak)
     return {
         "F_MSY_uncapped": _simulated_point(peak, "highest median landings, with error, no trigger"),
         "F_lower_uncapped": _simulated_point(lower, "lowest F with 95% of those landings"),
@@ -156,7 +156,7 @@ def findings_of(fit: Estimate) -> Findings:
     runs = {"constant": simulated(run, targets)}
     points = _uncapped_points(runs["constant"])
     points["SSB_MSY_p05"] = _lowest_ssb(
-        run, reading.smoothed(runs["constant"], "landings_p50").peak()
+        run, yield_and_risk.smoothed(runs["constant"], "landings_p50").peak()
     )
     points |= _candidates(fit, summary, used)
     if b_lim is not None:
@@ -169,7 +169,10 @@ def findings_of(fit: Estimate) -> Findings:
             has_error=False,
         )
         runs["limit"] = simulated(plain, targets)
-        f_p05, f_lim = reading.f_at_risk(runs["rule"], 0.05), reading.f_at_risk(runs["limit"], 0.5)
+        f_p05, f_lim = (
+            yield_and_risk.f_at_risk(runs["rule"], 0.05),
+            yield_and_risk.f_at_risk(runs["limit"], 0.5),
+        )
         safe = _risk_point(f_p05, "5%", "with error and trigger")
         points = {
             **capped_points(runs["constant"], f_p05),

@@ -8,7 +8,7 @@ from muppy.errors import some
 from muppy.estimate import Estimate
 from muppy.notices import Code, Notice
 from muppy.reference_points.conditions import span_of
-from muppy.reference_points.procedure import Findings
+from muppy.reference_points.eqsim import Findings
 from muppy.settings.assessment import Settings
 
 _FEWEST_STEPS = 4  # below F_MSY, or the smoother spans the whole rise of the yield
@@ -76,7 +76,7 @@ def _of_the_weights(fit: Estimate) -> Iterator[Notice]:
         )
 
 
-def doubts(found: Findings, fit: Estimate) -> Iterator[Notice]:
+def eqsim_warnings(found: Findings, fit: Estimate) -> Iterator[Notice]:
     """Of the weights, the limits, the grid of F and the curves."""
     yield from _of_the_weights(fit)
     yield from _of_the_limits(found)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.reference_points.engine import GROUPS, LongTerm
+from muppy.reference_points.long_term import GROUPS, LongTerm
 
 _RESAMPLES = 200
 _FINE = 1000
