@@ -176,7 +176,7 @@ def simulate(
 
     from muppy.formats.muppet.mcmc_files import details_for, for_closed_loop, mcmc_files, unwritten
     from muppy.jobs.closed_loop import checkpoint_for, run_closed_loop
-    from muppy.simulation.evaluation import evaluation_tables
+    from muppy.jobs.simulation_tables import evaluation_tables
     from muppy.simulation.noise import Experiment
     from muppy.simulation.open_loop import run_open_loop
 

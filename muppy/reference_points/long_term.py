@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.advice.per_recruit import PerRecruit
 from muppy.model import population
 from muppy.model.noise import ar1
 from muppy.model.population import Biology
@@ -21,6 +20,7 @@ from muppy.numerics.roots import secant_fixed_point
 from muppy.progress import in_threads
 from muppy.reference_points.conditions import Conditions
 from muppy.reference_points.curves import Curves
+from muppy.reference_points.per_recruit import PerRecruit
 from muppy.rules.ices_msy import reduced
 from muppy.settings.refpoints import Refpoints
 

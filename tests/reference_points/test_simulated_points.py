@@ -6,11 +6,11 @@ from support import SAITHE, problem_of, shared
 
 import muppy
 from muppy.numerics.sampling import mixing
+from muppy.reference_points.under_rule import falling_root
 from muppy.settings.simulation import Simulation
 from muppy.simulation.closed_loop import ClosedLoop
 from muppy.simulation.noise import Experiment
 from muppy.simulation.open_loop import runner
-from muppy.simulation.reference_points import falling_root
 from muppy.simulation.scenarios import scenarios_of
 from muppy.simulation.warnings import simulation_warnings
 from muppy.tables import rows_of

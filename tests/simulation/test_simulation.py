@@ -7,9 +7,9 @@ import pytest
 from support import SAITHE, columns, problem_of
 
 import muppy
-from muppy.advice.per_recruit import PerRecruit
 from muppy.methods.catch_at_age.problem import build_problem
 from muppy.model.population import Biology
+from muppy.reference_points.per_recruit import PerRecruit
 from muppy.settings.simulation import Simulation
 from muppy.simulation.noise import Experiment, prepared
 from muppy.simulation.open_loop import runner

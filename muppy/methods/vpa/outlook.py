@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from muppy.advice.per_recruit import PerRecruit
 from muppy.model import population
 from muppy.model.population import Biology
 from muppy.model.step import LifeCycle, given, step
+from muppy.reference_points.per_recruit import PerRecruit
 from muppy.tables import Columns, from_rows
 
 

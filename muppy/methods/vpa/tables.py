@@ -3,7 +3,6 @@
 import numpy as np
 
 from muppy.advice.forecast import biomass_definition
-from muppy.advice.per_recruit import PerRecruit
 from muppy.errors import SettingError
 from muppy.methods.vpa import outlook, ratios
 from muppy.methods.vpa.back_calculation import cohorts_of, terminal_f
@@ -13,6 +12,7 @@ from muppy.methods.vpa.reader import LATER_YEARS, VpaInputs
 from muppy.methods.vpa.settings import VpaSettings
 from muppy.model import population
 from muppy.model.population import MeanF
+from muppy.reference_points.per_recruit import PerRecruit
 from muppy.schema.base import by_age
 from muppy.tables import Columns, by_year_and_age
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from muppy.reference_points.under_rule import biomass_points, reference_table
 from muppy.simulation.noise import Experiment
-from muppy.simulation.reference_points import biomass_points, reference_table
 from muppy.simulation.scenarios import Scenario
 from muppy.simulation.series import SeriesStore
 from muppy.simulation.statistics import result_tables, rule_shapes

@@ -8,11 +8,11 @@ import numpy as np
 from scipy.optimize import brentq
 
 from muppy.advice.forecast import course_of
-from muppy.advice.per_recruit import PerRecruit
 from muppy.advice.summary import summary_table
 from muppy.estimate import Estimate
 from muppy.model.population import mean_f
 from muppy.progress import in_threads
+from muppy.reference_points.per_recruit import PerRecruit
 from muppy.settings.simulation import BiasedNoise
 from muppy.simulation.noise import BATCH, Experiment
 from muppy.simulation.open_loop import runner
