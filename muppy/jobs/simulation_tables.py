@@ -34,10 +34,14 @@ def evaluation_tables(
 ) -> dict[str, Columns]:
     """The tables, named as their files are."""
     biomasses = biomass_points(experiment.fit)
-    b_lim = next(value for name, value, _ in biomasses if name == "B_lim")
+    b_lim = biomasses["B_lim"].value
     tables = result_tables(experiment, scenarios, store, b_lim)
     tables["reference_points"] = reference_table(
-        experiment, scenarios[0], tables["long_term"], biomasses, b_lim, closed_loop
+        experiment,
+        scenarios[0],
+        long_terms=tables["long_term"],
+        biomasses=biomasses,
+        closed_loop=closed_loop,
     )
     if shapes := rule_shapes(scenarios, 3 * b_lim):
         tables["rule_shapes"] = shapes

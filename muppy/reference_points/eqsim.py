@@ -6,22 +6,12 @@ import numpy as np
 
 from muppy.advice.summary import summary_table
 from muppy.estimate import Estimate
-from muppy.reference_points import yield_and_risk
+from muppy.reference_points import biomass, yield_and_risk
 from muppy.reference_points.conditions import all_pairs, conditions_of, used_pairs
 from muppy.reference_points.curves import Curves, Pairs, fitted, likeliest, resamples
 from muppy.reference_points.long_term import LongTerm, Run, chance_of, simulated
+from muppy.reference_points.point import Point
 from muppy.tables import Columns
-
-_PA_FACTOR = 1.4
-_Z_95 = 1.645
-
-
-class Point(NamedTuple):
-    """A value, which is infinite if it lies off the grid of F, and its Monte Carlo error."""
-
-    value: float
-    basis: str
-    error: float = np.nan
 
 
 class Findings(NamedTuple):
@@ -41,8 +31,7 @@ def _simulated_point(value: np.ndarray, basis: str) -> Point:
 
 def _candidates(fit: Estimate, summary: Columns, used: Pairs) -> dict[str, Point]:
     """For B_lim."""
-    lowest = int(np.argmin(summary["ssb"][: fit.n_fitted + 1]))
-    b_loss = float(summary["ssb"][lowest])
+    b_loss = biomass.b_loss(summary, last_year=fit.settings.assessment_year)
     corner = float(fitted("hockey_stick", used, np.ones((1, len(used.years)))).b[0])
     basis = "break of the segmented regression"
     for end, ssb in (("lowest", used.ssb.min()), ("highest", used.ssb.max())):
@@ -50,26 +39,9 @@ def _candidates(fit: Estimate, summary: Columns, used: Pairs) -> dict[str, Point
             basis += f"; it is at the {end} SSB, so the data show no break"
     return {
         "B_break": Point(corner, basis),
-        "B_loss": Point(b_loss, f"lowest estimated SSB, in {summary['year'][lowest]}"),
-        "B_loss_over_1.4": Point(b_loss / _PA_FACTOR, "B_loss / 1.4"),
+        "B_loss": b_loss,
+        "B_loss_over_1.4": Point(b_loss.value / biomass.PA_FACTOR, "B_loss / 1.4"),
     }
-
-
-def _b_pa(fit: Estimate, summary: Columns, b_lim: float) -> Point:
-    given, year = fit.settings.refpoints, fit.settings.assessment_year
-    cv = float(summary["ssb_cv"][fit.n_fitted])
-    if given.b_pa_sigma is not None:
-        sigma, source = given.b_pa_sigma, "with the given sigma"
-    elif cv >= given.least_b_pa_sigma:
-        sigma, source = cv, f"the CV of SSB in {year}"
-    else:
-        sigma = given.least_b_pa_sigma
-        source = (
-            f"since the CV of SSB in {year} is {'unknown' if np.isnan(cv) else f'only {cv:.3f}'}"
-        )
-    return Point(
-        float(b_lim * np.exp(_Z_95 * sigma)), f"B_lim x exp(1.645 x {sigma:.3g}), {source}"
-    )
 
 
 def _lowest_ssb(run: Run, f_msy: np.ndarray) -> Point:
@@ -160,7 +132,14 @@ def findings_of(fit: Estimate) -> Findings:
     )
     points |= _candidates(fit, summary, used)
     if b_lim is not None:
-        points = {"B_pa": _b_pa(fit, summary, b_lim)} | points
+        b_pa = biomass.b_pa(
+            b_lim,
+            cv=float(summary["ssb_cv"][fit.n_fitted]),
+            year=fit.settings.assessment_year,
+            sigma=given.b_pa_sigma,
+            least_sigma=given.least_b_pa_sigma,
+        )
+        points = {"B_pa": b_pa} | points
         trigger = _trigger(fit, summary, points)
         runs["rule"] = simulated(run._replace(trigger=trigger.value), targets)
         plain = run._replace(
@@ -179,8 +158,8 @@ def findings_of(fit: Estimate) -> Findings:
             "F_p05": safe,
             "F_pa": safe._replace(basis="F_p05"),
             "F_lim": _risk_point(f_lim, "50%", "with the break at B_lim, no error or trigger"),
-            "B_lim": Point(b_lim, "given"),
-            "B_pa": points["B_pa"],
+            "B_lim": biomass.b_lim(b_lim),
+            "B_pa": b_pa,
             "MSY_B_trigger": trigger,
         } | points
     fits: dict[str, Curves] = {

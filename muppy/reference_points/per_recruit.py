@@ -1,4 +1,4 @@
-"""Yield and spawning stock per recruit, from the model's own population step."""
+"""Yield and spawning stock per recruit, and their reference points: F_max, F_0.1 and F_SPR."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.model import population
-from muppy.model.population import KILOTONNES, Biology
+from muppy.model.population import KILOTONNES, Biology, MeanF
 from muppy.numerics.roots import first_crossing
+from muppy.reference_points.point import Point
 
 _HIGHEST_EFFORT = 5.0
 _KILOGRAMS = 1e-3 / KILOTONNES
@@ -39,13 +40,13 @@ class PerRecruit(NamedTuple):
         return numbers
 
     def yield_kg(self, effort: np.ndarray) -> np.ndarray:
-        """Yield per recruit."""
+        """The landings over the recruit's life."""
         return _KILOGRAMS * population.landings(
             self.numbers(effort), effort[..., None] * self.selection, self.biology
         )
 
     def ssb_kg(self, effort: np.ndarray) -> np.ndarray:
-        """Spawning stock per recruit."""
+        """The recruit's spawning biomass, summed over its life."""
         return _KILOGRAMS * population.spawning_biomass(
             self.numbers(effort), effort[..., None] * self.selection, self.biology
         )
@@ -67,3 +68,35 @@ class PerRecruit(NamedTuple):
         return _effort_reaching(
             lambda effort: ratio * self.ssb_kg(np.zeros(1)) - self.ssb_kg(effort)
         )
+
+
+def per_recruit_points(
+    curve: PerRecruit, *, spr: float | None = None, fbar: MeanF | None = None
+) -> dict[str, Point]:
+    """F_max, F_0.1 and F_SPR by name. A point that the curve does not reach is NaN.
+
+    Args:
+        curve: The selection and biology.
+        spr: The share of the unfished SSB that F_SPR leaves. Without it there is no F_SPR.
+        fbar: How F is averaged over the ages in equilibrium. Without it each value is the effort,
+            the multiple of the curve's selection.
+    """
+
+    def point(effort: float, basis: str) -> Point:
+        value = effort
+        if fbar is not None:
+            numbers = curve.numbers(np.array(effort))
+            value = float(population.mean_f(effort * curve.selection, numbers, fbar))
+        return Point(value, basis)
+
+    points = {
+        "F_max": point(curve.effort_at_most_yield(), "highest yield per recruit"),
+        "F_0.1": point(
+            curve.effort_at_slope(0.1), "yield per recruit rises at a tenth of its first slope"
+        ),
+    }
+    if spr is not None:
+        points[f"F_SPR{100 * spr:g}"] = point(
+            curve.effort_at_spr(spr), f"SSB per recruit is {100 * spr:g}% of the unfished"
+        )
+    return points

@@ -24,13 +24,15 @@ def codes(warnings):
 
 @pytest.mark.parametrize("guess", [0.02, 0.3, 0.6, 3])
 def test_the_search_finds_a_cliff_from_any_side(guess):
-    root = falling_root(lambda level: np.clip(900 * (0.29 - level), -7, 1), guess, 0.75)
+    root = falling_root(
+        lambda level: np.clip(900 * (0.29 - level), -7, 1), guess=guess, highest=0.75
+    )
     assert root == pytest.approx(0.29, abs=1e-4)
 
 
 @pytest.mark.parametrize("miss", [-1, 1])
 def test_the_search_knows_when_there_is_no_root(miss):
-    assert falling_root(lambda _: miss, 0.3, 0.75) is None
+    assert falling_root(lambda _: miss, guess=0.3, highest=0.75) is None
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from muppy.methods.vpa.reader import LATER_YEARS, VpaInputs
 from muppy.methods.vpa.settings import VpaSettings
 from muppy.model import population
 from muppy.model.population import MeanF
-from muppy.reference_points.per_recruit import PerRecruit
+from muppy.reference_points.per_recruit import PerRecruit, per_recruit_points
 from muppy.schema.base import by_age
 from muppy.tables import Columns, by_year_and_age
 
@@ -130,7 +130,7 @@ def _outlook_tables(inputs: VpaInputs, cohorts: Cohorts | None) -> dict[str, Col
     else:
         selection = by_age(vpa.selection or 0.0, settings.ages.fished, "vpa.selection")
     curve = PerRecruit(selection, biology.row(0), settings.ages.plus_group)
-    points = {"F_max": curve.effort_at_most_yield(), "F_0.1": curve.effort_at_slope(0.1)}
+    points = {name: point.value for name, point in per_recruit_points(curve).items()}
     highest = np.nanmax([1.0, 1.5 * points["F_max"], *vpa.f_options])
     tables: dict[str, Columns] = {
         "per_recruit": outlook.per_recruit_table(curve, highest),
