@@ -51,7 +51,7 @@ def all_pairs(fit: Estimate) -> Pairs:
 
 
 def used_pairs(pairs: Pairs, left_out: list[int]) -> Pairs:
-    """Those that the curves are fitted to."""
+    """The pairs that the curves are fitted to: all but the year classes that are `left_out`."""
     key = "refpoints.left_out_years"
     is_used = ~np.isin(pairs.years, left_out)
     if is_used.sum() < _FEWEST_PAIRS:
@@ -69,7 +69,7 @@ def used_pairs(pairs: Pairs, left_out: list[int]) -> Pairs:
     if (is_empty := is_used & ~((pairs.ssb > 0) & (pairs.recruits > 0))).any():
         years = some([str(year) for year in pairs.years[is_empty]])
         raise SettingError(key, f"SSB or recruits are 0 for {years}. List those years here.")
-    return Pairs(*(own[is_used] for own in pairs))
+    return Pairs(*(column[is_used] for column in pairs))
 
 
 def _filled(weights: np.ndarray) -> np.ndarray:
@@ -83,8 +83,14 @@ def _mean(table: np.ndarray) -> np.ndarray:
     return table.mean(axis=0, keepdims=True)
 
 
-def conditions_of(fit: Estimate, pairs: Pairs, mean_biology: bool = False) -> Conditions:
-    """As the settings have them; `mean_biology` holds biology and selection constant anyway."""
+def conditions_of(fit: Estimate, pairs: Pairs, *, mean_biology: bool = False) -> Conditions:
+    """The biology and selection of the years that the settings name.
+
+    Args:
+        fit: The estimate, with its settings.
+        pairs: The year classes whose mean recruits the simulations start from.
+        mean_biology: Hold biology and selection at their means, whatever the settings say.
+    """
     settings, past, split = fit.settings, fit.history(fit.vector), fit.stock.split
     living, fished = _rows(settings, "biology_years"), _rows(settings, "selection_years")
     numbers, f = past.numbers[fished], past.f[fished]

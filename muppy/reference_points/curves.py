@@ -113,15 +113,22 @@ def _autocorrelation(pairs: Pairs, residuals: np.ndarray) -> np.ndarray:
     if len(follows) < 3:
         return np.zeros(len(residuals))
     earlier, later = (
-        own - own.mean(axis=-1, keepdims=True)
-        for own in (residuals[:, follows], residuals[:, follows + 1])
+        series - series.mean(axis=-1, keepdims=True)
+        for series in (residuals[:, follows], residuals[:, follows + 1])
     )
     scale = np.sqrt((earlier**2).sum(axis=-1) * (later**2).sum(axis=-1))
     return ((earlier * later).sum(axis=-1) / np.maximum(scale, 1e-300)).clip(-1, 1)
 
 
-def fitted(form: str, pairs: Pairs, counts: np.ndarray, b: float | None = None) -> Curves:
-    """One form's best curve for each resample (D, n), with b held if it is given."""
+def fitted(form: str, pairs: Pairs, counts: np.ndarray, *, b: float | None = None) -> Curves:
+    """One form's best curve for each resample.
+
+    Args:
+        form: The name of a curve in `model/stock_recruitment.py`.
+        pairs: The SSB and recruits.
+        counts: How often each resample has each pair (D, n). Ones give the plain fit.
+        b: A value to hold b at, such as a hockey stick's break.
+    """
     ones = np.ones(len(counts))
     bend = _SEARCHES[form](pairs, counts) if b is None else b * ones
     shape = Curves(np.full(len(counts), form), ones, bend, ones, ones)
@@ -137,7 +144,7 @@ def fitted(form: str, pairs: Pairs, counts: np.ndarray, b: float | None = None) 
 def likeliest(forms: Sequence[str], pairs: Pairs, counts: np.ndarray) -> Curves:
     """For each resample, the form with the least σ, and so the highest likelihood."""
     fits = [fitted(form, pairs, counts) for form in forms]
-    best = np.argmin([own.sigma for own in fits], axis=0), np.arange(len(counts))
+    best = np.argmin([fit.sigma for fit in fits], axis=0), np.arange(len(counts))
     return Curves(*(np.stack(field)[best] for field in zip(*fits, strict=True)))
 
 
@@ -148,5 +155,5 @@ def resamples(pairs: Pairs, draws: int, rng: np.random.Generator) -> np.ndarray:
 
 
 def log_likelihood(pairs: Pairs, sigma: float) -> float:
-    """Of log R, at the maximum."""
+    """The normal log likelihood of log R, for a fitted curve whose residuals have this σ."""
     return float(-len(pairs.years) * (np.log(2 * np.pi * max(sigma, 1e-150) ** 2) + 1) / 2)

@@ -1,4 +1,4 @@
-"""ICES' procedure: which simulations are run, and which point is read from each."""
+"""ICES' procedure with eqsim: which simulations are run, and which point is read from each."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from muppy.estimate import Estimate
 from muppy.reference_points import biomass, yield_and_risk
 from muppy.reference_points.conditions import all_pairs, conditions_of, used_pairs
 from muppy.reference_points.curves import Curves, Pairs, fitted, likeliest, resamples
-from muppy.reference_points.long_term import LongTerm, Run, chance_of, simulated
+from muppy.reference_points.long_term import LongTerm, Run, random_numbers, simulated
 from muppy.reference_points.point import Point
 from muppy.tables import Columns
 
@@ -29,8 +29,8 @@ def _simulated_point(value: np.ndarray, basis: str) -> Point:
     return Point(float(value[0]), basis, yield_and_risk.standard_error(value))
 
 
-def _candidates(fit: Estimate, summary: Columns, used: Pairs) -> dict[str, Point]:
-    """For B_lim."""
+def _b_lim_candidates(fit: Estimate, summary: Columns, used: Pairs) -> dict[str, Point]:
+    """The values among which an assessor chooses B_lim."""
     b_loss = biomass.b_loss(summary, last_year=fit.settings.assessment_year)
     corner = float(fitted("hockey_stick", used, np.ones((1, len(used.years)))).b[0])
     basis = "break of the segmented regression"
@@ -45,23 +45,23 @@ def _candidates(fit: Estimate, summary: Columns, used: Pairs) -> dict[str, Point
 
 
 def _lowest_ssb(run: Run, f_msy: np.ndarray) -> Point:
-    """The targets on either side carry the error of F_MSY into this one."""
+    """The 5th percentile of SSB at F_MSY. Targets on either side carry F_MSY's error into it."""
     result = simulated(run._replace(has_error=False), f_msy[0] * np.array([0.75, 1.0, 1.25]))
     value = yield_and_risk.at(result.targets, yield_and_risk.resampled(result, "ssb_p05"), f_msy)
     return _simulated_point(value, "5% point of SSB at F_MSY_uncapped, without error or trigger")
 
 
 def _trigger(fit: Estimate, summary: Columns, points: dict[str, Point]) -> Point:
-    given, b_pa, lowest = fit.settings.refpoints, points["B_pa"].value, points["SSB_MSY_p05"]
-    if not isinstance(given.b_trigger, str):
-        return Point(given.b_trigger, "given")
-    if given.b_trigger == "b_pa":
+    options, b_pa, lowest = fit.settings.refpoints, points["B_pa"].value, points["SSB_MSY_p05"]
+    if not isinstance(options.b_trigger, str):
+        return Point(options.b_trigger, "given")
+    if options.b_trigger == "b_pa":
         return Point(b_pa, "B_pa, as set")
     if lowest.value <= b_pa:
         return Point(b_pa, "B_pa, which is above SSB_MSY_p05")
-    if given.b_trigger == "ssb_at_f_msy":
+    if options.b_trigger == "ssb_at_f_msy":
         return lowest._replace(basis="SSB_MSY_p05, as set")
-    count = given.years_at_f_msy
+    count = options.years_at_f_msy
     recent = summary["fbar"][: fit.n_fitted][-count:]
     if len(recent) == count and (recent <= points["F_MSY_uncapped"].value).all():
         return lowest._replace(basis=f"SSB_MSY_p05, after {count} years at or below F_MSY_uncapped")
@@ -71,7 +71,12 @@ def _trigger(fit: Estimate, summary: Columns, points: dict[str, Point]) -> Point
 
 
 def capped_points(constant: LongTerm, f_p05: np.ndarray) -> dict[str, Point]:
-    """F_MSY and its range, held to F_p05."""
+    """F_MSY, F_lower and F_upper, held to F_p05.
+
+    Args:
+        constant: The long term at constant targets, with error and without a trigger.
+        f_p05: F_p05 and its resamples (1 + K,), as `yield_and_risk.f_at_risk` gives them.
+    """
     landings = yield_and_risk.smoothed(constant, "landings_p50")
     peak, (lower, upper) = landings.peak(), yield_and_risk.msy_range(constant)
     cap = np.where(f_p05 < 0, np.nan, f_p05)
@@ -113,38 +118,52 @@ def _risk_point(f: np.ndarray, risk: str, basis: str) -> Point:
 
 
 def findings_of(fit: Estimate) -> Findings:
-    """All points, or without a B_lim those that do not depend on it."""
-    given, b_lim = fit.settings.refpoints, fit.settings.reference_points.b_lim
+    """Fit the curves, run the simulations, and read the points from them.
+
+    Args:
+        fit: The estimate. Its `refpoints` settings steer the simulations, and of its agreed points
+            only B_lim is read. Without a B_lim, the points that depend on it are left out.
+
+    Raises:
+        SettingError: If the chosen years do not give enough pairs, or a selection.
+    """
+    options, b_lim = fit.settings.refpoints, fit.settings.reference_points.b_lim
     pairs, summary = all_pairs(fit), summary_table(fit)
-    used, forms = used_pairs(pairs, given.left_out_years), list(dict.fromkeys(given.curves))
-    for_pairs, for_years = np.random.default_rng(given.seed).spawn(2)
-    counts, chance = (
-        resamples(used, given.draws, for_pairs),
-        chance_of(given.years, given.draws, for_years),
+    used, forms = used_pairs(pairs, options.left_out_years), list(dict.fromkeys(options.curves))
+    for_pairs, for_years = np.random.default_rng(options.seed).spawn(2)
+    counts, random = (
+        resamples(used, options.draws, for_pairs),
+        random_numbers(options.years, options.draws, for_years),
     )
-    run = Run(conditions_of(fit, used), likeliest(forms, used, counts), chance, given, b_lim=b_lim)
-    targets = np.linspace(0, given.f_max, given.f_steps)
+    run = Run(
+        conditions=conditions_of(fit, used),
+        curves=likeliest(forms, used, counts),
+        random=random,
+        settings=options,
+        b_lim=b_lim,
+    )
+    targets = np.linspace(0, options.f_max, options.f_steps)
 
     runs = {"constant": simulated(run, targets)}
     points = _uncapped_points(runs["constant"])
     points["SSB_MSY_p05"] = _lowest_ssb(
         run, yield_and_risk.smoothed(runs["constant"], "landings_p50").peak()
     )
-    points |= _candidates(fit, summary, used)
+    points |= _b_lim_candidates(fit, summary, used)
     if b_lim is not None:
         b_pa = biomass.b_pa(
             b_lim,
             cv=float(summary["ssb_cv"][fit.n_fitted]),
             year=fit.settings.assessment_year,
-            sigma=given.b_pa_sigma,
-            least_sigma=given.least_b_pa_sigma,
+            sigma=options.b_pa_sigma,
+            least_sigma=options.least_b_pa_sigma,
         )
         points = {"B_pa": b_pa} | points
         trigger = _trigger(fit, summary, points)
         runs["rule"] = simulated(run._replace(trigger=trigger.value), targets)
         plain = run._replace(
             conditions=conditions_of(fit, used, mean_biology=True),
-            curves=fitted("hockey_stick", used, counts, b_lim),
+            curves=fitted("hockey_stick", used, counts, b=b_lim),
             has_error=False,
         )
         runs["limit"] = simulated(plain, targets)

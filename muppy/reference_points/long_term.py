@@ -33,7 +33,7 @@ _CELLS = 100_000  # in one table at a time
 _EXTINCT = 1e-9  # of the mean recruits; numbers that fell further would underflow, which is slow
 
 
-class Chance(NamedTuple):
+class RandomNumbers(NamedTuple):
     """The random numbers (years, D), which all targets and runs share."""
 
     recruitment: np.ndarray  # standard normal
@@ -43,17 +43,28 @@ class Chance(NamedTuple):
     selection: np.ndarray
 
 
-def chance_of(years: int, draws: int, rng: np.random.Generator) -> Chance:
-    """Fresh ones."""
-    return Chance(*rng.standard_normal((3, years, draws), _REAL), *rng.random((2, years, draws)))
+def random_numbers(years: int, draws: int, rng: np.random.Generator) -> RandomNumbers:
+    return RandomNumbers(
+        *rng.standard_normal((3, years, draws), _REAL), *rng.random((2, years, draws))
+    )
 
 
 class Run(NamedTuple):
-    """One set of simulations."""
+    """One set of simulations, which is repeated at each target Fbar.
+
+    Attributes:
+        conditions: The biology and selection that each year draws from.
+        curves: A stock-recruitment curve for each draw.
+        random: The random numbers, which also set the number of years.
+        settings: The sizes of the errors, and how recruitment varies.
+        has_error: Whether F and the perceived SSB have the settings' errors.
+        trigger: The SSB below which F is reduced by ICES' rule. Without it the target is constant.
+        b_lim: The SSB that the risk is judged against. Without it no risk is reported.
+    """
 
     conditions: Conditions
     curves: Curves
-    chance: Chance
+    random: RandomNumbers
     settings: Refpoints
     has_error: bool = True
     trigger: float | None = None
@@ -76,13 +87,13 @@ class LongTerm(NamedTuple):
 
 def _factors(run: Run) -> list[np.ndarray]:
     """What multiplies the expected recruits, the intended F and the perceived SSB (years, D)."""
-    given, chance, trim = run.settings, run.chance, run.settings.recruitment_trim
-    rho = run.curves.rho if given.recruitment_autocorrelation else 0.0
-    recruitment = run.curves.sigma * ar1(chance.recruitment, rho).clip(-trim, trim)
-    f_cv, ssb_cv = (given.f_cv, given.ssb_cv) if run.has_error else (0.0, 0.0)
-    phi = given.f_autocorrelation
-    f = f_cv / np.sqrt(1 - phi**2) * ar1(chance.f, phi)
-    return [np.exp(own).astype(_REAL) for own in (recruitment, f, ssb_cv * chance.ssb)]
+    settings, random, trim = run.settings, run.random, run.settings.recruitment_trim
+    rho = run.curves.rho if settings.recruitment_autocorrelation else 0.0
+    recruitment = run.curves.sigma * ar1(random.recruitment, rho).clip(-trim, trim)
+    f_cv, ssb_cv = (settings.f_cv, settings.ssb_cv) if run.has_error else (0.0, 0.0)
+    phi = settings.f_autocorrelation
+    f = f_cv / np.sqrt(1 - phi**2) * ar1(random.f, phi)
+    return [np.exp(errors).astype(_REAL) for errors in (recruitment, f, ssb_cv * random.ssb)]
 
 
 def _drawn(table: np.ndarray, rows: np.ndarray) -> np.ndarray:
@@ -122,11 +133,11 @@ def _by_the_rule(
 
 def long_term_years(run: Run, targets: np.ndarray) -> Iterator[tuple[np.ndarray, ...]]:
     """QUANTITIES (T, D) in each of the last years, from an equilibrium at the mean recruits."""
-    given, chance, lag = run.conditions, run.chance, run.conditions.recruitment_age
+    conditions, random, lag = run.conditions, run.random, run.conditions.recruitment_age
     recruit_factor, f_factor, ssb_factor = _factors(run)
-    curve, tables = run.curves.function(_REAL), _simplified(given.biology)
-    (n_years, n_draws), fewest = chance.f.shape, _EXTINCT * given.mean_recruits
-    life_cycle = LifeCycle(given.plus_group, lag, age_0_after_f=True)
+    curve, tables = run.curves.function(_REAL), _simplified(conditions.biology)
+    (n_years, n_draws), fewest = random.f.shape, _EXTINCT * conditions.mean_recruits
+    life_cycle = LifeCycle(conditions.plus_group, lag, age_0_after_f=True)
 
     def recruits(year: int, ssb: np.ndarray) -> np.ndarray:
         return curve(ssb) * recruit_factor[year % n_years] + fewest  # none after the end is read
@@ -134,8 +145,13 @@ def long_term_years(run: Run, targets: np.ndarray) -> Iterator[tuple[np.ndarray,
     def births(year: int, parents: np.ndarray, f: np.ndarray, biology: Biology) -> np.ndarray:
         return recruits(year + lag, population.spawning_biomass(parents, f, biology))
 
-    usual, pattern = tables.mapped(lambda table: table.mean(axis=0)), given.selection.mean(axis=0)
-    start = given.mean_recruits * PerRecruit(pattern, usual, given.plus_group).numbers(targets)
+    usual, pattern = (
+        tables.mapped(lambda table: table.mean(axis=0)),
+        conditions.selection.mean(axis=0),
+    )
+    start = conditions.mean_recruits * PerRecruit(pattern, usual, conditions.plus_group).numbers(
+        targets
+    )
     numbers = np.repeat(start.astype(_REAL)[..., None], n_draws, axis=-1).swapaxes(1, 2)
     young = None
     if lag:
@@ -144,10 +160,10 @@ def long_term_years(run: Run, targets: np.ndarray) -> Iterator[tuple[np.ndarray,
         numbers[..., 0], young = born[:, 0], born[:, 1:].swapaxes(1, 2)
     target = targets.astype(_REAL)[:, None]
     for year in range(n_years):
-        living = (chance.biology[year] * len(tables.maturity)).astype(int)
-        fishing = (chance.selection[year] * len(given.selection)).astype(int)
+        living = (random.biology[year] * len(tables.maturity)).astype(int)
+        fishing = (random.selection[year] * len(conditions.selection)).astype(int)
         biology = tables.mapped(partial(_drawn, rows=living))
-        selection = _drawn(given.selection, fishing)
+        selection = _drawn(conditions.selection, fishing)
         intended = target
         if run.trigger:
             trigger = float(run.trigger) / ssb_factor[year]
@@ -164,7 +180,9 @@ def long_term_years(run: Run, targets: np.ndarray) -> Iterator[tuple[np.ndarray,
         )
         if year >= n_years - LONG_TERM_YEARS:
             caught = population.catch_numbers(fished, f, biology.natural_mortality)
-            landed = _drawn(given.landed_fraction, fishing) * _drawn(given.landings_weights, living)
+            landed = _drawn(conditions.landed_fraction, fishing) * _drawn(
+                conditions.landings_weights, living
+            )
             landings, catch = (
                 population.biomass(caught, weights) for weights in (landed, biology.catch_weights)
             )
@@ -185,17 +203,27 @@ def _statistics(run: Run, targets: np.ndarray) -> dict[str, Statistic]:
     ):
         values = np.stack(years, axis=1)  # (T, years, D)
         groups = np.array_split(values, GROUPS, axis=-1)
-        by_group = np.stack([_percentiles(own) for own in groups], axis=-1)
-        for percent, *own in zip(PERCENTILES, _percentiles(values), by_group, strict=True):
-            found[f"{name}_p{percent:02d}"] = Statistic(*own)
+        by_group = np.stack([_percentiles(group) for group in groups], axis=-1)
+        for percent, pooled, grouped in zip(
+            PERCENTILES, _percentiles(values), by_group, strict=True
+        ):
+            found[f"{name}_p{percent:02d}"] = Statistic(pooled, grouped)
         if name == "ssb" and run.b_lim:
-            risks = [(own < run.b_lim).mean(axis=(1, 2)) for own in (values, *groups)]
+            risks = [(ssb < run.b_lim).mean(axis=(1, 2)) for ssb in (values, *groups)]
             found["risk"] = Statistic(risks[0], np.stack(risks[1:], axis=-1))
     return found
 
 
 def simulated(run: Run, targets: np.ndarray) -> LongTerm:
-    """The long term at each target."""
+    """Simulate the stock, and summarise its last LONG_TERM_YEARS years.
+
+    Args:
+        run: The stock, its recruitment, and how it is managed.
+        targets: The values of Fbar (T,) that are aimed at.
+
+    Returns:
+        The PERCENTILES of the QUANTITIES at each target, and the risk if the run has a B_lim.
+    """
     cells = len(targets) * len(run.curves.a) * run.conditions.selection.shape[-1]
     blocks = np.array_split(targets, min(len(targets), 1 + cells // _CELLS))
     parts = list(in_threads(lambda block: _statistics(run, block), blocks))

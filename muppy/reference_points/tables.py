@@ -22,22 +22,22 @@ def msy_tables(found: Findings) -> dict[str, Columns]:
         {
             "curve": form,
             "weight": np.mean(found.draws.form == form),
-            "a": own.a[0],
-            "b": own.b[0],
-            "sigma": own.sigma[0],
-            "autocorrelation": own.rho[0],
-            "log_likelihood": log_likelihood(found.used, own.sigma[0]),
+            "a": curve.a[0],
+            "b": curve.b[0],
+            "sigma": curve.sigma[0],
+            "autocorrelation": curve.rho[0],
+            "log_likelihood": log_likelihood(found.used, curve.sigma[0]),
         }
-        for form, own in found.fits.items()
+        for form, curve in found.fits.items()
     )
     years, ssb, recruits = found.pairs
     pairs = {"year": years, "ssb": ssb, "recruits": recruits}
     grid = np.linspace(0, 1.1 * ssb.max(), 200)
     low, high = np.percentile(found.draws.function()(grid[:, None]), [5, 95], axis=-1)
-    expected = {form: own.function()(grid) for form, own in found.fits.items()}
+    expected = {form: curve.function()(grid) for form, curve in found.fits.items()}
     by_f = [
         {"run": np.full(len(run.targets), name), "fbar": run.targets}
-        | {column: own.pooled for column, own in run.statistics.items()}
+        | {column: statistic.pooled for column, statistic in run.statistics.items()}
         for name, run in found.runs.items()
     ]
     return {

@@ -15,17 +15,17 @@ _FEWEST_STEPS = 4  # below F_MSY, or the smoother spans the whole rise of the yi
 _STRAIGHT = 0.05  # b times the highest SSB, under which a curve hardly bends within the data
 
 
-def _of_the_grid(found: Findings, settings: Settings) -> Iterator[Notice]:
-    given, points = settings.refpoints, found.points
+def _grid_warnings(found: Findings, settings: Settings) -> Iterator[Notice]:
+    options, points = settings.refpoints, found.points
     names = ("F_MSY_uncapped", "F_upper_uncapped", "F_p05", "F_lim")
-    if beyond := [name for name in names if name in points and points[name].value >= given.f_max]:
+    if beyond := [name for name in names if name in points and points[name].value >= options.f_max]:
         yield Notice(
             Code.DOUBTFUL_POINT,
-            f"The highest F tried, {given.f_max:g}, does not reach past {', '.join(beyond)}. Raise "
+            f"The highest F tried, {options.f_max:g}, does not reach past {', '.join(beyond)}. Raise "
             "refpoints.f_max.",
             "refpoints.f_max",
         )
-    step, f_msy = given.f_max / (given.f_steps - 1), points["F_MSY_uncapped"].value
+    step, f_msy = options.f_max / (options.f_steps - 1), points["F_MSY_uncapped"].value
     if f_msy < _FEWEST_STEPS * step:
         yield Notice(
             Code.DOUBTFUL_POINT,
@@ -35,7 +35,7 @@ def _of_the_grid(found: Findings, settings: Settings) -> Iterator[Notice]:
         )
 
 
-def _of_the_limits(found: Findings) -> Iterator[Notice]:
+def _limit_warnings(found: Findings) -> Iterator[Notice]:
     value = {name: point.value for name, point in found.points.items()}
     if "B_lim" not in value:
         yield Notice(
@@ -59,7 +59,7 @@ def _of_the_limits(found: Findings) -> Iterator[Notice]:
         )
 
 
-def _of_the_weights(fit: Estimate) -> Iterator[Notice]:
+def _weight_warnings(fit: Estimate) -> Iterator[Notice]:
     """A landings weight of 0 is taken as it stands, as in eqsim."""
     stock, (first, last) = fit.stock, span_of(fit.settings, "biology_years")
     if stock.split is None:
@@ -77,10 +77,10 @@ def _of_the_weights(fit: Estimate) -> Iterator[Notice]:
 
 
 def eqsim_warnings(found: Findings, fit: Estimate) -> Iterator[Notice]:
-    """Of the weights, the limits, the grid of F and the curves."""
-    yield from _of_the_weights(fit)
-    yield from _of_the_limits(found)
-    yield from _of_the_grid(found, fit.settings)
+    """Warnings about the landings weights, the limits, the grid of F and the curves."""
+    yield from _weight_warnings(fit)
+    yield from _limit_warnings(found)
+    yield from _grid_warnings(found, fit.settings)
     bend = found.draws.b * found.used.ssb.max()
     straight = np.mean((found.draws.form != "hockey_stick") & (bend < _STRAIGHT))
     if straight > 0.1:

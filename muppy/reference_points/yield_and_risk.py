@@ -1,7 +1,7 @@
-"""Reading points off the long-term statistics, each with its Monte Carlo error.
+"""Long-term yield and risk as curves of F, and the values of F that are read from them.
 
 A value here is an array (1 + K,): the estimate, and then the same from K resamples of the groups
-of draws. Whatever is worked out from such values carries its error along.
+of draws. Whatever is worked out from such values carries its Monte Carlo error along.
 """
 
 from typing import NamedTuple
@@ -24,7 +24,7 @@ def resampled(result: LongTerm, name: str) -> np.ndarray:
 
 
 def standard_error(value: np.ndarray) -> float:
-    """NaN if the point is not found in most resamples."""
+    """The Monte Carlo error of a value, or NaN if most resamples do not find it."""
     found = value[1:][np.isfinite(value[1:])]
     return (
         float(found.std(ddof=1))
@@ -50,7 +50,7 @@ class Smoothed(NamedTuple):
     values: np.ndarray
 
     def at(self, f: np.ndarray) -> np.ndarray:
-        """Each row at its own F."""
+        """Each row, interpolated at its element of `f`."""
         return at(self.f, self.values, f)
 
     def peak(self) -> np.ndarray:
@@ -65,9 +65,9 @@ class Smoothed(NamedTuple):
         return lowest, highest
 
 
-def at(f: np.ndarray, rows: np.ndarray, own: np.ndarray) -> np.ndarray:
-    """Each row, interpolated at its own F."""
-    return np.array([np.interp(x, f, row) for x, row in zip(own, rows, strict=True)])
+def at(grid: np.ndarray, rows: np.ndarray, f: np.ndarray) -> np.ndarray:
+    """Rows (1 + K, n) on a grid of F (n,), each interpolated at its element of `f` (1 + K,)."""
+    return np.array([np.interp(x, grid, row) for x, row in zip(f, rows, strict=True)])
 
 
 def smoothed(result: LongTerm, name: str) -> Smoothed:

@@ -9,7 +9,7 @@ from support import columns, fitted, largest_miss, shared
 import muppy
 from muppy.reference_points import curves, yield_and_risk
 from muppy.reference_points.conditions import all_pairs, conditions_of
-from muppy.reference_points.long_term import Run, chance_of, simulated
+from muppy.reference_points.long_term import Run, random_numbers, simulated
 from muppy.tables import where
 
 FORMS = {"Segreg": "hockey_stick", "Ricker": "ricker", "Bevholt": "beverton_holt"}
@@ -119,9 +119,9 @@ def test_the_long_term_from_their_draws(case, name):
     """Against the mean of eqsim's two seeds, from the draws of both."""
     fit, draws = fitted(case[0]), their_curves(columns(case[1] / "sr_draws.csv"), repeats=2)
     given = fit.settings.refpoints
-    chance = chance_of(given.years, len(draws.a), np.random.default_rng(1))
+    random = random_numbers(given.years, len(draws.a), np.random.default_rng(1))
     trigger, b_lim = given.b_trigger * (name == "rule"), fit.settings.reference_points.b_lim
-    run = Run(conditions_of(fit, all_pairs(fit)), draws, chance, given, True, trigger, b_lim)
+    run = Run(conditions_of(fit, all_pairs(fit)), draws, random, given, True, trigger, b_lim)
     result = simulated(run, np.linspace(0, given.f_max, given.f_steps))
 
     def theirs(file, column):

@@ -15,7 +15,14 @@ from muppy.model.population import Biology
 from muppy.reference_points import curves, yield_and_risk
 from muppy.reference_points.conditions import Conditions
 from muppy.reference_points.eqsim import capped_points, findings_of
-from muppy.reference_points.long_term import GROUPS, LongTerm, Run, Statistic, chance_of, simulated
+from muppy.reference_points.long_term import (
+    GROUPS,
+    LongTerm,
+    Run,
+    Statistic,
+    random_numbers,
+    simulated,
+)
 from muppy.reference_points.warnings import eqsim_warnings
 from muppy.settings.refpoints import Refpoints
 
@@ -25,14 +32,20 @@ LANDED = np.array([0.0, 0.5, 1])
 
 
 def three_ages(lag, plus_group, f_before):
-    """A stock without chance, with a million recruits at any SSB above a tonne."""
+    """A stock without noise, with a million recruits at any SSB above a tonne."""
     tables = (WEIGHTS, WEIGHTS, WEIGHTS, MATURE, 0.2, f_before, 0.5)
-    biology = Biology(*(own * np.ones((1, 3)) for own in tables))
+    biology = Biology(*(table * np.ones((1, 3)) for table in tables))
     given = Conditions(
         biology, 1.1 * WEIGHTS[None], SELECTION[None], LANDED[None], lag, plus_group, 300.0
     )
-    curve = curves.Curves(*(np.full(40, own) for own in ("hockey_stick", 1e6, 1e-3, 0.0, 0.0)))
-    return Run(given, curve, chance_of(100, 40, np.random.default_rng(1)), Refpoints(), False)
+    curve = curves.Curves(*(np.full(40, field) for field in ("hockey_stick", 1e6, 1e-3, 0.0, 0.0)))
+    return Run(
+        given,
+        curve,
+        random_numbers(100, 40, np.random.default_rng(1)),
+        Refpoints(),
+        has_error=False,
+    )
 
 
 def by_hand(fbar, plus_group, f_before):
@@ -81,7 +94,7 @@ def test_a_true_curve_is_found(form, b, shape):
 
 def exactly(**statistics):
     targets = np.linspace(0, 1, 41)
-    rows = {name: own(targets) for name, own in statistics.items()}
+    rows = {name: statistic(targets) for name, statistic in statistics.items()}
     return LongTerm(
         targets, {name: Statistic(row, np.tile(row[:, None], GROUPS)) for name, row in rows.items()}
     )
@@ -101,7 +114,9 @@ def test_f_p05_caps_f_msy_and_its_range(f_p05, expected):
     points = capped_points(
         result, np.full(len(yield_and_risk.resampled(result, "landings_p50")), f_p05)
     )
-    assert [own.value for own in points.values()] == pytest.approx(expected, abs=1e-3, nan_ok=True)
+    assert [point.value for point in points.values()] == pytest.approx(
+        expected, abs=1e-3, nan_ok=True
+    )
     assert ("F_p05" in points["F_MSY"].basis) == (f_p05 == 0.3)
 
 
@@ -115,7 +130,9 @@ def test_risk_is_interpolated_or_off_the_grid():
 def found(*overrides):
     fit = fitted(SAITHE).under(load(SAITHE, (*SMALL, *overrides)).settings)
     findings = findings_of(fit)
-    return findings.points, {own.subject or own.code for own in eqsim_warnings(findings, fit)}
+    return findings.points, {
+        notice.subject or notice.code for notice in eqsim_warnings(findings, fit)
+    }
 
 
 def values(*overrides):
@@ -166,7 +183,7 @@ def test_each_key_acts_but_not_on_the_fit(key):
         ("years_at_f_msy", "refpoints.b_trigger=70"),
     ],
 )
-def test_an_idle_key_says_so(key, cause):
+def test_an_unused_key_says_so(key, cause):
     change = f"refpoints.{key}={CHANGES[key]}"
     assert values(cause, change) == values(cause)
     with pytest.raises(muppy.InputError, match=f"refpoints.{key} has no effect"):
@@ -196,8 +213,8 @@ def test_the_monte_carlo_error_is_the_spread_between_seeds():
         for n in range(12)
     ]
     for name in ("F_MSY", "F_lower", "F_p05", "F_lim", "MSY"):
-        spread = np.std([own[name].value for own in runs], ddof=1)
-        assert 0.5 < np.mean([own[name].error for own in runs]) / spread < 2
+        spread = np.std([points[name].value for points in runs], ddof=1)
+        assert 0.5 < np.mean([points[name].error for points in runs]) / spread < 2
 
 
 @pytest.mark.slow

@@ -79,8 +79,8 @@ def test_errors_raise_the_risk_under_a_rule_on_f(tmp_path):
     missed = run("simulation.implementation={sigma: 0.3, bias: 0.3}")
     assert "no-assessment-error" in codes(exact.warnings) - codes(assessed.warnings)
     assert "(ICES since 2021)" not in " ".join(exact.tables["reference_points"]["basis"])
-    points = [own.headline["reference_points"] for own in (exact, assessed, missed)]
-    assert [own["F_pa"] for own in points[:2]] == [0.7, 0.65]
+    points = [result.headline["reference_points"] for result in (exact, assessed, missed)]
+    assert [by_name["F_pa"] for by_name in points[:2]] == [0.7, 0.65]
     assert points[0]["F_lim"] == points[2]["F_lim"]
     assert (missed.tables["long_term"]["risk1"] > exact.tables["long_term"]["risk1"]).all()
 
@@ -91,9 +91,9 @@ def test_both_loops_miss_the_catch_that_an_f_stands_for(saithe):
     experiment, catches = Experiment(saithe, saithe.vector[None], 1, 2, 1), []
     for bias in (0, np.log(1.25)):
         noise = Simulation(recruitment_noise=False, implementation={"bias": bias})
-        own = settings.changed(simulation=noise)
-        closed = ClosedLoop(experiment._replace(years=1), own, 0.3).iteration(0)
-        catches.append([runner(experiment, own, 0)(0.3)["catch"][0, 0], closed["catch"][0]])
+        variant = settings.changed(simulation=noise)
+        closed = ClosedLoop(experiment._replace(years=1), variant, 0.3).iteration(0)
+        catches.append([runner(experiment, variant, 0)(0.3)["catch"][0, 0], closed["catch"][0]])
     assert np.divide(catches[1], catches[0]) == pytest.approx([1.25, 1.25])
 
 
