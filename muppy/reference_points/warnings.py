@@ -21,8 +21,8 @@ def _grid_warnings(found: Findings, settings: Settings) -> Iterator[Notice]:
     if beyond := [name for name in names if name in points and points[name].value >= options.f_max]:
         yield Notice(
             Code.DOUBTFUL_POINT,
-            f"The highest F tried, {options.f_max:g}, does not reach past {', '.join(beyond)}. Raise "
-            "refpoints.f_max.",
+            f"The highest F tried, {options.f_max:g}, does not reach past {', '.join(beyond)}. "
+            "Raise refpoints.f_max.",
             "refpoints.f_max",
         )
     step, f_msy = options.f_max / (options.f_steps - 1), points["F_MSY_uncapped"].value
