@@ -9,7 +9,7 @@ from support import shared
 
 from muppy.formats.muppet.fitting import fit_as_muppet
 from muppy.jobs.common import load
-from muppy.methods.catch_at_age import room
+from muppy.methods.catch_at_age import padding
 from muppy.methods.catch_at_age.equations.likelihood import objective
 from muppy.methods.catch_at_age.fit import fit_stock
 from muppy.methods.catch_at_age.problem import build_problem
@@ -51,12 +51,12 @@ def test_20_last_years_have_one_executable_and_their_own_objective(
         paths.add(cache.path_for(objective, np.zeros(size), model))
         return lambda vector: (objective(vector, model), vector, np.diag(vector))
 
-    monkeypatch.setattr(room, "derivatives", uncompiled)
+    monkeypatch.setattr(padding, "derivatives", uncompiled)
     for year in range(2001, 2021):
         inputs = ending_in(control, year, which)
         problem = build_problem(inputs.settings, inputs.stock)
         start = problem.layout.start + 0.01
-        value, picked, _ = room.padded_derivatives(problem, inputs.last_in_files)(start)
+        value, picked, _ = padding.padded_derivatives(problem, inputs.last_in_files)(start)
         assert value == pytest.approx(objective(start, problem.model), rel=1e-12)
         assert (picked == start).all()
     assert len(paths) == 1
