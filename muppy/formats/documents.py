@@ -1,15 +1,17 @@
 """A settings file of either kind, with those that it extends, and the data that it names."""
 
+import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from muppy import limits
 from muppy.errors import InputError
 from muppy.methods.vpa.reader import VpaInputs, vpa_inputs_of
+from muppy.readers.overrides import SettingsLike
 from muppy.readers.stock_reader import Inputs, read_data
 from muppy.readers.text import read_text
-from muppy.readers.yaml_files import read_yaml, with_overrides
+from muppy.readers.yaml_files import read_mapping, read_yaml, with_overrides
 from muppy.registry import method_named
 from muppy.settings.assessment import Settings
 from muppy.settings.document import Document
@@ -54,19 +56,30 @@ def inputs_of(document: Document) -> Inputs:
     return read_data(document, settings, method_named(settings.method).reader)
 
 
-def read_inputs(path: Path | str, overrides: Sequence[str] = ()) -> Inputs:
+def document_of(settings: SettingsLike, overrides: Sequence[str] = ()) -> Document:
+    """Settings as they are written in a file or a mapping, with the overrides on top."""
+    if isinstance(settings, Mapping):
+        return with_overrides(read_mapping(settings, read_document), overrides)
+    if not isinstance(settings, str | os.PathLike):
+        raise InputError(
+            f"a {type(settings).__name__} cannot be the settings. Give a file's name or a mapping."
+        )
+    return with_overrides(read_document(Path(settings)), overrides)
+
+
+def read_inputs(settings: SettingsLike, overrides: Sequence[str] = ()) -> Inputs:
     """Read an assessment's settings, and the data that they name.
 
     Args:
-        path: YAML settings or a Muppet control file.
+        settings: YAML settings, a Muppet control file, or a mapping.
         overrides: Changes to the settings, each as KEY=VALUE.
 
     Raises:
         InputError: With the file, the place and the remedy of each fault.
     """
-    return inputs_of(with_overrides(read_document(Path(path)), overrides))
+    return inputs_of(document_of(settings, overrides))
 
 
-def read_vpa_inputs(path: Path, overrides: Sequence[str] = ()) -> VpaInputs:
+def read_vpa_inputs(settings: SettingsLike, overrides: Sequence[str] = ()) -> VpaInputs:
     """Read the settings of `muppy vpa`, and the data that they name."""
-    return vpa_inputs_of(with_overrides(read_document(path), overrides))
+    return vpa_inputs_of(document_of(settings, overrides))

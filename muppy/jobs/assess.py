@@ -9,7 +9,7 @@ from muppy.jobs.common import PathLike, Result, finish, load
 from muppy.jobs.runs import RunLike
 from muppy.jobs.threads import one_blas_thread
 from muppy.notices import Code, Notice
-from muppy.readers.overrides import Overrides
+from muppy.readers.overrides import Overrides, SettingsLike
 from muppy.reporting.results.assessment import assessment_results
 from muppy.runs.fit_file import FIT_FILE, fit_text
 from muppy.runs.folder import Content
@@ -41,7 +41,7 @@ def headline_of(assessment: Assessment) -> dict[str, Any]:
 
 @one_blas_thread
 def assess(
-    settings: PathLike,
+    settings: SettingsLike,
     *,
     out: PathLike | None = None,
     overrides: Overrides = (),
@@ -51,10 +51,20 @@ def assess(
 ) -> Result:
     """Fit a stock, with CVs, forecast and advised TAC.
 
-    `settings` is a YAML file or a Muppet control file, and each override is "key.path=value".
-    `overrides` can also map keys to values, with a data frame in place of any table's file.
-    Files are written only if `out` names a folder; `report` adds those of `muppy report`.
-    `previous` is last year's result or folder, with which this one is then compared.
+    Args:
+        settings: A YAML file, a Muppet control file, or a mapping with the keys of a YAML file. In
+            a mapping, a data frame can stand for any table's file.
+        out: The folder to write to. Without one, nothing is written.
+        overrides: Changes to the settings, as a list of "key.path=value" or as a mapping.
+        report: Whether to write the files of `muppy report` too.
+        strict: Whether a warning that is not accepted stops the job.
+        previous: Last year's result or folder, with which this one is then compared.
+
+    Returns:
+        The advice in `headline`, and the summary, forecast and catch options in `tables`.
+
+    Raises:
+        InputError: The settings, the data or an argument are at fault.
     """
     loaded = load(settings, overrides, out, strict)
     last_year = None

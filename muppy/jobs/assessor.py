@@ -1,26 +1,27 @@
 """The settings of a closed loop's assessors, where those are not the truth's."""
 
-import json
 from collections.abc import Sequence
 
 import numpy as np
 
 from muppy.errors import InputError, SettingError
-from muppy.jobs.common import Loaded, PathLike, load
+from muppy.jobs.common import Loaded, load
 from muppy.methods import METHODS
 from muppy.notices import Notice
+from muppy.readers.overrides import SettingsLike, option_of
 from muppy.settings.assessment import Settings
 from muppy.settings.unread import DEFAULT_METHODS_KEYS
 from muppy.stock import Stock
 
 _KEY = ("simulation", "assessor")
+_PLACE = ".".join(_KEY)
 _OF_THE_MODEL = {"method", *METHODS, *(key.split(".")[0] for key in DEFAULT_METHODS_KEYS)} - {
     "data"
 }
 
 
 def _tables(stock: Stock) -> list[np.ndarray]:
-    return [stock.catch, *stock.biology.tables(), *(own.values for own in stock.surveys.values())]
+    return [stock.catch, *stock.biology.tables(), *(data.values for data in stock.surveys.values())]
 
 
 def _has_same_data(truth: Stock, assessor: Loaded) -> bool:
@@ -43,7 +44,7 @@ def check_faults(settings: Settings) -> None:
 
 
 def assessor_of(
-    truth: Loaded, settings: PathLike, overrides: Sequence[str]
+    truth: Loaded, settings: SettingsLike, overrides: Sequence[str]
 ) -> tuple[Settings | None, list[Notice]]:
     """Those that `simulation.assessor` makes of the truth's, and the warnings about its keys."""
     if not (changes := truth.settings.simulation.assessor):
@@ -55,22 +56,23 @@ def assessor_of(
             "as 'selection'; simulation.faults changes the truth.",
         )
     try:
-        own = load(settings, [*overrides, *(f"{k}={json.dumps(v)}" for k, v in changes.items())])
+        options = [option_of(key, value, _PLACE) for key, value in changes.items()]
+        assessor = load(settings, [*overrides, *options])
     except InputError as error:
-        raise SettingError(_KEY, str(error)) from None
-    if truth.stock.surveys and not own.stock.surveys:
+        raise SettingError(_KEY, str(error).removeprefix(f"{_PLACE}: ")) from None
+    if truth.stock.surveys and not assessor.stock.surveys:
         problem = "these assessors read no survey, but must read the truth's. Choose a method "
         raise SettingError(_KEY, f"{problem}that fits surveys, and keep those in the settings.")
-    if not _has_same_data(truth.stock, own):
+    if not _has_same_data(truth.stock, assessor):
         raise SettingError(
             _KEY,
             "the assessors must read the same catch, biology and surveys as the truth, and no "
             "other tables. Remove the keys that change those. For a wrong M, "
             "use simulation.faults.",
         )
-    known = set(truth.stock.warnings)
-    return own.settings, [
-        notice.reworded(f"simulation.assessor: {notice}")
-        for notice in own.stock.warnings
-        if notice not in known and notice.subject.split(".")[0] in changes and "--set" in notice
+    place = truth.inputs.document.origin(_KEY).place
+    return assessor.settings, [
+        notice.reworded(f"{place}: {notice}")
+        for notice in assessor.stock.warnings
+        if notice.startswith(_PLACE)
     ]

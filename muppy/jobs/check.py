@@ -8,7 +8,7 @@ import numpy as np
 from muppy.advice.forecast import all_years
 from muppy.jobs.common import Loaded, PathLike, Result, finish, load
 from muppy.readers.ledger import ledger_table
-from muppy.readers.overrides import Overrides
+from muppy.readers.overrides import Overrides, SettingsLike
 from muppy.readers.tag_tables import unused_tag_rows
 from muppy.reporting.labels import labels
 from muppy.reporting.panels import Panel, Printed
@@ -84,13 +84,26 @@ def _model_lines(loaded: Loaded) -> list[str]:
 
 
 def check(
-    settings: PathLike,
+    settings: SettingsLike,
     *,
     out: PathLike | None = None,
     overrides: Overrides = (),
     strict: bool = False,
 ) -> Result:
-    """Validate settings and data without fitting, and say what was understood."""
+    """Validate settings and data without fitting, and say what was understood.
+
+    Args:
+        settings: A YAML file, a Muppet control file, or a mapping with the keys of a YAML file.
+        out: The folder to write to. Without one, nothing is written.
+        overrides: Changes to the settings, as a list of "key.path=value" or as a mapping.
+        strict: Whether a warning that is not accepted stops the job.
+
+    Returns:
+        The data in brief, the parameters to estimate, and the ledger of values not used as written.
+
+    Raises:
+        InputError: The settings, the data or an argument are at fault.
+    """
     loaded = load(settings, overrides, out, strict)
     counts = Counter(loaded.plan.parameters)
     data = _data_table(loaded)

@@ -14,7 +14,7 @@ from muppy.formats.documents import read_inputs
 from muppy.jobs.result import Result as Result
 from muppy.method import Method, Plan
 from muppy.notices import Gate, Notice
-from muppy.readers.overrides import Overrides, as_options
+from muppy.readers.overrides import Overrides, SettingsLike, as_options
 from muppy.readers.stock_reader import Inputs
 from muppy.registry import method_named
 from muppy.reporting.panels import Printed
@@ -170,14 +170,14 @@ def finish_analysis(
 
 
 def load(
-    settings: PathLike, overrides: Overrides, out: PathLike | None = None, strict: bool = False
+    settings: SettingsLike, overrides: Overrides, out: PathLike | None = None, strict: bool = False
 ) -> Loaded:
     """Read and check settings, data and the output folder."""
     if isinstance(settings, Result):
         raise InputError("This job fits anew, so give it the settings file and not a result.")
     if out is not None:
         check_folder(Path(out))
-    return checked(read_inputs(Path(settings), as_options(overrides)), strict)
+    return checked(read_inputs(settings, as_options(overrides)), strict)
 
 
 def checked(inputs: Inputs, strict: bool = False) -> Loaded:

@@ -72,10 +72,18 @@ def compare(
     out: PathLike | None = None,
     tonnes: bool = False,
 ) -> Result:
-    """Set runs side by side: results, output folders, or other models' summary tables.
+    """Set runs side by side.
 
-    A mapping gives each run its name.
-    `tonnes` says that those tables give biomass and catch in tonnes, not thousand tonnes.
+    Args:
+        runs: Results, output folders, or other models' summary tables. A mapping names each.
+        out: The folder to write to. Without one, nothing is written.
+        tonnes: Whether those tables give biomass and catch in tonnes, not thousand tonnes.
+
+    Returns:
+        The last estimates of each run, and their series.
+
+    Raises:
+        InputError: A run cannot be read.
     """
     if isinstance(runs, Result | str | Path):
         raise InputError("Give the runs to compare as a list, or as a mapping from their names.")

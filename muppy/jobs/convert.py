@@ -27,7 +27,7 @@ from muppy.jobs.common import PathLike, Result, finish, load
 from muppy.methods import METHODS
 from muppy.notices import Code, Gate, Notice
 from muppy.readers.log import Log
-from muppy.readers.overrides import Overrides, as_options
+from muppy.readers.overrides import Overrides, SettingsLike, as_options
 from muppy.readers.unread import account_for_encodings
 from muppy.reporting.panels import Panel, Printed
 from muppy.reporting.quantities import QUANTITIES, Quantity
@@ -134,7 +134,7 @@ def _from_lowestoft(
 
 
 def convert(
-    source: PathLike,
+    source: SettingsLike,
     *,
     out: PathLike,
     overrides: Overrides = (),
@@ -142,19 +142,31 @@ def convert(
     strict: bool = False,
     method: str | None = None,
 ) -> Result:
-    """Write Muppet or Lowestoft files as "yaml" and CSV, or any settings' data as "lowestoft".
+    """Write another program's files as muppy's, or an assessment's data as Lowestoft files.
 
-    `source` is a control file, a settings file, or a Lowestoft folder or index file.
-    `method` names the one that the settings are for, if not the default.
+    Args:
+        source: A Lowestoft folder or index file, a Muppet control file, or muppy's settings.
+        out: The folder to write to.
+        overrides: Changes to the settings, as a list of "key.path=value" or as a mapping.
+        to: "yaml" for settings and CSV files, or "lowestoft".
+        strict: Whether a warning that is not accepted stops the job.
+        method: The method that the new settings are for, if not the default.
+
+    Returns:
+        The names of the files written, and notes on what was changed or left behind.
+
+    Raises:
+        InputError: The settings, the data or an argument are at fault.
     """
-    source, out, log = Path(source), Path(out), Log()
+    path = None if isinstance(source, Mapping) else Path(source)
+    out, log = Path(out), Log()
     overrides = as_options(overrides)
     if to not in ("yaml", "lowestoft"):
         raise InputError(f"--to {to}: choose yaml or lowestoft.")
     if method is not None:
         overrides = _with_method(method, overrides, to)
-    if to == "yaml" and (source.is_dir() or index_entries(source)):
-        stock, converted = _from_lowestoft(source, overrides, log)
+    if to == "yaml" and path and (path.is_dir() or index_entries(path)):
+        stock, converted = _from_lowestoft(path, overrides, log)
         account_for_encodings(stock.paths, log)
         files = _without_unused_keys(converted, overrides)
         _check(files, out, log)
@@ -167,13 +179,14 @@ def convert(
         files, warnings = sam_files(settings, data)
     elif to == "lowestoft":
         files, warnings = lowestoft_files(settings, data), left_behind(settings, data)
-    elif settings.data.layout == "muppet":
+    elif path and settings.data.layout == "muppet":
         files, warnings = (
-            _without_unused_keys(files_from_muppet(loaded.inputs, source.name), overrides),
+            _without_unused_keys(files_from_muppet(loaded.inputs, path.name), overrides),
             list(loaded.plan.warnings),
         )
     else:
-        raise InputError(f"{source}: these are muppy's own settings. For SAM, add --to lowestoft.")
+        place = loaded.inputs.document.origin(()).place
+        raise InputError(f"{place}: these are muppy's own settings. For SAM, add --to lowestoft.")
     return _finish(
         out, loaded.inputs.files, files, Log(warnings=data.warnings + warnings), loaded.gate
     )

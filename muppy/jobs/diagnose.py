@@ -8,7 +8,7 @@ from muppy.errors import InputError, UnavailableError, nearest
 from muppy.jobs.common import PathLike, Result, finish_analysis, load
 from muppy.jobs.threads import one_blas_thread
 from muppy.method import BIOMASS, M
-from muppy.readers.overrides import Overrides
+from muppy.readers.overrides import Overrides, SettingsLike
 from muppy.review.diagnostics import OF_RANDOM_EFFECTS, TITLES, Diagnostic
 
 PARTS = tuple(TITLES)
@@ -24,7 +24,7 @@ def _run(part: str, check: Callable[[], Diagnostic]) -> Diagnostic:
 
 @one_blas_thread
 def diagnose(
-    settings: PathLike,
+    settings: SettingsLike,
     *,
     out: PathLike | None = None,
     overrides: Overrides = (),
@@ -36,10 +36,26 @@ def diagnose(
     seed: int = 1,
     strict: bool = False,
 ) -> Result:
-    """Check a fit. `only` picks parts by name; by default all that apply are run.
+    """Check a fit, with a verdict for each part of the check.
 
-    `profiles` maps "M", "ref_biomass" or a parameter's name to the values to hold it at, or to
-    no values for a range around the fit. By default the first two are profiled.
+    Args:
+        settings: A YAML file, a Muppet control file, or a mapping with the keys of a YAML file.
+        out: The folder to write to. Without one, nothing is written.
+        overrides: Changes to the settings, as a list of "key.path=value" or as a mapping.
+        only: The names of the parts to run. By default all that apply are run.
+        profiles: For "M", "ref_biomass" or a parameter, the values to hold it at. No values mean a
+            range around the fit. By default the first two are profiled.
+        jitters: How many refits start from noisy values.
+        self_tests: How many data sets are simulated and refitted.
+        peels: How many years the hindcast goes back.
+        seed: Fixes all random numbers.
+        strict: Whether a warning that is not accepted stops the job.
+
+    Returns:
+        The verdicts in `headline`, and each part's tables.
+
+    Raises:
+        InputError: The settings, the data or an argument are at fault.
     """
     for part in only:
         if part not in PARTS:

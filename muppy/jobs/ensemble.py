@@ -11,7 +11,7 @@ from muppy.jobs.common import Loaded, PathLike, Result, checked, finish_analysis
 from muppy.jobs.threads import one_blas_thread
 from muppy.notices import Code, Gate, Notice, accepts
 from muppy.readers.log import Log
-from muppy.readers.overrides import Overrides, as_options
+from muppy.readers.overrides import Overrides, SettingsLike, as_options
 from muppy.readers.unread import account_for_encodings
 from muppy.reporting.quantities import Quantities
 from muppy.review.definitions import differences
@@ -29,19 +29,19 @@ def _load(
     models = {}
     for name in file.names:
         with file.about(name):
-            models[name] = own = checked(inputs_of(file.settings_of(name, overrides)))
-            if peels > (most := most_peels(own.settings)):
+            models[name] = loaded = checked(inputs_of(file.settings_of(name, overrides)))
+            if peels > (most := most_peels(loaded.settings)):
                 raise InputError(f"--peels {peels}: its data allow at most {most} peels.")
-            check_span(span, own.settings.assessment_year, peels)
+            check_span(span, loaded.settings.assessment_year, peels)
     return models
 
 
 def _twins(models: Mapping[str, Loaded]) -> Iterator[Notice]:
     """A change may change nothing, or be undone by `--set`."""
     first: dict[str, str] = {}
-    for name, own in models.items():
-        unnamed = own.inputs._replace(settings=own.settings.changed(name=""))
-        basis = own._replace(inputs=unnamed).work("ensemble").basis
+    for name, loaded in models.items():
+        unnamed = loaded.inputs._replace(settings=loaded.settings.changed(name=""))
+        basis = loaded._replace(inputs=unnamed).work("ensemble").basis
         if (twin := first.setdefault(repr(basis), name)) != name:
             text = (
                 f"{name} has the same settings and data as {twin}, so that model counts twice in "
@@ -72,9 +72,11 @@ def _gathered(
 def _peel_notes(outcomes: Sequence[Outcome], models: Mapping[str, Loaded]) -> list[str]:
     """Why a method has no retro, or what its retro does not show."""
     having: dict[str, list[str]] = {}
-    for own in outcomes:
-        if own.assessment and (note := own.note or models[own.model.name].method.peel_note):
-            having.setdefault(note, []).append(own.model.name)
+    for outcome in outcomes:
+        if outcome.assessment and (
+            note := outcome.note or models[outcome.model.name].method.peel_note
+        ):
+            having.setdefault(note, []).append(outcome.model.name)
     return [f"{', '.join(names)}: {note}" for note, names in having.items()]
 
 
@@ -86,7 +88,7 @@ def _shared_labels(models: Mapping[str, Loaded]) -> dict[str, Any]:
 
 @one_blas_thread
 def ensemble(
-    file: PathLike,
+    file: SettingsLike,
     *,
     out: PathLike | None = None,
     overrides: Overrides = (),
@@ -94,32 +96,48 @@ def ensemble(
     span: tuple[int, int] | None = None,
     strict: bool = False,
 ) -> Result:
-    """Fit a base run and the alternatives that an ensemble file lists, and compare them.
+    """Fit a base run and its alternatives, and compare them.
 
-    `overrides` change every model. Each gets `peels` earlier assessments, which give Mohn's ρ,
-    the hindcast, and the bias over the assessment years of `span`, by default all.
+    Args:
+        file: The ensemble file, or a mapping with its keys.
+        out: The folder to write to. Without one, nothing is written.
+        overrides: Changes to the settings of every model, as in `assess`.
+        peels: How many earlier assessments each model gets, for Mohn's ρ and the hindcast.
+        span: The first and last assessment year of the bias. By default all peels count.
+        strict: Whether a warning that is not accepted stops the job.
+
+    Returns:
+        A row for each model, and the mean and spread of those that can be compared.
+
+    Raises:
+        InputError: The settings, the data or an argument are at fault.
     """
     if peels < 0:
         raise InputError(f"--peels {peels}: give 0 or more.")
     if out is not None:
         check_folder(Path(out))
-    listed = read_ensemble(Path(file))
+    source = file if isinstance(file, Mapping) else Path(file)
+    listed, paths = read_ensemble(source), [source] if isinstance(source, Path) else []
     models = _load(listed, as_options(overrides), peels, span)
     base = models[listed.keys.base_name]
     gate = Gate([*base.gate.accepted, *listed.keys.accept_warnings], strict)
-    unlike = differences({name: own.settings for name, own in models.items()})
+    unlike = differences({name: loaded.settings for name, loaded in models.items()})
     log = Log()
-    account_for_encodings([Path(file)], log)
-    warnings = [*log.warnings, *(own.warning for own in unlike), *_twins(models)]
-    of_the_data = {name: own.stock.warnings for name, own in models.items()}
+    account_for_encodings(paths, log)
+    warnings = [*log.warnings, *(difference.warning for difference in unlike), *_twins(models)]
+    of_the_data = {name: loaded.stock.warnings for name, loaded in models.items()}
     gate.check(warnings + _gathered(of_the_data, models, gate))  # before any long work
 
-    members = [Member(name, own.settings, own.stock, own.fit) for name, own in models.items()]
+    members = [
+        Member(name, loaded.settings, loaded.stock, loaded.fit) for name, loaded in models.items()
+    ]
     outcomes = fit_models(members, peels)
     tables = ensemble_tables(outcomes, span)
-    warnings += _gathered({own.model.name: own.warnings for own in outcomes}, models, gate)
+    warnings += _gathered(
+        {outcome.model.name: outcome.warnings for outcome in outcomes}, models, gate
+    )
     notes = _peel_notes(outcomes, models) if peels else []
-    failed = [own.model.name for own in outcomes if own.assessment is None]
+    failed = [outcome.model.name for outcome in outcomes if outcome.assessment is None]
     spread = rows_of(tables["ensemble_mean"])
     headline = {
         "models": rows_of(tables["ensemble"]),
@@ -147,5 +165,8 @@ def ensemble(
         out=out,
         converged=not failed,
         files=figures,
-        other_inputs=[Path(file), *(path for own in models.values() for path in own.inputs.files)],
+        other_inputs=[
+            *paths,
+            *(path for loaded in models.values() for path in loaded.inputs.files),
+        ],
     )

@@ -85,11 +85,26 @@ def forecast(
     f_options: Sequence[float] = (),
     strict: bool = False,
 ) -> Result:
-    """Project a fit again, from its result or folder, without refitting.
+    """Project a fit again, without refitting.
 
-    `catches` (kt) and then `fbars` replace the rule, one value a year from the assessment year,
-    and the last repeats. `harvest_rate` and `tac` change the rule's rate and its next TAC.
-    `catch_options` and `f_options` add rows to the catch-options table.
+    Args:
+        run: The result or folder of `assess`.
+        out: The folder to write to. Without one, nothing is written.
+        overrides: Changes to the settings that need no new fit, as in `assess`.
+        catches: In thousand tonnes, one a year from the assessment year, in place of the rule.
+        fbars: Likewise for the years after `catches`. The last value of either repeats.
+        harvest_rate: In place of the rule's rate.
+        tac: In place of the next TAC that the rule would set.
+        years: The length of the forecast.
+        catch_options: Catches to add as rows of the catch options.
+        f_options: Fbars to add likewise.
+        strict: Whether a warning that is not accepted stops the job.
+
+    Returns:
+        The advice in `headline`, and the forecast and catch options in `tables`.
+
+    Raises:
+        InputError: The stored fit or an argument is at fault, or a change needs a new fit.
     """
     stored, overrides = fit_of(run), as_options(overrides)
     if out is not None and Path(out).resolve() == stored.path.parent.resolve():

@@ -15,7 +15,15 @@ SCHEMA_FILE = "settings.schema.json"
 def init(out: PathLike, *, schema_only: bool = False) -> Result:
     """Write a working example into a folder, with the JSON Schema of the settings.
 
-    `schema_only` writes or renews just the schema.
+    Args:
+        out: The folder.
+        schema_only: Whether to write or renew just the schema.
+
+    Returns:
+        The names of the files written.
+
+    Raises:
+        InputError: The files cannot be written there.
     """
     example = (
         {}

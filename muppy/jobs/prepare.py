@@ -76,10 +76,22 @@ def prepare_weights(
     first_year: int | None = None,
     mean_years: int = 3,
 ) -> Result:
-    """Predict the catch weights of `year`, by default the one after the last in `weights`.
+    """Predict a year's catch weights from the year before and from survey weights.
 
-    The regression is over `ages`, from `first_year`. Survey weights come from `weights` itself
-    and from `surveys`.
+    Args:
+        weights: Catch weights by year and age, and perhaps survey weights.
+        out: The folder to write to. Without one, nothing is written.
+        surveys: Further tables of survey weights.
+        year: The year to predict. By default the one after the last in `weights`.
+        ages: The first and last age of the regression.
+        first_year: The first year of the regression.
+        mean_years: How many years are averaged at the other ages.
+
+    Returns:
+        The predicted weights, and the regression.
+
+    Raises:
+        InputError: A table or an argument is at fault.
     """
     _require(mean_years >= 1, "--mean-years", mean_years, "1 or more")
     read = [source_named(weights, "weights")]
@@ -99,10 +111,22 @@ def prepare_maturity(
     first_year: int | None = None,
     early_mean: Span | None = None,
 ) -> Result:
-    """Smooth the maturity at `ages` with a spline in year of `df` degrees of freedom.
+    """Smooth maturity at age with a spline in year.
 
-    The table covers `all_ages`. Years from `first_year` that are before the samples get the
-    mean of the years `early_mean`.
+    Args:
+        fish: The sampled fish, with their year, age and maturity.
+        df: The spline's degrees of freedom.
+        out: The folder to write to. Without one, nothing is written.
+        ages: The first and last age that are smoothed.
+        all_ages: The first and last age of the table.
+        first_year: The table's first year.
+        early_mean: The first and last of the years whose mean stands for those before the samples.
+
+    Returns:
+        Maturity by year and age.
+
+    Raises:
+        InputError: A table or an argument is at fault.
     """
     _require(first_year is None or 0 <= first_year < 9999, "--first-year", first_year, "a year")
     if early_mean and first_year is None:
@@ -131,10 +155,24 @@ def prepare_catch(
     bins: Sequence[float] = (5,),
     borrow: float = 0.01,
 ) -> Result:
-    """Work out catch and mean weight at age from samples, and `landings` in tonnes.
+    """Work out catch and mean weight at age from samples.
 
-    `length_weight` is (a, b) of grams = a·length^b. `bins` is one width, or the lengths at which
-    groups begin. `cells` names columns; by default, those of gear, area and season in `landings`.
+    Args:
+        lengths: The measured fish.
+        ages: The aged fish.
+        landings: In tonnes.
+        length_weight: (a, b) of grams = a·length^b.
+        out: The folder to write to. Without one, nothing is written.
+        cells: The columns that part the samples. By default those of gear, area and season in
+            `landings`.
+        bins: One width of the length groups, or the lengths at which they begin.
+        borrow: The weight of the whole year's aged fish in each cell's key.
+
+    Returns:
+        Catch and weights by year and age.
+
+    Raises:
+        InputError: A table or an argument is at fault.
     """
     is_relation = (
         len(length_weight) == 2 and 0 < length_weight[0] < 1e6 and 0 < length_weight[1] < 9
@@ -168,8 +206,18 @@ def prepare_survey(
 ) -> Result:
     """Work out stratified indices at age with their CVs.
 
-    The `winsorise` largest hauls of a year are scaled down to the next largest, in
-    `winsorise_years` or else in all.
+    Args:
+        stations: The catch at age of each haul.
+        strata: The area of each stratum.
+        out: The folder to write to. Without one, nothing is written.
+        winsorise: How many of a year's largest hauls are scaled down to the next largest.
+        winsorise_years: The years in which that is done. By default all.
+
+    Returns:
+        The index and its CV by year and age.
+
+    Raises:
+        InputError: A table or an argument is at fault.
     """
     expected = "how many hauls a year to scale down"
     _require(winsorise >= bool(winsorise_years), "--winsorise", winsorise, expected)
@@ -193,9 +241,19 @@ def prepare_cpue(
     min_share: float | None = None,
     factors: Sequence[str] = (),
 ) -> Result:
-    """Work out yearly indices from the hauls in which the species is above `min_share` of all.
+    """Work out yearly indices of catch per unit of effort.
 
-    `factors` are further columns for the log-linear model.
+    Args:
+        hauls: The catch and effort of each haul.
+        out: The folder to write to. Without one, nothing is written.
+        min_share: Only hauls in which the species is above this share of the catch count.
+        factors: Further columns for the log-linear model.
+
+    Returns:
+        The indices by year.
+
+    Raises:
+        InputError: A table or an argument is at fault.
     """
     _require(0 <= (min_share or 0) < 1, "--min-share", min_share, "a share from 0 to below 1")
     source = source_named(hauls, "hauls")

@@ -3,7 +3,7 @@
 from muppy.checks.unused_settings import unused_in_refpoints
 from muppy.jobs.common import PathLike, Result, finish_analysis, load
 from muppy.jobs.threads import one_blas_thread
-from muppy.readers.overrides import Overrides
+from muppy.readers.overrides import Overrides, SettingsLike
 from muppy.reference_points.conditions import span_of
 from muppy.reference_points.eqsim import findings_of
 from muppy.reference_points.tables import msy_tables
@@ -14,13 +14,26 @@ from muppy.runs.folder import Content
 
 @one_blas_thread
 def refpoints(
-    settings: PathLike,
+    settings: SettingsLike,
     *,
     out: PathLike | None = None,
     overrides: Overrides = (),
     strict: bool = False,
 ) -> Result:
-    """Work out F_MSY, its range and the precautionary points, by ICES' procedure."""
+    """Work out F_MSY, its range and the precautionary points, by ICES' procedure.
+
+    Args:
+        settings: A YAML file, a Muppet control file, or a mapping with the keys of a YAML file.
+        out: The folder to write to. Without one, nothing is written.
+        overrides: Changes to the settings, as a list of "key.path=value" or as a mapping.
+        strict: Whether a warning that is not accepted stops the job.
+
+    Returns:
+        The points with their Monte Carlo errors, and the long-term tables that they are read from.
+
+    Raises:
+        InputError: The settings, the data or an argument are at fault.
+    """
     loaded = load(settings, overrides, out, strict)
     unused = unused_in_refpoints(loaded.inputs)
     loaded.gate.check(unused)

@@ -147,10 +147,20 @@ def report(
     format: str | Sequence[str] = "html",
     strict: bool = False,
 ) -> Result:
-    """Write the report of a stored fit, into `out` or else the run's own folder.
+    """Write the report of a stored fit.
 
-    `format` is "html", "docx" or "xlsx", or a list of them. Any other that the folder has is
-    written again too, so that they agree.
+    Args:
+        run: The result or folder of `assess`. Other jobs' results in that folder are taken in.
+        out: The folder to write to. By default the run's own.
+        format: "html", "docx" or "xlsx", or a list of them. Any other that the folder has is
+            written again too, so that they agree.
+        strict: Whether a warning that is not accepted stops the job.
+
+    Returns:
+        The names of the files written.
+
+    Raises:
+        InputError: The stored files or an argument are at fault.
     """
     asked = [format] if isinstance(format, str) else list(format) or ["html"]
     for kind in asked:

@@ -4,14 +4,14 @@ from muppy.errors import InputError, UnavailableError
 from muppy.jobs.common import PathLike, Result, finish_analysis, load
 from muppy.jobs.threads import one_blas_thread
 from muppy.notices import Code, Notice
-from muppy.readers.overrides import Overrides
+from muppy.readers.overrides import Overrides, SettingsLike
 from muppy.review.diagnostics import Verdict
 from muppy.tables import rows_of
 
 
 @one_blas_thread
 def retro(
-    settings: PathLike,
+    settings: SettingsLike,
     *,
     out: PathLike | None = None,
     overrides: Overrides = (),
@@ -23,8 +23,22 @@ def retro(
 ) -> Result:
     """Refit with the last years taken off, one at a time.
 
-    Mohn's ρ is over the first `rho_peels`. Bias, CV and autocorrelation are over the
-    assessment years of `span`, by default all. `short_lived` widens the limits of ρ.
+    Args:
+        settings: A YAML file, a Muppet control file, or a mapping with the keys of a YAML file.
+        out: The folder to write to. Without one, nothing is written.
+        overrides: Changes to the settings, as a list of "key.path=value" or as a mapping.
+        peels: How many earlier assessments to make.
+        rho_peels: How many of them Mohn's ρ is taken over.
+        span: The first and last assessment year of the bias, CV and autocorrelation. By default all
+            peels count.
+        short_lived: Whether ρ is judged by the wider limits for short-lived stocks.
+        strict: Whether a warning that is not accepted stops the job.
+
+    Returns:
+        Mohn's ρ with its verdict, the assessment error, and each peel's series.
+
+    Raises:
+        InputError: The settings, the data or an argument are at fault.
     """
     loaded = load(settings, overrides, out, strict)
     year = loaded.settings.assessment_year

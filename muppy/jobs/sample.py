@@ -10,7 +10,7 @@ from muppy.errors import InputError, UnavailableError
 from muppy.estimate import Estimate, Replicates
 from muppy.jobs.common import Loaded, PathLike, Result, finish, load
 from muppy.jobs.threads import one_blas_thread
-from muppy.readers.overrides import Overrides
+from muppy.readers.overrides import Overrides, SettingsLike
 from muppy.reporting.table import Table, columns_as_in_file
 from muppy.runs.draws_file import DRAWS_FILE, StoredDraws, draws_bytes
 from muppy.tables import Columns, rows_of, where
@@ -88,7 +88,7 @@ def _facts(draws: Draws, headline: dict[str, Any]) -> str:
 
 @one_blas_thread
 def sample(
-    settings: PathLike,
+    settings: SettingsLike,
     *,
     out: PathLike | None = None,
     overrides: Overrides = (),
@@ -99,9 +99,25 @@ def sample(
     seed: int = 1,
     strict: bool = False,
 ) -> Result:
-    """Draw parameters from the posterior ("nuts") or its "normal" approximation.
+    """Draw parameters from the posterior or from its normal approximation.
 
-    The default is "nuts", or else the uncertainty that the settings' method has.
+    Args:
+        settings: A YAML file, a Muppet control file, or a mapping with the keys of a YAML file.
+        out: The folder to write to. Without one, nothing is written.
+        overrides: Changes to the settings, as a list of "key.path=value" or as a mapping.
+        method: "nuts" or "normal". The default is "nuts", or else the uncertainty that the
+            settings' method has.
+        chains: How many chains to run.
+        draws: How many draws to keep of each.
+        warmup: The steps of each chain that tune the sampler.
+        seed: Fixes the draws.
+        strict: Whether a warning that is not accepted stops the job.
+
+    Returns:
+        The draws, which `simulate` takes, with their percentiles and the signs of convergence.
+
+    Raises:
+        InputError: The settings, the data or an argument are at fault.
     """
     plan = Plan(method, chains, draws, warmup, seed)
     plan.check()

@@ -17,7 +17,7 @@ from muppy.jobs.runs import RunLike, located
 from muppy.jobs.sample import Plan, drawn
 from muppy.jobs.threads import one_blas_thread
 from muppy.notices import Code, Notice
-from muppy.readers.overrides import Overrides, as_options
+from muppy.readers.overrides import Overrides, SettingsLike, as_options
 from muppy.reporting.results.simulation import described
 from muppy.runs.draws_file import DRAWS_FILE, StoredDraws, draws_bytes, read_draws
 from muppy.runs.folder import Content
@@ -121,7 +121,7 @@ def _warnings(loaded: Loaded, tables: dict[str, Columns]) -> list[Notice]:
 
 @one_blas_thread
 def simulate(
-    settings: PathLike,
+    settings: SettingsLike,
     *,
     out: PathLike | None = None,
     overrides: Overrides = (),
@@ -138,11 +138,30 @@ def simulate(
     scheduler: str | None = None,
     strict: bool = False,
 ) -> Result:
-    """Evaluate harvest rules at these `harvest_rates`, or rules on F at these `fbars`.
+    """Evaluate harvest rules by simulation.
 
-    `draws` is the result or folder of `sample`; without it they are made by `method`, as there.
-    `noise_from` is that of `retro`.
-    `iterations` is 1000 by default, and 100 in a closed loop.
+    Args:
+        settings: A YAML file, a Muppet control file, or a mapping with the keys of a YAML file.
+        out: The folder to write to. Without one, nothing is written.
+        overrides: Changes to the settings, as a list of "key.path=value" or as a mapping.
+        harvest_rates: The levels at which a harvest-rate rule is tried. By default its own.
+        fbars: Those at which a rule on F is tried.
+        iterations: By default 1000, and 100 in a closed loop.
+        years: How many years to simulate.
+        seed: Fixes all random numbers.
+        b_lim: The SSB in thousand tonnes that risk is judged against, in place of the settings'.
+        draws: The result or folder of `sample`. Without it, new draws are made.
+        method: How new draws are made, as in `sample`.
+        noise_from: The result or folder of `retro`, which then gives the assessment error.
+        closed_loop: Whether the stock is assessed anew in each simulated year.
+        scheduler: The address of a Dask scheduler that runs the closed loop.
+        strict: Whether a warning that is not accepted stops the job.
+
+    Returns:
+        Catch, SSB and risk at each level, and the reference points under the rule.
+
+    Raises:
+        InputError: The settings, the data or an argument are at fault.
     """
     plan, iterations = (
         Plan(method, seed=seed),

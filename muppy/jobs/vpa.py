@@ -13,7 +13,7 @@ from muppy.methods.vpa.settings import VpaSettings
 from muppy.methods.vpa.tables import vpa_tables
 from muppy.methods.vpa.unused_settings import unused_in_vpa
 from muppy.notices import Gate, Notice
-from muppy.readers.overrides import Overrides, as_options
+from muppy.readers.overrides import Overrides, SettingsLike, as_options
 from muppy.reporting.panels import Panel
 from muppy.reporting.results.vpa import vpa_results
 from muppy.runs.fit_file import FIT_FILE
@@ -50,16 +50,29 @@ def _unused(inputs: VpaInputs) -> list[Notice]:
 
 
 def vpa(
-    settings: PathLike,
+    settings: SettingsLike,
     *,
     out: PathLike | None = None,
     overrides: Overrides = (),
     strict: bool = False,
 ) -> Result:
-    """Run a virtual population analysis, or start from given numbers at age."""
+    """Run a virtual population analysis, or start from given numbers at age.
+
+    Args:
+        settings: A YAML file or a mapping, with a `vpa` block.
+        out: The folder to write to. Without one, nothing is written.
+        overrides: Changes to the settings, as a list of "key.path=value" or as a mapping.
+        strict: Whether a warning that is not accepted stops the job.
+
+    Returns:
+        N and F, and with weights the yield per recruit and the catch options.
+
+    Raises:
+        InputError: The settings, the data or an argument are at fault.
+    """
     if out is not None and Path(out, FIT_FILE).exists():
         raise InputError(f"{out} holds an assessment, whose tables would be lost. Change --out.")
-    inputs = read_vpa_inputs(Path(settings), as_options(overrides))
+    inputs = read_vpa_inputs(settings, as_options(overrides))
     with inputs.document.locating():
         tables = vpa_tables(inputs)
     given = inputs.settings

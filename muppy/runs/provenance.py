@@ -133,7 +133,8 @@ def _unlisted(folder: Path, listed: Mapping[str, Work]) -> Iterator[Work]:
         drawn = [name for name in figures if f"{name[:-3]}svg" in figures]
         yield work("report", advice, [*_FIRST_REPORT_FILES, *drawn])
         if not (folder / "forecast" / LISTS).exists():
-            yield work("old-forecast", advice, (f"forecast/{n}.csv" for n in FORECAST_TABLES))
+            files = ["forecast.json", *(f"{name}.csv" for name in FORECAST_TABLES)]
+            yield work("old-forecast", advice, (f"forecast/{name}" for name in files))
     for job in {"retro", "diagnose", "simulate", "refpoints", "ensemble"} - listed.keys():
         with suppress(InputError), opened_record(folder / f"{job}.json", "") as record:
             basis = record.get("basis") or _basis_of_format_1(job, record, advice)
