@@ -25,6 +25,7 @@ class Code(StrEnum):
     INDEX_KIND = "index-kind"
     NO_SURVEY = "no-survey"
     UNESTIMATED_YEAR_CLASS = "unestimated-year-class"
+    HARDLY_SEEN = "hardly-seen"
     LATER_DATA = "later-data"
     NO_CATCH_AT_AGE = "no-catch-at-age"
     SURVEY_ABSENT = "survey-absent"
