@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from math import nan
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -58,6 +59,13 @@ class Replicates(NamedTuple):
     """Vectors (k, n) that the truth is as likely to be as each other, as from a bootstrap."""
 
     vectors: np.ndarray
+
+
+class ProcessNoise(NamedTuple):
+    """The standard deviations of a year's random steps, on the log scale."""
+
+    survival: np.ndarray  # (A,) by the age that the survivors reach; the first is not used
+    fbar: float
 
 
 class FleetCatch(NamedTuple):
@@ -130,10 +138,32 @@ class Estimate(ABC):
         """The number of fitted years, which is also the row of year T."""
         return self.settings.assessment_year - self.settings.years.first
 
+    @cached_property
+    def last_class_seen(self) -> int:
+        """The last year class that is in the catch, or in a fitted cell of a survey by age.
+
+        An index without ages sees no class: it cannot tell one from another.
+        """
+        rows, columns = np.nonzero(self.stock.catch[: self.n_fitted] > 0)
+        ages, table = self.stock.ages[columns], self.residuals()
+        caught = (self.stock.years[rows] - ages)[np.isin(ages, self.settings.ages.fished)]
+        sources = [
+            f"survey {name}"
+            for name, survey in self.settings.surveys.items()
+            if survey.kind == "at_age" and survey.weight > 0
+        ]
+        surveyed = (table["year"] - table["age"])[np.isin(table["source"], sources)]
+        return int(np.max([*caught, *surveyed], initial=self.settings.years.first))
+
+    @property
+    def last_class_in_vector(self) -> int:
+        """The last year class whose size and error are in the vector. Later ones are R(S)."""
+        return self.settings.years.last - self.settings.ages.first
+
     @property
     def last_class(self) -> int:
-        """The last year class that is estimated. Later ones are R(S)."""
-        return self.settings.years.last - self.settings.ages.first
+        """The last year class that counts as estimated. Later ones follow forecast.recruitment."""
+        return min(self.last_class_seen, self.last_class_in_vector)
 
     @property
     def n_parameters(self) -> float:
@@ -157,6 +187,10 @@ class Estimate(ABC):
         Returns:
             Directions for the delta method, or replicates, or None if it is not known.
         """
+        return None
+
+    def process_noise(self) -> ProcessNoise | None:
+        """The noise that the method fitted in survival and in F, which goes on in the forecast."""
         return None
 
     def residuals(self) -> Columns:

@@ -27,7 +27,7 @@ def vector_of(numbers: np.ndarray, f: np.ndarray) -> np.ndarray:
 
 
 class _Tables(NamedTuple):
-    numbers: np.ndarray  # (..., years to T, A), 0 for the classes that are not estimated
+    numbers: np.ndarray  # (..., years to T, A), 0 for the classes that are not known
     f: np.ndarray  # likewise; year T repeats year L
     classes: np.ndarray  # (..., estimated classes) their recruits
     parents: np.ndarray  # likewise, their S
@@ -38,19 +38,20 @@ class TableEstimate(Estimate):
     """Its vector is that of `vector_of`, and M is the stock's.
 
     A year class is traced back from its first known age by F and M. The stock-recruitment curve
-    of the settings is fitted to the known classes afterwards, and gives the later ones.
+    of the settings is fitted to the estimated classes afterwards, and gives the later ones.
     """
 
     @cached_property
     def _biology(self) -> Biology:
         return modelled_biology(self.settings, self.stock, self.settings.assessment_year)
 
-    @property
-    def last_class(self) -> int:
-        """The last one with a known number at any age."""
+    @cached_property
+    def last_class_in_vector(self) -> int:
+        """The last one that has a known number at some age, and has been seen."""
         known = ~np.isnan(self.vector.reshape(-1, len(self.stock.ages))[: self.n_fitted + 1])
         rows, columns = np.nonzero(known)
-        return self.settings.years.first + int((rows - self.stock.ages[columns]).max())
+        last_known = self.settings.years.first + int((rows - self.stock.ages[columns]).max())
+        return min(last_known, self.last_class_seen)
 
     def _parents(self, numbers: np.ndarray, f: np.ndarray) -> np.ndarray:
         ssb = spawning_biomass(numbers, f, self._biology)

@@ -187,7 +187,7 @@ def prepared(
         _recruit_deviates(experiment, settings, constants, batch),
     )
     if settings.ages.first == 0:  # year T's own class is already in the stock
-        if fit.last_class < settings.assessment_year:  # else its error is in the draws
+        if fit.last_class_in_vector < settings.assessment_year:  # else its error is in the draws
             sigma = recruitment_sigma(constants.parameters, constants.recruitment, ssb[:, None])[
                 :, 0
             ]

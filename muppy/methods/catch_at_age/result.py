@@ -38,7 +38,7 @@ class Fit(LikelihoodEstimate):
         return self.problem.layout
 
     @property
-    def last_class(self) -> int:
+    def last_class_in_vector(self) -> int:
         """The last year class in the recruitment term."""
         return int(self.problem.grid.years[self.problem.model.counted_classes > 0][-1])
 

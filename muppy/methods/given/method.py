@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,11 @@ class GivenEstimate(TableEstimate):
     """N and F as the stock's `GivenData` has them."""
 
     uncertainty_is_free = True
+
+    @cached_property
+    def last_class_seen(self) -> int:
+        """The given numbers stand for the observations, so every class among them is seen."""
+        return self.settings.assessment_year
 
     def _moved(self, errors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """N and F (k, years, A) after errors (k, A) in standard deviations.

@@ -10,7 +10,14 @@ from muppy.methods.likelihood.estimate import LikelihoodEstimate
 from muppy.methods.tables import TableEstimate
 
 
+@dataclass(frozen=True, kw_only=True)
 class _PlainTables(TableEstimate):
+    seen_by_the_fit: int
+
+    @cached_property
+    def last_class_seen(self) -> int:
+        return self.seen_by_the_fit
+
     def account(self) -> list[str]:
         return []  # the fit that they come from gives its own
 
@@ -34,9 +41,14 @@ class StateEstimate(LikelihoodEstimate):
     def as_tables(self) -> TableEstimate:
         """N and F, with the forecast's curve fitted to them."""
         vector = self.table_vectors(self.vector)
-        return _PlainTables(settings=self.settings, stock=self.stock, vector=vector)
+        return _PlainTables(
+            settings=self.settings,
+            stock=self.stock,
+            vector=vector,
+            seen_by_the_fit=self.last_class_seen,
+        )
 
     @property
-    def last_class(self) -> int:
-        """The last one in the tables."""
-        return self.as_tables.last_class
+    def last_class_in_vector(self) -> int:
+        """The states of later classes only carry on the process, and give way to the curve."""
+        return self.as_tables.last_class_in_vector

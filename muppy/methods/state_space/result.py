@@ -7,11 +7,12 @@ from typing import Any, Self
 import numpy as np
 
 from muppy.errors import UnavailableError
-from muppy.estimate import Directions, ExtraTable, FleetCatch
+from muppy.estimate import Directions, ExtraTable, FleetCatch, ProcessNoise
 from muppy.methods.likelihood.parameters import Scale, kind_of
 from muppy.methods.likelihood.states import StateEstimate
 from muppy.methods.state_space import tables
-from muppy.methods.state_space.equations.joint import parts
+from muppy.methods.state_space.equations.joint import keyed, parts
+from muppy.methods.state_space.equations.process import f_whitening
 from muppy.methods.state_space.equations.states import Population, population
 from muppy.methods.state_space.forecast import Start, forecast_table, forecast_years
 from muppy.methods.state_space.objective import objective_of
@@ -71,10 +72,7 @@ class StateSpaceFit(StateEstimate):
         return population(self.states_in(vectors), model.shape, model.biology.row(rows))
 
     def _tables_of(self, stock: Population) -> np.ndarray:
-        """If nothing is observed in year T, its recruits are left to the forecast's curve."""
-        numbers = stock.numbers.copy()
-        numbers[..., self.problem.n_observed :, 0] = np.nan
-        return vector_of(numbers, stock.f[..., :-1, :])
+        return vector_of(stock.numbers, stock.f[..., :-1, :])
 
     def table_vectors(self, vectors: np.ndarray) -> np.ndarray:
         """F is that of all fleets."""
@@ -126,6 +124,16 @@ class StateSpaceFit(StateEstimate):
     def uncertainty(self) -> Directions | None:
         """The states' covariance is H⁻¹ + DVD′, where D is their Jacobian in θ, and V is θ's."""
         return self._directions
+
+    def process_noise(self) -> ProcessNoise:
+        """A step of log Fbar is the mean of those of φ, weighted by the last year's F."""
+        model, theta = self.problem.model, keyed(self.theta)
+        log_f = self.states[self.n_fitted - 1, model.shape.f_columns]
+        by_age = model.shape.f_cells.reshape(len(log_f), -1, model.shape.n_ages).sum(axis=1)
+        weights = np.exp(log_f) * (by_age @ tables.fbar_of(self.settings).ages)
+        root = np.linalg.inv(f_whitening(theta, model.process)[0])
+        fbar = float(np.linalg.norm(weights @ root) / weights.sum())
+        return ProcessNoise(np.exp(theta[model.process.n_sigma_keys]), fbar)
 
     def residuals(self) -> Columns:
         """Of the catch and the surveys, from the fitted states."""

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from muppy.estimate import Directions, ExtraTable, residual_rows
+from muppy.estimate import Directions, ExtraTable, ProcessNoise, residual_rows
 from muppy.methods.likelihood.states import StateEstimate
 from muppy.methods.tables import vector_of
 from muppy.methods.tsa.equations.model import State, index_of, on_all_ages, parts
@@ -43,20 +43,9 @@ class TsaFit(StateEstimate):
         """The filter at the estimate."""
         return point_at(self.setup.model, self.theta, self.status == ESTIMATED)
 
-    @cached_property
-    def _sees_last_recruits(self) -> bool:
-        model = self.setup.model
-        _, _, *seen = self.setup.by_source(model.seen[self.n_fitted]).values()
-        pairs = zip(model.indices, seen, strict=True)
-        return any(index.kind == "at_age" and index.ages[0] @ cells for index, cells in pairs)
-
     def table_vectors(self, vectors: np.ndarray) -> np.ndarray:
-        """The recruits of year T are left to the forecast's curve, unless a survey saw them."""
         state, is_open = self.state(vectors), self.setup.model.years.is_open[: self.n_fitted, None]
-        numbers = np.exp(state.log_n)
-        if not self._sees_last_recruits:
-            numbers[..., -1, 0] = np.nan
-        return vector_of(numbers, on_all_ages(state)[..., :-1, :] * is_open)
+        return vector_of(np.exp(state.log_n), on_all_ages(state)[..., :-1, :] * is_open)
 
     def history(self, vectors: np.ndarray) -> History:
         return self.as_tables.history(self.table_vectors(vectors))
@@ -84,6 +73,12 @@ class TsaFit(StateEstimate):
     def uncertainty(self) -> Directions | None:
         """The smoother's covariance plus DVD′, with the states' Jacobian D in θ, and θ's V."""
         return self._directions if self.converged else None
+
+    def process_noise(self) -> ProcessNoise:
+        """Fbar strays by a step of its level and by the year's passing part."""
+        places, sigma = self.setup.model.places, np.exp(self.theta)
+        fbar = float(np.hypot(sigma[places.level], sigma[places.year]))
+        return ProcessNoise(np.full(len(self.stock.ages), sigma[places.n]), fbar)
 
     def residuals(self) -> Columns:
         """The filter's: each year is predicted from those before it."""
