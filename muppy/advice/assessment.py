@@ -10,10 +10,12 @@ from muppy.advice.catch_options import catch_options
 from muppy.advice.forecast import all_years, course_of
 from muppy.advice.scenarios import options_of
 from muppy.advice.stochastic import (
+    DrawnForecast,
     drawn_forecast,
     risk_options,
     stochastic_options,
     stochastic_years,
+    with_drawn_intervals,
 )
 from muppy.advice.summary import forecast_table, summary_table
 from muppy.advice.tac import Advice, first_advice, status_table
@@ -21,7 +23,7 @@ from muppy.advice.tac_options import tac_options
 from muppy.estimate import Estimate
 from muppy.notices import Code, Notice
 from muppy.settings.assessment import Settings
-from muppy.tables import Columns, by_year_and_age
+from muppy.tables import Columns, by_year_and_age, from_rows
 
 _OPTION_TABLES = ("catch_options", "tac_options", "stochastic_options", "stochastic_years")
 FORECAST_TABLES = (
@@ -61,18 +63,21 @@ def _later_tacs(settings: Settings) -> list[Notice]:
 
 
 def option_tables(
-    fit: Estimate, catches: Sequence[float] = (), fbars: Sequence[float] = ()
+    fit: Estimate,
+    catches: Sequence[float] = (),
+    fbars: Sequence[float] = (),
+    *,
+    drawn: DrawnForecast | None = None,
 ) -> dict[str, Columns]:
     """The catch options, and those as TACs or with draws if the settings call for them."""
-    forecast = fit.settings.forecast
-    drawn = drawn_forecast(fit) if forecast.n_draws else None
+    drawn = drawn or drawn_forecast(fit)
     options = options_of(fit.settings, catches, fbars) + (risk_options(drawn) if drawn else [])
     tables = {"catch_options": (calendar := catch_options(fit, options))}
     if drawn:
-        tables["stochastic_options"] = stochastic_options(drawn, options, calendar["fbar"])
+        tables["stochastic_options"] = stochastic_options(drawn, options, calendar)
         tables["stochastic_years"] = stochastic_years(drawn)
-        calendar["p_below_blim"] = np.array([drawn.risk_at(fbar) for fbar in calendar["fbar"]])
-    if forecast.fishing_year == "september":
+        calendar |= from_rows(map(drawn.risks, calendar["fbar"], calendar["catch"]))
+    if fit.settings.forecast.fishing_year == "september":
         tables["tac_options"] = tac_options(fit, options, calendar, drawn)
     return tables
 
@@ -83,13 +88,15 @@ def assessment_of(
     """The results of a fit, with extra catch options for these catches and Fbars."""
     with np.errstate(all="ignore"):  # an unconverged fit still gets its tables
         years, summary, course = all_years(fit.settings), summary_table(fit), course_of(fit)
+        if drawn := drawn_forecast(fit):
+            summary = with_drawn_intervals(summary, drawn)
         forecast, assumptions = forecast_table(fit, summary, course), assumptions_of(fit)
         tables = {
             "summary": summary,
             "numbers": by_year_and_age(years, fit.stock.ages, course.numbers),
             "fishing_mortality": by_year_and_age(years, fit.stock.ages, course.f),
             "forecast": forecast,
-            **option_tables(fit, catches, fbars),
+            **option_tables(fit, catches, fbars, drawn=drawn),
             "assumptions": assumptions.table,
             "parameters": fit.parameters(),
             "residuals": fit.residuals(),

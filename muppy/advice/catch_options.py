@@ -6,12 +6,13 @@ import numpy as np
 
 from muppy.advice.catch_parts import catch_parts, fbar_name
 from muppy.advice.forecast import advice_outlook, advice_position
-from muppy.advice.scenarios import Option, Target, note_on, options_of
+from muppy.advice.futures import Futures
+from muppy.advice.scenarios import Option, Target, as_held, note_on, options_of
 from muppy.advice.uncertainty import with_cvs
 from muppy.estimate import Estimate
 from muppy.model import projection
 from muppy.model.advice_year import AdviceYear
-from muppy.model.trajectory import Trajectory, trajectory
+from muppy.model.trajectory import Trajectory
 from muppy.rules.ices_msy import msy_control
 from muppy.settings.assessment import Settings
 from muppy.tables import Columns
@@ -27,7 +28,7 @@ def year_of(course: Trajectory, position: int) -> AdviceYear:
 def effort_to_meet(option: Option, year: AdviceYear) -> np.ndarray:
     """The effort that gives a row's catch, SSB or Fbar."""
     most = year.constants.management.max_effort
-    if option.target is Target.CATCH:
+    if option.target in (Target.CATCH, Target.RISK):
         return projection.effort_for(
             year.constants, option.value, year.state.numbers, year.year.biology
         )
@@ -100,16 +101,13 @@ def catch_options(fit: Estimate, options: Sequence[Option] = ()) -> Columns:
     """One row for each basis, with CVs. Years before the advice year are the forecast's."""
     settings, options = fit.settings, options or options_of(fit.settings)
     position = advice_position(settings)
-    outlook, row = advice_outlook(fit), fit.n_fitted + position
-
-    def outcomes(vector: np.ndarray) -> Outcomes:
-        return _outcomes(options, trajectory(fit.history(vector), outlook), settings)
-
-    results, course = with_cvs(outcomes, fit), trajectory(fit.history(fit.vector), outlook)
-    catch, ssb, year = results["catch"].value, results["ssb"].value, year_of(course, position)
-    advice_year_ssb = results.pop(
-        "advice_year_ssb"
-    ).value  # with F before spawning, it differs between the rows
+    futures, row = Futures(fit, advice_outlook(fit)), fit.n_fitted + position
+    course, year = futures.expected, year_of(futures.expected, position)
+    values = _outcomes(options, course, settings)
+    catch, ssb = values["catch"], values["ssb"]
+    advice_year_ssb = values.pop("advice_year_ssb")  # F before spawning makes it differ by row
+    held = [as_held(*pair) for pair in zip(options, catch, strict=True)]
+    errors = with_cvs(lambda vectors: _outcomes(held, futures.course(vectors), settings), futures)
     advised = course.tac[settings.years.last_known + 1 - settings.years.first]
     tac = np.append(catch[0] if np.isnan(advised) else advised, catch[1:])
     last_tac = settings.last_tac
@@ -121,12 +119,13 @@ def catch_options(fit: Estimate, options: Sequence[Option] = ()) -> Columns:
         "basis": [option.basis for option in options],
         "year": np.full(len(options), settings.advice_year),
         "tac": tac,
-        **{name: result.value for name, result in results.items()},
+        **values,
         "ssb_change_percent": 100 * (ssb / advice_year_ssb - 1),
         "tac_change_percent": percent_change(tac, last_tac),
-        **{f"{name}_cv": result.cv for name, result in results.items()},
+        **{f"{name}_cv": errors[name].cv for name in values},
         "note": notes,
         "advice_change_percent": percent_change(tac, settings.last_advice),
-        "p_below_blim": np.full(len(options), np.nan),  # a stochastic forecast fills it in
-        **part_columns(fit, year, year.effort_for_fbar(results["fbar"].value)),
+        "p_below_blim": np.full(len(options), np.nan),  # a stochastic forecast fills both in
+        **part_columns(fit, year, year.effort_for_fbar(values["fbar"])),
+        "p_below_blim_at_catch": np.full(len(options), np.nan),
     }

@@ -21,7 +21,7 @@ class Target(Enum):
     PAST_FBAR = auto()  # the year whose Fbar goes on
     SSB = auto()  # a year later
     SAME_SSB = auto()
-    RISK = auto()  # the Fbar that was found for it
+    RISK = auto()  # the catch that was found for it
 
 
 class Option(NamedTuple):
@@ -82,12 +82,17 @@ def options_of(
     ]
 
 
+def as_held(option: Option, catch: float) -> Option:
+    """What a row fixes whatever the true stock is. ICES' rule advises the `catch` that it gives."""
+    return Option(option.basis, Target.CATCH, catch) if option.target is Target.MSY else option
+
+
 def note_on(option: Option, catch: float, ssb: float, advice_year_ssb: float) -> str:
-    """Why a row misses its target, if it does."""
+    """Why a row misses its target, if it does; and which risk the row on risk holds."""
     if option.target is Target.CATCH and catch < option.value * (1 - 1e-6):
         return "cut: the stock cannot yield this catch"
-    if option.target is Target.RISK and not option.value:
-        return "not reached, even at zero catch"
+    if option.target is Target.RISK:
+        return "the risk at this catch" if option.value else "not reached, even at zero catch"
     wanted = {Target.SSB: option.value, Target.SAME_SSB: advice_year_ssb}.get(option.target)
     if wanted and abs(ssb / wanted - 1) > 1e-4:
         return f"not reached, even at {'zero catch' if ssb < wanted else 'the highest F'}"

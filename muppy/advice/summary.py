@@ -4,6 +4,7 @@ import numpy as np
 
 from muppy.advice.catch_parts import SPLIT, catch_parts, fbar_name
 from muppy.advice.forecast import all_years, course_of, outlook_of
+from muppy.advice.futures import Futures
 from muppy.advice.uncertainty import Uncertain, with_cvs, without_cvs
 from muppy.estimate import Estimate
 from muppy.model.population import biomass, catch_numbers
@@ -93,23 +94,30 @@ def _without_false_limits(values: Uncertain, n_fitted: int) -> Uncertain:
 
 
 def summary_table(fit: Estimate, with_errors: bool = True) -> Columns:
-    """Each quantity by year, fitted and forecast, with its CV and 95% interval or with NaN."""
+    """Each quantity by year, fitted and forecast, with its CV and 95% interval or with NaN.
+
+    The forecast's are those at the advised catch. Only the TAC's let the rule read the true stock,
+    and so say how far the advice may be from what the rule means.
+    """
     outlook = outlook_of(fit)
+    futures = Futures(fit, outlook)
+    values = yearly_series(fit, futures.expected)
 
     def quantities(vectors: np.ndarray) -> dict[str, np.ndarray]:
-        return yearly_series(fit, trajectory(fit.history(vectors), outlook))
+        past = futures.history(vectors)
+        found = yearly_series(fit, futures.course(vectors, past))
+        if fit.settings.rule.sets_tac:
+            found["tac"] = trajectory(past, outlook).tac
+        return found
 
-    series = with_cvs(quantities, fit) if with_errors else without_cvs(quantities(fit.vector))
+    series = with_cvs(quantities, futures) if with_errors else without_cvs(values)
     for name in series.keys() - _KNOWN_WITHOUT_ERROR:
         series[name] = _without_false_limits(series[name], fit.n_fitted)
-    table = {"year": all_years(fit.settings)} | {
-        name: values.value for name, values in series.items()
-    }
-    for name, values in series.items():
+    table = {"year": all_years(fit.settings)} | values
+    for name, (_, cv, low, high) in series.items():
         if name != "fitted_catch":
-            table |= {f"{name}_cv": values.cv, f"{name}_lo": values.low, f"{name}_hi": values.high}
-    has_parts = catch_parts(fit, int(table["year"][-1]))
-    return table | part_series(fit, course_of(fit)) if has_parts else table
+            table |= {f"{name}_cv": cv, f"{name}_lo": low, f"{name}_hi": high}
+    return table | part_series(fit, futures.expected)
 
 
 def forecast_table(fit: Estimate, summary: Columns, course: Trajectory) -> Columns:

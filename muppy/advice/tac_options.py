@@ -25,7 +25,7 @@ from muppy.model.advice_year import AdviceYear
 from muppy.model.fishing_year import AUTUMN_SHARE
 from muppy.numerics.arrays import Number
 from muppy.numerics.roots import bisect, first_crossing
-from muppy.tables import Columns
+from muppy.tables import Columns, from_rows
 
 _GRID = 257
 _HALVINGS = 14
@@ -73,15 +73,20 @@ def _solved(options: Sequence[Option], year: _FishingYear, most: float) -> np.nd
     return np.where(is_catch, values, np.minimum(solved, most))
 
 
-def _risk(drawn: DrawnForecast, year: _FishingYear, tac: float, fbar: float) -> float:
-    setting = drawn.years[advice_position(drawn.fit.settings) - 1]
-    return drawn.risk_at(fbar, _FishingYear(setting, drawn.advice_year, year.left).after(tac))
+def _risks(
+    drawn: DrawnForecast | None, year: _FishingYear, *, tac: float, fbar: float, catch: float
+) -> dict[str, float]:
+    """At the advice year's Fbar and at its catch, once the autumn's part of the TAC is caught."""
+    if drawn is None:
+        return dict.fromkeys(("p_below_blim", "p_below_blim_at_catch"), np.nan)
+    setting = year_of(drawn.course, advice_position(drawn.fit.settings) - 1)
+    return drawn.risks(fbar, catch, _FishingYear(setting, drawn.advice_year, year.left).after(tac))
 
 
 def _highest_safe(drawn: DrawnForecast, year: _FishingYear, most: float) -> float:
     def is_safe(tac: float) -> bool:
-        fbar = float(year.outcomes(np.array(tac))["fbar"])
-        return _risk(drawn, year, tac, fbar) <= HIGHEST_RISK
+        risks = _risks(drawn, year, tac=tac, fbar=0.0, catch=tac)
+        return risks["p_below_blim_at_catch"] <= HIGHEST_RISK
 
     return bisect(is_safe, most, _HALVINGS)
 
@@ -115,11 +120,15 @@ def tac_options(
     fished = year.fished(tacs, catches)
     found = outcomes_at(*fished)
     found["ssb"][0], advice_year_ssb = calendar["ssb"][0], found.pop("advice_year_ssb")
-    risks = [
-        _risk(drawn, year, *pair) if drawn else np.nan
-        for pair in zip(tacs, found["fbar"], strict=True)
-    ]
+    risks = from_rows(
+        _risks(drawn, year, tac=tac, fbar=fbar, catch=taken)
+        for tac, fbar, taken in zip(tacs, found["fbar"], catches, strict=True)
+    )
     first_catch, tacs = left + AUTUMN_SHARE * tacs, np.append(advised, tacs[1:])
+    options = [
+        option._replace(value=tac) if option.target is Target.RISK else option
+        for option, tac in zip(options, tacs, strict=True)
+    ]
     notes = list(map(note_on, options, found["catch"], found["ssb"], advice_year_ssb))
     return {
         "basis": calendar["basis"],
@@ -131,7 +140,8 @@ def tac_options(
         "ssb_change_percent": 100 * (found["ssb"] / advice_year_ssb - 1),
         "tac_change_percent": percent_change(tacs, settings.last_tac),
         "advice_change_percent": percent_change(tacs, settings.last_advice),
-        "p_below_blim": np.array(risks),
+        "p_below_blim": risks["p_below_blim"],
         **part_columns(fit, *fished),
         "note": [calendar["note"][0], *notes[1:]],
+        "p_below_blim_at_catch": risks["p_below_blim_at_catch"],
     }

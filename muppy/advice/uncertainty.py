@@ -1,11 +1,11 @@
 """The uncertainty of any quantity that is worked out from an Estimate."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from muppy.estimate import Estimate, Replicates
+from muppy.estimate import Directions, Replicates
 
 _STEP = 1e-6  # in standard errors
 _BATCH = 160
@@ -14,6 +14,15 @@ Z_95 = 1.959964
 
 Quantities = Callable[[np.ndarray], dict[str, np.ndarray]]
 """From vectors (..., n) to quantities by name."""
+
+
+class Estimated(Protocol):
+    """A vector with its uncertainty, as an `Estimate` and its `Futures` have."""
+
+    @property
+    def vector(self) -> np.ndarray: ...
+
+    def uncertainty(self) -> Directions | Replicates | None: ...
 
 
 class Uncertain(NamedTuple):
@@ -46,7 +55,7 @@ def without_cvs(values: dict[str, np.ndarray]) -> dict[str, Uncertain]:
     return {name: _symmetric(value, np.nan * value) for name, value in values.items()}
 
 
-def with_cvs(quantities: Quantities, estimate: Estimate) -> dict[str, Uncertain]:
+def with_cvs(quantities: Quantities, estimate: Estimated) -> dict[str, Uncertain]:
     """Each quantity with its uncertainty: by the delta method, or over the replicates.
 
     The derivatives are differences over a millionth of a standard error. They agree with automatic

@@ -75,6 +75,7 @@ class YearAhead(NamedTuple):
     is_intermediate: Number = 0.0
     recruits: Array | None = None  # of the class that the year adds, in place of the curve's
     recruit_deviate: Array | None = None  # as that of `Errors`, but known to every look ahead
+    survival_noise: Array | None = None  # (..., A) factors on the survivors, by their new age
     following: "YearAhead | None" = None  # without it, a rule expects the biology to stay
 
 
@@ -241,6 +242,7 @@ def next_stock(
         life_cycle=LifeCycle(constants.plus_group, relation.age),
         births=births,
         young=state.young,
+        survival_noise=year.survival_noise,
     )
     if state.stock_weights is not None:
         state = state._replace(stock_weights=year.next_biology.stock_weights)

@@ -74,14 +74,31 @@ def setting_out(
     return past, constants, state, [now._replace(following=then) for now, then in pairwise(years)]
 
 
-def trajectory(past: History, outlook: Outlook) -> Trajectory:
-    """A history that runs to year T, or a batch of them, with its forecast."""
+def _by_the_rule(_position: int, constants: Constants, state: State, year: YearAhead) -> Decision:
+    return decisions.decide(constants, state, year)
+
+
+def trajectory(
+    past: History,
+    outlook: Outlook,
+    *,
+    recruits: Callable[[int], Array | None] | None = None,
+    decide: Callable[[int, Constants, State, YearAhead], Decision] = _by_the_rule,
+) -> Trajectory:
+    """A history that runs to year T, or a batch of them, with its forecast.
+
+    Args:
+        past: The history.
+        outlook: What is given for the forecast.
+        recruits: Gives those of a row, in place of what the outlook assumes.
+        decide: Gives the fishery of the year at a position. By default the rule does.
+    """
     management, landings = outlook.management, outlook.landings
-    past, constants, state, years = setting_out(past, outlook)
+    past, constants, state, years = setting_out(past, outlook, recruits)
     states, decided, outcomes = [], [], []
-    for year in years:
+    for position, year in enumerate(years):
         states.append(state)
-        decided.append(decisions.decide(constants, state, year))
+        decided.append(decide(position, constants, state, year))
         state, outcome = projection.advance(constants, state, year, decided[-1])
         outcomes.append(outcome)
 

@@ -104,6 +104,7 @@ QUANTITIES = {
     "tac_change_percent": Quantity("TAC change", "", change),
     "advice_change_percent": Quantity("Advice change", "", change),
     "p_below_blim": Quantity("Risk", "", percent, "P(SSB<Blim)"),
+    "p_below_blim_at_catch": Quantity("Risk at the catch", "", percent, "Risk at catch"),
     "assumed_share_of_catch": Quantity("Assumed share of catch", "", percent),
     "assumed_share_of_ssb": Quantity("Assumed share of SSB", "", percent),
     # The fit, and the methods' tables

@@ -9,6 +9,8 @@ from muppy.reporting.table import Column, Table, column, columns_as, columns_of,
 from muppy.settings.assessment import Settings
 from muppy.tables import Columns, where
 
+_RISKS = ("p_below_blim", "p_below_blim_at_catch")
+
 
 def _assumed_quantity(name: str, settings: Settings) -> Quantity:
     quantities = Quantities.of(settings)
@@ -47,8 +49,9 @@ def outcome_quantities(table: Columns, settings: Settings) -> dict[str, Quantity
     year, chosen = settings.advice_year, ["tac", "harvest_rate"] if "harvest_rate" in table else []
     outcomes = ["catch", "catch_cv", "fbar", "fbar_cv", "ssb", "ssb_cv"]
     changes = ["ssb_change_percent", "tac_change_percent", "advice_change_percent"]
-    names = ["basis", *chosen, *outcomes, *changes, "p_below_blim", "note"]
+    names = ["basis", *chosen, *outcomes, *changes, *_RISKS, "note"]
     shown = with_parts(table, Quantities.of(settings), names)
+    shown["p_below_blim"] = shown["p_below_blim"].called("Risk at the F", "Risk at F")
     return shown | {"catch": shown["catch"].in_year(year), "ssb": shown["ssb"].in_year(year + 1)}
 
 
@@ -65,6 +68,11 @@ def options_note(assessment: Assessment) -> str:
         text += " The last TAC was 0, so there is no change in per cent."
     if settings.reference_points.b_lim and not settings.forecast.n_draws:
         text += " Set forecast.draws for the risk of falling below Blim."
+    elif settings.reference_points.b_lim:
+        text += (
+            f" A risk is the probability that SSB in {year + 1} is below Blim, if the row's F is "
+            "held or if its catch is taken in full."
+        )
     return text
 
 
@@ -95,11 +103,10 @@ def tac_note(settings: Settings) -> str:
 
 def stochastic_note(settings: Settings) -> str:
     """What the intervals and risks are of."""
-    return (
-        f"Medians and 95% intervals of {settings.forecast.n_draws} draws of the stock and its "
-        f"recruits. From {settings.advice_year} on all draws have one F, so a risk is that of the "
-        "F: the same catch as a fixed TAC is riskier."
-    )
+    text = f"Medians and 95% intervals of {settings.forecast.n_draws} draws."
+    if settings.gives_advice:
+        text += f" All take the advised catch in {settings.advice_year}, and then the forecast's F."
+    return text
 
 
 def _options_table(title: str, table: Columns, settings: Settings, notes: list[str]) -> Table:

@@ -1,7 +1,5 @@
 """The tables of an ICES advice sheet that look ahead: assumptions, scenarios and forecast."""
 
-import numpy as np
-
 from muppy.reporting.document import Block
 from muppy.reporting.quantities import FISHERY_SERIES, STOCK_SERIES
 from muppy.reporting.results.assessment import tac_year_notes
@@ -40,10 +38,7 @@ def _outcomes(table: Columns, sources: Sources) -> list[Column]:
 
 
 def _notes(table: Columns, sources: Sources) -> list[str]:
-    year = sources.settings.advice_year
     notes = [ssb_change_note(table, sources.settings)]
-    if np.isfinite(table.get("p_below_blim", np.nan)).any():
-        notes[0] += f" Risk is the probability that SSB in {year + 1} is below Blim."
     if sources.added_options:
         notes.append("* Added by muppy forecast.")
     return notes + [f"{row['basis']}: {row['note']}." for row in rows_of(table) if row.get("note")]
