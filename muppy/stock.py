@@ -48,6 +48,13 @@ class CatchSplit(NamedTuple):
         return CatchSplit(*(continued(table, n_years, mean_years) for table in self))
 
 
+class Averaging(NamedTuple):
+    """How weights and maturity go on after the last year that they are known for."""
+
+    years: int  # how many of the last ones are averaged
+    repeats_given_rows: bool = True  # whether the last row that is given for the future repeats
+
+
 @dataclass(frozen=True)
 class Stock:
     """Tables are (Y, A), from the first year to the last with known landings.
@@ -74,10 +81,10 @@ class Stock:
     notes: list[str] = field(default_factory=list)  # the ledger, in sentences
     warnings: list[Notice] = field(default_factory=list)
 
-    def biology_to(self, last_year: int, mean_years: int) -> Biology:
+    def biology_to(self, last_year: int, averaging: Averaging) -> Biology:
         """Biology from the first year to any later one."""
         n_years = last_year - int(self.years[0]) + 1
-        return extended_biology(self.biology, self.future, n_years, mean_years)
+        return extended_biology(self.biology, self.future, n_years, averaging)
 
     def without_tables(self, *names: str) -> "Stock":
         """The stock without these of its method's tables."""
@@ -91,16 +98,24 @@ def continued(table: np.ndarray, n_years: int, mean_years: int) -> np.ndarray:
     return np.vstack([table, later])[:n_years]
 
 
-def extended_biology(past: Biology, future: Biology, n_years: int, mean_years: int) -> Biology:
-    """Biology for this many years from the first.
+def averaged_rows(name: str, n_known: int, n_given: int, averaging: Averaging) -> range:
+    """The rows whose mean a table goes on with, after its known years and the given ones.
 
-    Given rows follow the data, and their last repeats. Without any, weights and maturity are
-    the mean of the last years, and mortality is the last year's.
+    The mortalities keep their last row.
     """
+    end = n_known + n_given
+    repeats = name not in WEIGHTS_AND_MATURITY or (n_given and averaging.repeats_given_rows)
+    return range(max(end - (1 if repeats else averaging.years), 0), end)
+
+
+def extended_biology(past: Biology, future: Biology, n_years: int, averaging: Averaging) -> Biology:
+    """Biology for this many years from the first: the data, any given rows, and then a mean."""
     tables = []
     for name in Biology._fields:
         known, given = getattr(past, name), getattr(future, name)
-        span = mean_years if name in WEIGHTS_AND_MATURITY else 1
-        rows = np.vstack([known, given if len(given) else known[-span:].mean(axis=0)])
-        tables.append(rows[np.minimum(np.arange(n_years), len(rows) - 1)])
+        rows, span = (
+            np.vstack([known, given]),
+            averaged_rows(name, len(known), len(given), averaging),
+        )
+        tables.append(continued(rows, n_years, len(span)))
     return Biology(*tables)

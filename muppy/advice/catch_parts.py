@@ -53,7 +53,7 @@ def split_parts(settings: Settings, stock: Stock, last_year: int) -> dict[str, P
     """Landings and discards, if they are kept apart."""
     if stock.split is None:
         return {}
-    weights = stock.biology_to(last_year, settings.forecast.biology_years).catch_weights
+    weights = stock.biology_to(last_year, settings.averaging).catch_weights
     split = stock.split.over(len(weights), settings.forecast.biology_years)
     parts = {
         "landings": Part(split.landed_fraction, split.landings_weights),
@@ -80,5 +80,5 @@ def catch_parts(fit: Estimate, last_year: int) -> dict[str, Part]:
     They are "landings" and "discards" if the stock keeps those apart, and "catch_NAME" for each
     of several fleets. Either set makes the whole catch.
     """
-    weights = fit.stock.biology_to(last_year, fit.settings.forecast.biology_years).catch_weights
+    weights = fit.stock.biology_to(last_year, fit.settings.averaging).catch_weights
     return split_parts(fit.settings, fit.stock, last_year) | _fleets(fit, weights)

@@ -128,7 +128,7 @@ def build_relation(settings: Settings) -> Recruitment:
 
 def modelled_biology(settings: Settings, stock: Stock, last_year: int) -> Biology:
     """Biology up to a year, with none mature below the first spawning age."""
-    biology = stock.biology_to(last_year, settings.forecast.biology_years)
+    biology = stock.biology_to(last_year, settings.averaging)
     biology = biology._replace(
         maturity=biology.maturity * np.isin(stock.ages, settings.ages.spawning)
     )
@@ -236,7 +236,5 @@ def survey_weights(name: str, settings: Settings, stock: Stock, last_year: int) 
     """(years, A) the survey's own weights if it has them, else the stock's."""
     of_survey = stock.surveys[name].weights
     if of_survey is None:
-        return np.asarray(
-            stock.biology_to(last_year, settings.forecast.biology_years).stock_weights
-        )
+        return np.asarray(stock.biology_to(last_year, settings.averaging).stock_weights)
     return of_survey[np.minimum(np.arange(last_year - stock.years[0] + 1), len(of_survey) - 1)]

@@ -30,7 +30,7 @@ def yearly_series(fit: Estimate, course: Trajectory) -> dict[str, np.ndarray]:
     """
     settings = fit.settings
     last_year = settings.years.first + course.ssb.shape[-1] - 1
-    weights = fit.stock.biology_to(last_year, settings.forecast.biology_years).stock_weights
+    weights = fit.stock.biology_to(last_year, settings.averaging).stock_weights
     by_fishing_year = settings.harvest_rate_by_fishing_year
     return {
         "ref_biomass": course.ref_biomass,

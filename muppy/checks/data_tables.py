@@ -9,7 +9,7 @@ import numpy as np
 from muppy.model.population import Biology
 from muppy.schema.base import Source
 from muppy.settings.assessment import Settings
-from muppy.stock import WEIGHTS_AND_MATURITY, Stock
+from muppy.stock import WEIGHTS_AND_MATURITY, Averaging, Stock
 
 
 class Kind(NamedTuple):
@@ -59,7 +59,7 @@ def _needed_weights(name: str, settings: Settings, stock: Stock, n_years: int) -
     """Which fish (years, ages) are caught, spawn, or count in a biomass, with these weights."""
     needed = np.zeros((n_years, len(stock.ages)), bool)
     if name == "ssb_weights":
-        maturity = stock.biology_to(stock.years[0] + n_years - 1, 1).maturity
+        maturity = stock.biology_to(stock.years[0] + n_years - 1, Averaging(1)).maturity
         return (maturity > 0) & np.isin(stock.ages, settings.ages.spawning)
     if name == "catch_weights":
         caught = (stock.catch > 0) & np.isin(stock.ages, settings.ages.fished)

@@ -141,7 +141,10 @@ def prepare_maturity(
         first_year,
         _range(early_mean, "--early-mean", 9998),
     )
-    return _finish(_with_notes(prepared, examined), out, [source], "data: {maturity: maturity.csv}")
+    use = (
+        "data: {maturity: maturity.csv} and, for its latest years, forecast: {use_later_rows: true}"
+    )
+    return _finish(_with_notes(prepared, examined), out, [source], use)
 
 
 def prepare_catch(

@@ -4,9 +4,9 @@ import numpy as np
 
 from muppy.notices import Code, cell
 from muppy.readers.ledger import runs
-from muppy.readers.log import Log
+from muppy.readers.log import NOTABLE_SHARE, Log
 from muppy.settings.assessment import Settings
-from muppy.stock import Stock
+from muppy.stock import WEIGHTS_AND_MATURITY, Stock
 
 
 def _later_data(settings: Settings, log: Log) -> None:
@@ -29,6 +29,30 @@ def _later_data(settings: Settings, log: Log) -> None:
             f"assessment of {settings.assessment_year}. Move years.last on, or accept this warning "
             "if an earlier year is meant.",
             cell("years.last", years.last),
+        )
+
+
+def _later_biology(stock: Stock, settings: Settings, log: Log) -> None:
+    """A row for the year after the data is most likely there to be used."""
+    year, tables = settings.years.last_known + 1, dict(log.tables)
+    has_later_catch = "catch" in tables and tables["catch"].years.max() >= year
+    if has_later_catch or settings.data.layout == "muppet":
+        return
+    used, differing = stock.biology_to(year, settings.averaging).row(-1), []
+    for name in WEIGHTS_AND_MATURITY:
+        if name in tables and not len(getattr(stock.future, name)):
+            # The last age is left out, as a plus group's value is made of several.
+            past, row = tables[name].grid([year - 1, year], settings.ages.all[:-1])
+            read = getattr(stock.biology, name)[-1, :-1]
+            unit = np.nanmedian(read[past > 0] / past[past > 0]) if (past > 0).any() else 1.0
+            if (abs(row * unit - getattr(used, name)[:-1]) > NOTABLE_SHARE * row * unit).any():
+                differing.append(name)
+    if differing:
+        log.warn(
+            Code.LATER_DATA,
+            f"The row for {year} of {', '.join(differing)} is not used: the forecast takes the "
+            "mean of the years before. Set 'forecast.use_later_rows: true', or accept this warning.",
+            "forecast.use_later_rows",
         )
 
 
@@ -56,6 +80,7 @@ def check_last_year(stock: Stock, settings: Settings, log: Log, *, needs_catch: 
     """Warn of data beyond the last year, and of data that it should have and lacks."""
     last, row = settings.years.last, settings.years.last - settings.years.first
     _later_data(settings, log)
+    _later_biology(stock, settings, log)
     if needs_catch and np.isnan(stock.catch[row, -len(settings.ages.fished) :]).all():
         basis = "surveys" if np.isnan(stock.landings[row]) else "landings"
         log.warn(

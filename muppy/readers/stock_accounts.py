@@ -11,7 +11,7 @@ from muppy.readers.ledger import Action, runs
 from muppy.readers.log import Account, Log
 from muppy.readers.stock_tables import SHARES, STAND_INS, Tables, first_needed_age
 from muppy.settings.assessment import Settings
-from muppy.stock import WEIGHTS_AND_MATURITY
+from muppy.stock import WEIGHTS_AND_MATURITY, averaged_rows
 
 # A gap in one year lowers only that year's landings, so it must be larger to count.
 _NOTABLE_IN_A_YEAR = 0.1
@@ -183,10 +183,10 @@ def _coming_years(name: str, reading: Reading, log: Log) -> None:
     settings, years = reading.settings, reading.years
     n_given = len(getattr(reading.future, name))
     coming = range(years.stop + n_given, settings.years.last + settings.forecast.years + 1)
-    span = settings.forecast.biology_years if name in WEIGHTS_AND_MATURITY else 1
-    why = f"as the mean of {runs(years[-span:])}"
-    if n_given or span == 1:
-        why = f"as in {coming.start - 1}"
+    span = [
+        years.start + row for row in averaged_rows(name, len(years), n_given, settings.averaging)
+    ]
+    why = f"as the mean of {runs(span)}" if len(span) > 1 else f"as in {span[0]}"
     cells = np.ones((len(coming), len(settings.ages.all)))
     log.enter_grid(name, cells, (coming, settings.ages.all), Action.FILLED_IN, why)
 

@@ -87,7 +87,7 @@ def _read_stock(settings: Settings, log: Log, reader: MethodReader) -> Stock:
     stock = Stock(
         np.array(years), np.array(settings.ages.all), catch, landings, reported, biology, future, {}
     )
-    weights = stock.biology_to(years.stop, settings.forecast.biology_years).stock_weights
+    weights = stock.biology_to(years.stop, settings.averaging).stock_weights
     surveys = {name: read_survey(name, settings, weights, log) for name in settings.surveys}
     tags = None
     if settings.tags:

@@ -150,7 +150,7 @@ def cohort_logs(fit: Estimate) -> list[AtAge]:
 def biology(fit: Estimate) -> dict[str, AtAge]:
     """Weights in grams, maturity and M, to the advice year. Equal weights are given once."""
     settings, stock = fit.settings, fit.stock
-    known = stock.biology_to(settings.advice_year, settings.forecast.biology_years)
+    known = stock.biology_to(settings.advice_year, settings.averaging)
     is_fished = np.isin(stock.ages, settings.ages.fished)
     tables: dict[str, AtAge] = {}
     for key, name in (

@@ -58,7 +58,7 @@ def peeled(settings: Settings, stock: Stock, years: int) -> tuple[Settings, Stoc
                 min(base_end, settings.assessment_year) - years if follows else min(end, last),
             )
         tags = tags.model_copy(update=windows)
-    later = stock.biology_to(int(stock.years[-1]) + 1, settings.forecast.biology_years)
+    later = stock.biology_to(int(stock.years[-1]) + 1, settings.averaging)
     changed = settings.changed(
         years={"last": last, "last_landings": last_known}, forecast={"years": 1}, tags=tags
     )

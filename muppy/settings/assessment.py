@@ -31,6 +31,7 @@ from muppy.settings.population import (
 from muppy.settings.refpoints import Refpoints
 from muppy.settings.simulation import Simulation
 from muppy.settings.unread import as_read
+from muppy.stock import Averaging
 
 S = TypeVar("S", bound=Section)
 if TYPE_CHECKING:
@@ -133,6 +134,12 @@ class Settings(Section):
     def year_of(self, year: int) -> int:
         """A year of the settings, where 0 or less counts back from the last fitted one."""
         return year if year > 0 else self.years.last + year
+
+    @property
+    def averaging(self) -> Averaging:
+        """A table of the forecast repeats its last row. The data's tables go on with a mean."""
+        has_later_rows = self.forecast.use_later_rows and self.data.forecast is None
+        return Averaging(self.forecast.biology_years, repeats_given_rows=not has_later_rows)
 
     @property
     def m_by_year(self) -> bool:

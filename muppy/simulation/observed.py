@@ -60,7 +60,7 @@ def extended(settings: Settings, stock: Stock, years: int) -> tuple[Settings, St
         landings=np.append(stock.landings[fitted], np.ones(years)),
         reported_landings=np.full(rows, np.nan),
         catch_plus_ages=None if plus_ages is None else longer(plus_ages[fitted], rows),
-        biology=stock.biology_to(last + 2, settings.forecast.biology_years),
+        biology=stock.biology_to(last + 2, settings.averaging),
         split=stock.split and stock.split.over(rows, settings.forecast.biology_years),
         surveys=surveys,
         method_tables={},

@@ -131,7 +131,7 @@ class MuppetTables:
             "CatchWeights": biology.catch_weights,
             "SSBWeights": biology.ssb_weights,
             "StockMaturity": self.stock.biology_to(
-                self.grid.years[-1], self.settings.forecast.biology_years
+                self.grid.years[-1], self.settings.averaging
             ).maturity,
             "ObsCno": self.grid.padded(observed_catch(self.stock)) * ratio[:, None],
             "CatchDiff": self.catch.residual,

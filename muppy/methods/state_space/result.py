@@ -213,9 +213,7 @@ def fit_at(
     model, stock = problem.model, problem.stock
     if model.shape.smoothed:
         n_known = len(stock.years)
-        whole = stock.biology_to(
-            int(stock.years[0]) + len(states) - 1, problem.settings.forecast.biology_years
-        )
+        whole = stock.biology_to(int(stock.years[0]) + len(states) - 1, problem.settings.averaging)
         smooth = population(states, model.shape, whole).biology
         end = min(int(smoothed.in_use.sum()) for smoothed in model.fields)
         stock = replace(

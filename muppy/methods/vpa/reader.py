@@ -159,9 +159,7 @@ def vpa_inputs_of(document: Document) -> VpaInputs:
             log.notes += sentences(
                 [entry for entry in log.ledger if entry.action != Action.FILLED_IN]
             )
-            tables = extended_biology(
-                known, future, len(years) + LATER_YEARS, settings.vpa.biology_years
-            )
+            tables = extended_biology(known, future, len(years) + LATER_YEARS, assessment.averaging)
             biology = tables.mapped(lambda table: table[:, fished])
         return VpaInputs(
             settings,

@@ -67,7 +67,7 @@ def series_table(update: Update, old: Columns, new: Columns) -> Columns:
 def catch_table(update: Update, old: dict[str, Columns]) -> Columns:
     """The catch at age, in thousands, that last year's run forecast for the years now observed."""
     (was, then), (new, now) = update.old, update.new
-    m = then.biology_to(new.years.last, was.forecast.biology_years).natural_mortality
+    m = then.biology_to(new.years.last, was.averaging).natural_mortality
     years = np.arange(max(was.years.last + 1, new.years.first), new.years.last + 1)
     ages = np.intersect1d(update.shared_ages, np.intersect1d(was.ages.fished, new.ages.fished))
     year, age = np.repeat(years, len(ages)), np.tile(ages, len(years))

@@ -98,7 +98,7 @@ def _with_expected_biology(update: Update, stock: Stock) -> Stock:
     Rows that were given are kept. Means are taken anew, so that they follow any revision.
     """
     old, end = update.old.stock, horizon(update) + 1
-    span, first = update.new.settings.forecast.biology_years, int(stock.years[0])
+    span, first = update.new.settings.averaging, int(stock.years[0])
     n_past = int(old.years[-1]) - first + 1
     means = extended_biology(
         stock.biology.row(slice(n_past)), stock.biology.row(slice(0)), end - first + 1, span
@@ -146,7 +146,7 @@ def is_same(one: Run, other: Run, last_year: int) -> bool:
         tables = [
             stock.catch,
             stock.landings,
-            *stock.biology_to(last_year, run.settings.forecast.biology_years),
+            *stock.biology_to(last_year, run.settings.averaging),
             *(stock.tags or ()),
             *(stock.split if stock.split and fits_landings else ()),
             *stock.method_tables.values(),

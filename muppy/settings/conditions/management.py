@@ -43,9 +43,13 @@ WITH_LATER_ROWS = Unless(
     causes="years.last years.last_landings",
 )
 BIOLOGY_IS_AVERAGED = Unless(
-    lambda case: _has_coming_biology(case) and not case.settings.ages.plus_group,
+    lambda case: (
+        _has_coming_biology(case)
+        and case.settings.averaging.repeats_given_rows
+        and not case.settings.ages.plus_group
+    ),
     since="the coming years' weights and maturity are given, and their last row repeats",
-    remedy="remove data.forecast and forecast.use_later_rows",
+    remedy="remove data.forecast",
     causes="data.forecast .use_later_rows",
 )
 F_IS_AVERAGED = Unless(
