@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muppy.advice.assumptions import assumptions_of
+from muppy.advice.assumptions import assumptions_of, forecast_by_age
 from muppy.advice.catch_options import catch_options
 from muppy.advice.forecast import all_years, course_of
 from muppy.advice.scenarios import options_of
@@ -31,6 +31,7 @@ FORECAST_TABLES = (
     "forecast",
     *_OPTION_TABLES,
     "assumptions",
+    "forecast_by_age",
     "numbers",
     "fishing_mortality",
 )
@@ -98,6 +99,7 @@ def assessment_of(
             "forecast": forecast,
             **option_tables(fit, catches, fbars, drawn=drawn),
             "assumptions": assumptions.table,
+            "forecast_by_age": forecast_by_age(fit),
             "parameters": fit.parameters(),
             "residuals": fit.residuals(),
             **{name: table.columns for name, table in fit.extra_tables().items()},

@@ -9,12 +9,17 @@ from muppy.advice.catch_parts import catch_parts
 from muppy.advice.forecast import advice_course, advice_position, assumed_recruits
 from muppy.estimate import Estimate
 from muppy.model import population
-from muppy.model.trajectory import Trajectory
+from muppy.model.fishing_year import AUTUMN_SHARE
+from muppy.model.projection import CLOSED_FBAR
+from muppy.model.trajectory import Trajectory, biology_by_year, period_catch
 from muppy.model.year_classes import AssumedRecruits
 from muppy.notices import Code, Notice
+from muppy.readers.ledger import runs
 from muppy.settings.assessment import Settings
+from muppy.stock import Stock, averaged_rows
 from muppy.tables import Columns, from_rows
 
+_Row = tuple[str, int, float, str]
 _RECENT_CLASSES = 15
 _FISHERY = {
     "recent": "the mean F of {years}",
@@ -41,7 +46,7 @@ def _fishery_basis(settings: Settings, course: Trajectory, position: int) -> str
         has_catch = course.years[position].has_catch
         text = _FISHERY["catch"] if has_catch else settings.rule.fishery_basis
     first = max(last - forecast.selection_years + 1, settings.years.first)
-    years = f"{first}-{last}" if first < last else str(last)
+    years = _span(first, last)
     selection = f"the selection of {years}" if forecast.selection is None else "the selection given"
     return text.format(years=years, last=last, selection=selection)
 
@@ -60,17 +65,93 @@ def _recruit_basis(settings: Settings, assumed: AssumedRecruits, row: int) -> st
     )
 
 
+def assumed_numbers(course: Trajectory, assumed: AssumedRecruits) -> np.ndarray:
+    """(years, A) the fish of the assumed classes, which may be only a part of a plus group."""
+    n_years, n_ages = course.numbers.shape
+    is_assumed = assumed.covers(np.arange(n_years)[:, None] - np.arange(n_ages))
+    numbers = course.numbers * is_assumed
+    if course.constants.plus_group:
+        survival = np.exp(-course.f - biology_by_year(course).natural_mortality)
+        for row in range(len(course.ssb) - len(course.years) + 1, n_years):
+            numbers[row, -1] = numbers[row - 1, -2:] @ survival[row - 1, -2:]
+    return numbers
+
+
 def _assumed_shares(
     course: Trajectory, assumed: AssumedRecruits, position: int
 ) -> tuple[float, float]:
     """Of the catch in the advice year, and of SSB a year later."""
     shares, row = [], len(course.ssb) - len(course.years) + position
+    parts = assumed_numbers(course, assumed)
     for later, total in enumerate((population.landings, population.spawning_biomass)):
-        numbers, biology = course.numbers[row + later], course.years[position + later].biology
-        f, is_assumed = course.f[row + later], assumed.covers(row + later - np.arange(len(numbers)))
-        whole = float(total(numbers, f, biology))
-        shares.append(float(total(numbers * is_assumed, f, biology)) / whole if whole else 0.0)
+        f, biology = course.f[row + later], course.years[position + later].biology
+        whole = float(total(course.numbers[row + later], f, biology))
+        shares.append(float(total(parts[row + later], f, biology)) / whole if whole else 0.0)
     return shares[0], shares[1]
+
+
+def _span(first: int, last: int) -> str:
+    return f"{first}-{last}" if first < last else str(last)
+
+
+def _selection_basis(settings: Settings, course: Trajectory) -> str:
+    forecast, years = settings.forecast, np.arange(settings.years.first, settings.assessment_year)
+    if forecast.selection is not None:
+        return "given"
+    fished = years[course.fbar[: len(years)] > CLOSED_FBAR][-forecast.selection_years :]
+    mean = "the mean F, over its Fbar," if forecast.intermediate else "the mean of F/Fbar"
+    return f"{mean} of {runs(fished)}"
+
+
+def _biology_basis(name: str, settings: Settings, stock: Stock) -> str:
+    """Where the rows of the forecast come from, up to the year after the advice year."""
+    first, n_known = settings.years.first, len(stock.years)
+    n_given = len(getattr(stock.future, name))
+    if first + n_known + n_given > settings.advice_year + 1:
+        return "given for each year"
+    rows = averaged_rows(name, n_known, n_given, settings.averaging)
+    later = ("the mean of " if len(rows) > 1 else "as in ") + _span(
+        first + rows[0], first + rows[-1]
+    )
+    return f"given to {first + rows[-1]}, and then {later}" if n_given else later
+
+
+def _pattern_rows(fit: Estimate, course: Trajectory) -> Iterator[_Row]:
+    """What goes by age, and so has its values in the table by age."""
+    settings, stock, year = fit.settings, fit.stock, fit.settings.advice_year
+    yield "selection", year, np.nan, _selection_basis(settings, course)
+    for name, table in course.years[0].biology._asdict().items():
+        if table is not None and table.any():
+            yield name, year, np.nan, _biology_basis(name, settings, stock)
+    if stock.split:
+        last = settings.years.last_known
+        first = max(last - settings.forecast.biology_years + 1, settings.years.first)
+        yield "landed_fraction", year, np.nan, f"the mean of {_span(first, last)}"
+
+
+def _forecast_share_rows(settings: Settings, course: Trajectory) -> Iterator[_Row]:
+    """A fishing year that began in the last known year ends in the forecast."""
+    if settings.harvest_rate_by_fishing_year:
+        year = settings.years.last_known
+        row = year - settings.years.first
+        whole = period_catch(course.catch, by_fishing_year=True)[row]
+        share = 1 - AUTUMN_SHARE * course.catch[row] / whole if whole else 0.0
+        basis = f"two thirds of the forecast catch of {year + 1}"
+        yield "assumed_share_of_harvest_rate", year, share, basis
+
+
+def forecast_by_age(fit: Estimate) -> Columns:
+    """All that the advice is worked out from, from the last fitted year to the one after it."""
+    course, ages, first = advice_course(fit), fit.stock.ages, fit.settings.years.first
+    rows = np.arange(fit.n_fitted - 1, fit.settings.advice_year + 2 - first)
+    selection = np.tile(course.constants.selection, (len(course.f), 1))
+    selection[: fit.n_fitted] = np.nan
+    tables = {"numbers": course.numbers, "fishing_mortality": course.f, "selection": selection}
+    for name, table in biology_by_year(course)._asdict().items():
+        tables[name] = 0 * course.f if table is None else table
+    tables["assumed_numbers"] = assumed_numbers(course, assumed_recruits(fit))
+    cells = {"year": (first + rows).repeat(len(ages)), "age": np.tile(ages, len(rows))}
+    return cells | {name: table[rows].ravel() for name, table in tables.items()}
 
 
 def _unusual(
@@ -105,7 +186,7 @@ def assumptions_of(fit: Estimate) -> Assumptions:
     settings, assumed, start = fit.settings, assumed_recruits(fit), fit.settings.years.first
     position, year = advice_position(settings), settings.advice_year
     course, row = advice_course(fit), year - start
-    rows: list[tuple[str, int, float, str]] = []
+    rows: list[_Row] = []
     has_intermediate = settings.forecast.fishing_year != "autumn"
     if has_intermediate:
         rows.append(
@@ -133,6 +214,7 @@ def assumptions_of(fit: Estimate) -> Assumptions:
     rows.append(
         ("assumed_share_of_ssb", year + 1, shares[1], "year classes that are not estimated")
     )
+    rows += [*_forecast_share_rows(settings, course), *_pattern_rows(fit, course)]
     table = from_rows(
         dict(zip(("name", "year", "value", "basis"), cells, strict=True)) for cells in rows
     )

@@ -3,12 +3,19 @@
 import numpy as np
 
 from muppy.advice.catch_parts import SPLIT, catch_parts, fbar_name
-from muppy.advice.forecast import all_years, course_of, outlook_of
+from muppy.advice.forecast import all_years, assumed_recruits, course_of, outlook_of
 from muppy.advice.futures import Futures
 from muppy.advice.uncertainty import Uncertain, with_cvs, without_cvs
 from muppy.estimate import Estimate
 from muppy.model.population import biomass, catch_numbers
-from muppy.model.trajectory import Trajectory, biology_by_year, harvest_rate, trajectory
+from muppy.model.trajectory import (
+    Trajectory,
+    biology_by_year,
+    harvest_rate,
+    period_catch,
+    trajectory,
+)
+from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 from muppy.tables import Columns, where
 
@@ -22,6 +29,27 @@ def observed_catch(stock: Stock) -> np.ndarray:
     return np.full(stock.catch.shape, np.nan) if stock.catch_is_implied else stock.catch
 
 
+def _harvest_rate(settings: Settings, course: Trajectory) -> np.ndarray:
+    """As the rule defines it. The catch of a fishing year is known exactly if the rule sets it."""
+    by_fishing_year = settings.harvest_rate_by_fishing_year
+    catch = period_catch(course.catch, by_fishing_year)
+    if by_fishing_year and settings.forecast.fishing_year == "september":
+        is_cut = course.is_cut | np.roll(course.is_cut, -1, axis=-1)
+        catch = np.where(np.isnan(course.tac) | is_cut, catch, course.tac)
+    return harvest_rate(catch, course.ref_biomass, False, settings.harvest_rate_offset)
+
+
+def assumed_marks(fit: Estimate) -> Columns:
+    """By year, whether the recruits are assumed, and whether a past harvest rate partly is."""
+    settings, years = fit.settings, all_years(fit.settings)
+    rows = years - settings.years.first - (settings.recruitment_age - settings.ages.first)
+    return {
+        "recruitment_is_assumed": assumed_recruits(fit).covers(rows),
+        "harvest_rate_is_assumed": (years == settings.years.last_known)
+        & settings.harvest_rate_by_fishing_year,
+    }
+
+
 def yearly_series(fit: Estimate, course: Trajectory) -> dict[str, np.ndarray]:
     """The summary's quantities (..., years) along a trajectory.
 
@@ -31,14 +59,13 @@ def yearly_series(fit: Estimate, course: Trajectory) -> dict[str, np.ndarray]:
     settings = fit.settings
     last_year = settings.years.first + course.ssb.shape[-1] - 1
     weights = fit.stock.biology_to(last_year, settings.averaging).stock_weights
-    by_fishing_year = settings.harvest_rate_by_fishing_year
     return {
         "ref_biomass": course.ref_biomass,
         "ssb": course.ssb,
         "recruitment": course.numbers[..., settings.recruitment_age - settings.ages.first],
         "catch": course.catch,
         "fbar": course.fbar,
-        "harvest_rate": harvest_rate(course.catch, course.ref_biomass, by_fishing_year),
+        "harvest_rate": _harvest_rate(settings, course),
         "tac": course.tac,
         "total_biomass": biomass(course.numbers, weights),
         "fitted_catch": course.fitted_catch,
@@ -117,11 +144,11 @@ def summary_table(fit: Estimate, with_errors: bool = True) -> Columns:
     for name, (_, cv, low, high) in series.items():
         if name != "fitted_catch":
             table |= {f"{name}_cv": cv, f"{name}_lo": low, f"{name}_hi": high}
-    return table | part_series(fit, futures.expected)
+    return table | part_series(fit, futures.expected) | assumed_marks(fit)
 
 
 def forecast_table(fit: Estimate, summary: Columns, course: Trajectory) -> Columns:
     """The summary's rows from the assessment year on, and whether each catch had to be cut."""
-    parts = part_series(fit, course)
+    parts = part_series(fit, course) | assumed_marks(fit)
     whole = {name: column for name, column in summary.items() if name not in parts}
     return where(whole | {"catch_cut": course.is_cut} | parts, slice(fit.n_fitted, None))

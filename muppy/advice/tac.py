@@ -49,6 +49,9 @@ def status_table(fit: Estimate, summary: Columns) -> Columns:
                     "reference_point": name,
                     "reference_value": point,
                     "is_above": value > point,
+                    "is_assumed": bool(
+                        summary.get(f"{quantity}_is_assumed", np.zeros(row + 1))[at]
+                    ),
                 }
             )
     return from_rows(rows)

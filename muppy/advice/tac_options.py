@@ -23,6 +23,7 @@ from muppy.estimate import Estimate
 from muppy.model import projection
 from muppy.model.advice_year import AdviceYear
 from muppy.model.fishing_year import AUTUMN_SHARE
+from muppy.model.population import reference_biomass
 from muppy.numerics.arrays import Number
 from muppy.numerics.roots import bisect, first_crossing
 from muppy.tables import Columns, from_rows
@@ -125,6 +126,10 @@ def tac_options(
         for tac, fbar, taken in zip(tacs, found["fbar"], catches, strict=True)
     )
     first_catch, tacs = left + AUTUMN_SHARE * tacs, np.append(advised, tacs[1:])
+    biomass = course.ref_biomass[row - 1]
+    if settings.harvest_rate_offset:  # that of the advice year, which the autumn's catch lowers
+        reference = course.constants.management.reference
+        biomass = reference_biomass(fished[0].state.numbers, year.advice.year.biology, reference)
     options = [
         option._replace(value=tac) if option.target is Target.RISK else option
         for option, tac in zip(options, tacs, strict=True)
@@ -134,7 +139,7 @@ def tac_options(
         "basis": calendar["basis"],
         "year": np.full(len(options), settings.advice_year - 1),
         "tac": tacs,
-        "harvest_rate": tacs / course.ref_biomass[row - 1],
+        "harvest_rate": tacs / biomass,
         "first_year_catch": first_catch,
         **found,
         "ssb_change_percent": 100 * (found["ssb"] / advice_year_ssb - 1),

@@ -148,9 +148,20 @@ def biology_by_year(course: Trajectory) -> Biology:
     return Biology(*tables)
 
 
-def harvest_rate(catch: Array, ref_biomass: Array, by_fishing_year: bool) -> Array:
-    """Y_y / B_y, or (Y_y / 3 + 2·Y_(y+1) / 3) / B_y, which the last year lacks."""
+def _shifted(series: Array, years: int) -> Array:
+    """Each year has the value of so many years later, or NaN beyond the ends."""
+    places = np.arange(series.shape[-1]) + years
+    is_inside = (places >= 0) & (places < series.shape[-1])
+    return np.where(is_inside, series[..., places * is_inside], np.nan)
+
+
+def period_catch(catch: Array, by_fishing_year: bool) -> Array:
+    """Y_y, or for the fishing year from September Y_y / 3 + 2·Y_(y+1) / 3, which the last lacks."""
     if by_fishing_year:
-        following = np.concatenate([catch[..., 1:], np.nan * catch[..., :1]], axis=-1)
-        catch = AUTUMN_SHARE * catch + (1 - AUTUMN_SHARE) * following
-    return catch / np.maximum(ref_biomass, 1e-12)
+        return AUTUMN_SHARE * catch + (1 - AUTUMN_SHARE) * _shifted(catch, 1)
+    return catch
+
+
+def harvest_rate(catch: Array, ref_biomass: Array, by_fishing_year: bool, offset: int = 0) -> Array:
+    """The `period_catch` of year y over the biomass of year y + `offset`."""
+    return period_catch(catch, by_fishing_year) / np.maximum(_shifted(ref_biomass, offset), 1e-12)

@@ -42,16 +42,15 @@ def _later_biology(stock: Stock, settings: Settings, log: Log) -> None:
     for name in WEIGHTS_AND_MATURITY:
         if name in tables and not len(getattr(stock.future, name)):
             # The last age is left out, as a plus group's value is made of several.
-            past, row = tables[name].grid([year - 1, year], settings.ages.all[:-1])
-            read = getattr(stock.biology, name)[-1, :-1]
-            unit = np.nanmedian(read[past > 0] / past[past > 0]) if (past > 0).any() else 1.0
-            if (abs(row * unit - getattr(used, name)[:-1]) > NOTABLE_SHARE * row * unit).any():
+            unit = 1.0 if name == "maturity" else settings.units.to_grams
+            row = unit * tables[name].grid([year], settings.ages.all[:-1])[0]
+            if (abs(row - getattr(used, name)[:-1]) > NOTABLE_SHARE * row).any():
                 differing.append(name)
     if differing:
         log.warn(
             Code.LATER_DATA,
             f"The row for {year} of {', '.join(differing)} is not used: the forecast takes the "
-            "mean of the years before. Set 'forecast.use_later_rows: true', or accept this warning.",
+            "mean of earlier years. Set 'forecast.use_later_rows: true', or accept this warning.",
             "forecast.use_later_rows",
         )
 

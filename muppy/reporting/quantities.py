@@ -107,6 +107,10 @@ QUANTITIES = {
     "p_below_blim_at_catch": Quantity("Risk at the catch", "", percent, "Risk at catch"),
     "assumed_share_of_catch": Quantity("Assumed share of catch", "", percent),
     "assumed_share_of_ssb": Quantity("Assumed share of SSB", "", percent),
+    "assumed_share_of_harvest_rate": Quantity("Assumed share of harvest rate", "", percent),
+    "ssb_weights": Quantity("SSB weights"),
+    "f_before_spawning": Quantity("F before spawning"),
+    "m_before_spawning": Quantity("M before spawning"),
     # The fit, and the methods' tables
     "objective": Quantity("Objective", "", three_decimals),
     "parameters.name": Quantity("Parameter"),

@@ -9,6 +9,7 @@ from muppy.reporting.quantities import PER_YEAR, Quantities, Quantity, part_quan
 from muppy.rounding import Cell, Rounding
 from muppy.tables import Columns
 
+_MARK = "*"
 _HOLD_NAMES = ("quantity", "statistic", "profile")  # columns whose cells name other quantities
 
 
@@ -21,6 +22,8 @@ class Column(NamedTuple):
     """One for each row, in place of the quantity's, where the rows hold unlike things."""
     intervals: Sequence[tuple[float, float]] = ()
     """One for each row, to be written after its value."""
+    is_assumed: Sequence[bool] = ()
+    """One for each row. A value that is assumed, wholly or in part, gets a mark."""
 
     @property
     def heading(self) -> str:
@@ -50,6 +53,10 @@ class Column(NamedTuple):
         """Each value with its rounding."""
         roundings = self.roundings or [self.quantity.rounding] * len(self.values)
         cells = [write.cell(value) for write, value in zip(roundings, self.values, strict=True)]
+        for row in np.flatnonzero(self.is_assumed).tolist():
+            text, number, number_format, tail = cells[row]
+            if text:
+                cells[row] = Cell(text + _MARK, number, f'{number_format}"{_MARK}"', tail + _MARK)
         for row, interval in enumerate(self.intervals):
             low, high = map(roundings[row], interval)
             if low != high:
@@ -78,6 +85,12 @@ class Table(NamedTuple):
     """Such as "Table 2.1", once the report has been numbered."""
 
     @property
+    def footnotes(self) -> list[str]:
+        """The notes, and what any mark means."""
+        has_marks = any(any(column.is_assumed) for column in self.columns)
+        return [*self.notes, *([f"{_MARK} Assumed, wholly or in part."] if has_marks else [])]
+
+    @property
     def caption(self) -> str:
         return f"{self.title}."
 
@@ -93,9 +106,14 @@ def with_values(columns: Iterable[Column]) -> list[Column]:
 
 
 def columns_as(table: Columns, quantities: Mapping[str, Quantity]) -> list[Column]:
-    """The columns named, as these quantities, but for those that the table has no value in."""
+    """The columns named, as these quantities, but for those that the table has no value in.
+
+    A column NAME_is_assumed marks the values of NAME.
+    """
     return with_values(
-        column(quantity, table[name]) for name, quantity in quantities.items() if name in table
+        column(quantity, table[name])._replace(is_assumed=list(table.get(f"{name}_is_assumed", ())))
+        for name, quantity in quantities.items()
+        if name in table
     )
 
 

@@ -181,6 +181,11 @@ class HarvestRate(TriggerRule[RateKeys]):
             raise ValueError(f"a rule of type {keys.type} needs 'last_tac', or 'tacs' by year")
 
     @property
+    def biomass_offset(self) -> int:
+        # A TAC for a calendar year is set in the year before.
+        return self.looks_ahead - (self.context.fishing_year == "calendar")
+
+    @property
     def plan(self) -> dict[str, float]:
         return super().plan | {"harvest_rate": self.long_term_level}
 

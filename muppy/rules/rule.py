@@ -144,6 +144,11 @@ class Rule(ABC, Generic[K]):
         return self.level is Level.HARVEST_RATE
 
     @property
+    def biomass_offset(self) -> int:
+        """The years from the start of a TAC's period to the biomass that it is a share of."""
+        return 0
+
+    @property
     def gives_advice(self) -> bool:
         """False if its forecast is a mere projection."""
         return self.sets_tac or any(dict(self.context.points).values())

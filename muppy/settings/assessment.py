@@ -160,6 +160,16 @@ class Settings(Section):
         return self.report.harvest_rate_year == "fishing"
 
     @property
+    def harvest_rate_offset(self) -> int:
+        """The years from a harvest rate's year to its biomass, which the rule chooses.
+
+        It is 0 if `report.harvest_rate_year` asks for another year than the rule's.
+        """
+        by_september = self.forecast.fishing_year == "september"
+        is_the_rules = self.report.harvest_rate_year in (None, "fishing" if by_september else None)
+        return self.rule.biomass_offset if is_the_rules else 0
+
+    @property
     def period_ends(self) -> list[int]:
         """The last year of each selection period but the final one."""
         return [self.year_of(end) for end in self.selection.period_ends]

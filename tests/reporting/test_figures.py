@@ -21,6 +21,7 @@ from muppy.reporting.table import Table
 from muppy.review import inputs
 from muppy.review.inputs import AtAge
 from muppy.runs.records import read_record
+from muppy.stock import Averaging
 
 PARTS = ("advice_history", "catch", "biology", "surveys", "year_classes", "observed_and_fitted")
 
@@ -152,7 +153,9 @@ def test_last_years_predicted_catch_adds_up_to_its_forecast(tmp_path):
     table, fit = record.tables["previous_catch"], fitted(SAITHE)
     assert set(table["year"]) == {2020}
     assert table["observed"] == pytest.approx(fit.stock.catch[-1, 2:])
-    weights = fitted(SAITHE, "years.last=2019").stock.biology_to(2020, 3).catch_weights[-1, 2:]
+    weights = (
+        fitted(SAITHE, "years.last=2019").stock.biology_to(2020, Averaging(3)).catch_weights[-1, 2:]
+    )
     assert table["predicted"] @ weights / 1e6 == pytest.approx(old.tables["summary"]["catch"][40])
     (figure,) = input_data.predicted_catch(Sources(assessment_of(fit), {"previous": record}))
     assert "13.5 million were caught" in figure.text

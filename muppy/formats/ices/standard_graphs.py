@@ -116,7 +116,10 @@ def standard_graphs_xml(assessment: Assessment, mohn_rho: Columns | None = None)
                     lead + tag: row[name + end] * scale
                     for lead, end in (("Low_", "_lo"), ("", ""), ("High_", "_hi"))
                 }
-        _add(ElementTree.SubElement(root, "Fish_Data"), values)
+        _add(year := ElementTree.SubElement(root, "Fish_Data"), values)
+        for tag, (name, _) in series.items():
+            if tag in values and row.get(f"{name}_is_assumed"):
+                year.append(ElementTree.Comment(f" {tag} is assumed, wholly or in part. "))
     if bias := retro_bias(settings, mohn_rho):
         _add(ElementTree.SubElement(root, "Assessment_retro-bias"), bias)
     elif mohn_rho is None:

@@ -39,6 +39,9 @@ def _with_interval(panel: Axes, table: Columns, name: str, scale: float, last_ro
     )
     panel.plot(years[: last_row + 1], value[: last_row + 1], color=BLUE)
     panel.plot(years[last_row:], value[last_row:], color=BLUE, linestyle="--")
+    if (is_assumed := table.get(f"{name}_is_assumed", np.zeros(0))).any():
+        look: dict[str, Any] = {"marker": "o", "markersize": 3.5, "markerfacecolor": "white"}
+        panel.plot(years[is_assumed], value[is_assumed], linestyle="", color=BLUE, **look)
     panel.set_ylim(0, min(panel.get_ylim()[1], 2 * np.nanmax(value)))
 
 
@@ -57,16 +60,15 @@ def _yield_bars(panel: Axes, table: Columns, row: int, fleets: list[str]) -> Non
 
 
 def _summary_caption(fit: Estimate) -> str:
-    uncertainty, shaded = fit.uncertainty(), "The shaded years are the forecast"
-    if uncertainty is None:
-        return f"Estimates without intervals, since their uncertainty is not known. {shaded}."
+    marks = "The shaded years are the forecast, and open circles are assumed, wholly or in part."
+    if (uncertainty := fit.uncertainty()) is None:
+        return f"Estimates without intervals, since their uncertainty is not known. {marks}"
     basis = ""
     if isinstance(uncertainty, Replicates):
         basis = f", between percentiles of {len(uncertainty.vectors)} replicates"
-    return (
-        f"Estimates with 95% intervals{basis}. {shaded}, whose intervals leave out the variation "
-        "of future recruitment."
-    )
+    future = "The forecast's intervals include future recruitment"
+    future += ", and are those at the advised catch" if fit.settings.gives_advice else ""
+    return f"Estimates with 95% intervals{basis}. {marks} {future}."
 
 
 def summary(assessment: Assessment) -> Picture:

@@ -63,6 +63,8 @@ def status_panel(assessment: Assessment) -> Panel:
         value = quantity.rounding(row["value"]) + (" kt" if quantity.unit == KT else "")
         point = f"{quantities.get(row['reference_point']).label} ({row['reference_value']:g})"
         subject = f"{quantity.label} in {row['year']} is {value}"
+        if row["is_assumed"]:
+            subject += f", which rests partly on the forecast catch of {row['year'] + 1}"
         sentences.setdefault(subject, []).append(
             f"{side(row['value'], row['reference_value'])} {point}"
         )

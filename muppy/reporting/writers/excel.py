@@ -44,7 +44,7 @@ def _fill(sheet: Any, table: Table) -> None:
             _value(sheet, row, place, cell)
         longest = max(map(len, [*column.texts, *column.title.split()]), default=0)
         sheet.column_dimensions[get_column_letter(place)].width = min(max(longest + 3, 10), 70)
-    for row, note in enumerate(table.notes, start=sheet.max_row + 2):
+    for row, note in enumerate(table.footnotes, start=sheet.max_row + 2):
         _text(sheet, row, 1, note)
     sheet.freeze_panes = sheet.cell(_HEADING_ROW + 1, table.keys + 1).coordinate
 

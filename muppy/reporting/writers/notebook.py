@@ -49,7 +49,7 @@ def _grid(table: Table) -> Iterator[str]:
 def _block(table: Table) -> str:
     body = [
         *(_grid(table) if table.columns else ()),
-        *(f"<p>{_escaped(s)}</p>" for s in table.notes),
+        *(f"<p>{_escaped(s)}</p>" for s in table.footnotes),
     ]
     if not table.title:
         return "".join(body)

@@ -109,7 +109,7 @@ def terminal_text(printed: Sequence[Printed], width: int = UNLIMITED) -> str:
     for table in as_tables(printed):
         title = wrapped(printable(table.title), width) if table.title else []
         rule = ["-" * min(len(table.title), prose)] if title else []
-        lines = [line for text in table.notes for line in wrapped(printable(text), prose)]
+        lines = [line for text in table.footnotes for line in wrapped(printable(text), prose)]
         blocks.append("\n".join([*title, *rule, *_table(table, width), *lines]))
     return "\n\n".join(blocks)
 

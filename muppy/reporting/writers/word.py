@@ -142,11 +142,11 @@ def _grid(file: Any, columns: list[layout.SetColumn], has_notes: bool) -> None:
 def _table(file: Any, table: Table) -> None:
     first, *others = layout.parts_of(table)
     _caption(file, table.label, table.caption, keep=True)
-    _grid(file, first, bool(table.notes) and not others)
+    _grid(file, first, bool(table.footnotes) and not others)
     for part in others:
         _paragraph(file, f"{table.label}, continued.", "Caption", keep=True)
-        _grid(file, part, bool(table.notes) and part is others[-1])
-    _paragraph(file, " ".join(table.notes), "Table Note")
+        _grid(file, part, bool(table.footnotes) and part is others[-1])
+    _paragraph(file, " ".join(table.footnotes), "Table Note")
 
 
 def _figure(file: Any, figure: Figure, drawing: bytes) -> None:
