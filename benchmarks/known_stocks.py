@@ -40,6 +40,8 @@ class Truth(NamedTuple):
     ref_biomass: float  # in the assessment year
     ssb: float
     fbar: float  # in the year before
+    numbers: np.ndarray  # (A,) in the assessment year
+    f: np.ndarray  # (A,) in that year
 
 
 def _ar1(rng: np.random.Generator, shape: tuple[int, ...], rho: float) -> np.ndarray:
@@ -98,4 +100,4 @@ def write_stock(folder: Path, seed: int, fault: str) -> Truth:
         _write(folder / f"{name}.csv", table)
     (folder / "settings.yaml").write_text(SETTINGS + "".join(SURVEYS[name] for name in surveys))
     mass = numbers[-1] * WEIGHTS / 1e6
-    return Truth(mass[AGES >= 3].sum(), mass @ MATURITY, f[-2, 3:7].mean())
+    return Truth(mass[AGES >= 3].sum(), mass @ MATURITY, f[-2, 3:7].mean(), numbers[-1], f[-1])

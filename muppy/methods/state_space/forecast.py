@@ -136,10 +136,13 @@ def forecast_table(start: Start, given: StochasticForecast) -> ExtraTable:
         if np.median(quantities["catch"]) < given.catches.get(year, 0) * (1 - 1e-6):
             cut.append(str(year))
     form = "Without noise" if given.deterministic else f"95% intervals of {given.draws} draws"
-    lines = [f"{form}, in kt and thousands. The advice does not rest on this table."]
+    lines = [
+        f"{form}, in kt and thousands. The advice does not rest on this table, which is another "
+        "scenario: that of state_space.forecast, with its own targets, recruits and biology."
+    ]
     if cut:
         lines.append(
             f"The stock cannot yield the catch of {', '.join(cut)}: it is cut to that at "
             f"forecast.max_fbar = {start.settings.forecast.max_fbar:g}."
         )
-    return ExtraTable("Stochastic forecast", from_rows(rows), tuple(lines), is_forecast=True)
+    return ExtraTable("SAM's stochastic forecast", from_rows(rows), tuple(lines), is_forecast=True)

@@ -16,7 +16,7 @@ def _assumed_quantity(name: str, settings: Settings) -> Quantity:
     quantities = Quantities.of(settings)
     if name == "recruits":
         return quantities.get("recruitment").called(f"Recruits (age {settings.ages.first})")
-    if name.startswith("catch_"):
+    if name.startswith("catch_") and name != "catch_weights":
         return quantities.get("catch").called(f"Catch {name.removeprefix('catch_')}")
     return quantities.get(name)
 
