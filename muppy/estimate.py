@@ -140,7 +140,7 @@ class Estimate(ABC):
 
     @cached_property
     def last_class_seen(self) -> int:
-        """The last year class that is in the catch, or in a fitted cell of a survey by age.
+        """The last year class that was caught, or is in a fitted cell of the catch or a survey.
 
         An index without ages sees no class: it cannot tell one from another.
         """
@@ -152,8 +152,8 @@ class Estimate(ABC):
             for name, survey in self.settings.surveys.items()
             if survey.kind == "at_age" and survey.weight > 0
         ]
-        surveyed = (table["year"] - table["age"])[np.isin(table["source"], sources)]
-        return int(np.max([*caught, *surveyed], initial=self.settings.years.first))
+        fitted = (table["year"] - table["age"])[np.isin(table["source"], ["catch", *sources])]
+        return int(np.max([*caught, *fitted], initial=self.settings.years.first))
 
     @property
     def last_class_in_vector(self) -> int:

@@ -25,11 +25,13 @@ def unseen(request, tmp_path_factory):
     """A run whose last year has no catch of age 1, and whose survey has a gap there."""
     folder = tmp_path_factory.mktemp("unseen")
     write_stock(folder)
-    for name, value in (("catch", 0), ("survey", -1)):
+    no_catch = 0 if request.param in ("vpa", "xsa") else -1  # the others could fit a 0
+    for name, value in (("catch", no_catch), ("survey", -1)):
         table = columns(folder / f"{name}.csv")
         table["value"][-len(AGES)] = value
         (folder / f"{name}.csv").write_text(csv_text(table), encoding="utf-8")
-    return muppy.assess(folder / f"{request.param}.yaml")
+    changes = ["xsa.power_to_age=1"] if request.param == "xsa" else []
+    return muppy.assess(folder / f"{request.param}.yaml", overrides=changes)
 
 
 @pytest.mark.slow
@@ -70,6 +72,7 @@ def test_only_a_part_of_a_plus_group_is_assumed(tmp_path):
         "data.fishing_mortality": tmp_path / "f.csv",
         "data.catch_weights": tmp_path / "w.csv",
         "data.maturity": tmp_path / "mat.csv",
+        "natural_mortality.at_age": 0.2,
         "recruitment.model": "constant",
         "fbar": {"first_age": 1, "last_age": 2},
     }

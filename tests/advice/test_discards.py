@@ -105,8 +105,8 @@ def test_the_parts_by_hand(small):
     run = small.parent / "run"
     result = muppy.assess(small, out=run, report=True, overrides=["report.stock_code=abc"])
     summary, forecast = result.tables["summary"], result.tables["forecast"]
-    assert list(summary)[-4:] == PARTS
-    assert list(forecast)[-5:] == ["catch_cut", *PARTS]
+    assert list(summary)[-6:-2] == PARTS
+    assert list(forecast)[-7:-2] == ["catch_cut", *PARTS]
     # Landed: 20·1 + 100·2 + 122 t. Discarded: 80·0.5 + 100·1 + 6 t.
     assert [summary[name][0] for name in PARTS[:2]] == pytest.approx([0.342, 0.146])
     n, f = (

@@ -82,10 +82,11 @@ def test_the_length_of_the_forecast_changes_no_risk(saithe_run):
 @pytest.mark.parametrize("method", ["state_space", "tsa"])
 def test_the_draws_have_the_fitted_noise_in_survival(tmp_path, method):
     write_stock(tmp_path)
-    fit = fitted(tmp_path / f"{method}.yaml", "forecast.draws=2000")
+    changes = ["tsa.n_sigma=0.1"] if method == "tsa" else []
+    fit = fitted(tmp_path / f"{method}.yaml", "forecast.draws=2000", *changes)
     course, row = Futures(fit, outlook_of(fit)).drawn(), fit.n_fitted
     survivors = course.numbers[:, row, :-1] * np.exp(-course.f[:, row, :-1] - 0.2)
     spread = np.log(course.numbers[:, row + 1, 1:] / survivors).std(axis=0)
     table = fit.parameters()
-    sigma = table["estimate"][np.char.startswith(table["name"], "n_sigma")][-1]
+    sigma = 0.1 if changes else table["estimate"][np.char.startswith(table["name"], "n_sigma")][-1]
     assert spread == pytest.approx(sigma, rel=0.06)

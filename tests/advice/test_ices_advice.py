@@ -216,9 +216,9 @@ def test_resampled_recruits_give_the_risk_that_counting_gives(small):
     ssbs = np.sort([spawning(step(step(N[-1], RECENT, r), 0.3)) for r in N[2:10, 0]])
     changes = "forecast={draws: 4000, recruitment: {geometric_mean: null, resample: [2002, 2009]}}"
     result = advise(small, changes, b_lim=ssbs[1:3].mean())
-    rule = options(result, "stochastic_options")["Rule"]
+    at_f = options(result, "stochastic_options")["F = Fmsy"]
     assert options(result)["Rule"]["p_below_blim"] == pytest.approx(2 / 8, abs=0.02)
-    assert (rule["ssb_lo"], rule["ssb_hi"]) == pytest.approx(ssbs[[0, -1]])
+    assert (at_f["ssb_lo"], at_f["ssb_hi"]) == pytest.approx(ssbs[[0, -1]])
     assert "understated-risk" in [notice.code for notice in result.warnings]
 
 
@@ -272,9 +272,9 @@ def test_the_median_meets_each_target_and_risk_rises_with_catch():
     for name in ("catch_options", "tac_options"):
         table = tables[name]
         assert (np.diff(table["p_below_blim"][np.argsort(table["catch"])]) >= 0).all()
-        assert table["p_below_blim"][-1] == pytest.approx(0.05, abs=0.002)
+        assert table["p_below_blim_at_catch"][-1] == pytest.approx(0.05, abs=0.002)
     years = tables["stochastic_years"]
-    assert years["recruitment_hi"][-1] > 1.5 * tables["forecast"]["recruitment_hi"][-1]
+    assert years["recruitment_hi"][-1] > 2 * years["recruitment"][-1]
 
 
 def test_a_fishing_years_row_is_the_forecast_with_that_tac(saithe_run):

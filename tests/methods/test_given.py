@@ -139,6 +139,8 @@ def test_sams_logs_are_summed_over_fleets(small):
 
 
 class Tables(TableEstimate):
+    last_class_seen = 9999  # as it has no residuals to tell what the surveys saw
+
     def account(self):
         return []
 
@@ -162,7 +164,7 @@ def test_tables_of_a_fit_give_its_forecast(changes):
     fit = fitted(SAITHE, *changes)
     history, rows = fit.history(fit.vector), fit.n_fitted + 1
     born = fit.settings.years.first + np.arange(rows)[:, None] - fit.stock.ages
-    numbers = np.where(born > fit.last_class, np.nan, history.numbers[:rows])
+    numbers = np.where(born > fit.last_class_in_vector, np.nan, history.numbers[:rows])
     curve = {
         name: {"value": float(getattr(history.parameters, name)), "estimate": False}
         for name in ("r_max", "breakpoint")
@@ -175,7 +177,7 @@ def test_tables_of_a_fit_give_its_forecast(changes):
     tables = Tables(
         settings=fit.settings.changed(recruitment=fixed), stock=fit.stock, vector=vector
     )
-    assert tables.last_class == fit.last_class
+    assert tables.last_class == fit.last_class_in_vector
     assert course_of(tables).numbers == pytest.approx(course_of(fit).numbers, rel=1e-9)
     batch = tables.history(np.array([vector, vector + 0.1]))
     assert batch.numbers[0] == pytest.approx(history.numbers[:rows], rel=1e-9)

@@ -1,6 +1,7 @@
 """One advice, whatever the rule, the forecast's length and the last years' fishery."""
 
 import pytest
+from conversion import repeat_later_rows
 from support import shared
 
 import muppy
@@ -14,6 +15,7 @@ TARGET_F = "forecast.rule={type: target_f, catches: [60.6], f: [0.33]}"
 
 def run_of(name, folder):
     muppy.convert(shared("lowestoft", name), out=folder)
+    repeat_later_rows(folder)
     muppy.assess(folder / "settings.yaml", out=folder / "run")
     return folder / "run"
 

@@ -2,6 +2,7 @@
 
 import pytest
 from advice.test_ices_advice import assumed, options
+from conversion import repeat_later_rows
 from support import shared
 
 import muppy
@@ -11,6 +12,7 @@ import muppy
 def cod(tmp_path_factory):
     folder = tmp_path_factory.mktemp("cod")
     muppy.convert(shared("lowestoft", "nscod"), out=folder / "cod")
+    repeat_later_rows(folder / "cod")
     muppy.assess(folder / "cod" / "settings.yaml", out=folder / "run")
     return folder
 
