@@ -30,7 +30,7 @@ def random_stock(seed, method, scale=1.0):
     """Settings for the stock of this seed, with `scale` times its fish."""
     shape, rng = SHAPES[seed % len(SHAPES)], np.random.default_rng(seed)
     years, ages = 2000 + np.arange(shape.n_years + 1), shape.first_age + np.arange(shape.n_ages)
-    selection = np.minimum(0.3 + 0.35 * np.arange(shape.n_ages), 1)
+    selection = np.minimum(0.3 + 3 * np.arange(shape.n_ages) / shape.n_ages, 1)
     f = (
         rng.uniform(0.3, 0.6, (len(years), 1))
         * selection
@@ -67,7 +67,10 @@ def random_stock(seed, method, scale=1.0):
     if method == "vpa":
         return settings | {"vpa": {"terminal_f": 0.45, "selection": selection}}
     if method == "xsa":
-        settings["xsa"] = {"f_shrinkage": {"ages": 1}, "bootstrap": {"replicates": 10}}
+        settings["xsa"] = {
+            "f_shrinkage": {"ages": 1, "sigma": 0.3},
+            "bootstrap": {"replicates": 10},
+        }
     return settings | {
         "surveys.spring": {"data": survey, "in_assessment_year": shape.has_last_survey}
     }

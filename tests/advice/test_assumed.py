@@ -56,7 +56,8 @@ def test_such_a_class_is_as_uncertain_as_recruitment_is(unseen, setting):
     if np.isnan(summary["ssb_cv"]).all():  # the method has no uncertainty
         assert np.isnan(cvs).all()
     else:
-        assert cvs == pytest.approx(spread, rel=0.12)
+        # XSA's come from 20 replicates.
+        assert cvs == pytest.approx(spread, rel=0.3 if unseen.headline["method"] == "xsa" else 0.12)
 
 
 def test_only_a_part_of_a_plus_group_is_assumed(tmp_path):

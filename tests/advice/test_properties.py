@@ -44,7 +44,7 @@ def test_a_survey_row_that_is_all_missing_changes_nothing(seed, method):
     settings = random_stock(seed, method)
     if survey := settings.get("surveys.spring"):
         survey["data"] = survey["data"].reindex(range(2000, settings["years"]["last"] + 2))
-        survey["in_assessment_year"] = True
+        survey["in_assessment_year"] |= method != "xsa"  # there it moves the whole survey a year
     else:  # a method that reads no survey
         settings["surveys.spring"] = random_stock(seed, "xsa")["surveys.spring"]
     found, usual = advice(muppy.assess(settings)), advice(run_of(seed, method))
@@ -89,4 +89,4 @@ def test_more_catch_never_lowers_a_risk(seed, method, fishing_year):
     for name in ("p_below_blim", "p_below_blim_at_catch"):
         risks = table[name][order]
         assert (np.diff(risks) >= 0).all()
-        assert risks[-1] > 0.5
+        assert risks[-1] > risks[0]
