@@ -42,9 +42,12 @@ SAM_NAMES = {
     "pm": "m_before_spawning",
     "survey": TUNING,
 }
+# The VPA suite's names for the parts' numbers. As a word among others, "ln" may be anything.
+_PART_NAMES = {"ln": "landed numbers", "dn": "discarded numbers"}
 _SAM_SPLIT_OF_CATCH = "lf, lw or dw"  # its cn and cw are totals already
 LANDED_FRACTION = "landed fraction"
 _SAM_SPLIT_ROLES = {"lf": LANDED_FRACTION, "lw": "landed weights", "dw": "discarded weights"}
+_PARTS = ("landed numbers", "landed weights", "discarded numbers", "discarded weights")
 _MOST_FILES = 500
 
 
@@ -110,6 +113,8 @@ def _role_by_name(path: Path, sam: SamName | None) -> tuple[str | None, int]:
             return role, 3 if stem.endswith(name) else 1
     if sam is None:
         return None, 0
+    if sam.name in _PART_NAMES:
+        return (_PART_NAMES[sam.name], sam.certainty) if sam.certainty > 1 else (None, 0)
     role = SAM_NAMES.get(sam.name, _SAM_SPLIT_OF_CATCH)
     return role if sam.fleet is None else role.replace("total", f"fleet {sam.fleet}"), sam.certainty
 
@@ -191,7 +196,9 @@ def find_files(
     roles = dict.fromkeys(claim.role for claim in claims if claim.role != TUNING)
     tables = {role: _best([claim for claim in claims if claim.role == role]) for role in roles}
     _demote_landings(tables)
-    split = _split_files(tables, {path: names[path] for path in paths if path in names}, log)
+    named = _sams_split_files({path: names[path] for path in paths if path in names}, log)
+    _prefer_parts(tables, named)
+    split = _split_files(tables, named)
     _drop_parts(tables, log)
     config = next((path for path in beside if path.name.lower().endswith("model.cfg")), None)
     control = next(filter(is_control, beside), None) if for_xsa else None
@@ -203,24 +210,40 @@ def find_files(
     return Found(tables, tuning, looked_at, config, control, split)
 
 
-def _split_files(
-    tables: dict[str, LowestoftFile], names: dict[Path, SamName], log: Log
-) -> dict[str, LowestoftFile]:
-    """SAM's lf, lw and dw; or else the parts' own files, if there is more than landings."""
+def _sams_split_files(names: dict[Path, SamName], log: Log) -> dict[str, LowestoftFile]:
+    """The files lf, lw and dw, by role."""
     claims: dict[str, list[_Claim]] = {}
     try:
         for path, sam in sorted(names.items()):
             if _role_by_name(path, sam)[0] == _SAM_SPLIT_OF_CATCH:
                 role = _SAM_SPLIT_ROLES[sam.name]
                 claims.setdefault(role, []).append(_Claim(role, sam.certainty, LowestoftFile(path)))
-        if LANDED_FRACTION in claims:
-            return {role: _best(rivals) for role, rivals in claims.items()}
+        return {role: _best(rivals) for role, rivals in claims.items()}
     except InputError as error:
         log.warn(Code.DATA_LEFT_OUT, f"Landings and discards are not kept apart. {error}")
         return {}
+
+
+def _prefer_parts(tables: dict[str, LowestoftFile], named: dict[str, LowestoftFile]) -> None:
+    """Where the total lacks its numbers or its weights, the catch is made of its parts."""
+    weights = {role: file for role, file in named.items() if role != LANDED_FRACTION}
+    if "total weights" not in tables and {*tables, *weights}.issuperset(_PARTS):
+        tables.pop("total numbers", None)
+    if "landed numbers" in tables and "total numbers" not in tables:
+        tables |= weights
+
+
+def _split_files(
+    tables: dict[str, LowestoftFile], named: dict[str, LowestoftFile]
+) -> dict[str, LowestoftFile]:
+    """The landed fraction or else the parts' numbers, if there is either; and the parts' weights."""
+    parts = {role: tables[role] for role in _PARTS if role in tables}
+    if LANDED_FRACTION in named:
+        # Without a file of the total's weights, one with the code of the landings' stands for it.
+        has_total = "total weights" in tables
+        return {role: parts[role] for role in parts if has_total and "weights" in role} | named
     if "discarded numbers" in tables or {"total numbers", "landed numbers"} <= tables.keys():
-        pattern = "(landed|discarded) (numbers|weights)"
-        return {role: file for role, file in tables.items() if re.match(pattern, role)}
+        return parts | named
     return {}
 
 

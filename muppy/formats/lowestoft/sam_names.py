@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-_NAMES = "cn|cw|sw|mo|nm|pf|pm|surveys?|lf|lw|dw"
+_NAMES = "cn|cw|sw|mo|nm|pf|pm|surveys?|lf|lw|dw|ln|dn"
 _FAMILY = 3  # files that share a prefix and a suffix, and so show them to be such
 
 
