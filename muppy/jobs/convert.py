@@ -82,14 +82,20 @@ def _finish(
 
 
 def _without_unused_keys(converted: Converted, overrides: Sequence[str]) -> dict[str, str]:
-    """The files, with no key that has no effect. One from `--set` stays, to be warned of."""
+    """The files, with no key that has no effect. Those from `--set` and accepted ones stay."""
     with TemporaryDirectory() as name:
         write_folder(Path(name), converted.files)
         try:
             inputs = read_inputs(Path(name, SETTINGS_FILE))
             given = given_keys(overrides).origins
             unused = removable_keys(inputs.settings, inputs.stock)
-            unused = [key for key in unused if tuple(map(str, key)) not in given]
+            accepted = inputs.settings.accept_warnings
+            unused = [
+                key
+                for key in unused
+                if tuple(map(str, key)) not in given
+                and f"{Code.UNUSED_SETTING}:{'.'.join(map(str, key))}" not in accepted
+            ]
             return converted.without(unused, inputs.document.values).files
         except InputError:  # they are written all the same, to be mended
             return converted.files

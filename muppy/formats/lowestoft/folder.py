@@ -236,7 +236,7 @@ def _prefer_parts(tables: dict[str, LowestoftFile], named: dict[str, LowestoftFi
 def _split_files(
     tables: dict[str, LowestoftFile], named: dict[str, LowestoftFile]
 ) -> dict[str, LowestoftFile]:
-    """The landed fraction or else the parts' numbers, if there is either; and the parts' weights."""
+    """The landed fraction or else the parts' numbers, with the parts' weights; or nothing."""
     parts = {role: tables[role] for role in _PARTS if role in tables}
     if LANDED_FRACTION in named:
         # Without a file of the total's weights, one with the code of the landings' stands for it.

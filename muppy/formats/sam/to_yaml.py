@@ -9,12 +9,13 @@ import numpy as np
 from muppy.formats.converted import Converted
 from muppy.formats.lowestoft.files import Fleet
 from muppy.formats.lowestoft.split import if_discarded
+from muppy.formats.lowestoft.to_yaml import given_keys
 from muppy.formats.muppet.to_yaml import safe_name
 from muppy.formats.sam.data import SamData
-from muppy.formats.sam.keys import read_keys
+from muppy.formats.sam.keys import Keys, read_keys
 from muppy.formats.sam.model import SamModel
 from muppy.formats.sam.start_csv import held_values
-from muppy.formats.sam.words import SAMS_METHOD, TAG_COLUMNS, WEIGHT_COLUMNS
+from muppy.formats.sam.words import KINDS, SAMS_METHOD, TAG_COLUMNS, WEIGHT_COLUMNS, code_of
 from muppy.methods.state_space.settings import Index
 from muppy.notices import Code
 from muppy.readers.log import Log
@@ -28,6 +29,7 @@ from muppy.tables import Columns, by_year_and_age
 
 _ALL_YEARS = [0, 9998]
 _NOTES = {
+    "accept_warnings": "These seasons act once the index has a kind other than ssb.",
     "recruitment": "The curve of muppy's own forecasts. The fit's is under 'state_space'.",
     "forecast": "The recent F goes on. Add a 'rule' and 'reference_points' to get advice.",
 }
@@ -108,6 +110,39 @@ def _tags(path: Path) -> Columns:
     return dict(zip((*fields, "series"), (columns[name] for name in TAG_COLUMNS), strict=True))
 
 
+def _settle_kinds(
+    data: SamData, keys: Keys, names: list[str], overrides: Sequence[str], log: Log
+) -> list[int]:
+    """Put each kind that `--set` gives into the keys; the fleets whose kind nothing gives."""
+    given, unsaid = given_keys(overrides).values.get("surveys"), []
+    keys["keyBiomassTreat"] = codes = keys["keyBiomassTreat"].copy()
+    for fleet, survey in enumerate(data.stock.fleets, start=len(data.catches)):
+        block = given.get(names[fleet]) if isinstance(given, dict) else None
+        kind = str(block.get("kind")).lower() if isinstance(block, dict) else None
+        if not survey.ages and kind in KINDS.values():
+            codes[fleet] = code_of(str(kind), KINDS)
+        elif not survey.ages and not data.cfg.words("keyBiomassTreat"):
+            unsaid.append(fleet)
+            key = f"surveys.{names[fleet]}.kind"
+            log.warn(
+                Code.INDEX_KIND,
+                f"Fleet {survey.name} has no ages, and no model.cfg says what it measures: ssb is "
+                f"SAM's default. Convert with --set {key}= and one of {', '.join(KINDS.values())}.",
+                key,
+            )
+    return unsaid
+
+
+def _keep_seasons(model: SamModel, fleets: list[int], values: dict[str, Any]) -> None:
+    """SSB has the timing of spawning. The season is kept in case the kind is corrected later."""
+    for fleet in fleets:
+        name, survey = model.names[fleet], model.data.stock.fleets[fleet - model.catch_fleets]
+        for key in ("f_before", "m_before") if survey.timing else ():
+            values["surveys"][name][key] = survey.timing
+            accepted = values.setdefault("accept_warnings", [])
+            accepted.append(f"{Code.UNUSED_SETTING}:surveys.{name}.{key}")
+
+
 def _survey(model: SamModel, fleet: int, tables: _Tables) -> dict[str, Any]:
     """The keys that a survey has under every method."""
     stock, kind, number = model.data.stock, model.kinds[fleet], fleet - model.catch_fleets
@@ -184,7 +219,9 @@ def _stock_keys(model: SamModel, log: Log) -> dict[str, Any]:
 
 def files_from_sam(data: SamData, overrides: Sequence[str], log: Log) -> Converted:
     """The settings file and its data."""
-    model = SamModel(data, read_keys(data, log), _names(data))
+    keys, names = read_keys(data, log), _names(data)
+    unsaid = _settle_kinds(data, keys, names, overrides, log)
+    model = SamModel(data, keys, names)
     tables, values = _Tables(model), _stock_keys(model, log)
     split = data.split
     if "landings" not in model.kinds:
@@ -199,6 +236,7 @@ def files_from_sam(data: SamData, overrides: Sequence[str], log: Log) -> Convert
         model.names[fleet]: _survey(model, fleet, tables)
         for fleet in range(model.catch_fleets, len(model.names))
     }
+    _keep_seasons(model, unsaid, values)
     if not values["surveys"]:
         log.warn(
             Code.NO_SURVEY, "No survey was found, and catch alone says little of the last years."

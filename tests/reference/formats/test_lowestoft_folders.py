@@ -43,3 +43,22 @@ def test_the_names_of_the_parts_come_before_their_codes(tmp_path):
     edit(folder / "XXXDN.DAT", "1 22", "1 2")
     split = converted(folder, tmp_path)[0].stock.split
     assert split.landed_fraction[0, 0] == pytest.approx(0.2)
+
+
+INDEX = "Acoustic_total_biomass"
+
+
+@pytest.mark.parametrize("given_by", ["--set", "model.cfg", "a later change"])
+def test_an_index_keeps_its_season_however_its_kind_is_given(tmp_path, given_by):
+    folder, kind = copy_of("autumn-biomass-index", tmp_path), f"surveys.{INDEX}.kind=total_biomass"
+    if given_by == "model.cfg":
+        (folder / "model.cfg").write_text("$keyBiomassTreat\n-1 -1 -1 5\n")
+    inputs, result = converted(folder, tmp_path, "state_space", *[kind][: given_by == "--set"])
+    assert bool(warned(result, "index-kind")) == (given_by == "a later change")
+    assert not warned(result, "unused-setting")
+    if given_by == "a later change":
+        assert inputs.settings.surveys[INDEX].kind == "ssb"
+        inputs = read_inputs(tmp_path / "out/settings.yaml", [kind])
+    survey = inputs.settings.surveys[INDEX]
+    assert survey.kind == "total_biomass"
+    assert (survey.f_before, survey.m_before) == pytest.approx((0.9, 0.9))
