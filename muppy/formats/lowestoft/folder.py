@@ -81,6 +81,11 @@ def index_entries(path: Path) -> list[tuple[int, str]]:
     return filled[count + 1 :] if is_index and filled[count][0] > 1 else []
 
 
+def folder_of(source: Path) -> Path:
+    """A folder itself, or that of an index file."""
+    return source if source.is_dir() else source.parent
+
+
 def _files_in(folder: Path) -> list[Path]:
     try:
         paths = sorted(p for p in folder.iterdir() if p.is_file() and not p.name.startswith("."))
@@ -178,7 +183,7 @@ def find_files(
     Raises:
         InputError: If a file that is listed or plainly named cannot be read, or two hold the same.
     """
-    beside = _files_in(source if source.is_dir() else source.parent)
+    beside = _files_in(folder_of(source))
     paths = beside if source.is_dir() else _listed(source)
     names = sam_names([path for path in {*paths, *beside} if _is_text(path)])
     opened = {path: _claim(path, names.get(path), not source.is_dir()) for path in paths}

@@ -9,7 +9,7 @@ import numpy as np
 from muppy.errors import InputError, some
 from muppy.formats.lowestoft.catch import Catch, total_catch
 from muppy.formats.lowestoft.files import Fleet, LowestoftFile
-from muppy.formats.lowestoft.folder import find_files
+from muppy.formats.lowestoft.folder import find_files, folder_of
 from muppy.formats.lowestoft.plus_groups import CatchPlusGroup, inside_groups
 from muppy.formats.lowestoft.split import Total, if_discarded, read_split
 from muppy.formats.lowestoft.units import Evidence, UnitReader, choose_units
@@ -250,7 +250,7 @@ def read_lowestoft(
     Raises:
         InputError: If the catch, its weights, M or maturity is absent, or a file is at fault.
     """
-    files, tuning, paths, config_file, control, _ = found = find_files(source, log, for_xsa)
+    files, tuning, paths, _, control, _ = found = find_files(source, log, for_xsa)
     reader = UnitReader(given_units, log)
     numbers = read_numbers(files, source, reader)
     parts = list(numbers.values())
@@ -288,7 +288,8 @@ def read_lowestoft(
     units = choose_units(unit_evidence(catch, reported, tables["natural_mortality"]), reader)
     catch_fleets = max(sum(part.startswith("fleet") for part in numbers), 1)
     surveys = tuning[0].fleet_count if len(tuning) == 1 else None  # else their order is unknown
-    config = read_sam_config(config_file, catch_fleets, surveys, log)
+    config = read_sam_config(folder_of(source), catch_fleets, surveys, log)
+    paths = [*paths, *filter(None, [config.path])]
     landings = _landings(reported, catch, units)
     return LowestoftStock(
         years, ages, tables, landings, units, catch.plus_groups, fleets, config, paths, control

@@ -9,7 +9,7 @@ import numpy as np
 from muppy.errors import InputError
 from muppy.formats.lowestoft.catch import Catch
 from muppy.formats.lowestoft.files import Fleet
-from muppy.formats.lowestoft.folder import find_files
+from muppy.formats.lowestoft.folder import find_files, folder_of
 from muppy.formats.lowestoft.split import Total, read_split
 from muppy.formats.lowestoft.stock import (
     LowestoftStock,
@@ -122,7 +122,7 @@ def _catch_weights(
 
 def read_sam_data(source: Path, given_units: Mapping[str, str], log: Log) -> SamData:
     """The stock in a folder, or in the files that an index file lists."""
-    folder = source if source.is_dir() else source.parent
+    folder = folder_of(source)
     cfg_path = find_model_cfg(folder)
     extras = {name: folder / name for name in EXTRAS if (folder / name).is_file()}
     others = [*extras.values(), *filter(None, [cfg_path])]

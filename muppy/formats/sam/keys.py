@@ -1,14 +1,15 @@
 """Every key of a model: from model.cfg, checked against the data, or else SAM's default."""
 
+import re
 from collections.abc import Collection
 from difflib import get_close_matches
 from typing import TypeAlias
 
 import numpy as np
 
-from muppy.errors import place
+from muppy.errors import place, some
 from muppy.formats.sam.data import SamData
-from muppy.formats.sam.model_cfg import NONE, ModelCfg
+from muppy.formats.sam.model_cfg import NONE, ModelCfg, stray_cfgs
 from muppy.formats.sam.words import CORRELATIONS, F_CORRELATIONS, KINDS, RECRUITMENT, SMOOTHED
 from muppy.notices import Code
 from muppy.readers.log import Log
@@ -17,6 +18,7 @@ Keys: TypeAlias = dict[str, np.ndarray]
 """By SAM's names. A matrix is (fleets, ages), with the catch fleets first and no row for tags."""
 
 _FBAR_TAIL = 0.25
+_SWITCHED_OFF = re.compile(r"(-?0|-1)(\.0*)?|NA|")
 _SHARES = ("fracMixF", "fracMixN", "fracMixObs")
 _WORDS = ("obsCorStruct", "obsLikelihoodFlag")
 _ONE_SERVES_ALL = ("fixVarToWeight", "fracMixN", "fracMixObs", "corFlag", "logNMeanAssumption")
@@ -157,22 +159,65 @@ def _shaped(name: str, values: np.ndarray, default: np.ndarray, data: SamData) -
     return np.concatenate([given[:rows], default[len(given) :]]) if rows else given
 
 
-def read_keys(data: SamData, log: Log) -> Keys:
-    """The keys of the stock's model."""
-    cfg, keys = data.cfg, default_keys(data)
-    log.notes.append(
-        f"The model is that of {cfg.path}" if cfg.path else "The model is SAM's default"
-    )
-    for name, default in keys.items():
-        if len(values := _values(cfg, name)):
-            keys[name] = _shaped(name, values, default, data)
+def _say_source(data: SamData, keys: Keys, log: Log) -> None:
+    """Say where the model is from, and which keys took SAM's defaults."""
+    cfg = data.cfg
+    if cfg.path is None:
+        log.notes.append("The model is SAM's default")
+        if strays := stray_cfgs(data.folder):
+            log.warn(
+                Code.DATA_LEFT_OUT,
+                f"The model is SAM's default, and not that of {some(list(map(str, strays)))}. To "
+                f"use such a file, copy it to {data.folder / 'model.cfg'}.",
+            )
+        return
+    log.notes.append(f"The model is that of {cfg.path}")
+    absent = [
+        name
+        for name, values in keys.items()
+        if not cfg.words(name) and (values.size or name not in cfg.entries)
+    ]
+    text = f"{cfg.path} gives no value for these keys, which take SAM's defaults: "
+    text += ", ".join(absent)
+    # Every version of SAM writes the named keys from minAge to fixVarToWeight, in one order.
+    is_cut = cfg.has_names and list(cfg.entries)[:3] == list(keys)[:3]
+    is_cut &= set(cfg.entries) <= set(list(keys)[: list(keys).index("fixVarToWeight") + 1])
+    if is_cut and "fixVarToWeight" in absent:
+        remedy = "It ends earlier than those that SAM writes. If it was cut short, copy it again."
+        log.warn(Code.DATA_FILLED_IN, f"{text}. {remedy}", "model.cfg")
+    elif absent:
+        log.notes.append(text)
+
+
+def _say_unknown(cfg: ModelCfg, keys: Keys, log: Log) -> None:
+    """A key of a newer SAM leaves the model as it is only while it is switched off."""
     for name in [name for name in cfg.entries if name not in keys]:
         close = get_close_matches(name, keys.keys() - cfg.entries.keys(), n=1, cutoff=0.8)
         where = place(str(cfg.path), cfg.entries[name].line)
-        if close:
-            log.warn(Code.DATA_LEFT_OUT, f"{where}: ${name} is ignored. Is it ${close[0]}?")
+        in_force = [text for text in cfg.texts(name) if not _SWITCHED_OFF.fullmatch(text)]
+        guess = f" Is it ${close[0]}?" if close else ""
+        if in_force:
+            log.warn(
+                Code.DATA_LEFT_OUT,
+                f"{where}: ${name} is unknown to muppy and is ignored, but it has the value "
+                f"{in_force[0][:20]}, so the fit may differ from SAM's.{guess} Correct the name, "
+                "or compare with a run of SAM without this key.",
+                f"model.cfg/{name}",
+            )
+        elif close:
+            log.warn(Code.DATA_LEFT_OUT, f"{where}: ${name} is ignored.{guess}")
         else:
-            log.notes.append(f"{where}: ${name} is unknown, and is ignored")
+            log.notes.append(f"{where}: ${name} is unknown but switched off, and is ignored")
+
+
+def read_keys(data: SamData, log: Log) -> Keys:
+    """The keys of the stock's model."""
+    cfg, keys = data.cfg, default_keys(data)
+    for name, default in keys.items():
+        if len(values := _values(cfg, name)):
+            keys[name] = _shaped(name, values, default, data)
+    _say_source(data, keys, log)
+    _say_unknown(cfg, keys, log)
     count = keys["noScaledYears"][0]
     for name in ("keyScaledYears", "keyParScaledYA"):
         if count and len(keys[name]) != count:

@@ -13,6 +13,8 @@ from muppy.readers.text import read_text
 
 NONE = -1
 _NUMBER = re.compile(r"[-+]?(\d{1,9}(\.\d*)?|\.\d+)([eE][-+]?\d{1,2})?")
+_STARTS_WITH_VALUE = re.compile(r"""[\s=:<,;"'c(+.-]*(\d|\$|(NA|ID|AR|US|A?LN)\b)""")
+_FOLDERS = ("conf", "config", "configs", "configuration", "cfg", "settings")
 
 
 class Word(NamedTuple):
@@ -29,19 +31,29 @@ class Entry(NamedTuple):
     words: list[Word]
 
 
+def _words_on(line: str) -> list[str]:
+    """SAM passes over the rest of a key's line, and has written remarks there. Values are kept."""
+    line = line.partition("#")[0]
+    key = re.match(r"\s*(\$[\w.]+)(.*)", line)
+    if key and not _STARTS_WITH_VALUE.match(key[2]):
+        return [key[1]]
+    return line.split()
+
+
 class ModelCfg:
     """The keys of a file for so many fleets; without a file there are none."""
 
     def __init__(self, path: Path | None, fleets: int) -> None:
-        self.path = path
+        self.path, self.has_names = path, False
         self.entries: dict[str, Entry] = {}
         if path is None:
             return
         lines = enumerate(read_text(path, limits.SETTINGS_BYTES).split("\n"), start=1)
-        words = [Word(n, text) for n, line in lines for text in line.partition("#")[0].split()]
+        words = [Word(n, text) for n, line in lines for text in _words_on(line)]
         if not words:
             raise InputError(f"{path}: it has no keys. Remove the file to take SAM's defaults.")
-        if any(word.text.startswith("$") for word in words):
+        self.has_names = any(word.text.startswith("$") for word in words)
+        if self.has_names:
             self._read_named(words)
         else:
             self._read_in_order(words, fleets)
@@ -141,15 +153,31 @@ class ModelCfg:
         return ages
 
 
+def _inside(folder: Path) -> list[Path]:
+    try:
+        return sorted(folder.iterdir())
+    except OSError:
+        return []
+
+
 def find_model_cfg(folder: Path) -> Path | None:
-    """The file in a folder of data, or else in a folder `conf` beside it or in it."""
-    for candidate in (folder, folder.resolve().parent / "conf", folder / "conf"):
-        found = sorted(
-            path for path in candidate.glob("*") if path.name.lower().endswith("model.cfg")
-        )
+    """The file in a folder of data, or else in a folder such as `conf` beside it or in it."""
+    near = [*_inside(folder.resolve().parent), *_inside(folder)]
+    named = [path for name in _FOLDERS for path in near if path.name.lower() == name]
+    for candidate in (folder, *named):
+        found = [path for path in _inside(candidate) if path.name.lower().endswith("model.cfg")]
         found = [path for path in found if path.name.lower() == "model.cfg"] or found
         if len(found) > 1:
             raise InputError(f"{found[0]} and {found[1]} are both there. Name one model.cfg.")
         if found:
             return found[0]
     return None
+
+
+def stray_cfgs(folder: Path) -> list[Path]:
+    """Files that may be the model, but have another name or place than `find_model_cfg` tries."""
+    parent = folder.resolve().parent
+    beside = [path for path in _inside(parent) if path.name.lower() in (*_FOLDERS, "model")]
+    places = [folder, *_inside(folder), *beside]
+    found = [path for each in places for path in _inside(each) if ".cfg" in path.name.lower()]
+    return found + [path for path in _inside(parent) if path.name.lower() == "model.cfg"]

@@ -282,3 +282,55 @@ def test_a_row_of_an_extra_file_is_refused(file, rows, problem, tmp_path):
     (folder / file).write_text(f"{rows}\n")
     with pytest.raises(InputError, match=f"{file}, line 2: {problem}"):
         converted(folder, tmp_path / "out")
+
+
+def said(folder, tmp_path, method="state_space"):
+    result = muppy.convert(folder, out=tmp_path / "said", method=method)
+    return "\n".join(result.warnings), "\n".join(result.headline["notes"])
+
+
+def test_an_unknown_key_is_warned_of_unless_it_is_switched_off(tmp_path):
+    warnings, notes = said(shared("faults", "lowestoft", "newer-sam-keys"), tmp_path)
+    assert "$recruitmentAutocorrelation is unknown" in warnings
+    assert "$fecundityScaling is unknown" in warnings
+    assert "keyLogFmu" not in warnings
+    assert "$keyLogFmu is unknown but switched off" in notes
+    assert re.search("take SAM's defaults: minAge, .*corFlag", notes)
+    assert "cut short" not in warnings
+
+
+@pytest.mark.parametrize("end", ["$stockRecruitmentModelCode", "\n$fbarRange", "$fixVarToWeight"])
+def test_the_keys_that_a_cut_file_lacks_are_named(end, tmp_path):
+    folder = case_copy("nscod", tmp_path)
+    assert "SAM's defaults" not in "".join(said(folder, tmp_path))
+    text = (folder / "model.cfg").read_text()
+    (folder / "model.cfg").write_text(text[: text.index(end) + len(end)])
+    assert re.search(f"defaults: {end.strip()[1:]}, .*cut short", said(folder, tmp_path)[0])
+
+
+@pytest.mark.parametrize("place", ["config", "Conf", "data/config"])
+def test_a_model_cfg_near_the_data_is_found(place, tmp_path):
+    folder = case_copy("nscod", tmp_path)
+    (tmp_path / place).mkdir()
+    (folder / "model.cfg").rename(tmp_path / place / "model.cfg")
+    assert keys_of(folder)["noScaledYears"] == [13]
+    assert f"{place}/model.cfg gives only plus groups" in said(folder, tmp_path, None)[1]
+
+
+@pytest.mark.parametrize("name", ["model.cfg", "data/sam.cfg", "data/run/model.cfg"])
+def test_a_cfg_that_is_not_taken_is_warned_of(name, tmp_path):
+    folder = case_copy("nscod", tmp_path)
+    (tmp_path / name).parent.mkdir(exist_ok=True)
+    (folder / "model.cfg").rename(tmp_path / name)
+    assert f"not that of {tmp_path / name}" in said(folder, tmp_path)[0]
+
+
+def test_a_remark_on_the_line_of_a_key_is_passed_over(tmp_path):
+    folder = case_copy("nscod-biomass", tmp_path)
+    before = keys_of(folder)
+    remark = '$obsCorStruct | Possible values are: "ID" "AR" "US"'
+    edit(folder / "model.cfg", "$obsCorStruct", remark)
+    edit(folder / "model.cfg", "$keyBiomassTreat", "$keyBiomassTreat is 0 for SSB")
+    edit(folder / "model.cfg", "$fbarRange\n", "$fbarRange ")
+    np.testing.assert_equal(keys_of(folder), before)
+    assert "is a guess" not in said(folder, tmp_path, None)[0]
