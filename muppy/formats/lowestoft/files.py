@@ -14,14 +14,25 @@ from muppy import limits
 from muppy.errors import InputError, place
 from muppy.notices import Code
 from muppy.readers.age_tables import AgeTable
-from muppy.readers.cells import Row, read_sheet
+from muppy.readers.cells import WHITESPACE, Row, read_sheet
 from muppy.readers.log import Log
 from muppy.readers.numbers import MISSING, NumberStyle, looks_numeric
 from muppy.readers.table import trimmed
+from muppy.readers.text import read_text
 
 _LINES_OF_TITLE = 10
 _LARGEST_INDEX = 1e30
 _BY_YEAR_AND_AGE, _BY_AGE, _ONE_VALUE, _BY_YEAR = 1, 2, 3, 5
+_WITHOUT = "Remove the block to fit without it."
+_TO_WEIGHTS = "weights.csv (fleet, year, age, weight), remove the block, and convert with --method "
+_BLOCKS = {
+    "weight": f"Move the weights to {_TO_WEIGHTS}state_space.",
+    "cov": f"To keep just the variances, set $fixVarToWeight to 1, move them to {_TO_WEIGHTS}"
+    "state_space.",
+    "cor": _WITHOUT,
+    "sumof": _WITHOUT,
+    "part": _WITHOUT,
+}
 
 
 class Fleet(NamedTuple):
@@ -59,31 +70,57 @@ def _whole_numbers(row: Row) -> list[int]:
     return [int(cell[:9]) for cell in cells]
 
 
+def _is_years_with_comma(row: Row) -> bool:
+    """Whether a row is "1998,2022" alone. A row of values may begin "5434,2373"."""
+    return bool(re.fullmatch(r"\d{4},\d{4},*", " ".join(_values(row))))
+
+
+def _with_decimal_commas(rows: list[Row], text: str) -> list[Row]:
+    """Rows that were split at commas, joined again if those are decimal marks; or else none.
+
+    They are if a space parts the header's years, and no word is more than one number.
+    """
+    if not re.search(r"(?m)^[ \t]*\d{4}[ \t]+\d{4}(?![\d,.])", text) or re.search(
+        r"(?m)^[-\d \t]*\d, ", text
+    ):
+        return []
+    joined = [row._replace(cells=",".join(row.cells).split()) for row in rows]
+    words = (word for row in joined for word in _values(row) if looks_numeric(word))
+    pattern = r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?\+?|[^,]*"
+    is_listed = any(re.match(r"(NA|[-\d.]*),[^ ]*[,N-]", row.cells[0]) for row in joined)
+    return joined if all(re.fullmatch(pattern, word) for word in words) and not is_listed else []
+
+
 class LowestoftFile:
     """The rows of a file that may be in the format."""
 
     def __init__(self, path: Path) -> None:
         sheet, self.path = read_sheet(path), path
+        self._blocks = {
+            found[1]: row.line
+            for row in sheet.rows[::-1]
+            if row.is_comment and (found := re.match(r"\W*@\s*([\w.-]+)", _words([row])))
+        }
         self.rows = [row for row in sheet.rows if not row.is_comment]
-        if sheet.delimiter == "\t":  # a tab at the start of a line only indents
+        delimiter = sheet.delimiter
+        if delimiter == "\t":  # a tab at the start of a line only indents
             self.rows = [
                 row._replace(
                     cells=row.cells[next(n for n, c in enumerate([*row.cells, "0"]) if c) :]
                 )
                 for row in self.rows
             ]
-        if any(re.fullmatch(r"\d{4},\d{4},?", row.cells[0]) for row in self.rows if row.cells):
+        if delimiter == "," and (rows := _with_decimal_commas(self.rows, read_text(path))):
+            self.rows, delimiter = rows, WHITESPACE
+        self._find_headers()
+        if (self.is_tuning or not self.has_header) and any(map(_is_years_with_comma, self.rows)):
             # The header shows that commas separate values here, as Fortran allows.
             self.rows = [
                 row._replace(cells=",".join(cell.rstrip(",") for cell in row.cells).split(","))
                 for row in self.rows
             ]
-        self.rows = [_plus_apart(row) for row in self.rows]
-        cells = (cell for row in self.rows for cell in _values(row))
-        self._style = NumberStyle(cells, sheet.delimiter)
-        starts = [n for n in range(len(self.rows) - 2) if self._starts_header(n)]
-        self._fleets = [n for n in starts if len(_values(self.rows[n + 1])) >= 4]
-        self._start = next((n for n in starts[:1] if n <= _LINES_OF_TITLE), None)
+            self._find_headers()
+        self._style = NumberStyle((cell for row in self.rows for cell in _values(row)), delimiter)
         above = (
             [row for row in sheet.rows if row.line < self.rows[self._start or 0].line]
             if self.rows
@@ -93,6 +130,12 @@ class LowestoftFile:
             row for row in above if row.is_comment or len(_values(row)) < len(trimmed(row.cells))
         ]
         self.title = _words([row for row in words if not row.is_comment] or words[:1])
+
+    def _find_headers(self) -> None:
+        self.rows = [_plus_apart(row) for row in self.rows]
+        starts = [n for n in range(len(self.rows) - 2) if self._starts_header(n)]
+        self._fleets = [n for n in starts if len(_values(self.rows[n + 1])) >= 4]
+        self._start = next((n for n in starts[:1] if n <= _LINES_OF_TITLE), None)
 
     def _starts_header(self, number: int) -> bool:
         """Two years; then two ages and a shape, or a season and two ages."""
@@ -126,6 +169,14 @@ class LowestoftFile:
 
     def _fail(self, row: Row, problem: str) -> NoReturn:
         raise InputError(f"{place(self.path, row.line)}: {problem}")
+
+    def _heed_blocks(self, log: Log) -> None:
+        """SAM keeps a table's attributes in comments such as #'@weight, which are never run."""
+        for name, line in self._blocks.items():
+            where = f"{place(self.path, line)}: muppy does not read the block #'@{name}"
+            if remedy := _BLOCKS.get(re.split(r"[\W_]", name.lower())[0]):
+                raise InputError(f"{where}, which changes SAM's fit. {remedy}")
+            log.warn(Code.DATA_LEFT_OUT, f"{where}. If it does not change the fit, remove it.")
 
     def _numbers(self, row: Row) -> list[float]:
         try:
@@ -182,6 +233,7 @@ class LowestoftFile:
 
     def table(self, quantity: str, log: Log, constant_over: range = range(0)) -> AgeTable:
         """A data file's values. One that is the same in all years also covers `constant_over`."""
+        self._heed_blocks(log)
         if self._start is None or self.is_tuning:
             raise InputError(
                 f"{place(self.path, 1)}: expected a title and four lines: the sex and content "
@@ -204,6 +256,7 @@ class LowestoftFile:
 
     def fleets(self, log: Log) -> list[Fleet]:
         """A tuning file's fleets. Their stated number is often wrong, so they are counted."""
+        self._heed_blocks(log)
         if not self.is_tuning:
             raise InputError(
                 f"{place(self.path, 1)}: expected a title, a number, and for each fleet its name, "
