@@ -1,7 +1,7 @@
 """Which file of a folder or an index holds what."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -48,6 +48,7 @@ _SAM_SPLIT_OF_CATCH = "lf, lw or dw"  # its cn and cw are totals already
 LANDED_FRACTION = "landed fraction"
 _SAM_SPLIT_ROLES = {"lf": LANDED_FRACTION, "lw": "landed weights", "dw": "discarded weights"}
 _PARTS = ("landed numbers", "landed weights", "discarded numbers", "discarded weights")
+_OPTIONAL = ("la", "fo", "fn")  # how the VPA suite's names of tonnes and of starting Fs end
 _MOST_FILES = 500
 
 
@@ -57,9 +58,9 @@ class Found(NamedTuple):
     tables: dict[str, LowestoftFile]
     tuning: list[LowestoftFile]
     paths: list[Path]
-    config: Path | None  # SAM's model.cfg
     xsa_control: Path | None
     split: dict[str, LowestoftFile]  # those that tell landings from discards, by role
+    sums: list[Path]  # SAM's catch of some fleets together, which is never used
 
 
 class _Claim(NamedTuple):
@@ -101,6 +102,8 @@ def _listed(index: Path) -> list[Path]:
     beside = {path.name.lower(): path for path in _files_in(index.parent)}
     paths = []
     for line, name in index_entries(index):
+        if re.match(r"\*+(\s|$)", name):  # the VPA suite's mark of a file that is not given
+            continue
         path = index.parent / name[:255].replace("\\", "/")
         if not path.is_file() and path.name.lower() not in beside:
             raise InputError(f"{place(index, line)}: no file {path}. Correct or remove the line.")
@@ -126,7 +129,7 @@ def _role_by_name(path: Path, sam: SamName | None) -> tuple[str | None, int]:
 
 def _claim(path: Path, sam: SamName | None, is_needed: bool) -> _Claim | None:
     role, certainty = _role_by_name(path, sam) if _is_text(path) else (None, 0)
-    if role == _SAM_SPLIT_OF_CATCH:
+    if role == _SAM_SPLIT_OF_CATCH or (sam and sam.is_sum):
         return None
     try:
         file = LowestoftFile(path)
@@ -146,6 +149,20 @@ def _claim(path: Path, sam: SamName | None, is_needed: bool) -> _Claim | None:
         if code == file.content_code
     )
     return next(by_code, None)
+
+
+def _sound_claim(path: Path, sam: SamName | None, is_listed: bool, log: Log) -> _Claim | None:
+    """A file's claim. The stock can do without its tonnes, so a fault there is only warned of."""
+    role = _role_by_name(path, sam)[0]
+    try:
+        if (claim := _claim(path, sam, is_listed)) and (role := claim.role).endswith("tonnes"):
+            claim.file.table("landings", Log())
+    except InputError as error:
+        if not (role.endswith("tonnes") if role else path.stem.lower().endswith(_OPTIONAL)):
+            raise
+        log.warn(Code.DATA_LEFT_OUT, f"{path.name} is left out, as it cannot be read. {error}")
+        return None
+    return claim
 
 
 def _is_text(path: Path) -> bool:
@@ -169,16 +186,13 @@ def _best(claims: list[_Claim]) -> LowestoftFile:
     return best.file
 
 
-def find_files(
-    source: Path, log: Log, for_xsa: bool = False, also_used: Sequence[Path] = ()
-) -> Found:
+def find_files(source: Path, log: Log, for_xsa: bool = False) -> Found:
     """Work out which file holds what, from names and content codes.
 
     Args:
         source: A folder; or an index file, beside which tuning files are looked for too.
-        log: Gets a note of the files that are not used.
+        log: Gets a warning for each file that is at fault but can be done without.
         for_xsa: Whether FLXSA's control values are wanted.
-        also_used: Files that the caller reads, and which so need no such note.
 
     Raises:
         InputError: If a file that is listed or plainly named cannot be read, or two hold the same.
@@ -186,7 +200,7 @@ def find_files(
     beside = _files_in(folder_of(source))
     paths = beside if source.is_dir() else _listed(source)
     names = sam_names([path for path in {*paths, *beside} if _is_text(path)])
-    opened = {path: _claim(path, names.get(path), not source.is_dir()) for path in paths}
+    opened = {path: _sound_claim(path, names.get(path), not source.is_dir(), log) for path in paths}
     if not any(claim and claim.role == TUNING for claim in opened.values()):
         for path in sorted(set(beside) - {*opened, source}):
             role, certainty = _role_by_name(path, names.get(path))
@@ -205,24 +219,46 @@ def find_files(
     _prefer_parts(tables, named)
     split = _split_files(tables, named)
     _drop_parts(tables, log)
-    config = next((path for path in beside if path.name.lower().endswith("model.cfg")), None)
     control = next(filter(is_control, beside), None) if for_xsa else None
-    used = {config, control, *also_used, *(file.path for file in (*tables.values(), *tuning))}
-    used |= {file.path for file in split.values()}
-    if unused := [path.name for path in opened if path not in used]:
-        log.notes.append(f"Not used: {some(unused, 20)}")
-    looked_at = [source, *opened, *filter(None, [config, control])]
-    return Found(tables, tuning, looked_at, config, control, split)
+    sums = [path for path in paths if (sam := names.get(path)) and sam.is_sum and sam.name == "cn"]
+    for path in sums:
+        log.warn(
+            Code.DATA_LEFT_OUT,
+            f"{path} is left out: muppy fits no sum of fleets. Share its catch among the fleets' "
+            "files; or, if it is the whole catch of all years, name it cn.dat.",
+        )
+    return Found(tables, tuning, [source, *opened, *filter(None, [control])], control, split, sums)
+
+
+def name_unused(source: Path, found: Found, used: Iterable[Path | str | None], log: Log) -> None:
+    """Name all that is in the folder or the index, and gave nothing to the stock.
+
+    Args:
+        source: The folder or index file.
+        found: Its files. Those of tuning and of XSA's control are used wherever they are found.
+        used: The others that were read into the stock.
+        log: Gets the note.
+    """
+    taken = [source, found.xsa_control, *(file.path for file in found.tuning), *used]
+    known = {Path(path).resolve() for path in taken if path}
+    known |= {path.parent for path in known}
+    there = {*found.paths, *folder_of(source).glob("[!.]*")}
+    unused = sorted(path for path in there if path.resolve() not in known)
+    if names := [f"{path.name}/" if path.is_dir() else path.name for path in unused]:
+        log.notes.append(f"Not used: {'; '.join(names)}")
 
 
 def _sams_split_files(names: dict[Path, SamName], log: Log) -> dict[str, LowestoftFile]:
     """The files lf, lw and dw, by role."""
     claims: dict[str, list[_Claim]] = {}
     try:
-        for path, sam in sorted(names.items()):
-            if _role_by_name(path, sam)[0] == _SAM_SPLIT_OF_CATCH:
-                role = _SAM_SPLIT_ROLES[sam.name]
-                claims.setdefault(role, []).append(_Claim(role, sam.certainty, LowestoftFile(path)))
+        for path, sam in sorted(names.items(), key=lambda item: (-item[1].certainty, item[0])):
+            if _role_by_name(path, sam)[0] == _SAM_SPLIT_OF_CATCH and not sam.is_sum:
+                role, file = _SAM_SPLIT_ROLES[sam.name], LowestoftFile(path)
+                rivals = claims.setdefault(role, [])
+                # Each fleet may have a copy of one table.
+                if not any(file.rows[1:] == rival.file.rows[1:] for rival in rivals):
+                    rivals.append(_Claim(role, sam.certainty, file))
         return {role: _best(rivals) for role, rivals in claims.items()}
     except InputError as error:
         log.warn(Code.DATA_LEFT_OUT, f"Landings and discards are not kept apart. {error}")

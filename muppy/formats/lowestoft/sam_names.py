@@ -16,6 +16,7 @@ class SamName(NamedTuple):
     name: str
     certainty: int  # 3 alone, 2 with the affixes of other files, 1 as a word among others
     fleet: int | None = None
+    is_sum: bool = False  # of some of the fleets beside it, as cn_sum.dat is
 
 
 def _readings(stem: str) -> list[tuple[str, str, str]]:
@@ -38,7 +39,8 @@ def sam_names(paths: Sequence[Path]) -> dict[Path, SamName]:
             r"fleet[\W_]*0*(\d\d?)[\W_]+$", prefix
         )
         fleet = int(number[1]) if number and not prefix[-1:].isalpha() else None
-        return SamName(name.removesuffix("s"), certainty if prefix or suffix else 3, fleet)
+        is_sum = bool(re.match(r"[\W_]*sum(?![a-z])", suffix))
+        return SamName(name.removesuffix("s"), certainty if prefix or suffix else 3, fleet, is_sum)
 
     names = {
         path: max((rated(*each) for each in reversed(of_file)), key=lambda name: name.certainty)
@@ -48,6 +50,7 @@ def sam_names(paths: Sequence[Path]) -> dict[Path, SamName]:
     # One number alone is no fleet, and nor are two such as 19 and 20.
     fleets = {sam.fleet for sam in names.values() if sam.name == "cn" and sam.fleet is not None}
     has_fleets = len(fleets) > 1 and min(fleets) <= 1
+    names = {path: sam._replace(is_sum=sam.is_sum and has_fleets) for path, sam in names.items()}
     return {
         path: sam if has_fleets and sam.name in ("cn", "cw") else sam._replace(fleet=None)
         for path, sam in names.items()

@@ -1,6 +1,7 @@
 """Landings and discards: from SAM's lf, lw and dw, or from their own numbers and weights."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -122,3 +123,9 @@ def if_discarded(
         log.notes.append("All of the catch is landed, so there are no discards to keep apart")
         return {}
     return split
+
+
+def split_files(found: Found, split: Mapping[str, np.ndarray]) -> list[Path]:
+    """The files that the tables of `read_split` came from."""
+    left_out = {f"{part} weights" for part, key in _WEIGHTS.items() if key not in split}
+    return [file.path for role, file in found.split.items() if split and role not in left_out]

@@ -9,9 +9,9 @@ import numpy as np
 from muppy.errors import InputError, some
 from muppy.formats.lowestoft.catch import Catch, total_catch
 from muppy.formats.lowestoft.files import Fleet, LowestoftFile
-from muppy.formats.lowestoft.folder import find_files, folder_of
+from muppy.formats.lowestoft.folder import find_files, folder_of, name_unused
 from muppy.formats.lowestoft.plus_groups import CatchPlusGroup, inside_groups
-from muppy.formats.lowestoft.split import Total, if_discarded, read_split
+from muppy.formats.lowestoft.split import Total, if_discarded, read_split, split_files
 from muppy.formats.lowestoft.units import Evidence, UnitReader, choose_units
 from muppy.formats.sam.data_keys import SamConfig, read_sam_config
 from muppy.notices import Code
@@ -104,10 +104,39 @@ def read_weights(
         roles = [role for source in (part, *stand_ins) if (role := f"{source} weights") in files]
         if not roles:
             raise InputError(f"{table.file}: no file has the weights of these fish. Add it.")
+        if roles[0] == "landed weights" and part != "landed" and "discarded numbers" in files:
+            reader.log.warn(
+                Code.DATA_FILLED_IN,
+                f"{files[roles[0]].path} has the weights of landings, and stands for those of the "
+                "whole catch. Add cw.dat, or the numbers and weights of both parts.",
+            )
         found[part] = files[roles[0]], files[roles[0]].table("catch_weights", reader.log, years)
     if file := files.get("stock_weights"):
         found["stock_weights"] = file, file.table("stock_weights", reader.log, years)
     return reader.tables("weight", found)
+
+
+def read_tonnes(
+    files: dict[str, LowestoftFile], years: range, reader: UnitReader
+) -> dict[str, AgeTable]:
+    """The weight on record for the "total" catch, or else the "landed" and any "discarded"."""
+    parts = ["landed", "discarded"] if "landed tonnes" in files else []
+    parts = ["total"] if "total tonnes" in files else parts
+    present = {part: file for part in parts if (file := files.get(f"{part} tonnes"))}
+    return reader.tables(
+        "landings",
+        {part: (file, file.table("landings", reader.log, years)) for part, file in present.items()},
+    )
+
+
+def by_year(tonnes: dict[str, AgeTable], years: range) -> dict[str, np.ndarray]:
+    """Each of the tables of `read_tonnes` as (years,)."""
+    return {part: table.grid(years, [table.ages.min()])[:, 0] for part, table in tonnes.items()}
+
+
+def files_of(*tables: Mapping[str, AgeTable]) -> list[Path]:
+    """The files that some tables were read from."""
+    return [Path(table.file) for by_name in tables for table in by_name.values()]
 
 
 def require_biology(files: dict[str, LowestoftFile], source: Path, log: Log) -> None:
@@ -209,7 +238,9 @@ def unit_evidence(
     )
 
 
-def _landings(reported: dict[str, np.ndarray], catch: Catch, units: Units) -> np.ndarray | None:
+def whole_landings(
+    reported: dict[str, np.ndarray], catch: Catch, units: Units
+) -> np.ndarray | None:
     """Reported weight of the whole catch. Discards without any count as their sum of products."""
     if "total" in reported or "landed" not in reported:
         return reported.get("total")
@@ -250,7 +281,7 @@ def read_lowestoft(
     Raises:
         InputError: If the catch, its weights, M or maturity is absent, or a file is at fault.
     """
-    files, tuning, paths, _, control, _ = found = find_files(source, log, for_xsa)
+    files, tuning, paths, control, *_ = found = find_files(source, log, for_xsa)
     reader = UnitReader(given_units, log)
     numbers = read_numbers(files, source, reader)
     parts = list(numbers.values())
@@ -265,14 +296,7 @@ def read_lowestoft(
         for name, file in files.items()
         if " " not in name
     }
-    tonnes = reader.tables(
-        "landings",
-        {
-            part: (file, file.table("landings", log, span))
-            for part in ("total", "landed", "discarded")
-            if (file := files.get(f"{part} tonnes"))
-        },
-    )
+    tonnes = read_tonnes(files, span, reader)
     fleets = _fleets(tuning, log)
     observed = {int(year) for table in tonnes.values() for year in table.years[table.values >= 0]}
     observed |= {fleet.years[row] for fleet in fleets for row in np.nonzero(fleet.values > 0)[0]}
@@ -283,14 +307,17 @@ def read_lowestoft(
     tables |= {name: _biology(table, years, ages, catch, log) for name, table in biology.items()}
     lead = next(iter(numbers))
     total = Total(years, ages, catch.numbers, numbers[lead], weights[lead])
-    tables |= if_discarded(read_split(found, total, given_units, log), catch.numbers, log)
-    reported = {part: table.grid(years, [table.ages.min()])[:, 0] for part, table in tonnes.items()}
+    split = read_split(found, total, given_units, log)
+    tables |= if_discarded(split, catch.numbers, log)
+    reported = by_year(tonnes, years)
     units = choose_units(unit_evidence(catch, reported, tables["natural_mortality"]), reader)
     catch_fleets = max(sum(part.startswith("fleet") for part in numbers), 1)
     surveys = tuning[0].fleet_count if len(tuning) == 1 else None  # else their order is unknown
     config = read_sam_config(folder_of(source), catch_fleets, surveys, log)
     paths = [*paths, *filter(None, [config.path])]
-    landings = _landings(reported, catch, units)
+    landings = whole_landings(reported, catch, units)
+    used = files_of(numbers, weights, biology, tonnes) + split_files(found, split)
+    name_unused(source, found, [*used, config.path], log)
     return LowestoftStock(
         years, ages, tables, landings, units, catch.plus_groups, fleets, config, paths, control
     )

@@ -9,14 +9,18 @@ import numpy as np
 from muppy.errors import InputError
 from muppy.formats.lowestoft.catch import Catch
 from muppy.formats.lowestoft.files import Fleet
-from muppy.formats.lowestoft.folder import find_files, folder_of
-from muppy.formats.lowestoft.split import Total, read_split
+from muppy.formats.lowestoft.folder import find_files, folder_of, name_unused
+from muppy.formats.lowestoft.split import Total, read_split, split_files
 from muppy.formats.lowestoft.stock import (
     LowestoftStock,
+    by_year,
+    files_of,
     read_numbers,
+    read_tonnes,
     read_weights,
     require_biology,
     unit_evidence,
+    whole_landings,
 )
 from muppy.formats.lowestoft.units import UnitReader, choose_units
 from muppy.formats.sam.data_keys import SamConfig
@@ -126,7 +130,7 @@ def read_sam_data(source: Path, given_units: Mapping[str, str], log: Log) -> Sam
     cfg_path = find_model_cfg(folder)
     extras = {name: folder / name for name in EXTRAS if (folder / name).is_file()}
     others = [*extras.values(), *filter(None, [cfg_path])]
-    files, tuning, paths, *_ = found = find_files(source, log, also_used=others)
+    files, tuning, paths, *_ = found = find_files(source, log)
     reader = UnitReader(given_units, log)
     numbers = read_numbers(files, source, reader)
     if not any((table.values > 0).any() for table in numbers.values()):
@@ -137,6 +141,14 @@ def read_sam_data(source: Path, given_units: Mapping[str, str], log: Log) -> Sam
     require_biology(files, source, log)
     fleets = [fleet for file in tuning for fleet in file.fleets(log)]
     cfg = ModelCfg(cfg_path, (len(numbers) if is_by_fleet else 1) + len(fleets))
+
+    if found.sums and len(cfg.words("obsCorStruct")) > len(numbers) + len(fleets) + (
+        "tags.csv" in extras
+    ):
+        raise InputError(
+            f"{found.sums[0]}: muppy fits no sum of fleets. Share its catch among the fleets' "
+            f"files, and remove the file and its fleet's keys in {cfg.path}."
+        )
 
     catch_years = _spanning([_span(table.years) for table in numbers.values()])
     span = _spanning([catch_years, *(fleet.years for fleet in fleets)])
@@ -174,15 +186,21 @@ def read_sam_data(source: Path, given_units: Mapping[str, str], log: Log) -> Sam
             tables[name] = _complete(table, years, ages, True)
     in_catch = tables["catch_weights"][: len(years)]
     catch = Catch(total, in_catch, {"total": np.nansum(total * in_catch, axis=1)}, [])
-    units = choose_units(unit_evidence(catch, {}, tables["natural_mortality"]), reader)
+    # SAM reads no tonnes. They are wanted only for the yield of a year without catch at age.
+    tonnes = read_tonnes(files, span, reader) if np.isnan(total).all(axis=1).any() else {}
+    reported = by_year(tonnes, years)
+    units = choose_units(unit_evidence(catch, reported, tables["natural_mortality"]), reader)
+    landings = whole_landings(reported, catch, units)
     factor = 1.0
     if "stock_weights" in files:
         as_written = np.nansum(files["stock_weights"].table("", Log(), span).values)
         factor = np.nansum(weights["stock_weights"].values) / as_written if as_written else 1.0
     stock = LowestoftStock(
-        years, ages, tables, None, units, [], fleets, SamConfig({}, {}), [*paths, *others]
+        years, ages, tables, landings, units, [], fleets, SamConfig({}, {}), [*paths, *others]
     )
     lead = next(iter(numbers))
     whole = Total(years, ages, total, numbers[lead], weights[lead])
     split, catches = read_split(found, whole, given_units, log), parts if is_by_fleet else [total]
+    used = files_of(numbers, weights, biology, tonnes) + split_files(found, split)
+    name_unused(source, found, [*used, *others], log)
     return SamData(stock, cfg, catches, observed, extras, folder, factor, split)

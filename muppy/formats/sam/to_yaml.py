@@ -232,6 +232,9 @@ def files_from_sam(data: SamData, overrides: Sequence[str], log: Log) -> Convert
     values["data"] = {
         name: tables.of_stock(name, table) for name, table in (data.stock.tables | split).items()
     }
+    if data.stock.landings is not None:
+        by_year = {"year": data.stock.years, "landings": data.stock.landings}
+        values["data"]["landings"] = tables.saved("landings", by_year)
     values["surveys"] = {
         model.names[fleet]: _survey(model, fleet, tables)
         for fleet in range(model.catch_fleets, len(model.names))

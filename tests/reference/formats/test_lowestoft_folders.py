@@ -62,3 +62,71 @@ def test_an_index_keeps_its_season_however_its_kind_is_given(tmp_path, given_by)
     survey = inputs.settings.surveys[INDEX]
     assert survey.kind == "total_biomass"
     assert (survey.f_before, survey.m_before) == pytest.approx((0.9, 0.9))
+
+
+def unused(result):
+    lists = [note for note in result.headline["notes"] if note.startswith("Not used: ")]
+    return set(lists[0].removeprefix("Not used: ").split("; ")) if lists else set()
+
+
+@BOTH_READERS
+def test_landings_stand_for_the_years_without_catch_at_age(tmp_path, method):
+    inputs, result = converted(copy_of("landings-without-ages", tmp_path), tmp_path, method)
+    assert inputs.stock.landings[10:13] == pytest.approx([26.945, 17.611, 22.297])
+    assert not unused(result)
+    assert not warned(result, "data-filled-in")
+
+
+@BOTH_READERS
+@pytest.mark.parametrize("source", ["", "index.txt"])
+def test_every_file_is_used_or_named(tmp_path, method, source):
+    folder = copy_of("index-with-stars", tmp_path)
+    extra = {f"note_{number}.txt" for number in range(25)} | {"dw.dat", "cn_old.dat", "diton.txt"}
+    for name in extra:
+        shutil.copyfile(folder / "cw.dat", folder / name)
+        edit(folder / name, "\n1 3\n", "\n1 99\n")
+    (folder / "plots").mkdir()
+    inputs, result = converted(folder / source, tmp_path, method)
+    assert unused(result) == extra | {"plots/"} | {"index.txt"} - {source}
+    assert len(inputs.stock.surveys) == 2
+
+
+@BOTH_READERS
+@pytest.mark.parametrize("weights", [["cw.dat"], ["cw_00001.dat", "cw_00002.dat"]])
+def test_a_sum_of_fleets_is_named_and_never_taken_for_the_total(tmp_path, method, weights):
+    folder = copy_of("index-with-stars", tmp_path)
+    for old, names in (
+        ("cn.dat", ["cn_00001.dat", "cn_00002.dat", "cn_sum.dat"]),
+        ("cw.dat", weights),
+    ):
+        text = (folder / old).read_text()
+        (folder / old).unlink()
+        for name in names:
+            (folder / name).write_text(text)
+    inputs, result = converted(folder, tmp_path, method)
+    assert "cn_sum.dat is left out" in warned(result, "data-left-out")
+    assert inputs.stock.catch[0, 0] == pytest.approx(2 * 1121.85)
+    if method:
+        (folder / "model.cfg").write_text("$obsCorStruct\n" + '"ID" ' * 5)
+        with pytest.raises(muppy.InputError, match=r"cn_sum.dat: muppy fits no sum"):
+            converted(folder, tmp_path, method)
+
+
+@BOTH_READERS
+@pytest.mark.parametrize("name", ["diton.txt", "caton.txt", "STOCKLA.DAT"])
+@pytest.mark.parametrize("content", [None, b"\0\1", b"Tonnes\n1 1\n1998 2022\n1 7\n5\n100\n"])
+def test_a_damaged_optional_file_is_warned_of(tmp_path, method, name, content):
+    folder = copy_of("stray-note", tmp_path)
+    path = (folder / "diton.txt").rename(folder / name)
+    path.write_bytes(content or path.read_bytes())
+    (folder / "index").write_text("\n".join(["Stock\n1", *(p.name for p in folder.iterdir())]))
+    for source in [folder / "index", folder][: 1 if name == "STOCKLA.DAT" else 2]:
+        result = converted(source, tmp_path, method)[1]
+        assert f"{name} is left out, as it cannot be read" in warned(result, "data-left-out")
+
+
+def test_a_damaged_file_of_biology_is_refused(tmp_path):
+    folder = copy_of("stray-note", tmp_path)
+    (folder / "diton.txt").replace(folder / "sw.dat")
+    with pytest.raises(muppy.InputError, match=r"sw.dat, line 1: expected a title"):
+        converted(folder, tmp_path)
