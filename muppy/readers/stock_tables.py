@@ -15,7 +15,7 @@ from muppy.readers.catch_gaps import (
     catch_plus_ages,
     with_unfished_years,
 )
-from muppy.readers.ledger import Action
+from muppy.readers.ledger import Action, Entry, Remark, cell_names
 from muppy.readers.log import Account, Log
 from muppy.readers.units import units_within
 from muppy.schema.base import Source
@@ -25,6 +25,7 @@ from muppy.settings.problems import Problems
 _MUPPET_COLUMNS = ("catch", "catch_weights", "stock_weights", "maturity", "ssb_weights")
 SHARES = ("maturity", "f_before_spawning", "m_before_spawning")
 HIGHEST_M = 15
+SHARE_ROUNDING = 0.01  # by which a part may exceed its whole
 STAND_INS = {"stock_weights": "catch_weights", "ssb_weights": "stock_weights"}
 
 
@@ -103,6 +104,18 @@ def without_negatives(table: AgeTable) -> AgeTable:
     return replace(table, values=np.where(table.values >= 0, table.values, blank))
 
 
+def with_rounded_shares(table: AgeTable) -> AgeTable:
+    """A share that is just above 1, as a ratio of rounded numbers can be, is 1 with a remark."""
+    over = (table.values > 1 + 1e-6) & (table.values < 1 + SHARE_ROUNDING)
+    if table.quantity not in (*SHARES, "landed_fraction") or not over.any():
+        return table
+    cells = cell_names(table.years[over], table.ages[over])
+    why = f"as 1, though written as up to {table.values[over].max():g}"
+    remark = Remark(Entry(table.quantity, cells, int(over.sum()), Action.REINTERPRETED, why))
+    origin = table.origin._replace(remarks=(*table.origin.remarks, remark))
+    return replace(table, values=np.where(over, 1.0, table.values), origin=origin)
+
+
 def check_values(table: AgeTable) -> None:
     """Refuse a value that its quantity cannot have."""
     values, highest, remedy = (
@@ -159,6 +172,7 @@ def in_model_units(table: AgeTable, settings: Settings) -> AgeTable:
         raise SettingError("data", f"{table.file} has no column 'age'. Add one.")
     if settings.data.layout == "muppet":
         table = without_negatives(table)
+    table = with_rounded_shares(table)
     key = "weight" if "weights" in table.quantity else {"catch": "numbers"}.get(table.quantity)
     with Problems() as problems:
         with problems.apart():

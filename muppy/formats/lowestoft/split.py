@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.errors import InputError
+from muppy.formats.lowestoft.biology import checked
 from muppy.formats.lowestoft.files import LowestoftFile
 from muppy.formats.lowestoft.folder import LANDED_FRACTION, Found
 from muppy.formats.lowestoft.units import UnitReader
 from muppy.notices import Code
 from muppy.readers.age_tables import AgeTable
 from muppy.readers.log import Log
-from muppy.readers.stock_tables import check_values
+from muppy.readers.stock_tables import SHARE_ROUNDING, check_values
 
-_ROUNDING = 0.01  # by which a part may exceed the total
 _WEIGHTS = {"landed": "landings_weights", "discarded": "discard_weights"}
 
 
@@ -60,7 +60,9 @@ def _from_numbers(numbers: dict[str, AgeTable], total: Total) -> np.ndarray:
         part, share = "discarded", np.nan_to_num(parts["discarded"]) / catch
     else:
         part, share = "landed", parts["landed"] / catch
-    for row, column in np.argwhere((share > 1 + _ROUNDING) | (np.isnan(share) & (catch > 0)))[:1]:
+    for row, column in np.argwhere((share > 1 + SHARE_ROUNDING) | (np.isnan(share) & (catch > 0)))[
+        :1
+    ]:
         problem = "is missing, or above the whole catch. Correct it."
         numbers[part].fail(total.years[row], total.ages[column], problem)
     return np.asarray(np.clip(share if part == "landed" else 1 - share, 0, 1))
@@ -73,8 +75,7 @@ def _tables(
     if numbers := _parts("numbers", found, total, given_units, log):
         landed = _from_numbers(numbers, total)
     else:
-        table = found.split[LANDED_FRACTION].table("landed_fraction", log, years)
-        check_values(table)
+        table = checked(found.split[LANDED_FRACTION].table("landed_fraction", log, years), log)
         landed = table.grid(years, ages)
         for row, column in np.argwhere(np.isnan(landed) & is_caught)[:1]:
             table.fail(years[row], ages[column], "is missing, though fish were caught. Add it.")

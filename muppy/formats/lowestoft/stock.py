@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.errors import InputError, some
+from muppy.formats.lowestoft.biology import checked, up_to
 from muppy.formats.lowestoft.catch import Catch, total_catch
 from muppy.formats.lowestoft.files import Fleet, LowestoftFile
 from muppy.formats.lowestoft.folder import find_files, folder_of, name_unused
@@ -17,7 +18,7 @@ from muppy.formats.sam.data_keys import SamConfig, read_sam_config
 from muppy.notices import Code
 from muppy.readers.age_tables import AgeTable
 from muppy.readers.log import Log
-from muppy.readers.stock_tables import SHARES, check_values
+from muppy.readers.stock_tables import SHARES
 from muppy.settings.data import Units
 
 _NEEDED = {"natural_mortality": "nm.dat, or code 5", "maturity": "mo.dat, or code 6"}
@@ -196,7 +197,7 @@ def _years(
 
 def _biology(table: AgeTable, years: range, ages: range, catch: Catch, log: Log) -> np.ndarray:
     """A quantity for the years of the catch, and for any complete ones after."""
-    check_values(table)
+    table = up_to(checked(table, log), years[-1], bool((catch.numbers[-1] > 0).any()), log)
     all_years = range(years[0], max(years.stop, table.years.max() + 1))
     grid, inside = table.grid(all_years, ages), inside_groups(catch.plus_groups, all_years, ages)
     if count := int((inside & ~(grid > 0) & (grid > 0).any(axis=0)).sum()):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.errors import InputError
+from muppy.formats.lowestoft.biology import checked, up_to
 from muppy.formats.lowestoft.catch import Catch
 from muppy.formats.lowestoft.files import Fleet
 from muppy.formats.lowestoft.folder import find_files, folder_of, name_unused
@@ -176,13 +177,15 @@ def read_sam_data(source: Path, given_units: Mapping[str, str], log: Log) -> Sam
     total = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
     biology = {"catch_weights": weights[next(iter(numbers))]} | biology
     tables, observed = {"catch": total}, {}
-    for name, table in biology.items():
+    for name, as_read in biology.items():
+        table = checked(as_read, log)
         if name in SMOOTHED and cfg.one(SMOOTHED[name].model, 0) == 1:
             observed[name] = _rows(table, years, ages)
             tables[name] = _filled(observed[name], table, "but are gaps to the smoother", log)
         elif name == "catch_weights":
             tables[name] = _catch_weights(caught, weights, years, ages, log)
         else:
+            table = up_to(table, years[-1], bool((total[-1] > 0).any()), log)
             tables[name] = _complete(table, years, ages, True)
     in_catch = tables["catch_weights"][: len(years)]
     catch = Catch(total, in_catch, {"total": np.nansum(total * in_catch, axis=1)}, [])

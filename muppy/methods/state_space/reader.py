@@ -9,7 +9,7 @@ from muppy.readers.age_tables import AgeTable, read_age_table
 from muppy.readers.ledger import Action
 from muppy.readers.log import Account, Log
 from muppy.readers.method_reader import MethodReader
-from muppy.readers.stock_tables import check_unit, check_values
+from muppy.readers.stock_tables import check_unit, check_values, with_rounded_shares
 from muppy.schema.base import Source
 from muppy.settings.assessment import Settings
 from muppy.settings.document import sources
@@ -32,7 +32,7 @@ def _checked(key: Key, source: Source, settings: Settings) -> tuple[AgeTable, fl
         table.require(table.values > 0, "It must be above 0; leave the cell empty for none.")
         return table, 1.0
     quantity = {"fleets": "catch", "smooth": str(key[-2:][0])}.get(str(key[0]), "catch_weights")
-    table = read_age_table(source, quantity)
+    table = with_rounded_shares(read_age_table(source, quantity))
     check_values(table)
     if quantity == "catch":
         check_unit(table, settings, "numbers")

@@ -130,3 +130,52 @@ def test_a_damaged_file_of_biology_is_refused(tmp_path):
     (folder / "diton.txt").replace(folder / "sw.dat")
     with pytest.raises(muppy.InputError, match=r"sw.dat, line 1: expected a title"):
         converted(folder, tmp_path)
+
+
+def change_table(path, change):
+    """Rewrite a file with a row a year, with the last year that the new table reaches."""
+    lines = path.read_text().splitlines()
+    table, first = change(np.loadtxt(lines[5:])), int(lines[2].split()[0])
+    lines[2] = f"{first} {first + len(table) - 1}"
+    np.savetxt(path, table, "%.9g", header="\n".join(lines[:5]), comments="")
+
+
+@BOTH_READERS
+def test_a_share_just_above_1_is_read_with_a_note(tmp_path, method):
+    folder = copy_of("seven-ages", tmp_path)
+    change_table(folder / "lf.dat", lambda lf: np.where(np.arange(7) < 2, 0.5, lf * 0 + 1.0008))
+    change_table(folder / "mo.dat", lambda mo: np.where(np.arange(7) == 6, 1.0008, mo))
+    inputs, result = converted(folder, tmp_path, method)
+    assert inputs.stock.split.landed_fraction.max() == inputs.stock.biology.maturity.max() == 1
+    assert notes(result).count("as 1, though written as up to 1.0008") == 2
+
+    edit(tmp_path / "out/data/maturity.csv", ",1\n", ",1.0008\n")
+    stock = read_inputs(tmp_path / "out/settings.yaml").stock
+    assert stock.biology.maturity.max() == 1
+    assert any("up to 1.0008" in note for note in stock.notes)
+
+    edit(folder / "mo.dat", "1.0008", "1.02")
+    with pytest.raises(muppy.InputError, match=r"is 1.02. Give a share"):
+        converted(folder, tmp_path, method)
+
+
+@BOTH_READERS
+def test_m_that_ends_a_year_early_is_repeated_with_a_note(tmp_path, method):
+    folder = copy_of("index-with-stars", tmp_path)
+    change_table(folder / "nm.dat", lambda m: m[:-2] + np.arange(24)[:, None] / 1e3)
+    inputs, result = converted(folder, tmp_path, method)
+    m = inputs.stock.biology.natural_mortality
+    assert len(m) == 25
+    assert m[-1, 0] == m[-2, 0] > m[-3, 0]
+    assert "nm.dat ends in 2021, and that row stands for 2022 too" in notes(result)
+    change_table(folder / "nm.dat", lambda m: m[:-1])
+    with pytest.raises(muppy.InputError, match="natural_mortality for 2021, age 1 is missing"):
+        converted(folder, tmp_path, method)
+
+
+def test_biology_may_lack_a_last_year_that_only_a_survey_has(tmp_path):
+    folder = copy_of("index-with-stars", tmp_path)
+    change_table(folder / "cn.dat", lambda catch: np.vstack([catch, -np.ones(7)]))
+    for name in ("nm.dat", "mo.dat"):
+        change_table(folder / name, lambda table: table[:-1])
+    assert notes(converted(folder, tmp_path, "state_space")[1]).count("stands for 2023") == 2
