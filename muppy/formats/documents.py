@@ -7,6 +7,7 @@ from pathlib import Path
 
 from muppy import limits
 from muppy.errors import InputError
+from muppy.formats.unsupported import refuse_unsupported
 from muppy.methods.vpa.reader import VpaInputs, vpa_inputs_of
 from muppy.readers.overrides import SettingsLike
 from muppy.readers.stock_reader import Inputs, read_data
@@ -26,12 +27,14 @@ def read_document(
             f"{path}: this is a folder. Name the settings file; or, if it holds Lowestoft files, "
             "run `muppy convert` on it."
         )
+    refuse_unsupported(path)
     lines = (
         line.split("#")[0].strip() for line in read_text(path, limits.SETTINGS_BYTES).split("\n")
     )
     first = next(filter(None, lines), "")
     if path.suffix.lower() in (".yaml", ".yml") or re.match(r"---|[{%]|\w+:(\s|$)", first):
         return read_yaml(path, read_document, extended_by)
+    from muppy.formats.lowestoft.files import is_lowestoft
     from muppy.formats.lowestoft.folder import index_entries
     from muppy.formats.muppet.control import read_control
 
@@ -39,6 +42,8 @@ def read_document(
         raise InputError(
             f"{path}: this is a Lowestoft index file. Run `muppy convert` on it first."
         )
+    if is_lowestoft(path):
+        raise InputError(f"{path}: this is a Lowestoft file. Run `muppy convert` on its folder.")
     return read_control(path, as_muppet)
 
 

@@ -23,6 +23,7 @@ from muppy.formats.sam.data import read_sam_data
 from muppy.formats.sam.to_yaml import files_from_sam
 from muppy.formats.sam.words import SAMS_METHOD
 from muppy.formats.sam.writer import sam_files
+from muppy.formats.unsupported import refuse_unsupported
 from muppy.jobs.common import PathLike, Result, finish, load
 from muppy.methods import METHODS
 from muppy.notices import Code, Gate, Notice
@@ -171,6 +172,8 @@ def convert(
         raise InputError(f"--to {to}: choose yaml or lowestoft.")
     if method is not None:
         overrides = _with_method(method, overrides, to)
+    if path:
+        refuse_unsupported(path)
     if to == "yaml" and path and (path.is_dir() or index_entries(path)):
         stock, converted = _from_lowestoft(path, overrides, log)
         account_for_encodings(stock.paths, log)

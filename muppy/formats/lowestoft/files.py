@@ -310,3 +310,15 @@ def _is_name(row: Row) -> bool:
     """Whether a row is words; a name may begin with a year."""
     count = len(_values(row))
     return count <= 1 and any(row.cells[count:])
+
+
+def is_lowestoft(path: Path) -> bool:
+    """Whether a file is a whole table or tuning file, and does not merely begin like one."""
+    try:
+        file, log = LowestoftFile(path), Log()
+        if file.is_tuning:
+            return bool(file.fleets(log))
+        file.table("", log)
+    except InputError:
+        return False
+    return not log.warnings

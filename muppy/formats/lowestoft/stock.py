@@ -15,6 +15,7 @@ from muppy.formats.lowestoft.plus_groups import CatchPlusGroup, inside_groups
 from muppy.formats.lowestoft.split import Total, if_discarded, read_split, split_files
 from muppy.formats.lowestoft.units import Evidence, UnitReader, choose_units
 from muppy.formats.sam.data_keys import SamConfig, read_sam_config
+from muppy.formats.unsupported import refuse_unsupported_model
 from muppy.notices import Code
 from muppy.readers.age_tables import AgeTable
 from muppy.readers.log import Log
@@ -72,6 +73,8 @@ def read_numbers(
     fleets = [part for part in fleets if part.startswith("fleet")]
     parts = fleets or (["total"] if "total numbers" in files else ["landed", "discarded"])
     if f"{parts[0]} numbers" not in files:
+        if not files:
+            refuse_unsupported_model(source)
         raise InputError(
             f"{source}: no catch in numbers. Expected cn.dat, or a Lowestoft file with the content "
             "code 2 or 25."
