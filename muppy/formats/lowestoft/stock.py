@@ -104,7 +104,8 @@ def read_weights(
     """
     found = {}
     for part, table in numbers.items():
-        stand_ins = [] if part in ("landed", "discarded") else ["total", "landed"]
+        is_part = part in ("landed", "discarded") and len(numbers) > 1
+        stand_ins = [] if is_part else ["total", "landed"]
         roles = [role for source in (part, *stand_ins) if (role := f"{source} weights") in files]
         if not roles:
             raise InputError(f"{table.file}: no file has the weights of these fish. Add it.")

@@ -23,6 +23,9 @@ _TITLES_AND_CODES = {
     "pf": ("Share of F before spawning", 7),
     "pm": ("Share of M before spawning", 8),
 }
+# FLR tells the files apart by their codes, so lw.dat would take the place of cw.dat.
+_IN_INDEX = ("la", "cn", "cw", "sw", "nm", "mo", "pf", "pm")
+INDEX_FILE = "index.txt"
 
 
 def _rows(table: np.ndarray, missing: str = "-1") -> list[str]:
@@ -122,10 +125,12 @@ def lowestoft_files(
         landed, of_landings, of_discards = stock.split.over(len(catch))
         tables |= {"lf": landed, "lw": of_landings / 1e3, "dw": of_discards / 1e3}
     tuning = "\n".join(_tuning_lines(settings, stock)) + "\n"
-    return ({"survey.dat": tuning} if stock.surveys else {}) | {
+    files = ({"survey.dat": tuning} if stock.surveys else {}) | {
         f"{name}.dat": table_text(name, none if table is None else table, settings, youngest)
         for name, table in tables.items()
     }
+    index = [f"Index of {_one_line(settings.name)}", "1", *(f"{name}.dat" for name in _IN_INDEX)]
+    return files | {INDEX_FILE: "\n".join(index) + "\n"}
 
 
 def _for_model_cfg(settings: Settings, stock: Stock) -> list[str]:

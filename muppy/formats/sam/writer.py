@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from muppy.errors import some
-from muppy.formats.lowestoft.writer import left_behind, lowestoft_files, table_text
+from muppy.formats.lowestoft.writer import INDEX_FILE, left_behind, lowestoft_files, table_text
 from muppy.formats.sam.from_settings import layout_of
 from muppy.formats.sam.keys import BY_FLEET, Keys
 from muppy.formats.sam.model_cfg import NONE
@@ -20,6 +20,7 @@ from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 from muppy.tables import Columns
 
+_TOTAL_CATCH = "total_catch.dat"
 _SMOOTHED_FILES = {
     "stock_weights": "sw",
     "catch_weights": "cw",
@@ -110,7 +111,10 @@ def sam_files(settings: Settings, stock: Stock) -> tuple[dict[str, str], list[No
     block, layout = settings.block(StateSpace), layout_of(settings, stock)
     files = lowestoft_files(settings, _in_sams_units(stock, layout), settings.ages.first)
     if len(block.fleets) > 1:
-        del files["cn.dat"]
+        # SAM would take a cn.dat for the only fleet, and wants a landed fraction for each.
+        files[_TOTAL_CATCH] = files.pop("cn.dat")
+        files[INDEX_FILE] = files[INDEX_FILE].replace("\ncn.dat\n", f"\n{_TOTAL_CATCH}\n")
+        files |= {f"lf_{n + 1:05}.dat": files["lf.dat"] for n in range(len(block.fleets))}
     parallel = np.flatnonzero(layout.keys["corFlag"] == PARALLEL_FLAG)
     by_flag = {f"f_correlation[{layout.names[fleet]}]" for fleet in parallel}
     hold = {name: value for name, value in block.hold.items() if name not in by_flag}

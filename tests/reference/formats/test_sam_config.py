@@ -334,3 +334,21 @@ def test_a_remark_on_the_line_of_a_key_is_passed_over(tmp_path):
     edit(folder / "model.cfg", "$fbarRange\n", "$fbarRange ")
     np.testing.assert_equal(keys_of(folder), before)
     assert "is a guess" not in said(folder, tmp_path, None)[0]
+
+
+@pytest.mark.parametrize(("name", "fleets"), [("wbss-fleets", 4), ("nscod", 0)])
+def test_each_fleet_gets_a_landed_fraction_and_the_index_gives_the_total(name, fleets, tmp_path):
+    stock, sam = converted(shared("sam-cases", name), tmp_path / "first").stock, tmp_path / "sam"
+    muppy.convert(tmp_path / "first/settings.yaml", to="lowestoft", out=sam)
+    copies = sorted(sam.glob("lf_*"))
+    assert [path.name for path in copies] == [f"lf_0000{n + 1}.dat" for n in range(fleets)]
+    assert all(path.read_text() == (sam / "lf.dat").read_text() for path in copies)
+    listed = (sam / "index.txt").read_text().splitlines()[2:]
+    codes = [int((sam / file).read_text().splitlines()[1].split()[1]) for file in listed]
+    assert codes == list(range(1, 9))
+    for source in (sam / "index.txt", sam):
+        muppy.convert(source, out=tmp_path / "back")
+        catch = read_inputs(tmp_path / "back/settings.yaml").stock.catch
+        np.testing.assert_allclose(catch, stock.catch, rtol=1e-9)
+    (sam / "lf.dat").unlink()
+    assert "not kept apart" not in said(sam, tmp_path)[0]
