@@ -16,7 +16,7 @@ from muppy.notices import Code
 from muppy.readers.age_tables import AgeTable
 from muppy.readers.cells import WHITESPACE, Row, read_sheet
 from muppy.readers.log import Log
-from muppy.readers.numbers import MISSING, NumberStyle, looks_numeric
+from muppy.readers.numbers import MISSING, NumberStyle, is_grouped, looks_numeric
 from muppy.readers.table import trimmed
 from muppy.readers.text import read_text
 
@@ -75,6 +75,10 @@ def _is_years_with_comma(row: Row) -> bool:
     return bool(re.fullmatch(r"\d{4},\d{4},*", " ".join(_values(row))))
 
 
+def _has_comma_after_decimals(row: Row) -> bool:
+    return any(re.search(r"\.\d+,", cell) and not is_grouped(cell) for cell in _values(row))
+
+
 def _with_decimal_commas(rows: list[Row], text: str) -> list[Row]:
     """Rows that were split at commas, joined again if those are decimal marks; or else none.
 
@@ -113,8 +117,10 @@ class LowestoftFile:
         if delimiter == "," and (rows := _with_decimal_commas(self.rows, read_text(path))):
             self.rows, delimiter = rows, WHITESPACE
         self._find_headers()
-        if (self.is_tuning or not self.has_header) and any(map(_is_years_with_comma, self.rows)):
-            # The header shows that commas separate values here, as Fortran allows.
+        in_header = self.is_tuning or not self.has_header
+        in_header &= any(map(_is_years_with_comma, self.rows))
+        if in_header or any(map(_has_comma_after_decimals, self.rows)):
+            # Commas separate values here, as Fortran allows.
             self.rows = [
                 row._replace(cells=",".join(cell.rstrip(",") for cell in row.cells).split(","))
                 for row in self.rows

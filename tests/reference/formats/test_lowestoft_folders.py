@@ -1,5 +1,8 @@
 """Which files of a Lowestoft folder are used, and what is said of the rest."""
 
+import shutil
+
+import numpy as np
 import pytest
 from support import edit, shared, writable_copy
 
