@@ -23,6 +23,7 @@ from muppy.formats.sam.data import read_sam_data
 from muppy.formats.sam.to_yaml import files_from_sam
 from muppy.formats.sam.words import SAMS_METHOD
 from muppy.formats.sam.writer import sam_files
+from muppy.formats.unsupported import refuse_unsupported
 from muppy.jobs.common import PathLike, Result, finish, load
 from muppy.methods import METHODS
 from muppy.notices import Code, Gate, Notice
@@ -82,14 +83,20 @@ def _finish(
 
 
 def _without_unused_keys(converted: Converted, overrides: Sequence[str]) -> dict[str, str]:
-    """The files, with no key that has no effect. One from `--set` stays, to be warned of."""
+    """The files, with no key that has no effect. Those from `--set` and accepted ones stay."""
     with TemporaryDirectory() as name:
         write_folder(Path(name), converted.files)
         try:
             inputs = read_inputs(Path(name, SETTINGS_FILE))
             given = given_keys(overrides).origins
             unused = removable_keys(inputs.settings, inputs.stock)
-            unused = [key for key in unused if tuple(map(str, key)) not in given]
+            accepted = inputs.settings.accept_warnings
+            unused = [
+                key
+                for key in unused
+                if tuple(map(str, key)) not in given
+                and f"{Code.UNUSED_SETTING}:{'.'.join(map(str, key))}" not in accepted
+            ]
             return converted.without(unused, inputs.document.values).files
         except InputError:  # they are written all the same, to be mended
             return converted.files
@@ -165,6 +172,8 @@ def convert(
         raise InputError(f"--to {to}: choose yaml or lowestoft.")
     if method is not None:
         overrides = _with_method(method, overrides, to)
+    if path:
+        refuse_unsupported(path)
     if to == "yaml" and path and (path.is_dir() or index_entries(path)):
         stock, converted = _from_lowestoft(path, overrides, log)
         account_for_encodings(stock.paths, log)
