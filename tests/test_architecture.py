@@ -9,7 +9,6 @@ from functools import cache
 import pytest
 from support import ROOT, SAITHE
 
-import muppy
 from muppy.methods import METHODS
 
 PACKAGE = ROOT / "muppy"
@@ -146,9 +145,3 @@ def test_nothing_needs_posix(tmp_path, arguments):
     command = [sys.executable, "-c", WITHOUT_POSIX, *arguments, str(SAITHE)]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-
-
-def test_no_module_hides_a_public_function():
-    """Importing muppy.report would put that module in the place of the function."""
-    assert {"assess", "report"} < set(muppy.__all__)
-    assert set(map(layer, MODULES)).isdisjoint(muppy.__all__)

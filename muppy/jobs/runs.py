@@ -1,5 +1,6 @@
 """An earlier run that a job starts from: the folder that it wrote, or its result."""
 
+import os
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -24,8 +25,13 @@ class Located(NamedTuple):
 
 def located(run: RunLike, file: str, job: str) -> Located:
     """Where to get a file that `job` stores. A result's folder serves while it has that file."""
-    if not isinstance(run, Result):
+    if isinstance(run, str | os.PathLike):
         return Located(Path(run))
+    if not isinstance(run, Result):
+        raise InputError(
+            f"a {type(run).__name__} cannot be a run. Give the settings to muppy.{job} first, and "
+            "then give its result or its folder here."
+        )
     if file not in run._stored:
         raise InputError(
             f"The result of {run._job or 'that job'} holds no {file}. Give that of muppy.{job}."
@@ -37,7 +43,7 @@ def located(run: RunLike, file: str, job: str) -> Located:
 
 
 def fit_of(run: RunLike) -> StoredFit:
-    """The fit of an assessment."""
+    """Read the fit that `assess` left in a folder or a result."""
     return read_fit(*located(run, FIT_FILE, "assess"))
 
 

@@ -147,3 +147,9 @@ def test_an_unused_key_is_placed_in_the_mapping(settings, under):
 def test_settings_of_another_type_are_refused(settings):
     with pytest.raises(muppy.InputError, match="a DataFrame cannot be the settings"):
         muppy.check(settings["data"]["catch"])
+
+
+@pytest.mark.parametrize("job", ["forecast", "report"])
+def test_a_job_that_starts_from_a_run_says_so(settings, job):
+    with pytest.raises(muppy.InputError, match=r"a dict cannot be a run.*muppy\.assess"):
+        getattr(muppy, job)(settings)
