@@ -99,6 +99,31 @@ def test_tables_that_disagree_are_warned_of(small):
     assert subjects(small) == []  # process error
 
 
+@pytest.mark.parametrize("cells", [np.s_[11], np.s_[11, 2:4], np.s_[0]])
+@pytest.mark.parametrize("names", ["f", "c", "fc"])
+def test_f_is_0_just_where_the_catch_is(small, names, cells):
+    write(small.parent / "n.csv", N[:-1])
+    for name in names:
+        table = {"f": F, "c": CATCH}[name].copy()
+        table[cells] = 0
+        write(small.parent / f"{name}.csv", table)
+    subject = f"fishing_mortality/{FIRST + np.atleast_1d(np.array(cells, object))[0]}"
+    assert (subject in subjects(small, f"data.catch={small.parent}/c.csv")) == (names != "fc")
+
+
+@pytest.mark.parametrize(("key", "table"), [("numbers_replicates", N), ("f_replicates", F)])
+def test_replicates_must_match_the_estimate(small, key, table):
+    def warned(factor, cells=np.s_[:], sigma=0.1):
+        many = table * np.random.default_rng(3).lognormal(0, sigma, (20, 1, 6))
+        many[:, *np.index_exp[cells]] *= factor
+        write_iterations(small.parent / "many.csv", many)
+        return subjects(small, f"given.{key}={small.parent}/many.csv")
+
+    assert warned(1) == warned(1.1, sigma=0.5) == []
+    for change in ((0.001,), (1.5,), (0,), (2, 11), (10, (4, 2))):
+        assert warned(*change) == [f"given.{key}"]
+
+
 def test_cut_or_changed_data_are_no_refit(small):
     loaded = load(small, [])
     fit, other = loaded.fit(), load(small, ["natural_mortality.at_age=0.3"])

@@ -1,12 +1,14 @@
-"""Whether given N and F agree with the stock's M and catch."""
+"""Whether given N and F agree with the stock's M and catch, and with their replicates."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from muppy.methods.given.data import GivenData
 from muppy.model.population import biomass, catch_numbers, survivors
 from muppy.notices import Code, Notice, cell
+from muppy.readers.ledger import runs
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
@@ -18,6 +20,9 @@ _PROCESS_ERROR_BIAS = 0.5  # its mean in a fitted stock may reach this share of 
 _WILD = np.log(5)
 _CATCH_BIAS = np.log(1.1)
 _WILD_CATCH = np.log(2)
+_SHIFT_OF_ALL, _SHIFT_OF_YEAR = np.log(1.1), np.log(1.25)  # of the replicates from the estimate
+# A catch below these shares of the usual year's may be a 0 that was rounded or smoothed.
+_SOME_CATCH, _MUCH_CATCH = 0.02, 0.1
 
 
 def _log_ratio(one: np.ndarray, other: np.ndarray) -> np.ndarray:
@@ -112,8 +117,78 @@ def _catch(given: GivenData, m: np.ndarray, stock: Stock) -> Iterator[Notice]:
         )
 
 
+def _zeros(given: GivenData, m: np.ndarray, stock: Stock) -> Iterator[Notice]:
+    """No ratio shows a catch where F is 0, or an F where nothing was caught."""
+    rows = slice(len(m))
+    weights = stock.biology.catch_weights[rows]
+    implied = catch_numbers(np.nan_to_num(given.numbers[:-1]), given.f, m)
+    pairs = (implied, stock.catch[rows])
+    at_age = [biomass(catch[..., None], weights[..., None]) for catch in pairs]
+    totals = [at_age[0].sum(axis=1), stock.landings[rows]]
+    largest = np.fmax(*totals)
+    usual = np.median(largest[largest > 0]) if largest.any() else np.inf
+
+    def is_one_sided(pair: list[np.ndarray], share: float) -> np.ndarray:
+        return np.asarray((np.minimum(*pair) == 0) & (np.maximum(*pair) > share * usual))
+
+    in_year, in_cell = is_one_sided(totals, _SOME_CATCH), is_one_sided(at_age, _MUCH_CATCH)
+    for row in np.flatnonzero(in_year | in_cell.any(axis=1)):
+        year, ages = stock.years[row], in_cell[row]
+        where = f"{year}" if in_year[row] else f"{year} at age {runs(stock.ages[ages])}"
+        by_f, caught = (
+            total[row] if in_year[row] else cells[row, ages].sum()
+            for total, cells in zip(totals, at_age, strict=True)
+        )
+        yield Notice(
+            Code.IMPLAUSIBLE_VALUE,
+            f"The catch that N and F imply for {where} is {by_f:.4g} kt, and the given one "
+            f"{caught:.4g} kt. F is 0 only where nothing was caught: correct it or the catch, or "
+            "lower 'years.last' if that year has no estimate.",
+            cell("fishing_mortality", year),
+        )
+
+
+def _replicates(
+    key: str, replicates: np.ndarray | None, estimate: np.ndarray, settings: Settings
+) -> Iterator[Notice]:
+    """Their median should be near the estimate, for their spread: overall, by year and by cell."""
+    if replicates is None:
+        return
+    # A replicate of 0 counts as far below the estimate.
+    ratios = _log_ratio(np.maximum(replicates, 1e-9 * estimate), estimate)
+    known = ~np.isnan(ratios).any(axis=0)
+    misses, spreads = np.median(ratios, axis=0), ratios.std(axis=0, ddof=1)
+    allowed = spreads * (1 + _STANDARD_ERRORS / np.sqrt(len(ratios)))
+    first = settings.years.first
+    parts: list[tuple[str, Any, float]] = [("", known, _SHIFT_OF_ALL)]
+    parts += [
+        (f" of {first + row}", (row, known[row]), _SHIFT_OF_YEAR) for row in range(len(known))
+    ]
+    parts += [
+        (f" of {first + row} at age {settings.ages.all[column]}", (row, [column]), _WILD)
+        for row, column in np.argwhere(abs(misses) > _WILD)
+    ]
+    for where, cells, least in parts:
+        miss = np.median(misses[cells]) if misses[cells].size else 0.0
+        if abs(miss) > least and abs(miss) > np.median(allowed[cells]):
+            yield Notice(
+                Code.IMPLAUSIBLE_VALUE if where else Code.UNIT_IN_DOUBT,
+                f"given.{key}: the replicates do not match the estimate. Their values{where} are "
+                f"usually {np.exp(miss):.4g} times it, so the CVs and risks are wrong. Give "
+                "replicates of the same run, with the same units, years and ages.",
+                f"given.{key}",
+            )
+            return
+
+
 def disagreements(given: GivenData, settings: Settings, stock: Stock) -> list[Notice]:
     """A warning for each sign that the tables are not what they are taken for."""
     m = stock.biology.natural_mortality[: len(given.f)]
     dynamics = list(_timing(given, m, settings)) or list(_survival(given, m, settings))
-    return [*dynamics, *_catch(given, m, stock)]
+    return [
+        *dynamics,
+        *_catch(given, m, stock),
+        *_zeros(given, m, stock),
+        *_replicates("numbers_replicates", given.numbers_replicates, given.numbers, settings),
+        *_replicates("f_replicates", given.f_replicates, given.f, settings),
+    ]
