@@ -12,6 +12,7 @@ from muppy import limits
 from muppy.errors import InputError, nearest, place
 from muppy.readers.encodings import Guess
 from muppy.readers.ledger import Remark
+from muppy.readers.merged_cells import merged_numbers
 from muppy.readers.numbers import MISSING, is_grouped, looks_numeric, stored_text
 from muppy.readers.text import decode, plain, read_bytes
 from muppy.settings.problems import refuse_each
@@ -218,9 +219,7 @@ def _workbook_sheet(content: bytes, path: Path, name: str | None, most: int | No
             )
             name = _chosen_sheet(values, path, name)
             label = f"{path}, sheet {name}"
-            return _workbook_rows(
-                values[name], formulas[name], label, _is_uncalculated(archive), most
-            )
+            return _workbook_rows(values[name], formulas[name], label, archive, most)
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
@@ -254,10 +253,10 @@ def _chosen_sheet(book: Any, path: Path, name: str | None) -> str:
 
 
 def _workbook_rows(
-    values: Any, formulas: Any, label: str, is_uncalculated: bool, most: int | None
+    values: Any, formulas: Any, label: str, archive: zipfile.ZipFile, most: int | None
 ) -> Sheet:
     rows: list[Row] = []
-    errors, unworked = [], []
+    errors, unworked, is_uncalculated = [], [], _is_uncalculated(archive)
     for sheet in (values, formulas):
         sheet.reset_dimensions()  # some programs store a wrong size
     pairs = zip(values.iter_rows(values_only=True), formulas.iter_rows(), strict=True)
@@ -282,9 +281,11 @@ def _workbook_rows(
             (number, f"{problem} Open the workbook in a spreadsheet program and save it.")
         )
     _refuse_errors(errors, label)
+    lines = {row.line: row.cells for row in rows if not row.is_comment}
+    remarks = merged_numbers(archive.read(values._worksheet_path), lines, label)
     margin = min((next((n for n, c in enumerate(row.cells) if c), 0) for row in rows), default=0)
     rows = [row._replace(cells=row.cells[margin:]) for row in rows]
-    return Sheet(label, rows, "", margin, is_cut=len(rows) == most)
+    return Sheet(label, rows, "", margin, remarks=remarks, is_cut=len(rows) == most)
 
 
 def _cell_text(value: object) -> str:
