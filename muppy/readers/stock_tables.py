@@ -82,7 +82,8 @@ def separate_table(name: str, settings: Settings) -> AgeTable:
     """A quantity that has a file of its own. For all but the catch, one row by age will do."""
     years = None if name == "catch" else range(settings.years.first, settings.years.last_known + 1)
     check = partial(in_model_units, settings=settings)
-    return read_age_tables(getattr(settings.data, name), [name], check=check, years=years)[name]
+    source, is_catch = getattr(settings.data, name), name == "catch"
+    return read_age_tables(source, [name], check=check, years=years, sums_parts=is_catch)[name]
 
 
 def read_landings(source: Source, settings: Settings) -> AgeTable:

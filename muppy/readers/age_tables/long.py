@@ -6,6 +6,7 @@ import numpy as np
 
 from muppy.errors import InputError, nearest
 from muppy.readers.age_tables.age_table import AgeTable, Check
+from muppy.readers.age_tables.same_cell import summed_over_parts
 from muppy.readers.age_tables.steps import checked, origin_of, per_effort, years_and_ages
 from muppy.readers.effort import is_effort
 from muppy.readers.headers import (
@@ -79,7 +80,11 @@ def _values(table: Table, quantity: str, problems: Problems) -> np.ndarray:
 
 
 def from_long(
-    table: Table, quantities: Sequence[str], check: Check | None = None, for_all_years: bool = False
+    table: Table,
+    quantities: Sequence[str],
+    check: Check | None = None,
+    for_all_years: bool = False,
+    sums_parts: bool = False,
 ) -> dict[str, AgeTable]:
     """Take quantities from a long table whose columns have been found.
 
@@ -88,6 +93,7 @@ def from_long(
         quantities: Names among its `positions`. Only the first can be divided by effort.
         check: Run on each result, so that its faults come together with those of the cells.
         for_all_years: Whether the table is one row by age, so that messages name no year.
+        sums_parts: Whether the rows of fleets, areas and the like are added up.
 
     Returns:
         A table for each quantity, by name.
@@ -118,6 +124,9 @@ def from_long(
                 column=table.header[n], columns=columns, for_all_years=for_all_years
             )
             cells = years, ages, values, lines, plus_age, "age" in table, table.unit(name)
+            unchecked = AgeTable(table.name, name, *cells, origin)
+            if sums_parts:
+                unchecked = summed_over_parts(unchecked, table)
             with problems.apart():
-                tables[name] = checked(AgeTable(table.name, name, *cells, origin), table, check)
+                tables[name] = checked(unchecked, table, check)
     return tables

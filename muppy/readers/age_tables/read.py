@@ -39,6 +39,7 @@ def read_age_tables(
     by_position: bool = False,
     check: Check | None = None,
     years: range | None = None,
+    sums_parts: bool = False,
 ) -> dict[str, AgeTable]:
     """Read quantities by year and age, from a table in any of the layouts.
 
@@ -50,6 +51,7 @@ def read_age_tables(
         by_position: Whether to read columns by their order even under a header, as Muppet does.
         check: Run on each table, so that its faults come together with those of the cells.
         years: The years that a single row by age stands for. Without them such a row is refused.
+        sums_parts: Whether a long table's rows of fleets, areas and the like are added up.
 
     Returns:
         A table for each of the quantities that the file has, by name.
@@ -87,7 +89,8 @@ def read_age_tables(
         return {quantities[0]: from_wide(table, quantities[0], check)}
     else:
         identify_long(table, source, quantities, needed)
-    return from_long(table, [quantity for quantity in quantities if quantity in table], check)
+    found = [quantity for quantity in quantities if quantity in table]
+    return from_long(table, found, check, sums_parts=sums_parts)
 
 
 def _for_all_years(

@@ -7,6 +7,7 @@ import numpy as np
 
 from muppy.errors import InputError, line_name
 from muppy.readers.age_tables.age_table import AgeTable, Check, TableOrigin
+from muppy.readers.age_tables.same_cell import first_of_cell, refuse_rows_told_apart
 from muppy.readers.cells import MOST_ROWS
 from muppy.readers.effort import divisor
 from muppy.readers.table import (
@@ -66,9 +67,7 @@ def origin_of(table: Table) -> TableOrigin:
 def checked(table: AgeTable, whole: Table, check: Check | None) -> AgeTable:
     """The table with -1 as missing and repeats merged; two values for one cell are refused."""
     values = np.where(table.values == -1, np.nan, table.values)
-    _, first, group = np.unique(
-        table.years * 1000 + table.ages, return_index=True, return_inverse=True
-    )
+    first, group = first_of_cell(table)
     twin = first[group]
     same = (values == values[twin]) | (np.isnan(values) & np.isnan(values[twin]))
 
@@ -81,6 +80,7 @@ def checked(table: AgeTable, whole: Table, check: Check | None) -> AgeTable:
         for cell in sorted(np.flatnonzero(twin != np.arange(len(twin))), key=table.lines.item)[:1]:
             fail(int(cell))
         raise InputError(f"{table.file}: over {MOST_ROWS} rows. Give one for each year and age.")
+    refuse_rows_told_apart(table, whole)
     merged = replace(
         table,
         years=table.years[first],
