@@ -11,6 +11,7 @@ from muppy.errors import InputError, Key
 from muppy.model.population import Biology
 from muppy.readers.age_tables import AgeTable
 from muppy.readers.catch_gaps import with_unfished_years
+from muppy.readers.extent import beyond_the_data
 from muppy.readers.log import Log
 from muppy.readers.method_reader import MethodReader
 from muppy.readers.stock_grids import check_gaps
@@ -25,7 +26,7 @@ from muppy.readers.tag_tables import read_tags
 from muppy.schema.base import Source
 from muppy.settings.assessment import Settings
 from muppy.settings.document import sources
-from muppy.settings.problems import Problems
+from muppy.settings.problems import Fault, Problems
 from muppy.stock import CatchSplit
 
 _SLOW_BYTES = 2_000_000
@@ -59,10 +60,12 @@ def _read(
     return {}
 
 
-def _audit(settings: Settings, reader: MethodReader, known: str, problems: Problems) -> None:
+def _audit(settings: Settings, reader: MethodReader, error: InputError, problems: Problems) -> None:
     tables: dict[str, AgeTable] = {}
+    of_data, of_others, known = Problems(), Problems(), str(error)
     for key, source in sources(settings):
-        with suppress(OSError, ValueError), problems.apart():  # a lost file has been reported
+        found = of_data if key[0] == "data" else of_others
+        with suppress(OSError, ValueError), found.apart():  # a lost file has been reported
             size = 0 if source.cells else Path(source.file).stat().st_size
             if size < _SLOW_BYTES or source.file not in known:
                 tables |= _read(key, source, settings, reader)
@@ -70,6 +73,12 @@ def _audit(settings: Settings, reader: MethodReader, known: str, problems: Probl
     weights = tables.pop("catch_weights", None)
     if weights and "catch" in tables:  # only the catch shows which years need none
         tables["catch_weights"] = with_unfished_years(weights, tables["catch"], years)
+    needed = {name: tables[name] for name in ("catch", *Biology._fields) if name in tables}
+    if causes := beyond_the_data(needed, settings):
+        problems.faults += [*map(Fault, causes), *of_data.faults]  # the rest may follow from them
+        return
+    problems.add(error)
+    problems.faults += of_data.faults + of_others.faults
     for name in Biology._fields:
         if name in tables and not settings.catch.plus_groups:
             with problems.apart():
@@ -83,5 +92,4 @@ def with_all_faults(settings: Settings, reader: MethodReader) -> Iterator[None]:
         yield
     except InputError as error:
         with Problems() as problems:
-            problems.add(error)
-            _audit(settings, reader, str(error), problems)
+            _audit(settings, reader, error, problems)

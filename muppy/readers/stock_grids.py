@@ -1,5 +1,6 @@
 """The tables of catch and biology, on the model's years and ages."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple, Protocol
 
@@ -18,7 +19,7 @@ from muppy.readers.catch_gaps import (
     grouped_catch,
     unset_plus_groups,
 )
-from muppy.readers.ledger import Action
+from muppy.readers.ledger import Action, runs
 from muppy.readers.log import Log
 from muppy.readers.method_reader import MethodReader
 from muppy.readers.stock_accounts import Reading, account_for_stock
@@ -35,7 +36,7 @@ from muppy.schema.base import by_age
 from muppy.settings.assessment import Settings
 from muppy.settings.data import Ages
 from muppy.settings.population import NaturalMortality, Spawning
-from muppy.settings.problems import refuse_each
+from muppy.settings.problems import Problems, refuse_each
 from muppy.stock import WEIGHTS_AND_MATURITY
 
 _SAME = 0.01  # a forecast row this near the data is the data, rounded
@@ -73,6 +74,28 @@ def biology_from_settings(name: str, settings: BiologySettings) -> np.ndarray:
     key = name.removesuffix("_spawning")
     shares = by_age(getattr(settings.spawning, key), ages.spawning, ("spawning", key))
     return np.concatenate([np.zeros(len(ages.all) - len(shares)), shares])
+
+
+def _refuse_gaps(
+    table: AgeTable, gaps: np.ndarray, years: range, ages: Sequence[int], remedy: str
+) -> None:
+    """Whole years that a table lacks are one fault, and so are whole ages."""
+    no_year = gaps & ~np.isin(years, table.years)[:, None]
+    no_age = gaps & ~no_year & ~np.isin(ages, table.ages)
+    with Problems() as problems:
+        for cells, whole in (
+            (no_year, runs(np.array(years)[no_year.any(axis=1)])),
+            (no_age, f"age {runs(np.array(ages)[no_age.any(axis=0)])}"),
+        ):
+            for row, column in np.argwhere(cells)[:1]:
+                with problems.apart():
+                    table.fail(
+                        years[row], ages[column], f"is missing, as is all of {whole}. {remedy}"
+                    )
+        refuse_each(
+            np.argwhere(gaps & ~no_year & ~no_age),
+            lambda at: table.fail(years[at[0]], ages[at[1]], f"is missing. {remedy}"),
+        )
 
 
 class _Rows(NamedTuple):
@@ -120,10 +143,8 @@ class _Rows(NamedTuple):
                 remedy += (
                     f" If the catch ends in a plus group, write 'catch: {{plus_groups: {groups}}}'."
                 )
-            refuse_each(
-                np.argwhere(gaps & table.is_in_file(np.array(years))[:, None]),
-                lambda at: table.fail(years[at[0]], ages[at[1]], f"is missing. {remedy}"),
-            )
+            gaps &= table.is_in_file(np.array(years))[:, None]
+            _refuse_gaps(table, gaps, years, ages, remedy)
         return np.nan_to_num(rows)
 
 

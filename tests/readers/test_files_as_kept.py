@@ -198,7 +198,7 @@ def test_one_row_by_age_serves_all_years(tmp_path, layout, mark):
 @pytest.mark.parametrize("label", ["2005", "2000-2005"])
 def test_a_row_for_some_years_serves_no_others(tmp_path, label):
     path = saved(tmp_path, f"Year,1,2,3,4,5,6\n{label},{OGIVE}\n")
-    with pytest.raises(muppy.InputError, match="2006, age 2 is missing"):
+    with pytest.raises(muppy.InputError, match=r"is missing, as is all of .*2006-2011"):
         read_inputs(write_small(tmp_path), [f"data.maturity={path}", "years.first=2004"])
 
 
