@@ -12,11 +12,14 @@ import inspect
 import os
 import pickle
 import platform
+import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from importlib import metadata
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -31,6 +34,12 @@ _PACKAGE = Path(__file__).parents[1]
 _SUFFIX = ".muppy-xla"
 _MOST_FILES = 400
 _DIGEST_BYTES = 32
+_LATE_LIBRARIES = ("blackjax", "scipy")  # they reach compiled code too, but are slow to import
+_CPU_INFO = Path("/proc/cpuinfo")
+_CPU_FIELDS = {
+    *("vendor_id", "cpu family", "model", "model name", "stepping", "flags"),  # x86
+    *("CPU implementer", "CPU architecture", "CPU variant", "CPU part", "Features"),  # Arm
+}
 _PLAIN, _DATA = {int, bool, str, type(None)}, (float, np.ndarray, jax.Array)
 
 
@@ -46,6 +55,10 @@ def cache_folder() -> Path:
     """The user's own cache folder, or MUPPY_CACHE_DIR."""
     if moved := os.environ.get("MUPPY_CACHE_DIR"):
         return Path(moved)
+    return _usual_folder()
+
+
+def _usual_folder() -> Path:
     from platformdirs import user_cache_path
 
     return user_cache_path("muppy", appauthor=False)
@@ -103,17 +116,37 @@ def _outline(tree: Any) -> object:
 
 
 def _processor() -> object:
-    """The instructions that compiled code may use. Machines can share a home folder."""
-    listed = ""
-    with suppress(OSError), Path("/proc/cpuinfo").open(encoding="utf-8") as lines:
-        listed = next((line for line in lines if line.startswith(("flags", "Features"))), "")
-    return platform.machine(), np.show_config("dicts").get("SIMD Extensions"), listed
+    """Its model and its features: XLA tunes code to both, and machines can share a home folder."""
+    listed: dict[str, str] = {}
+    with suppress(OSError), _CPU_INFO.open(encoding="utf-8") as lines:
+        for line in takewhile(str.strip, lines):  # the first core's
+            name, _, value = map(str.strip, line.partition(":"))
+            listed |= {name: value} if name in _CPU_FIELDS else {}
+    features = np.show_config("dicts").get("SIMD Extensions")
+    return platform.machine(), features, listed or _processor_name()
+
+
+def _processor_name() -> str:
+    """Where there is no /proc. On a Mac, Python's name for it is only "arm" or "i386"."""
+    with suppress(OSError, subprocess.SubprocessError):
+        if platform.system() == "Darwin":
+            call = ["/usr/sbin/sysctl", "-n", "machdep.cpu.brand_string"]
+            return subprocess.check_output(call, text=True)
+    return platform.processor()
+
+
+def _version(library: str) -> str | None:
+    try:
+        return metadata.version(library)
+    except metadata.PackageNotFoundError:
+        return None
 
 
 @cache
 def _environment() -> str:
     """A digest of the libraries and the processor that an executable is made for."""
     versions = [library.__version__ for library in (muppy, jax, jaxlib, np)]
+    versions += map(_version, _LATE_LIBRARIES)
     return digest((versions, sys.version, _processor(), os.environ.get("XLA_FLAGS")))
 
 
@@ -126,7 +159,8 @@ def path_for(function: Callable[..., Any], example: Any, constants: Any) -> Path
 def _is_private(path: Path) -> bool:
     """An executable is code, so one that somebody else could have written is never loaded."""
     if not hasattr(os, "getuid"):
-        return True  # Windows keeps the user's cache folder private
+        # Python sees no owners on Windows, which keeps only the user's profile private.
+        return any(map(path.resolve().is_relative_to, (Path.home().resolve(), _usual_folder())))
     status = path.stat()
     return status.st_uid == os.getuid() and not status.st_mode & 0o022
 

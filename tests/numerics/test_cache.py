@@ -110,3 +110,29 @@ def test_a_file_that_is_damaged_renamed_or_open_to_others_is_passed_over(tmp_pat
     path.chmod(0o600)
     path.write_bytes(path.read_bytes().replace(b"code", b"else"))
     assert cache.read(path) is None
+
+
+def test_the_key_holds_the_processor_and_the_libraries(tmp_path, monkeypatch):
+    def key(vendor="GenuineIntel", model=85, flags="avx2", speed=2000):
+        text = f"vendor_id\t: {vendor}\nmodel\t: {model}\ncpu MHz\t: {speed}\nflags\t: {flags}\n"
+        cache._CPU_INFO.write_text(text)
+        return cache._environment.__wrapped__()
+
+    monkeypatch.setattr(cache, "_CPU_INFO", tmp_path / "cpuinfo")
+    keys = [key(), key(vendor="AuthenticAMD"), key(model=106), key(flags="avx2 avx512f")]
+    assert key(speed=3000) == keys[0]
+    monkeypatch.setattr(cache.jaxlib, "__version__", "0.0")
+    keys.append(key())
+    monkeypatch.setattr(cache.metadata, "version", lambda name: "0.0")
+    assert len({*keys, key()}) == 6
+
+
+def test_on_windows_only_the_users_folder_is_read(tmp_path, monkeypatch):
+    entry = cache.Entry("source", "program", b"code")
+    paths = [tmp_path / folder / "a.muppy-xla" for folder in ("home/cache", "public")]
+    for path in paths:
+        cache.write(path, entry)
+    monkeypatch.delattr(os, "getuid", raising=False)
+    monkeypatch.setattr(cache.Path, "home", lambda: tmp_path / "home")
+    monkeypatch.setattr(cache, "_usual_folder", lambda: tmp_path / "home" / "muppy")
+    assert list(map(cache.read, paths)) == [entry, None]
