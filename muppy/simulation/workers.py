@@ -1,7 +1,11 @@
 """Sharing closed-loop iterations among the local cores or a Dask cluster."""
 
+import os
+import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, as_completed
+from contextlib import suppress
+from threading import Thread
 from typing import NamedTuple
 
 from muppy.progress import cores, in_threads, tracked
@@ -13,6 +17,7 @@ from muppy.simulation.noise import Experiment
 _LABEL = "Closed loop"
 _WORTH_PROCESSES = 200  # refits; a process takes as long to start as fifty of them
 _MOST_PROCESSES = 16
+_WATCH_EVERY = 0.5  # seconds
 
 
 class Task(NamedTuple):
@@ -39,7 +44,19 @@ class Work:
 _of_this_process: list[Work] = []
 
 
-def _take(work: Work) -> None:
+def _end_with(parent: int) -> None:
+    """A parent that is killed outright cannot stop its workers, so each watches it."""
+    import psutil
+
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(_WATCH_EVERY)
+    os._exit(1)
+
+
+def _take(work: Work, parent: int) -> None:
+    Thread(target=_end_with, args=(parent,), daemon=True).start()
     _of_this_process.append(work)
 
 
@@ -57,7 +74,7 @@ def _in_processes(work: Work, tasks: Sequence[Task]) -> Iterator[tuple[Task, Ser
     pool = ProcessPoolExecutor(
         min(cores(), len(tasks), _MOST_PROCESSES),
         initializer=_take,
-        initargs=(work,),
+        initargs=(work, os.getpid()),
         env={"OPENBLAS_NUM_THREADS": "1"},
     )
     try:
