@@ -22,6 +22,7 @@ from muppy.reporting.quantities import Quantities
 from muppy.runs.csv_files import csv_files, plain_values
 from muppy.runs.fit_file import fingerprint
 from muppy.runs.folder import Content, as_bytes, check_folder, write_folder
+from muppy.runs.lock import locked
 from muppy.runs.provenance import FIT, Work, advice_basis, refpoints_basis, simulation_basis
 from muppy.runs.records import Record
 from muppy.runs.set_aside import Update
@@ -71,13 +72,14 @@ def finish(
     gate.check(warnings)
     if out is not None:
         files = {**csv_files(tables), **(files or {})}
-        if work is None:
-            write_folder(Path(out), files, inputs)
-        else:
-            update = Update(Path(out), work, files, inputs)
-            gate.check(update.warnings)
-            update.write()
-            warnings = [*warnings, *update.warnings]
+        with locked(Path(out)):
+            if work is None:
+                write_folder(Path(out), files, inputs)
+            else:
+                update = Update(Path(out), work, files, inputs)
+                gate.check(update.warnings)
+                update.write()
+                warnings = [*warnings, *update.warnings]
     standing, accepted = gate.sorted(warnings)
     said = {
         "warnings": list(map(str, standing)),

@@ -1,5 +1,7 @@
 """Writing a run's files: all of them or none, and never over an input."""
 
+import errno
+import os
 import shutil
 import tempfile
 from collections.abc import Iterable, Mapping
@@ -11,6 +13,7 @@ from muppy.errors import InputError
 
 Content: TypeAlias = str | bytes | Iterable[str]
 """A file's text, its bytes, or its text in pieces."""
+_STAGE = ".muppy-"
 
 
 def check_folder(folder: Path) -> None:
@@ -20,6 +23,22 @@ def check_folder(folder: Path) -> None:
         raise InputError(
             f"{existing} is a file, so it cannot hold the results. Choose another --out."
         )
+
+
+def write_failure(folder: Path, error: OSError) -> InputError:
+    """The error for the user, with the remedy that suits its cause."""
+    # Windows refuses to rename a file that a program holds open, as it does for lack of rights.
+    named = [Path(os.fsdecode(name)) for name in (error.filename, error.filename2) if name]
+    held = [path for path in named if path.is_file() and not path.parent.name.startswith(_STAGE)]
+    remedy = "Check the folder's rights and its disk"
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        remedy = "Free some space"
+    elif held and error.errno in (errno.EACCES, errno.EBUSY) and os.access(held[0].parent, os.W_OK):
+        remedy = f"Close {held[0]} in Excel, or whichever program has it open"
+    return InputError(
+        f"{folder}: cannot write the results ({error.strerror or error}). Earlier results are "
+        f"unchanged. {remedy}, or choose another --out."
+    )
 
 
 def write_folder(
@@ -42,7 +61,7 @@ def write_folder(
     created = [path for path in (folder, *folder.parents) if not path.exists()]
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        stage = Path(tempfile.mkdtemp(prefix=".muppy-", dir=folder))
+        stage = Path(tempfile.mkdtemp(prefix=_STAGE, dir=folder))
         try:
             for number, content in enumerate(files.values()):
                 _write(stage / f"new-{number}", content)
@@ -55,10 +74,7 @@ def write_folder(
         finally:
             shutil.rmtree(stage, ignore_errors=True)
     except OSError as error:
-        raise InputError(
-            f"{folder}: cannot write the results ({error.strerror or error}). Earlier results are "
-            "unchanged. Free some space, or choose another --out."
-        ) from None
+        raise write_failure(folder, error) from None
     finally:
         for path in created:
             with suppress(OSError):  # removes only what a failure has left empty

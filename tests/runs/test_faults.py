@@ -36,6 +36,24 @@ def test_a_fault_while_writing_leaves_the_old_results(tmp_path, monkeypatch, met
     assert contents(tmp_path) == before
 
 
+@pytest.mark.parametrize(
+    ("number", "remedy"), [(errno.EACCES, r"Close \S+b.csv in Excel"), (errno.ENOSPC, "Free some")]
+)
+def test_the_remedy_suits_the_fault(tmp_path, monkeypatch, number, remedy):
+    write_folder(tmp_path, {"a.csv": "old", "b.csv": "old"})
+    before, real = contents(tmp_path), Path.replace
+
+    def replace(source, target):
+        if source.name == "b.csv":  # as Windows does while the file is open
+            raise OSError(number, "Refused", str(source), None, str(target))
+        return real(source, target)
+
+    monkeypatch.setattr(Path, "replace", replace)
+    with pytest.raises(muppy.InputError, match=remedy):
+        write_folder(tmp_path, {"a.csv": "new", "b.csv": "new"})
+    assert contents(tmp_path) == before
+
+
 def test_a_failed_run_and_an_input_are_left_alone(saithe_run, tmp_path):
     before = contents(saithe_run)
     with pytest.raises(muppy.InputError):

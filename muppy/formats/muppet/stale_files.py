@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from muppy.errors import some
+from muppy.errors import InputError, some
 
 
 def is_among(path: Path, others: Iterable[Path]) -> bool:
@@ -21,7 +21,12 @@ def mark_stale(names: Iterable[str], inputs: list[Path]) -> dict[Path, Path]:
                 target = Path(f"{path}.stale")
                 while is_among(target, inputs):
                     target = Path(f"{target}.stale")
-                moved[path] = path.replace(target)
+                try:
+                    moved[path] = path.replace(target)
+                except PermissionError as error:
+                    problem = f"cannot rename it ({error.strerror}). Close it in Excel, or"
+                    remedy = "whichever program has it open, and check the folder's rights."
+                    raise InputError(f"{path}: {problem} {remedy}") from None
     return moved
 
 
