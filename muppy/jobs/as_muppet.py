@@ -13,10 +13,10 @@ from muppy.errors import InputError
 from muppy.estimate import Estimate
 from muppy.formats.documents import inputs_of, read_document
 from muppy.formats.muppet.admb_files import COR_FILE, PAR_FILE, STD_FILE, error_files, par_text
-from muppy.formats.muppet.call import DEFAULT_CONTROL, Call, read_call
+from muppy.formats.muppet.call import DEFAULT_CONTROL, Call, read_call, split_overrides
 from muppy.formats.muppet.control import is_forward
 from muppy.formats.muppet.finder import Finder
-from muppy.formats.muppet.fitting import as_fit, fit_as_muppet, record_for
+from muppy.formats.muppet.fitting import as_fit, estimated_names, fit_as_muppet, record_for
 from muppy.formats.muppet.output_file import affixes_of
 from muppy.formats.muppet.parameters import MuppetParameters, record_of
 from muppy.formats.muppet.pin import PIN_FILE, apply_pin, take_start
@@ -31,9 +31,13 @@ from muppy.formats.muppet.stale_files import is_among, mark_stale, stale_text
 from muppy.jobs.assess import headline_of
 from muppy.jobs.common import Loaded, Result, checked, finish
 from muppy.notices import Code, Notice
+from muppy.readers.stock_reader import Inputs
+from muppy.readers.yaml_files import with_overrides
 from muppy.reporting.results.assessment import assessment_results
 from muppy.runs.folder import Content, write_folder
+from muppy.runs.lock import locked
 from muppy.settings.assessment import Settings
+from muppy.settings.document import Document
 
 
 class _Called(Loaded):
@@ -46,18 +50,30 @@ class _Called(Loaded):
 
 def load_call(call: Call) -> Loaded:
     """The inputs, with file names counted from the working folder first."""
-    document = read_document(call.control, as_muppet=True)
-    if (record := document.muppet) and (call.pin or record.pin_switch):
-        finder, name = Finder(call.control, as_muppet=True), str(call.pin or PIN_FILE)
-        apply_pin(document, record, (finder.folder_of(name) or Path()) / name)
+    document, pin = read_document(call.control, as_muppet=True), call.pin
+    if (record := document.muppet) and (pin or record.pin_switch):
+        finder, name = Finder(call.control, as_muppet=True), str(pin or PIN_FILE)
+        pin = (finder.folder_of(name) or Path()) / name
+        apply_pin(document, record, pin)
         document.warnings += finder.warnings
-    inputs = inputs_of(document)
+    inputs = inputs_of(with_overrides(document, call.overrides) if call.overrides else document)
     loaded = _Called(*checked(inputs))
+    if record and call.overrides and not _keeps_parameters(document, inputs):
+        record = None
     if record is None:
-        record = document.muppet = record_for(inputs)
-        if call.pin:  # YAML has its own fixed values
-            inputs.stock.warnings.extend(take_start(record, call.pin))
+        record = record_for(inputs)
+        if pin:  # only its start values: the settings have the fixed ones
+            inputs.stock.warnings.extend(take_start(record, pin))
+    inputs.document.muppet = record
     return loaded
+
+
+def _keeps_parameters(unchanged: Document, inputs: Inputs) -> bool:
+    """Whether a control file's list of parameters, which muppet.par follows, holds after --set."""
+    try:
+        return estimated_names(inputs_of(unchanged)) == estimated_names(inputs)
+    except InputError:
+        return False
 
 
 def _inputs(call: Call, loaded: Loaded | None) -> list[Path]:
@@ -73,6 +89,7 @@ def _names(call: Call, loaded: Loaded | None) -> list[str]:
     affixes, forward = ("", ""), False
     try:
         document = None if loaded else read_document(call.control, as_muppet=True)
+        document = document and with_overrides(document, call.overrides)
         settings = document.validate(Settings) if document else loaded and loaded.inputs.settings
     except (InputError, OSError):
         settings = None
@@ -123,7 +140,8 @@ def call_of(arguments: Sequence[str]) -> Call:
         return read_call(arguments)
     except InputError as error:
         named = [Path(word) for flag, word in pairwise(arguments) if flag == "-ind"]
-        call = Call(named[0] if named else Path(DEFAULT_CONTROL))
+        control = named[0] if named else Path(DEFAULT_CONTROL)
+        call = Call(control, overrides=split_overrides(arguments)[0])
         moved = {} if "-mceval" in arguments else mark_stale(_names(call, None), [call.control])
         raise InputError(f"{error} {stale_text(moved)}" if moved else error) from None
 
@@ -146,7 +164,8 @@ def finish_call(
             files |= error_files(fit, parameters)
     if fit.settings.direction == "forward":
         files |= oldest_age_files(fit)
-    write_folder(Path(), {**files, **(more_files or {})}, _inputs(call, loaded))
+    with locked(Path()):
+        write_folder(Path(), {**files, **(more_files or {})}, _inputs(call, loaded))
     return finish(
         headline=headline_of(assessment),
         printed=assessment_results(assessment),

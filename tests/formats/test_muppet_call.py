@@ -30,3 +30,10 @@ def test_under_muppets_name_a_bare_call_is_muppets_and_commands_stay():
     assert not is_call([], "/bin/muppy")
     assert not any(is_call([word], "muppet") for word in ("assess", "--help", "-h", "--version"))
     assert read_call([]).control.name == "muppet.dat"
+
+
+def test_each_set_is_kept():
+    call = read_call(["-ind", "a.opt", "--set", "a.b=-1", "--set=c=[1, 2]", "-nox"])
+    assert (call.overrides, call.warnings) == (("a.b=-1", "c=[1, 2]"), ())
+    with pytest.raises(muppy.InputError, match="after it"):
+        read_call(["-ind", "a.opt", "--set", "-nox"])

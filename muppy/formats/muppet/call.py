@@ -25,6 +25,7 @@ class Call(NamedTuple):
     mcsave: int | None = None
     mcseed: int | None = None
     mceval: bool = False
+    overrides: tuple[str, ...] = ()  # of each --set
     warnings: tuple[Notice, ...] = ()
 
 
@@ -50,6 +51,18 @@ def _options(arguments: Sequence[str]) -> dict[str, list[str]]:
     return options
 
 
+def split_overrides(arguments: Sequence[str]) -> tuple[tuple[str, ...], list[str]]:
+    """The value of each `--set`, and the other words."""
+    overrides, others, words = [], [], iter(arguments)
+    for word in words:
+        flag, equals, value = word.partition("=")
+        if flag == "--set":
+            overrides.append(value if equals else next(words, ""))
+        else:
+            others.append(word)
+    return tuple(overrides), others
+
+
 def _count(flag: str, words: list[str]) -> int:
     try:
         value = float(words[0])  # R writes 300000 as 3e+05
@@ -69,7 +82,10 @@ def read_call(arguments: Sequence[str]) -> Call:
     Raises:
         InputError: If an option lacks its file name or its count.
     """
-    options, ignored = _options(arguments), []
+    overrides, others = split_overrides(arguments)
+    if not all("=" in override for override in overrides):
+        raise InputError("--set needs KEY.PATH=VALUE after it.")
+    options, ignored = _options(others), []
     for flag, words in options.items():
         if flag in _FILES and not words:
             raise InputError(f"{flag} needs a file name after it.")
@@ -96,5 +112,6 @@ def read_call(arguments: Sequence[str]) -> Call:
         mcsave=counts.get("mcsave"),
         mcseed=counts.get("mcseed"),
         mceval="-mceval" in options,
+        overrides=overrides,
         warnings=tuple(Notice(Code.MUPPET_FILE, text) for text in texts),
     )

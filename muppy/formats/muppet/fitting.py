@@ -9,6 +9,7 @@ from muppy.methods import DEFAULT
 from muppy.methods.catch_at_age.equations.likelihood import objective
 from muppy.methods.catch_at_age.problem import Problem, build_problem
 from muppy.methods.catch_at_age.result import Fit
+from muppy.methods.likelihood.parameters import names_in_use
 from muppy.notices import Code, Notice
 from muppy.readers.stock_reader import Inputs
 from muppy.settings.assessment import Settings
@@ -37,6 +38,11 @@ def _problem(inputs: Inputs) -> Problem:
 def record_for(inputs: Inputs) -> MuppetRecord:
     """What a control file would have said, for settings that came as YAML."""
     return record_of(_problem(inputs))
+
+
+def estimated_names(inputs: Inputs) -> list[str]:
+    """The parameters that a fit would estimate."""
+    return list(names_in_use(_problem(inputs).layout))
 
 
 def _pinned(inputs: Inputs, record: MuppetRecord) -> Fit | None:

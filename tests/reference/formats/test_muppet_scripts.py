@@ -153,3 +153,30 @@ def test_a_refused_command_line_leaves_no_old_estimates(case):
     shutil.copy(case / "expected" / "muppet.par", case)
     assert command("-ind", CONTROL, "-mcmc", "many", cwd=case).returncode == 2
     assert [path.name for path in case.glob("muppet.par*")] == ["muppet.par.stale"]
+
+
+def test_set_acts_and_keeps_the_layout_of_the_parameters(case):
+    def changed(override):
+        return load_call(read_call(["-ind", CONTROL, "--set", override])).inputs
+
+    slip = "plus_group_ssb_weight_from_catch"
+    plain, mended = as_muppet(CONTROL), changed(f"muppet_slips.{slip}=false")
+    assert getattr(plain.settings.muppet_slips, slip)
+    assert not getattr(mended.settings.muppet_slips, slip)
+    assert mended.document.muppet.estimated == plain.document.muppet.estimated
+    assert changed("years.first=1985").document.muppet.years == plain.document.muppet.years - 5
+
+
+def test_set_reaches_the_files_of_a_fit(case):
+    changes = ("--set", "natural_mortality.at_age=0.25", "--set", "muppet_tables.suffix=.m")
+    done = command("-ind", CONTROL, *changes, cwd=case)
+    assert (done.returncode, "--set has no effect" in done.stderr) == (0, False)
+    assert columns("resultsbyyearandage.m", "\t")["M"] == pytest.approx(0.25)
+
+
+def test_a_last_year_past_the_data_is_one_fault_with_its_line(case):
+    Path(CONTROL).write_text(re.sub(r"(?m)^2020\b", "2024", Path(CONTROL).read_text()))
+    with pytest.raises(
+        muppy.InputError, match=r"^\S+opt, line \d+: years.last: .* ends in 2020.*$"
+    ):
+        muppy.check(CONTROL)
