@@ -126,6 +126,9 @@ class Method(ABC, Generic[E]):
     keys_outside_the_model: tuple[str, ...] = ()
     """Keys of its block that cannot move the advice while the data stay as they were read."""
 
+    to_save_memory: str = "Use fewer years or ages"
+    """The remedy if `numbers_held` are too many."""
+
     @abstractmethod
     def plan(self, settings: Settings, stock: Stock) -> Plan:
         """Check the inputs, and say what would be fitted. It must be quick, and compile nothing.
@@ -176,6 +179,13 @@ class Method(ABC, Generic[E]):
         Raises:
             ValueError: The file is damaged. A LookupError or TypeError says the same.
         """
+
+    def numbers_held(self, settings: Settings, stock: Stock) -> float:
+        """About how many numbers a fit and its uncertainty hold at their peak, from sizes alone.
+
+        An assessment that cannot fit in memory is refused by it. It is asked after `plan`.
+        """
+        return 20 * stock.catch.size
 
     def table_role(self, name: str, settings: Settings) -> TableRole:
         """How the peels and `--previous` treat the table of this name in `Stock.method_tables`."""

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 BAD_INPUT = 2
 NOT_CONVERGED = 3
+_XLA_OUT_OF_MEMORY = "RESOURCE_EXHAUSTED|Out of memory"
 
 SettingsFile = Annotated[
     Path, typer.Argument(metavar="SETTINGS", help="A YAML file or a Muppet control file.")
@@ -105,6 +106,12 @@ def run_job(job: Callable[[], "Result"], out: Path | None, as_json: bool = False
             "" if isinstance(error, InputError) else ". Check the path, its rights and the disk."
         )
         say(f"muppy: error: {error}{remedy}")
+        raise typer.Exit(BAD_INPUT) from None
+    except (MemoryError, RuntimeError) as error:
+        if isinstance(error, RuntimeError) and not re.search(_XLA_OUT_OF_MEMORY, str(error)):
+            raise
+        cause = str(error).partition("\n")[0] or "no more could be had"
+        say(f"muppy: error: out of memory ({cause}). Use fewer years, ages, draws or iterations.")
         raise typer.Exit(BAD_INPUT) from None
     for warning in result.warnings:
         say(f"muppy: warning: {warning} [{warning.label}]")

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from muppy.advice.forecast import build_outlook
+from muppy.checks.memory import check_memory
 from muppy.checks.plausibility import implausible_values
 from muppy.checks.unused_settings import unused_settings
 from muppy.errors import InputError
@@ -185,7 +186,9 @@ def load(
 def checked(inputs: Inputs, strict: bool = False) -> Loaded:
     """Put inputs through every check that needs no fit."""
     with inputs.document.locating():
-        plan = method_named(inputs.settings.method).plan(inputs.settings, inputs.stock)
+        method = method_named(inputs.settings.method)
+        plan = method.plan(inputs.settings, inputs.stock)
+        check_memory(method, inputs.settings, inputs.stock)
         build_outlook(inputs.settings, inputs.stock)  # refuses a forecast that cannot be made
     inputs.stock.warnings.extend([*implausible_values(inputs), *unused_settings(inputs)])
     gate = Gate(inputs.settings.accept_warnings, strict)

@@ -78,6 +78,10 @@ class CatchAtAge(LikelihoodMethod[Fit]):
 
         return fit_stock(settings, stock, like=near.problem if near else None, near=near)
 
+    def numbers_held(self, settings: Settings, stock: Stock) -> float:
+        """The Hessian takes twelve tables of years by ages for each parameter, as measured."""
+        return 12 * len(self.layout(settings, stock).names) * stock.catch.size
+
     def layout(self, settings: Settings, stock: Stock) -> Layout:
         return build_problem(settings, stock).layout
 

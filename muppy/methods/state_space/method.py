@@ -17,7 +17,7 @@ from muppy.methods.state_space.held_biomass import holding_biomass
 from muppy.methods.state_space.omissions import left_out
 from muppy.methods.state_space.problem import build_problem
 from muppy.methods.state_space.reader import StateSpaceReader
-from muppy.methods.state_space.result import StateSpaceFit, fit_at
+from muppy.methods.state_space.result import YEARS_APART, StateSpaceFit, fit_at
 from muppy.methods.state_space.settings import StateSpace
 from muppy.methods.state_space.synthetic import StateSpaceErrors, simulated_stock
 from muppy.numerics.layout import Layout
@@ -53,6 +53,11 @@ class StateSpaceMethod(LikelihoodMethod[StateSpaceFit]):
     def refit(self, estimate: StateSpaceFit, settings: Settings, stock: Stock) -> StateSpaceFit:
         """From the usual start values."""
         return fit_problem(build_problem(settings, stock, len(estimate.states)))
+
+    def numbers_held(self, settings: Settings, stock: Stock) -> float:
+        """The directions of the states' errors, which are held three times over."""
+        n_years, size = len(stock.years), build_problem(settings, stock).model.shape.size
+        return 3 * min(n_years, YEARS_APART) * n_years * size**2
 
     def layout(self, settings: Settings, stock: Stock) -> Layout:
         return build_problem(settings, stock).layout

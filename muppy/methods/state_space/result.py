@@ -32,7 +32,7 @@ from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 from muppy.tables import Columns
 
-_YEARS_APART = 80
+YEARS_APART = 80
 """States this far apart are as good as independent given the data, so one direction moves both.
 That keeps the cost of the CVs in proportion to the years."""
 
@@ -114,7 +114,7 @@ class StateSpaceFit(StateEstimate):
             return None
         size, of_theta = len(self.vector) - len(self.status), error_directions(self.covariance)
         in_use = np.flatnonzero(self.problem.model.prior_precision.ravel() == 0)
-        count = min(len(in_use), _YEARS_APART * self.problem.model.shape.size)
+        count = min(len(in_use), YEARS_APART * self.problem.model.shape.size)
         white, places = np.zeros((len(mode.states), count), order="F"), np.arange(len(in_use))
         # Random signs keep a sum over all years unbiased.
         white[in_use, places % count] = np.random.default_rng(0).choice([-1, 1], len(in_use))

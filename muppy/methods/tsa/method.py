@@ -52,6 +52,11 @@ class TimeSeriesAnalysis(LikelihoodMethod[TsaFit]):
         """From the usual start values."""
         return fit_setup(build_setup(settings, stock, _n_rows(estimate)))
 
+    def numbers_held(self, settings: Settings, stock: Stock) -> float:
+        """The larger of two gradients at once and the states' joint covariance, as measured."""
+        n_years, size = len(stock.years), len(build_setup(settings, stock).model.prior_mean)
+        return max(2 * 120 * n_years * size**2, 2.5 * (n_years * size) ** 2)
+
     def layout(self, settings: Settings, stock: Stock) -> Layout:
         return build_setup(settings, stock).layout
 

@@ -69,6 +69,7 @@ class ExtendedSurvivors(Method[XsaEstimate]):
     """A VPA whose survivors are the weighted mean of what the surveys and shrinkage say."""
 
     title = "XSA"
+    to_save_memory = "Lower xsa.bootstrap.replicates"
 
     def plan(self, settings: Settings, stock: Stock) -> Plan:
         """All that is undefined shows before the first pass."""
@@ -91,6 +92,10 @@ class ExtendedSurvivors(Method[XsaEstimate]):
         return Plan(
             model, {name: count for name, count in counts.items() if count}, tuning.warnings
         )
+
+    def numbers_held(self, settings: Settings, stock: Stock) -> float:
+        """Each replicate's N and F, in four forms on the way to their logs."""
+        return 8 * settings.block(Xsa).bootstrap.replicates * stock.catch.size
 
     def fit(self, settings: Settings, stock: Stock, near: XsaEstimate | None = None) -> XsaEstimate:
         """Always from the same start, also `near` another: a fit takes milliseconds."""
