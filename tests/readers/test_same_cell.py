@@ -36,7 +36,6 @@ def test_the_catch_is_summed_over_its_parts(small, column, shares):
         ("version", {"old": 1, "new": 1}),
         ("fleet", {"a": 1, "Total": 1}),
         ("fleet", {"a": 0.3, "b": 0.7, "international": 1}),
-        ("fleet", {"a": 1, "b": np.nan}),
     ],
 )
 def test_a_sum_that_could_be_wrong_is_refused_as_one_fault(small, column, shares):
@@ -65,3 +64,9 @@ def test_a_row_that_nothing_tells_apart_is_a_repeat(tmp_path):
     (tmp_path / "t.csv").write_text("year,age,index,cv\n2000,1,5,0.1\n2000,1,5.0,0.10\n")
     table = read_age_table(Source(file=str(tmp_path / "t.csv")), "index")
     assert (table.values.tolist(), table.origin.repeats) == ([5], 1)
+
+
+@pytest.mark.parametrize("share", [np.nan, -0.1])
+def test_no_part_hides_a_gap_or_a_negative_value(small, share):
+    with pytest.raises(muppy.InputError, match=r"line 3: catch is .* Write 0 if nothing"):
+        by_part(small, "fleet", {"a": 1, "b": share})

@@ -65,7 +65,10 @@ def _part_names(whole: Table, columns: Sequence[int]) -> list[str]:
 def summed_over_parts(table: AgeTable, whole: Table) -> AgeTable:
     """A long table's values, added up over its fleets, areas and the like.
 
-    It is left as it is, and so refused later, if a sum could count a fish twice or hide a gap.
+    It is left as it is, and so refused later, if a sum could count a fish twice.
+
+    Raises:
+        InputError: If a part is negative, or is missing where another has a value.
     """
     columns = [
         n
@@ -78,15 +81,16 @@ def summed_over_parts(table: AgeTable, whole: Table) -> AgeTable:
     names, part = np.unique(_part_names(whole, columns), return_inverse=True)
     labels = {row.cells[n] for row in whole.rows for n in columns}
     is_known = table.values >= 0
-    is_gap = np.isnan(table.values) | (table.values == -1)
-    is_whole_gap = np.bincount(group, ~is_gap)[group] == 0
     if (
         len(set(zip(group, part, strict=True))) < len(group)
         or any(not label or is_summary(label) for label in labels)
-        or not (is_known | is_whole_gap).all()
         or _holds_a_total(np.where(is_known, table.values, 0), group, part)
     ):
         return table
+    is_gap = np.isnan(table.values) | (table.values == -1)
+    is_whole_gap = np.bincount(group, ~is_gap)[group] == 0
+    expected = "a number from 0, as the parts are added up. Write 0 if nothing was caught"
+    whole.require(is_known | is_whole_gap, table.quantity, expected)
     cells = " and ".join(map(whole.column_name, columns))
     why = f"into the {table.quantity}, as the sum over {some(names.tolist())}"
     entry = Entry(table.file, cells, len(group), Action.MERGED, why)
