@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from muppy.advice.forecast import build_outlook
+from muppy.checks.memory import check_memory
 from muppy.checks.plausibility import implausible_values
 from muppy.checks.unused_settings import unused_settings
 from muppy.errors import InputError
@@ -22,6 +23,7 @@ from muppy.reporting.quantities import Quantities
 from muppy.runs.csv_files import csv_files, plain_values
 from muppy.runs.fit_file import fingerprint
 from muppy.runs.folder import Content, as_bytes, check_folder, write_folder
+from muppy.runs.lock import locked
 from muppy.runs.provenance import FIT, Work, advice_basis, refpoints_basis, simulation_basis
 from muppy.runs.records import Record
 from muppy.runs.set_aside import Update
@@ -71,13 +73,14 @@ def finish(
     gate.check(warnings)
     if out is not None:
         files = {**csv_files(tables), **(files or {})}
-        if work is None:
-            write_folder(Path(out), files, inputs)
-        else:
-            update = Update(Path(out), work, files, inputs)
-            gate.check(update.warnings)
-            update.write()
-            warnings = [*warnings, *update.warnings]
+        with locked(Path(out)):
+            if work is None:
+                write_folder(Path(out), files, inputs)
+            else:
+                update = Update(Path(out), work, files, inputs)
+                gate.check(update.warnings)
+                update.write()
+                warnings = [*warnings, *update.warnings]
     standing, accepted = gate.sorted(warnings)
     said = {
         "warnings": list(map(str, standing)),
@@ -183,7 +186,9 @@ def load(
 def checked(inputs: Inputs, strict: bool = False) -> Loaded:
     """Put inputs through every check that needs no fit."""
     with inputs.document.locating():
-        plan = method_named(inputs.settings.method).plan(inputs.settings, inputs.stock)
+        method = method_named(inputs.settings.method)
+        plan = method.plan(inputs.settings, inputs.stock)
+        check_memory(method, inputs.settings, inputs.stock)
         build_outlook(inputs.settings, inputs.stock)  # refuses a forecast that cannot be made
     inputs.stock.warnings.extend([*implausible_values(inputs), *unused_settings(inputs)])
     gate = Gate(inputs.settings.accept_warnings, strict)
