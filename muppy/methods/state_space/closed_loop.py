@@ -4,6 +4,7 @@ import numpy as np
 
 from muppy.estimate import Estimate
 from muppy.method import InverseHessians
+from muppy.methods.state_space.first_year import has_prior, with_prior
 from muppy.methods.state_space.fit import fit_near, starts_near
 from muppy.methods.state_space.objective import objective_of
 from muppy.methods.state_space.problem import Problem, build_problem
@@ -51,6 +52,8 @@ def quick_refit(
     problem = build_problem(settings, stock, n_rows)
     near = earlier if isinstance(earlier, StateSpaceFit) else None
     known = inverse_hessians.get(problem.n_years)
+    if near and has_prior(near.problem):
+        problem = with_prior(problem)
     if near and known and (fit := _on_gradients(problem, near, *known)):
         return fit
     fit = fit_near(problem, near)

@@ -9,6 +9,13 @@ import numpy as np
 from muppy.errors import some
 from muppy.methods.likelihood.estimate import near_or_afresh
 from muppy.methods.likelihood.parameters import kind_of
+from muppy.methods.state_space.first_year import (
+    has_prior,
+    needs_prior,
+    prior_notices,
+    unseen_states,
+    with_prior,
+)
 from muppy.methods.state_space.objective import objective_of
 from muppy.methods.state_space.omissions import left_out
 from muppy.methods.state_space.problem import Problem
@@ -73,6 +80,7 @@ def _warnings(fit: StateSpaceFit, gradient: np.ndarray, unsettled: int) -> Itera
             "exact, so its intervals are too narrow. Let it share a σ with other ages, or hold it "
             "with state_space.hold.",
         )
+    yield from prior_notices(fit.problem)
     yield from held_warnings(names, np.where(vanished, UNUSED, status))
 
 
@@ -118,13 +126,13 @@ def _searched(
     return replace(fit, warnings=[*problem.stock.warnings, *left_out(problem), *of_fit])
 
 
-def fit_problem(
-    problem: Problem, near: StateSpaceFit | None = None, noise: np.ndarray | float = 0.0
+def _with_any_corner(
+    problem: Problem, near: StateSpaceFit | None, noise: np.ndarray | float
 ) -> StateSpaceFit:
-    """From the start values, with any `noise` added.
+    """A hockey stick's corner can hold a year's SSB, and J has no Hessian there.
 
-    A hockey stick's corner can hold a year's SSB, and J has no Hessian there. So the search goes
-    by way of a rounded corner, and stays with that if the sharp one still holds a year.
+    So the search goes by way of a rounded corner, and stays with that if the sharp one still holds
+    a year.
     """
     if problem.model.process.recruitment != "hockey_stick":
         return _searched(problem, near, noise)
@@ -138,6 +146,21 @@ def fit_problem(
     )
     notice = Notice(Code.SEVERAL_OPTIMA, text, "state_space.recruitment")
     return replace(rounded, warnings=[*rounded.warnings, notice])
+
+
+def fit_problem(
+    problem: Problem, near: StateSpaceFit | None = None, noise: np.ndarray | float = 0.0
+) -> StateSpaceFit:
+    """From the start values, with any `noise` added.
+
+    The first year's state is free, as in SAM, wherever the data can bear that. An unseen N may also
+    run to 0, which only the search shows.
+    """
+    if has_prior(problem) or not unseen_states(problem).any():
+        return _with_any_corner(problem, near, noise)
+    if not needs_prior(problem) and (free := _with_any_corner(problem, near, noise)).converged:
+        return free
+    return _with_any_corner(with_prior(problem), near, noise)
 
 
 def fit_near(problem: Problem, near: StateSpaceFit | None) -> StateSpaceFit:

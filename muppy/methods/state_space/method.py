@@ -11,6 +11,7 @@ from muppy.method import ErrorModel, InverseHessians, Plan, Refit, TableRole
 from muppy.methods.likelihood.method import SAME_OBJECTIVE, LikelihoodMethod
 from muppy.methods.likelihood.parameters import count_by_kind, stored_parameters
 from muppy.methods.state_space.closed_loop import quick_refit
+from muppy.methods.state_space.first_year import has_prior, with_prior
 from muppy.methods.state_space.fit import fit_near, fit_problem
 from muppy.methods.state_space.forecast import forecast_years
 from muppy.methods.state_space.held_biomass import holding_biomass
@@ -88,10 +89,13 @@ class StateSpaceMethod(LikelihoodMethod[StateSpaceFit]):
     def stored(self, estimate: StateSpaceFit) -> dict[str, Any]:
         """With the states. H follows from those and θ."""
         corner = estimate.problem.model.process.corner
-        return super().stored(estimate) | {"states": estimate.states, "corner": corner}
+        prior = {"first_year_prior": True} if has_prior(estimate.problem) else {}
+        return super().stored(estimate) | {"states": estimate.states, "corner": corner} | prior
 
     def rebuilt(self, settings: Settings, stock: Stock, record: Mapping[str, Any]) -> StateSpaceFit:
         problem = build_problem(settings, stock, len(record["states"]))
+        if record.get("first_year_prior"):
+            problem = with_prior(problem)
         found = stored_parameters(record, problem.layout)
         states = np.array(record["states"], float).reshape(problem.model.prior_precision.shape)
         return fit_at(problem.rounded(float(record["corner"])), states, *found)

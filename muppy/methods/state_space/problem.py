@@ -202,7 +202,7 @@ def build_problem(settings: Settings, stock: Stock, least_rows: int = 0) -> Prob
     biology = modelled_biology(settings, stock, settings.years.first + n_rows - 1)
     tags = _tags(settings, stock, shape.size, parameters)
     model = StateSpaceModel(
-        shape, biology, process, seen, fields, tags, spare, np.zeros_like(seen.used)
+        shape, biology, process, seen, fields, tags, spare, 0 * spare, np.zeros_like(seen.used)
     )
     parameters.key("nudge")
     layout = parameters.layout()

@@ -38,7 +38,8 @@ def _with_priors(problem: Problem) -> StateSpaceModel:
     for total in seen.totals:
         vague &= total.cell == 0
     precision = model.prior_precision.copy()
-    precision[0, : model.shape.f_columns.stop] = _VAGUE_SIGMA**-2
+    first = precision[0, : model.shape.f_columns.stop]
+    first[first == 0] = _VAGUE_SIGMA**-2
     seen = seen._replace(
         used=seen.used + vague,
         has_sigma=seen.has_sigma * ~vague,

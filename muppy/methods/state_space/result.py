@@ -113,7 +113,7 @@ class StateSpaceFit(StateEstimate):
         if not self.converged or (mode := self.mode) is None:
             return None
         size, of_theta = len(self.vector) - len(self.status), error_directions(self.covariance)
-        in_use = np.flatnonzero(self.problem.model.prior_precision.ravel() == 0)
+        in_use = np.flatnonzero(self.problem.model.prior_precision.ravel() < 1)
         count = min(len(in_use), _YEARS_APART * self.problem.model.shape.size)
         white, places = np.zeros((len(mode.states), count), order="F"), np.arange(len(in_use))
         # Random signs keep a sum over all years unbiased.

@@ -62,7 +62,8 @@ class StateSpaceModel(NamedTuple):
     seen: Observations
     fields: tuple[Field, ...]
     tags: Recaptures | None
-    prior_precision: Array  # (years, size) around 0: 1 for states that only keep the shapes
+    prior_precision: Array  # (years, size) 1 for states that only keep the shapes, and else less
+    prior_mean: Array  # (years, size)
     nudge: Array  # (years, cells) how each log observation moves with the last element of θ
     pin: Pin | None = None
 
@@ -163,7 +164,7 @@ def terms(theta: Array, model: StateSpaceModel) -> dict[str, Term]:
     def prior(rows: Array) -> Array:
         precision = model.prior_precision.ravel()
         constant = xp.where(precision > 0, LOG_ROOT_2PI - xp.log(precision + 1e-300) / 2, 0.0)
-        return (precision * rows[:, 0] ** 2 / 2 + constant).sum()
+        return (precision * (rows[:, 0] - model.prior_mean.ravel()) ** 2 / 2 + constant).sum()
 
     def recaptures(rows: Array) -> Array:
         tags = in_use(model.tags)
