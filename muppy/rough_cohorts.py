@@ -49,22 +49,34 @@ def _filled_catch(stock: Stock, n_years: int) -> np.ndarray:
     return np.maximum(np.where(np.isnan(catch), usual, catch), least)
 
 
+def cohort_analysis(
+    catch: np.ndarray, m: np.ndarray, plus_group: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """N and F (years, A) by Pope's steps, from a catch above 0 and a guessed F on the edges.
+
+    A plus group holds many year classes, so the steps start from the age below it.
+    """
+    last = catch.shape[1] - 1 - (plus_group and catch.shape[1] > 2)
+    f = np.full(catch.shape, _TERMINAL_F)
+    for _ in range(4):  # each pass takes the F on the edges from inside the one before
+        numbers = catch / (f * mean_share_alive(f + m))
+        for age in reversed(range(last)):
+            numbers[:-1, age] = pope_numbers(numbers[1:, age + 1], catch[:-1, age], m[:-1, age])
+        inner = np.log(numbers[:-1, :last] / numbers[1:, 1 : last + 1]) - m[:-1, :last]
+        f[:-1, :last] = np.clip(inner, 1e-6, 2.0)
+        oldest = np.median(f[:-1, max(last - 3, 0) : last], axis=1, keepdims=True)
+        f[:-1, last:] = np.clip(oldest, 0.05, 1.0)
+        f[-1] = np.exp(np.log(f[-5:-1]).mean(axis=0))
+    return numbers, f
+
+
 def rough_cohorts(settings: Settings, stock: Stock) -> RoughCohorts:
     """Pope's cohort analysis from a guessed F, with the youngest cohorts at mean strength."""
     n_years, n_ages = settings.years.last - settings.years.first + 1, len(stock.ages)
     biology = stock.biology.row(slice(n_years))
     catch, m = _filled_catch(stock, n_years), biology.natural_mortality
-    numbers = np.zeros((n_years + 1, n_ages))
-    f = np.full((n_years, n_ages), _TERMINAL_F)
-    for _ in range(4):  # each pass takes the F on the edges from inside the one before
-        edges = catch / (f * mean_share_alive(f + m))
-        numbers[:-1] = edges
-        for age in range(n_ages - 2, -1, -1):
-            numbers[:-2, age] = pope_numbers(numbers[1:-1, age + 1], catch[:-1, age], m[:-1, age])
-        inner = np.log(numbers[:-2, :-1] / numbers[1:-1, 1:]) - m[:-1, :-1]
-        f[:-1, :-1] = np.clip(inner, 1e-6, 2.0)
-        f[:-1, -1] = np.clip(np.median(f[:-1, -4:-1], axis=1), 0.05, 1.0)
-        f[-1] = np.exp(np.log(f[-5:-1]).mean(axis=0))
+    numbers, f = cohort_analysis(catch, m, settings.ages.plus_group)
+    numbers = np.vstack([numbers, np.zeros(n_ages)])
     recruits = float(np.exp(np.log(numbers[: max(n_years - 4, 1), 0]).mean()))
     n_young = min(settings.ages.fished[0] - settings.ages.first + 1, n_ages - 1)
     for age in range(n_young):

@@ -72,12 +72,18 @@ class TimeSeriesAnalysis(LikelihoodMethod[TsaFit]):
         return holding_biomass(estimate, current)
 
     def stored(self, estimate: TsaFit) -> dict[str, Any]:
-        """With the smoothed states, and the filter's first path."""
-        states = estimate.states_in(estimate.vector)
-        return super().stored(estimate) | {"states": states, "path": estimate.setup.model.path}
+        """With the smoothed states, the filter's first path, and the middle of its prior."""
+        states, model = estimate.states_in(estimate.vector), estimate.setup.model
+        found = {"states": states, "path": model.path, "prior_mean": model.prior_mean}
+        return super().stored(estimate) | found
 
     def rebuilt(self, settings: Settings, stock: Stock, record: Mapping[str, Any]) -> TsaFit:
         setup = build_setup(settings, stock, len(record["path"]))
+        if "prior_mean" in record:
+            mean = np.array(record["prior_mean"], float).reshape(setup.model.prior_mean.shape)
+        else:  # its rough cohort analysis took a plus group for a single age
+            mean = build_setup(settings.changed(ages={"plus_group": False}), stock).model.prior_mean
+        setup = setup._replace(model=setup.model._replace(prior_mean=mean))
         found = stored_parameters(record, setup.layout)
         path = np.array(record["path"], float).reshape(setup.model.path.shape)
         states = np.array(record["states"], float).reshape(setup.n_years, path.shape[1])
