@@ -37,6 +37,7 @@ surveys:
   autumn: {data: autumn.csv, kind: total_biomass, f_before: 0.8, m_before: 0.8}
 tsa:
   polynomials: 2
+  year_sigma: estimate
   surveys: {spring: {year_sigma: estimate}, autumn: {drift_sigma: estimate}}
 forecast: {rule: {type: harvest_rate, harvest_rate: 0.2, last_tac: 20}}
 """

@@ -49,7 +49,7 @@ class Tsa(Section):
         None, ge=0, le=12, description="Of the selection. Default: 3, or as many as the ages allow."
     )
     level_sigma: Parameter = parameter(0.1, True, _BOUNDS)
-    year_sigma: Parameter = parameter(0.1, True, _BOUNDS)
+    year_sigma: Parameter = parameter(0.0, False, _BOUNDS)
     selection_sigma: Annotated[Parameter, _WITH_POLYNOMIALS] = parameter(0.1, True, _BOUNDS)
     f_sigma: Parameter = parameter(0.1, True, _BOUNDS)
     f_sigma_pattern: Annotated[ByAge, _WITH_F_SIGMA, FISHED_AGES] = Field(
