@@ -9,6 +9,8 @@ from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
 _TERMINAL_F = 0.3
+_FULLY_FISHED = 0.8  # of the older ages' F
+_RECENT_YEARS = 20
 
 
 class RoughCohorts(NamedTuple):
@@ -86,3 +88,29 @@ def rough_cohorts(settings: Settings, stock: Stock) -> RoughCohorts:
     ssb = biomass(numbers[:-1] * biology.maturity, biology.ssb_weights)
     closed = stock.years[stock.landings == 0]
     return RoughCohorts(numbers, np.vstack([f, f[-1]]), np.append(ssb, ssb[-1]), recruits, closed)
+
+
+def fully_fished_ages(catch: np.ndarray, m: np.ndarray, plus_group: bool, most: int) -> int:
+    """How many of the ages just below the last true one are fished about as hard as each other.
+
+    Their mean F can stand in for that age's. There are more if some year has no catch in so few.
+
+    Args:
+        catch: (years, ages), with any zeros and gaps.
+        m: Likewise.
+        plus_group: Whether the last age is one.
+        most: The count goes no higher.
+    """
+    is_caught, last = catch > 0, catch.shape[1] - 1 - plus_group
+    if last < 2 or len(catch) < 2 or not is_caught.any():
+        return 1
+    usual = np.where(is_caught, catch, 0).sum(axis=0) / np.maximum(is_caught.sum(axis=0), 1)
+    filled = np.where(is_caught, catch, np.maximum(usual, 1e-6 * usual.max()))
+    f = cohort_analysis(filled, m, plus_group)[1][-_RECENT_YEARS - 1 : -1]
+    by_age, is_caught = f.mean(axis=0)[last - 1 :: -1], is_caught[:, last - 1 :: -1]
+    is_caught, most = is_caught[is_caught.any(axis=1)], min(most, last)
+    for count in range(1, most):
+        is_fished_less = by_age[count] < _FULLY_FISHED * by_age[:count].mean()
+        if is_fished_less and is_caught[:, :count].any(axis=1).all():
+            return count
+    return most

@@ -11,8 +11,10 @@ from muppy.formats.lowestoft.stock import LowestoftStock
 from muppy.formats.lowestoft.survey_settings import SurveySettings, survey_settings, tuning_fleet
 from muppy.notices import Code
 from muppy.readers.log import Log
+from muppy.rough_cohorts import fully_fished_ages
 
 _RECENT_YEARS = 5
+_SHRINKAGE_AGES = 5  # XSA's default
 
 
 class Start(NamedTuple):
@@ -24,7 +26,10 @@ class Start(NamedTuple):
 
 
 def _xsa(stock: LowestoftStock, log: Log) -> dict[str, Any]:
-    """An age without catch is kept if a fleet has it, as FLXSA keeps it."""
+    """An age without catch is kept if a fleet has it, as FLXSA keeps it.
+
+    Unless a control file says otherwise, F shrinks only to ages that are fully fished.
+    """
     caught = stock.ages[int(np.argmax((stock.tables["catch"] > 0).any(axis=0)))]
     seen = [
         age
@@ -36,6 +41,12 @@ def _xsa(stock: LowestoftStock, log: Log) -> dict[str, Any]:
     if stock.xsa_control:
         given = read_control(stock.xsa_control)
         log.notes.append(f"The settings of XSA are those of {stock.xsa_control}")
+    else:
+        cells = np.s_[: len(stock.years), first - stock.ages[0] :]
+        catch, m = (stock.tables[name][cells] for name in ("catch", "natural_mortality"))
+        count = fully_fished_ages(catch, m, plus_group=True, most=_SHRINKAGE_AGES)
+        if count < _SHRINKAGE_AGES:
+            given = {"xsa": {"f_shrinkage": {"ages": count}}}
     ages = {"first_catch": first if first > stock.ages[0] else None} | given.get("ages", {})
     return given | {"ages": ages}
 

@@ -15,11 +15,13 @@ from muppy.methods.xsa.result import XsaEstimate, vector_from
 from muppy.methods.xsa.settings import FIXED_POINT, MOST_PASSES, Xsa
 from muppy.methods.xsa.tuning import Tuning
 from muppy.notices import Code, Notice, cell
+from muppy.rough_cohorts import fully_fished_ages
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
 _SETTLED = 1e-6  # a step in log survivors
 _NEGLIGIBLE = 1e-3  # a relative difference in N
+_NOTABLE = 1.2  # a ratio of SSB
 _HUGE = 5.0  # a slope or a power
 
 
@@ -65,6 +67,49 @@ def _estimate(
     )
 
 
+def _fitted(settings: Settings, stock: Stock) -> XsaEstimate:
+    tuning, control = checked_tuning(settings, stock), settings.block(Xsa)
+    last = end = iterated(tuning, control.max_passes, control.stopping_tolerance)
+    if control.stopping_tolerance > FIXED_POINT or last.number == control.max_passes < MOST_PASSES:
+        end = iterated(tuning, MOST_PASSES, FIXED_POINT)
+    if not (np.isfinite(last.survivors) & (last.survivors > 0)).all():
+        raise SettingError(
+            "xsa",
+            f"the survivors run out of all bounds by pass {last.number}. Try stronger F "
+            "shrinkage, or fewer ages with a q or a power of their own.",
+        )
+    converged = bool(end.step < _SETTLED)
+    distance = float(abs(last.numbers / end.numbers - 1).max()) if converged else 0.0
+    return _estimate(settings, stock, tuning, last, converged, distance).checked()
+
+
+def _unsuited_shrinkage(fit: XsaEstimate) -> Iterator[Notice]:
+    """Too low an F at the last true age lowers that of the ages below, and so lowers itself."""
+    settings, stock, ages = fit.settings, fit.stock, fit.tuning.ages
+    control, cells = settings.block(Xsa), np.s_[: fit.n_fitted, ages[0] - stock.ages[0] :]
+    given = control.f_shrinkage
+    count = min(given.ages, len(ages) - 1)
+    catch, m = stock.catch[cells], stock.biology.natural_mortality[cells]
+    suited = fully_fished_ages(catch, m, settings.ages.plus_group, count)
+    if not given.used or suited == count:
+        return
+    fewer = control.model_copy(update={"f_shrinkage": given.model_copy(update={"ages": suited})})
+    try:
+        other = _fitted(settings.changed(xsa=fewer), stock)
+    except SettingError:  # so it is no remedy
+        return
+    ssb, other_ssb = (each.history(each.vector).ssb[fit.n_fitted - 1] for each in (fit, other))
+    if other.converged and ssb > _NOTABLE * other_ssb:
+        yield Notice(
+            Code.IMPLAUSIBLE_SETTING,
+            f"XSA shrinks F at age {ages[-1]} towards the mean of ages {ages[-1 - count]} to "
+            f"{ages[-2]}, but ages below {ages[-1 - suited]} are not fully fished. That makes F "
+            f"too low and the stock too large. Set xsa.f_shrinkage.ages to {suited}: SSB in "
+            f"{settings.years.last} is then {other_ssb:.4g} kt, and not {ssb:.4g}.",
+            "xsa.f_shrinkage.ages",
+        )
+
+
 class ExtendedSurvivors(Method[XsaEstimate]):
     """A VPA whose survivors are the weighted mean of what the surveys and shrinkage say."""
 
@@ -94,22 +139,8 @@ class ExtendedSurvivors(Method[XsaEstimate]):
 
     def fit(self, settings: Settings, stock: Stock, near: XsaEstimate | None = None) -> XsaEstimate:
         """Always from the same start, also `near` another: a fit takes milliseconds."""
-        tuning, control = checked_tuning(settings, stock), settings.block(Xsa)
-        last = end = iterated(tuning, control.max_passes, control.stopping_tolerance)
-        if (
-            control.stopping_tolerance > FIXED_POINT
-            or last.number == control.max_passes < MOST_PASSES
-        ):
-            end = iterated(tuning, MOST_PASSES, FIXED_POINT)
-        if not (np.isfinite(last.survivors) & (last.survivors > 0)).all():
-            raise SettingError(
-                "xsa",
-                f"the survivors run out of all bounds by pass {last.number}. Try stronger F "
-                "shrinkage, or fewer ages with a q or a power of their own.",
-            )
-        converged = bool(end.step < _SETTLED)
-        distance = float(abs(last.numbers / end.numbers - 1).max()) if converged else 0.0
-        return _estimate(settings, stock, tuning, last, converged, distance).checked()
+        fit = _fitted(settings, stock)
+        return replace(fit, warnings=[*fit.warnings, *_unsuited_shrinkage(fit)])
 
     def stored(self, estimate: XsaEstimate) -> dict[str, Any]:
         """The last pass follows from its start, and the bootstrap from its seed."""
