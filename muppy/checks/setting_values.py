@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from muppy.checks.slips import figure, likely_slip, span
 from muppy.errors import Key
-from muppy.model.population import biomass
+from muppy.model.population import biomass, length_at_weight
 from muppy.notices import Code, Notice
 from muppy.rough_cohorts import rough_cohorts
 from muppy.rules.registry import RuleSettings as Rule
@@ -23,6 +23,7 @@ from muppy.settings.document import Document, merged
 from muppy.stock import Stock
 
 _RECENT_YEARS = 5
+_LENGTH_ROOM = 1.2  # above the heaviest age's length, where a twentieth of its fish count
 _RISING = (
     ("b_lim", "b_pa"),
     ("b_lim", "msy_b_trigger"),
@@ -125,6 +126,25 @@ class _Scale:
         return self._around(biomass(numbers, weights), 20 if kind.above_length else 5, 2, what)
 
 
+def _why_length_is_unlikely(kind: Biomass | None, stock: Stock) -> str | None:
+    """The biomass above a length counts half of the fish of a certain weight, so weights tell."""
+    if kind is None or not kind.above_length:
+        return None
+    weights = getattr(stock.biology, f"{kind.weights}_weights")
+    if not len(lengths := length_at_weight(weights[weights > 0])):
+        return None
+    length, longest = kind.above_length, lengths.max()
+    if length > _LENGTH_ROOM * longest:
+        slip = "Next to no fish would count. Check it, and 'units.weight'."
+        if length / 10 <= longest:
+            slip = f"It looks like mm; write {length / 10:g}."
+    elif length < lengths.min() / 5 and length * 100 <= longest:
+        slip = f"It looks like metres; write {length * 100:g}."
+    else:
+        return None
+    return f"is {length:g} cm, but fish of these weights are about {span(lengths)} cm long. {slip}"
+
+
 def _check_rule(rule: Rule, settings: Settings, scale: _Scale) -> Verdicts:
     catch = scale.catch()
     ranges = {
@@ -138,6 +158,10 @@ def _check_rule(rule: Rule, settings: Settings, scale: _Scale) -> Verdicts:
     }
     for name, usual in ranges.items():
         yield (name,), usual.why_unlikely(getattr(rule, name) or 0)
+    yield (
+        ("trigger_biomass", "above_length"),
+        _why_length_is_unlikely(rule.trigger_biomass, scale.stock),
+    )
     # A small catch or F is a fair question to ask of a forecast.
     rates = _MULTIPLIER if settings.rule.level is Level.F_MULTIPLIER else _F.widened(10)
     for name, usual in (("catches", catch.widened(25)), ("f", rates)):
@@ -236,6 +260,10 @@ def _check_all(settings: Settings, scale: _Scale) -> Verdicts:
     yield from under(("forecast",), _check_forecast(settings, scale))
     yield from under(("reference_points",), _check_reference_points(settings, scale))
     yield from _check_stock(settings, scale)
+    yield (
+        ("reference_biomass", "above_length"),
+        _why_length_is_unlikely(settings.reference_biomass, scale.stock),
+    )
     for name, given in settings.simulation.rules.items():
         section, changes = ("simulation", "rules", name), dict(given)
         if isinstance(start := changes.pop("start_ssb", None), int | float) and start > 0:

@@ -124,6 +124,11 @@ def reference_biomass(numbers: Array, biology: Biology, definition: Biomass) -> 
     return biomass(numbers, weights * share)
 
 
+def length_at_weight(weights: Array) -> Array:
+    """The length in cm above which `reference_biomass` counts half of the fish of a mean weight."""
+    return (weights * xp.exp(25.224 / 5.307)) ** (1 / 3)
+
+
 def mean_f(f: Array, numbers: Array, definition: MeanF) -> Array:
     """Fbar: the mean of F over an age range, plain or weighted by N."""
     weights = definition.ages * (numbers + TINY) if definition.weighted else definition.ages

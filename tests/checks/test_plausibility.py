@@ -155,3 +155,17 @@ def test_settings_out_of_scale(change, words):
     assert words in found[key]
     assert found[key].code == Code.IMPLAUSIBLE_SETTING
     assert len(found) == 1 or key.startswith(("natural_mortality", "reference_points.b_lim"))
+
+
+@pytest.mark.parametrize(
+    "key", ["reference_biomass", "forecast.rule.trigger_biomass"], ids=["reference", "trigger"]
+)
+@pytest.mark.parametrize(
+    ("length", "slip"),
+    [(550, "like mm; write 55."), (0.55, "like metres; write 55."), (5500, "no fish"), (55, None)],
+)
+def test_a_length_must_suit_the_weights(key, length, slip):
+    keys = [f"{key}={{above_length: {length}, from_age: null, weights: stock}}"]
+    found = implausible_values(read_inputs(DEMO, keys))
+    said = [notice for notice in found if notice.subject == f"{key}.above_length"]
+    assert [slip in notice for notice in said] == ([True] if slip else [])
