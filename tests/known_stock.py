@@ -27,20 +27,22 @@ YEARS, AGES = np.arange(2001, 2017), np.arange(1, 8)
 WEIGHTS, MATURITY = 400.0 * AGES, 1 / (1 + np.exp(3.5 - AGES))
 
 
-def true_stock(random):
+def true_stock(random, plus_group=False):
     """N and F, by the population equation written out here. The last year's full F is 0.4."""
     f = np.outer(0.4 + 0.15 * np.sin((YEARS - YEARS[-1]) / 2), [0.2, 0.5, 0.8, 1, 1, 1, 1])
     numbers = np.tile(5e4 * np.exp(-0.45 * (AGES - 1)), (len(YEARS), 1))
     numbers[:, 0] *= random.lognormal(0, 0.4, len(YEARS))
     for row in range(1, len(YEARS)):
-        numbers[row, 1:] = (numbers * np.exp(-f - 0.2))[row - 1, :-1]
+        left = (numbers * np.exp(-f - 0.2))[row - 1]
+        numbers[row, 1:] = left[:-1]
+        numbers[row, -1] += plus_group * left[-1]
     return numbers, f
 
 
-def write_stock(folder, catch_sigma=0.08, survey_sigma=0.12):
+def write_stock(folder, catch_sigma=0.08, survey_sigma=0.12, plus_group=False):
     """Write the data, and METHOD.yaml for each method. Returns the true N and F."""
     random = np.random.default_rng(1)
-    numbers, f = true_stock(random)
+    numbers, f = true_stock(random, plus_group)
     catch = numbers * f / (f + 0.2) * -np.expm1(-f - 0.2)
     tables = {
         "numbers": numbers,
@@ -54,7 +56,8 @@ def write_stock(folder, catch_sigma=0.08, survey_sigma=0.12):
     for name, values in tables.items():
         table = {"year": year, "age": age, "value": np.broadcast_to(values, f.shape).ravel()}
         (folder / f"{name}.csv").write_text(csv_text(table), encoding="utf-8")
-    (folder / "stock.yaml").write_text(STOCK, encoding="utf-8")
+    stock = STOCK.replace("last: 7}", "last: 7, plus_group: true}") if plus_group else STOCK
+    (folder / "stock.yaml").write_text(stock, encoding="utf-8")
     for method, keys in SETTINGS.items():
         text = f"extends: stock.yaml\nmethod: {method}\n{keys}\n"
         (folder / f"{method}.yaml").write_text(text, encoding="utf-8")

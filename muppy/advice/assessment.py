@@ -18,6 +18,7 @@ from muppy.advice.stochastic import (
 from muppy.advice.summary import forecast_table, summary_table
 from muppy.advice.tac import Advice, first_advice, status_table
 from muppy.advice.tac_options import tac_options
+from muppy.checks.hardly_seen import hardly_seen
 from muppy.estimate import Estimate
 from muppy.notices import Code, Notice
 from muppy.settings.assessment import Settings
@@ -97,6 +98,7 @@ def assessment_of(
         }
         advice = first_advice(fit)
     warnings = [*fit.warnings, *_later_tacs(fit.settings), *assumptions.warnings]
+    warnings += hardly_seen(fit)
     if fit.settings.forecast.n_draws and fit.uncertainty() is None:
         text = (
             "These estimates have no uncertainty, so only the recruits vary in the stochastic "
