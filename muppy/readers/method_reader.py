@@ -27,6 +27,8 @@ class MethodReader:
     """If not, the catch may lack years, and without any table it is `implied_catch`."""
     counts_older_tags: ClassVar[bool] = False
     """Whether a fish that was tagged above the last age counts at that age, or is left out."""
+    multiplies_m: ClassVar[bool] = False
+    """Whether the fit applies M's multiplier, as a parameter. If not, the stock's M holds it."""
     follows_discards: ClassVar[bool] = False
     """Whether its tables are read, and so stand in the ledger, after those of the discards."""
 

@@ -20,6 +20,7 @@ from muppy.readers.catch_gaps import (
 )
 from muppy.readers.ledger import Action
 from muppy.readers.log import Log
+from muppy.readers.m_multiplier import multiplied_m
 from muppy.readers.method_reader import MethodReader
 from muppy.readers.stock_accounts import Reading, account_for_stock
 from muppy.readers.stock_tables import (
@@ -211,7 +212,9 @@ def _check_weight_units(biology: Biology, settings: Settings, log: Log) -> None:
 def _implied_catch(reader: MethodReader, settings: Settings, table: AgeTable | None) -> AgeTable:
     years = range(settings.years.first, settings.assessment_year)
     m = np.tile(biology_from_settings("natural_mortality", settings), (len(years), 1))
-    return reader.implied_catch(table.grid(years, settings.ages.all) if table else m)
+    return reader.implied_catch(
+        multiplied_m(table.grid(years, settings.ages.all) if table else m, settings)
+    )
 
 
 def _oldest_stock(
@@ -279,4 +282,7 @@ def read_catch_and_biology(
     )
     _check_weight_units(reading.biology, settings, log)
     account_for_stock(reading, log)
-    return catch, reading.biology, reading.future
+    if not reader.multiplies_m:
+        for tables_of in (known, future):
+            tables_of["natural_mortality"] = multiplied_m(tables_of["natural_mortality"], settings)
+    return catch, Biology(**known), Biology(**future)

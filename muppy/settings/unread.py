@@ -77,6 +77,8 @@ def unread_keys(settings: BaseModel, method: str) -> list[Key]:
     if method == DEFAULT:
         return []
     reads = (*keys_of(method).all_read, *_OF_THE_CATCH)
+    if not members(settings)["natural_mortality"].multiplier.estimate:
+        reads += ("natural_mortality.multiplier",)  # the readers apply a fixed one
     if _meeting(("surveys",), reads):
         reads += _OF_A_SURVEY
     return list(_unread(settings, reads))

@@ -731,7 +731,7 @@ def test_a_key_acts_or_says_so_under_another_method(method, key, field):
 def test_a_key_of_a_vpa_acts_or_says_so(key, field):
     verdicts = walk(back_calculated, VPA_FORMS, key, field)
     assert verdicts - SOUND == set()
-    is_barred = key in ("natural_mortality.multiplier", "natural_mortality.oldest")
+    is_barred = key == "natural_mortality.oldest"
     assert (verdicts == {"refused"}) == is_barred
 
 

@@ -142,9 +142,9 @@ def test_a_later_method_leaves_one_short_remark():
 
 
 def test_a_key_of_another_method_is_warned_of(written):
-    path = written("method: xsa\nnatural_mortality: {multiplier: 1.5}")
+    path = written("method: xsa\nnatural_mortality: {multiplier: estimate}")
     assert labels(path) == ["unused-setting:natural_mortality.multiplier"]
-    assert read_inputs(path, []).settings.natural_mortality.multiplier.value == 1
+    assert not read_inputs(path, []).settings.natural_mortality.multiplier.estimate
     assert labels(written("xsa: {exact: true}")) == ["unused-setting:xsa"]
     assert labels(written("method: xsa\nxsa: {exact: true}"), "method=catch_at_age") == [
         "inherited-setting"

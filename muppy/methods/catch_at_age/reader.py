@@ -38,6 +38,8 @@ def _oldest(name: str, source: Source, settings: Settings, log: Log) -> np.ndarr
 class OldestAgesReader(MethodReader):
     """Reads the two files if the settings name them and the model runs backward."""
 
+    multiplies_m = True
+
     def read_tables(self, stock: Stock) -> dict[str, np.ndarray]:
         if self.settings.direction != "backward":
             return {}

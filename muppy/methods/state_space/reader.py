@@ -8,6 +8,7 @@ from muppy.notices import Code
 from muppy.readers.age_tables import AgeTable, read_age_table
 from muppy.readers.ledger import Action
 from muppy.readers.log import Account, Log
+from muppy.readers.m_multiplier import multiplied_m
 from muppy.readers.method_reader import MethodReader
 from muppy.readers.stock_tables import check_unit, check_values
 from muppy.schema.base import Source
@@ -61,7 +62,11 @@ def _grid(key: Key, source: Source, settings: Settings, log: Log) -> np.ndarray:
         grid[:, -1] += np.nansum(older, axis=1)
         account.settle(table.ages > ages.last, Action.MERGED, "into the plus group")
     account.leave(~np.isin(table.ages, ages.all), "outside the model's ages")
-    return grid * factor
+    return (
+        multiplied_m(grid, settings)
+        if key[:2] == ("smooth", "natural_mortality")
+        else grid * factor
+    )
 
 
 def _check_sum(parts: list[np.ndarray], stock: Stock, log: Log) -> None:

@@ -139,10 +139,13 @@ class VpaSettings(Section):
             raise ValueError("with 'vpa.stock', the two-year table needs 'vpa.recruits'")
         if vpa.closures and vpa.terminal_f is None:
             raise ValueError("'vpa.closures' need the present F as 'vpa.terminal_f'")
-        if m.multiplier.estimate or m.multiplier.value != 1 or m.oldest.estimate or m.oldest.value:
+        if m.multiplier.estimate or m.oldest.estimate or m.oldest.value:
             raise ValueError(
-                "a VPA takes M as given. Remove 'multiplier' and 'oldest' from 'natural_mortality'"
+                "a VPA takes M as given. In 'natural_mortality', give a number for any "
+                "'multiplier', and remove 'oldest'"
             )
+        if vpa.stock and not m.multiplier.is_fixed_at(1):
+            raise ValueError("with 'vpa.stock', write M as 'at_age', and remove its 'multiplier'")
         return self
 
 

@@ -17,7 +17,11 @@ SURVEY_TABLES = {"values": "", "cv": ".cv", "weights": ".weights"}
 NO_AGE = np.array([np.nan])
 _SET_BY = {
     "ssb_weights": ("muppet_slips.plus_group_ssb_weight_from_catch",),
-    "natural_mortality": ("natural_mortality.at_age", "natural_mortality.by_year"),
+    "natural_mortality": (
+        "natural_mortality.at_age",
+        "natural_mortality.by_year",
+        "natural_mortality.multiplier",
+    ),
     "f_before_spawning": ("spawning.f_before",),
     "m_before_spawning": ("spawning.m_before",),
 }
