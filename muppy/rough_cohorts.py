@@ -47,6 +47,9 @@ def _filled_catch(stock: Stock, n_years: int) -> np.ndarray:
     per_tonne = catch / np.where(landings > 0, landings, np.nan)
     known = np.maximum((~np.isnan(per_tonne)).sum(axis=0), 1)
     usual = np.nansum(per_tonne, axis=0) / known * np.maximum(landings, 1e-3 * landings.max())
+    # The steps start from the oldest ages. If those are never caught, each has half the last's.
+    for age in range(int(np.flatnonzero(usual.any(axis=0)).max(initial=0)) + 1, len(stock.ages)):
+        usual[:, age], catch[:, age] = usual[:, age - 1] / 2, np.nan
     least = 0.05 * usual + 1e-6 * usual.max()
     return np.maximum(np.where(np.isnan(catch), usual, catch), least)
 
