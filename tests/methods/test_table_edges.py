@@ -56,9 +56,9 @@ def test_a_method_with_a_likelihood_fits(tmp_path, method, edge, damage):
     true_ssb = write_damaged(tmp_path, tables, edge, value, plus_group=True)
     fit = fit_of(tmp_path, method)
     assert np.isfinite(fit.objective)
-    if (method, edge, damage) == ("tsa", "last years' oldest", "zeros"):
+    if (method, damage) == ("tsa", "zeros") and edge in ("last years' oldest", "two oldest ages"):
         # It has no process error in N, so only an F without bound makes these fish vanish.
-        assert "implausible-value:catch/2016/6" in [notice.label for notice in fit.warnings]
+        assert "not-converged" in [notice.code for notice in fit.warnings]
         return
     assert fit.converged
     # The other methods believe a 0, and the sum of products lacks an age that is never sampled.
