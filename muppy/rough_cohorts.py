@@ -9,6 +9,8 @@ from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 
 _TERMINAL_F = 0.3
+_FULLY_FISHED = 0.8  # of the older ages' F
+_RECENT_YEARS = 20
 
 
 class RoughCohorts(NamedTuple):
@@ -45,8 +47,32 @@ def _filled_catch(stock: Stock, n_years: int) -> np.ndarray:
     per_tonne = catch / np.where(landings > 0, landings, np.nan)
     known = np.maximum((~np.isnan(per_tonne)).sum(axis=0), 1)
     usual = np.nansum(per_tonne, axis=0) / known * np.maximum(landings, 1e-3 * landings.max())
+    # The steps start from the oldest ages. If those are never caught, each has half the last's.
+    for age in range(int(np.flatnonzero(usual.any(axis=0)).max(initial=0)) + 1, len(stock.ages)):
+        usual[:, age], catch[:, age] = usual[:, age - 1] / 2, np.nan
     least = 0.05 * usual + 1e-6 * usual.max()
     return np.maximum(np.where(np.isnan(catch), usual, catch), least)
+
+
+def cohort_analysis(
+    catch: np.ndarray, m: np.ndarray, plus_group: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """N and F (years, A) by Pope's steps, from a catch above 0 and a guessed F on the edges.
+
+    A plus group holds many year classes, so the steps start from the age below it.
+    """
+    last = catch.shape[1] - 1 - (plus_group and catch.shape[1] > 2)
+    f = np.full(catch.shape, _TERMINAL_F)
+    for _ in range(4):  # each pass takes the F on the edges from inside the one before
+        numbers = catch / (f * mean_share_alive(f + m))
+        for age in reversed(range(last)):
+            numbers[:-1, age] = pope_numbers(numbers[1:, age + 1], catch[:-1, age], m[:-1, age])
+        inner = np.log(numbers[:-1, :last] / numbers[1:, 1 : last + 1]) - m[:-1, :last]
+        f[:-1, :last] = np.clip(inner, 1e-6, 2.0)
+        oldest = np.median(f[:-1, max(last - 3, 0) : last], axis=1, keepdims=True)
+        f[:-1, last:] = np.clip(oldest, 0.05, 1.0)
+        f[-1] = np.exp(np.log(f[-5:-1]).mean(axis=0))
+    return numbers, f
 
 
 def rough_cohorts(settings: Settings, stock: Stock) -> RoughCohorts:
@@ -54,17 +80,8 @@ def rough_cohorts(settings: Settings, stock: Stock) -> RoughCohorts:
     n_years, n_ages = settings.years.last - settings.years.first + 1, len(stock.ages)
     biology = stock.biology.row(slice(n_years))
     catch, m = _filled_catch(stock, n_years), biology.natural_mortality
-    numbers = np.zeros((n_years + 1, n_ages))
-    f = np.full((n_years, n_ages), _TERMINAL_F)
-    for _ in range(4):  # each pass takes the F on the edges from inside the one before
-        edges = catch / (f * mean_share_alive(f + m))
-        numbers[:-1] = edges
-        for age in range(n_ages - 2, -1, -1):
-            numbers[:-2, age] = pope_numbers(numbers[1:-1, age + 1], catch[:-1, age], m[:-1, age])
-        inner = np.log(numbers[:-2, :-1] / numbers[1:-1, 1:]) - m[:-1, :-1]
-        f[:-1, :-1] = np.clip(inner, 1e-6, 2.0)
-        f[:-1, -1] = np.clip(np.median(f[:-1, -4:-1], axis=1), 0.05, 1.0)
-        f[-1] = np.exp(np.log(f[-5:-1]).mean(axis=0))
+    numbers, f = cohort_analysis(catch, m, settings.ages.plus_group)
+    numbers = np.vstack([numbers, np.zeros(n_ages)])
     recruits = float(np.exp(np.log(numbers[: max(n_years - 4, 1), 0]).mean()))
     n_young = min(settings.ages.fished[0] - settings.ages.first + 1, n_ages - 1)
     for age in range(n_young):
@@ -74,3 +91,29 @@ def rough_cohorts(settings: Settings, stock: Stock) -> RoughCohorts:
     ssb = biomass(numbers[:-1] * biology.maturity, biology.ssb_weights)
     closed = stock.years[stock.landings == 0]
     return RoughCohorts(numbers, np.vstack([f, f[-1]]), np.append(ssb, ssb[-1]), recruits, closed)
+
+
+def fully_fished_ages(catch: np.ndarray, m: np.ndarray, plus_group: bool, most: int) -> int:
+    """How many of the ages just below the last true one are fished about as hard as each other.
+
+    Their mean F can stand in for that age's. There are more if some year has no catch in so few.
+
+    Args:
+        catch: (years, ages), with any zeros and gaps.
+        m: Likewise.
+        plus_group: Whether the last age is one.
+        most: The count goes no higher.
+    """
+    is_caught, last = catch > 0, catch.shape[1] - 1 - plus_group
+    if last < 2 or len(catch) < 2 or not is_caught.any():
+        return 1
+    usual = np.where(is_caught, catch, 0).sum(axis=0) / np.maximum(is_caught.sum(axis=0), 1)
+    filled = np.where(is_caught, catch, np.maximum(usual, 1e-6 * usual.max()))
+    f = cohort_analysis(filled, m, plus_group)[1][-_RECENT_YEARS - 1 : -1]
+    by_age, is_caught = f.mean(axis=0)[last - 1 :: -1], is_caught[:, last - 1 :: -1]
+    is_caught, most = is_caught[is_caught.any(axis=1)], min(most, last)
+    for count in range(1, most):
+        is_fished_less = by_age[count] < _FULLY_FISHED * by_age[:count].mean()
+        if is_fished_less and is_caught[:, :count].any(axis=1).all():
+            return count
+    return most
