@@ -72,6 +72,8 @@ def retro(
     judged = analysis.rho_verdict(tables["mohn_rho"], short_lived)
     headline: dict[str, object] = {
         "rho": {row["quantity"]: row["rho"] for row in rows_of(tables["mohn_rho"])},
+        "rho_year": {row["quantity"]: row["year"] for row in rows_of(tables["mohn_rho"])},
+        "rule_error": analysis.rule_error(runs, first, last),
         "error": {row.pop("quantity"): row for row in rows_of(tables["assessment_error"])},
         "failed": [run.assessment_year for run in failed],
         "passed": judged.passed,

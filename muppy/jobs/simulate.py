@@ -34,7 +34,7 @@ def _noise_overrides(run: RunLike) -> list[str]:
     retro, content = located(run, "retro.json", "retro")
     path = retro if retro.is_file() else places_of(retro, "retro.json")[0]
     with opened_record(path, "Run `muppy retro` again.", content) as record:
-        error = record["headline"]["error"]["ref_biomass"]
+        error = record["headline"].get("rule_error") or record["headline"]["error"]["ref_biomass"]
         values = {
             "sigma": error["cv"],
             "autocorrelation": error["autocorrelation"],

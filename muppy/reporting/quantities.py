@@ -121,6 +121,8 @@ QUANTITIES = {
     "sigma": Quantity("Standard error", LOG, three_decimals, "SE"),
     # Retros, comparisons and ensembles
     "assessment_year": Quantity("Assessment year", "", whole, "Assessment"),
+    "last_data_year": Quantity("Last year with data", "", whole, "Data to"),
+    "last_recruitment_year": Quantity("Last estimated recruits", "", whole, "Recruits to"),
     "rho": Quantity("Mohn's rho", "", three_decimals),
     "autocorrelation": Quantity("Autocorrelation", "", three_decimals),
     "assessment_error.bias": Quantity("Bias", "", three_decimals),

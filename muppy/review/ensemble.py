@@ -10,6 +10,7 @@ from muppy.errors import InputError, UnavailableError
 from muppy.estimate import Estimate
 from muppy.notices import Code, Notice
 from muppy.progress import in_threads
+from muppy.review.last_estimates import last_estimated_years
 from muppy.review.retro import Peel, failure, fit_peel
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
@@ -61,7 +62,8 @@ def _outcome(model: Member) -> Outcome:
     summary = where(assessment.tables["summary"], slice(fit.n_fitted + 1))
     if not np.isfinite([summary["ref_biomass"][-1], summary["ssb"][-1]]).all():
         return Outcome(model, reason="the biomass in the assessment year is not a number")
-    return Outcome(model, assessment, [Peel(fit.settings.assessment_year, fit, summary)])
+    base = Peel(fit.settings.assessment_year, fit, summary, "", last_estimated_years(fit))
+    return Outcome(model, assessment, [base])
 
 
 def _peel(task: tuple[Member, Estimate, int]) -> Peel | str:

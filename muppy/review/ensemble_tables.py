@@ -60,7 +60,9 @@ def _retro(outcome: Outcome, span: tuple[int, int] | None) -> Rows:
         return []
     errors = assessment_error(peels, *span or (peels[-1].assessment_year, peels[1].assessment_year))
     return [
-        {"quantity": rho["quantity"], "rho": rho["rho"], "rho_peels": rho["peels"]} | error
+        {"quantity": rho["quantity"], "rho": rho["rho"], "rho_peels": rho["peels"]}
+        | error
+        | {"year": rho["year"]}
         for rho, error in zip(rows_of(mohn_rho(peels, RHO_PEELS)), rows_of(errors), strict=True)
     ]
 

@@ -1,5 +1,6 @@
 """Retrospective analysis: the assessment as it would have come out in earlier years."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from muppy.progress import in_threads
 from muppy.readers.tag_tables import tag_window
 from muppy.registry import method_named
 from muppy.review.diagnostics import Diagnostic
+from muppy.review.last_estimates import last_estimated_years
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 from muppy.tables import Columns, from_rows, stacked, where
@@ -28,6 +30,7 @@ class Peel(NamedTuple):
     fit: Estimate | None
     summary: Columns  # up to the assessment year
     problem: str = ""
+    last_estimated: Mapping[str, int] = {}  # the year, for each quantity of LAGS
 
 
 def peeled(settings: Settings, stock: Stock, years: int) -> tuple[Settings, Stock]:
@@ -90,8 +93,9 @@ def as_peel(fit: Estimate, with_errors: bool = True) -> Peel:
     """An assessment that has been fitted."""
     with np.errstate(all="ignore"):
         summary = where(summary_table(fit, with_errors), slice(fit.n_fitted + 1))
+        last_estimated = last_estimated_years(fit)
     problem = "" if fit.converged else "did not converge"
-    return Peel(fit.settings.assessment_year, fit, summary, problem)
+    return Peel(fit.settings.assessment_year, fit, summary, problem, last_estimated)
 
 
 def most_peels(settings: Settings) -> int:
@@ -157,7 +161,7 @@ def retro_table(peels: list[Peel]) -> Columns:
 
 
 def peel_table(peels: list[Peel]) -> Columns:
-    """Each assessment's terminal estimates, or why it has none."""
+    """Each assessment's terminal values and the years its estimates reach, or why it has none."""
     rows = []
     for peel in peels:
         row: Columns = {"assessment_year": peel.assessment_year, "converged": not peel.problem}
@@ -165,19 +169,36 @@ def peel_table(peels: list[Peel]) -> Columns:
         ends = {
             name: peel.summary[name][-1 - lag] if peel.fit else np.nan for name, lag in LAGS.items()
         }
-        rows.append(row | ends | {"note": peel.problem})
+        years = {
+            "last_data_year": peel.last_estimated.get("ssb", np.nan),
+            "last_recruitment_year": peel.last_estimated.get("recruitment", np.nan),
+        }
+        rows.append(row | ends | {"note": peel.problem} | years)
     return from_rows(rows)
 
 
+def _ratio(peel: Peel, base: Peel, quantity: str, year: int) -> float:
+    """Peel over base in a year; NaN if the base has nothing there."""
+    row = year - base.summary["year"][0]
+    if row < 0 or not base.summary[quantity][row] > 0:
+        return np.nan
+    return float(peel.summary[quantity][row] / base.summary[quantity][row])
+
+
 def _ratios(peels: list[Peel], quantity: str) -> np.ndarray:
-    """Peel over base in each peel's terminal year, NaN for one that failed."""
-    base, ratios = peels[0].summary[quantity], []
-    for peel in peels[1:]:
-        row = len(peel.summary["year"]) - 1 - LAGS[quantity] if peel.fit else 0
-        ratios.append(
-            peel.summary[quantity][row] / base[row] if peel.fit and base[row] > 0 else np.nan
-        )
-    return np.array(ratios)
+    """Peel over base, k years before the base's last estimate for peel k; NaN if it failed.
+
+    A peel whose estimates end earlier, as after a year without a survey, is compared there.
+    """
+    base, ratios = peels[0], np.full(len(peels) - 1, np.nan)
+    for number, peel in enumerate(peels[1:]):
+        if peel.fit:
+            counted_back = (
+                base.last_estimated[quantity] - base.assessment_year + peel.assessment_year
+            )
+            year = min(counted_back, peel.last_estimated[quantity])
+            ratios[number] = _ratio(peel, base, quantity, year)
+    return ratios
 
 
 def _mean(values: np.ndarray) -> float:
@@ -186,10 +207,18 @@ def _mean(values: np.ndarray) -> float:
 
 
 def mohn_rho(peels: list[Peel], count: int) -> Columns:
-    """ρ, the mean of (peel - base) / base over the first `count` peels."""
+    """ρ, the mean of (peel - base) / base over the first `count` peels.
+
+    `year` is that of the base run's last estimate, which the peels are counted back from.
+    """
     ratios = {quantity: _ratios(peels, quantity)[:count] for quantity in LAGS}
     return from_rows(
-        {"quantity": quantity, "rho": _mean(values - 1), "peels": int(np.isfinite(values).sum())}
+        {
+            "quantity": quantity,
+            "rho": _mean(values - 1),
+            "peels": int(np.isfinite(values).sum()),
+            "year": peels[0].last_estimated[quantity],
+        }
         for quantity, values in ratios.items()
     )
 
@@ -212,26 +241,40 @@ def rho_verdict(rho: Columns, short_lived: bool = False) -> Diagnostic:
     return Diagnostic(title, tables, inside, finding)
 
 
-def assessment_error(peels: list[Peel], first: int, last: int) -> Columns:
-    """Mean, standard deviation and lag-1 autocorrelation of log(peel / base) over some years."""
+def _error(peels: list[Peel], ratios: np.ndarray, first: int, last: int) -> dict[str, float]:
+    """Mean, standard deviation and lag-1 autocorrelation of the log ratios of some peels."""
     chosen = np.array([first <= peel.assessment_year <= last for peel in peels[1:]], bool)
-    rows = []
-    for quantity in LAGS:
-        with np.errstate(divide="ignore"):
-            errors = np.log(_ratios(peels, quantity)[chosen])
-        count, deviations = int(np.isfinite(errors).sum()), errors - _mean(errors)
-        squares = np.nansum(deviations**2)
-        rows.append(
-            {
-                "quantity": quantity,
-                "bias": _mean(errors),
-                "cv": np.sqrt(squares / (count - 1)) if count > 1 else np.nan,
-                "autocorrelation": np.nansum(deviations[1:] * deviations[:-1]) / squares
-                if count > 2 and squares
-                else np.nan,
-                "first_year": first,
-                "last_year": last,
-                "peels": count,
-            }
-        )
-    return from_rows(rows)
+    with np.errstate(divide="ignore"):
+        errors = np.log(ratios[chosen])
+    count, deviations = int(np.isfinite(errors).sum()), errors - _mean(errors)
+    squares = np.nansum(deviations**2)
+    return {
+        "bias": _mean(errors),
+        "cv": np.sqrt(squares / (count - 1)) if count > 1 else np.nan,
+        "autocorrelation": np.nansum(deviations[1:] * deviations[:-1]) / squares
+        if count > 2 and squares
+        else np.nan,
+        "first_year": first,
+        "last_year": last,
+        "peels": count,
+    }
+
+
+def assessment_error(peels: list[Peel], first: int, last: int) -> Columns:
+    """The error of the last estimates, as log(peel / base), over some assessment years."""
+    return from_rows(
+        {"quantity": quantity} | _error(peels, _ratios(peels, quantity), first, last)
+        for quantity in LAGS
+    )
+
+
+def rule_error(peels: list[Peel], first: int, last: int) -> dict[str, float]:
+    """The same for the reference biomass of the assessment year, estimated or projected.
+
+    A rule acts on that biomass, so a simulation with the error of an earlier year understates risk.
+    """
+    ratios = [
+        _ratio(peel, peels[0], "ref_biomass", peel.assessment_year) if peel.fit else np.nan
+        for peel in peels[1:]
+    ]
+    return _error(peels, np.array(ratios), first, last)

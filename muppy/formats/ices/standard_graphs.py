@@ -28,14 +28,19 @@ def retro_bias(settings: Settings, mohn_rho: Columns | None) -> dict[str, object
     rows = {row["quantity"]: row for row in rows_of(mohn_rho)} if mohn_rho else {}
     if not rows or not rows["ssb"]["peels"]:
         return {}
-    # Y says that ρ is that of the year after the last catch.
+
+    def year_flag(quantity: str) -> str:
+        """Y says that ρ is of the year after the last catch, as it is in a record without years."""
+        year = rows[quantity].get("year", settings.assessment_year)
+        return "Y" if year == settings.assessment_year else "N"
+
     return {
         "TerminalYear": settings.years.last,
         "RetroAssessment": int(rows["ssb"]["peels"]),
         "Fbarrho": rows["fbar"]["rho"],
-        "SSBrhoYear": "Y",
+        "SSBrhoYear": year_flag("ssb"),
         "SSBrho": rows["ssb"]["rho"],
-        "RecruitmentrhoYear": "Y",
+        "RecruitmentrhoYear": year_flag("recruitment"),
         "Recruitmentrho": rows["recruitment"]["rho"],
     }
 

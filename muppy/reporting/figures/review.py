@@ -10,7 +10,7 @@ from matplotlib.ticker import AutoLocator
 from muppy.reporting.figures import style
 from muppy.reporting.figures.assessment import residuals
 from muppy.reporting.figures.style import INK, Picture, series_title
-from muppy.tables import Columns, where
+from muppy.tables import Columns, rows_of, where
 
 TITLES = {name: series_title(name) for name in ("ref_biomass", "ssb", "recruitment", "fbar")}
 _RESIDUALS = {
@@ -23,9 +23,17 @@ _RESIDUALS = {
 
 
 def _runs(
-    table: Columns, key: str, colours: Sequence[Any] = (), notes: dict[str, str] | None = None
+    table: Columns,
+    key: str,
+    colours: Sequence[Any] = (),
+    notes: dict[str, str] | None = None,
+    ends: dict[tuple[int, str], int] | None = None,
 ) -> Figure:
-    """One line for each value of `key`; the first is black, with its interval if it has one."""
+    """One line for each value of `key`; the first is black, with its interval if it has one.
+
+    `ends` has the last year to draw, by run and quantity.
+    """
+    ends = ends or {}
     shown = [name for name in TITLES if np.isfinite(table[name]).any()] or ["catch"]
     figure, axes = style.panels(
         [series_title(name) + (notes or {}).get(name, "") for name in shown]
@@ -34,11 +42,12 @@ def _runs(
     for panel, name in zip(axes, shown, strict=True):
         scale = 1e-3 if name == "recruitment" else 1
         for number, run in enumerate(runs):
-            # In an assessment's own year F is a projection.
+            # In the assessment year F is a projection.
             chosen = where(
                 where(table, table[key] == run),
                 slice(-1 if name == "fbar" and key != "run" else None),
             )
+            chosen = where(chosen, chosen["year"] <= ends.get((run, name), np.inf))
             colour = (
                 INK if number == 0 else colours[number - 1] if colours else style.colour(number - 1)
             )
@@ -78,16 +87,22 @@ def comparison_pictures(tables: dict[str, Columns]) -> dict[str, Picture]:
 
 
 def retro_pictures(tables: dict[str, Columns]) -> dict[str, Picture]:
-    """Each assessment's series."""
+    """Each assessment's series, up to its last estimates."""
     if len(tables["retro_peels"]["assessment_year"]) == 1:  # the method cannot refit
         return {}
     table, rho = tables["retro"], tables["mohn_rho"]
     notes = {
         name: f", ρ = {value:.3f}" for name, value in zip(rho["quantity"], rho["rho"], strict=True)
     }
-    figure = _runs(
-        table, "assessment_year", style.shades(len(set(table["assessment_year"]))), notes
-    )
+    ends = {
+        (peel["assessment_year"], name): peel[column]
+        for peel in rows_of(tables["retro_peels"])
+        for name in TITLES
+        if (column := "last_recruitment_year" if name == "recruitment" else "last_data_year")
+        in peel
+    }
+    shades = style.shades(len(set(table["assessment_year"])))
+    figure = _runs(table, "assessment_year", shades, notes, ends)
     base = "black, with its 95% interval" if np.isfinite(table["ssb_lo"]).any() else "black"
     return {"retro": Picture(figure, f"Earlier assessments against the present one ({base}).")}
 

@@ -45,6 +45,20 @@ def _by_model(retro: Columns, statistic: str, peels: str, quantities: Quantities
     return columns_as(from_rows(rows.values()), shown)
 
 
+def _rho_years(retro: Columns) -> list[str]:
+    """The year of ρ of SSB, and who has which if the models' data end in different years."""
+    if "year" not in retro:  # a record of an earlier release
+        return []
+    models: dict[int, list[str]] = {}
+    for row in rows_of(where(retro, retro["quantity"] == "ssb")):
+        models.setdefault(row["year"], []).append(row["model"])
+    years = "; ".join(
+        f"{year} for {', '.join(names)}" if len(models) > 1 else str(year)
+        for year, names in models.items()
+    )
+    return [f"The peels are counted back from the last year with data: {years}."]
+
+
 def ensemble_results(record: Record) -> list[Printed]:
     """The models' terminal estimates, their retros and hindcasts, and what the retros lack."""
     tables, quantities = record.tables, Quantities(**record.labels)
@@ -54,7 +68,11 @@ def ensemble_results(record: Record) -> list[Printed]:
     if retro := tables.get("ensemble_retro"):
         years = f"{retro['first_year'].min()}-{retro['last_year'].max()}"
         printed += [
-            Table("Mohn's rho by model", _by_model(retro, "rho", "rho_peels", quantities)),
+            Table(
+                "Mohn's rho by model",
+                _by_model(retro, "rho", "rho_peels", quantities),
+                _rho_years(retro),
+            ),
             Table(
                 f"Bias by model, {years}",
                 _by_model(retro, "bias", "peels", quantities),

@@ -69,3 +69,12 @@ def test_tags_are_cut_with_the_peel():
         problem.stock.tags.release_year[used].max(),
         problem.stock.tags.recapture_year[used].max(),
     ) == (2016, 2017)
+
+
+@pytest.mark.slow
+def test_rho_without_a_survey_in_the_assessment_year_is_sams(tmp_path):
+    muppy.convert(shared("sam-cases", "pok-ns-2025"), out=tmp_path, method="state_space")
+    headline = muppy.retro(tmp_path / "settings.yaml").headline
+    assert set(headline["rho_year"].values()) == {2024}
+    assert headline["rho"]["recruitment"] == pytest.approx(-0.208, abs=0.001)
+    assert headline["rho"]["ssb"] == pytest.approx(0.065, abs=0.001)
