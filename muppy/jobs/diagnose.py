@@ -1,6 +1,7 @@
 """`muppy diagnose`."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 
 from muppy import limits
@@ -10,6 +11,7 @@ from muppy.jobs.threads import one_blas_thread
 from muppy.method import BIOMASS, M
 from muppy.readers.overrides import Overrides, SettingsLike
 from muppy.review.diagnostics import OF_RANDOM_EFFECTS, TITLES, Diagnostic
+from muppy.runs.provenance import ADVICE, advice_basis
 
 PARTS = tuple(TITLES)
 
@@ -108,4 +110,8 @@ def diagnose(
         warnings=warnings,
         verdicts=[diagnostic.as_verdict(part) for part, diagnostic in found.items()],
     )
+    if "leave_one_out" in tables and loaded.settings.gives_advice:  # its verdict weighs the advice
+        basis = dict(advice_basis(loaded.fingerprint, loaded.settings))
+        del basis[ADVICE]
+        record = replace(record, basis=basis)
     return finish_analysis(record, loaded, out=out, converged=not was_fitted or fit().converged)

@@ -12,9 +12,10 @@ from muppy.jobs.runs import RunLike, fit_of
 from muppy.notices import Code, Notice
 from muppy.registry import method_named
 from muppy.reporting.results.previous import previous_details, step_label
+from muppy.review.advised import advice_of, forecast_to
 from muppy.review.changes.data import Run, Update, has_revised_tags, new_data, revised_cells
 from muppy.review.changes.estimates import catch_table, estimates_table, series_table
-from muppy.review.changes.outlook import advice_of, forecast_to, horizon, tac_warnings
+from muppy.review.changes.outlook import horizon, tac_warnings
 from muppy.review.changes.settings import settings_table
 from muppy.review.changes.steps import advice_steps, steps_table
 from muppy.runs.fit_file import StoredFit, fingerprint

@@ -97,6 +97,8 @@ QUANTITIES = {
     "discards": Quantity("Discards", KT, amount),
     "tac": Quantity("TAC", KT, amount),
     "advice": Quantity("Advice", KT, amount),
+    "advice_change": Quantity("Change in advice", "", relative_change, "Advice change"),
+    "advice_year": Quantity("Advice year", "", whole, "For"),
     "advice_year_catch": Quantity("Catch", KT, amount),
     "catch_cv": Quantity("CV of catch", "", percent, "CV(catch)"),
     "fbar_cv": Quantity("CV of F", "", percent, "CV(F)"),

@@ -8,6 +8,7 @@ import numpy as np
 from muppy.advice.summary import LAGS
 from muppy.estimate import Estimate
 from muppy.notices import Code, Notice
+from muppy.review.advised import advice_if_any
 from muppy.tables import Columns, from_rows, rows_of
 
 
@@ -26,7 +27,7 @@ def _aic_group(run: Run) -> tuple[str, bytes] | None:
 
 
 def comparison_table(runs: Sequence[Run]) -> Columns:
-    """Terminal values, and the AIC among runs with the same method, observations and weights."""
+    """Terminal values, advice, and the AIC among runs of the same method, data and weights."""
     keys = list(map(_aic_group, runs))
     groups = [key for key in dict.fromkeys(keys) if key and keys.count(key) > 1]
     rows = []
@@ -49,7 +50,23 @@ def comparison_table(runs: Sequence[Run]) -> Columns:
         ]
     )
     table["method"] = np.array([run.fit.settings.method if run.fit else "" for run in runs])
-    return table
+    return table | _advice_columns(runs)
+
+
+def _advice_columns(runs: Sequence[Run]) -> Columns:
+    """Each run's advice, and its change from the first that has any, if both are for one period."""
+    advice = np.array([advice_if_any(run.fit) if run.fit else np.nan for run in runs])
+    periods = {
+        number: (run.fit.settings.advice_year, run.fit.settings.forecast.fishing_year)
+        for number, run in enumerate(runs)
+        if run.fit and np.isfinite(advice[number])
+    }
+    years, change = np.full((2, len(runs)), np.nan)
+    for number, period in periods.items():
+        years[number], first = period[0], min(periods)
+        if period == periods[first] and advice[first] > 0 and len(periods) > 1:
+            change[number] = advice[number] / advice[first] - 1
+    return {"advice": advice, "advice_year": years, "advice_change": change}
 
 
 def trajectory_table(runs: Sequence[Run]) -> Columns:

@@ -8,8 +8,9 @@ import numpy as np
 
 from muppy.errors import InputError
 from muppy.estimate import Estimate
+from muppy.review.advised import advice_of, advised
 from muppy.review.changes.data import Run, Update
-from muppy.review.changes.outlook import advice_of, advised, horizon
+from muppy.review.changes.outlook import horizon
 from muppy.review.changes.stages import NEWS, is_same, stage
 from muppy.tables import Columns, from_rows
 

@@ -11,11 +11,13 @@ from muppy.estimate import Estimate
 from muppy.model.trajectory import harvest_rate
 from muppy.progress import in_threads
 from muppy.registry import method_named
+from muppy.review.advised import advice_if_any
 from muppy.review.diagnostics import TITLES, Diagnostic
 from muppy.tables import Columns, from_rows, stacked, where
 
 SAME_BIOMASS = 0.005
 SAME_OBJECTIVE = 0.02
+LARGE_ADVICE_CHANGE = 0.2  # the usual limit on a TAC's change from one year to the next
 
 
 def _outcome(fit: Estimate) -> dict[str, float]:
@@ -91,6 +93,51 @@ def _largest_shift(table: Columns, limits: np.ndarray) -> tuple[bool | None, str
     return inside, f"{moves}, which is {place} the {low:+.0%} to {high:+.0%} that chance allows."
 
 
+def _advice_shift(table: Columns, limit: float) -> tuple[bool, str]:
+    """Whether no refit moves the advice by more than this share; and the largest move."""
+    advice, change = table["advice"], table["advice_change"]
+    worst = 1 + int(np.argmax(abs(change[1:])))
+    inside = bool(abs(change[worst]) <= limit)
+    moves = (
+        f" The advice moves most without {table['left_out'][worst]}, from {advice[0]:.3g} to "
+        f"{advice[worst]:.3g} kt"
+    )
+    if advice[0] > 0:
+        moves += f" or by {change[worst]:+.0%}"
+    if np.isfinite(limit):
+        moves += f", which is {'within' if inside else 'more than'} the {limit:.0%} allowed"
+    return inside, f"{moves}."
+
+
+def _status_shift(table: Columns, b_lim: float) -> str:
+    """Without which sources SSB is on the other side of B_lim, if there are any."""
+    is_below = table["ssb"] < b_lim
+    crossed = table["left_out"][is_below != is_below[0]]
+    if not len(crossed):
+        return ""
+    side = "above" if is_below[0] else "below"
+    return f" Without {' or '.join(crossed)}, SSB is {side} B_lim."
+
+
+def _management_shifts(
+    fit: Estimate, table: Columns, limits: np.ndarray, is_only_source: bool
+) -> tuple[bool, str]:
+    """Whether the advice and the stock's status stand without each source, and what moves.
+
+    A rule can turn a modest move of the biomass into a large one of the advice. Without its only
+    source a fit is untuned, and so is held only to what chance allows its biomass.
+    """
+    stands, finding, b_lim = True, "", fit.settings.reference_points.b_lim
+    table = where(table, np.append(True, table["converged"][1:]))
+    if len(table["left_out"]) > 1 and np.isfinite(table["advice"]).all():
+        by_chance = np.nan_to_num(np.expm1(limits[1]), nan=np.inf, posinf=np.inf)
+        limit = max(LARGE_ADVICE_CHANGE, by_chance if is_only_source else 0.0)
+        stands, finding = _advice_shift(table, limit)
+    if b_lim is not None and (crossing := _status_shift(table, b_lim)):
+        return stands and is_only_source, finding + crossing
+    return stands, finding
+
+
 def leave_one_out(fit: Estimate) -> Diagnostic:
     """Refit without each source of data in turn."""
     variants = method_named(fit.settings.method).leaving_out(fit)
@@ -106,9 +153,11 @@ def leave_one_out(fit: Estimate) -> Diagnostic:
     ]
     if len(runs) == 1:
         return Diagnostic(title, {}, None, " And ".join(refused))
-    table: Columns = {"left_out": list(runs)} | from_rows(map(_outcome, runs.values()))
+    table: Columns = {"left_out": np.array(list(runs))} | from_rows(map(_outcome, runs.values()))
     table["ref_biomass_change"] = table["ref_biomass"] / table["ref_biomass"][0] - 1
+    advice = table["advice"] = np.array([advice_if_any(run) for run in runs.values()])
     with np.errstate(all="ignore"):
+        table["advice_change"] = np.where(advice == advice[0], 0.0, advice / advice[0] - 1)
         courses = stacked(
             [
                 {"left_out": np.full(fit.n_fitted + 1, name)}
@@ -117,13 +166,16 @@ def leave_one_out(fit: Estimate) -> Diagnostic:
                 if run.converged or run is fit
             ]
         )
-    passed, finding = _largest_shift(table, _chance_limits(list(runs.values())))
+    limits = _chance_limits(list(runs.values()))
+    passed, finding = _largest_shift(table, limits)
+    stands, shifts = _management_shifts(fit, table, limits, len(variants) == 1)
+    finding += shifts
     if failed := [name for name, run in runs.items() if not run.converged]:
         finding += f" No convergence without {', '.join(failed)}."
     return Diagnostic(
         title,
         {"leave_one_out": table, "leave_one_out_years": courses},
-        False if failed or refused else passed,
+        False if failed or refused or not stands else passed,
         " And ".join([finding, *refused]),
     )
 
