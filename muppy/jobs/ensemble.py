@@ -15,7 +15,7 @@ from muppy.readers.overrides import Overrides, SettingsLike, as_options
 from muppy.readers.unread import account_for_encodings
 from muppy.reporting.quantities import Quantities
 from muppy.review.definitions import differences
-from muppy.review.ensemble import Member, Outcome, fit_models
+from muppy.review.ensemble import Member, Outcome, fit_models, same_stocks
 from muppy.review.ensemble_tables import ensemble_tables
 from muppy.review.retro import check_span, most_peels
 from muppy.runs.folder import check_folder
@@ -36,18 +36,23 @@ def _load(
     return models
 
 
-def _twins(models: Mapping[str, Loaded]) -> Iterator[Notice]:
-    """A change may change nothing, or be undone by `--set`."""
+def _same_inputs(models: Mapping[str, Loaded]) -> dict[str, str]:
+    """Each model with an earlier one's data and model settings, and that one's name.
+
+    A change may touch only the advice, or change nothing, or be undone by `--set`.
+    """
     first: dict[str, str] = {}
-    for name, loaded in models.items():
-        unnamed = loaded.inputs._replace(settings=loaded.settings.changed(name=""))
-        basis = loaded._replace(inputs=unnamed).work("ensemble").basis
-        if (twin := first.setdefault(repr(basis), name)) != name:
-            text = (
-                f"{name} has the same settings and data as {twin}, so that model counts twice in "
-                "the mean. Change it or remove it."
-            )
-            yield Notice(Code.NOT_COMPARABLE, text, f"models.{name}")
+    twins = {name: first.setdefault(loaded.fingerprint, name) for name, loaded in models.items()}
+    return {name: twin for name, twin in twins.items() if twin != name}
+
+
+def _counted_twice(twins: Mapping[str, str], likeness: str) -> Iterator[Notice]:
+    for name, twin in twins.items():
+        text = (
+            f"{name} {likeness} as {twin}, so that stock counts twice in the mean. Change its "
+            "model or remove it. To see other advice from one fit, use `muppy forecast`."
+        )
+        yield Notice(Code.NOT_COMPARABLE, text, f"models.{name}")
 
 
 def _gathered(
@@ -124,7 +129,9 @@ def ensemble(
     unlike = differences({name: loaded.settings for name, loaded in models.items()})
     log = Log()
     account_for_encodings(paths, log)
-    warnings = [*log.warnings, *(difference.warning for difference in unlike), *_twins(models)]
+    twins = _same_inputs(models)
+    warnings = [*log.warnings, *(difference.warning for difference in unlike)]
+    warnings += _counted_twice(twins, "has the same settings and data for its fit")
     of_the_data = {name: loaded.stock.warnings for name, loaded in models.items()}
     gate.check(warnings + _gathered(of_the_data, models, gate))  # before any long work
 
@@ -133,6 +140,8 @@ def ensemble(
     ]
     outcomes = fit_models(members, peels)
     tables = ensemble_tables(outcomes, span)
+    alike = {name: twin for name, twin in same_stocks(outcomes).items() if name not in twins}
+    warnings += _counted_twice(alike, "has other settings, but estimates the same stock")
     warnings += _gathered(
         {outcome.model.name: outcome.warnings for outcome in outcomes}, models, gate
     )

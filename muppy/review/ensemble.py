@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.advice.assessment import Assessment, assessment_of
+from muppy.advice.forecast import course_of
 from muppy.errors import InputError, UnavailableError
 from muppy.estimate import Estimate
 from muppy.notices import Code, Notice
@@ -15,6 +16,8 @@ from muppy.review.retro import Peel, failure, fit_peel
 from muppy.settings.assessment import Settings
 from muppy.stock import Stock
 from muppy.tables import where
+
+_SAME_STOCK = 1e-5  # a smaller relative difference is the optimiser's doing
 
 
 class Member(NamedTuple):
@@ -93,3 +96,19 @@ def fit_models(models: Sequence[Member], peels: int) -> list[Outcome]:
             else outcome._replace(peels=[*outcome.peels, peel])
         )
     return list(by_name.values())
+
+
+def same_stocks(outcomes: Sequence[Outcome]) -> dict[str, str]:
+    """Each fitted model whose past N, F and SSB are an earlier one's, and that one's name."""
+    pasts, twins = dict[str, np.ndarray](), {}
+    for outcome in outcomes:
+        if outcome.assessment:
+            name, fit = outcome.model.name, outcome.assessment.fit
+            course = course_of(fit)
+            past = np.column_stack([course.numbers, course.f, course.ssb])[: fit.n_fitted]
+            for earlier, other in pasts.items():
+                if other.shape == past.shape and np.allclose(other, past, rtol=_SAME_STOCK):
+                    twins[name] = earlier
+                    break
+            pasts[name] = past
+    return twins

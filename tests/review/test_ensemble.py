@@ -91,7 +91,25 @@ def test_unlike_quantities_have_no_mean(folder, change, words, without_mean):
 def test_a_model_that_counts_twice_is_warned_of(folder):
     assert "not-comparable" not in codes(muppy.ensemble(listing(folder, SCALED)))
     result = muppy.ensemble(listing(folder, "  same: {name: Other}\nbase_name:"))
-    assert "same has the same settings and data as base" in result.warnings[0]
+    assert "same has the same settings and data for its fit as base" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "reference_points: {f_msy: 0.2}",
+        "forecast: {rule: {f: [0.2]}}",
+        "forecast: {selection_years: 1}",
+        "recruitment: {model: ricker}",
+    ],
+)
+def test_so_is_one_that_differs_only_after_the_fit(folder, change):
+    file = listing(folder, f"  other: {{{change}}}")
+    (warning,) = (w for w in muppy.ensemble(file).warnings if w.code == "not-comparable")
+    assert warning.subject == "models.other"
+    assert "counts twice" in warning
+    with pytest.raises(InputError, match="counts twice"):
+        muppy.ensemble(file, strict=True)
 
 
 @pytest.mark.parametrize(
