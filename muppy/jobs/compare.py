@@ -10,13 +10,19 @@ from muppy.jobs.common import PathLike, Result, TableLike, finish
 from muppy.jobs.runs import RunLike, fit_of
 from muppy.notices import Code, Notice
 from muppy.readers.frames import sheet_of, source_of
-from muppy.readers.summaries import read_summary
+from muppy.readers.summaries import read_summary, without_forecast
 from muppy.readers.yaml_files import source_named
 from muppy.reporting.results.comparison import comparison_results
-from muppy.review.comparison import Run, comparison_table, scale_warnings, trajectory_table
+from muppy.review.comparison import (
+    Run,
+    comparison_table,
+    forecast_warnings,
+    scale_warnings,
+    trajectory_table,
+)
 from muppy.runs.fit_file import FIT_FILE, StoredFit, read_fit
 from muppy.runs.folder import Content
-from muppy.runs.provenance import FIT, Basis, Work, advice_basis
+from muppy.runs.provenance import FIT, LISTS, Basis, Work, advice_basis
 from muppy.runs.records import Record
 from muppy.schema.base import Source
 from muppy.tables import rows_of, where
@@ -31,13 +37,16 @@ class _Given(NamedTuple):
     source: Source
     stored: StoredFit | None = None
     is_foreign: bool = False  # a table of another model, and so perhaps in tonnes
+    forecast_from: int | None = None  # the first forecast year of a table, if it is known
 
 
 def _given(run: _Compared, number: int) -> _Given:
     if isinstance(run, Result):
         name = str(run.headline.get("name", run._job))
         if FIT_FILE not in run._stored and (table := run.tables.get("summary")):
-            return _Given(name, source_of(sheet_of(name, list(table), table.values())))
+            source = source_of(sheet_of(name, list(table), table.values()))
+            forecast = run.tables.get("forecast")
+            return _Given(name, source, forecast_from=forecast["year"][0] if forecast else None)
         stored = fit_of(run)
         name = stored.path.parent.name if stored.path.is_file() else stored.fit.settings.name
         return _Given(name, Source(file=name), stored)
@@ -46,7 +55,18 @@ def _given(run: _Compared, number: int) -> _Given:
     name = path.resolve().name if path.is_dir() else path.stem
     if path.name == FIT_FILE or (path / FIT_FILE).is_file():
         return _Given(name, source, read_fit(path))
-    return _Given(name, source, is_foreign=not path.is_dir())
+    return _Given(name, source, None, not path.is_dir(), _first_forecast_year(path))
+
+
+def _first_forecast_year(path: Path) -> int | None:
+    """muppy's summary.csv holds the forecast too, whose years are in forecast.csv beside it."""
+    summary = path / "summary.csv" if path.is_dir() else path
+    forecast = summary.parent / "forecast.csv"
+    if summary.name != "summary.csv" or not (
+        forecast.is_file() and (summary.parent / LISTS).is_dir()
+    ):
+        return None
+    return int(read_summary(Source(file=str(forecast)), 1.0)["year"][0])
 
 
 def _read(
@@ -63,7 +83,10 @@ def _read(
     if path.is_dir() and not source.cells:
         source = Source(file=str(path / "summary.csv"))
     scale = 1e-3 if tonnes and given.is_foreign else 1.0
-    return Run(name, read_summary(source, scale, ages)), Path(source.file), {}
+    summary = read_summary(source, scale, ages)
+    if given.forecast_from:
+        summary = without_forecast(summary, given.forecast_from - 1)
+    return Run(name, summary), Path(source.file), {}
 
 
 def compare(
@@ -101,7 +124,8 @@ def compare(
         strict=True,
     )
     tables = {"comparison": comparison_table(read), "trajectories": trajectory_table(read)}
-    warnings = scale_warnings(read) + [
+    warnings = scale_warnings(read) + forecast_warnings(read)
+    warnings += [
         Notice(Code.NOT_CONVERGED, f"{run.name} did not converge.")
         for run in read
         if run.fit and not run.fit.converged

@@ -25,28 +25,32 @@ _IN_WEIGHT = ("ref_biomass", "ssb", "catch")
 
 
 def _is_muppets(table: Table) -> bool:
-    return {"CalcCatchIn1000tons", "CatchIn1000tons", "N1st"} <= set(table.header)
+    """Its other columns vary with the version and the rule."""
+    return {"CalcCatchIn1000tons", "CatchIn1000tons"} <= set(table.header)
 
 
 def _identify_muppets(table: Table, recruit_ages: tuple[int, int] | None) -> None:
     """Its `Recruitment` is by year class, so the numbers at the age of recruitment stand in."""
     first, recruiting = recruit_ages or (0, 0)
-    recruits = "N1st" if recruiting == first else f"N{recruiting}"
+    youngest = "N1st" if "N1st" in table.header else "N1"  # two names of N at the first age
+    recruits = youngest if recruiting == first else {3: "N3", 6: "N6"}.get(recruiting, "")
     table.positions.pop("recruitment", None)
     headers = {"recruitment": recruits, "catch": "CatchIn1000tons", "ref_biomass": "HCRrefbio"}
     table.positions |= {
         name: table.header.index(header)
         for name, header in headers.items()
-        if header in table.header
+        if header and header in table.header
     }
 
 
-def _without_forecast(summary: Columns) -> Columns:
-    """Up to the year after the last known catch, which has a stock but no F of its own."""
-    last = summary["year"][summary["catch"] >= 0].max(initial=0)
-    if "fbar" in summary:
-        summary["fbar"][summary["year"] > last] = np.nan
-    return where(summary, summary["year"] <= last + 1)
+def without_forecast(summary: Columns, last_fished: int) -> Columns:
+    """Up to the year after the last known catch, which has a stock but no known fishery."""
+    summary = where(summary, summary["year"] <= last_fished + 1)
+    return summary | {
+        name: np.where(summary["year"] > last_fished, np.nan, summary[name])
+        for name in ("catch", "fbar", "harvest_rate")
+        if name in summary
+    }
 
 
 def read_summary(
@@ -83,5 +87,6 @@ def read_summary(
         raise InputError(
             f"{table.name}: it has none of the columns {', '.join(_COLUMNS)}. Rename them."
         )
-    has_catch = is_muppets and (summary["catch"] >= 0).any()
-    return _without_forecast(summary) if has_catch else summary
+    if is_muppets and len(fished := summary["year"][summary["catch"] >= 0]):
+        return without_forecast(summary, fished.max())
+    return summary

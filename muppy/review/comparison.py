@@ -99,3 +99,27 @@ def scale_warnings(runs: Sequence[Run]) -> list[Notice]:
                     )
                 )
     return warnings
+
+
+def forecast_warnings(runs: Sequence[Run]) -> list[Notice]:
+    """A warning for each table that seems to run on into a forecast.
+
+    An assessment ends at most a year after its last catch, and hardly later than those beside it.
+    """
+    warnings = []
+    fitted = [run.fit.settings.assessment_year for run in runs if run.fit]
+    for run in (run for run in runs if not run.fit):
+        years = run.summary["year"]
+        fished = years[np.isfinite(run.summary.get("catch", np.nan * years))]
+        if len(fished) and years[-1] > fished[-1] + 1:
+            sign = f"its last catch is of {fished[-1]}"
+        elif fitted and years[-1] > max(fitted) + 1:
+            sign = f"the latest assessment beside it is of {max(fitted)}"
+        else:
+            continue
+        text = (
+            f"{run.name} runs to {years[-1]}, which is shown as its last estimate, though "
+            f"{sign}. If its last rows are a forecast, remove them."
+        )
+        warnings.append(Notice(Code.NOT_COMPARABLE, text, run.name))
+    return warnings
