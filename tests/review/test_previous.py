@@ -226,6 +226,14 @@ def test_a_refit_without_news_gives_last_years_forecast(tmp_path, rule):
     assert steps_of(result, tmp_path / "run")["settings"] == 0
 
 
+def test_settings_that_shape_only_the_output_are_no_step(tmp_path):
+    """Saithe's spring survey depends on the year's catch, which a stage takes as known."""
+    muppy.assess(SAITHE, overrides=["years.last=2019", "data.forecast=null"], out=tmp_path)
+    for change in ("forecast.draws=50", "forecast.advice={2020: 78}", "fitting.max_iterations=400"):
+        result = muppy.assess(SAITHE, overrides=["data.forecast=null", change], previous=tmp_path)
+        assert steps_of(result, tmp_path)["settings"] == 0
+
+
 def test_a_step_that_fails_joins_the_next(settings, last_year, monkeypatch):
     plain = steps_of(muppy.assess(settings, overrides=NEXT, previous=last_year), last_year)
     fit_stock = fitting.fit_stock

@@ -10,10 +10,11 @@ from muppy.registry import method_named
 from muppy.settings.assessment import Settings
 from muppy.tables import Columns
 
-# Each year's run has its own years, files and TACs.
+# Each year's run has other years, files, TACs and past advice.
 _YEARLY = (
     "years.last",
     "years.last_landings",
+    "forecast.advice",
     "*.file",
     *(f"forecast.rule.{key}" for key in ("last_tac", "tacs", "tac_left", "next_tac", "catches")),
 )
@@ -27,9 +28,10 @@ _OUTSIDE_THE_MODEL = (
     "units",
     "report",
     "reference_points",
+    "refpoints",
     "simulation",
     "muppet_tables",
-    "forecast.years",
+    *(f"forecast.{key}" for key in ("years", "scenarios", "draws", "seed")),
     "muppet_slips.assessor_knows_weights",
     "surveys.*.data",
     "tags.data",
@@ -49,7 +51,7 @@ class Change(NamedTuple):
 
     @property
     def is_in_the_model(self) -> bool:
-        """Whether it can move the advice while the data stay as they were read."""
+        """Whether it can move the advice while the data and reference points stay as they were."""
         block = self.key.partition(".")[0]
         of_method = method_named(block).keys_outside_the_model if block in METHODS else ()
         return not self.is_under(*_OUTSIDE_THE_MODEL, *of_method)

@@ -53,6 +53,50 @@ def stage(update: Update, forecast: Columns, known: Collection[str]) -> Run:
     return Run(_settings(update, forecast, known), replace(mixed, landings=landings))
 
 
+def stage_without_news(update: Update, forecast: Columns) -> Run:
+    """The first stage as it would be if no setting had changed."""
+    (settings, stock), years = update.old, update.new.settings.years
+    was, rule = settings.forecast.rule, update.new.settings.forecast.rule
+    if was.definition is rule.definition:
+        settings = settings.with_rule_keys({"catches": rule.catches})
+    n_years, span = len(stock.years) + update.years_on, settings.forecast.biology_years
+
+    def with_gaps(table: np.ndarray) -> np.ndarray:
+        return np.concatenate([table, np.full((update.years_on, *table.shape[1:]), np.nan)])
+
+    def repeated(table: Any) -> Any:
+        if table is None:
+            return None
+        axis = max(table.ndim - 2, 0)
+        rows = np.arange(table.shape[axis] + update.years_on)
+        return table.take(rows, axis, mode="clip")
+
+    biology = stock.biology_to(horizon(update) + 1, span)
+    moved_on = replace(
+        stock,
+        years=stock.years[0] + np.arange(n_years),
+        catch=with_gaps(stock.catch),
+        landings=with_gaps(stock.landings),
+        reported_landings=with_gaps(stock.reported_landings),
+        catch_plus_ages=repeated(stock.catch_plus_ages),
+        biology=biology.row(slice(n_years)),
+        future=biology.row(slice(n_years, None)),
+        split=stock.split and stock.split.over(n_years, span),
+        method_tables={name: repeated(table) for name, table in stock.method_tables.items()},
+        surveys={
+            name: survey._replace(
+                values=with_gaps(survey.values),
+                cv=repeated(survey.cv),
+                weights=repeated(survey.weights),
+                all_ages=repeated(survey.all_ages),
+            )
+            for name, survey in stock.surveys.items()
+        },
+    )
+    settings = settings.changed(years={"last": years.last, "last_landings": years.last_landings})
+    return stage(Update(update.old, Run(settings, moved_on)), forecast, NEWS[:1])
+
+
 def _in_shape_of(table: np.ndarray, compared: np.ndarray) -> np.ndarray:
     """A table without ages is compared as one column."""
     return compared.ravel() if table.ndim == 1 else np.broadcast_to(compared, table.shape)

@@ -11,7 +11,7 @@ from muppy.estimate import Estimate
 from muppy.review.advised import advice_of, advised
 from muppy.review.changes.data import Run, Update
 from muppy.review.changes.outlook import horizon
-from muppy.review.changes.stages import NEWS, is_same, stage
+from muppy.review.changes.stages import NEWS, is_same, stage, stage_without_news
 from muppy.tables import Columns, from_rows
 
 Refit = Callable[[Run], Estimate]
@@ -45,18 +45,24 @@ def advice_steps(update: Update, forecast: Columns, advice: float, refit: Refit)
         Step(("year_on",), advised(old, forecast, update.years_on)),
     ]
     stages = [stage(update, forecast, NEWS[: count + 1]) for count in range(len(NEWS))]
-    has_news = [any(change.is_in_the_model for change in update.changes)]
+    points = [f"reference_points.{name}" for name in update.new.settings.rule.points_read]
+    has_news = [update.has_changed(*points) or any(c.is_in_the_model for c in update.changes)]
     has_news += [not is_same(*pair, end) for pair in pairwise(stages)]
+    # A stage takes last year's forecast catch as known, and has this year's intermediate year. That
+    # moves the advice by itself, and is news of the catch. So the steps before are measured from a
+    # stage that has nothing else.
+    offset = 0.0
+    if update.years_on and any(has_news[:2]) and any(has_news[2:]):
+        start = stage_without_news(update, forecast) if has_news[0] else stages[0]
+        offset = np.nan_to_num(steps[-1].advice - _attempt(refit, start)[0])
     failed: dict[str, str] = {}
     for number, (name, run) in enumerate(zip(NEWS, stages, strict=True)):
         if not has_news[number]:
             steps.append(Step((name,), steps[-1].advice))
             continue
         value, problem = _attempt(refit, run) if any(has_news[number + 1 :]) else (advice, "")
-        if name == "revised_data" and not has_news[0] and any(has_news[2:]) and update.years_on:
-            # A stage takes last year's forecast catch as known, where that fit may have had an F
-            # before its early survey. What this does to the advice is news of the catch.
-            value += np.nan_to_num(steps[-1].advice - _attempt(refit, stages[0])[0])
+        if number < NEWS.index("new_catch"):
+            value += offset
         if problem:
             failed[name] = f"the fit up to the {name.replace('_', ' ')} {problem}"
             continue

@@ -32,3 +32,20 @@ def test_a_tiny_revision_is_a_tiny_step_where_an_early_survey_follows_the_recent
     edit(catch, cell, str(1.01 * float(cell)))
     table = muppy.assess(settings, previous=tmp_path / "old").tables["previous_steps"]
     assert 0 < abs(table["change"][list(table["step"]).index("revised_data")]) < 0.01
+
+
+def test_a_stage_without_the_new_survey_assumes_the_stated_recruits(tmp_path):
+    """The curve would give that class thrice the recent recruits, and the survey take them away."""
+    muppy.convert(shared("sam-cases", "nscod"), out=tmp_path)
+    path = tmp_path / "settings.yaml"
+    advice = [
+        "fbar={first_age: 2, last_age: 4}",
+        "reference_points={b_lim: 118, b_pa: 165, msy_b_trigger: 165, f_msy: 0.33}",
+        "forecast.rule={type: ices_msy, last_tac: 40}",
+        "forecast.intermediate_year={fbar: last}",
+        "forecast.recruitment={resample: [-9, 0]}",
+        "forecast.draws=0",
+    ]
+    old = muppy.assess(path, overrides=[*advice, "years.last=2013"])
+    steps = muppy.assess(path, overrides=advice, previous=old).headline["previous"]["steps"]
+    assert steps["new_surveys"] == pytest.approx(1.9, abs=0.5)
