@@ -46,8 +46,13 @@ def _same_inputs(models: Mapping[str, Loaded]) -> dict[str, str]:
     return {name: twin for name, twin in twins.items() if twin != name}
 
 
-def _counted_twice(twins: Mapping[str, str], likeness: str) -> Iterator[Notice]:
+def _counted_twice(
+    twins: Mapping[str, str], models: Mapping[str, Loaded], likeness: str
+) -> Iterator[Notice]:
+    """Two models with unlike definitions have the warning of those instead."""
     for name, twin in twins.items():
+        if differences({model: models[model].settings for model in (name, twin)}):
+            continue
         text = (
             f"{name} {likeness} as {twin}, so that stock counts twice in the mean. Change its "
             "model or remove it. To see other advice from one fit, use `muppy forecast`."
@@ -131,7 +136,7 @@ def ensemble(
     account_for_encodings(paths, log)
     twins = _same_inputs(models)
     warnings = [*log.warnings, *(difference.warning for difference in unlike)]
-    warnings += _counted_twice(twins, "has the same settings and data for its fit")
+    warnings += _counted_twice(twins, models, "has the same settings and data for its fit")
     of_the_data = {name: loaded.stock.warnings for name, loaded in models.items()}
     gate.check(warnings + _gathered(of_the_data, models, gate))  # before any long work
 
@@ -141,7 +146,7 @@ def ensemble(
     outcomes = fit_models(members, peels)
     tables = ensemble_tables(outcomes, span)
     alike = {name: twin for name, twin in same_stocks(outcomes).items() if name not in twins}
-    warnings += _counted_twice(alike, "has other settings, but estimates the same stock")
+    warnings += _counted_twice(alike, models, "has other settings, but estimates the same stock")
     warnings += _gathered(
         {outcome.model.name: outcome.warnings for outcome in outcomes}, models, gate
     )

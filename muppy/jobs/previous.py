@@ -111,8 +111,8 @@ def compared(previous: Previous, assessment: Assessment, loaded: Loaded) -> Reco
             update,
             old["summary"],
             advice_of(fit),
-            lambda run: method_named(run.settings.method).fit(
-                *run, near=fit if run.settings.method == fit.settings.method else None
+            lambda run, is_near: method_named(run.settings.method).fit(
+                *run, near=fit if is_near else None
             ),
         )
     tables = {

@@ -71,7 +71,7 @@ def stage_without_news(update: Update, forecast: Columns) -> Run:
         rows = np.arange(table.shape[axis] + update.years_on)
         return table.take(rows, axis, mode="clip")
 
-    biology = stock.biology_to(horizon(update) + 1, span)
+    biology = stock.biology_to(horizon(update) + 1, settings.averaging)
     moved_on = replace(
         stock,
         years=stock.years[0] + np.arange(n_years),

@@ -14,7 +14,8 @@ from muppy.review.changes.outlook import horizon
 from muppy.review.changes.stages import NEWS, is_same, stage, stage_without_news
 from muppy.tables import Columns, from_rows
 
-Refit = Callable[[Run], Estimate]
+Refit = Callable[[Run, bool], Estimate]
+"""Fits a stage; near this year's fit if asked to, which needs this year's ages and surveys."""
 _PRECISION = 1e-7  # of a fit's advice; a smaller step is the optimiser's doing
 
 
@@ -26,11 +27,11 @@ class Step(NamedTuple):
     note: str = ""
 
 
-def _attempt(refit: Refit, run: Run) -> tuple[float, str]:
+def _attempt(refit: Refit, run: Run, is_near: bool) -> tuple[float, str]:
     """A stage's advice, or why it has none."""
     try:
         with np.errstate(all="ignore"):
-            fit = refit(run)
+            fit = refit(run, is_near)
             advice = advice_of(fit) if fit.converged else np.nan
     except (InputError, np.linalg.LinAlgError) as error:
         return np.nan, f"cannot be made ({str(error).rstrip('.')})"
@@ -54,13 +55,15 @@ def advice_steps(update: Update, forecast: Columns, advice: float, refit: Refit)
     offset = 0.0
     if update.years_on and any(has_news[:2]) and any(has_news[2:]):
         start = stage_without_news(update, forecast) if has_news[0] else stages[0]
-        offset = np.nan_to_num(steps[-1].advice - _attempt(refit, start)[0])
+        offset = np.nan_to_num(steps[-1].advice - _attempt(refit, start, not has_news[0])[0])
     failed: dict[str, str] = {}
     for number, (name, run) in enumerate(zip(NEWS, stages, strict=True)):
         if not has_news[number]:
             steps.append(Step((name,), steps[-1].advice))
             continue
-        value, problem = _attempt(refit, run) if any(has_news[number + 1 :]) else (advice, "")
+        # The first stage starts as the one without news does, so that equal models end equal.
+        is_near, is_last = number > 0 or not offset, not any(has_news[number + 1 :])
+        value, problem = (advice, "") if is_last else _attempt(refit, run, is_near)
         if number < NEWS.index("new_catch"):
             value += offset
         if problem:
