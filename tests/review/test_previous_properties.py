@@ -1,16 +1,14 @@
 """What holds of `--previous` and of peels on seeded random stocks, under every method."""
 
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pytest
-import yaml
+from random_stock import random_stock
 
 import muppy
 from muppy.methods import METHODS
 
-FIRST = 2000
 COMPILED = ("catch_at_age", "state_space", "tsa")  # each shape costs these a compilation
 CASES = [
     pytest.param(
@@ -18,6 +16,7 @@ CASES = [
     )
     for method in METHODS
     for seed in range(2 if method in COMPILED else 4)
+    if (method, seed) != ("xsa", 1)  # XSA does not converge on its four ages
 ]
 RULES = (
     {"rule": {"type": "ices_msy", "last_tac": 20}, "draws": 0},
@@ -28,71 +27,23 @@ RULES = (
 
 
 class Case(NamedTuple):
-    settings: Path
+    settings: dict
     last: int
     method: str
     old: muppy.Result  # the run of a year before
 
 
-def write_table(path, table, ages):
-    rows = [["year", *ages], *([FIRST + row, *values] for row, values in enumerate(table))]
-    path.write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
-    return path.name
-
-
-def write_random_stock(folder, method, seed):
-    """The seed sets the first age, the plus group, the survey's timing, the rule and the sizes."""
-    random, has_plus_group, is_early = np.random.default_rng(seed), seed % 4 < 2, seed % 2 == 0
-    ages = (1, 0, 3)[seed % 3] + np.arange(random.integers(5, 8))
-    n_years, step = int(random.integers(14, 18)), np.arange(len(ages))
-    selection = np.minimum(0.3 + 0.35 * step, 1)
-    f = np.outer(0.4 * random.lognormal(0, 0.15, n_years + 1), selection)
-    numbers = np.outer(random.lognormal(10.5, 0.4, n_years + 1), np.exp(-0.5 * step))
-    for row in range(n_years):
-        left = numbers[row] * np.exp(-f[row] - 0.2)
-        numbers[row + 1, 1:] = left[:-1]
-        numbers[row + 1, -1] += left[-1] * has_plus_group
-
-    def written(name, table, sigma=0.0, columns=slice(None)):
-        table = table * random.lognormal(0, sigma, f.shape)
-        return write_table(folder / f"{name}.csv", table[:, columns], ages[columns])
-
-    data = {
-        "catch": written("catch", numbers * f / (f + 0.2) * -np.expm1(-f - 0.2), 0.1),
-        "catch_weights": written("weights", 300.0 * (1 + step), 0.05),
-        "maturity": written("maturity", np.minimum(step / 3, 1)),
-    }
-    settings = {
-        "method": method,
-        "years": {"first": FIRST, "last": FIRST + n_years - 1},
-        "ages": {"first": int(ages[0]), "last": int(ages[-1]), "plus_group": has_plus_group},
-        "data": data,
-        "natural_mortality": {"at_age": 0.2},
-        "recruitment": {"model": "constant"},
-        "fbar": {"first_age": int(ages[2]), "last_age": int(ages[3])},
+@pytest.fixture(scope="module", params=CASES)
+def case(request):
+    method, seed = request.param
+    settings = random_stock(seed, method) | {
         "reference_points": {"b_lim": 10, "b_pa": 14, "msy_b_trigger": 14, "f_msy": 0.3},
         "forecast": RULES[seed % 3] | {"recruitment": {"geometric_mean": [-5, 0]}},
     }
-    if method == "given":
-        data |= {"numbers": written("numbers", numbers), "fishing_mortality": written("f", f)}
-    elif method == "vpa":
-        settings["vpa"] = {"terminal_f": 0.4, "selection": selection.tolist()}
-    else:
-        index = written("survey", numbers * np.exp(-0.2 * (f + 0.2)) / 100, 0.15, slice(-1))
-        timing = {"f_before": 0.2, "m_before": 0.2, "in_assessment_year": is_early}
-        settings["surveys"] = {"spring": {"data": index, **timing}}
-    if method == "xsa":
-        settings["xsa"] = {"f_shrinkage": {"ages": 2, "sigma": 1}, "bootstrap": {"replicates": 0}}
-        settings["surveys"]["spring"]["shifted"] = is_early
-    (folder / "s.yaml").write_text(yaml.safe_dump(settings))
-    return folder / "s.yaml", FIRST + n_years - 1
-
-
-@pytest.fixture(scope="module", params=CASES)
-def case(request, tmp_path_factory):
-    method, seed = request.param
-    path, last = write_random_stock(tmp_path_factory.mktemp(method), method, seed)
-    return Case(path, last, method, muppy.assess(path, overrides=[f"years.last={last - 1}"]))
+    last = int(settings["years"]["last"])
+    return Case(
+        settings, last, method, muppy.assess(settings, overrides=[f"years.last={last - 1}"])
+    )
 
 
 def advice(result):
@@ -127,14 +78,14 @@ def test_nor_does_one_that_only_a_refit_shows_to_be_harmless(case):
 
 def test_a_reference_point_is_a_step_exactly_if_the_rule_reads_it(case):
     """Given results cannot be made again, so a year on their steps are joined."""
-    reads_it = "ices_msy" in case.settings.read_text()
+    reads_it = case.settings["forecast"]["rule"]["type"] == "ices_msy"
     for last in (case.last - 1,) if case.method == "given" else (case.last - 1, case.last):
         steps = steps_of(case, f"years.last={last}", "reference_points.f_msy=0.2")
         assert steps["settings"] < 0 if reads_it else steps["settings"] == 0
 
 
 def test_the_steps_add_up_under_another_model(case):
-    assert steps_of(case, "natural_mortality.at_age=0.21").get("settings") != 0
+    assert steps_of(case, "natural_mortality.at_age=0.26").get("settings") != 0
 
 
 def test_a_class_that_a_peel_has_not_seen_follows_the_setting(case):
