@@ -42,7 +42,7 @@ def expected_recruits(
 def recruitment_sigma(parameters: StockParameters, relation: Recruitment, ssb: Array) -> Array:
     """σ_y = σ / floor(cap(SSB / SSB_ref, high), low)^γ, for SSB of shape (..., n)."""
     sigma = parameters.recruitment_sigma[..., None]
-    if relation.sigma_limits is None:
+    if relation.sigma_limits is None or parameters.sigma_power is None:
         return sigma + 0 * xp.constant(ssb)
     reference, low, high = relation.sigma_limits
     relative = floor(cap(ssb / reference, high), low)

@@ -42,7 +42,8 @@ def test_north_sea_cod_from_its_files_to_the_ices_file(tmp_path):
     for tag, name in (("Fbarrho", "fbar"), ("SSBrho", "ssb"), ("Recruitmentrho", "recruitment")):
         assert float(bias.pop(tag)) == pytest.approx(rho[name])
     expected = {"TerminalYear": "2014", "RetroAssessment": "2"}
-    assert bias == expected | {"SSBrhoYear": "Y", "RecruitmentrhoYear": "Y"}
+    # XSA leaves out the survey of 2015, so the last estimates are of 2014.
+    assert bias == expected | {"SSBrhoYear": "N", "RecruitmentrhoYear": "N"}
     assert root.findtext("ModelName") == "XSA"
     assert not [warning for warning in result.warnings if warning.code == "not-exported"]
 
