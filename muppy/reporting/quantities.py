@@ -97,6 +97,8 @@ QUANTITIES = {
     "discards": Quantity("Discards", KT, amount),
     "tac": Quantity("TAC", KT, amount),
     "advice": Quantity("Advice", KT, amount),
+    "advice_change": Quantity("Change in advice", "", relative_change, "Advice change"),
+    "advice_year": Quantity("Advice year", "", whole, "For"),
     "advice_year_catch": Quantity("Catch", KT, amount),
     "catch_cv": Quantity("CV of catch", "", percent, "CV(catch)"),
     "fbar_cv": Quantity("CV of F", "", percent, "CV(F)"),
@@ -126,6 +128,8 @@ QUANTITIES = {
     "sigma": Quantity("Standard error", LOG, three_decimals, "SE"),
     # Retros, comparisons and ensembles
     "assessment_year": Quantity("Assessment year", "", whole, "Assessment"),
+    "last_data_year": Quantity("Last year with data", "", whole, "Data to"),
+    "last_recruitment_year": Quantity("Last estimated recruits", "", whole, "Recruits to"),
     "rho": Quantity("Mohn's rho", "", three_decimals),
     "autocorrelation": Quantity("Autocorrelation", "", three_decimals),
     "assessment_error.bias": Quantity("Bias", "", three_decimals),
