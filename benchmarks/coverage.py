@@ -10,6 +10,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+from known_stocks import SURVEYS
+
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
@@ -23,6 +25,7 @@ ADVICE = [
     "forecast={years: 3, rule: {type: ices_msy}, recruitment: {resample: [-29, 0]}}",
     "reference_points={f_msy: 0.3, msy_b_trigger: 100}",
 ]
+MODELS = ("catch_at_age", "state_space", "state_space, correlated surveys")
 INTERVALS = {"delta method": 0, "1,000 draws": 1000}
 
 
@@ -44,11 +47,19 @@ def ssb_after(truth: Truth, advised: float, seed: int) -> float:
     return numbers @ (WEIGHTS * MATURITY) / 1e6
 
 
-def misses(seed: int, method: str) -> list[int]:
+def model_of(name: str, seed: int) -> list[str]:
+    """The surveys' errors are correlated between ages, which only the default method assumes."""
+    method, _, variant = name.partition(", ")
+    surveys = list(SURVEYS)[: 1 + seed % 2] if variant else []
+    correlations = [f"state_space.surveys.{survey}.correlation=by_distance" for survey in surveys]
+    return [f"method={method}", *correlations]
+
+
+def misses(seed: int, model: str) -> list[int]:
     """For each kind of interval: -1 if the truth is below it, 1 if above, and else 0."""
     with tempfile.TemporaryDirectory() as folder:
         truth = write_stock(Path(folder), seed, SOUND)
-        run = muppy.assess(Path(folder, "settings.yaml"), overrides=[f"method={method}"])
+        run = muppy.assess(Path(folder, "settings.yaml"), overrides=model_of(model, seed))
     sides = []
     for draws in INTERVALS.values():
         result = muppy.forecast(run, overrides=[*ADVICE, f"forecast.draws={draws}"])
@@ -62,11 +73,11 @@ def main() -> int:
     count, lowest = int(sys.argv[1]) if sys.argv[1:] else 200, 1.0
     print("| Method | Interval | Covers the truth | Truth is below | Truth is above |")
     print("|---|---|--:|--:|--:|")
-    for method in ("catch_at_age", "state_space"):
-        found = np.array([misses(seed, method) for seed in range(count)])
+    for model in MODELS:
+        found = np.array([misses(seed, model) for seed in range(count)])
         for name, sides in zip(INTERVALS, found.T, strict=True):
             shares = [np.mean(sides == side) for side in (0, -1, 1)]
-            print(f"| `{method}` | {name} |", *(f"{share:.1%} |" for share in shares), flush=True)
+            print(f"| {model} | {name} |", *(f"{share:.1%} |" for share in shares), flush=True)
             lowest = min(lowest, shares[0])
     return int(lowest < LEAST_COVERAGE)
 

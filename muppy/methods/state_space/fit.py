@@ -9,6 +9,7 @@ import numpy as np
 from muppy.errors import some
 from muppy.methods.likelihood.estimate import near_or_afresh
 from muppy.methods.likelihood.parameters import kind_of
+from muppy.methods.state_space.correlated_errors import correlated_errors
 from muppy.methods.state_space.first_year import (
     has_prior,
     needs_prior,
@@ -81,6 +82,8 @@ def _warnings(fit: StateSpaceFit, gradient: np.ndarray, unsettled: int) -> Itera
             "with state_space.hold.",
         )
     yield from prior_notices(fit.problem)
+    if fit.converged:
+        yield from correlated_errors(fit)
     yield from held_warnings(names, np.where(vanished, UNUSED, status))
 
 
