@@ -3,6 +3,8 @@
 import numpy as np
 
 from muppy.reference_points.point import Point
+from muppy.settings.assessment import Settings
+from muppy.settings.refpoints import Refpoints
 from muppy.tables import Columns
 
 PA_FACTOR = 1.4  # between a limit and its precautionary point: about exp(1.645 x 0.2)
@@ -21,55 +23,40 @@ def b_loss(summary: Columns, *, last_year: int) -> Point:
     return Point(float(summary["ssb"][lowest]), f"lowest estimated SSB, in {year}")
 
 
-def b_lim(agreed: float | None, *, default_b_loss: float | None = None) -> Point:
-    """The SSB below which recruitment is impaired. It is the assessor's choice.
-
-    Args:
-        agreed: The B_lim of the settings, if they have one.
-        default_b_loss: B_loss, to stand in where none is agreed. Without it the value is then NaN.
-    """
-    if agreed is not None:
-        return Point(agreed, "given")
-    if default_b_loss is not None:
-        return Point(default_b_loss, "B_loss, since none is given")
-    return Point(np.nan, "none is given")
-
-
-def b_pa(
-    limit: float,
-    *,
-    cv: float,
-    year: int,
-    sigma: float | None = None,
-    least_sigma: float | None = None,
-    agreed: float | None = None,
-) -> Point:
+def b_pa(limit: float, options: Refpoints, *, cv: float, year: int) -> Point:
     """B_pa = B_lim·exp(1.645·σ): at this estimate, the true SSB is below B_lim with a risk of 5%.
 
     Args:
         limit: B_lim.
-        cv: The CV of the last estimated SSB, or NaN. It is σ unless an option below applies.
+        options: They may give σ, and give the least that it can otherwise be.
+        cv: The CV of the last estimated SSB, or NaN.
         year: The year of that SSB.
-        sigma: A σ to use whatever the CV is.
-        least_sigma: The σ to use if the CV is lower or unknown. Without it there is no floor, and
-            an unknown CV gives NaN.
-        agreed: A B_pa to return in place of the calculation.
     """
-    if agreed is not None:
-        return Point(agreed, "given")
-    digits = ".3g"
-    if sigma is not None:
-        source = "with the given sigma"
-    elif least_sigma is None:
-        if np.isnan(cv):
-            return Point(np.nan, "the last SSB has no CV, so give reference_points.b_pa")
-        sigma, source, digits = cv, "the CV of the last SSB", ".3f"
-    elif cv >= least_sigma:
+    if options.b_pa_sigma is not None:
+        sigma, source = options.b_pa_sigma, "with the given sigma"
+    elif cv >= options.least_b_pa_sigma:
         sigma, source = cv, f"the CV of SSB in {year}"
     else:
         size = "unknown" if np.isnan(cv) else f"only {cv:.3f}"
-        sigma, source = least_sigma, f"since the CV of SSB in {year} is {size}"
+        sigma, source = options.least_b_pa_sigma, f"since the CV of SSB in {year} is {size}"
     return Point(
         float(limit * np.exp(_NORMAL_95TH_PERCENTILE * sigma)),
-        f"B_lim x exp({_NORMAL_95TH_PERCENTILE} x {sigma:{digits}}), {source}",
+        f"B_lim x exp({_NORMAL_95TH_PERCENTILE} x {sigma:.3g}), {source}",
     )
+
+
+def precautionary_points(limit: float, summary: Columns, settings: Settings) -> dict[str, Point]:
+    """B_pa, which is the agreed one if there is one, and B_pa_sigma, which is always calculated.
+
+    Args:
+        limit: B_lim.
+        summary: A table with `year` and `ssb_cv`.
+        settings: Those of the assessment.
+    """
+    year, agreed = settings.assessment_year, settings.reference_points.b_pa
+    cv = float(summary["ssb_cv"][summary["year"] == year][0])
+    calculated = b_pa(limit, settings.refpoints, cv=cv, year=year)
+    return {
+        "B_pa": calculated if agreed is None else Point(agreed, "given"),
+        "B_pa_sigma": calculated,
+    }

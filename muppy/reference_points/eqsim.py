@@ -122,7 +122,7 @@ def findings_of(fit: Estimate) -> Findings:
 
     Args:
         fit: The estimate. Its `refpoints` settings steer the simulations, and of its agreed points
-            only B_lim is read. Without a B_lim, the points that depend on it are left out.
+            B_lim and B_pa are read. Without a B_lim, the points that depend on it are left out.
 
     Raises:
         SettingError: If the chosen years do not give enough pairs, or a selection.
@@ -151,14 +151,8 @@ def findings_of(fit: Estimate) -> Findings:
     )
     points |= _b_lim_candidates(fit, summary, used)
     if b_lim is not None:
-        b_pa = biomass.b_pa(
-            b_lim,
-            cv=float(summary["ssb_cv"][fit.n_fitted]),
-            year=fit.settings.assessment_year,
-            sigma=options.b_pa_sigma,
-            least_sigma=options.least_b_pa_sigma,
-        )
-        points = {"B_pa": b_pa} | points
+        precautionary = biomass.precautionary_points(b_lim, summary, fit.settings)
+        points = precautionary | points
         trigger = _trigger(fit, summary, points)
         runs["rule"] = simulated(run._replace(trigger=trigger.value), targets)
         plain = run._replace(
@@ -177,8 +171,8 @@ def findings_of(fit: Estimate) -> Findings:
             "F_p05": safe,
             "F_pa": safe._replace(basis="F_p05"),
             "F_lim": _risk_point(f_lim, "50%", "with the break at B_lim, no error or trigger"),
-            "B_lim": biomass.b_lim(b_lim),
-            "B_pa": b_pa,
+            "B_lim": Point(b_lim, "given"),
+            **precautionary,
             "MSY_B_trigger": trigger,
         } | points
     fits: dict[str, Curves] = {

@@ -8,7 +8,6 @@ import numpy as np
 from muppy.model import population
 from muppy.model.population import KILOTONNES, Biology, MeanF
 from muppy.numerics.roots import first_crossing
-from muppy.reference_points.point import Point
 
 _HIGHEST_EFFORT = 5.0
 _KILOGRAMS = 1e-3 / KILOTONNES
@@ -70,24 +69,28 @@ class PerRecruit(NamedTuple):
         )
 
 
+class PerRecruitPoint(NamedTuple):
+    """A point of a curve per recruit, or NaN if the curve does not reach it."""
+
+    fbar: float  # which is its value, as for any other point of F
+    effort: float  # the multiple of the curve's selection that gives this Fbar
+    basis: str
+
+
 def per_recruit_points(
-    curve: PerRecruit, *, spr: float | None = None, fbar: MeanF | None = None
-) -> dict[str, Point]:
-    """F_max, F_0.1 and F_SPR by name. A point that the curve does not reach is NaN.
+    curve: PerRecruit, fbar: MeanF, *, spr: float | None = None
+) -> dict[str, PerRecruitPoint]:
+    """F_max, F_0.1 and F_SPR by name.
 
     Args:
         curve: The selection and biology.
+        fbar: How F is averaged over the ages in equilibrium.
         spr: The share of the unfished SSB that F_SPR leaves. Without it there is no F_SPR.
-        fbar: How F is averaged over the ages in equilibrium. Without it each value is the effort,
-            the multiple of the curve's selection.
     """
 
-    def point(effort: float, basis: str) -> Point:
-        value = effort
-        if fbar is not None:
-            numbers = curve.numbers(np.array(effort))
-            value = float(population.mean_f(effort * curve.selection, numbers, fbar))
-        return Point(value, basis)
+    def point(effort: float, basis: str) -> PerRecruitPoint:
+        mean = population.mean_f(effort * curve.selection, curve.numbers(np.array(effort)), fbar)
+        return PerRecruitPoint(float(mean), effort, basis)
 
     points = {
         "F_max": point(curve.effort_at_most_yield(), "highest yield per recruit"),

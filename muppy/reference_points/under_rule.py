@@ -24,20 +24,20 @@ from muppy.tables import Columns, from_rows, where
 
 _SEARCH_BATCHES = 2
 _SEARCH_YEARS = 60  # at least, where the run itself is too short
+_UNDER_RULE = "under this rule, not as in `muppy refpoints`: "
 _CLOSE_ENOUGH = 0.01  # of log SSB
 
 
 def biomass_points(fit: Estimate) -> dict[str, Point]:
-    """B_loss, B_lim and B_pa by name: as agreed, or else from the fit."""
-    summary, agreed = summary_table(fit), fit.settings.reference_points
-    year, cv = fit.settings.assessment_year, float(summary["ssb_cv"][fit.n_fitted])
-    b_loss = biomass.b_loss(summary, last_year=year)
-    b_lim = biomass.b_lim(agreed.b_lim, default_b_loss=b_loss.value)
+    """B_loss, B_lim and B_pa by name. A risk needs a limit, so B_loss may stand in for B_lim."""
+    summary, agreed = summary_table(fit), fit.settings.reference_points.b_lim
+    b_loss = biomass.b_loss(summary, last_year=fit.settings.assessment_year)
+    stand_in = Point(b_loss.value, "B_loss, since none is given")
+    b_lim = stand_in if agreed is None else Point(agreed, "given")
     return {
         "B_loss": b_loss,
         "B_lim": b_lim,
-        "B_pa": biomass.b_pa(b_lim.value, cv=cv, year=year, agreed=agreed.b_pa),
-        "B_pa_sigma": biomass.b_pa(b_lim.value, cv=cv, year=year),
+        **biomass.precautionary_points(b_lim.value, summary, fit.settings),
         "B_pa_1.4": Point(biomass.PA_FACTOR * b_lim.value, "1.4 x B_lim"),
     }
 
@@ -46,9 +46,9 @@ def _pair(
     name: str, scenario: Scenario, *, level: float, medians: dict[str, Any], basis: str
 ) -> dict[str, Point]:
     """A point in the measure that the rule sets, and the median of the other measure there."""
-    point = Point(level, f"under this rule, not as in `muppy refpoints`: {basis}")
+    point = Point(level, _UNDER_RULE + basis)
     if scenario.by_rate:
-        fbar = Point(medians["fbar_p50"], f"median long-term Fbar at HR_{name}")
+        fbar = Point(medians["fbar_p50"], f"{_UNDER_RULE}median long-term Fbar at HR_{name}")
         return {f"HR_{name}": point, f"F_{name}": fbar}
     rate = Point(medians["realised_harvest_rate_p50"], f"median long-term harvest rate at F_{name}")
     return {f"HR_{name}": rate, f"F_{name}": point}
@@ -106,6 +106,7 @@ def _limit_points(experiment: Experiment, scenario: Scenario, b_lim: float) -> d
     """The level that puts the median SSB at B_lim, without errors of management or a trigger."""
     rule = scenario.settings.rule
     plain = scenario.settings.with_rule_keys(rule.keys_without_trigger()).changed(
+        reference_points=rule.points_without_trigger(),
         simulation={
             "assessment": BiasedNoise(),
             "implementation": BiasedNoise(),
@@ -138,7 +139,8 @@ def _limit_points(experiment: Experiment, scenario: Scenario, b_lim: float) -> d
     level = falling_root(miss, guess=guess, highest=highest)
     if level is None:
         side = f"above B_lim even at {highest:g}" if miss(0.0) > 0 else "below B_lim even unfished"
-        return dict.fromkeys(("HR_lim", "F_lim"), Point(np.nan, f"the median SSB is {side}"))
+        missing = Point(np.nan, f"{_UNDER_RULE}the median SSB is {side}")
+        return dict.fromkeys(("HR_lim", "F_lim"), missing)
     count = min(experiment.iterations, len(batches) * BATCH)
     basis = (
         f"median SSB at B_lim, without assessment error or trigger; {count} iterations of "
@@ -158,9 +160,9 @@ def _per_recruit_points(fit: Estimate) -> dict[str, Point]:
     course, simulation = course_of(fit), fit.settings.simulation
     constants = course.constants
     curve = PerRecruit(constants.selection, course.years[-1].biology, constants.plus_group)
-    points = per_recruit_points(curve, spr=simulation.spr, fbar=constants.management.fbar)
+    found, points = per_recruit_points(curve, constants.management.fbar, spr=simulation.spr), {}
     fixed = "; at the forecast's weights, without density-dependent growth"
-    for name, (value, basis, _) in points.items():
+    for name, (value, _, basis) in found.items():
         basis += fixed if simulation.growth else ""
         points[name] = Point(value, basis + ("; there is no such F" if np.isnan(value) else ""))
     return points

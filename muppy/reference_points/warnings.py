@@ -12,6 +12,7 @@ from muppy.reference_points.eqsim import Findings
 from muppy.settings.assessment import Settings
 
 _FEWEST_STEPS = 4  # below F_MSY, or the smoother spans the whole rise of the yield
+_LEAST_B_PA_SHARE = 0.9  # of the calculated B_pa
 _STRAIGHT = 0.05  # b times the highest SSB, under which a curve hardly bends within the data
 
 
@@ -59,6 +60,20 @@ def _limit_warnings(found: Findings) -> Iterator[Notice]:
         )
 
 
+def _b_pa_warnings(found: Findings) -> Iterator[Notice]:
+    if "B_pa" not in found.points:
+        return
+    agreed, calculated = found.points["B_pa"], found.points["B_pa_sigma"]
+    if agreed.value < _LEAST_B_PA_SHARE * calculated.value:
+        yield Notice(
+            Code.DOUBTFUL_POINT,
+            f"The given B_pa of {agreed.value:.4g} is well below {calculated.value:.4g}, which is "
+            f"{calculated.basis}. MSY B_trigger and F_pa rest on the given one. To use the "
+            "calculated one, remove reference_points.b_pa.",
+            "reference_points.b_pa",
+        )
+
+
 def _weight_warnings(fit: Estimate) -> Iterator[Notice]:
     """A landings weight of 0 is taken as it stands, as in eqsim."""
     stock, (first, last) = fit.stock, span_of(fit.settings, "biology_years")
@@ -80,6 +95,7 @@ def eqsim_warnings(found: Findings, fit: Estimate) -> Iterator[Notice]:
     """Warnings about the landings weights, the limits, the grid of F and the curves."""
     yield from _weight_warnings(fit)
     yield from _limit_warnings(found)
+    yield from _b_pa_warnings(found)
     yield from _grid_warnings(found, fit.settings)
     bend = found.draws.b * found.used.ssb.max()
     straight = np.mean((found.draws.form != "hockey_stick") & (bend < _STRAIGHT))

@@ -1,7 +1,7 @@
 """ICES' MSY rule: F_MSY, reduced below MSY B_trigger, and further where B_lim is at stake."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import Field
 
@@ -204,6 +204,12 @@ class IcesMsy(NextCatchRule[MsyKeys]):
 
     def trial_levels(self, rates: Sequence[float], fbars: Sequence[float]) -> list[float]:
         return sorted(set(fbars)) or [self.long_term_level]
+
+    def keys_without_trigger(self) -> dict[str, Any]:
+        return {"b_lim_year": "none"}
+
+    def points_without_trigger(self) -> dict[str, float]:
+        return {"msy_b_trigger": 1e-9}  # a gram, since SSB is divided by it
 
 
 RULE = IcesMsy

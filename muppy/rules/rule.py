@@ -197,6 +197,10 @@ class Rule(ABC, Generic[K]):
         """The changes to its keys that hold its level at any biomass."""
         return {}
 
+    def points_without_trigger(self) -> dict[str, float]:
+        """Those to the reference points, for a rule that takes its trigger from them."""
+        return {}
+
     @property
     def highest_level(self) -> float | None:
         """Its own cap on the level, if it has one."""

@@ -123,6 +123,17 @@ def test_two_year_table_from_a_vpa_by_hand(tmp_path):
     assert tables["catch_options"]["catch_first"][0] == 0
 
 
+def test_per_recruit_points_are_fbar_whatever_the_scale_of_the_selection(tmp_path):
+    weights, points = np.tile([100, 2000, 3000], (3, 1)), []
+    for selection in ([0.5, 1, 1.5], [1, 2, 3]):
+        vpa = f"{{terminal_f: 0.3, selection: {selection}}}"
+        result = run(tmp_path, [[100, 60, 30]] * 3, vpa, weights=weights)
+        points.append(result.tables["reference_points"])
+        assert ("times the selection" in " ".join(str(result).split())) == (selection[0] == 1)
+    assert points[1]["value"] == pytest.approx(points[0]["f_multiplier"], rel=1e-5)
+    assert points[1]["value"] == pytest.approx(2 * np.array(points[1]["f_multiplier"]))
+
+
 def test_closure_gain_and_f_max_by_hand(tmp_path):
     vpa = "{terminal_f: 0.6, closures: {coast: [1, 0.5, 0]}}"
     weights = np.tile([100, 2000, 3000], (3, 1))

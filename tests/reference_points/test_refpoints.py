@@ -23,6 +23,7 @@ from muppy.reference_points.long_term import (
     random_numbers,
     simulated,
 )
+from muppy.reference_points.under_rule import biomass_points
 from muppy.reference_points.warnings import eqsim_warnings
 from muppy.settings.refpoints import Refpoints
 
@@ -128,7 +129,8 @@ def test_risk_is_interpolated_or_off_the_grid():
 
 @cache
 def found(*overrides):
-    fit = fitted(SAITHE).under(load(SAITHE, (*SMALL, *overrides)).settings)
+    changes = (*SMALL, "reference_points.b_pa=null", *overrides)
+    fit = fitted(SAITHE).under(load(SAITHE, changes).settings)
     findings = findings_of(fit)
     return findings.points, {
         notice.subject or notice.code for notice in eqsim_warnings(findings, fit)
@@ -207,6 +209,25 @@ def test_b_pa_and_the_trigger():
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(
+    ("change", "agreed", "sigma"),
+    [
+        ("refpoints.seed=1", None, 0.2),
+        ("refpoints.b_pa_sigma=0.1", None, 0.1),
+        ("reference_points.b_pa=70", 70, 0.2),
+    ],
+)
+def test_a_simulation_has_the_same_biomass_points(change, agreed, sigma):
+    settings = load(SAITHE, ["reference_points.b_pa=null", change]).settings
+    simulated, (points, warned) = biomass_points(fitted(SAITHE).under(settings)), found(change)
+    for name in ("B_loss", "B_lim", "B_pa", "B_pa_sigma"):
+        assert simulated[name][:2] == points[name][:2]
+    assert points["B_pa_sigma"].value == pytest.approx(44 * np.exp(1.645 * sigma))
+    assert points["B_pa"].value == (agreed or points["B_pa_sigma"].value)
+    assert "reference_points.b_pa" not in warned
+
+
+@pytest.mark.slow
 def test_the_monte_carlo_error_is_the_spread_between_seeds():
     runs = [
         found("refpoints.draws=100", "refpoints.b_trigger=65", f"refpoints.seed={n}")[0]
@@ -226,6 +247,7 @@ def test_the_monte_carlo_error_is_the_spread_between_seeds():
         ("reference_points.b_lim=44000", "reference_points.b_lim"),
         ("refpoints.b_trigger=150", "reference_points.f_lim"),
         ("reference_points.b_lim=null", "no-b-lim"),
+        ("reference_points.b_pa=50", "reference_points.b_pa"),
     ],
 )
 def test_a_doubtful_point_is_warned_of(change, subject):

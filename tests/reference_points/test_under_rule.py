@@ -60,8 +60,19 @@ def test_the_limit_is_not_taken_from_a_transient():
     assert "short-simulation" in codes(short.warnings) - codes(wide.warnings)
     bases = {row["name"]: row["basis"] for row in rows_of(short.tables["reference_points"])}
     assert all("not settled" in bases[name] for name in ("HR_MSY", "HR_p05", "HR_pa"))
-    assert all("not as in `muppy refpoints`" in bases[name] for name in ("HR_MSY", "HR_lim"))
+    for name in ("HR_MSY", "HR_lim", "F_MSY", "F_p05", "F_pa", "F_lim"):
+        assert "not as in `muppy refpoints`" in bases[name]
     assert "not those of ICES' standard procedure" in " ".join(str(short).split())
+
+
+@pytest.mark.slow
+def test_the_limit_under_the_msy_rule_is_that_of_a_constant_f():
+    def f_lim(rule):
+        changes = [f"forecast.rule={rule}", "reference_points={f_msy: 0.3, msy_b_trigger: 150}"]
+        result = muppy.simulate(SAITHE, overrides=changes, fbars=[0.3], **NORMAL)
+        return result.headline["reference_points"]["F_lim"]
+
+    assert f_lim("{type: ices_msy}") == pytest.approx(f_lim("{type: fbar, f: [0.3]}"), rel=0.01)
 
 
 @pytest.mark.slow

@@ -130,11 +130,15 @@ def _outlook_tables(inputs: VpaInputs, cohorts: Cohorts | None) -> dict[str, Col
     else:
         selection = by_age(vpa.selection or 0.0, settings.ages.fished, "vpa.selection")
     curve = PerRecruit(selection, biology.row(0), settings.ages.plus_group)
-    points = {name: point.value for name, point in per_recruit_points(curve).items()}
-    highest = np.nanmax([1.0, 1.5 * points["F_max"], *vpa.f_options])
+    points = per_recruit_points(curve, _mean_f(settings))
+    highest = np.nanmax([1.0, 1.5 * points["F_max"].effort, *vpa.f_options])
     tables: dict[str, Columns] = {
         "per_recruit": outlook.per_recruit_table(curve, highest),
-        "reference_points": {"name": list(points), "value": list(points.values())},
+        "reference_points": {
+            "name": list(points),
+            "value": [point.fbar for point in points.values()],
+            "f_multiplier": [point.effort for point in points.values()],
+        },
     }
     if vpa.f_options:
         numbers, recruits = _start(inputs, cohorts)

@@ -39,7 +39,9 @@ def per_recruit(table: Columns, points: Columns) -> Picture:
         panel.plot(table["f"], table[name], color=style.BLUE)
         panel.locator_params("x", integer=False)
         panel.set_xlabel("F")
-        for point, value, dashes in zip(points["name"], points["value"], ("--", ":"), strict=True):
+        for point, value, dashes in zip(
+            points["name"], points["f_multiplier"], ("--", ":"), strict=True
+        ):
             if np.isfinite(value):
                 panel.axvline(value, color=style.INK, lw=0.9, linestyle=dashes, label=point)
     style.from_zero(*axes)

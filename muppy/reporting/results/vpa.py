@@ -1,6 +1,7 @@
 """What `muppy vpa` shows."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,14 @@ _PLAIN_TABLES = {
 }
 
 
+def _per_recruit_point(row: dict[str, Any]) -> str:
+    if not row["value"] > 0:
+        return f"{row['name']} does not exist"
+    fbar, multiplier = ices(row["value"]), ices(row["f_multiplier"])
+    other = "" if fbar == multiplier else f" as Fbar, which is {multiplier} times the selection"
+    return f"{row['name']} is {fbar}{other}"
+
+
 def vpa_results(tables: dict[str, Columns], year: int) -> Iterator[Printed]:
     """Whichever tables the settings asked for. `year` is the first after the catches."""
     if "summary" in tables:
@@ -30,10 +39,7 @@ def vpa_results(tables: dict[str, Columns], year: int) -> Iterator[Printed]:
         if name in tables:
             yield Table(title, columns_as_in_file(tables[name]))
     if "reference_points" in tables:
-        points = (
-            f"{row['name']} {'is ' + ices(row['value']) if row['value'] > 0 else 'does not exist'}"
-            for row in rows_of(tables["reference_points"])
-        )
+        points = map(_per_recruit_point, rows_of(tables["reference_points"]))
         yield Panel("Yield per recruit", ["; ".join(points) + "."])
     if options := tables.get("catch_options"):
         f, caught = Quantity("F"), Quantity("Yield", KT, amount)
