@@ -31,6 +31,7 @@ from muppy.settings.population import (
 from muppy.settings.refpoints import Refpoints
 from muppy.settings.simulation import Simulation
 from muppy.settings.unread import as_read
+from muppy.stock import Averaging
 
 S = TypeVar("S", bound=Section)
 if TYPE_CHECKING:
@@ -135,6 +136,12 @@ class Settings(Section):
         return year if year > 0 else self.years.last + year
 
     @property
+    def averaging(self) -> Averaging:
+        """A table of the forecast repeats its last row. The data's tables go on with a mean."""
+        has_later_rows = self.forecast.use_later_rows and self.data.forecast is None
+        return Averaging(self.forecast.biology_years, repeats_given_rows=not has_later_rows)
+
+    @property
     def m_by_year(self) -> bool:
         """Whether M comes from a table."""
         return self.natural_mortality.by_year or self.data.natural_mortality is not None
@@ -151,6 +158,16 @@ class Settings(Section):
         if self.report.harvest_rate_year is None:
             return self.forecast.fishing_year == "september"
         return self.report.harvest_rate_year == "fishing"
+
+    @property
+    def harvest_rate_offset(self) -> int:
+        """The years from a harvest rate's year to its biomass, which the rule chooses.
+
+        It is 0 if `report.harvest_rate_year` asks for another year than the rule's.
+        """
+        by_september = self.forecast.fishing_year == "september"
+        is_the_rules = self.report.harvest_rate_year in (None, "fishing" if by_september else None)
+        return self.rule.biomass_offset if is_the_rules else 0
 
     @property
     def period_ends(self) -> list[int]:
