@@ -10,10 +10,10 @@ from muppy.estimate import Estimate
 from muppy.model.population import Biology, catch_numbers, mean_f
 from muppy.reference_points.curves import Pairs
 from muppy.settings.assessment import Settings
-from muppy.settings.refpoints import Span
+from muppy.settings.refpoints import Refpoints, Span
 
 _USUAL_YEARS = 10
-_FEWEST_PAIRS = 8
+FEWEST_PAIRS = 8
 
 
 class Conditions(NamedTuple):
@@ -50,15 +50,21 @@ def all_pairs(fit: Estimate) -> Pairs:
     return Pairs(first + rows, past.ssb[rows], past.numbers[rows + lag, 0])
 
 
-def used_pairs(pairs: Pairs, left_out: list[int]) -> Pairs:
-    """The pairs that the curves are fitted to: all but the year classes that are `left_out`."""
-    key = "refpoints.left_out_years"
+def used_pairs(pairs: Pairs, options: Refpoints) -> Pairs:
+    """The pairs that the curves are fitted to: those of `recruitment_years`, less any left out."""
+    key, left_out, span = (
+        "refpoints.left_out_years",
+        options.left_out_years,
+        options.recruitment_years,
+    )
     is_used = ~np.isin(pairs.years, left_out)
-    if is_used.sum() < _FEWEST_PAIRS:
+    if span:
+        is_used &= (pairs.years >= span[0]) & (pairs.years <= span[1])
+    if is_used.sum() < FEWEST_PAIRS:
         raise SettingError(
-            key if left_out else "years",
+            "refpoints.recruitment_years" if span else key if left_out else "years",
             f"{is_used.sum()} year classes have both an SSB and recruits, and the curves need "
-            f"{_FEWEST_PAIRS}. Use more years.",
+            f"{FEWEST_PAIRS}. Use more years.",
         )
     if absent := [str(year) for year in left_out if year not in pairs.years]:
         raise SettingError(

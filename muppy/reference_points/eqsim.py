@@ -129,7 +129,7 @@ def findings_of(fit: Estimate) -> Findings:
     """
     options, b_lim = fit.settings.refpoints, fit.settings.reference_points.b_lim
     pairs, summary = all_pairs(fit), summary_table(fit)
-    used, forms = used_pairs(pairs, options.left_out_years), list(dict.fromkeys(options.curves))
+    used, forms = used_pairs(pairs, options), list(dict.fromkeys(options.curves))
     for_pairs, for_years = np.random.default_rng(options.seed).spawn(2)
     counts, random = (
         resamples(used, options.draws, for_pairs),

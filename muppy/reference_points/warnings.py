@@ -1,5 +1,6 @@
 """Warnings of points that should not be taken as they stand."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,12 +8,14 @@ import numpy as np
 from muppy.errors import some
 from muppy.estimate import Estimate
 from muppy.notices import Code, Notice
-from muppy.reference_points.conditions import span_of
+from muppy.reference_points.conditions import FEWEST_PAIRS, span_of
 from muppy.reference_points.eqsim import Findings
 from muppy.settings.assessment import Settings
 
 _FEWEST_STEPS = 4  # below F_MSY, or the smoother spans the whole rise of the yield
 _LEAST_B_PA_SHARE = 0.9  # of the calculated B_pa
+_FAR_ABOVE = 2.0  # SSB_MSY over the highest SSB that the curves are fitted to
+_CHANCE_OF_SIGNS = 0.005  # low, since runs of every length are tried
 _STRAIGHT = 0.05  # b times the highest SSB, under which a curve hardly bends within the data
 
 
@@ -91,12 +94,60 @@ def _weight_warnings(fit: Estimate) -> Iterator[Notice]:
         )
 
 
+def _extrapolation_warnings(found: Findings) -> Iterator[Notice]:
+    ssb, highest = found.points["SSB_MSY"].value, found.pairs.ssb.max()
+    if ssb > _FAR_ABOVE * highest:
+        yield Notice(
+            Code.DOUBTFUL_POINT,
+            f"SSB_MSY is {ssb:.0f} kt, {ssb / highest:.1f} times the highest SSB seen. No data "
+            "show how the stock recruits or grows at that size, so F_MSY and MSY are in doubt, "
+            "and SSB_MSY_p05 is no safe trigger. Fit the curves to the years that are like the "
+            "present with refpoints.recruitment_years, and set refpoints.b_trigger to b_pa.",
+            "refpoints.b_trigger",
+        )
+
+
+def one_sided_run(residuals: np.ndarray) -> int:
+    """How many of the last residuals are mostly of one sign; 0 if chance explains their signs.
+
+    Of the runs within the later half, this is the least likely by a two-sided sign test.
+    """
+
+    def chance(count: int) -> float:
+        negative = int((residuals[-count:] < 0).sum())
+        rarer = min(negative, count - negative)
+        return sum(math.comb(count, k) for k in range(rarer + 1)) / 2.0 ** (count - 1)
+
+    count = min(range(FEWEST_PAIRS, len(residuals) // 2 + 1), key=chance, default=0)
+    return count if count and chance(count) < _CHANCE_OF_SIGNS else 0
+
+
+def _regime_warnings(found: Findings) -> Iterator[Notice]:
+    """The simulated stock recruits as in all the pairs, which the present one may not."""
+    pairs, likeliest = found.used, min(found.fits.values(), key=lambda curve: curve.sigma[0])
+    residuals = np.log(pairs.recruits / likeliest.function()(pairs.ssb))
+    if count := one_sided_run(residuals):
+        recent, first, last = residuals[-count:], pairs.years[-count], pairs.years[-1]
+        below = int((recent < 0).sum())
+        side, effect = ("below", "high") if 2 * below > count else ("above", "low")
+        yield Notice(
+            Code.DOUBTFUL_POINT,
+            f"{max(below, count - below)} of the last {count} year classes are {side} the "
+            f"stock-recruitment curve, and those {count} average {np.exp(recent.mean()):.0%} of "
+            f"it. If that lasts, MSY and F_pa are too {effect}. To fit the curves to these years, "
+            f"set refpoints.recruitment_years to [{first}, {last}].",
+            "refpoints.recruitment_years",
+        )
+
+
 def eqsim_warnings(found: Findings, fit: Estimate) -> Iterator[Notice]:
     """Warnings about the landings weights, the limits, the grid of F and the curves."""
     yield from _weight_warnings(fit)
     yield from _limit_warnings(found)
     yield from _b_pa_warnings(found)
     yield from _grid_warnings(found, fit.settings)
+    yield from _extrapolation_warnings(found)
+    yield from _regime_warnings(found)
     bend = found.draws.b * found.used.ssb.max()
     straight = np.mean((found.draws.form != "hockey_stick") & (bend < _STRAIGHT))
     if straight > 0.1:

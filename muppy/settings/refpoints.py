@@ -40,6 +40,9 @@ class Refpoints(Section):
     """The long-term simulations from which F_MSY and the other points are read."""
 
     curves: list[CurveName] = Field(["hockey_stick", "ricker", "beverton_holt"], min_length=1)
+    recruitment_years: Span | None = Field(
+        None, description="[first, last] of the year classes, by year of birth. Default: all."
+    )
     left_out_years: list[CalendarYear] = Field([], description="Year classes, by year of birth.")
     recruitment_autocorrelation: bool = True
     recruitment_trim: Positive = Field(3.0, description="The largest deviation, in σ.")
@@ -70,7 +73,7 @@ class Refpoints(Section):
     f_steps: int = Field(41, ge=11, le=201, description="Values of Fbar, from 0.")
     seed: int = Field(1, ge=0, le=2**31 - 1)
 
-    @field_validator("biology_years", "selection_years")
+    @field_validator("recruitment_years", "biology_years", "selection_years")
     @classmethod
     def _in_order(cls, span: Span | None) -> Span | None:
         if span and span[0] > span[1]:

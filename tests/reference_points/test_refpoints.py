@@ -24,7 +24,7 @@ from muppy.reference_points.long_term import (
     simulated,
 )
 from muppy.reference_points.under_rule import biomass_points
-from muppy.reference_points.warnings import eqsim_warnings
+from muppy.reference_points.warnings import eqsim_warnings, one_sided_run
 from muppy.settings.refpoints import Refpoints
 
 SMALL = ("refpoints={draws: 40, years: 100, f_steps: 21}",)
@@ -143,7 +143,8 @@ def values(*overrides):
 
 CHANGES = {
     "curves": "[ricker]",
-    "left_out_years": "[2019, 2020]",
+    "recruitment_years": "[1997, 2020]",
+    "left_out_years": "[2018, 2019]",
     "recruitment_autocorrelation": False,
     "recruitment_trim": 1,
     "biology_years": "[1990, 1995]",
@@ -254,6 +255,25 @@ def test_a_doubtful_point_is_warned_of(change, subject):
     assert subject in found(change)[1] - found("refpoints.b_trigger=65")[1]
 
 
+@pytest.mark.parametrize(
+    ("signs", "count"),
+    [
+        ("+-" * 10 + "++" + "---+------+-------", 18),
+        ("+-" * 10 + "+" * 9, 9),
+        ("+-" * 10 + "+" * 8, 0),
+        ("-" * 12 + "+-" * 10, 0),
+        ("-" * 9, 0),
+    ],
+)
+def test_a_run_of_one_sign_is_found(signs, count):
+    assert one_sided_run(np.array([float(f"{sign}1") for sign in signs])) == count
+
+
+@pytest.mark.slow
+def test_saithe_is_within_its_data():
+    assert not {"refpoints.b_trigger", "refpoints.recruitment_years"} & found()[1]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "words"),
@@ -261,7 +281,8 @@ def test_a_doubtful_point_is_warned_of(change, subject):
         ("biology_years=[2015, 2021]", "fitted years are 1980 to 2020"),
         ("selection_years=[2015, 2010]", "first year is after the last"),
         ("left_out_years=[1970]", "Remove 1970"),
-        (f"left_out_years={list(range(1980, 2015))}", "6 year classes"),
+        (f"left_out_years={list(range(1980, 2015))}", "5 year classes"),
+        ("recruitment_years=[2015, 2030]", "recruitment_years.*5 year classes"),
         ("curves=[segreg]", "hockey_stick"),
     ],
 )
