@@ -16,6 +16,7 @@ _FEWEST_STEPS = 4  # below F_MSY, or the smoother spans the whole rise of the yi
 _LEAST_B_PA_SHARE = 0.9  # of the calculated B_pa
 _FAR_ABOVE = 2.0  # SSB_MSY over the highest SSB that the curves are fitted to
 _CHANCE_OF_SIGNS = 0.005  # low, since runs of every length are tried
+_MOSTLY = 0.75
 _STRAIGHT = 0.05  # b times the highest SSB, under which a curve hardly bends within the data
 
 
@@ -110,16 +111,28 @@ def _extrapolation_warnings(found: Findings) -> Iterator[Notice]:
 def one_sided_run(residuals: np.ndarray) -> int:
     """How many of the last residuals are mostly of one sign; 0 if chance explains their signs.
 
-    Of the runs within the later half, this is the least likely by a two-sided sign test.
+    Some run within the later half must fail a two-sided sign test. Of the runs that are mostly of
+    that sign, the one is taken whose mean differs most surely from that of the earlier residuals.
     """
+    total = len(residuals)
+    counts = range(FEWEST_PAIRS, total // 2 + 1)
 
     def chance(count: int) -> float:
         negative = int((residuals[-count:] < 0).sum())
         rarer = min(negative, count - negative)
         return sum(math.comb(count, k) for k in range(rarer + 1)) / 2.0 ** (count - 1)
 
-    count = min(range(FEWEST_PAIRS, len(residuals) // 2 + 1), key=chance, default=0)
-    return count if count and chance(count) < _CHANCE_OF_SIGNS else 0
+    surest = min(counts, key=chance, default=0)
+    if not surest or chance(surest) >= _CHANCE_OF_SIGNS:
+        return 0
+    signed = residuals * np.sign(np.median(residuals[-surest:]))
+
+    def shift(count: int) -> float:
+        difference = signed[-count:].mean() - signed[:-count].mean()
+        return float(difference * math.sqrt(count * (total - count)))
+
+    mostly = [count for count in counts if (signed[-count:] > 0).mean() >= _MOSTLY]
+    return max([surest, *mostly], key=shift)
 
 
 def _regime_warnings(found: Findings) -> Iterator[Notice]:
