@@ -25,7 +25,7 @@ from muppy.runs.records import opened_record
 from muppy.runs.set_aside import places_of
 from muppy.simulation.scenarios import scenarios_of
 from muppy.simulation.series import series_store
-from muppy.simulation.warnings import simulation_warnings
+from muppy.simulation.warnings import known_recruits, simulation_warnings
 from muppy.tables import Columns, rows_of
 
 
@@ -226,6 +226,7 @@ def simulate(
         description = described(experiment, stored.draws.method, closed_loop, points["B_lim"])
         files |= mcmc_files(experiment, store, scenarios[0])
         warnings = fit.warnings + stored.warnings + _warnings(loaded, tables) + cautions
+        warnings += known_recruits(fit, closed_loop)
         warnings += unwritten(fit.settings, scenarios[0].settings)
         record = loaded.record(
             "simulate",

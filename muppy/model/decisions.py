@@ -46,6 +46,21 @@ def as_seen(state: State, errors: Errors) -> State:
     return state._replace(numbers=state.numbers * (errors.assessment + np.zeros(()))[..., None])
 
 
+def _ruled(constants: Constants, state: State, year: YearAhead, errors: Errors) -> Decision:
+    """The rule's decision, with the classes that no observation has seen as they are assumed."""
+    if errors.assumed_recruits is not None:
+        year = year._replace(recruits=errors.assumed_recruits)
+    return constants.management.rule.decide(constants, _as_believed(state, errors), year, errors)
+
+
+def _as_believed(state: State, errors: Errors) -> State:
+    if errors.assumed_numbers is None or errors.assumed_young is None:
+        return state
+    return state._replace(
+        numbers=state.numbers * errors.assumed_numbers, young=state.young * errors.assumed_young
+    )
+
+
 def _assumed_effort(
     constants: Constants, state: State, year: YearAhead, given: Intermediate
 ) -> Array:
@@ -66,14 +81,18 @@ def _as_assumed(
     """The rule's decision, once the intermediate year's fishery has been put in its place."""
     applies = year.is_intermediate > 0
     effort = xp.array(_assumed_effort(constants, state, year, given))
-    catch: Number = AdviceYear(constants, state, year).catch(effort)
+    seen, seen_effort = state, effort
+    if errors is not NO_ERRORS:  # the assessor knows the F that is assumed, but not its true catch
+        seen = as_seen(_as_believed(state, errors), errors)
+        seen_effort = xp.array(_assumed_effort(constants, seen, year, given))
+    catch: Number = AdviceYear(constants, seen, year).catch(seen_effort)
     is_on_f = given.kind != "catch" or given.weights is not None
     if not is_on_f:
         catch = given.value
     year = year._replace(
         catch=xp.where(applies, catch, year.catch), has_catch=xp.where(applies, 1.0, year.has_catch)
     )
-    decision = constants.management.rule.decide(constants, state, year, errors)
+    decision = _ruled(constants, state, year, errors)
     return decision._replace(
         by_catch=xp.where(applies, not is_on_f, decision.by_catch),
         effort=xp.where(applies, effort, decision.effort),
@@ -87,7 +106,7 @@ def decide(
     if given := constants.management.intermediate:
         decision = _as_assumed(constants, state, year, errors, given)
     else:
-        decision = constants.management.rule.decide(constants, state, year, errors)
+        decision = _ruled(constants, state, year, errors)
     # No rule acts in a year that is past. If its catch is unknown, F stays as it lately was.
     is_unknown = (year.is_observed > 0) & (year.has_catch == 0)
     return decision._replace(

@@ -89,6 +89,12 @@ class Errors(NamedTuple):
     # k, in place of `assumed_weights` where growth depends on density; and next year's.
     assumed_growth: Array | None = None
     next_assumed_growth: Array | None = None
+    # For the classes that no observation has seen: factors on `State.numbers` and `State.young`,
+    # and the recruits that are assumed of the class that the year adds, if not the curve's.
+    assumed_numbers: Array | None = None
+    assumed_young: Array | None = None
+    assumed_recruits: Array | None = None
+    fishing_mortality: Array | None = None  # the true F over the intended, in place of all those
 
 
 class State(NamedTuple):
@@ -101,6 +107,7 @@ class State(NamedTuple):
     last_tac: Number
     tac_left: Number  # under a rule that sets next year's catch, the whole of this year's
     stock_weights: Array | None = None  # (..., A) if they grow from last year's
+    class_memory: Array | None = None  # in an open loop; see `unseen_classes`
 
 
 class Constants(NamedTuple):

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from muppy.model import decisions, growth, population, projection
+from muppy.model.advice_year import AdviceYear
 from muppy.model.growth import GrowthModel, GrowthNoise
 from muppy.model.population import Biology, Biomass
 from muppy.model.projection import (
@@ -16,6 +17,7 @@ from muppy.model.projection import (
     State,
     YearAhead,
 )
+from muppy.model.unseen_classes import Assumption, remembered, with_assumed_classes
 from muppy.numerics import arrays as xp
 from muppy.numerics.arrays import Array, Number, in_use
 
@@ -36,6 +38,7 @@ class NoisyYear(NamedTuple):
     growth: Factors
     next_growth: Factors
     growth_noise: GrowthNoise | None = None
+    assumption: Assumption | None = None  # if the assessor must assume the youngest classes
 
 
 class Batch(NamedTuple):
@@ -172,24 +175,61 @@ def _details(
     return {name: xp.broadcast_to(table, f.shape) for name, table in tables.items()} | {
         "trigger": trigger,
         "seen_ssb": trigger * errors.assessment if decision.trigger is None else decision.trigger,
-        "assessment_error": xp.log(errors.assessment),
+        "assessment_error": xp.log(
+            errors.assessment if errors.fishing_mortality is None else errors.fishing_mortality
+        ),
         "implementation_error": xp.log(errors.implementation),
         "weight_error": xp.log(noisy.growth.catch_weights),
     }
+
+
+def _decided(constants: Constants, state: State, year: YearAhead, errors: Errors) -> Decision:
+    decision = decisions.decide(constants, state, year, errors)
+    if not decision.is_on_effort:
+        return decision
+    # The fleet misses the catch that the F stands for. Without an error, F stays exact.
+    catch = projection.as_catch(constants, state, year, decision)
+    is_missed = errors.implementation != 1
+    return decision._replace(catch=catch, by_catch=decision.by_catch | is_missed)
+
+
+def _decided_with_error_in_f(
+    constants: Constants, state: State, year: YearAhead, errors: Errors, factor: Array
+) -> Decision:
+    """As in eqsim: the true F is the intended one times a factor, which stands for every error.
+
+    So the rule knows the stock, the coming recruits and this year's true catch. If it did not,
+    those errors would come on top of the factor.
+    """
+    year = year._replace(recruit_deviate=errors.recruitment)
+    intended = _decided(constants, state, year, errors)
+    effort = projection.realised_effort(constants, state, year, intended, errors)
+    is_given = (year.is_observed > 0) | (year.has_catch > 0)
+    if constants.management.intermediate:
+        is_given = is_given | (year.is_intermediate > 0)
+    effort = xp.where(
+        is_given, effort, xp.minimum(effort * factor, constants.management.max_effort)
+    )
+    known = year._replace(catch=AdviceYear(constants, state, year).catch(effort), has_catch=1.0)
+    return decisions.decide(constants, state, known, errors)._replace(by_catch=False, effort=effort)
 
 
 def open_loop_year(
     batch: Batch, level: Array | None, state: State, noisy: NoisyYear
 ) -> tuple[State, dict[str, Array]]:
     """One year in which the assessment is the true stock times an error."""
-    constants, year = true_year(batch, state, noisy, level)
-    decision = decisions.decide(constants, state, year, noisy.errors)
-    if decision.is_on_effort:
-        # The fleet misses the catch that the F stands for. Without an error, F stays exact.
-        catch = projection.as_catch(constants, state, year, decision)
-        is_missed = noisy.errors.implementation != 1
-        decision = decision._replace(catch=catch, by_catch=decision.by_catch | is_missed)
-    following, outcome = projection.advance(constants, state, year, decision, noisy.errors)
+    (constants, year), errors = true_year(batch, state, noisy, level), noisy.errors
+    if noisy.assumption:
+        errors = with_assumed_classes(errors, noisy.assumption, constants, state, year)
+    if errors.fishing_mortality is None:
+        decision = _decided(constants, state, year, errors)
+    else:
+        decision = _decided_with_error_in_f(
+            constants, state, year, errors, errors.fishing_mortality
+        )
+    following, outcome = projection.advance(constants, state, year, decision, errors)
+    if noisy.assumption:
+        following = remembered(constants, state, year, outcome.f, following)
     # A loop in JAX must keep its shapes, also where all iterations have one value.
     parts: list[Any] = [
         None if old is None else xp.broadcast_to(new, np.shape(old))

@@ -14,7 +14,7 @@ from muppy.progress import in_threads
 from muppy.reference_points import biomass
 from muppy.reference_points.per_recruit import PerRecruit, per_recruit_points
 from muppy.reference_points.point import Point
-from muppy.settings.simulation import BiasedNoise
+from muppy.settings.simulation import AssessmentNoise, BiasedNoise
 from muppy.simulation.noise import BATCH, Experiment
 from muppy.simulation.open_loop import runner
 from muppy.simulation.scenarios import Scenario
@@ -108,7 +108,8 @@ def _limit_points(experiment: Experiment, scenario: Scenario, b_lim: float) -> d
     plain = scenario.settings.with_rule_keys(rule.keys_without_trigger()).changed(
         reference_points=rule.points_without_trigger(),
         simulation={
-            "assessment": BiasedNoise(),
+            # An advised F is missed also through the recruits that are assumed, unless it is held.
+            "assessment": AssessmentNoise(applies_to="f" if rule.advises_f else "stock"),
             "implementation": BiasedNoise(),
             "assessor_weight_years": 0,
             "start_ssb": None,

@@ -92,7 +92,12 @@ def fingerprint(settings: Settings, stock: Stock) -> str:
     # What a method's files hold is in the Stock.
     excluded |= {name: _file_keys(getattr(settings, name, None)) for name in METHODS}
     # These slips are the rule's, the simulation's, or among the method's departures.
-    slips = ("unestimated_age_0", "assessor_knows_weights", "whole_reference_length")
+    slips = (
+        "unestimated_age_0",
+        "assessor_knows_weights",
+        "assessor_knows_recruits",
+        "whole_reference_length",
+    )
     plain = settings.changed(muppet_slips=dict.fromkeys(slips, False))
     model = plain.model_dump(mode="json", exclude=excluded, exclude_defaults=True)
     for name in model.keys() & METHODS:

@@ -98,4 +98,5 @@ class MuppetSlips(Section):
     assessor_knows_weights: Annotated[
         bool, when.WITH_AVERAGED_NOISY_WEIGHTS, when.UNDER_HARVEST_RATE
     ] = False
+    assessor_knows_recruits: Annotated[bool, when.CLASSES_ARE_ASSUMED] = False
     whole_reference_length: Annotated[bool, when.LENGTH_HAS_DECIMALS] = False

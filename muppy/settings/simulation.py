@@ -1,6 +1,6 @@
 """Settings of the harvest-rule simulation."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
@@ -14,6 +14,19 @@ class BiasedNoise(Noise):
     """An AR(1) series on the log scale, around a bias."""
 
     bias: float = 0.0
+
+
+class AssessmentNoise(BiasedNoise):
+    """The error of an open loop's assessor."""
+
+    applies_to: Annotated[Literal["stock", "f"], when.ERROR_OR_TAC] = Field(
+        "stock", description="The stock that the rule reads; or the true F, as in eqsim."
+    )
+
+    @property
+    def is_in_f(self) -> bool:
+        """Whether it is the whole error of advice, between the intended F and the true one."""
+        return self.applies_to == "f"
 
 
 class Faults(Section):
@@ -38,8 +51,8 @@ class Simulation(Section):
         Correlation | None, when.AUTOCORRELATION_IS_FIXED, when.WITH_RECRUITMENT_NOISE
     ] = Field(None, description="Used unless it is estimated. Default: the fit's fixed value.")
     assessment: Annotated[
-        BiasedNoise, when.OPEN_LOOP_OR_START_ERROR, when.ASSESSMENT_ERROR_ACTS
-    ] = Field(default_factory=BiasedNoise)
+        AssessmentNoise, when.OPEN_LOOP_OR_START_ERROR, when.ASSESSMENT_ERROR_ACTS
+    ] = Field(default_factory=AssessmentNoise)
     implementation: BiasedNoise = Field(default_factory=BiasedNoise)
     weights: Noise = Field(default_factory=Noise)
     assessor_weight_years: Annotated[int, when.RULE_READS_WEIGHTS, when.WEIGHTS_ARE_UNCERTAIN] = (

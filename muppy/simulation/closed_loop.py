@@ -39,9 +39,13 @@ def _assess(
     return estimate if estimate.converged else None
 
 
-def _advice(assessed: Estimate, rule_state: RuleState) -> tuple[Decision, float]:
+def _advice(assessed: Estimate, rule_state: RuleState, *, is_today: bool) -> tuple[Decision, float]:
     """The rule's decision on the estimated stock, with any F as a catch; and that stock."""
     outlook = outlook_of(assessed, 1)
+    if (assumed := outlook.assumed) and not is_today:
+        # A number that is given today must not hide what later data show of its class.
+        unseen = {row: n for row, n in assumed.given.items() if row >= assumed.first_unestimated}
+        outlook = outlook._replace(assumed=assumed._replace(given=unseen))
     management, (first, following) = rule_state.managed(outlook.management), outlook.future
     outlook = outlook._replace(management=management, future=[rule_state.ahead(first), following])
     _, constants, state, (year,) = setting_out(assessed.history(assessed.vector), outlook)
@@ -91,7 +95,8 @@ class ClosedLoop:
         batch, vector = known[1], experiment.vectors(number)[position]
         selection = np.broadcast_to(batch.constants.selection, batch.state.numbers.shape)[position]
         parameters = experiment.fit.history(vector).parameters
-        noise = (_at(part, (slice(None), position)) for part in batch.years[1:])
+        years = batch.years._replace(assumption=None)  # the assessors make theirs from the data
+        noise = (_at(part, (slice(None), position)) for part in years[1:])
         alone = batch._replace(
             constants=batch.constants._replace(parameters=parameters, selection=selection),
             state=_at(batch.state, position),
@@ -132,7 +137,11 @@ class ClosedLoop:
                     observer.sample_surveys(row, state.numbers, f, year.biology, early=True)
                     inputs = observer.inputs(row, self._assessor)
                     assessed = _assess(refit, inputs, earlier, rule_state)
-                decision, seen = _advice(assessed, rule_state) if assessed else (fallback, np.nan)
+                decision, seen = (
+                    _advice(assessed, rule_state, is_today=not position)
+                    if assessed
+                    else (fallback, np.nan)
+                )
             if not rule.sets_tac:
                 decision = decision._replace(last_tac=decision.catch)
             state, outcome = projection.advance(constants, state, year, decision, errors)

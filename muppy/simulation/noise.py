@@ -11,17 +11,19 @@ import numpy as np
 
 from muppy.advice.forecast import baseline_m, biomass_definition, build_years, forecast_start
 from muppy.estimate import Estimate
-from muppy.model import population
 from muppy.model.growth import GrowthNoise
+from muppy.model.history import History
 from muppy.model.noise import ar1
 from muppy.model.population import Biomass
 from muppy.model.projection import Constants, Errors, State
 from muppy.model.recruitment import recruitment_sigma
 from muppy.model.simulation import Batch, Factors, NoisyYear
+from muppy.model.year_classes import recruits_by_row
 from muppy.schema.base import Noise
 from muppy.settings.assessment import Settings
 from muppy.settings.simulation import BiasedNoise
 from muppy.simulation.growth import growth_model
+from muppy.simulation.unseen_classes import assumptions
 
 BATCH = 500
 _CUT = 2.0
@@ -39,6 +41,7 @@ _STREAMS = (
     "start weight",
     "catch weights",
     "selection",
+    "unseen classes",
 )
 
 
@@ -148,24 +151,52 @@ def _assumed_growth(logs: np.ndarray, span: int) -> np.ndarray:
 
 def _start(
     experiment: Experiment, settings: Settings, vectors: np.ndarray
-) -> tuple[Constants, State, np.ndarray]:
-    """The stock in year T, and its SSB if year L's mortality goes on until spawning."""
+) -> tuple[Constants, State, History]:
+    """The stock in year T, and its past. There, year L's mortality goes on until T's spawning."""
     past = experiment.fit.history(vectors)
-    return *forecast_start(past, settings, experiment.fit.stock), past.ssb[..., -1]
+    return *forecast_start(past, settings, experiment.fit.stock), past
 
 
-def _recruit_deviates(
-    experiment: Experiment, settings: Settings, constants: Constants, batch: int
-) -> np.ndarray:
-    given, rho = settings.simulation, constants.parameters.recruitment_autocorrelation
-    if (
-        not settings.recruitment.autocorrelation.estimate
-        and given.recruitment_autocorrelation is not None
-    ):
-        rho = np.asarray(given.recruitment_autocorrelation)
-    return (
-        np.clip(experiment.series("recruitment", batch, rho), -_CUT, _CUT) * given.recruitment_noise
+def _recruit_autocorrelation(settings: Settings, constants: Constants) -> Any:
+    given = settings.simulation.recruitment_autocorrelation
+    if given is None or settings.recruitment.autocorrelation.estimate:
+        return constants.parameters.recruitment_autocorrelation
+    return np.asarray(given)
+
+
+def _recruit_noise(
+    experiment: Experiment, settings: Settings, constants: Constants, ssb: np.ndarray, batch: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Factors (BATCH, rows) on the classes that are born, and deviates of those to come.
+
+    A class that is born has its error in the draws, unless they have it on the curve.
+    """
+    fit, rho = experiment.fit, _recruit_autocorrelation(settings, constants)
+    coming = experiment.series("recruitment", batch, rho)
+    # An AR(1) series is the same backwards, so the classes before T go on from that of year T.
+    n_earlier = max(settings.assessment_year - 1 - fit.last_class_in_vector, 0)
+    white = experiment.generator("unseen classes", batch).standard_normal((n_earlier, BATCH))
+    born = ar1(np.vstack([coming[:1], white]), rho)[::-1]
+    born[:-1] *= not settings.muppet_slips.assessor_knows_recruits
+    if settings.ages.first == 0:  # year T's class is already in the stock
+        born[-1] *= fit.last_class_in_vector < settings.assessment_year
+        coming = np.roll(coming, -1, axis=0)
+    else:
+        born = born[:-1]
+    born, coming = (
+        np.clip(series, -_CUT, _CUT) * settings.simulation.recruitment_noise
+        for series in (born, coming)
     )
+    sigma = recruitment_sigma(constants.parameters, constants.recruitment, ssb[:, None])
+    factors = np.ones((BATCH, fit.n_fitted + max(settings.ages.first, 1)))
+    factors[:, factors.shape[1] - len(born) :] = np.exp(sigma * born.T)
+    return factors, coming
+
+
+def _assumes_classes(settings: Settings) -> bool:
+    """Whether the assessor of an open loop must assume the classes that no observation has seen."""
+    is_exact = settings.muppet_slips.assessor_knows_recruits
+    return settings.rule.sets_tac and not (is_exact or settings.simulation.assessment.is_in_f)
 
 
 def prepared(
@@ -173,8 +204,8 @@ def prepared(
 ) -> Batch:
     """One batch of iterations under these settings."""
     given, fit = settings.simulation, experiment.fit
-    constants, state, ssb = _start(experiment, settings, experiment.vectors(batch))
-    fitted_ssb = _start(experiment, settings, experiment.fit.vector)[2]
+    constants, state, past = _start(experiment, settings, experiment.vectors(batch))
+    ssb, fitted_ssb = past.ssb[..., -1], fit.history(fit.vector).ssb[..., -1]
     moved = (given.start_ssb or fitted_ssb) / fitted_ssb
     spread = given.start_error * given.assessment.sigma
     scale = (
@@ -182,18 +213,18 @@ def prepared(
         * given.start_scaler
         * experiment.generator("start", batch).lognormal(0, spread, BATCH)
     )
-    numbers, deviates = (
-        state.numbers * scale[:, None],
-        _recruit_deviates(experiment, settings, constants, batch),
-    )
-    if settings.ages.first == 0:  # year T's own class is already in the stock
-        if fit.last_class_in_vector < settings.assessment_year:  # else its error is in the draws
-            sigma = recruitment_sigma(constants.parameters, constants.recruitment, ssb[:, None])[
-                :, 0
-            ]
-            numbers = population.with_recruits(numbers, numbers[:, 0] * np.exp(sigma * deviates[0]))
-        deviates = np.roll(deviates, -1, axis=0)
-
+    born, deviates = _recruit_noise(experiment, settings, constants, ssb, batch)
+    born[:, : fit.n_fitted + 1] *= scale[:, None]
+    rows = np.maximum(fit.n_fitted - np.arange(len(settings.ages.all)), 0)
+    if settings.ages.plus_group:  # which is mostly of older classes
+        rows[-1] = 0
+    numbers, young = state.numbers * born[:, rows], state.young * born[:, fit.n_fitted + 1 :]
+    memory = assumption = None
+    if _assumes_classes(settings):
+        true = recruits_by_row(past, settings.ages.first) * born
+        memory, assumption = assumptions(
+            fit, experiment.years, true, scale=moved * given.start_scaler
+        )
     # Today's assessment is known, so its error follows from each iteration's true stock.
     miss = np.log(moved * (given.assessed_ssb or fitted_ssb) / (scale * ssb))
     first = np.clip(miss / (given.assessment.sigma or np.inf), -_CUT, _CUT)
@@ -207,6 +238,9 @@ def prepared(
     growth_noise, span = _growth_noise(experiment, settings, batch), settings.open_loop_weight_years
     assumed = _assumed_weights(growth.catch_weights, span)
     errors = Errors(_factors(given.assessment, seen)[:-1], assumed[:-1], taken[:-1], deviates[:-1])
+    if given.assessment.is_in_f:  # which eqsim does not cut
+        in_f = np.exp(given.assessment.sigma * seen[:-1] + given.assessment.bias)
+        errors = errors._replace(assessment=np.ones_like(in_f), fishing_mortality=in_f)
     if growth_noise:
         k = _assumed_growth(_yearly_growth(experiment, settings, batch), span)
         errors = errors._replace(assumed_growth=k[:-1], next_assumed_growth=k[1:])
@@ -219,6 +253,7 @@ def prepared(
         Factors(*(rows[:-1] for rows in growth)),
         Factors(*(rows[1:] for rows in growth)),
         growth_noise,
+        assumption,
     )
 
     def spread_out(value: Any, shape: tuple[int, ...] = ()) -> np.ndarray:
@@ -227,12 +262,13 @@ def prepared(
     by_age = numbers.shape[1:]
     state = State(
         numbers,
-        state.young,
+        young,
         spread_out(state.last_f, by_age),
         spread_out(state.last_m, by_age),
         spread_out(state.last_tac),
         spread_out(state.tac_left),
         spread_out(years.biology.stock_weights[0], by_age) if given.growth else None,
+        memory,
     )
     tables = settings.muppet_tables
     extras = {"refbio1": tables.ref_bio_1, "refbio2": tables.ref_bio_2}

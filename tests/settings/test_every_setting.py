@@ -434,6 +434,7 @@ FORMS = {
     "simulation.growth.selection_noise": [
         "selection.model=logistic_size; simulation.growth.selection_noise.sigma=0.1"
     ],
+    "muppet_slips.assessor_knows_recruits": [f"{RATE}; reference_biomass.from_age=1"],
     "muppet_slips.assessor_knows_weights": [
         f"{form}; simulation.assessor_weight_years=2"
         for form in (

@@ -33,6 +33,7 @@ _FREE_TO_DIFFER = (
     "reference_biomass",
     "fbar",
     "muppet_slips.assessor_knows_weights",
+    "muppet_slips.assessor_knows_recruits",
     "muppet_slips.whole_reference_length",
 )
 _DATA = "data:"

@@ -34,6 +34,13 @@ def described(experiment: "Experiment", draws: str, closed_loop: bool, b_lim: fl
     ]
     if (assumed := settings.forecast.recruitment).span or assumed.numbers:
         sentences.append("The simulated stock recruits by the curve, not by forecast.recruitment.")
+    if not closed_loop and settings.simulation.assessment.is_in_f:
+        sentences.append("The assessment error is that of the true F, and stands for all others.")
+    elif settings.rule.sets_tac and (
+        closed_loop or not settings.muppet_slips.assessor_knows_recruits
+    ):
+        source = "forecast.recruitment" if assumed.span or assumed.numbers else "the curve"
+        sentences.append(f"The assessor takes the classes that no data have seen from {source}.")
     if experiment.assessor:
         sentences.append(
             f"The assessors have their own settings. {method_line(experiment.assessor)}"

@@ -31,6 +31,7 @@ _OUTSIDE_THE_MODEL = (
     "muppet_tables",
     "forecast.years",
     "muppet_slips.assessor_knows_weights",
+    "muppet_slips.assessor_knows_recruits",
     "surveys.*.data",
     "tags.data",
 )

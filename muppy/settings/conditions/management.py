@@ -2,6 +2,7 @@
 
 import math
 
+from muppy.methods import DEFAULT
 from muppy.schema.applies import Case, OnlyIf, Unless
 from muppy.stock import WEIGHTS_AND_MATURITY
 
@@ -120,6 +121,16 @@ WITH_AVERAGED_NOISY_WEIGHTS = Unless(
     remedy="give simulation.assessor_weight_years and simulation.weights.sigma",
     causes="simulation.assessor_weight_years simulation.weights.sigma simulation.growth "
     "simulation.density_dependent_growth",
+)
+CLASSES_ARE_ASSUMED = OnlyIf(
+    lambda case: (
+        case.settings.rule.sets_tac
+        or case.settings.recruitment.delay
+        or case.settings.method != DEFAULT
+    ),
+    since="a rule of type {settings.rule.name} sets no TAC from the year classes",
+    remedy="choose one that does",
+    causes="forecast.rule.type recruitment.delay",
 )
 UNDER_HARVEST_RATE = OnlyIf(
     lambda case: case.settings.rule.by_harvest_rate,

@@ -62,6 +62,13 @@ ASSESSMENT_ERROR_ACTS = Each(
     )
 )
 
+ERROR_OR_TAC = OnlyIf(
+    lambda case: case.section.sigma or case.section.bias or case.settings.rule.sets_tac,
+    since="the assessment has no error",
+    remedy="give simulation.assessment.sigma",
+    causes=".sigma .bias forecast.rule.type",
+)
+
 # Growth
 
 WITHOUT_GROWTH = Unless(
