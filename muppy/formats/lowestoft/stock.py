@@ -7,17 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from muppy.errors import InputError, some
+from muppy.formats.lowestoft.biology import checked, up_to
 from muppy.formats.lowestoft.catch import Catch, total_catch
 from muppy.formats.lowestoft.files import Fleet, LowestoftFile
-from muppy.formats.lowestoft.folder import find_files
+from muppy.formats.lowestoft.folder import find_files, folder_of, name_unused
 from muppy.formats.lowestoft.plus_groups import CatchPlusGroup, inside_groups
-from muppy.formats.lowestoft.split import Total, if_discarded, read_split
+from muppy.formats.lowestoft.split import Total, if_discarded, read_split, split_files
 from muppy.formats.lowestoft.units import Evidence, UnitReader, choose_units
 from muppy.formats.sam.data_keys import SamConfig, read_sam_config
+from muppy.formats.unsupported import refuse_unsupported_model
 from muppy.notices import Code
 from muppy.readers.age_tables import AgeTable
 from muppy.readers.log import Log
-from muppy.readers.stock_tables import SHARES, check_values
+from muppy.readers.stock_tables import SHARES
 from muppy.settings.data import Units
 
 _NEEDED = {"natural_mortality": "nm.dat, or code 5", "maturity": "mo.dat, or code 6"}
@@ -71,6 +73,8 @@ def read_numbers(
     fleets = [part for part in fleets if part.startswith("fleet")]
     parts = fleets or (["total"] if "total numbers" in files else ["landed", "discarded"])
     if f"{parts[0]} numbers" not in files:
+        if not files:
+            refuse_unsupported_model(source)
         raise InputError(
             f"{source}: no catch in numbers. Expected cn.dat, or a Lowestoft file with the content "
             "code 2 or 25."
@@ -100,14 +104,44 @@ def read_weights(
     """
     found = {}
     for part, table in numbers.items():
-        stand_ins = [] if part in ("landed", "discarded") else ["total", "landed"]
+        is_part = part in ("landed", "discarded") and len(numbers) > 1
+        stand_ins = [] if is_part else ["total", "landed"]
         roles = [role for source in (part, *stand_ins) if (role := f"{source} weights") in files]
         if not roles:
             raise InputError(f"{table.file}: no file has the weights of these fish. Add it.")
+        if roles[0] == "landed weights" and part != "landed" and "discarded numbers" in files:
+            reader.log.warn(
+                Code.DATA_FILLED_IN,
+                f"{files[roles[0]].path} has the weights of landings, and stands for those of the "
+                "whole catch. Add cw.dat, or the numbers and weights of both parts.",
+            )
         found[part] = files[roles[0]], files[roles[0]].table("catch_weights", reader.log, years)
     if file := files.get("stock_weights"):
         found["stock_weights"] = file, file.table("stock_weights", reader.log, years)
     return reader.tables("weight", found)
+
+
+def read_tonnes(
+    files: dict[str, LowestoftFile], years: range, reader: UnitReader
+) -> dict[str, AgeTable]:
+    """The weight on record for the "total" catch, or else the "landed" and any "discarded"."""
+    parts = ["landed", "discarded"] if "landed tonnes" in files else []
+    parts = ["total"] if "total tonnes" in files else parts
+    present = {part: file for part in parts if (file := files.get(f"{part} tonnes"))}
+    return reader.tables(
+        "landings",
+        {part: (file, file.table("landings", reader.log, years)) for part, file in present.items()},
+    )
+
+
+def by_year(tonnes: dict[str, AgeTable], years: range) -> dict[str, np.ndarray]:
+    """Each of the tables of `read_tonnes` as (years,)."""
+    return {part: table.grid(years, [table.ages.min()])[:, 0] for part, table in tonnes.items()}
+
+
+def files_of(*tables: Mapping[str, AgeTable]) -> list[Path]:
+    """The files that some tables were read from."""
+    return [Path(table.file) for by_name in tables for table in by_name.values()]
 
 
 def require_biology(files: dict[str, LowestoftFile], source: Path, log: Log) -> None:
@@ -167,7 +201,7 @@ def _years(
 
 def _biology(table: AgeTable, years: range, ages: range, catch: Catch, log: Log) -> np.ndarray:
     """A quantity for the years of the catch, and for any complete ones after."""
-    check_values(table)
+    table = up_to(checked(table, log), years[-1], bool((catch.numbers[-1] > 0).any()), log)
     all_years = range(years[0], max(years.stop, table.years.max() + 1))
     grid, inside = table.grid(all_years, ages), inside_groups(catch.plus_groups, all_years, ages)
     if count := int((inside & ~(grid > 0) & (grid > 0).any(axis=0)).sum()):
@@ -209,7 +243,9 @@ def unit_evidence(
     )
 
 
-def _landings(reported: dict[str, np.ndarray], catch: Catch, units: Units) -> np.ndarray | None:
+def whole_landings(
+    reported: dict[str, np.ndarray], catch: Catch, units: Units
+) -> np.ndarray | None:
     """Reported weight of the whole catch. Discards without any count as their sum of products."""
     if "total" in reported or "landed" not in reported:
         return reported.get("total")
@@ -250,7 +286,7 @@ def read_lowestoft(
     Raises:
         InputError: If the catch, its weights, M or maturity is absent, or a file is at fault.
     """
-    files, tuning, paths, config_file, control, _ = found = find_files(source, log, for_xsa)
+    files, tuning, paths, control, *_ = found = find_files(source, log, for_xsa)
     reader = UnitReader(given_units, log)
     numbers = read_numbers(files, source, reader)
     parts = list(numbers.values())
@@ -265,14 +301,7 @@ def read_lowestoft(
         for name, file in files.items()
         if " " not in name
     }
-    tonnes = reader.tables(
-        "landings",
-        {
-            part: (file, file.table("landings", log, span))
-            for part in ("total", "landed", "discarded")
-            if (file := files.get(f"{part} tonnes"))
-        },
-    )
+    tonnes = read_tonnes(files, span, reader)
     fleets = _fleets(tuning, log)
     observed = {int(year) for table in tonnes.values() for year in table.years[table.values >= 0]}
     observed |= {fleet.years[row] for fleet in fleets for row in np.nonzero(fleet.values > 0)[0]}
@@ -283,13 +312,17 @@ def read_lowestoft(
     tables |= {name: _biology(table, years, ages, catch, log) for name, table in biology.items()}
     lead = next(iter(numbers))
     total = Total(years, ages, catch.numbers, numbers[lead], weights[lead])
-    tables |= if_discarded(read_split(found, total, given_units, log), catch.numbers, log)
-    reported = {part: table.grid(years, [table.ages.min()])[:, 0] for part, table in tonnes.items()}
+    split = read_split(found, total, given_units, log)
+    tables |= if_discarded(split, catch.numbers, log)
+    reported = by_year(tonnes, years)
     units = choose_units(unit_evidence(catch, reported, tables["natural_mortality"]), reader)
     catch_fleets = max(sum(part.startswith("fleet") for part in numbers), 1)
     surveys = tuning[0].fleet_count if len(tuning) == 1 else None  # else their order is unknown
-    config = read_sam_config(config_file, catch_fleets, surveys, log)
-    landings = _landings(reported, catch, units)
+    config = read_sam_config(folder_of(source), catch_fleets, surveys, log)
+    paths = [*paths, *filter(None, [config.path])]
+    landings = whole_landings(reported, catch, units)
+    used = files_of(numbers, weights, biology, tonnes) + split_files(found, split)
+    name_unused(source, found, [*used, config.path], log)
     return LowestoftStock(
         years, ages, tables, landings, units, catch.plus_groups, fleets, config, paths, control
     )
