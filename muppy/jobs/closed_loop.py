@@ -19,7 +19,7 @@ def checkpoint_for(
     experiment: Experiment, scenarios: Sequence[Scenario], fingerprint: str, folder: Path | None
 ) -> Checkpoint:
     """The checkpoint of these data, rules, noise, draws, years and seed."""
-    sections = {"forecast", "simulation", "muppet_tables", "muppet_slips"}
+    sections = {"forecast", "simulation", "muppet_tables"}
     rules = [
         (scenario.name, scenario.settings.model_dump_json(include=sections, exclude_defaults=True))
         for scenario in scenarios

@@ -39,7 +39,9 @@ def _assess(
     return estimate if estimate.converged else None
 
 
-def _advice(assessed: Estimate, rule_state: RuleState, *, is_today: bool) -> tuple[Decision, float]:
+def _advice(
+    assessed: Estimate, rule_state: RuleState, *, is_today: bool = False
+) -> tuple[Decision, float]:
     """The rule's decision on the estimated stock, with any F as a catch; and that stock."""
     outlook = outlook_of(assessed, 1)
     if (assumed := outlook.assumed) and not is_today:

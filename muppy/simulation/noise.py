@@ -223,7 +223,7 @@ def prepared(
     if _assumes_classes(settings):
         true = recruits_by_row(past, settings.ages.first) * born
         memory, assumption = assumptions(
-            fit, experiment.years, true, scale=moved * given.start_scaler
+            fit, experiment.years, true, scale=float(moved * given.start_scaler)
         )
     # Today's assessment is known, so its error follows from each iteration's true stock.
     miss = np.log(moved * (given.assessed_ssb or fitted_ssb) / (scale * ssb))
