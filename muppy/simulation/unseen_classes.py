@@ -37,11 +37,8 @@ def assumptions(
     # The last age may hold older classes too, which are seen.
     is_assumed = assumed.covers(rows) & (rows > fit.n_fitted - len(ages.all) + ages.plus_group)
     pools = [_pool(fit, assumed.pool, position) for position in range(years)]
-    oldest = min(
-        fit.n_fitted,
-        *rows[is_assumed],
-        *(pool.start - position for position, pool in enumerate(pools) if pool),
-    )
+    starts = [pool.start - position for position, pool in enumerate(pools) if pool]
+    oldest = min([fit.n_fitted, *rows[is_assumed], *starts])
     expected = fitted * np.where(rows <= fit.n_fitted, scale, 1.0)
     known = np.where(is_assumed, true, fitted)
     memory = np.stack([known, np.broadcast_to(expected, known.shape)], axis=-2)

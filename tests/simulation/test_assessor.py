@@ -71,6 +71,12 @@ def test_the_first_tac_is_the_advice_whatever_the_true_recruits(experiment_of, r
     assert first["tac"] == pytest.approx(course_of(fit).tac[fit.n_fitted], rel=1e-9)
 
 
+def test_a_class_that_is_seen_is_not_assumed(small):
+    fit = fitted(small, RATE, "reference_biomass.from_age=1", "forecast.rule.last_tac_weight=0")
+    second = by_year(Experiment(fit, fit.vector[None], 500, 2, 1))[1]
+    assert second["tac"] == pytest.approx(0.2 * second["ref_biomass"], rel=1e-6)
+
+
 @pytest.mark.parametrize("rule", RULES)
 def test_under_the_slip_a_tac_follows_a_class_that_is_unseen(experiment_of, rule):
     assert by_year(experiment_of(rule, KNOWS))[1]["tac"].std() > 1e-3
