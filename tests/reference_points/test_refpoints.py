@@ -23,7 +23,8 @@ from muppy.reference_points.long_term import (
     random_numbers,
     simulated,
 )
-from muppy.reference_points.warnings import eqsim_warnings
+from muppy.reference_points.under_rule import biomass_points
+from muppy.reference_points.warnings import eqsim_warnings, one_sided_run
 from muppy.settings.refpoints import Refpoints
 
 SMALL = ("refpoints={draws: 40, years: 100, f_steps: 21}",)
@@ -128,7 +129,8 @@ def test_risk_is_interpolated_or_off_the_grid():
 
 @cache
 def found(*overrides):
-    fit = fitted(SAITHE).under(load(SAITHE, (*SMALL, *overrides)).settings)
+    changes = (*SMALL, "reference_points.b_pa=null", *overrides)
+    fit = fitted(SAITHE).under(load(SAITHE, changes).settings)
     findings = findings_of(fit)
     return findings.points, {
         notice.subject or notice.code for notice in eqsim_warnings(findings, fit)
@@ -141,7 +143,8 @@ def values(*overrides):
 
 CHANGES = {
     "curves": "[ricker]",
-    "left_out_years": "[2019, 2020]",
+    "recruitment_years": "[1997, 2020]",
+    "left_out_years": "[2018, 2019]",
     "recruitment_autocorrelation": False,
     "recruitment_trim": 1,
     "biology_years": "[1990, 1995]",
@@ -207,6 +210,25 @@ def test_b_pa_and_the_trigger():
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(
+    ("change", "agreed", "sigma"),
+    [
+        ("refpoints.seed=1", None, 0.2),
+        ("refpoints.b_pa_sigma=0.1", None, 0.1),
+        ("reference_points.b_pa=70", 70, 0.2),
+    ],
+)
+def test_a_simulation_has_the_same_biomass_points(change, agreed, sigma):
+    settings = load(SAITHE, ["reference_points.b_pa=null", change]).settings
+    simulated, (points, warned) = biomass_points(fitted(SAITHE).under(settings)), found(change)
+    for name in ("B_loss", "B_lim", "B_pa", "B_pa_sigma"):
+        assert simulated[name][:2] == points[name][:2]
+    assert points["B_pa_sigma"].value == pytest.approx(44 * np.exp(1.645 * sigma))
+    assert points["B_pa"].value == (agreed or points["B_pa_sigma"].value)
+    assert "reference_points.b_pa" not in warned
+
+
+@pytest.mark.slow
 def test_the_monte_carlo_error_is_the_spread_between_seeds():
     runs = [
         found("refpoints.draws=100", "refpoints.b_trigger=65", f"refpoints.seed={n}")[0]
@@ -226,10 +248,30 @@ def test_the_monte_carlo_error_is_the_spread_between_seeds():
         ("reference_points.b_lim=44000", "reference_points.b_lim"),
         ("refpoints.b_trigger=150", "reference_points.f_lim"),
         ("reference_points.b_lim=null", "no-b-lim"),
+        ("reference_points.b_pa=50", "reference_points.b_pa"),
     ],
 )
 def test_a_doubtful_point_is_warned_of(change, subject):
     assert subject in found(change)[1] - found("refpoints.b_trigger=65")[1]
+
+
+@pytest.mark.parametrize(
+    ("signs", "count"),
+    [
+        ("+-" * 10 + "++" + "---+------+-------", 18),
+        ("+--" * 7 + "+" * 9, 9),
+        ("+-" * 10 + "+" * 8, 0),
+        ("-" * 12 + "+-" * 10, 0),
+        ("-" * 9, 0),
+    ],
+)
+def test_a_run_of_one_sign_is_found(signs, count):
+    assert one_sided_run(np.array([float(f"{sign}1") for sign in signs])) == count
+
+
+@pytest.mark.slow
+def test_saithe_is_within_its_data():
+    assert not {"refpoints.b_trigger", "refpoints.recruitment_years"} & found()[1]
 
 
 @pytest.mark.slow
@@ -239,7 +281,8 @@ def test_a_doubtful_point_is_warned_of(change, subject):
         ("biology_years=[2015, 2021]", "fitted years are 1980 to 2020"),
         ("selection_years=[2015, 2010]", "first year is after the last"),
         ("left_out_years=[1970]", "Remove 1970"),
-        (f"left_out_years={list(range(1980, 2015))}", "6 year classes"),
+        (f"left_out_years={list(range(1980, 2015))}", "5 year classes"),
+        ("recruitment_years=[2015, 2030]", "recruitment_years.*5 year classes"),
         ("curves=[segreg]", "hockey_stick"),
     ],
 )

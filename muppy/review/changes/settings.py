@@ -33,6 +33,7 @@ _OUTSIDE_THE_MODEL = (
     "muppet_tables",
     *(f"forecast.{key}" for key in ("years", "scenarios", "draws", "seed")),
     "muppet_slips.assessor_knows_weights",
+    "muppet_slips.assessor_knows_recruits",
     "surveys.*.data",
     "tags.data",
 )
