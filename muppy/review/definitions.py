@@ -34,13 +34,15 @@ def _definitions(settings: Settings) -> dict[str, str]:
     age = settings.ages.fished[0] if biomass.from_age is None else biomass.from_age
     start = f"{biomass.above_length:g} cm" if biomass.above_length else f"age {age}"
     month = "September" if settings.forecast.fishing_year == "september" else "January"
-    by_fishing_year = settings.harvest_rate_by_fishing_year
+    period = "the fishing year" if settings.harvest_rate_by_fishing_year else "the calendar year"
+    if offset := settings.harvest_rate_offset:
+        period += f", on the biomass of the year {'after' if offset > 0 else 'before'}"
     return {
         "years.last": str(settings.assessment_year),
         "reference_biomass": f"from {start} on {biomass.weights} weights",
-        "fbar": f"ages {fbar.first_age}-{fbar.last_age}{' weighted' * fbar.weighted}",
+        "fbar": f"ages {fbar.first_age}-{fbar.last_age}{' weighted' if fbar.weighted else ''}",
         "report.recruitment_age": str(settings.recruitment_age),
-        "report.harvest_rate_year": "the fishing year" if by_fishing_year else "the calendar year",
+        "report.harvest_rate_year": period,
         "forecast.fishing_year": f"from {month} {settings.tac_year + 1}",
     }
 

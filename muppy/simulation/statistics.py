@@ -22,9 +22,11 @@ def long_term(values: np.ndarray, scenario: Scenario) -> np.ndarray:
 
 
 def realised_rate(catch: np.ndarray, ref_biomass: np.ndarray, scenario: Scenario) -> np.ndarray:
-    """The harvest rate, without the last year if that has none."""
-    by_fishing_year = scenario.settings.harvest_rate_by_fishing_year
-    return harvest_rate(catch, ref_biomass, by_fishing_year)[:, : -1 if by_fishing_year else None]
+    """The harvest rate as the rule defines it, without a first or last year that has none."""
+    settings = scenario.settings
+    by_fishing_year, offset = settings.harvest_rate_by_fishing_year, settings.harvest_rate_offset
+    rates = harvest_rate(catch, ref_biomass, by_fishing_year, offset)
+    return rates[:, int(offset < 0) : -1 if by_fishing_year or offset > 0 else None]
 
 
 def _one_run(

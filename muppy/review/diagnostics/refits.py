@@ -200,10 +200,13 @@ def self_test(fit: Estimate, count: int, seed: int) -> Diagnostic:
     truth, rows = point_summary(fit), []
     # The new landings scatter around the fitted catch, and not around the real landings.
     truth["harvest_rate"] = harvest_rate(
-        truth["fitted_catch"], truth["ref_biomass"], fit.settings.harvest_rate_by_fishing_year
+        truth["fitted_catch"],
+        truth["ref_biomass"],
+        fit.settings.harvest_rate_by_fishing_year,
+        fit.settings.harvest_rate_offset,
     )
     for quantity, lag in LAGS.items():
-        years = np.flatnonzero(truth[quantity][: fit.n_fitted + 1 - lag])  # 0 if closed
+        years = np.flatnonzero(truth[quantity][: fit.n_fitted + 1 - lag] > 0)  # 0 if closed
         value, low, high = (
             np.array([run[quantity + end][years] for run in runs]) for end in ("", "_lo", "_hi")
         )
