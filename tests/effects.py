@@ -323,9 +323,9 @@ def tables_read_once():
     """Reading the same files again would take most of the time. Their checks still run."""
     known, read = {}, age_tables.read_age_tables
 
-    def remembered(source, quantities, needed=1, by_position=False, check=None, years=None):
-        if (key := repr((source, quantities, needed, by_position, years))) not in known:
-            known[key] = read(source, quantities, needed, by_position, years=years)
+    def remembered(source, quantities, needed=1, by_position=False, check=None, **options):
+        if (key := repr((source, quantities, needed, by_position, options))) not in known:
+            known[key] = read(source, quantities, needed, by_position, **options)
         for table in known[key].values() if check else ():
             check(table)
         return dict(known[key])

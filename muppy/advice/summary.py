@@ -40,13 +40,16 @@ def _harvest_rate(settings: Settings, course: Trajectory) -> np.ndarray:
 
 
 def assumed_marks(fit: Estimate) -> Columns:
-    """By year, whether the recruits are assumed, and whether a past harvest rate partly is."""
+    """By year, 1 if the recruits are assumed, and 1 if a past harvest rate partly is.
+
+    They are numbers because scripts read the whole summary as a matrix.
+    """
     settings, years = fit.settings, all_years(fit.settings)
     rows = years - settings.years.first - (settings.recruitment_age - settings.ages.first)
+    ends_in_forecast = (years == settings.years.last_known) & settings.harvest_rate_by_fishing_year
     return {
-        "recruitment_is_assumed": assumed_recruits(fit).covers(rows),
-        "harvest_rate_is_assumed": (years == settings.years.last_known)
-        & settings.harvest_rate_by_fishing_year,
+        "recruitment_is_assumed": assumed_recruits(fit).covers(rows).astype(int),
+        "harvest_rate_is_assumed": ends_in_forecast.astype(int),
     }
 
 

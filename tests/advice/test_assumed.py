@@ -38,7 +38,7 @@ def unseen(request, tmp_path_factory):
 def test_a_class_that_nothing_has_seen_follows_the_setting(unseen):
     result = muppy.forecast(unseen, overrides=["forecast.recruitment.geometric_mean=[2005, 2010]"])
     summary, last = result.tables["summary"], len(YEARS) - 1
-    assert summary["year"][summary["recruitment_is_assumed"]][0] == YEARS[-1]
+    assert summary["year"][summary["recruitment_is_assumed"] == 1][0] == YEARS[-1]
     mean = np.exp(np.log(summary["recruitment"][4:10]).mean())
     assert summary["recruitment"][last:] == pytest.approx(mean)
     assert listed(result, "recruits")[YEARS[-1]]["basis"] == "the geometric mean of 2005-2010"
@@ -106,7 +106,7 @@ def test_a_row_for_the_assessment_year_is_not_passed_over_in_silence(small, name
 def test_a_harvest_rate_that_ends_in_the_forecast_is_marked(saithe_run):
     result = muppy.forecast(saithe_run)
     summary = result.tables["summary"]
-    assert summary["year"][summary["harvest_rate_is_assumed"]].tolist() == [2020]
+    assert summary["year"][summary["harvest_rate_is_assumed"] == 1].tolist() == [2020]
     past, coming = summary["catch"][40:42]
     share = listed(result, "assumed_share_of_harvest_rate")[2020]["value"]
     assert share == pytest.approx(2 * coming / (past + 2 * coming))

@@ -108,7 +108,7 @@ def test_check_says_what_it_understood():
         ("last_age: 9}", "last_age: 19}", "fbar.last_age: 19 is outside the ages"),
         ("fbar: {first_age: 4, last_age: 9}", "", "fbar: this setting is required"),
         ("survey.dat", "surveys.dat", "surveys.spring.data: there is no file"),
-        ("last: 2020", "last: 2022", "maturity for 2021, age 3 is missing"),
+        ("last: 2020", "last: 2022", "line 5: years.last: it is 2022, but"),
         ("    last_tac: 78.574\n", "", "needs 'last_tac'"),
         ("autocorrelation: 0.1", "autocorrelation: 1.5", "must be below 1"),
         ("format_version: 1", "format_version: 2", "Install a newer muppy"),

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from support import SAITHE, fitted, largest_miss, problem_of
 
-from muppy.advice.summary import point_summary, summary_table
+from muppy.advice.summary import point_summary
+from muppy.advice.uncertainty import with_cvs
 from muppy.methods.catch_at_age.derivatives import as_compiled, derivatives
 from muppy.methods.catch_at_age.equations.history import history
 from muppy.methods.catch_at_age.equations.likelihood import objective, start_of_forecast
@@ -51,8 +52,8 @@ def test_delta_method_agrees_with_automatic_derivatives(saithe):
         return outcome.ssb
 
     slope = np.asarray(jax.jit(jax.grad(ssb_next_year))(saithe.vector))
-    summary, row = summary_table(saithe), saithe.problem.n_fitted + 1
-    assert summary["ssb"][row] * summary["ssb_cv"][row] == pytest.approx(
+    ssb = with_cvs(lambda vectors: {"": saithe.problem.trajectory(vectors).ssb}, saithe)[""]
+    assert (ssb.value * ssb.cv)[saithe.problem.n_fitted + 1] == pytest.approx(
         np.sqrt(slope @ saithe.covariance @ slope), rel=1e-5
     )
 

@@ -11,11 +11,11 @@ from muppy.methods.catch_at_age.equations.history import Dynamics
 from muppy.methods.catch_at_age.equations.surveys import Survey, surveyed_stock
 from muppy.methods.catch_at_age.observations import has_sigma_by_age, power_ages, q_ages
 from muppy.model.grid import Grid
-from muppy.rough_cohorts import RoughCohorts
+from muppy.rough_cohorts import RoughCohorts, rough_cohorts
 from muppy.schema.base import by_age
 from muppy.settings import observations
 from muppy.settings.assessment import Settings
-from muppy.stock import TagData
+from muppy.stock import Stock, TagData
 
 _F_BOUNDS = (1e-7, 20.0)
 
@@ -35,16 +35,30 @@ def mortality_blocks(settings: Settings) -> Iterator[Block]:
         yield from_setting("misreporting", "catch.misreporting.ratio", misreporting.ratio, 1.0)
 
 
-def recruitment_blocks(settings: Settings, rough: RoughCohorts) -> Iterator[Block]:
+def _breakpoint_range(settings: Settings, stock: Stock, rough: RoughCohorts) -> tuple[float, float]:
+    """The usual bounds of the breakpoint, in SSB.
+
+    A hockey stick often ends on the lower one, which so belongs to the released results. It comes
+    from an analysis that takes any plus group for one age, but never lies above the lowest SSB.
+    """
+    ssb = rough.ssb
+    if settings.ages.plus_group:
+        ssb = rough_cohorts(settings.changed(ages={"plus_group": False}), stock).ssb
+    reach = 2 if settings.recruitment.model == "hockey_stick" else 100
+    lowest = min(max(ssb.min(), 1e-9) / reach, max(rough.ssb.min(), 1e-9))
+    return lowest, max(ssb.max(), rough.ssb.max() / reach, 1e-9) * reach
+
+
+def recruitment_blocks(settings: Settings, stock: Stock, rough: RoughCohorts) -> Iterator[Block]:
     """The stock-recruitment relation."""
     given = settings.recruitment
     bounds = (rough.recruits / 100, rough.recruits * 100)
     yield from_setting("r_max", "recruitment.r_max", given.r_max, rough.recruits, bounds)
     if given.model != "constant":
-        stock = np.maximum(rough.ssb, 1e-9) * (0.03 if given.on_eggs else 1)
-        reach = 2 if given.model == "hockey_stick" else 100
-        bounds = (stock.min() / reach, stock.max() * reach)
-        start = stock.min() if given.model == "hockey_stick" else float(np.median(stock))
+        per_ssb = 0.03 if given.on_eggs else 1
+        lower, upper = _breakpoint_range(settings, stock, rough)
+        bounds, parents = (per_ssb * lower, per_ssb * upper), per_ssb * np.maximum(rough.ssb, 1e-9)
+        start = parents.min() if given.model == "hockey_stick" else float(np.median(parents))
         yield from_setting("breakpoint", "recruitment.breakpoint", given.breakpoint, start, bounds)
     yield from_setting("recruitment_sigma", "recruitment.sigma", given.sigma)
     rho = given.autocorrelation

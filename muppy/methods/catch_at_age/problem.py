@@ -123,7 +123,7 @@ def build_problem(settings: Settings, stock: Stock, like: Problem | None = None)
         build_survey(name, settings, stock, grid, like.model.surveys[number] if like else None)
         for number, name in enumerate(settings.surveys)
     )
-    parts = [*blocks.mortality_blocks(settings), *blocks.recruitment_blocks(settings, rough)]
+    parts = [*blocks.mortality_blocks(settings), *blocks.recruitment_blocks(settings, stock, rough)]
     if is_forward:
         parts += blocks.forward_blocks(settings, rough, dynamics, grid)
     else:

@@ -39,7 +39,7 @@ def _with_interval(panel: Axes, table: Columns, name: str, scale: float, last_ro
     )
     panel.plot(years[: last_row + 1], value[: last_row + 1], color=BLUE)
     panel.plot(years[last_row:], value[last_row:], color=BLUE, linestyle="--")
-    if (is_assumed := table.get(f"{name}_is_assumed", np.zeros(0))).any():
+    if (is_assumed := table.get(f"{name}_is_assumed", np.zeros(0)) > 0).any():
         look: dict[str, Any] = {"marker": "o", "markersize": 3.5, "markerfacecolor": "white"}
         panel.plot(years[is_assumed], value[is_assumed], linestyle="", color=BLUE, **look)
     panel.set_ylim(0, min(panel.get_ylim()[1], 2 * np.nanmax(value)))

@@ -5,6 +5,7 @@ import pytest
 from support import CONFIGS, columns, fitted, largest_miss, saithe_case, shared
 
 from muppy.advice.summary import point_summary
+from muppy.advice.uncertainty import with_cvs
 
 
 def test_2021_gives_muppets_numbers(saithe_run):
@@ -23,14 +24,17 @@ def test_2021_gives_muppets_numbers(saithe_run):
         assert values == pytest.approx(cells[column], rel=0.002)
 
 
-def test_2021_gives_muppets_standard_errors(saithe_run):
+def test_2021_gives_muppets_standard_errors(saithe, saithe_run):
     rows = [
         line.split()
         for line in (saithe_case().parent / "expected" / "muppet.std").read_text().splitlines()
     ]
     errors = [float(row[3]) for row in rows if row[1] == "Spawningstock"]
     summary = columns(saithe_run / "summary.csv")
-    assert largest_miss(summary["ssb"] * summary["ssb_cv"], errors) < 0.1
+    assert largest_miss((summary["ssb"] * summary["ssb_cv"])[:42], errors[:42]) < 0.1
+    # In Muppet's forecast the rule reads the true stock, and future recruits have no error.
+    ssb = with_cvs(lambda vectors: {"": saithe.problem.trajectory(vectors).ssb}, saithe)[""]
+    assert largest_miss(ssb.value * ssb.cv, errors) < 0.1
     assert summary["ref_biomass_cv"][summary["year"] == 2021] == pytest.approx(0.16, abs=0.01)
     assert (summary["ssb_lo"] < summary["ssb"]).all()
     assert (summary["ssb"] < summary["ssb_hi"]).all()
