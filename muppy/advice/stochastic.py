@@ -9,7 +9,7 @@ from muppy.advice.catch_options import effort_to_meet, outcomes_at, year_of
 from muppy.advice.forecast import advice_position, forecast_length, outlook_of
 from muppy.advice.futures import Futures
 from muppy.advice.scenarios import HIGHEST_RISK, Option, Target
-from muppy.advice.summary import yearly_series
+from muppy.advice.summary import assumed_marks, yearly_series
 from muppy.estimate import Estimate
 from muppy.model.advice_year import AdviceYear
 from muppy.model.trajectory import Trajectory
@@ -122,10 +122,12 @@ def _by_year(drawn: DrawnForecast) -> dict[str, np.ndarray]:
 def stochastic_years(drawn: DrawnForecast) -> Columns:
     """Medians, 95% intervals and the risk of each forecast year."""
     series, settings = _by_year(drawn), drawn.fit.settings
+    marks = assumed_marks(drawn.fit)["recruitment_is_assumed"]
     return {
         "year": settings.assessment_year + np.arange(forecast_length(settings)),
         **_spread({name: series[name] for name in ("ssb", "recruitment", "catch", "fbar")}),
         "p_below_blim": np.array([drawn.risk(ssb) for ssb in series["ssb"].T]),
+        "recruitment_is_assumed": marks[drawn.fit.n_fitted :],
     }
 
 

@@ -118,7 +118,8 @@ def _stochastic_table(table: Columns, settings: Settings) -> Table:
     quantities = Quantities.of(settings)
     series = [
         column(quantities.get(name), table[name])._replace(
-            intervals=list(zip(table[f"{name}_lo"], table[f"{name}_hi"], strict=True))
+            is_assumed=list(table.get(f"{name}_is_assumed", ())),
+            intervals=list(zip(table[f"{name}_lo"], table[f"{name}_hi"], strict=True)),
         )
         for name in ("ssb", "recruitment", "catch", "fbar")
     ]
