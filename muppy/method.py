@@ -117,6 +117,8 @@ class Method(ABC, Generic[E]):
     """What a retro of it does not show."""
     can_refit: bool = True
     """Whether it can fit fewer years, as a retro needs."""
+    peels_ended_surveys: bool = False
+    """Whether a peel also takes its last years off a survey that ended earlier, as SAM's does."""
     has_posterior: bool = False
     """Whether it gives `posterior_draws`."""
     has_random_effects: bool = False

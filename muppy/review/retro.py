@@ -16,7 +16,7 @@ from muppy.registry import method_named
 from muppy.review.diagnostics import Diagnostic
 from muppy.review.last_estimates import last_estimated_years
 from muppy.settings.assessment import Settings
-from muppy.stock import Stock
+from muppy.stock import Stock, SurveyData
 from muppy.tables import Columns, from_rows, stacked, where
 
 # Of ρ of SSB, by whether the species is short-lived (Hurtado-Ferro et al. 2015).
@@ -31,6 +31,12 @@ class Peel(NamedTuple):
     summary: Columns  # up to the assessment year
     problem: str = ""
     last_estimated: Mapping[str, int] = {}  # the year, for each quantity of LAGS
+
+
+def _ended_earlier(survey: SurveyData, years: int, *, first_year: int) -> SurveyData:
+    values = survey.values.copy()
+    values[max(survey.last_year + 1 - years - first_year, 0) :] = np.nan
+    return survey._replace(values=values)
 
 
 def peeled(settings: Settings, stock: Stock, years: int) -> tuple[Settings, Stock]:
@@ -65,9 +71,13 @@ def peeled(settings: Settings, stock: Stock, years: int) -> tuple[Settings, Stoc
     changed = settings.changed(
         years={"last": last, "last_landings": last_known}, forecast={"years": 1}, tags=tags
     )
+    method, surveys = method_named(settings.method), dict(stock.surveys)
+    for name, survey in stock.surveys.items():
+        if method.peels_ended_surveys and survey.last_year < settings.years.last:
+            surveys[name] = _ended_earlier(survey, years, first_year=settings.years.first)
     method_tables = {
         name: table[: rows + 1] if table.ndim == 1 else table[..., : rows + 1, :]
-        for name, table in method_named(settings.method).observed_tables(settings, stock).items()
+        for name, table in method.observed_tables(settings, stock).items()
     }
     return changed, replace(
         stock,
@@ -80,6 +90,7 @@ def peeled(settings: Settings, stock: Stock, years: int) -> tuple[Settings, Stoc
         future=later.row(slice(rows, None)),
         split=stock.split and stock.split.over(rows),
         method_tables=method_tables,
+        surveys=surveys,
     )
 
 

@@ -5,14 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from known_stock import write_stock
 from support import CONFIGS, SAITHE, problem_of
 
 import muppy
 from muppy.advice.summary import terminal_values
+from muppy.jobs.common import load
 from muppy.methods.catch_at_age.fit import fit_stock
 from muppy.methods.catch_at_age.problem import build_problem
 from muppy.review import retro
-from muppy.review.retro import rho_verdict
+from muppy.review.retro import peeled, rho_verdict
 from muppy.tables import from_rows
 
 
@@ -94,3 +96,13 @@ def test_the_verdict_is_shown_and_stored(tmp_path):
     assert result.headline["verdict"] in json.dumps(stored)
     assert result.headline["passed"] is (-0.22 <= result.headline["rho"]["ssb"] <= 0.3)
     assert "short-lived" in str(result)
+
+
+@pytest.mark.parametrize(("method", "last"), [("state_space", 2009), ("catch_at_age", 2012)])
+def test_only_sams_peels_shorten_a_survey_that_has_ended(tmp_path, method, last):
+    write_stock(tmp_path)
+    changes = [f"surveys.old={{data: {tmp_path / 'survey.csv'}, last_year: 2012}}"]
+    loaded = load(tmp_path / f"{method}.yaml", changes)
+    surveys = peeled(loaded.settings, loaded.stock, 3)[1].surveys
+    assert 2001 + np.flatnonzero(surveys["old"].values[:, 0] > 0)[-1] == last
+    np.testing.assert_array_equal(surveys["spring"].values, loaded.stock.surveys["spring"].values)

@@ -31,6 +31,7 @@ class StateSpaceMethod(LikelihoodMethod[StateSpaceFit]):
 
     title = "The state-space model"
     has_random_effects = True
+    peels_ended_surveys = True
     reader = StateSpaceReader
 
     def plan(self, settings: Settings, stock: Stock) -> Plan:
