@@ -46,7 +46,7 @@ def _fishery_basis(settings: Settings, course: Trajectory, position: int) -> str
         has_catch = course.years[position].has_catch
         text = _FISHERY["catch"] if has_catch else settings.rule.fishery_basis
     first = max(last - forecast.selection_years + 1, settings.years.first)
-    years = _span(first, last)
+    years = runs(range(first, last + 1))
     selection = f"the selection of {years}" if forecast.selection is None else "the selection given"
     return text.format(years=years, last=last, selection=selection)
 
@@ -90,10 +90,6 @@ def _assumed_shares(
     return shares[0], shares[1]
 
 
-def _span(first: int, last: int) -> str:
-    return f"{first}-{last}" if first < last else str(last)
-
-
 def _selection_basis(settings: Settings, course: Trajectory) -> str:
     forecast, years = settings.forecast, np.arange(settings.years.first, settings.assessment_year)
     if forecast.selection is not None:
@@ -110,9 +106,7 @@ def _biology_basis(name: str, settings: Settings, stock: Stock) -> str:
     if first + n_known + n_given > settings.advice_year + 1:
         return "given for each year"
     rows = averaged_rows(name, n_known, n_given, settings.averaging)
-    later = ("the mean of " if len(rows) > 1 else "as in ") + _span(
-        first + rows[0], first + rows[-1]
-    )
+    later = ("the mean of " if len(rows) > 1 else "as in ") + runs(first + row for row in rows)
     return f"given to {first + rows[-1]}, and then {later}" if n_given else later
 
 
@@ -126,7 +120,7 @@ def _pattern_rows(fit: Estimate, course: Trajectory) -> Iterator[_Row]:
     if stock.split:
         last = settings.years.last_known
         first = max(last - settings.forecast.biology_years + 1, settings.years.first)
-        yield "landed_fraction", year, np.nan, f"the mean of {_span(first, last)}"
+        yield "landed_fraction", year, np.nan, f"the mean of {runs(range(first, last + 1))}"
 
 
 def _forecast_share_rows(settings: Settings, course: Trajectory) -> Iterator[_Row]:

@@ -36,12 +36,16 @@ class DrawnForecast(NamedTuple):
         b_lim = self.fit.settings.reference_points.b_lim
         return float(np.mean(ssb < b_lim * (1 - 1e-7))) if b_lim else np.nan
 
+    def risk_at_catch(self, catch: float, year: AdviceYear) -> float:
+        """That share a year after the advice year, if all draws give up this catch in it."""
+        return self.risk(year.next_ssb(_effort_taking(catch, year)))
+
     def risks(self, fbar: float, catch: float, year: AdviceYear | None = None) -> dict[str, float]:
         """That share a year after the advice year, if all draws have this Fbar or this catch."""
         year = year or self.advice_year
         return {
             "p_below_blim": self.risk(year.next_ssb(year.effort_for_fbar(fbar))),
-            "p_below_blim_at_catch": self.risk(year.next_ssb(_effort_taking(catch, year))),
+            "p_below_blim_at_catch": self.risk_at_catch(catch, year),
         }
 
 

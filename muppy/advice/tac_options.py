@@ -74,20 +74,23 @@ def _solved(options: Sequence[Option], year: _FishingYear, most: float) -> np.nd
     return np.where(is_catch, values, np.minimum(solved, most))
 
 
+def _in_draws(drawn: DrawnForecast, year: _FishingYear) -> _FishingYear:
+    setting = year_of(drawn.course, advice_position(drawn.fit.settings) - 1)
+    return _FishingYear(setting, drawn.advice_year, year.left)
+
+
 def _risks(
     drawn: DrawnForecast | None, year: _FishingYear, *, tac: float, fbar: float, catch: float
 ) -> dict[str, float]:
     """At the advice year's Fbar and at its catch, once the autumn's part of the TAC is caught."""
     if drawn is None:
         return dict.fromkeys(("p_below_blim", "p_below_blim_at_catch"), np.nan)
-    setting = year_of(drawn.course, advice_position(drawn.fit.settings) - 1)
-    return drawn.risks(fbar, catch, _FishingYear(setting, drawn.advice_year, year.left).after(tac))
+    return drawn.risks(fbar, catch, _in_draws(drawn, year).after(tac))
 
 
 def _highest_safe(drawn: DrawnForecast, year: _FishingYear, most: float) -> float:
     def is_safe(tac: float) -> bool:
-        risks = _risks(drawn, year, tac=tac, fbar=0.0, catch=tac)
-        return risks["p_below_blim_at_catch"] <= HIGHEST_RISK
+        return drawn.risk_at_catch(tac, _in_draws(drawn, year).after(tac)) <= HIGHEST_RISK
 
     return bisect(is_safe, most, _HALVINGS)
 

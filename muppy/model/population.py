@@ -115,18 +115,24 @@ def egg_production(numbers: Array, f: Array, biology: Biology) -> Array:
     return biomass(spawners(numbers, f, biology), biology.ssb_weights * roe)
 
 
+# Of the logistic that gives the share of an age's fish above a length.
+_LENGTH_INTERCEPT, _LENGTH_SLOPE = 25.224, 5.307
+
+
 def reference_biomass(numbers: Array, biology: Biology, definition: Biomass) -> Array:
     """Σ N·w from an age, or Σ N·w / (1 + e^(-25.224 - 5.307·log(w / length³)))."""
     weights = biology.catch_weights if definition.on_catch_weights else biology.stock_weights
     share = definition.ages
     if definition.length is not None:
-        share = xp.logistic(25.224 + 5.307 * xp.log(weights / definition.length**3 + TINY))
+        share = xp.logistic(
+            _LENGTH_INTERCEPT + _LENGTH_SLOPE * xp.log(weights / definition.length**3 + TINY)
+        )
     return biomass(numbers, weights * share)
 
 
 def length_at_weight(weights: Array) -> Array:
     """The length in cm above which `reference_biomass` counts half of the fish of a mean weight."""
-    return (weights * xp.exp(25.224 / 5.307)) ** (1 / 3)
+    return (weights * xp.exp(_LENGTH_INTERCEPT / _LENGTH_SLOPE)) ** (1 / 3)
 
 
 def mean_f(f: Array, numbers: Array, definition: MeanF) -> Array:

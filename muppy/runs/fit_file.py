@@ -20,8 +20,9 @@ from muppy.registry import method_named
 from muppy.runs.csv_files import plain_values
 from muppy.runs.earlier_formats import as_in_format_2, migrated_data
 from muppy.runs.records import opened_record, record_text, stored_warnings
-from muppy.settings.assessment import Settings
+from muppy.settings.assessment import OUTSIDE_THE_FIT, Settings
 from muppy.settings.document import sources, validated
+from muppy.settings.management import SIMULATION_SLIPS
 from muppy.stock import CatchSplit, Stock, SurveyData, TagData
 
 FIT_FILE = "fit.json"
@@ -29,17 +30,6 @@ FIT_FILE = "fit.json"
 _ADDED_FIELDS = {"plus_group", "catch_plus_ages", "split"}
 _ADVICE_KEYS = {"years", "rule", "intermediate_year", "recruitment", "scenarios", "advice"}
 _ADVICE_KEYS |= {"draws", "seed"}
-_PRESENTATION = {
-    "name",
-    "accept_warnings",
-    "data",
-    "units",
-    "report",
-    "reference_points",
-    "refpoints",
-    "simulation",
-    "muppet_tables",
-}
 
 
 class StoredFit(NamedTuple):
@@ -86,18 +76,13 @@ def _file_keys(block: object) -> dict[str | int, Any]:
 def fingerprint(settings: Settings, stock: Stock) -> str:
     """Equal for two runs whose model settings and data are equal, wherever their files lie."""
     data_files = {"data", "additions"}
-    excluded: dict[str, Any] = dict.fromkeys(_PRESENTATION, True)
+    excluded: dict[str, Any] = dict.fromkeys(OUTSIDE_THE_FIT, True)
     excluded |= {"surveys": {"__all__": data_files}, "tags": data_files}
     excluded |= {"forecast": _ADVICE_KEYS}
     # What a method's files hold is in the Stock.
     excluded |= {name: _file_keys(getattr(settings, name, None)) for name in METHODS}
     # These slips are the rule's, the simulation's, or among the method's departures.
-    slips = (
-        "unestimated_age_0",
-        "assessor_knows_weights",
-        "assessor_knows_recruits",
-        "whole_reference_length",
-    )
+    slips = ("unestimated_age_0", *SIMULATION_SLIPS, "whole_reference_length")
     plain = settings.changed(muppet_slips=dict.fromkeys(slips, False))
     model = plain.model_dump(mode="json", exclude=excluded, exclude_defaults=True)
     for name in model.keys() & METHODS:

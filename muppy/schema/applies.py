@@ -230,13 +230,6 @@ def members(value: Any) -> dict[Any, Any]:
     return value if isinstance(value, dict) else {}
 
 
-def value_at(settings: Any, key: Key) -> Any:
-    """A key's value, or None if a block on the way to it is absent."""
-    for part in key:
-        settings = members(settings).get(part)
-    return settings
-
-
 def is_default(settings: Any, key: Key) -> bool:
     """Whether leaving the key out would give the same value."""
     value, default = settings, None

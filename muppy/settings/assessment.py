@@ -34,6 +34,19 @@ from muppy.settings.unread import as_read
 from muppy.stock import Averaging
 
 S = TypeVar("S", bound=Section)
+
+OUTSIDE_THE_FIT = (
+    "name",
+    "accept_warnings",
+    "data",
+    "units",
+    "report",
+    "reference_points",
+    "refpoints",
+    "simulation",
+    "muppet_tables",
+)
+"""The keys that shape only what follows a fit, or reach it through the values that are read."""
 if TYPE_CHECKING:
     MethodName: TypeAlias = str
 else:

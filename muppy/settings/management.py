@@ -100,3 +100,7 @@ class MuppetSlips(Section):
     ] = False
     assessor_knows_recruits: Annotated[bool, when.CLASSES_ARE_ASSUMED] = False
     whole_reference_length: Annotated[bool, when.LENGTH_HAS_DECIMALS] = False
+
+
+SIMULATION_SLIPS = ("assessor_knows_weights", "assessor_knows_recruits")
+"""Those that act only in a simulation."""

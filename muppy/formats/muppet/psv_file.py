@@ -22,6 +22,7 @@ from muppy.review.changes.settings import changed_settings, settings_table
 from muppy.runs.records import FORMAT_VERSION, check_version
 from muppy.settings.assessment import Settings
 from muppy.settings.document import validated
+from muppy.settings.management import SIMULATION_SLIPS
 from muppy.stock import Stock
 from muppy.tables import rows_of
 
@@ -32,8 +33,7 @@ _FREE_TO_DIFFER = (
     "forecast",
     "reference_biomass",
     "fbar",
-    "muppet_slips.assessor_knows_weights",
-    "muppet_slips.assessor_knows_recruits",
+    *(f"muppet_slips.{slip}" for slip in SIMULATION_SLIPS),
     "muppet_slips.whole_reference_length",
 )
 _DATA = "data:"

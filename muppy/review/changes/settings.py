@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from muppy.methods import METHODS
 from muppy.registry import method_named
-from muppy.settings.assessment import Settings
+from muppy.settings.assessment import OUTSIDE_THE_FIT, Settings
+from muppy.settings.management import SIMULATION_SLIPS
 from muppy.tables import Columns
 
 # Each year's run has other years, files, TACs and past advice.
@@ -22,18 +23,9 @@ _YEARLY = (
 _FOLLOWING = ("surveys.*.last_year", "tags.*_years")
 # These shape only the output, or act through the values that are read.
 _OUTSIDE_THE_MODEL = (
-    "name",
-    "accept_warnings",
-    "data",
-    "units",
-    "report",
-    "reference_points",
-    "refpoints",
-    "simulation",
-    "muppet_tables",
+    *OUTSIDE_THE_FIT,
     *(f"forecast.{key}" for key in ("years", "scenarios", "draws", "seed")),
-    "muppet_slips.assessor_knows_weights",
-    "muppet_slips.assessor_knows_recruits",
+    *(f"muppet_slips.{slip}" for slip in SIMULATION_SLIPS),
     "surveys.*.data",
     "tags.data",
 )
